@@ -1,0 +1,202 @@
+//! Turns the paths on a command line into inputs with distinct output names.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use rayon::prelude::*;
+
+use super::job::{Job, Subject};
+use crate::files::{self, Content, Input, Reading};
+use crate::geo::Bounds;
+use crate::journal::Journal;
+use crate::kiwi::disc::{self, Disc, Finding, Level, LevelNumber};
+use crate::kiwi::{Fault, Rule};
+
+/// Which of a disc's parcels to take. Loose parcels are always taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Selection {
+    pub level: Option<LevelNumber>,
+    pub bounds: Option<Bounds>,
+}
+
+impl Selection {
+    pub fn levels<'d>(&self, disc: &'d Disc) -> Vec<&'d Level> {
+        disc.levels()
+            .iter()
+            .filter(|level| self.level.is_none_or(|number| number == level.number))
+            .collect()
+    }
+
+    pub fn check(&self, input: &Input) -> Result<()> {
+        if let (Content::Disc(disc), Some(number)) = (&input.content, self.level) {
+            disc.level(number).map_err(|reason| anyhow!("{}: {reason}", input.path.display()))?;
+        }
+        Ok(())
+    }
+
+    /// The selected parcels of `input`, lazily, with the damage that hides others.
+    pub fn subjects<'a>(
+        self,
+        input: &'a Input,
+    ) -> Box<dyn Iterator<Item = Result<Subject<'a>, Finding>> + 'a> {
+        let Content::Disc(disc) = &input.content else {
+            return Box::new(std::iter::once(Ok(Subject { input, on_disc: None })));
+        };
+        Box::new(self.levels(disc).into_iter().flat_map(move |level| {
+            let subject = move |parcel| Subject { input, on_disc: Some((level, parcel)) };
+            disc.parcels_within(level, self.bounds).map(move |parcel| parcel.map(subject))
+        }))
+    }
+
+    /// Like [`subjects`](Self::subjects), with the damage sent to `journal`.
+    pub fn sound_subjects<'a>(
+        self,
+        input: &'a Input,
+        journal: &'a Journal,
+    ) -> impl Iterator<Item = Subject<'a>> {
+        self.subjects(input).filter_map(|subject| {
+            subject.inspect_err(|finding| journal.finding(&input.path, finding)).ok()
+        })
+    }
+}
+
+#[derive(Debug)]
+pub struct Source {
+    pub input: Input,
+    /// Where its output goes, relative to the output folder and without an extension.
+    pub name: PathBuf,
+}
+
+#[derive(Debug, Default)]
+pub struct Collection {
+    pub sources: Vec<Source>,
+    /// Files in the folders that are not KIWI data.
+    pub strays: Vec<PathBuf>,
+}
+
+struct Candidate {
+    path: PathBuf,
+    name: PathBuf,
+    /// A file that was named, or is named like a parcel, must be KIWI data.
+    may_be_stray: bool,
+}
+
+impl Collection {
+    /// An input that cannot be opened goes to `journal`, and the rest are kept.
+    pub fn gather(
+        paths: &[PathBuf],
+        reading: Reading,
+        selection: Selection,
+        journal: &Journal,
+    ) -> Result<Self> {
+        let candidates: Vec<Candidate> = (paths.iter().flat_map(|path| candidates(path)))
+            .filter_map(|candidate| candidate.inspect_err(|error| journal.error(error)).ok())
+            .collect();
+        let open = |candidate: &Candidate| {
+            let mut input = Input::open(&candidate.path, reading)?;
+            input.release();
+            Ok(input)
+        };
+        let opened: Vec<Result<Input>> = candidates.par_iter().map(open).collect();
+
+        let mut collection = Self::default();
+        for (Candidate { path, name, may_be_stray }, opened) in candidates.into_iter().zip(opened) {
+            match opened {
+                Ok(input) => {
+                    selection.check(&input)?;
+                    collection.sources.push(Source { input, name });
+                }
+                Err(error) if may_be_stray && is_not_kiwi(&error) => collection.strays.push(path),
+                Err(error) => journal.error(&error),
+            }
+        }
+        Ok(collection)
+    }
+
+    /// Letter case does not count, since on many file systems it does not.
+    pub fn check_names(&self) -> Result<()> {
+        let key = |name: &Path| match name.to_str() {
+            Some(name) => name.to_lowercase().into_bytes(),
+            None => name.as_os_str().as_encoded_bytes().to_ascii_lowercase(),
+        };
+        let mut owners: HashMap<Vec<u8>, &Source> = HashMap::new();
+        let is_disc = |source: &Source| matches!(source.input.content, Content::Disc(_));
+        // A disc's pictures lie in its level folders; the slash keeps those apart from file names.
+        for source in &self.sources {
+            let claims = match &source.input.content {
+                Content::Disc(_) => source.name.join(""),
+                Content::Frame { .. } => source.name.clone(),
+            };
+            if let Some(other) = owners.insert(key(&claims), source) {
+                return clash(other, source);
+            }
+        }
+        for source in self.sources.iter().filter(|source| !is_disc(source)) {
+            let level_folder = source.name.parent().filter(|folder| {
+                folder.file_name().is_some_and(|name| key(name.as_ref()).starts_with(b"level"))
+            });
+            if let Some(disc) = level_folder
+                .and_then(Path::parent)
+                .and_then(|folder| owners.get(&key(&folder.join(""))))
+            {
+                return clash(disc, source);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        self.sources.iter().map(|source| &source.input)
+    }
+
+    pub fn jobs<'a>(
+        &'a self,
+        selection: Selection,
+        journal: &'a Journal,
+    ) -> impl Iterator<Item = Job<'a>> {
+        self.sources.iter().flat_map(move |source| {
+            selection
+                .sound_subjects(&source.input, journal)
+                .map(|subject| Job::new(&source.name, subject))
+        })
+    }
+}
+
+fn clash(first: &Source, second: &Source) -> Result<()> {
+    bail!(
+        "{} and {} would both be written as {}; rename one, or give the folder that holds both",
+        first.input.path.display(),
+        second.input.path.display(),
+        second.name.display()
+    )
+}
+
+fn candidates(path: &Path) -> Vec<Result<Candidate>> {
+    let holds_disc = |folder: &Path| disc::alldata_in(folder).is_ok_and(|found| found.is_some());
+    let without_extension = |path: &Path, name: &Path| {
+        if path.is_dir() { name.to_owned() } else { name.with_extension("") }
+    };
+    if files::is_standard(path) || !path.is_dir() || holds_disc(path) {
+        let name = match path.file_name() {
+            _ if files::is_standard(path) => "stdin".into(),
+            Some(name) => without_extension(path, name.as_ref()),
+            None => path
+                .canonicalize()
+                .ok()
+                .and_then(|path| path.file_name().map(PathBuf::from))
+                .unwrap_or("disc".into()),
+        };
+        return vec![Ok(Candidate { path: path.to_owned(), name, may_be_stray: false })];
+    }
+    let candidate = |found: PathBuf| Candidate {
+        name: without_extension(&found, found.strip_prefix(path).unwrap_or(&found)),
+        may_be_stray: !files::has_extension(&found, "bin"),
+        path: found,
+    };
+    files::files_under(path, holds_disc).map(|found| found.map(candidate)).collect()
+}
+
+fn is_not_kiwi(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<Fault>().is_some_and(|fault| fault.rule == Rule::NotKiwi)
+}

@@ -1,0 +1,100 @@
+//! One parcel to work on, loose or on a disc.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::files::{Content, Input};
+use crate::journal::Journal;
+use crate::kiwi::disc::{DiscParcel, Finding, Level, Piece, Place};
+use crate::kiwi::{Fault, Parcel, ReadOptions, Scale};
+use crate::render::ParcelView;
+
+#[derive(Debug)]
+pub struct Subject<'a> {
+    pub input: &'a Input,
+    pub on_disc: Option<(&'a Level, DiscParcel)>,
+}
+
+impl Subject<'_> {
+    /// Its frames' places on the disc; none for a loose parcel.
+    pub fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
+        self.on_disc.iter().flat_map(|(level, parcel)| parcel.pieces(level))
+    }
+
+    pub fn place(&self) -> Option<Place> {
+        self.on_disc.as_ref().map(|(level, parcel)| Place::of_cells(level, &parcel.cells))
+    }
+
+    /// Adds the place of frame number `frame` to one of its faults.
+    pub fn locate(&self, frame: usize, fault: Fault) -> Finding {
+        match self.pieces().nth(frame) {
+            Some(piece) => piece.locate(fault),
+            None => fault.into(),
+        }
+    }
+
+    /// Decodes its frames, faults and all, for `use_them`.
+    pub fn with_frames<T>(
+        &self,
+        thorough: bool,
+        use_them: impl FnOnce(&[Parcel<'_>]) -> T,
+    ) -> Result<T> {
+        if let Content::Frame { kind, cells, .. } = self.input.content {
+            let bytes = self.input.frame_bytes()?;
+            let options = ReadOptions { cells, thorough, ..ReadOptions::default() };
+            return Ok(use_them(&[Parcel::read(&bytes, kind, options)]));
+        }
+        let bytes: Vec<_> = self.pieces().map(|piece| piece.read()).collect();
+        let frames: Vec<_> =
+            self.pieces().zip(&bytes).map(|(piece, bytes)| piece.parse(bytes, thorough)).collect();
+        Ok(use_them(&frames))
+    }
+
+    /// Like [`with_frames`](Self::with_frames), with the faults sent to `journal`; `None` if they
+    /// make the parcel unusable.
+    pub fn with_sound_frames<T>(
+        &self,
+        journal: &Journal,
+        use_them: impl FnOnce(&[Parcel<'_>]) -> T,
+    ) -> Option<T> {
+        let checked = self.with_frames(false, |frames| {
+            let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
+                !journal
+                    .faults(&self.input.path, frame.faults(), |fault| self.locate(*index, fault))
+            };
+            (frames.iter().enumerate().filter(is_unusable).count() == 0).then(|| use_them(frames))
+        });
+        checked.inspect_err(|error| journal.error(error)).ok()?
+    }
+
+    pub fn view<'f>(&self, frames: &'f [Parcel<'f>], scale: Scale) -> ParcelView<'f> {
+        match &self.input.content {
+            Content::Disc(disc) => ParcelView::on_disc(disc, frames, scale),
+            Content::Frame { .. } => ParcelView::loose(frames, scale),
+        }
+    }
+}
+
+impl std::fmt::Display for Subject<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.input.path.display().fmt(f)?;
+        self.place().map_or(Ok(()), |place| write!(f, ": parcel {place}"))
+    }
+}
+
+#[derive(Debug)]
+pub struct Job<'a> {
+    pub subject: Subject<'a>,
+    /// Where its output goes, relative to the output folder and without an extension.
+    pub name: PathBuf,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(source_name: &Path, subject: Subject<'a>) -> Self {
+        let name = subject
+            .place()
+            .map_or_else(|| source_name.to_owned(), |place| source_name.join(place.to_string()));
+        Self { subject, name }
+    }
+}

@@ -1,0 +1,50 @@
+//! A cache that threads share, bounded in bytes.
+
+use std::convert::Infallible;
+use std::hash::Hash;
+
+use quick_cache::{OptionsBuilder, Weighter, sync};
+
+/// What an entry costs besides its value.
+const ENTRY_BYTES: u64 = 256;
+
+pub trait Weigh {
+    /// Roughly the memory that the value holds.
+    fn bytes(&self) -> usize;
+}
+
+#[derive(Clone)]
+struct ByBytes;
+
+impl<K, V: Weigh> Weighter<K, V> for ByBytes {
+    fn weight(&self, _: &K, value: &V) -> u64 {
+        ENTRY_BYTES + value.bytes() as u64
+    }
+}
+
+pub struct Cache<K, V>(sync::Cache<K, V, ByBytes, rustc_hash::FxBuildHasher>);
+
+impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
+    pub fn new(bytes: u64) -> Self {
+        // Few shards, since an entry larger than its shard would never be kept.
+        let options = OptionsBuilder::new()
+            .shards(2)
+            .estimated_items_capacity(1024)
+            .weight_capacity(bytes)
+            .build();
+        Self(match options {
+            Ok(options) => {
+                sync::Cache::with_options(options, ByBytes, Default::default(), Default::default())
+            }
+            Err(_) => {
+                sync::Cache::with(1024, bytes, ByBytes, Default::default(), Default::default())
+            }
+        })
+    }
+
+    /// Threads that ask for one missing key wait for the first to make its value.
+    pub fn get_or_make(&self, key: &K, make: impl FnOnce() -> V) -> V {
+        let Ok(value) = self.0.get_or_insert_with(key, || Ok::<V, Infallible>(make()));
+        value
+    }
+}

@@ -1,0 +1,210 @@
+//! The flags that subcommands share, so that each means the same everywhere.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::console;
+use crate::batch::{Batch, Collection, Selection};
+use crate::encode::Compression;
+use crate::files::{self, Format, Input, Protected, Reading};
+use crate::geo::Bounds;
+use crate::journal::Journal;
+use crate::kiwi::disc::LevelNumber;
+use crate::kiwi::{Cells, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
+use crate::render::{RenderOptions, Settings, Size};
+use crate::style::{BUILT_IN, Style};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct FormatArgs {
+    /// What the input is, where its content leaves doubt
+    #[arg(long, value_enum, default_value_t, value_name = "FORMAT", ignore_case = true)]
+    input_format: Format,
+    /// The cells that a loose parcel spans, such as 4x2 [default: from its header or its points]
+    #[arg(long, value_name = "XxY")]
+    cells: Option<Cells>,
+}
+
+impl FormatArgs {
+    pub fn open(&self, path: &Path) -> Result<Input> {
+        Input::open(path, self.reading())
+    }
+
+    pub fn gather(
+        &self,
+        paths: &[PathBuf],
+        selection: Selection,
+        journal: &Journal,
+    ) -> Result<Collection> {
+        let collection = Collection::gather(paths, self.reading(), selection, journal)?;
+        // Pictures are no news: the output often lies inside the input folder.
+        let strays: Vec<_> =
+            collection.strays.iter().filter(|path| !files::has_extension(path, "png")).collect();
+        if let Some(first) = strays.first() {
+            let count = console::counted(strays.len(), "file");
+            console::say(format_args!(
+                "note: passed over {count} with no KIWI data, such as {}",
+                first.display()
+            ));
+        }
+        Ok(collection)
+    }
+
+    fn reading(&self) -> Reading {
+        Reading { format: self.input_format, cells: self.cells }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct ReadArgs {
+    #[command(flatten)]
+    pub format: FormatArgs,
+    /// Use what can be read of damaged data, and warn instead of failing
+    #[arg(long)]
+    pub lenient: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Selection")]
+pub struct SelectArgs {
+    /// Use this level of a disc
+    #[arg(long, value_name = "L", allow_negative_numbers = true)]
+    pub level: Option<LevelNumber>,
+    /// Use this box of a disc, in degrees; west > east crosses 180
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
+    pub bbox: Option<Bounds>,
+}
+
+impl SelectArgs {
+    pub fn selection(&self) -> Selection {
+        Selection { level: self.level, bounds: self.bbox }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Selection")]
+pub struct FilterArgs {
+    /// Only these elements, such as 2,7-9
+    #[arg(long, alias = "element", value_name = "LIST", value_delimiter = ',', value_parser = element_range)]
+    elements: Vec<TypeRange>,
+    /// Only these type codes, such as 0x141,0x120-0x124
+    #[arg(long, alias = "type", value_name = "LIST", value_delimiter = ',')]
+    types: Vec<TypeRange>,
+}
+
+fn element_range(text: &str) -> Result<TypeRange, &'static str> {
+    let range =
+        text.parse::<TypeRange>().ok().filter(|range| usize::from(*range.0.end()) < MAX_ELEMENTS);
+    range.ok_or("expected an element from 0 to 31, or a rising range of them")
+}
+
+impl FilterArgs {
+    pub fn options(&self) -> RenderOptions {
+        let codes = |ranges: &[TypeRange]| {
+            ranges.iter().flat_map(|range| range.0.clone()).collect::<Vec<u16>>()
+        };
+        let mut options = RenderOptions::new();
+        if !self.elements.is_empty() {
+            options =
+                options.elements(codes(&self.elements).into_iter().map(|element| element as u8));
+        }
+        if !self.types.is_empty() {
+            options = options.types(codes(&self.types).into_iter().map(TypeCode));
+        }
+        options
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Drawing")]
+pub struct DrawArgs {
+    /// day, night, debug, or a TOML file
+    #[arg(long, value_name = "NAME|FILE", default_value = "day")]
+    pub style: PathBuf,
+    /// Multiply the picture's size and the style's lengths, by 0.25 to 8
+    #[arg(long, value_name = "R", default_value_t = 1.0)]
+    pixel_ratio: f64,
+    /// Leave out the land and sea ground
+    #[arg(long)]
+    transparent: bool,
+    /// Draw hard edges
+    #[arg(long)]
+    no_antialias: bool,
+    /// How hard to compress; the pixels are the same
+    #[arg(long, value_enum, default_value_t, value_name = "EFFORT", ignore_case = true)]
+    pub compression: Compression,
+    #[command(flatten)]
+    filter: FilterArgs,
+}
+
+impl DrawArgs {
+    /// `None` for a built-in style.
+    pub fn style_file(&self) -> Option<&Path> {
+        self.style.to_str().and_then(Style::built_in_text).is_none().then_some(&self.style)
+    }
+
+    pub fn load_style(&self) -> Result<Style> {
+        if let Some(style) = self.style.to_str().and_then(Style::built_in) {
+            return Ok(style);
+        }
+        if !self.style.exists() {
+            let names = BUILT_IN.map(|style| style.0).join(", ");
+            bail!("{}: no such style file; the built-in styles are {names}", self.style.display());
+        }
+        files::read_style(&self.style).with_context(|| self.style.display().to_string())
+    }
+
+    pub fn options(&self) -> RenderOptions {
+        self.filter
+            .options()
+            .pixel_ratio(self.pixel_ratio)
+            .transparent(self.transparent)
+            .antialias(!self.no_antialias)
+    }
+
+    pub fn settings(&self, options: &RenderOptions) -> Result<Settings> {
+        Ok(Settings::new(&self.load_style()?, options)?)
+    }
+}
+
+/// What `batch` renders, and `check` with it.
+#[derive(clap::Args)]
+pub struct BatchArgs {
+    /// Parcels, discs, and folders of them
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Display scale flags, each 1 to 5 or `all`; one picture for each
+    #[arg(long, value_name = "S,S..", value_delimiter = ',', default_value = "1")]
+    scale: Vec<Scale>,
+    /// The size of each picture in pixels
+    #[arg(long, value_name = "N|WxH", default_value = "512")]
+    size: Size,
+    #[command(flatten)]
+    draw: DrawArgs,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl BatchArgs {
+    pub fn prepare(&self) -> Result<(Batch, Journal, Protected)> {
+        let settings =
+            self.draw.settings(&RenderOptions { size: self.size, ..self.draw.options() })?;
+        settings.window()?;
+        let mut scales = self.scale.clone();
+        scales.sort();
+        scales.dedup();
+        let (journal, selection) = (Journal::new(self.read.lenient), self.select.selection());
+        let collection = self.read.format.gather(&self.inputs, selection, &journal)?;
+        collection.check_names()?;
+        let protected = Protected::new(collection.inputs(), self.draw.style_file());
+        Ok((
+            Batch { collection, selection, scales, settings, compression: self.draw.compression },
+            journal,
+            protected,
+        ))
+    }
+}

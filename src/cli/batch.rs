@@ -1,0 +1,73 @@
+//! `bgrender batch`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+
+use super::Status;
+use super::args::BatchArgs;
+use super::console::{self, Out, counted};
+use crate::batch::Rendered;
+use crate::files;
+
+const EXAMPLES: &str = "\
+Examples:
+  bgrender batch parcels/ -o pictures --scale 1,3
+  bgrender batch ALLDATA.KWI -o pictures --level 0 --bbox 24.9,60.1,25,60.2";
+
+/// Render one picture for each parcel and scale
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    #[command(flatten)]
+    batch: BatchArgs,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let started = Instant::now();
+    let (batch, journal, protected) = args.batch.prepare()?;
+    files::check_folder(&args.output)?;
+    let write = |rendered: Rendered<'_>| {
+        let path = args.output.join(&rendered.name);
+        protected.check(&path)?;
+        files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
+        Ok(rendered.view.hides_everything(&batch.settings))
+    };
+
+    let progress = console::progress("parcels", || {
+        batch.collection.jobs(batch.selection, &journal).count() as u64
+    });
+    let (mut parcels, mut pictures, mut empty) = (0, 0, 0);
+    let result = batch.run(&journal, write, |written: Vec<bool>| {
+        parcels += usize::from(!written.is_empty());
+        pictures += written.len();
+        empty += written.iter().filter(|&&is_empty| is_empty).count();
+        progress.inc(1);
+        Ok(())
+    });
+    drop(progress);
+    let status = console::conclude(&journal);
+    result?;
+    if pictures == 0 && status == Status::Fine {
+        bail!("the inputs hold no parcel to render");
+    }
+    if empty > 0 {
+        let pictures = counted(empty, "picture");
+        console::say(format_args!(
+            "warning: the scale, filters or style hide every record in {pictures}; `bgrender inspect` shows the scales in use"
+        ));
+    }
+    let seconds = started.elapsed().as_secs_f64();
+    let (rate, pictures, parcels) =
+        (parcels as f64 / seconds, counted(pictures, "picture"), counted(parcels, "parcel"));
+    let summary = format!(
+        "{pictures} of {parcels} in {seconds:.2} s ({rate:.0} parcels/s) to {}",
+        args.output.display()
+    );
+    console::unless_closed(Out::with(|out| out.line(summary)))?;
+    Ok(status)
+}

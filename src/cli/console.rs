@@ -1,0 +1,152 @@
+//! The terminal. Names and disc text reach it as text, and a closed pipe is no error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Status;
+use crate::files;
+use crate::journal::Journal;
+
+const CANNOT_PRINT: &str = "cannot write to standard output";
+
+/// Control characters and those that reorder text, as escapes.
+fn printable(text: impl Display) -> String {
+    let mut safe = String::new();
+    for character in text.to_string().chars() {
+        match character {
+            '\0'..='\x1f'
+            | '\x7f'..='\u{9f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2066}'..='\u{2069}' => safe.extend(character.escape_default()),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
+
+/// One line on standard error. If that fails, there is nowhere left to say so.
+pub fn say(line: impl Display) {
+    io::stderr().write_all((printable(line) + "\n").as_bytes()).ok();
+}
+
+/// Shows what the journal has gathered, and returns the status that it implies.
+pub fn conclude(journal: &Journal) -> Status {
+    journal.take_lines().into_iter().for_each(say);
+    if journal.has_errors() { Status::Error } else { Status::Fine }
+}
+
+/// Help, the version, or a mistake in the arguments.
+pub fn usage(error: &clap::Error) -> Result<Status> {
+    if error.use_stderr() {
+        error.to_string().lines().for_each(say);
+        return Ok(Status::Error);
+    }
+    error.print().context(CANNOT_PRINT)?;
+    Ok(Status::Fine)
+}
+
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// For a verdict, whose status must survive a reader that has left.
+pub fn unless_closed(result: Result<()>) -> Result<()> {
+    result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Standard output, for results.
+pub struct Out(BufWriter<Stdout>);
+
+impl Out {
+    /// Runs `print`, then flushes.
+    pub fn with(print: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let mut out = Self(BufWriter::new(io::stdout()));
+        print(&mut out)?;
+        out.0.flush().context(CANNOT_PRINT)
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.write_all(bytes).context(CANNOT_PRINT)
+    }
+
+    pub fn line(&mut self, line: impl Display) -> Result<()> {
+        self.bytes((printable(line).trim_end().to_owned() + "\n").as_bytes())
+    }
+
+    pub fn json(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        // JSON escapes the low control characters, but not these, which terminals also obey.
+        let text = serde_json::to_string(value)?;
+        for part in text.split_inclusive(char::is_control) {
+            match part.chars().next_back().filter(|last| last.is_control()) {
+                Some(last) => self.bytes(
+                    format!("{}\\u{:04x}", part.trim_end_matches(last), u32::from(last)).as_bytes(),
+                )?,
+                None => self.bytes(part.as_bytes())?,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn json_line(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        self.json(value)?;
+        self.bytes(b"\n")
+    }
+
+    /// Rows in aligned columns.
+    pub fn table(&mut self, rows: &[Vec<String>]) -> Result<()> {
+        let width = |column: usize| {
+            rows.iter()
+                .filter_map(|row| row.get(column))
+                .map(|cell| cell.chars().count())
+                .max()
+                .unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+        rows.iter().try_for_each(|row| {
+            self.line(
+                row.iter()
+                    .zip(&widths)
+                    .map(|(cell, &width)| format!("{cell:width$}  "))
+                    .collect::<String>(),
+            )
+        })
+    }
+}
+
+/// Writes a file, or standard output for `-`.
+pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+    if files::is_standard(path) {
+        Out::with(|out| out.bytes(bytes))
+    } else {
+        files::write_file(path, bytes)
+    }
+}
+
+pub fn refuse_terminal(path: &Path) -> Result<()> {
+    if files::is_standard(path) && io::stdout().is_terminal() {
+        bail!("a picture is not written to a terminal; redirect it, or name a file with -o");
+    }
+    Ok(())
+}
+
+/// A bar on a terminal and nothing elsewhere; only a terminal pays for `count`.
+pub fn progress(things: &str, count: impl FnOnce() -> u64) -> ProgressBar {
+    if !io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let template =
+        format!("{{wide_bar}} {{human_pos}}/{{human_len}} {things}, {{per_sec:0}}, {{eta}} left");
+    let style =
+        ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(count()).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// `1 tile`, `2 tiles`.
+pub fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}

@@ -1,0 +1,133 @@
+//! `bgrender export`
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::Status;
+use super::args::{FilterArgs, ReadArgs, SelectArgs};
+use super::console::{self, Out};
+use crate::batch::{Selection, Subject};
+use crate::files::{self, Content, Input, Protected, StagedFile};
+use crate::journal::Journal;
+use crate::kiwi::{Record, Scale};
+use crate::{export, workers};
+
+const EXAMPLES: &str = "\
+Examples:
+  bgrender export ALLDATA.KWI -o city.geojson --bbox 24.9,60.1,25,60.2
+  bgrender export ALLDATA.KWI -o - --level 8 --types 0x120-0x124";
+
+const PARCELS_PER_CHUNK: usize = 4;
+
+/// Write records as GeoJSON: in degrees for a disc, in parcel units for a loose parcel
+///
+/// Without --level, a disc's finest level that has parcels in the box is used.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A parcel or a disc; `-` is standard input
+    input: PathBuf,
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "OUT.geojson")]
+    output: PathBuf,
+    /// Only the records that display scale flag 1 to 5 permits, or `all`
+    #[arg(long, value_name = "S", default_value = "all")]
+    scale: Scale,
+    /// Also the records whose delete flag is set
+    #[arg(long)]
+    include_deleted: bool,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    filter: FilterArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let (input, mut selection) = (args.read.format.open(&args.input)?, args.select.selection());
+    selection.check(&input)?;
+    if let (Content::Disc(disc), None) = (&input.content, selection.level) {
+        let finest = disc
+            .levels()
+            .iter()
+            .rev()
+            .find(|level| disc.parcels_within(level, selection.bounds).next().is_some());
+        selection.level = finest.map(|level| level.number);
+    }
+    let journal = Journal::new(args.read.lenient);
+    // What could be read of a disc is worth having; of one damaged parcel, nothing is.
+    let is_worth_keeping = || input.disc().is_ok() || !journal.has_errors();
+    let protect = || Protected::new([&input], None).check(&args.output);
+
+    let result = if files::is_standard(&args.output) {
+        Out::with(|out| stream(args, &input, selection, &journal, |bytes| out.bytes(bytes)))
+    } else {
+        protect()?;
+        let staged = StagedFile::create(&args.output)?;
+        let mut file = BufWriter::new(staged.file());
+        let context = || format!("cannot write {}", args.output.display());
+        let written = stream(args, &input, selection, &journal, |bytes| {
+            file.write_all(bytes).with_context(context)
+        });
+        let written = written.and_then(|()| file.flush().with_context(context));
+        drop(file);
+        written
+            .and_then(|()| protect())
+            .and_then(|()| if is_worth_keeping() { staged.commit() } else { Ok(()) })
+    };
+    let status = console::conclude(&journal);
+    result.map(|()| status)
+}
+
+fn stream(
+    args: &Args,
+    input: &Input,
+    selection: Selection,
+    journal: &Journal,
+    mut write: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    let filters = args.filter.options();
+    let is_wanted = |record: &&Record<'_>| {
+        (args.include_deleted || !record.is_deleted())
+            && record.permits(args.scale)
+            && filters.passes_filters(record)
+    };
+    let features = |(): &mut (), subject: Subject<'_>| {
+        let text = subject.with_sound_frames(journal, |frames| {
+            let (mut text, mut pieces) = (Vec::new(), subject.pieces());
+            for frame in frames {
+                let piece = pieces.next();
+                for record in frame.records().iter().filter(is_wanted) {
+                    text.extend(b",\n");
+                    serde_json::to_writer(
+                        &mut text,
+                        &export::feature(record, frame, piece.as_ref()),
+                    )?;
+                }
+            }
+            Ok(text)
+        });
+        text.unwrap_or(Ok(Vec::new()))
+    };
+
+    write(b"{\"type\":\"FeatureCollection\",\"features\":[")?;
+    let mut is_first = true;
+    workers::in_order(
+        selection.sound_subjects(input, journal),
+        PARCELS_PER_CHUNK,
+        || (),
+        features,
+        |text: Result<Vec<u8>>| {
+            let text = text?;
+            let leading_comma = usize::from(!text.is_empty() && std::mem::take(&mut is_first));
+            write(&text[leading_comma..])
+        },
+    )?;
+    if is_first && !journal.has_errors() {
+        console::say(format_args!("warning: {}: no record is selected", input.path.display()));
+    }
+    write(b"\n]}\n")
+}

@@ -1,0 +1,128 @@
+//! What `bgrender inspect` says of a disc. It reads the index, and no parcel.
+
+use std::path::Path;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::console::Out;
+use crate::geo::Bounds;
+use crate::journal::Journal;
+use crate::kiwi::disc::{Disc, Level};
+use crate::render::zooms_of;
+
+struct Census<'d> {
+    level: &'d Level,
+    zooms: Vec<u8>,
+    parcels: u64,
+    integrated: u64,
+    divided: u64,
+    bounds: Option<Bounds>,
+}
+
+impl<'d> Census<'d> {
+    fn of(disc: &'d Disc, level: &'d Level, path: &Path, journal: &Journal) -> Self {
+        let mut census = Self {
+            level,
+            zooms: zooms_of(disc, level),
+            parcels: 0,
+            integrated: 0,
+            divided: 0,
+            bounds: None,
+        };
+        for parcel in disc.parcels(level, level.grid.all()) {
+            let Ok(parcel) = parcel.inspect_err(|finding| journal.finding(path, finding)) else {
+                continue;
+            };
+            let bounds = level.grid.bounds(&parcel.cells);
+            census.parcels += 1;
+            census.integrated += u64::from(parcel.cells.size().count() > 1);
+            census.divided += u64::from(parcel.is_divided());
+            census.bounds = Some(census.bounds.map_or(bounds, |all| all.union(bounds)));
+        }
+        census
+    }
+
+    fn to_json(&self) -> Value {
+        let (level, cells) = (self.level, self.level.grid.cells);
+        let scales = level.scales.iter().map(
+            |(scale, denominator)| json!({ "flag": scale.number(), "denominator": denominator }),
+        );
+        json!({
+            "level": level.number.0,
+            "grid": [cells.columns, cells.rows],
+            "scales": scales.collect::<Value>(),
+            "zooms": self.zooms,
+            "parcels": self.parcels,
+            "integrated": self.integrated,
+            "divided": self.divided,
+            "bounds": self.bounds.map(Bounds::wrapped),
+        })
+    }
+
+    fn to_row(&self) -> Vec<String> {
+        let scales: Vec<String> = self
+            .level
+            .scales
+            .iter()
+            .map(|(scale, denominator)| format!("{scale}={denominator}"))
+            .collect();
+        let zooms = match self.zooms[..] {
+            [] => "-".into(),
+            [only] => only.to_string(),
+            [first, .., last] => format!("{first}-{last}"),
+        };
+        let bounds = self.bounds.map_or("-".into(), in_degrees);
+        vec![
+            self.level.number.to_string(),
+            self.level.grid.cells.to_string(),
+            scales.join(" "),
+            zooms,
+            self.parcels.to_string(),
+            bounds,
+        ]
+    }
+}
+
+fn in_degrees(bounds: Bounds) -> String {
+    bounds.wrapped().map(|degrees| ((degrees * 1e4).round() / 1e4).to_string()).join(",")
+}
+
+pub fn print(
+    out: &mut Out,
+    disc: &Disc,
+    path: &Path,
+    journal: &Journal,
+    as_json: bool,
+) -> Result<()> {
+    let volume = &disc.volume;
+    let levels = disc.levels().iter().map(|level| Census::of(disc, level, path, journal));
+    let (under, outside) = (volume.under_parcels.name(), volume.outside_parcels.name());
+    if as_json {
+        return out.json_line(&json!({
+            "kind": "disc",
+            "title": volume.title,
+            "format": volume.format,
+            "version": volume.data_version,
+            "coverage": disc.coverage().wrapped(),
+            "ground": { "parcels": under, "elsewhere": outside },
+            "levels": levels.map(|census| census.to_json()).collect::<Value>(),
+        }));
+    }
+    let facts = [
+        ["kind", "disc"],
+        ["title", &volume.title],
+        ["format", &volume.format],
+        ["version", &volume.data_version],
+        ["coverage", &format!("{} (west, south, east, north)", in_degrees(disc.coverage()))],
+        ["ground", &format!("{under} under parcels, {outside} elsewhere")],
+    ];
+    out.table(&facts.map(|row| row.map(String::from).to_vec()))?;
+    out.line("")?;
+    let heading = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"]
+        .map(String::from)
+        .to_vec();
+    out.table(
+        &[heading].into_iter().chain(levels.map(|census| census.to_row())).collect::<Vec<_>>(),
+    )
+}

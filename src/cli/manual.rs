@@ -1,0 +1,53 @@
+//! `bgrender completions` and `bgrender man`, both made from the flags' own definitions.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::CommandFactory;
+use clap_mangen::Man;
+
+use super::console::Out;
+use super::{Cli, Status};
+use crate::files;
+
+/// Print a shell's completion script
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  bgrender completions bash > ~/.local/share/bash-completion/completions/bgrender"
+)]
+pub struct CompletionsArgs {
+    /// The shell to complete in
+    shell: clap_complete::Shell,
+}
+
+/// Print the man page
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  bgrender man | man -l -\n  bgrender man -o ~/.local/share/man/man1"
+)]
+pub struct ManArgs {
+    /// Write it to this folder instead, with a page for each subcommand
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+}
+
+pub fn completions(args: &CompletionsArgs) -> Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "bgrender", &mut script);
+    Out::with(|out| out.bytes(&script))?;
+    Ok(Status::Fine)
+}
+
+pub fn man(args: &ManArgs) -> Result<Status> {
+    let mut program = Cli::command().disable_help_subcommand(true);
+    program.build();
+    for command in [&program].into_iter().chain(program.get_subcommands()) {
+        let (man, mut page) = (Man::new(command.clone()), Vec::new());
+        man.render(&mut page)?;
+        match &args.output {
+            Some(folder) => files::write_one_of_many(&folder.join(man.get_filename()), &page)?,
+            None => return Out::with(|out| out.bytes(&page)).map(|()| Status::Fine),
+        }
+    }
+    Ok(Status::Fine)
+}

@@ -1,0 +1,125 @@
+//! The command line: one file a subcommand. Flags become checked options before work starts.
+
+mod args;
+mod batch;
+mod check;
+mod compare;
+mod console;
+mod diff;
+mod export;
+mod extract;
+mod inspect;
+mod inspect_disc;
+mod manual;
+mod render;
+mod serve;
+mod style;
+mod tiles;
+mod validate;
+
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  bgrender --scale 3 parcel.bin -o out.png
+  bgrender ALLDATA.KWI --at 24.945,60.17 -o here.png
+  bgrender disc.iso --bbox 24.5,60,25.5,60.4 --size 1600 --style night -o region.png
+
+Exit status: 0 fine, 1 differences or findings, 2 error.";
+
+/// Draws the background layer of KIWI car navigation maps
+///
+/// Without a subcommand, renders one picture: a parcel, or a place or a region of a disc.
+#[derive(Parser)]
+#[command(name = "bgrender", version, after_help = EXAMPLES)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    render: render::Args,
+    /// How many threads to work on [default: one a core]
+    #[arg(short, long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 900)]
+    jobs: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Batch(batch::Args),
+    Tiles(tiles::Args),
+    Check(check::Args),
+    Diff(diff::Args),
+    Inspect(inspect::Args),
+    Extract(extract::Args),
+    Validate(validate::Args),
+    Export(export::Args),
+    Serve(serve::Args),
+    Style(style::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Fine = 0,
+    Findings = 1,
+    Error = 2,
+    /// What a shell reports for Ctrl-C.
+    Interrupted = 130,
+}
+
+/// Runs the program on the process's arguments.
+#[must_use]
+pub fn main() -> ExitCode {
+    let result = match Cli::try_parse() {
+        Ok(cli) => run(cli),
+        Err(error) => console::usage(&error),
+    };
+    let status = result.unwrap_or_else(|error| {
+        if console::is_closed_pipe(&error) {
+            return Status::Fine;
+        }
+        console::say(format_args!("error: {error:#}"));
+        Status::Error
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(cli: Cli) -> Result<Status> {
+    let Some(command) = cli.command else { return render::run(cli.render) };
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.unwrap_or(0).into());
+    threads.build_global().context("cannot start the threads; try fewer --jobs")?;
+    match command {
+        Command::Batch(args) => batch::run(&args),
+        Command::Tiles(args) => tiles::run(args),
+        Command::Check(args) => check::run(&args),
+        Command::Diff(args) => diff::run(&args),
+        Command::Inspect(args) => inspect::run(&args),
+        Command::Extract(args) => extract::run(&args),
+        Command::Validate(args) => validate::run(&args),
+        Command::Export(args) => export::run(&args),
+        Command::Serve(args) => serve::run(&args),
+        Command::Style(args) => style::run(&args),
+        Command::Completions(args) => manual::completions(&args),
+        Command::Man(args) => manual::man(&args),
+    }
+}
+
+/// A flag that Ctrl-C or a request to terminate sets. A second one ends the process at once.
+fn stop_flag() -> Result<&'static AtomicBool> {
+    static STOP: AtomicBool = AtomicBool::new(false);
+    ctrlc::set_handler(|| {
+        if STOP.swap(true, Ordering::Relaxed) {
+            std::process::exit(Status::Interrupted as i32);
+        }
+    })?;
+    Ok(&STOP)
+}

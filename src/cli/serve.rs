@@ -1,0 +1,87 @@
+//! `bgrender serve`
+
+use std::net::{IpAddr, TcpListener};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+
+use super::args::{DrawArgs, ReadArgs};
+use super::console::{self, Out};
+use super::{Status, stop_flag};
+use crate::batch::Selection;
+use crate::kiwi::Scale;
+use crate::kiwi::disc::LevelNumber;
+use crate::render::{Atlas, RenderOptions, Settings};
+use crate::serve::{self, Site, StyleSource};
+use crate::style::{BUILT_IN, Style};
+
+const EXAMPLES: &str = "\
+Examples:
+  bgrender serve ALLDATA.KWI
+  bgrender serve disc.iso --port 9000 --style mine.toml
+
+Tiles are at /{z}/{x}/{y}.png and /{z}/{x}/{y}@2x.png, and TileJSON is at /tiles.json.";
+
+/// Show a disc in the browser, drawing its tiles on demand
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// ALLDATA.KWI, an ISO image, or a folder that holds one
+    disc: PathBuf,
+    /// The port to listen on; 0 takes any free one
+    #[arg(short, long, value_name = "P", default_value_t = 8080)]
+    port: u16,
+    /// The address to listen on; any but loopback lets other machines see the disc
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
+    host: IpAddr,
+    /// Display scale flag 1 to 5, or `all` [default: the one that suits each zoom]
+    #[arg(long, value_name = "S")]
+    scale: Option<Scale>,
+    /// Use this level of the disc at every zoom
+    #[arg(long, value_name = "L", allow_negative_numbers = true)]
+    level: Option<LevelNumber>,
+    #[command(flatten)]
+    draw: DrawArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let style = args.draw.load_style()?;
+    let settings = Settings::new(
+        &style,
+        &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options() },
+    )?;
+    let input = args.read.format.open(&args.disc)?;
+    Selection { level: args.level, bounds: None }.check(&input)?;
+    let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
+    let site = Arc::new(Site::new(input.path, atlas, styles(args, style), args.draw.compression)?);
+
+    let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
+        format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)
+    })?;
+    let (address, stop) = (listener.local_addr()?, stop_flag()?);
+    console::unless_closed(Out::with(|out| {
+        out.line(format_args!("Serving on http://{address}/ (Ctrl-C stops)"))
+    }))?;
+    serve::run(Arc::clone(&site), listener, stop, || {
+        site.journal.take_lines().into_iter().for_each(console::say)
+    })?;
+    Ok(Status::Fine)
+}
+
+/// The chosen style first, then the built-in ones.
+fn styles(args: &Args, chosen: Style) -> Vec<StyleSource> {
+    let file = args.draw.style_file().map(PathBuf::from);
+    let name = args.draw.style.file_name().unwrap_or_default().to_string_lossy();
+    let name = match (&file, Style::built_in_text(&name)) {
+        (None, _) => name.to_lowercase(),
+        (Some(_), Some(_)) => format!("{name} (file)"),
+        (Some(_), None) => name.into_owned(),
+    };
+    let others = BUILT_IN.iter().filter(|style| style.0 != name).filter_map(|&(name, _)| {
+        Some(StyleSource { name: name.into(), style: Style::built_in(name)?, file: None })
+    });
+    [StyleSource { name: name.clone(), style: chosen, file }].into_iter().chain(others).collect()
+}

@@ -1,0 +1,26 @@
+//! `bgrender style`
+
+use anyhow::Result;
+use clap::builder::PossibleValuesParser;
+
+use super::Status;
+use super::console::Out;
+use crate::style::{BUILT_IN, Style};
+
+const EXAMPLES: &str = "\
+Examples:
+  bgrender style night > mine.toml";
+
+/// Print a built-in style, to start your own from
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The style to print
+    #[arg(default_value = "day", ignore_case = true, value_parser = PossibleValuesParser::new(BUILT_IN.map(|style| style.0)))]
+    name: String,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    Out::with(|out| out.bytes(Style::built_in_text(&args.name).unwrap_or_default().as_bytes()))?;
+    Ok(Status::Fine)
+}

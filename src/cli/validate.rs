@@ -1,0 +1,165 @@
+//! `bgrender validate`
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use serde_json::{Value, json};
+
+use super::Status;
+use super::args::{FormatArgs, SelectArgs};
+use super::console::{self, Out, counted};
+use crate::batch::{Collection, Selection, Subject};
+use crate::files::Content;
+use crate::journal::Journal;
+use crate::kiwi::Rule;
+use crate::kiwi::disc::Finding;
+use crate::workers;
+
+const EXAMPLES: &str = "\
+Examples:
+  bgrender validate parcel.bin
+  bgrender validate ALLDATA.KWI --level 0 --summary
+
+Exit status: 0 no finding, 1 findings, 2 an input could not be opened.";
+
+const PARCELS_PER_CHUNK: usize = 16;
+
+/// List every departure from the format, by rule, parcel and byte offset
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Parcels, discs, and folders of them
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Print only the count for each rule
+    #[arg(long)]
+    summary: bool,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    format: FormatArgs,
+}
+
+#[derive(Default)]
+struct Tally {
+    parcels: u64,
+    by_rule: BTreeMap<Rule, u64>,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let (journal, selection) = (Journal::default(), args.select.selection());
+    let collection = args.format.gather(&args.inputs, selection, &journal)?;
+    let mut tally = Tally::default();
+    let printed = Out::with(|out| {
+        // Findings are printed as they come, so a disc full of them takes no memory.
+        out.bytes(if args.json { b"{\"findings\":[" } else { b"" })?;
+        let mut separator = "\n";
+        survey(&collection, selection, &journal, &mut tally, |path, finding| {
+            match (args.summary, args.json) {
+                (true, _) => Ok(()),
+                (_, false) => out.line(format_args!("{}: {finding}", path.display())),
+                (_, true) => {
+                    out.bytes(std::mem::replace(&mut separator, ",\n").as_bytes())?;
+                    out.json(&to_json(path, finding))
+                }
+            }
+        })?;
+        if tally.parcels == 0 && tally.by_rule.is_empty() && !journal.has_errors() {
+            journal.error(&anyhow!("the inputs hold no parcel to validate"));
+        }
+        if args.json { close_json(out, &tally, &journal) } else { print_summary(out, &tally) }
+    });
+    let status = console::conclude(&journal);
+    console::unless_closed(printed)?;
+    Ok(if status == Status::Fine && !tally.by_rule.is_empty() { Status::Findings } else { status })
+}
+
+fn survey(
+    collection: &Collection,
+    selection: Selection,
+    journal: &Journal,
+    tally: &mut Tally,
+    mut print: impl FnMut(&Path, &Finding) -> Result<()>,
+) -> Result<()> {
+    let jobs = collection.inputs().flat_map(|input| {
+        let notes = match &input.content {
+            Content::Disc(disc) => disc.notes(&selection.levels(disc)),
+            Content::Frame { .. } => Vec::new(),
+        };
+        notes
+            .into_iter()
+            .map(Err)
+            .chain(selection.subjects(input))
+            .map(|job| (input.path.as_path(), job))
+    });
+    let examine = |job: Result<Subject<'_>, Finding>| match job {
+        Err(finding) => (0, vec![finding]),
+        Ok(subject) => {
+            let findings = subject.with_frames(true, |frames| {
+                let faults = frames.iter().enumerate().flat_map(|(index, frame)| {
+                    frame.faults().iter().map(move |fault| (index, fault))
+                });
+                let mut findings: Vec<Finding> =
+                    faults.map(|(index, fault)| subject.locate(index, fault.clone())).collect();
+                findings.sort_by_key(|finding| finding.fault.offset);
+                findings
+            });
+            (1, findings.inspect_err(|error| journal.error(error)).unwrap_or_default())
+        }
+    };
+    workers::in_order(
+        jobs,
+        PARCELS_PER_CHUNK,
+        || (),
+        |(), (path, job)| (path, examine(job)),
+        |(path, (parcels, findings))| {
+            tally.parcels += parcels;
+            findings.iter().try_for_each(|finding| {
+                *tally.by_rule.entry(finding.fault.rule).or_default() += 1;
+                print(path, finding)
+            })
+        },
+    )
+}
+
+fn to_json(path: &Path, Finding { place, file, fault }: &Finding) -> Value {
+    json!({
+        "rule": fault.rule(),
+        "severity": fault.rule.severity().name(),
+        "input": path.to_string_lossy(),
+        "file": file,
+        "parcel": place.map(|(place, _)| place.to_string()),
+        "at": place.map(|(_, middle)| [middle.lon, middle.lat]),
+        "offset": fault.offset,
+        "message": fault.message,
+    })
+}
+
+fn close_json(out: &mut Out, tally: &Tally, journal: &Journal) -> Result<()> {
+    out.bytes(format!("\n],\"parcels\":{},\"summary\":", tally.parcels).as_bytes())?;
+    out.json(
+        &tally
+            .by_rule
+            .iter()
+            .map(|(rule, count)| (rule.name().to_owned(), json!(count)))
+            .collect::<Value>(),
+    )?;
+    out.bytes(b",\"errors\":")?;
+    out.json(&journal.errors())?;
+    out.bytes(b"}\n")
+}
+
+fn print_summary(out: &mut Out, tally: &Tally) -> Result<()> {
+    for (rule, count) in &tally.by_rule {
+        out.line(format_args!("{count:>8}  {}", rule.name()))?;
+    }
+    out.line(format_args!(
+        "{} in {}",
+        counted(tally.by_rule.values().sum::<u64>(), "finding"),
+        counted(tally.parcels, "parcel")
+    ))
+}

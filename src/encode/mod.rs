@@ -1,0 +1,117 @@
+//! Pixels to PNG: always lossless, in the smallest colour type that holds them.
+
+mod palette;
+mod scanlines;
+
+use std::io::Write;
+
+use png::{BitDepth, ColorType};
+
+use self::scanlines::Scanlines;
+use crate::picture::{Drawn, Picture, Rgba};
+
+/// How many one-colour pictures an encoder remembers.
+const MAX_PLAIN: usize = 8;
+
+/// How hard to compress. All give the same pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Compression {
+    /// The least time
+    Fast = 0,
+    /// Nearly as quick, and smaller on dense maps
+    #[default]
+    Default = 1,
+    /// The fewest bytes, many times slower
+    Best = 2,
+}
+
+/// Keeps its buffers from one picture to the next. Its output depends on the picture alone.
+#[derive(Default)]
+pub struct Encoder {
+    compression: Compression,
+    scanlines: Scanlines,
+    compressed: Vec<u8>,
+    plain: Vec<((u32, u32, Rgba), Vec<u8>)>,
+}
+
+impl Encoder {
+    pub fn new(compression: Compression) -> Self {
+        Self { compression, ..Self::default() }
+    }
+
+    pub fn encode(&mut self, drawn: Drawn<'_>) -> Result<Vec<u8>, png::EncodingError> {
+        match drawn {
+            Drawn::Plain { width, height, color } => self.plain(width, height, color),
+            Drawn::Pixels(picture) => {
+                self.scanlines.read(picture);
+                match *self.scanlines.palette() {
+                    [color] => self.plain(picture.width, picture.height, color),
+                    _ => self.write(self.compression),
+                }
+            }
+        }
+    }
+
+    /// Most tiles of most maps are one colour, so those are encoded once, and well.
+    fn plain(
+        &mut self,
+        width: u32,
+        height: u32,
+        color: Rgba,
+    ) -> Result<Vec<u8>, png::EncodingError> {
+        let key = (width, height, color);
+        if let Some((_, png)) = self.plain.iter().find(|known| known.0 == key) {
+            return Ok(png.clone());
+        }
+        self.scanlines.plain(width, height, color);
+        let png = self.write(Compression::Best)?;
+        self.plain.truncate(MAX_PLAIN - 1);
+        self.plain.insert(0, (key, png.clone()));
+        Ok(png)
+    }
+
+    fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
+        self.compressed.clear();
+        let level = match compression {
+            Compression::Fast => 1,
+            Compression::Default => 2,
+            Compression::Best => 9,
+        };
+        if compression == Compression::Best {
+            self.scanlines.pack();
+        }
+        let mut zlib =
+            flate2::write::ZlibEncoder::new(&mut self.compressed, flate2::Compression::new(level));
+        zlib.write_all(&self.scanlines.bytes)?;
+        zlib.finish()?;
+
+        let lines = &self.scanlines;
+        let mut png = Vec::with_capacity(self.compressed.len() + 4 * lines.palette().len() + 100);
+        let mut header = png::Encoder::new(&mut png, lines.width, lines.height);
+        header.set_color(lines.color_type);
+        header.set_depth(BitDepth::from_u8(lines.depth).unwrap_or(BitDepth::Eight));
+        if lines.color_type == ColorType::Indexed {
+            let palette = lines.palette();
+            header.set_palette(
+                palette.iter().flat_map(|color| &color[..3]).copied().collect::<Vec<u8>>(),
+            );
+            if let Some(last) = palette.iter().rposition(|color| color[3] != 255) {
+                header.set_trns(palette[..=last].iter().map(|color| color[3]).collect::<Vec<u8>>());
+            }
+        }
+        let mut writer = header.write_header()?;
+        writer.write_chunk(png::chunk::IDAT, &self.compressed)?;
+        writer.finish()?;
+        Ok(png)
+    }
+}
+
+impl Picture {
+    /// Encodes the picture as a PNG file.
+    #[must_use]
+    pub fn to_png(&self) -> Vec<u8> {
+        // Writing to memory cannot fail, and a picture has at least one pixel.
+        Encoder::default().encode(Drawn::Pixels(self)).unwrap_or_default()
+    }
+}

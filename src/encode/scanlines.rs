@@ -1,0 +1,161 @@
+//! A picture as PNG's scanlines: palette indexes if its colours fit, else RGB, else RGBA.
+//!
+//! No line is filtered. A map is flat colour, which compresses better as it is.
+
+use png::ColorType;
+
+use super::palette::Palette;
+use crate::picture::{Picture, Rgba};
+
+const NO_FILTER: u8 = 0;
+/// Pixels are compared with those above this many at a time.
+const GROUP: usize = 16;
+
+pub struct Scanlines {
+    pub width: u32,
+    pub height: u32,
+    pub color_type: ColorType,
+    /// Bits for each channel or index.
+    pub depth: u8,
+    /// Each line starts with its filter type.
+    pub bytes: Vec<u8>,
+    palette: Palette,
+}
+
+impl Default for Scanlines {
+    fn default() -> Self {
+        Self {
+            width: 0,
+            height: 0,
+            color_type: ColorType::Indexed,
+            depth: 8,
+            bytes: Vec::new(),
+            palette: Palette::default(),
+        }
+    }
+}
+
+impl Scanlines {
+    /// Empty unless the lines are indexed.
+    pub fn palette(&self) -> &[Rgba] {
+        &self.palette.colors
+    }
+
+    pub fn line_len(&self) -> usize {
+        1 + (self.width as usize * self.color_type.samples() * usize::from(self.depth)).div_ceil(8)
+    }
+
+    pub fn plain(&mut self, width: u32, height: u32, color: Rgba) {
+        self.start(width, height, ColorType::Indexed, 1);
+        self.palette.index_of(color);
+        self.bytes.fill(0);
+    }
+
+    pub fn read(&mut self, picture: &Picture) {
+        self.start(picture.width, picture.height, ColorType::Indexed, 8);
+        if self.index(picture).is_some() {
+            return;
+        }
+        let is_opaque =
+            picture.pixels.iter().fold(u32::MAX, |all, &pixel| all & u32::from_le_bytes(pixel))
+                >> 24
+                == 255;
+        self.start(
+            picture.width,
+            picture.height,
+            if is_opaque { ColorType::Rgb } else { ColorType::Rgba },
+            8,
+        );
+        let line_len = self.line_len();
+        for (line, row) in self.bytes.chunks_exact_mut(line_len).zip(picture.rows()) {
+            line[0] = NO_FILTER;
+            if is_opaque {
+                drop_alpha(row, &mut line[1..]);
+            } else {
+                line[1..].copy_from_slice(row.as_flattened());
+            }
+        }
+    }
+
+    /// Packs 8-bit indexes into as few bits as the palette needs.
+    pub fn pack(&mut self) {
+        let colors = self.palette().len();
+        let Some(depth) = [1, 2, 4]
+            .into_iter()
+            .find(|depth| (1..=1 << depth).contains(&colors) && self.depth == 8)
+        else {
+            return;
+        };
+        let per_byte = usize::from(8 / depth);
+        let pack = |indexes: &[u8]| {
+            indexes
+                .iter()
+                .zip(1..)
+                .fold(0, |byte, (index, place)| byte | index << (8 - place * depth))
+        };
+        let lines = self.bytes.chunks_exact(self.line_len());
+        self.bytes = lines
+            .flat_map(|line| [NO_FILTER].into_iter().chain(line[1..].chunks(per_byte).map(pack)))
+            .collect();
+        self.depth = depth;
+    }
+
+    fn start(&mut self, width: u32, height: u32, color_type: ColorType, depth: u8) {
+        (self.width, self.height, self.color_type, self.depth) = (width, height, color_type, depth);
+        self.palette.clear();
+        self.bytes.resize(self.line_len() * height as usize, 0);
+    }
+
+    /// Each line starts as a copy of the one above, and only the pixels that differ are looked up.
+    fn index(&mut self, picture: &Picture) -> Option<()> {
+        let line_len = self.line_len();
+        let mut rows = picture.rows();
+        let mut above = rows.next()?;
+        self.bytes[0] = NO_FILTER;
+        look_up(&mut self.palette, above, &mut self.bytes[1..line_len])?;
+        for (row, start) in rows.zip((line_len..).step_by(line_len)) {
+            self.bytes.copy_within(start - line_len..start, start);
+            if row != above {
+                let (line, line_rest) =
+                    self.bytes[start + 1..start + line_len].as_chunks_mut::<GROUP>();
+                let (groups, rest) = row.as_chunks::<GROUP>();
+                for ((indexes, group), above) in
+                    line.iter_mut().zip(groups).zip(above.as_chunks().0)
+                {
+                    if differs(group, above) {
+                        look_up(&mut self.palette, group, indexes)?;
+                    }
+                }
+                look_up(&mut self.palette, rest, line_rest)?;
+            }
+            above = row;
+        }
+        Some(())
+    }
+}
+
+fn differs(a: &[Rgba; GROUP], b: &[Rgba; GROUP]) -> bool {
+    a.iter().zip(b).fold(0, |any, (&a, &b)| any | (u32::from_le_bytes(a) ^ u32::from_le_bytes(b)))
+        != 0
+}
+
+fn look_up(palette: &mut Palette, pixels: &[Rgba], indexes: &mut [u8]) -> Option<()> {
+    for (index, &pixel) in indexes.iter_mut().zip(pixels) {
+        *index = palette.index_of(pixel)?;
+    }
+    Some(())
+}
+
+/// Four pixels at a time as three words.
+fn drop_alpha(pixels: &[Rgba], rgb: &mut [u8]) {
+    let (fours, rest) = pixels.as_chunks::<4>();
+    let (out, out_rest) = rgb.as_chunks_mut::<12>();
+    for (out, four) in out.iter_mut().zip(fours) {
+        let [a, b, c, d] = four.map(|pixel| u64::from(u32::from_le_bytes(pixel) & 0x00ff_ffff));
+        out[..8].copy_from_slice(&(a | b << 24 | c << 48).to_le_bytes());
+        out[8..].copy_from_slice(&((c >> 16 | d << 8) as u32).to_le_bytes());
+    }
+    for (out, pixel) in out_rest.chunks_exact_mut(3).zip(rest) {
+        out.copy_from_slice(&pixel[..3]);
+    }
+}

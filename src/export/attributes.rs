@@ -1,0 +1,120 @@
+//! A record's fields under their JSON keys, the same in every command.
+
+use serde::Serialize;
+
+use crate::kiwi::disc::Piece;
+use crate::kiwi::{Parcel, Pointer, Record};
+
+#[derive(Debug, Serialize)]
+struct Height {
+    points: u16,
+    metres: i16,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum PointerField {
+    FrameAOffset(u64),
+    FrameBOffset(u64),
+    BuildingId(u32),
+    ReservedPointer(u32),
+}
+
+/// Everything but the geometry.
+#[derive(Debug, Serialize)]
+pub struct Attributes {
+    element: u8,
+    shape: &'static str,
+    type_code: u16,
+    scales: Vec<u8>,
+    deleted: bool,
+    underground: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    heights: Vec<Height>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name_offset: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    auxiliary: Option<u16>,
+    #[serde(flatten)]
+    pointer: Option<PointerField>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    temporal: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extended: Option<String>,
+}
+
+impl Attributes {
+    pub fn of(record: &Record<'_>) -> Self {
+        let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+        Self {
+            element: record.element(),
+            shape: record.shape().name(),
+            type_code: record.type_code().0,
+            scales: record.scales.numbers(),
+            deleted: record.is_deleted(),
+            underground: record.is_underground(),
+            heights: record
+                .heights()
+                .map(|run| Height { points: run.points, metres: run.metres })
+                .collect(),
+            name_offset: record.name_offset(),
+            auxiliary: record.auxiliary(),
+            pointer: record.pointer().map(|pointer| match pointer {
+                Pointer::FrameA(offset) => PointerField::FrameAOffset(offset),
+                Pointer::FrameB(offset) => PointerField::FrameBOffset(offset),
+                Pointer::BuildingId(id) => PointerField::BuildingId(id),
+                Pointer::Reserved(raw) => PointerField::ReservedPointer(raw),
+            }),
+            temporal: record.temporal().map(hex),
+            extended: record.extended().map(hex),
+        }
+    }
+}
+
+/// A record with its geometry as it is stored.
+#[derive(Debug, Serialize)]
+pub struct Decoded {
+    #[serde(flatten)]
+    attributes: Attributes,
+    points: Vec<[i32; 2]>,
+    /// One for each edge.
+    pen_down: Vec<bool>,
+}
+
+impl Decoded {
+    pub fn of(record: &Record<'_>) -> Self {
+        Self {
+            attributes: Attributes::of(record),
+            points: record.vertices().map(|vertex| [vertex.point.x, vertex.point.y]).collect(),
+            pen_down: record.vertices().skip(1).map(|vertex| vertex.pen_down).collect(),
+        }
+    }
+}
+
+/// A record with where it was found.
+#[derive(Debug, Serialize)]
+pub struct Located {
+    #[serde(flatten)]
+    attributes: Attributes,
+    type_name: Option<&'static str>,
+    offset: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    class: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    level: Option<i8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parcel: Option<String>,
+}
+
+impl Located {
+    pub fn of(record: &Record<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Self {
+        Self {
+            attributes: Attributes::of(record),
+            type_name: record.type_code().name(),
+            offset: record.offset(),
+            class: frame.class_of(record).map(|class| class.0),
+            level: piece.map(|piece| piece.level.number.0),
+            parcel: piece.map(|piece| piece.place().to_string()),
+        }
+    }
+}

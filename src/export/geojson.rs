@@ -1,0 +1,88 @@
+//! One record as an RFC 7946 feature.
+
+use serde::Serialize;
+
+use super::Located;
+use super::meridian::Half;
+use crate::kiwi::disc::Piece;
+use crate::kiwi::{Parcel, Point, Record, Shape, Vertex, crossing};
+
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+enum Position {
+    Units([i32; 2]),
+    Degrees([f64; 2]),
+}
+
+type Line = Vec<Position>;
+
+#[derive(Debug, Serialize)]
+#[serde(tag = "type", content = "coordinates")]
+enum Geometry {
+    Point(Position),
+    LineString(Line),
+    MultiLineString(Vec<Line>),
+    Polygon(Vec<Line>),
+    MultiPolygon(Vec<Vec<Line>>),
+}
+
+#[derive(Debug, Serialize)]
+#[serde(tag = "type")]
+pub struct Feature {
+    /// `None` if nothing of the record has length or area.
+    geometry: Option<Geometry>,
+    properties: Located,
+}
+
+/// In degrees if `piece` says where the frame lies, else in parcel units.
+pub fn feature(record: &Record<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Feature {
+    Feature { geometry: geometry(record, piece), properties: Located::of(record, frame, piece) }
+}
+
+fn geometry(record: &Record<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> {
+    let halves = piece.map_or(vec![Half::WHOLE], |piece| Half::of(record, piece));
+    let position = |point: Point, half: &Half| match piece {
+        None => Position::Units([point.x, point.y]),
+        Some(piece) => {
+            let degrees = [half.lon(point, piece), piece.lat(point.y.into()).clamp(-90.0, 90.0)];
+            Position::Degrees(degrees.map(|degrees| (degrees * 1e9).round() / 1e9))
+        }
+    };
+    let line = |vertices: &[Vertex], half: &Half| {
+        vertices.iter().map(|vertex| position(vertex.point, half)).collect::<Line>()
+    };
+
+    match record.shape() {
+        Shape::Point => {
+            Some(Geometry::Point(position(record.vertices().next()?.point, halves.first()?)))
+        }
+        Shape::Line => {
+            let mut walk: Vec<Vertex> = record.vertices().collect();
+            walk.dedup_by_key(|vertex| vertex.point);
+            let mut lines = Vec::new();
+            for chain in walk.chunk_by(|_, end| end.pen_down).filter(|chain| chain.len() > 1) {
+                for half in &halves {
+                    lines.extend(half.chains(chain).iter().map(|part| line(part, half)));
+                }
+            }
+            one_or_many(lines, Geometry::LineString, Geometry::MultiLineString)
+        }
+        Shape::Area => {
+            let mut polygons = Vec::new();
+            for half in &halves {
+                for rings in crossing::polygons(half.rings(crossing::simple_rings(record))) {
+                    polygons.push(rings.iter().map(|ring| line(ring, half)).collect());
+                }
+            }
+            one_or_many(polygons, Geometry::Polygon, Geometry::MultiPolygon)
+        }
+    }
+}
+
+fn one_or_many<T>(
+    mut parts: Vec<T>,
+    one: fn(T) -> Geometry,
+    many: fn(Vec<T>) -> Geometry,
+) -> Option<Geometry> {
+    if parts.len() > 1 { Some(many(parts)) } else { parts.pop().map(one) }
+}

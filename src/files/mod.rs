@@ -1,0 +1,18 @@
+//! The user's files: what an input is, and how an output is written without loss.
+
+mod input;
+mod output;
+mod walk;
+
+use std::path::Path;
+
+pub use self::input::{Content, Format, Input, Reading, read_style};
+pub use self::output::{
+    Protected, StagedFile, check_folder, create_folder, write_file, write_one_of_many,
+};
+pub use self::walk::{files_under, has_extension, is_within};
+
+/// `-` stands for standard input or output.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}

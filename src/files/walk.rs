@@ -1,0 +1,50 @@
+//! Questions about paths and folders.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use walkdir::WalkDir;
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Whether `path` is `folder` or lies below it, once links are followed. Neither has to exist.
+pub fn is_within(path: &Path, folder: &Path) -> bool {
+    let resolved = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        path.ancestors()
+            .find_map(|known| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?)))
+    };
+    resolved(path).zip(resolved(folder)).is_some_and(|(path, folder)| path.starts_with(folder))
+}
+
+/// The files at any depth, sorted, without hidden ones. A folder that `is_leaf` counts as a file.
+pub fn files_under(
+    folder: &Path,
+    is_leaf: impl Fn(&Path) -> bool,
+) -> impl Iterator<Item = Result<PathBuf>> {
+    let is_visible =
+        |entry: &walkdir::DirEntry| !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let mut walk = WalkDir::new(folder)
+        .min_depth(1)
+        .follow_links(true)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(is_visible);
+    std::iter::from_fn(move || {
+        loop {
+            match walk.next()? {
+                Ok(entry) if entry.file_type().is_file() => return Some(Ok(entry.into_path())),
+                Ok(entry) if entry.file_type().is_dir() && is_leaf(entry.path()) => {
+                    walk.skip_current_dir();
+                    return Some(Ok(entry.into_path()));
+                }
+                Ok(_) => {}
+                // A link back up the tree leads to nothing new.
+                Err(error) if error.loop_ancestor().is_some() => {}
+                Err(error) => return Some(Err(anyhow!("{error}"))),
+            }
+        }
+    })
+}

@@ -1,0 +1,237 @@
+//! The background frame's header (7.3.1), elements (7.3.2) and type units (7.3.2.1).
+
+use std::ops::Range;
+
+use super::cursor::{Cursor, Scope, Words, bit, bits};
+use super::fault::Log;
+use super::record::{FIXED_LEN, Record, Unit};
+use super::{Fault, Rule, Shape};
+
+pub const FRAME: Scope = Scope("the background frame", Rule::HeaderSize);
+const ELEMENT: Scope = Scope("the element", Rule::UnitBounds);
+const RECORD: Scope = Scope("the record", Rule::RecordSize);
+const ENTRY_LEN: usize = 4;
+
+/// Offsets may lead to the same bytes again; this is how often a frame may be read over.
+const MAX_PASSES: usize = 32;
+/// A frame's offsets and sizes reach 256 KiB, so this too is met only by rereading.
+const MAX_BYTES_READ: usize = 1 << 20;
+
+/// One element management entry.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub field_offset: u64,
+    pub start: Option<Words>,
+    pub size: Words,
+}
+
+impl Entry {
+    pub fn read(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
+        Ok(Self {
+            field_offset: cursor.offset(),
+            start: cursor.offset16("an element offset")?,
+            size: cursor.size16("an element size")?,
+        })
+    }
+}
+
+/// The header's length in bytes, and how many entries it has room for.
+pub fn header_shape(frame: &mut Cursor<'_>) -> Result<(usize, usize), Fault> {
+    let offset = frame.offset();
+    let len = frame.size16("the header size")?.bytes();
+    let entries = len.checked_sub(2).ok_or_else(|| {
+        Fault::new(Rule::HeaderSize, offset, "expected a header size of at least 1 word, found 0")
+    })?;
+    Ok((len, entries / ENTRY_LEN))
+}
+
+/// Reads every record it can, in drawing order. What it cannot read goes to `log`.
+pub fn read<'a>(frame: Cursor<'a>, max_elements: usize, log: &mut Log) -> Vec<Record<'a>> {
+    let allowance = frame.len().saturating_mul(MAX_PASSES).min(MAX_BYTES_READ);
+    let mut reader = Reader { frame, allowance, records: Vec::new(), spans: Vec::new(), log };
+    let result = reader.header(max_elements);
+    reader.log.or_skip(result);
+    reader.note_overlaps();
+    reader.records
+}
+
+struct Reader<'a, 'l> {
+    frame: Cursor<'a>,
+    /// How many more bytes may be read.
+    allowance: usize,
+    records: Vec<Record<'a>>,
+    /// The bytes of each unit's records.
+    spans: Vec<Range<u64>>,
+    log: &'l mut Log,
+}
+
+impl<'a> Reader<'a, '_> {
+    fn header(&mut self, max_elements: usize) -> Result<(), Fault> {
+        let mut cursor = self.frame;
+        let (header_len, entries) = header_shape(&mut cursor)?;
+        self.frame.clone().take(header_len, "the distribution header")?;
+        for element in (0..=u8::MAX).take(entries.min(max_elements)) {
+            let entry = Entry::read(&mut cursor)?;
+            let result = self.element(element, entry, header_len);
+            self.skip_unless_limit(result)?;
+        }
+        Ok(())
+    }
+
+    fn element(&mut self, element: u8, entry: Entry, header_len: usize) -> Result<(), Fault> {
+        let len = entry.size.bytes();
+        let Some(start) = entry.start.map(Words::bytes).filter(|_| len > 0) else {
+            if entry.start.is_some() || len > 0 {
+                let message =
+                    format_args!("absent element {element} needs offset 0xffff and size 0");
+                self.log.add(Rule::SizeMismatch, entry.field_offset, message);
+            }
+            return Ok(());
+        };
+        let body = self.frame.at(start).up_to(len, ELEMENT);
+        if start < header_len || body.len() < len {
+            let message = format!(
+                "expected element {element} between the header's end at byte {} and the frame's \
+                 end at byte {}, but it spans bytes {} to {}",
+                self.frame.at(header_len).offset(),
+                self.frame.end(),
+                body.offset(),
+                body.offset() + len as u64,
+            );
+            self.log.add(Rule::ElementBounds, entry.field_offset, message);
+            if start < header_len || body.len() == 0 {
+                return Ok(());
+            }
+        }
+        self.units(element, body)
+    }
+
+    fn units(&mut self, element: u8, body: Cursor<'a>) -> Result<(), Fault> {
+        let mut headers = body;
+        let count = usize::from(headers.u16("the number of type units")?);
+        headers.clone().take(count * ENTRY_LEN, format_args!("{count} type unit headers"))?;
+        if count == 0 {
+            self.log.add(Rule::EmptyEntry, body.offset(), "the element has no type unit");
+        }
+        let data_start = 2 + count * ENTRY_LEN;
+        let mut next = body.at(data_start);
+        let mut read_to = Some(next.offset());
+
+        for _ in 0..count {
+            let offset = headers.offset();
+            self.spend(ENTRY_LEN, offset)?;
+            let start = headers.offset16("a type unit offset")?.map(Words::bytes);
+            let word = headers.u16("a shape class and record count")?;
+            self.log.reserved_bits(offset + 2, word, 0x1000, "a type unit header");
+            let records = bits(word, 11, 0);
+            if records == 0 {
+                self.log.add(Rule::EmptyEntry, offset + 2, "the type unit has no record");
+                continue;
+            }
+            match start {
+                Some(0) => self.log.add(
+                    Rule::UnitOffsetZero,
+                    offset,
+                    "the type unit's offset is 0; its records are taken to come next",
+                ),
+                Some(start) if (data_start..body.len()).contains(&start) => next = body.at(start),
+                _ => {
+                    let (first, end) = (body.at(data_start).offset(), body.end());
+                    let message = format_args!(
+                        "expected the type unit's offset to lead to bytes {first} to {end}"
+                    );
+                    self.log.add(Rule::UnitBounds, offset, message);
+                    read_to = None;
+                    continue;
+                }
+            }
+            let unit = self.shape(word, offset + 2).map(|shape| Unit {
+                element,
+                shape,
+                has_heights: bit(word, 13),
+            });
+            let first = next.offset();
+            let result = self.records(&mut next, records, unit);
+            self.spans.push(first..next.offset());
+            read_to = read_to.filter(|_| result.is_ok()).map(|end| end.max(next.offset()));
+            // A reserved class may lay its records out in any way, so they cannot be at fault.
+            if unit.is_some() || result.as_ref().is_err_and(|fault| fault.rule == Rule::Limit) {
+                self.skip_unless_limit(result)?;
+            }
+        }
+        if let Some(end) = read_to.filter(|&end| end < body.end()) {
+            let message =
+                format_args!("element {element} has {} bytes after its records", body.end() - end);
+            self.log.add(Rule::SizeMismatch, end, message);
+        }
+        Ok(())
+    }
+
+    fn shape(&mut self, word: u16, offset: u64) -> Option<Shape> {
+        let shape = [Shape::Point, Shape::Line, Shape::Area].get(usize::from(word >> 14)).copied();
+        if shape.is_none() {
+            self.log.add(
+                Rule::ReservedShape,
+                offset,
+                "the shape class is reserved; the unit is skipped",
+            );
+        }
+        shape
+    }
+
+    /// Without a `unit`, only steps over the records.
+    fn records(
+        &mut self,
+        list: &mut Cursor<'a>,
+        count: u16,
+        unit: Option<Unit>,
+    ) -> Result<(), Fault> {
+        for number in 1..=count {
+            let offset = list.offset();
+            let header = list.clone().u16(format_args!("record {number} of {count}"))?;
+            let len = Words(bits(header, 11, 0).into()).bytes();
+            if len < FIXED_LEN {
+                let message =
+                    format!("expected a record size of at least {FIXED_LEN} bytes, found {len}");
+                return Err(Fault::new(Rule::RecordSize, offset, message));
+            }
+            let bytes = list.take(len, format_args!("record {number} of {count}"))?;
+            self.spend(len, offset)?;
+            if let Some(unit) = unit {
+                let record = Record::read(Cursor::new(bytes, offset, RECORD), unit, self.log);
+                self.records.extend(self.log.or_skip(record));
+            }
+        }
+        Ok(())
+    }
+
+    fn spend(&mut self, len: usize, offset: u64) -> Result<(), Fault> {
+        self.allowance = self.allowance.checked_sub(len).ok_or_else(|| {
+            let message = format!(
+                "expected each record once, but offsets share the same bytes past the limit \
+                 of {MAX_PASSES} times the frame's size or {MAX_BYTES_READ} bytes"
+            );
+            Fault::new(Rule::Limit, offset, message)
+        })?;
+        Ok(())
+    }
+
+    fn skip_unless_limit(&mut self, result: Result<(), Fault>) -> Result<(), Fault> {
+        match result {
+            Err(fault) if fault.rule != Rule::Limit => self.log.faults.push(fault),
+            other => other?,
+        }
+        Ok(())
+    }
+
+    fn note_overlaps(&mut self) {
+        self.spans.sort_by_key(|span| span.start);
+        let mut end = 0;
+        for span in &self.spans {
+            if span.start < end {
+                self.log.add(Rule::Overlap, span.start, "two type units share these bytes");
+            }
+            end = end.max(span.end);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! The one place where bytes are read. Every read is checked, and every failure has an offset.
+
+use std::fmt::Display;
+
+use super::{Fault, Rule};
+
+/// A size or an offset in 2-byte words: the format's SWS and D types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Words(pub u32);
+
+impl Words {
+    pub fn bytes(self) -> usize {
+        (self.0 as usize).saturating_mul(2)
+    }
+}
+
+/// What a cursor spans, and the rule that reading past its end breaks.
+#[derive(Clone, Copy, Debug)]
+pub struct Scope(pub &'static str, pub Rule);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor<'a> {
+    rest: &'a [u8],
+    offset: u64,
+    scope: Scope,
+}
+
+impl<'a> Cursor<'a> {
+    /// `offset` is where `bytes` lie in their file.
+    pub fn new(bytes: &'a [u8], offset: u64, scope: Scope) -> Self {
+        Self { rest: bytes, offset, scope }
+    }
+
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    pub fn len(&self) -> usize {
+        self.rest.len()
+    }
+
+    pub fn end(&self) -> u64 {
+        self.offset + self.rest.len() as u64
+    }
+
+    /// A cursor `distance` bytes further on; past the end, it fails on its first read.
+    pub fn at(&self, distance: usize) -> Self {
+        Self {
+            rest: self.rest.get(distance..).unwrap_or_default(),
+            offset: self.offset.saturating_add(distance as u64),
+            scope: self.scope,
+        }
+    }
+
+    /// A cursor on the next `len` bytes, or on as many of them as there are.
+    pub fn up_to(&self, len: usize, scope: Scope) -> Self {
+        Self::new(self.rest.get(..len).unwrap_or(self.rest), self.offset, scope)
+    }
+
+    pub fn take(&mut self, len: usize, what: impl Display) -> Result<&'a [u8], Fault> {
+        let (taken, rest) =
+            self.rest.split_at_checked(len).ok_or_else(|| self.short(len, &what))?;
+        self.rest = rest;
+        self.offset += len as u64;
+        Ok(taken)
+    }
+
+    pub fn array<const N: usize>(&mut self, what: impl Display) -> Result<[u8; N], Fault> {
+        let array = *self.rest.first_chunk().ok_or_else(|| self.short(N, &what))?;
+        *self = self.at(N);
+        Ok(array)
+    }
+
+    pub fn u16(&mut self, what: impl Display) -> Result<u16, Fault> {
+        self.array(what).map(u16::from_be_bytes)
+    }
+
+    pub fn u32(&mut self, what: &str) -> Result<u32, Fault> {
+        self.array(what).map(u32::from_be_bytes)
+    }
+
+    pub fn size16(&mut self, what: &str) -> Result<Words, Fault> {
+        Ok(Words(self.u16(what)?.into()))
+    }
+
+    /// All ones means absent.
+    pub fn offset16(&mut self, what: &str) -> Result<Option<Words>, Fault> {
+        let words = self.u16(what)?;
+        Ok((words != u16::MAX).then_some(Words(words.into())))
+    }
+
+    /// All ones means absent.
+    pub fn offset32(&mut self, what: &str) -> Result<Option<Words>, Fault> {
+        let words = self.u32(what)?;
+        Ok((words != u32::MAX).then_some(Words(words)))
+    }
+
+    /// Degrees, from a sign bit and 23 bits of eighths of an arc second.
+    pub fn angle(&mut self, what: &str) -> Result<f64, Fault> {
+        let [high, middle, low] = self.array(what)?;
+        let degrees = f64::from(u32::from_be_bytes([0, high & 0x7f, middle, low])) / 28_800.0;
+        Ok(if high & 0x80 == 0 { degrees } else { 0.0 - degrees })
+    }
+
+    /// Text that ends at its first NUL.
+    pub fn text(&mut self, len: usize, what: &str) -> Result<String, Fault> {
+        let text = self.take(len, what)?.split(|&byte| byte == 0).next().unwrap_or_default();
+        Ok(String::from_utf8_lossy(text).trim().to_owned())
+    }
+
+    #[cold]
+    fn short(&self, len: usize, what: &dyn Display) -> Fault {
+        let Scope(scope, rule) = self.scope;
+        let left = self.rest.len();
+        let message = format!("expected {what} ({len} bytes), but {scope} has {left} bytes left");
+        Fault::new(rule, self.offset, message)
+    }
+}
+
+pub fn bit(word: u16, index: u32) -> bool {
+    word >> index & 1 == 1
+}
+
+/// Bits `high` down to `low` of `word`, both included.
+pub fn bits(word: u16, high: u32, low: u32) -> u16 {
+    word >> low & u16::MAX >> (15 - high + low)
+}

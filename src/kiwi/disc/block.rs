@@ -1,0 +1,218 @@
+//! A block's parcel list: ordinary, integrated and divided parcels, resolved to their frames.
+
+use std::sync::Arc;
+
+use super::Disc;
+use super::directory::BlockRecord;
+use super::frame::{DiscParcel, Frame, Part};
+use super::grid::CellRange;
+use super::index::Level;
+use super::place::Finding;
+use super::storage::Source;
+use super::volume::{FILE_NAME_LEN, Reference};
+use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
+use crate::kiwi::map_frame::{self, LAYOUT_AT, Layout};
+use crate::kiwi::{Cells, Fault, Rule};
+
+const LIST: Scope = Scope("the parcel list", Rule::DiscIndex);
+/// Lists may be shared, but a block may not have more parts than this many for each of its bytes.
+const MAX_PARTS_PER_BYTE: usize = 4;
+/// A block's largest list and as many nested ones as a real disc could use.
+const MAX_BLOCK_LEN: usize = 16 << 20;
+
+#[derive(Debug)]
+pub struct Block {
+    cells: CellRange,
+    /// For each cell, row by row, its parcel's index in `entries`.
+    slots: Vec<Option<u32>>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    cells: CellRange,
+    frames: Result<Arc<[Frame]>, Box<Finding>>,
+}
+
+impl Block {
+    pub fn read(
+        disc: &Disc,
+        level: &Level,
+        cells: CellRange,
+        record: &BlockRecord,
+    ) -> Result<Self, Finding> {
+        let locate = |file: &Source, fault| Finding::in_cells(level, &cells, file, fault);
+        let file = record.list.file(&disc.shelf, &disc.index_file, record.offset);
+        let file = file.map_err(|fault| locate(&disc.index_file, fault))?;
+        let start = disc.volume.offset_of(record.list.address);
+        let len = disc.volume.len_of(record.list.size).min(MAX_BLOCK_LEN);
+        let bytes = file.read(start, len).map_err(|fault| locate(&file, fault))?;
+        let list = Cursor::new(&bytes, start, LIST);
+        let mut reader =
+            Reader { disc, level, file: &file, list, parts_left: MAX_PARTS_PER_BYTE * bytes.len() };
+        reader.block(cells.clone()).map_err(|fault| locate(&file, fault))
+    }
+
+    /// Roughly the memory that the block takes.
+    pub fn weight(&self) -> usize {
+        let frames =
+            self.entries.iter().map(|entry| entry.frames.as_ref().map_or(4, |frames| frames.len()));
+        size_of_val(&self.slots[..])
+            + size_of_val(&self.entries[..])
+            + frames.sum::<usize>() * size_of::<Frame>()
+    }
+
+    fn slot_index(&self, column: u32, row: u32) -> usize {
+        (row - self.cells.rows.start) as usize * self.cells.columns.len()
+            + (column - self.cells.columns.start) as usize
+    }
+
+    /// Each parcel that has a cell in `range`, once.
+    pub fn parcels_in(
+        self: Arc<Self>,
+        range: &CellRange,
+    ) -> impl Iterator<Item = Result<DiscParcel, Finding>> + use<> {
+        let range = range.intersection(&self.cells);
+        range.iter().filter_map(move |(column, row)| {
+            let entry = &self.entries[self.slots[self.slot_index(column, row)]? as usize];
+            let seen = entry.cells.intersection(&range);
+            ((column, row) == (seen.columns.start, seen.rows.start)).then(|| match &entry.frames {
+                Ok(frames) => {
+                    Ok(DiscParcel { cells: entry.cells.clone(), frames: Arc::clone(frames) })
+                }
+                Err(finding) => Err(Finding::clone(finding)),
+            })
+        })
+    }
+}
+
+struct Slot {
+    offset: u64,
+    target: Reference,
+}
+
+struct Reader<'a> {
+    disc: &'a Disc,
+    level: &'a Level,
+    file: &'a Arc<Source>,
+    list: Cursor<'a>,
+    parts_left: usize,
+}
+
+impl Reader<'_> {
+    fn block(&mut self, cells: CellRange) -> Result<Block, Fault> {
+        let slots = read_slots(self.list, cells.size())?;
+        let mut block =
+            Block { cells: cells.clone(), slots: vec![None; slots.len()], entries: Vec::new() };
+        for (index, (column, row)) in cells.iter().enumerate() {
+            let (Some(slot), None) = (&slots[index], block.slots[index]) else { continue };
+            let is_free_twin = |(column, row): (u32, u32)| {
+                cells.columns.contains(&column) && cells.rows.contains(&row) && {
+                    let index = block.slot_index(column, row);
+                    block.slots[index].is_none()
+                        && slots[index].as_ref().is_some_and(|other| other.target == slot.target)
+                }
+            };
+            let frames = if slot.target.size.0 == 0 {
+                self.parts(slot)
+            } else {
+                self.frame(slot, None).map(|frame| vec![frame])
+            };
+            if let Err(fault @ Fault { rule: Rule::Limit, .. }) = frames {
+                return Err(fault);
+            }
+            let size = match frames.as_deref() {
+                Ok([frame]) if frame.part.is_none() => span(frame, column, row, is_free_twin),
+                _ => Cells::ONE,
+            };
+            let cells = CellRange::at(column, row, size);
+            for (column, row) in cells.iter() {
+                let index = block.slot_index(column, row);
+                block.slots[index] = Some(block.entries.len() as u32);
+            }
+            let locate = |fault| Box::new(Finding::in_cells(self.level, &cells, self.file, fault));
+            let frames = frames.map(Arc::from).map_err(locate);
+            block.entries.push(Entry { cells, frames });
+        }
+        Ok(block)
+    }
+
+    fn frame(&self, slot: &Slot, part: Option<Part>) -> Result<Frame, Fault> {
+        Ok(Frame {
+            file: slot.target.file(&self.disc.shelf, self.file, slot.offset)?,
+            offset: self.disc.volume.offset_of(slot.target.address),
+            len: self.disc.volume.len_of(slot.target.size),
+            part,
+        })
+    }
+
+    /// A slot with no size holds the offset of a nested list where its address would be.
+    fn parts(&mut self, slot: &Slot) -> Result<Vec<Frame>, Fault> {
+        let list = self.list.at(Words(slot.target.address.0).bytes());
+        let division_type = bits(list.clone().u16("a divided parcel's list")?, 9, 8) as u8;
+        let Some(&division) = self.level.divisions.get(usize::from(division_type).wrapping_sub(1))
+        else {
+            let message = "expected a divided parcel's list to have division type 1 to 3, found 0";
+            return Err(Fault::new(Rule::DiscIndex, list.offset(), message));
+        };
+        self.parts_left = self.parts_left.checked_sub(division.count() as usize).ok_or_else(|| {
+            let message = format!("the block's divided parcels share lists past the limit of {MAX_PARTS_PER_BYTE} parts a byte");
+            Fault::new(Rule::Limit, slot.offset, message)
+        })?;
+        let positions = CellRange::at(0, 0, division).iter();
+        let present = read_slots(list, division)?
+            .into_iter()
+            .zip(positions)
+            .filter_map(|(slot, at)| Some((slot?, at)));
+        present
+            .map(|(slot, (column, row))| {
+                if slot.target.size.0 == 0 {
+                    let message = "expected a part's frame, but the part is divided again";
+                    return Err(Fault::new(Rule::DiscIndex, slot.offset, message));
+                }
+                self.frame(
+                    &slot,
+                    Some(Part { column: column as u8, row: row as u8, division_type, division }),
+                )
+            })
+            .collect()
+    }
+}
+
+fn read_slots(mut list: Cursor<'_>, cells: Cells) -> Result<Vec<Option<Slot>>, Fault> {
+    let offset = list.offset();
+    let list_type = bits(list.u16("a parcel list's type")?, 7, 0);
+    let slot_len = match list_type {
+        0 => 6,
+        1 | 2 => 8,
+        100 => 6 + FILE_NAME_LEN,
+        _ => {
+            let message = format!("expected parcel list type 0, 1, 2 or 100, found {list_type}");
+            return Err(Fault::new(Rule::DiscIndex, offset, message));
+        }
+    };
+    let (slots, count) = (list.at(2), cells.count() as usize);
+    slots.clone().take(count * slot_len, format_args!("{count} slots"))?;
+    let read = |slot: Cursor<'_>| {
+        let target = Reference::read(slot, list_type == 100)?;
+        Ok(target.map(|target| Slot { offset: slot.offset(), target }))
+    };
+    (0..count).map(|index| read(slots.at(index * slot_len))).collect()
+}
+
+/// The cells that a frame spans from its south-west slot. Slots with one address are one
+/// integrated parcel only if the frame says so: ordinary parcels may share their bytes too.
+fn span(frame: &Frame, column: u32, row: u32, is_twin: impl Fn((u32, u32)) -> bool) -> Cells {
+    if !is_twin((column + 1, row)) && !is_twin((column, row + 1)) {
+        return Cells::ONE;
+    }
+    let word = frame.file.read(frame.offset + LAYOUT_AT as u64, 2);
+    let word = word.and_then(|bytes| Cursor::new(&bytes, 0, map_frame::FRAME).u16("the layout"));
+    // An unreadable frame takes all its twins with it, so that it is reported once.
+    let most =
+        word.map_or(Cells::square(Cells::MAX_INTEGRATED), |word| Layout::from_word(word).cells());
+    let columns = (0..most.columns).take_while(|step| is_twin((column + step, row))).count() as u32;
+    let whole_row =
+        |step: &u32| (column..column + columns).all(|column| is_twin((column, row + step)));
+    Cells { columns, rows: (0..most.rows).take_while(whole_row).count() as u32 }
+}

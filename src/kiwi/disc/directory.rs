@@ -1,0 +1,162 @@
+//! A level's block sets and block tables: which blocks exist, and where their parcel lists are.
+
+use std::collections::BTreeMap;
+
+use super::Disc;
+use super::grid::CellRange;
+use super::index::{INDEX, Level, LevelNumber};
+use super::place::Finding;
+use super::volume::Reference;
+use crate::kiwi::cursor::{Cursor, Words, bits};
+use crate::kiwi::fault::Log;
+use crate::kiwi::{Cells, Fault, Rule};
+
+/// A slot takes six bytes, so only blocks that share a list can have more slots than the disc
+/// has bytes. Any disc may have this many.
+const FREE_SLOTS: u64 = 1 << 18;
+
+#[derive(Clone, Debug)]
+pub struct BlockRecord {
+    /// Where the record lies in the index's file.
+    pub offset: u64,
+    pub list: Reference,
+}
+
+#[derive(Debug, Default)]
+pub struct Directory {
+    /// By row, then column, counted in blocks.
+    blocks: BTreeMap<(u32, u32), BlockRecord>,
+    /// Each with the cells that it bears on.
+    pub findings: Vec<(CellRange, Finding)>,
+}
+
+impl Directory {
+    pub fn read(disc: &Disc, level: &Level) -> Self {
+        let mut directory = Self::default();
+        let mut log = Log::thorough();
+        let result = directory.read_sets(disc, level, &mut log);
+        if log.or_skip(result).is_none() && log.faults.iter().any(|fault| fault.rule == Rule::Limit)
+        {
+            directory.blocks.clear();
+        }
+        directory.report(disc, level, &level.grid.all(), log);
+        directory
+    }
+
+    fn read_sets(&mut self, disc: &Disc, level: &Level, log: &mut Log) -> Result<(), Fault> {
+        let record_len = disc.index.set_record_len;
+        let start = disc.index.offset + level.set_records.start as u64;
+        let bytes = disc.index_file.read(start, level.set_records.len())?;
+        let records = Cursor::new(&bytes, start, INDEX);
+        let set_cells = Cells {
+            columns: level.blocks_in_set.columns * level.cells_in_block.columns,
+            rows: level.blocks_in_set.rows * level.cells_in_block.rows,
+        };
+        let mut seen = vec![false; level.block_sets.count() as usize];
+
+        for position in 0..level.set_records.len() / record_len {
+            let mut record = records.at(position * record_len);
+            let offset = record.offset();
+            let word = record.u16("a block set's number")?;
+            let table = record.offset32("a block table's offset")?;
+            let table_len = Words(record.u32("a block table's size")?).bytes();
+            if LevelNumber::from_word(word) != level.number {
+                log.add(Rule::IndexMismatch, offset, "the block set names another level");
+            }
+            let Some(table) = table.filter(|_| table_len > 0) else { continue };
+            // The number has only eight bits.
+            let number = if seen.len() > 256 { position } else { bits(word, 7, 0).into() };
+            match seen.get_mut(number) {
+                Some(seen @ false) => *seen = true,
+                _ => {
+                    let message = format!(
+                        "expected a new block set number below {}, found {number}",
+                        seen.len()
+                    );
+                    log.add(Rule::DiscIndex, offset, message);
+                    continue;
+                }
+            }
+            let (row, column) = (
+                number as u32 / level.block_sets.columns,
+                number as u32 % level.block_sets.columns,
+            );
+            let mut set_log = Log::thorough();
+            let result = self.read_table(disc, level, (column, row), table, table_len);
+            set_log.or_skip(result);
+            let cells = CellRange::at(column * set_cells.columns, row * set_cells.rows, set_cells);
+            self.report(disc, level, &cells, set_log);
+            self.check_sharing(disc, level, offset)?;
+        }
+        Ok(())
+    }
+
+    fn read_table(
+        &mut self,
+        disc: &Disc,
+        level: &Level,
+        set: (u32, u32),
+        table: Words,
+        stated_len: usize,
+    ) -> Result<(), Fault> {
+        let record_len = disc.index.block_record_len;
+        let blocks = level.blocks_in_set;
+        let start = disc.index.offset + table.bytes() as u64;
+        let bytes =
+            disc.index_file.read(start, stated_len.min(blocks.count() as usize * record_len))?;
+        let table = Cursor::new(&bytes, start, INDEX);
+        let positions = CellRange::at(set.0 * blocks.columns, set.1 * blocks.rows, blocks);
+        for (number, (column, row)) in positions.iter().enumerate() {
+            let record = table.at(number * record_len);
+            if let Some(list) = Reference::read(record, disc.index.blocks_have_names)?
+                && list.size.0 > 0
+            {
+                self.blocks.insert((row, column), BlockRecord { offset: record.offset(), list });
+            }
+        }
+        Ok(())
+    }
+
+    fn check_sharing(&self, disc: &Disc, level: &Level, offset: u64) -> Result<(), Fault> {
+        let slots = self.blocks.len() as u64 * level.cells_in_block.count();
+        if slots > FREE_SLOTS.max(disc.len()) {
+            // The lists may lie in files that have not been opened yet.
+            for block in self.blocks.values() {
+                block.list.file(&disc.shelf, &disc.index_file, block.offset).ok();
+            }
+        }
+        if slots > FREE_SLOTS.max(disc.len()) {
+            let message = format!(
+                "the blocks list {slots} slots, more than the disc has bytes, which is the limit"
+            );
+            return Err(Fault::new(Rule::Limit, offset, message));
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, disc: &Disc, level: &Level, cells: &CellRange, log: Log) {
+        let locate =
+            |fault| (cells.clone(), Finding::in_cells(level, cells, &disc.index_file, fault));
+        self.findings.extend(log.faults.into_iter().map(locate));
+    }
+
+    /// The blocks that hold any of the cells in `range`, each with all of its cells.
+    pub fn blocks_in<'d>(
+        &'d self,
+        level: &Level,
+        range: &CellRange,
+    ) -> impl Iterator<Item = (CellRange, &'d BlockRecord)> + use<'d> {
+        let size = level.cells_in_block;
+        let columns = range.columns.start / size.columns..range.columns.end.div_ceil(size.columns);
+        let rows = if range.is_empty() {
+            0..0
+        } else {
+            range.rows.start / size.rows..range.rows.end.div_ceil(size.rows)
+        };
+        rows.flat_map(move |row| self.blocks.range((row, columns.start)..(row, columns.end))).map(
+            move |(&(row, column), record)| {
+                (CellRange::at(column * size.columns, row * size.rows, size), record)
+            },
+        )
+    }
+}

@@ -1,0 +1,180 @@
+//! A parcel as the index knows it, and reading its map frames.
+
+use std::sync::Arc;
+
+use super::grid::CellRange;
+use super::index::Level;
+use super::place::{Finding, Place};
+use super::storage::Source;
+use crate::geo::{Bounds, LonLat};
+use crate::kiwi::fault::Log;
+use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
+use crate::kiwi::{CELL_UNITS, Cells, Extent, Fault, FrameKind, Parcel, ReadOptions, Rule, sniff};
+
+/// Two of the eighths of an arc second that a corner is stored in.
+const CORNER_TOLERANCE: f64 = 2.0 / 28_800.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    pub column: u8,
+    pub row: u8,
+    pub division_type: u8,
+    pub division: Cells,
+}
+
+/// Where a map frame's bytes are.
+#[derive(Debug)]
+pub(super) struct Frame {
+    pub file: Arc<Source>,
+    pub offset: u64,
+    pub len: usize,
+    pub part: Option<Part>,
+}
+
+/// A parcel on a disc: one frame, or one for each part if it is divided.
+#[derive(Clone, Debug)]
+pub struct DiscParcel {
+    pub cells: CellRange,
+    pub(super) frames: Arc<[Frame]>,
+}
+
+impl DiscParcel {
+    pub fn pieces<'a>(&'a self, level: &'a Level) -> impl Iterator<Item = Piece<'a>> {
+        self.frames.iter().map(move |frame| Piece { level, cells: &self.cells, frame })
+    }
+
+    pub fn is_divided(&self) -> bool {
+        self.frames.first().is_none_or(|frame| frame.part.is_some())
+    }
+
+    /// The bytes that its frames take on the disc.
+    pub(super) fn len(&self) -> u64 {
+        self.frames.iter().map(|frame| frame.file.len().min(frame.len as u64)).sum()
+    }
+}
+
+/// One map frame in its place: a whole parcel, or a part of a divided one.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece<'a> {
+    pub level: &'a Level,
+    pub cells: &'a CellRange,
+    frame: &'a Frame,
+}
+
+impl<'a> Piece<'a> {
+    pub fn place(&self) -> Place {
+        let part = self.frame.part.map(|part| (part.column, part.row));
+        Place { part, ..Place::of_cells(self.level, self.cells) }
+    }
+
+    /// What the piece covers, in its parcel's units.
+    pub fn share(&self) -> Extent {
+        match self.frame.part {
+            Some(part) => Extent::of_part(part.column.into(), part.row.into(), part.division),
+            None => self.cells.size().extent(),
+        }
+    }
+
+    /// The longitude at `x` parcel units. It runs on past 180.
+    pub fn lon(&self, x: f64) -> f64 {
+        self.level.grid.lon(f64::from(self.cells.columns.start) + x / f64::from(CELL_UNITS))
+    }
+
+    pub fn lat(&self, y: f64) -> f64 {
+        self.level.grid.lat(f64::from(self.cells.rows.start) + y / f64::from(CELL_UNITS))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let share = self.share();
+        Bounds {
+            west: self.lon(share.west),
+            south: self.lat(share.south),
+            east: self.lon(share.east),
+            north: self.lat(share.north),
+        }
+    }
+
+    pub fn locate(&self, fault: Fault) -> Finding {
+        let mut finding = Finding::in_cells(self.level, self.cells, &self.frame.file, fault);
+        finding.place = finding.place.map(|(_, middle)| (self.place(), middle));
+        finding
+    }
+
+    pub fn read(&self) -> Result<Vec<u8>, Fault> {
+        let Frame { file, offset, len, .. } = self.frame;
+        if *offset >= file.len() {
+            let message = format!("expected a map frame, but the file ends at byte {}", file.len());
+            return Err(Fault::new(Rule::FrameBounds, *offset, message));
+        }
+        file.read(*offset, (*len).min(sniff::MAX_FRAME_LEN))
+    }
+
+    /// Decodes what [`read`](Self::read) gave, and checks them against the index.
+    pub fn parse<'b>(&self, bytes: &'b Result<Vec<u8>, Fault>, thorough: bool) -> Parcel<'b>
+    where
+        'a: 'b,
+    {
+        let options = ReadOptions {
+            offset: self.frame.offset,
+            cells: Some(self.cells.size()),
+            share: Some(self.share()),
+            classes: self.level.classes.as_deref(),
+            thorough,
+        };
+        let mut parcel =
+            Parcel::read(bytes.as_deref().unwrap_or_default(), FrameKind::MapFrame, options);
+        if let Err(fault) = bytes {
+            parcel.faults = vec![fault.clone()];
+        }
+        let mut log = Log { faults: Vec::new(), keeps_notes: thorough };
+        if let Some(header) = &parcel.header {
+            self.check_header(header, &mut log);
+        }
+        parcel.faults.append(&mut log.faults);
+        parcel
+    }
+
+    fn check_header(&self, header: &MapHeader, log: &mut Log) {
+        let field = |at: usize| header.offset + at as u64;
+        let (stated, listed) = (header.layout().cells(), self.cells.size());
+        if stated != listed {
+            let message =
+                format_args!("the frame spans {stated} cells, but the index gives it {listed}");
+            log.add(Rule::ParcelExtent, field(LAYOUT_AT), message);
+        }
+        let listed_part = self.frame.part.map(|part| Layout::Divided {
+            division_type: part.division_type,
+            column: part.column.into(),
+            row: part.row.into(),
+        });
+        if Some(header.layout()).filter(|layout| matches!(layout, Layout::Divided { .. }))
+            != listed_part
+        {
+            log.add(
+                Rule::MapHeaderKind,
+                field(LAYOUT_AT),
+                "the frame and the index disagree on which part this is",
+            );
+        }
+
+        let corner = LonLat { lon: self.lon(0.0), lat: self.lat(0.0) };
+        let lon_error = (header.corner.lon - corner.lon + 180.0).rem_euclid(360.0) - 180.0;
+        if lon_error.abs().max((header.corner.lat - corner.lat).abs()) > CORNER_TOLERANCE {
+            let message = format_args!(
+                "the frame's corner is {}, but the index puts it at {corner}",
+                header.corner
+            );
+            log.add(Rule::MapHeaderPlace, field(CORNER_AT), message);
+        }
+        let block = self.level.cells_in_block;
+        let position =
+            [self.cells.rows.start % block.rows, self.cells.columns.start % block.columns];
+        if header.position.map(u32::from) != position {
+            let message = format_args!(
+                "the frame's row and column are {:?}, but its slot is {position:?}",
+                header.position
+            );
+            log.add(Rule::MapHeaderPlace, field(POSITION_AT), message);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! From a path or bytes to an open disc.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::index::{self, INDEX, Index};
+use super::storage::{self, Shelf, Source};
+use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
+use super::{BLOCK_CACHE_BYTES, Disc, Finding};
+use crate::cache::Cache;
+use crate::kiwi::cursor::Cursor;
+use crate::kiwi::fault::Log;
+use crate::kiwi::{Fault, Rule, sniff};
+
+const MAIN_FILE: &str = "ALLDATA.KWI";
+
+/// Why a disc could not be opened.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct OpenError(Cause);
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error(transparent)]
+    Io(io::Error),
+    #[error(transparent)]
+    Format(Finding),
+}
+
+impl OpenError {
+    fn io(error: io::Error) -> Self {
+        Self(Cause::Io(error))
+    }
+
+    fn within(file: Option<&Source>, fault: Fault) -> Self {
+        Self(Cause::Format(Finding {
+            file: file.and_then(|file| file.name.clone()),
+            ..fault.into()
+        }))
+    }
+}
+
+/// The folder's ALLDATA.KWI, if it has one.
+pub fn alldata_in(folder: &Path) -> io::Result<Option<PathBuf>> {
+    storage::find_in_folder(folder, MAIN_FILE)
+}
+
+fn disc_in(folder: &Path) -> io::Result<PathBuf> {
+    if let Some(path) = alldata_in(folder)? {
+        return Ok(path);
+    }
+    let is_image =
+        |name: &str| !name.starts_with('.') && name.to_ascii_lowercase().ends_with(".iso");
+    match storage::files_in_folder(folder, is_image)?.as_slice() {
+        [image] => Ok(image.clone()),
+        _ => Err(io::Error::other(
+            "expected a folder that holds ALLDATA.KWI or one ISO image \
+             (`bgrender batch` takes a folder of parcels)",
+        )),
+    }
+}
+
+impl Disc {
+    /// Opens ALLDATA.KWI under any name, an ISO image, or a folder that holds one of them.
+    ///
+    /// # Errors
+    /// If the path cannot be read, is no disc, or the disc's headers are damaged.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, OpenError> {
+        Self::open_as(path.as_ref(), false)
+    }
+
+    /// Like [`open`](Self::open), for an ALLDATA.KWI or an ISO image in memory.
+    ///
+    /// # Errors
+    /// If the bytes are no disc, or the disc's headers are damaged.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, OpenError> {
+        Self::from_bytes_as(bytes, false)
+    }
+
+    pub(crate) fn from_bytes_as(bytes: Vec<u8>, trusted: bool) -> Result<Self, OpenError> {
+        Self::unwrap_image(Source::in_memory(bytes), None, trusted)
+    }
+
+    /// With `trusted`, a file without the format text is read as ALLDATA.KWI all the same.
+    pub(crate) fn open_as(path: &Path, trusted: bool) -> Result<Self, OpenError> {
+        let file =
+            if path.is_dir() { disc_in(path).map_err(OpenError::io)? } else { path.to_owned() };
+        let mut source = Source::open(&file).map_err(OpenError::io)?;
+        if file != path {
+            source.name = file.file_name().map(|name| name.to_string_lossy().into_owned());
+        }
+        Self::unwrap_image(source, Some(&file), trusted)
+    }
+
+    fn unwrap_image(source: Source, path: Option<&Path>, trusted: bool) -> Result<Self, OpenError> {
+        let outer = |fault| OpenError::within(None, fault);
+        let head = source.read(0, sniff::HEAD_LEN).map_err(outer)?;
+        if sniff::is_iso(&head) && !sniff::is_alldata(&head) {
+            let shelf = Shelf::in_image(source).map_err(outer)?;
+            let main_file = shelf.get(MAIN_FILE, 0).map_err(outer)?;
+            return Self::read(main_file, shelf, trusted);
+        }
+        Self::read(Arc::new(source), Shelf::beside(path), trusted)
+    }
+
+    fn read(main_file: Arc<Source>, shelf: Shelf, trusted: bool) -> Result<Self, OpenError> {
+        let in_main = |fault| OpenError::within(Some(&main_file), fault);
+        let head = main_file.read(0, sniff::HEAD_LEN).map_err(in_main)?;
+        if !trusted && !sniff::is_alldata(&head) {
+            let message = "expected the text FORMAT VERSION KIWI, which marks a disc's ALLDATA.KWI";
+            let unmarked = Fault::new(Rule::NotKiwi, sniff::FORMAT_TEXT_AT as u64, message);
+            return Err(in_main(sniff::foreign(&head).unwrap_or(unmarked)));
+        }
+        let header = Cursor::new(&head, 0, VOLUME);
+        let volume = Volume::read(header).map_err(in_main)?;
+        let record = header.at(INDEX_RECORD_AT);
+        let absent = || {
+            Fault::new(
+                Rule::DiscHeader,
+                record.offset(),
+                "expected the parcel index's address, found none",
+            )
+        };
+        let reference = Reference::read(record, true)
+            .and_then(|found| found.ok_or_else(absent))
+            .map_err(in_main)?;
+        let index_file = reference.file(&shelf, &main_file, record.offset()).map_err(in_main)?;
+
+        let in_index = |fault| OpenError::within(Some(&index_file), fault);
+        let start = volume.offset_of(reference.address);
+        let bytes = index_file.read(start, index::MAX_HEADER_LEN).map_err(in_index)?;
+        let mut log = Log::thorough();
+        let index = Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
+        let blocks = Cache::new(BLOCK_CACHE_BYTES);
+        Ok(Self { volume, index, main_file, index_file, shelf, header_notes: log.faults, blocks })
+    }
+}

@@ -1,0 +1,122 @@
+//! The volume header at the start of ALLDATA.KWI, and the disc addresses that it scales.
+
+use std::sync::Arc;
+
+use super::storage::{Shelf, Source};
+use crate::kiwi::cursor::{Cursor, Scope, bit};
+use crate::kiwi::sniff::FORMAT_TEXT_AT;
+use crate::kiwi::{Fault, Rule};
+
+pub const VOLUME: Scope = Scope("the disc's header", Rule::DiscHeader);
+/// The first record of the management table leads to the parcel index.
+pub const INDEX_RECORD_AT: usize = 2048;
+pub const FILE_NAME_LEN: usize = 12;
+const SECTOR_SIZES_AT: usize = 472;
+const LOGICAL_SECTOR_LENS: std::ops::RangeInclusive<u16> = 1..=2048;
+
+/// What shows where nothing is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ground {
+    Land,
+    Sea,
+}
+
+impl Ground {
+    fn from_bit(is_sea: bool) -> Self {
+        if is_sea { Self::Sea } else { Self::Land }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Land => "land",
+            Self::Sea => "sea",
+        }
+    }
+}
+
+/// The format's DSA: a sector, and a logical sector within it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SectorAddress(pub u32);
+
+/// The format's BS: a size in logical sectors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SectorCount(pub u16);
+
+/// An address and a size, as the management table, block tables and parcel lists store them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reference {
+    pub address: SectorAddress,
+    pub size: SectorCount,
+    /// The file that the address counts in; empty for the file that holds the reference.
+    pub file_name: String,
+}
+
+impl Reference {
+    /// `None` if the address is all ones.
+    pub fn read(mut cursor: Cursor<'_>, has_name: bool) -> Result<Option<Self>, Fault> {
+        let address = SectorAddress(cursor.u32("a disc address")?);
+        let size = SectorCount(cursor.u16("a size in logical sectors")?);
+        let file_name = cursor.text(if has_name { FILE_NAME_LEN } else { 0 }, "a file name")?;
+        Ok((address.0 != u32::MAX).then_some(Self { address, size, file_name }))
+    }
+
+    /// The file that this points into, given that it was read at `offset` of `home`.
+    pub fn file(
+        &self,
+        shelf: &Shelf,
+        home: &Arc<Source>,
+        offset: u64,
+    ) -> Result<Arc<Source>, Fault> {
+        match self.file_name.as_str() {
+            "" => Ok(Arc::clone(home)),
+            name => shelf.get(name, offset),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Volume {
+    pub format: String,
+    pub data_version: String,
+    pub title: String,
+    logical_sector_len: u16,
+    sector_len: u16,
+    pub under_parcels: Ground,
+    pub outside_parcels: Ground,
+}
+
+impl Volume {
+    pub fn read(volume: Cursor<'_>) -> Result<Self, Fault> {
+        let mut texts = volume.at(FORMAT_TEXT_AT);
+        let mut sizes = volume.at(SECTOR_SIZES_AT);
+        let logical_sector_len = sizes.u16("the logical sector size")?;
+        let sector_len = sizes.u16("the sector size")?;
+        let grounds = sizes.u16("the land and sea defaults")?;
+        if !LOGICAL_SECTOR_LENS.contains(&logical_sector_len) || sector_len < logical_sector_len {
+            let message = format!(
+                "expected a logical sector size such as 32 and a sector size such as 2048, \
+                 found {logical_sector_len} and {sector_len}"
+            );
+            return Err(Fault::new(Rule::DiscHeader, SECTOR_SIZES_AT as u64, message));
+        }
+        Ok(Self {
+            format: texts.text(64, "the format version")?,
+            data_version: texts.text(64, "the data version")?,
+            title: texts.text(128, "the title")?,
+            logical_sector_len,
+            sector_len,
+            under_parcels: Ground::from_bit(bit(grounds, 15)),
+            outside_parcels: Ground::from_bit(bit(grounds, 14)),
+        })
+    }
+
+    pub fn offset_of(&self, address: SectorAddress) -> u64 {
+        // Bits 7 and 6 are flags.
+        let (sector, logical) = (u64::from(address.0 >> 8), u64::from(address.0 & 0x3f));
+        sector * u64::from(self.sector_len) + logical * u64::from(self.logical_sector_len)
+    }
+
+    pub fn len_of(&self, size: SectorCount) -> usize {
+        usize::from(size.0) * usize::from(self.logical_sector_len)
+    }
+}

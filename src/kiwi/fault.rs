@@ -1,0 +1,63 @@
+//! A broken rule, with the byte that breaks it.
+
+use super::{Rule, Severity};
+
+/// A departure from the format, with its place in the file.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("byte {offset}: {message} [{}]", rule.name())]
+pub struct Fault {
+    pub(crate) rule: Rule,
+    pub(crate) offset: u64,
+    pub(crate) message: String,
+}
+
+impl Fault {
+    pub(crate) fn new(rule: Rule, offset: u64, message: impl Into<String>) -> Self {
+        Self { rule, offset, message: message.into() }
+    }
+
+    /// The stable name of the broken rule, such as `open-ring`.
+    pub fn rule(&self) -> &'static str {
+        self.rule.name()
+    }
+
+    /// The offset of the faulty field from the start of its file.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.rule.severity() == Severity::Error
+    }
+}
+
+/// Collects faults while reading goes on.
+#[derive(Debug, Default)]
+pub struct Log {
+    pub faults: Vec<Fault>,
+    pub keeps_notes: bool,
+}
+
+impl Log {
+    pub fn thorough() -> Self {
+        Self { faults: Vec::new(), keeps_notes: true }
+    }
+
+    pub fn add(&mut self, rule: Rule, offset: u64, message: impl ToString) {
+        if self.keeps_notes || rule.severity() != Severity::Note {
+            self.faults.push(Fault::new(rule, offset, message.to_string()));
+        }
+    }
+
+    pub fn or_skip<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.faults.push(fault)).ok()
+    }
+
+    pub fn reserved_bits(&mut self, offset: u64, word: u16, reserved: u16, field: &str) {
+        let set = word & reserved;
+        if set != 0 {
+            let message = format_args!("reserved bits {set:#06x} are set in {field}");
+            self.add(Rule::ReservedBits, offset, message);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Positions and extents in parcel units.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// The side of one cell of a level's grid, in parcel units.
+pub const CELL_UNITS: i32 = 4096;
+
+/// A position in parcel units: 4096 to a cell, from the south-west corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    /// Grows eastward.
+    pub x: i32,
+    /// Grows northward.
+    pub y: i32,
+}
+
+impl Point {
+    /// Positive if `self` lies left of the line from `a` to `b`, zero if on it.
+    pub(crate) fn side_of(self, a: Self, b: Self) -> i64 {
+        i64::from(b.x - a.x) * i64::from(self.y - a.y)
+            - i64::from(b.y - a.y) * i64::from(self.x - a.x)
+    }
+}
+
+/// A point of a record, and how the pen got there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Vertex {
+    /// Where it is.
+    pub point: Point,
+    /// Whether the edge that ends here is stroked. False for a record's first point.
+    pub pen_down: bool,
+}
+
+/// How many cells a parcel spans.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cells {
+    pub columns: u32,
+    pub rows: u32,
+}
+
+impl Cells {
+    pub const ONE: Self = Self::square(1);
+    /// Three bits of a coordinate give the cell within an integrated parcel.
+    pub const MAX_INTEGRATED: u32 = 8;
+
+    pub const fn square(side: u32) -> Self {
+        Self { columns: side, rows: side }
+    }
+
+    pub fn count(self) -> u64 {
+        u64::from(self.columns) * u64::from(self.rows)
+    }
+
+    pub fn extent(self) -> Extent {
+        let units = |cells: u32| f64::from(cells) * f64::from(CELL_UNITS);
+        Extent { west: 0.0, south: 0.0, east: units(self.columns), north: units(self.rows) }
+    }
+}
+
+impl FromStr for Cells {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let side =
+            |text: &str| text.parse().ok().filter(|n| (1..=Self::MAX_INTEGRATED).contains(n));
+        let (columns, rows) = text.split_once(['x', 'X']).unwrap_or((text, text));
+        let sides = side(columns).zip(side(rows));
+        let (columns, rows) = sides.ok_or("expected COLUMNSxROWS, each from 1 to 8")?;
+        Ok(Self { columns, rows })
+    }
+}
+
+impl fmt::Display for Cells {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{} x {}", self.columns, self.rows))
+    }
+}
+
+/// A rectangle in parcel units. A third of a cell does not end on a whole unit, hence the floats.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Extent {
+    pub west: f64,
+    pub south: f64,
+    pub east: f64,
+    pub north: f64,
+}
+
+impl Extent {
+    /// The share of a cell that one part of a divided parcel covers.
+    pub fn of_part(column: u32, row: u32, division: Cells) -> Self {
+        let edge = |index: u32, of: u32| f64::from(index) * f64::from(CELL_UNITS) / f64::from(of);
+        Self {
+            west: edge(column, division.columns),
+            south: edge(row, division.rows),
+            east: edge(column + 1, division.columns),
+            north: edge(row + 1, division.rows),
+        }
+    }
+
+    pub fn contains(self, point: Point) -> bool {
+        let (x, y) = (f64::from(point.x), f64::from(point.y));
+        x > self.west - 1.0 && x < self.east + 1.0 && y > self.south - 1.0 && y < self.north + 1.0
+    }
+
+    /// The borders that `point` lies on or beyond.
+    pub fn sides_at(self, point: Point) -> Sides {
+        let (x, y) = (f64::from(point.x), f64::from(point.y));
+        Sides(
+            u8::from(x < self.west + 1.0)
+                | u8::from(y < self.south + 1.0) << 1
+                | u8::from(x > self.east - 1.0) << 2
+                | u8::from(y > self.north - 1.0) << 3,
+        )
+    }
+}
+
+/// A set of a rectangle's four sides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sides(u8);
+
+impl Sides {
+    pub const WEST: Self = Self(1);
+    pub const SOUTH: Self = Self(2);
+    pub const EAST: Self = Self(4);
+    pub const NORTH: Self = Self(8);
+
+    pub fn shared_with(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn has(self, side: Self) -> bool {
+        self.0 & side.0 != 0
+    }
+}

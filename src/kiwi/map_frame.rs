@@ -1,0 +1,176 @@
+//! The map frame: one parcel's header, and the directory that leads to its background.
+
+use super::background;
+use super::cursor::{Cursor, Scope, Words, bits};
+use super::fault::Log;
+use super::{Cells, Fault, Rule};
+use crate::geo::LonLat;
+
+pub const FRAME: Scope = Scope("the map frame", Rule::FrameBounds);
+pub const CORNER_AT: usize = 2;
+pub const POSITION_AT: usize = 10;
+pub const LAYOUT_AT: usize = 12;
+const REGION_COUNT_AT: usize = 34;
+const REGION_LEN: usize = 4;
+const ENTRY_LEN: usize = 6;
+
+/// How a parcel relates to the cells of its level's grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    Ordinary,
+    Integrated(Cells),
+    Divided { division_type: u8, column: u32, row: u32 },
+}
+
+impl Layout {
+    pub fn from_word(word: u16) -> Self {
+        let (row, column) = (u32::from(bits(word, 7, 4)), u32::from(bits(word, 3, 0)));
+        match bits(word, 15, 14) {
+            0b10 => Self::Integrated(Cells { columns: column + 1, rows: row + 1 }),
+            0b01 => Self::Divided { division_type: bits(word, 9, 8) as u8, column, row },
+            _ => Self::Ordinary,
+        }
+    }
+
+    pub fn cells(self) -> Cells {
+        match self {
+            Self::Integrated(cells) => cells,
+            _ => Cells::ONE,
+        }
+    }
+}
+
+/// An entry of the directory: where one of the parcel's frames lies.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    field_offset: u64,
+    pub start: Option<Words>,
+    pub size: Words,
+}
+
+impl Entry {
+    fn read(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
+        Ok(Self {
+            field_offset: cursor.offset(),
+            start: cursor.offset32("a directory entry's offset")?,
+            size: cursor.size16("a directory entry's size")?,
+        })
+    }
+
+    fn present_start(self) -> Option<usize> {
+        self.start.filter(|_| self.size.0 > 0).map(Words::bytes)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct MapHeader {
+    /// Where the map frame lies in its file.
+    pub offset: u64,
+    pub stated_len: usize,
+    /// The south-west corner; for a divided part, its parent's.
+    pub corner: LonLat,
+    /// Row and column within the block.
+    pub position: [u8; 2],
+    layout_word: u16,
+    pub directory_start: usize,
+    roads: Entry,
+    pub background: Entry,
+}
+
+impl MapHeader {
+    pub fn read(frame: Cursor<'_>) -> Result<Self, Fault> {
+        let mut cursor = frame;
+        let stated_len = cursor.size16("the map frame's header size")?.bytes();
+        let lat = cursor.angle("the corner's latitude")?;
+        let lon = cursor.at(1).angle("the corner's longitude")?;
+        let position = frame.at(POSITION_AT).array("the position within the block")?;
+        let layout_word = frame.at(LAYOUT_AT).u16("the divided/integrated word")?;
+        let regions = frame.at(REGION_COUNT_AT).u16("the number of regions")?;
+        let directory_start = REGION_COUNT_AT + 2 + REGION_LEN * usize::from(regions);
+        let mut directory = frame.at(directory_start);
+        Ok(Self {
+            offset: frame.offset(),
+            stated_len,
+            corner: LonLat { lon, lat },
+            position,
+            layout_word,
+            directory_start,
+            roads: Entry::read(&mut directory)?,
+            background: Entry::read(&mut directory)?,
+        })
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::from_word(self.layout_word)
+    }
+
+    /// The least a header can be: up to the background's entry.
+    pub fn min_len(&self) -> usize {
+        self.directory_start + 2 * ENTRY_LEN
+    }
+
+    /// The background frame, or as much of it as `frame` holds.
+    pub fn background<'a>(&self, frame: Cursor<'a>, log: &mut Log) -> Option<Cursor<'a>> {
+        let (start, len) = (self.background.present_start()?, self.background.size.bytes());
+        let background = frame.at(start).up_to(len, background::FRAME);
+        if start < self.min_len() || background.len() < len {
+            let message = format!(
+                "expected the background frame between the header and the map frame's end at \
+                 byte {}, but it spans bytes {} to {}",
+                frame.end(),
+                background.offset(),
+                background.offset().saturating_add(len as u64),
+            );
+            log.add(Rule::FrameBounds, self.background.field_offset, message);
+        }
+        (start >= self.min_len() && background.len() > 0).then_some(background)
+    }
+
+    /// Notes the faults that reading does not depend on.
+    pub fn lint(&self, frame: Cursor<'_>, log: &mut Log) {
+        let mut entries = vec![self.roads, self.background];
+        if self.stated_len >= self.min_len() + ENTRY_LEN {
+            entries.extend(Entry::read(&mut frame.at(self.min_len())));
+        }
+        let starts = entries.iter().filter_map(|entry| entry.present_start());
+        let data_start = starts.fold(frame.len(), usize::min);
+        if !(self.min_len()..=data_start).contains(&self.stated_len)
+            || !(self.stated_len - self.directory_start).is_multiple_of(ENTRY_LEN)
+        {
+            let message = format!(
+                "the header size is {} bytes; expected {} plus {ENTRY_LEN} for each directory \
+                 entry, ending by {data_start}, where the data starts",
+                self.stated_len, self.directory_start,
+            );
+            log.add(Rule::MapHeaderSize, self.offset, message);
+        }
+        for entry in entries {
+            let end = entry.present_start().map(|start| start.saturating_add(entry.size.bytes()));
+            if entry.start.is_none() && entry.size.0 > 0 {
+                log.add(Rule::SizeMismatch, entry.field_offset, "an absent frame has a size");
+            } else if end > Some(frame.len()) && entry.field_offset != self.background.field_offset
+            {
+                log.add(
+                    Rule::SizeMismatch,
+                    entry.field_offset,
+                    "this frame ends past the map frame",
+                );
+            }
+        }
+
+        let (offset, word) = (self.offset + LAYOUT_AT as u64, self.layout_word);
+        let cells = self.layout().cells();
+        if bits(word, 15, 14) == 0 {
+            let message = format!(
+                "the divided/integrated word is {word:#06x}; expected its top bits to be 11 \
+                 (ordinary), 10 (integrated) or 01 (divided)"
+            );
+            log.add(Rule::MapHeaderKind, offset, message);
+        } else if cells.columns.max(cells.rows) > Cells::MAX_INTEGRATED {
+            log.add(Rule::MapHeaderKind, offset, format!("{cells} cells are more than 8 x 8"));
+        }
+        if let Err(reason) = LonLat::new(self.corner.lon, self.corner.lat) {
+            log.add(Rule::MapHeaderPlace, self.offset + CORNER_AT as u64, reason);
+        }
+    }
+}

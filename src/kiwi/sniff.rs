@@ -1,0 +1,146 @@
+//! Tells from a file's first bytes what it is.
+
+use super::cursor::Cursor;
+use super::map_frame::{self, MapHeader};
+use super::{Fault, FrameKind, MAX_ELEMENTS, Rule, background};
+
+/// Enough to reach the volume descriptors of a disc image.
+pub const HEAD_LEN: usize = 64 * 1024;
+pub const FORMAT_TEXT_AT: usize = 160;
+const DESCRIPTORS_AT: usize = 16 * 2048;
+/// The largest map frame that a disc's index can describe.
+pub const MAX_FRAME_LEN: usize = 16 << 20;
+
+const UNPACK: &str = "unpack it and give the ALLDATA.KWI or the ISO image inside";
+const EXTRACT: &str = "mount or extract it, and give the folder that holds ALLDATA.KWI";
+const GIVE_KIWI: &str = "give a parcel or a disc (`bgrender diff` compares pictures)";
+/// Files that people bring by mistake: how they start, what they are, and what to do instead.
+const FOREIGN: &[(&[u8], &str, &str)] = &[
+    (b"\x89PNG\r\n", "a PNG picture", GIVE_KIWI),
+    (b"\xff\xd8\xff", "a JPEG picture", GIVE_KIWI),
+    (b"SQLite format 3", "an SQLite or MBTiles file", GIVE_KIWI),
+    (b"PMTiles", "a PMTiles archive", GIVE_KIWI),
+    (b"PK\x03\x04", "a zip archive", UNPACK),
+    (b"PK\x05\x06", "a zip archive", UNPACK),
+    (b"7z\xbc\xaf\x27\x1c", "a 7z archive", UNPACK),
+    (b"Rar!\x1a\x07", "a RAR archive", UNPACK),
+    (b"\xfd7zXZ\0", "an xz archive", UNPACK),
+    (b"\x1f\x8b\x08", "a gzip archive", UNPACK),
+    (
+        b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0",
+        "a raw disc image with 2352-byte sectors",
+        "convert it to an ISO image first, with bchunk for example",
+    ),
+];
+
+/// The format text is spelled with spaces on discs and with underscores in the specification.
+pub fn is_alldata(head: &[u8]) -> bool {
+    let text = head.get(FORMAT_TEXT_AT..).unwrap_or_default();
+    text.starts_with(b"FORMAT VERSION KIWI") || text.starts_with(b"FORMAT_VERSION_KIWI")
+}
+
+fn has_descriptor(head: &[u8], id: &[u8]) -> bool {
+    let sectors = head.get(DESCRIPTORS_AT..).unwrap_or_default().chunks(2048);
+    sectors.filter_map(|sector| sector.get(1..)).any(|sector| sector.starts_with(id))
+}
+
+pub fn is_iso(head: &[u8]) -> bool {
+    has_descriptor(head, b"CD001\x01")
+}
+
+pub fn is_disc(head: &[u8]) -> bool {
+    is_alldata(head) || is_iso(head)
+}
+
+/// The fault for a file of a well-known other kind.
+pub fn foreign(head: &[u8]) -> Option<Fault> {
+    let known = FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic));
+    let (what, advice) = match known {
+        Some(&(_, what, advice)) => (what, advice),
+        None if has_descriptor(head, b"NSR0") => {
+            ("a UDF disc image with no ISO 9660 directory", EXTRACT)
+        }
+        None => return None,
+    };
+    Some(Fault::new(Rule::NotKiwi, 0, format!("expected KIWI data, but this is {what}; {advice}")))
+}
+
+/// How well bytes fit a kind of frame. A damaged frame must still be known, to get the right error.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    None,
+    Damaged,
+    Whole,
+}
+
+pub fn frame_kind(bytes: &[u8]) -> Result<FrameKind, Fault> {
+    if is_disc(bytes) {
+        return Err(Fault::new(Rule::NotKiwi, 0, "expected one parcel, but this is a whole disc"));
+    }
+    if let Some(fault) = foreign(bytes) {
+        return Err(fault);
+    }
+    match (fit_as_background(bytes), fit_as_map_frame(bytes)) {
+        (Fit::None, Fit::None) => {
+            let is_text = |byte: &u8| *byte >= b' ' || byte.is_ascii_whitespace();
+            let found = match bytes {
+                [] => "the file is empty",
+                _ if bytes[0].is_ascii() && bytes.iter().take(512).all(is_text) => "this is text",
+                _ => "these bytes fit none of them",
+            };
+            let message =
+                format!("expected a KIWI background frame, map frame or disc, but {found}");
+            Err(Fault::new(Rule::NotKiwi, 0, message))
+        }
+        (Fit::Whole, _) | (Fit::Damaged, Fit::None) => Ok(FrameKind::Background),
+        _ => Ok(FrameKind::MapFrame),
+    }
+}
+
+fn fit_as_background(bytes: &[u8]) -> Fit {
+    // Room for a generous expansion field after 32 entries.
+    const PLAUSIBLE_HEADER_LEN: usize = 1024;
+    let mut cursor = Cursor::new(bytes, 0, background::FRAME);
+    let Ok((header_len, count)) = background::header_shape(&mut cursor) else {
+        return Fit::None;
+    };
+    let count = count.min(MAX_ELEMENTS);
+    let (mut plausible, mut whole) = (0, 0);
+    let mut read = 0;
+    for entry in (0..count).map_while(|_| background::Entry::read(&mut cursor).ok()) {
+        let start = entry.start.map(|start| start.bytes());
+        let absent = start.is_none() && entry.size.0 == 0;
+        let present = start.filter(|&start| start >= header_len);
+        read += 1;
+        plausible += usize::from(absent || present.is_some_and(|start| start <= bytes.len()));
+        whole += usize::from(
+            absent || present.is_some_and(|start| start + entry.size.bytes() <= bytes.len()),
+        );
+    }
+    let empty_header = count == 0 && header_len == bytes.len();
+    if empty_header || (count > 0 && whole == count && header_len <= bytes.len()) {
+        Fit::Whole
+    } else if header_len <= PLAUSIBLE_HEADER_LEN && count > 0 && (plausible > 0 || read <= 1) {
+        Fit::Damaged
+    } else {
+        Fit::None
+    }
+}
+
+fn fit_as_map_frame(bytes: &[u8]) -> Fit {
+    const PLAUSIBLE_DIRECTORY_START: usize = 256;
+    let Ok(header) = MapHeader::read(Cursor::new(bytes, 0, map_frame::FRAME)) else {
+        return Fit::None;
+    };
+    let len = header.background.size.bytes();
+    let near = header.directory_start <= PLAUSIBLE_DIRECTORY_START;
+    match header.background.start.map(|start| start.bytes()) {
+        None if len == 0 => Fit::Whole,
+        Some(start) if start < header.min_len() || (len == 0 && start < header.stated_len) => {
+            Fit::None
+        }
+        Some(start) if start.saturating_add(len) <= bytes.len() => Fit::Whole,
+        Some(start) if near && start < MAX_FRAME_LEN => Fit::Damaged,
+        _ => Fit::None,
+    }
+}

@@ -1,0 +1,82 @@
+//! Draws the background layer of KIWI car navigation maps: water, parks, buildings, railways,
+//! borders and symbols.
+//!
+//! One parcel, from bytes to PNG:
+//!
+//! ```
+//! use bgrender::{Parcel, RenderOptions, Scale, Style, render};
+//!
+//! let bytes = std::fs::read("tests/data/parcel.bin")?;
+//! let parcel = Parcel::parse(&bytes)?;
+//! let options = RenderOptions::new().scale(Scale::Three);
+//! let png = render(&parcel, &Style::default(), &options)?.to_png();
+//! # assert!(png.starts_with(b"\x89PNG"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A web tile of a disc, compared with the same tile in another style:
+//!
+//! ```
+//! use bgrender::{Disc, RenderOptions, Style, TileRenderer, Tolerance, compare};
+//!
+//! let tile = |style: &Style| -> Result<_, Box<dyn std::error::Error>> {
+//!     let disc = Disc::open("tests/data/sample.kwi")?;
+//!     Ok(TileRenderer::new(disc, style, &RenderOptions::new())?.render(10, 582, 296)?)
+//! };
+//! let (day, plain) = (tile(&Style::default())?, tile(&"land = '#fff'".parse()?)?);
+//! assert!(compare(&day, &plain, Tolerance::exact()).is_some());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The default feature `cli` builds the `bgrender` program. Turn it off for the library alone.
+
+#![warn(missing_docs, missing_debug_implementations)]
+#![cfg_attr(
+    not(test),
+    warn(
+        clippy::unwrap_used,
+        clippy::expect_used,
+        clippy::panic,
+        clippy::print_stdout,
+        clippy::print_stderr
+    )
+)]
+// The program uses more of the shared modules than the library exports.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod cache;
+mod encode;
+mod geo;
+mod kiwi;
+mod picture;
+mod regression;
+mod render;
+mod style;
+
+#[cfg(feature = "cli")]
+mod batch;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod export;
+#[cfg(feature = "cli")]
+mod files;
+#[cfg(feature = "cli")]
+mod journal;
+#[cfg(feature = "cli")]
+mod serve;
+#[cfg(feature = "cli")]
+mod tiles;
+#[cfg(feature = "cli")]
+mod workers;
+
+/// The entry point of the `bgrender` program. It is not part of the library's interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main as program_main;
+pub use kiwi::disc::{Disc, OpenError};
+pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
+pub use picture::Picture;
+pub use regression::{DecodeError, Difference, PixelChanges, Tolerance, compare};
+pub use render::{RenderError, RenderOptions, TileRenderer, render};
+pub use style::{Style, StyleError};

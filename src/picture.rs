@@ -1,0 +1,67 @@
+//! A finished picture.
+
+/// Red, green, blue and straight alpha.
+pub type Rgba = [u8; 4];
+
+/// Pixels as RGBA bytes with straight alpha, row by row from the top left.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    pub(crate) pixels: Vec<Rgba>,
+}
+
+impl Picture {
+    /// `None` unless `rgba` has four bytes for each of at least one pixel.
+    pub fn from_rgba(width: u32, height: u32, rgba: &[u8]) -> Option<Self> {
+        let (pixels, rest) = rgba.as_chunks();
+        let count = u64::from(width) * u64::from(height);
+        let fits = count > 0 && pixels.len() as u64 == count && rest.is_empty();
+        fits.then(|| Self { width, height, pixels: pixels.to_vec() })
+    }
+
+    pub(crate) fn filled(width: u32, height: u32, color: Rgba) -> Self {
+        Self { width, height, pixels: vec![color; width as usize * height as usize] }
+    }
+
+    /// The width in pixels.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The height in pixels.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// Four bytes for each pixel.
+    pub fn rgba(&self) -> &[u8] {
+        self.pixels.as_flattened()
+    }
+
+    pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, Rgba> {
+        self.pixels.chunks_exact(self.width as usize)
+    }
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Picture({} x {})", self.width, self.height)
+    }
+}
+
+/// A picture on its way to the encoder. One that is known to be one colour has no pixels yet.
+#[derive(Clone, Copy, Debug)]
+pub enum Drawn<'a> {
+    Plain { width: u32, height: u32, color: Rgba },
+    Pixels(&'a Picture),
+}
+
+impl Drawn<'_> {
+    pub fn to_picture(self) -> Picture {
+        match self {
+            Self::Plain { width, height, color } => Picture::filled(width, height, color),
+            Self::Pixels(picture) => picture.clone(),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Two sets of pictures to a verdict and a report. Nothing here knows of KIWI.
+
+mod compare;
+#[cfg(feature = "cli")]
+pub mod junit;
+#[cfg(feature = "cli")]
+pub mod report;
+#[cfg(feature = "cli")]
+pub mod set;
+#[cfg(feature = "cli")]
+pub mod verdict;
+
+pub use self::compare::{DecodeError, Difference, PixelChanges, Tolerance, compare};

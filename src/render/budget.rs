@@ -1,0 +1,58 @@
+//! Keeps a few crafted bytes from taking minutes to draw.
+//!
+//! Work is counted in rough pixel operations, from the geometry alone, so whether a picture is
+//! refused never depends on the machine.
+
+use super::plane::{Polylines, Rect, Window};
+
+const BASE: f64 = 2e8;
+const PER_PIXEL: f64 = 400.0;
+/// Each point that a disc really holds earns this much, so large honest data is never refused.
+const PER_STORED_POINT: f64 = 200.0;
+/// What a scan converter spends on an edge for each pixel that it runs.
+const EDGE_COST: f64 = 8.0;
+
+#[derive(Debug, Default)]
+pub struct Budget {
+    left: f64,
+}
+
+impl Budget {
+    pub fn for_window(window: Window) -> Self {
+        Self { left: BASE + PER_PIXEL * f64::from(window.width) * f64::from(window.height) }
+    }
+
+    pub fn earn(&mut self, stored_points: usize) {
+        if !self.is_spent() {
+            self.left += PER_STORED_POINT * stored_points as f64;
+        }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.left < 0.0
+    }
+
+    /// Returns whether the work may go ahead.
+    pub fn spend(&mut self, work: f64) -> bool {
+        self.left -= work;
+        !self.is_spent()
+    }
+
+    /// For filling `lines`, or stroking them `width` wide, as one path.
+    pub fn spend_on(&mut self, lines: &Polylines, width: f64) -> bool {
+        let edges = lines.iter().flat_map(|(points, _)| points.windows(2));
+        let length: f64 =
+            edges.map(|edge| (edge[1].x - edge[0].x).abs() + (edge[1].y - edge[0].y).abs()).sum();
+        // A stroke has two sides, and a join or cap at every point.
+        let length = if width > 0.0 {
+            2.0 * length + 4.0 * width * lines.points.len() as f64
+        } else {
+            length
+        };
+        let bounds = Rect::around(&lines.points).grown(1.0 + width / 2.0);
+        // The edges on one row are kept sorted, and at worst each one crosses all the others.
+        let abreast = length / (bounds.width() + bounds.height());
+        let crossings = abreast * abreast * (length / lines.points.len() as f64 / 64.0).min(4.0);
+        self.spend(EDGE_COST * length + crossings + bounds.width() * bounds.height() / 4.0)
+    }
+}

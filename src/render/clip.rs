@@ -1,0 +1,139 @@
+//! Cuts rings to a rectangle, so that the rasterizer never sees a far coordinate.
+
+use super::plane::{Polylines, Rect, Vec2};
+
+/// Rings cut to one rectangle, to be filled together.
+#[derive(Debug)]
+pub struct Region {
+    pub rect: Rect,
+    pub rings: Polylines,
+    /// The winding number added by rings that enclose the whole rectangle; they are not kept.
+    pub winding: i32,
+    scratch: [Vec<Vec2>; 2],
+}
+
+impl Default for Region {
+    fn default() -> Self {
+        Self {
+            rect: Rect::NOWHERE,
+            rings: Polylines::default(),
+            winding: 0,
+            scratch: Default::default(),
+        }
+    }
+}
+
+impl Region {
+    pub fn reset(&mut self, rect: Rect) {
+        self.rect = rect;
+        self.rings.clear();
+        self.winding = 0;
+    }
+
+    /// Adds a ring whose last point repeats its first.
+    pub fn add(&mut self, ring: &[Vec2], bounds: Rect) {
+        let rect = self.rect;
+        if !rect.meets(bounds) {
+            return;
+        }
+        let [cut, spare] = &mut self.scratch;
+        let ring = if rect.encloses(bounds) {
+            ring
+        } else {
+            shorten_detours(ring, rect, cut);
+            cut_at(cut, spare, |point| point.x - rect.left, |point| Vec2 { x: rect.left, ..point });
+            cut_at(
+                spare,
+                cut,
+                |point| rect.right - point.x,
+                |point| Vec2 { x: rect.right, ..point },
+            );
+            cut_at(cut, spare, |point| point.y - rect.top, |point| Vec2 { y: rect.top, ..point });
+            cut_at(
+                spare,
+                cut,
+                |point| rect.bottom - point.y,
+                |point| Vec2 { y: rect.bottom, ..point },
+            );
+            cut
+        };
+        match winding_if_on_rim(ring, rect) {
+            Some(winding) => self.winding += winding,
+            None => {
+                self.rings.points.extend_from_slice(ring);
+                self.rings.end_line(true);
+            }
+        }
+    }
+
+    /// Turns `winding` back into rings, for when other rings have to be filled against it.
+    pub fn restore_enclosing_rings(&mut self) {
+        let Rect { left, top, right, bottom } = self.rect;
+        let mut rim = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
+            .map(|(x, y)| Vec2 { x, y });
+        if self.winding < 0 {
+            rim.reverse();
+        }
+        for _ in 0..std::mem::take(&mut self.winding).abs() {
+            self.rings.points.extend(rim);
+            self.rings.end_line(true);
+        }
+    }
+}
+
+/// Replaces each stretch that stays beyond one side with a straight edge.
+fn shorten_detours(ring: &[Vec2], rect: Rect, out: &mut Vec<Vec2>) {
+    out.clear();
+    let mut rest = ring;
+    while let [first, later @ ..] = rest {
+        let mut sides = rect.beyond(*first);
+        let same_side = |point: &&Vec2| {
+            sides &= rect.beyond(**point);
+            sides != 0
+        };
+        let (detour, after) = later.split_at(later.iter().take_while(same_side).count());
+        out.push(*first);
+        out.extend(detour.last());
+        rest = after;
+    }
+}
+
+/// One step of Sutherland-Hodgman: keeps the side where `depth` is not negative.
+fn cut_at(
+    ring: &[Vec2],
+    out: &mut Vec<Vec2>,
+    depth: impl Fn(Vec2) -> f64,
+    onto_edge: impl Fn(Vec2) -> Vec2,
+) {
+    out.clear();
+    // Always from the inner end, so that two areas cut their shared edge at the very same point.
+    let crossing = |inner: Vec2, outer: Vec2| {
+        onto_edge(inner.towards(outer, depth(inner) / (depth(inner) - depth(outer))))
+    };
+    for edge in ring.windows(2) {
+        let (from, to) = (edge[0], edge[1]);
+        match (depth(from) >= 0.0, depth(to) >= 0.0) {
+            (true, true) => out.push(to),
+            (true, false) => out.push(crossing(from, to)),
+            (false, true) => out.extend([crossing(to, from), to]),
+            (false, false) => {}
+        }
+    }
+    out.extend(out.first().copied());
+}
+
+/// How often a ring that only runs along the rectangle's rim goes round it, clockwise on screen.
+fn winding_if_on_rim(ring: &[Vec2], rect: Rect) -> Option<i32> {
+    let mut along_top = 0.0;
+    for edge in ring.windows(2) {
+        let (a, b) = (edge[0], edge[1]);
+        if a.y == b.y && a.y == rect.top {
+            along_top += b.x - a.x;
+        } else if !(a.y == b.y && a.y == rect.bottom
+            || a.x == b.x && (a.x == rect.left || a.x == rect.right))
+        {
+            return None;
+        }
+    }
+    Some((along_top / rect.width()).round() as i32)
+}

@@ -1,0 +1,135 @@
+//! Parcel units to pixels: stretched over a picture, or through Web Mercator.
+
+use super::plane::{Rect, Vec2, Window};
+use crate::geo::{self, Bounds};
+use crate::kiwi::disc::Piece;
+use crate::kiwi::{Extent, Parcel, Point};
+
+/// A cubic over this many degrees is within a thousandth of a pixel of Mercator at zoom 24 and
+/// 70 degrees north.
+const SPAN_DEGREES: f64 = 0.05;
+
+/// Web Mercator, with the world scaled to `size` pixels and `origin` moved to pixel (0, 0).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mercator {
+    pub size: Vec2,
+    pub origin: Vec2,
+}
+
+impl Mercator {
+    pub fn of_zoom(zoom: u8, tile_size: u32) -> Self {
+        let side = f64::from(tile_size) * f64::from(1u32 << zoom);
+        Self { size: Vec2 { x: side, y: side }, origin: Vec2::default() }
+    }
+
+    pub fn x(&self, lon: f64) -> f64 {
+        geo::mercator_x(lon) * self.size.x - self.origin.x
+    }
+
+    pub fn y(&self, lat: f64) -> f64 {
+        geo::mercator_y(lat) * self.size.y - self.origin.y
+    }
+
+    pub fn bounds(&self, rect: Rect) -> Bounds {
+        let lon = |x: f64| geo::longitude_at((x + self.origin.x) / self.size.x);
+        let lat = |y: f64| geo::latitude_at((y + self.origin.y) / self.size.y);
+        Bounds {
+            west: lon(rect.left),
+            south: lat(rect.bottom),
+            east: lon(rect.right),
+            north: lat(rect.top),
+        }
+    }
+
+    /// Where `piece` lies, after `turn` degrees are taken from its longitudes.
+    pub fn rect(&self, piece: &Piece<'_>, turn: f64) -> Rect {
+        let Bounds { west, south, east, north } = piece.bounds().shifted(-turn);
+        Rect { left: self.x(west), top: self.y(north), right: self.x(east), bottom: self.y(south) }
+    }
+}
+
+/// Where one frame lies on the plane.
+pub struct Placement<'a> {
+    pub share: Extent,
+    /// The share, in pixels.
+    pub rect: Rect,
+    pixels_per_unit: Vec2,
+    curve: Option<Curve<'a>>,
+}
+
+/// Mercator's y as cubics over even spans of the share: a logarithm for each point would be slow.
+struct Curve<'a> {
+    cubics: Vec<[f64; 4]>,
+    spans_per_unit: f64,
+    mercator: Mercator,
+    piece: Piece<'a>,
+}
+
+impl<'a> Placement<'a> {
+    fn new(share: Extent, rect: Rect, curve: Option<Curve<'a>>) -> Self {
+        let pixels_per_unit = Vec2 {
+            x: rect.width() / (share.east - share.west),
+            y: rect.height() / (share.north - share.south),
+        };
+        Self { share, rect, pixels_per_unit, curve }
+    }
+
+    /// Stretches the parcel's cells over `window`.
+    pub fn filling(frame: &Parcel<'_>, window: Window) -> Self {
+        let (whole, share) = (frame.cells.extent(), frame.share);
+        let x = |units: f64| units / whole.east * f64::from(window.width);
+        let y = |units: f64| (1.0 - units / whole.north) * f64::from(window.height);
+        let rect = Rect {
+            left: x(share.west),
+            top: y(share.north),
+            right: x(share.east),
+            bottom: y(share.south),
+        };
+        Self::new(share, rect, None)
+    }
+
+    pub fn on_map(piece: Piece<'a>, mercator: Mercator, turn: f64) -> Self {
+        let share = piece.share();
+        let Bounds { south, north, .. } = piece.bounds();
+        let spans = ((north - south) / SPAN_DEGREES).ceil().max(1.0);
+        let step = (north - south) / spans;
+        let knots: Vec<(f64, f64)> = (0..=spans as u32)
+            .map(|index| south + step * f64::from(index))
+            .map(|lat| (mercator.y(lat), geo::mercator_slope(lat) * step * mercator.size.y))
+            .collect();
+        let hermite = |pair: &[(f64, f64)]| {
+            let ((start, start_slope), (end, end_slope)) = (pair[0], pair[1]);
+            let rise = end - start;
+            [
+                start,
+                start_slope,
+                3.0 * rise - 2.0 * start_slope - end_slope,
+                start_slope + end_slope - 2.0 * rise,
+            ]
+        };
+        let cubics = knots.windows(2).map(hermite).collect();
+        let curve =
+            Curve { cubics, spans_per_unit: spans / (share.north - share.south), mercator, piece };
+        Self::new(share, mercator.rect(&piece, turn), Some(curve))
+    }
+
+    pub fn project(&self, point: Point) -> Vec2 {
+        let (east, north) =
+            (f64::from(point.x) - self.share.west, f64::from(point.y) - self.share.south);
+        let y = match &self.curve {
+            None => self.rect.bottom - north * self.pixels_per_unit.y,
+            Some(curve) => {
+                let along = north * curve.spans_per_unit;
+                let span = along as u32;
+                match curve.cubics.get(span as usize).filter(|_| along >= 0.0) {
+                    Some([a, b, c, d]) => {
+                        let t = along - f64::from(span);
+                        a + t * (b + t * (c + t * d))
+                    }
+                    None => curve.mercator.y(curve.piece.lat(point.y.into())),
+                }
+            }
+        };
+        Vec2 { x: self.rect.left + east * self.pixels_per_unit.x, y }
+    }
+}

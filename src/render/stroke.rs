@@ -1,0 +1,91 @@
+//! Cuts a line to a rectangle and into dashes. The dashes are measured from the line's own start,
+//! so every window agrees on them.
+
+use super::plane::{Polylines, Rect, Vec2};
+use crate::style::Pen;
+
+/// Enough for a picture covered in dashes; it bounds memory until the work budget objects.
+const MAX_POINTS: usize = 1 << 22;
+
+/// Adds what `pen` draws of `line` inside `rect` to `out`.
+pub fn add(line: &[Vec2], bounds: Rect, pen: &Pen, rect: Rect, out: &mut Polylines) {
+    if !rect.meets(bounds) {
+        return;
+    }
+    let closed = line.len() > 2 && line.first() == line.last();
+    if !pen.dashes().is_empty() {
+        add_dashed(line, pen.dashes(), rect, out);
+    } else if rect.encloses(bounds) {
+        out.points.extend_from_slice(line);
+        out.end_line(closed);
+    } else {
+        // A ring is opened outside the rectangle, where the missing join cannot be seen.
+        let start =
+            line.iter().position(|&point| rect.beyond(point) != 0).filter(|_| closed).unwrap_or(0);
+        for edge in line[start..].windows(2).chain(line[..=start].windows(2)) {
+            if let Some((from, to)) = inside(edge[0], edge[1], rect) {
+                draw(out, edge[0].towards(edge[1], from), edge[0].towards(edge[1], to), from > 0.0);
+            }
+        }
+        out.end_line(false);
+    }
+}
+
+fn add_dashed(line: &[Vec2], dashes: &[[f64; 2]], rect: Rect, out: &mut Polylines) {
+    let period: f64 = dashes.as_flattened().iter().sum();
+    let mut walked = 0.0;
+    for edge in line.windows(2) {
+        let (a, b) = (edge[0], edge[1]);
+        let (start, length) = (walked, (b - a).length());
+        walked += length;
+        let Some((from, to)) = inside(a, b, rect).filter(|_| length > 0.0) else { continue };
+        let (from, to) = (start + from * length, start + to * length);
+        let at = |distance: f64| {
+            if distance >= walked { b } else { a.towards(b, (distance - start) / length) }
+        };
+        let mut dash_start = (from / period).floor() * period;
+        for [on, off] in dashes.iter().cycle() {
+            if dash_start >= to || out.points.len() > MAX_POINTS {
+                break;
+            }
+            let (first, last) = (dash_start.max(from), (dash_start + on).min(to));
+            // A dash of no length still has its caps, and they need a direction.
+            if *on == 0.0 && dash_start >= from {
+                draw(out, at(first), at(first) + (b - a) * (0.01 / length), true);
+            } else if first < last {
+                draw(out, at(first), at(last), first > start || dash_start >= start);
+            }
+            dash_start += on + off;
+        }
+    }
+    out.end_line(false);
+}
+
+/// Continues the pending line, unless `afresh` or the pen is somewhere else.
+fn draw(out: &mut Polylines, from: Vec2, to: Vec2, afresh: bool) {
+    if afresh || out.pending().last() != Some(&from) {
+        out.end_line(false);
+        out.points.push(from);
+    }
+    out.points.push(to);
+}
+
+/// From what share of the way to what share the edge lies in `rect`.
+fn inside(a: Vec2, b: Vec2, rect: Rect) -> Option<(f64, f64)> {
+    match (rect.beyond(a), rect.beyond(b)) {
+        (0, 0) => return Some((0.0, 1.0)),
+        (first, second) if first & second != 0 => return None,
+        _ => {}
+    }
+    let (mut from, mut to) = (0.0_f64, 1.0_f64);
+    for (start, end, low, high) in
+        [(a.x, b.x, rect.left, rect.right), (a.y, b.y, rect.top, rect.bottom)]
+    {
+        if start != end {
+            let (at_low, at_high) = ((low - start) / (end - start), (high - start) / (end - start));
+            from = from.max(at_low.min(at_high));
+            to = to.min(at_low.max(at_high));
+        }
+    }
+    (from < to).then_some((from, to))
+}

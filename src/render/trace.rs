@@ -1,0 +1,171 @@
+//! One record to the paths that fill it and the paths that stroke it.
+
+use std::ops::Range;
+
+use super::plane::{Rect, Vec2};
+use super::projection::Placement;
+use crate::kiwi::{Record, Shape, Sides, Vertex, rings};
+use crate::style::Look;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Fill,
+    Stroke,
+    /// A ring that is filled and outlined all the way round.
+    FillAndStroke,
+    PenUp,
+    Symbol,
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub points: Range<u32>,
+    pub bounds: Rect,
+    pub role: Role,
+}
+
+/// What tracing an area found out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    /// An edge inside the parcel has no outline to hide a seam.
+    pub has_bare_edge: bool,
+    /// Part of it winds clockwise, and would cancel any area filled along with it.
+    pub is_twisted: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Paths {
+    pub points: Vec<Vec2>,
+    pub paths: Vec<Path>,
+}
+
+impl Paths {
+    pub fn points_of(&self, path: &Path) -> &[Vec2] {
+        &self.points[path.points.start as usize..path.points.end as usize]
+    }
+
+    fn add(&mut self, role: Role, points: impl Iterator<Item = Vec2>) {
+        let start = self.points.len();
+        self.points.extend(points);
+        let bounds = Rect::around(&self.points[start..]);
+        self.paths.push(Path { points: start as u32..self.points.len() as u32, bounds, role });
+    }
+}
+
+pub struct Tracer<'a> {
+    pub placement: &'a Placement<'a>,
+    /// The pixels that the frame's areas fill.
+    pub patch: Rect,
+    pub out: Paths,
+    walk: Vec<Vertex>,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(placement: &'a Placement<'a>) -> Self {
+        Self { placement, patch: placement.rect.snapped(), out: Paths::default(), walk: Vec::new() }
+    }
+
+    pub fn record(&mut self, record: &Record<'_>, look: &Look) -> Traits {
+        let mut walk = std::mem::take(&mut self.walk);
+        let mut traits = Traits::default();
+        match record.shape() {
+            Shape::Point => self.add(Role::Symbol, record.vertices().take(1)),
+            Shape::Line => {
+                rings::trace(record, &mut walk);
+                self.chains(Role::Stroke, &walk, |_, end| end.pen_down);
+            }
+            Shape::Area => {
+                rings::trace_area(record, &mut walk);
+                if record.pen_up_flag {
+                    for ring in rings::without_bridges(&walk) {
+                        self.ring(&ring, look, &mut traits);
+                    }
+                } else {
+                    self.ring(&walk, look, &mut traits);
+                }
+            }
+        }
+        if look.pen_up.is_some() && record.pen_up_flag {
+            self.chains(Role::PenUp, &walk, |_, end| !end.pen_down);
+        }
+        self.walk = walk;
+        traits
+    }
+
+    fn ring(&mut self, ring: &[Vertex], look: &Look, traits: &mut Traits) {
+        let share = self.placement.share;
+        let border =
+            |a: &Vertex, b: &Vertex| share.sides_at(a.point).shared_with(share.sides_at(b.point));
+        let is_cut = ring.windows(2).any(|edge| !border(&edge[0], &edge[1]).is_empty());
+        let is_bare = ring.iter().skip(1).any(|vertex| !vertex.pen_down);
+        traits.has_bare_edge |= is_bare;
+        traits.is_twisted |= look.stroke.is_none() && rings::is_twisted(ring);
+        if ring.len() < 2 {
+            return;
+        }
+        if !is_cut && !is_bare {
+            return self.add(Role::FillAndStroke, ring.iter().copied());
+        }
+        if look.fill.is_some() {
+            self.cut_ring(ring, border);
+        }
+        if look.stroke.is_some() {
+            let is_outlined = |a: &Vertex, b: &Vertex| b.pen_down && border(a, b).is_empty();
+            // Starting at a gap keeps the join at the ring's own first point.
+            let gap =
+                ring.windows(2).position(|edge| !is_outlined(&edge[0], &edge[1])).unwrap_or(0);
+            let turned: Vec<Vertex> = ring[gap..].iter().chain(&ring[1..=gap]).copied().collect();
+            self.chains(Role::Stroke, &turned, is_outlined);
+        }
+    }
+
+    /// Carries each edge along the parcel's border out to the edge of the patch, so that the
+    /// fills of neighbouring parcels meet between pixels and leave no seam.
+    fn cut_ring(&mut self, ring: &[Vertex], border: impl Fn(&Vertex, &Vertex) -> Sides) {
+        let (patch, placement) = (self.patch, self.placement);
+        let carried = |Vec2 { x, y }: Vec2, sides: Sides| Vec2 {
+            x: if sides.has(Sides::WEST) {
+                x.min(patch.left)
+            } else if sides.has(Sides::EAST) {
+                x.max(patch.right)
+            } else {
+                x
+            },
+            y: if sides.has(Sides::NORTH) {
+                y.min(patch.top)
+            } else if sides.has(Sides::SOUTH) {
+                y.max(patch.bottom)
+            } else {
+                y
+            },
+        };
+        let mut points = Vec::with_capacity(ring.len() + 8);
+        let mut before = border(&ring[ring.len() - 2], &ring[0]);
+        for edge in ring.windows(2) {
+            let (point, after) = (placement.project(edge[0].point), border(&edge[0], &edge[1]));
+            if before == after {
+                points.push(carried(point, after));
+            } else {
+                points.extend(
+                    [before, before.union(after), after].map(|sides| carried(point, sides)),
+                );
+            }
+            before = after;
+        }
+        points.extend_from_within(..1);
+        points.dedup();
+        self.out.add(Role::Fill, points.into_iter());
+    }
+
+    /// Adds each run of edges that `is_drawn` accepts.
+    fn chains(&mut self, role: Role, walk: &[Vertex], is_drawn: impl Fn(&Vertex, &Vertex) -> bool) {
+        for chain in walk.chunk_by(is_drawn).filter(|chain| chain.len() > 1) {
+            self.add(role, chain.iter().copied());
+        }
+    }
+
+    fn add(&mut self, role: Role, vertices: impl Iterator<Item = Vertex>) {
+        let placement = self.placement;
+        self.out.add(role, vertices.map(|vertex| placement.project(vertex.point)));
+    }
+}

@@ -1,0 +1,54 @@
+//! A disc over HTTP: tiles drawn on demand, and a viewer for them.
+
+mod guard;
+mod routes;
+mod site;
+mod theme;
+
+use std::net::TcpListener;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use anyhow::Result;
+use axum::serve::ListenerExt;
+
+pub use self::site::Site;
+pub use self::theme::StyleSource;
+
+const TICK: Duration = Duration::from_millis(50);
+/// How long requests under way get to finish.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// Serves until `stop` is set, and calls `on_tick` all the while.
+pub fn run(
+    site: Arc<Site>,
+    listener: TcpListener,
+    stop: &'static AtomicBool,
+    mut on_tick: impl FnMut(),
+) -> Result<()> {
+    let is_loopback = listener.local_addr()?.ip().to_canonical().is_loopback();
+    listener.set_nonblocking(true)?;
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+        let listener = tokio::net::TcpListener::from_std(listener)?
+            .tap_io(|stream| drop(stream.set_nodelay(true)));
+        let stopped = async move {
+            while !stop.load(Ordering::Relaxed) {
+                tokio::time::sleep(TICK).await;
+            }
+        };
+        let deadline = async {
+            while !stop.load(Ordering::Relaxed) {
+                on_tick();
+                tokio::time::sleep(TICK).await;
+            }
+            tokio::time::sleep(GRACE).await;
+        };
+        let app = routes::router(site)
+            .layer(axum::middleware::from_fn_with_state(is_loopback, guard::check));
+        tokio::select! {
+            result = axum::serve(listener, app).with_graceful_shutdown(stopped) => Ok(result?),
+            () = deadline => Ok(()),
+        }
+    })
+}

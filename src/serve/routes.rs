@@ -1,0 +1,150 @@
+//! The routes. Every byte that is served is built in or drawn; no request names a file.
+
+use std::sync::Arc;
+
+use axum::extract::{Path, Query, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use axum::{Json, Router};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::guard;
+use super::site::Site;
+use super::theme::Current;
+use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+
+type Refusal = (StatusCode, String);
+type Shared = State<Arc<Site>>;
+
+pub fn router(site: Arc<Site>) -> Router {
+    let asset = |kind: &'static str, text: &'static str| {
+        get(async move || ([(header::CONTENT_TYPE, kind)], text))
+    };
+    Router::new()
+        .route("/", asset("text/html; charset=utf-8", include_str!("viewer.html")))
+        .route("/viewer/viewer.css", asset("text/css", include_str!("viewer.css")))
+        .route("/viewer/viewer.js", asset("text/javascript", include_str!("viewer.js")))
+        .route("/viewer/map.js", asset("text/javascript", include_str!("map.js")))
+        .route("/viewer/state.json", get(async |State(site): Shared| Json(site.state())))
+        .route("/viewer/records.json", get(records))
+        .route("/viewer/parcels.json", get(parcels))
+        .route("/tiles.json", get(tilejson))
+        .route("/{zoom}/{x}/{file}", get(tile))
+        .fallback(async || not_found("there is no such route"))
+        .with_state(site)
+}
+
+fn not_found(message: &str) -> Refusal {
+    (StatusCode::NOT_FOUND, format!("{message}\n"))
+}
+
+fn bad_request(message: impl std::fmt::Display) -> Refusal {
+    (StatusCode::BAD_REQUEST, format!("{message}\n"))
+}
+
+/// Drawing and reading the disc happen on rayon, so that they never hold up the sockets.
+async fn on_worker<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Refusal> {
+    let (sender, receiver) = tokio::sync::oneshot::channel();
+    rayon::spawn_fifo(move || {
+        // A client that has panned on no longer waits for its tile.
+        if !sender.is_closed() {
+            drop(sender.send(work()));
+        }
+    });
+    receiver.await.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))
+}
+
+#[derive(Deserialize)]
+struct StyleQuery {
+    style: Option<String>,
+}
+
+impl StyleQuery {
+    fn current(&self, site: &Site) -> Result<Current, Refusal> {
+        Ok(site
+            .theme(self.style.as_deref())
+            .ok_or_else(|| not_found("there is no such style"))?
+            .current())
+    }
+}
+
+/// The tile, and whether it is wanted at double resolution.
+fn parse_tile(zoom: &str, x: &str, file: &str) -> Option<(Tile, bool)> {
+    let number = |text: &str| text.parse::<u32>().ok().filter(|_| !text.starts_with('+'));
+    let stem = file.strip_suffix(".png")?;
+    let y = stem.strip_suffix("@2x").unwrap_or(stem);
+    Some((Tile::new(number(zoom)?.try_into().ok()?, number(x)?, number(y)?)?, y != stem))
+}
+
+async fn tile(
+    State(site): Shared,
+    Path((zoom, x, file)): Path<(String, String, String)>,
+    Query(style): Query<StyleQuery>,
+    headers: HeaderMap,
+) -> Result<Response, Refusal> {
+    let (tile, is_doubled) =
+        parse_tile(&zoom, &x, &file).ok_or_else(|| not_found("there is no such tile"))?;
+    let atlases = style.current(&site)?.atlases;
+    let png = on_worker(move || site.tile(&atlases[usize::from(is_doubled)], tile)).await?;
+    let png = png.map_err(|message| (StatusCode::INTERNAL_SERVER_ERROR, message))?;
+
+    let etag = format!("\"{:016x}\"", xxhash_rust::xxh3::xxh3_64(&png));
+    let held =
+        headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|value| value.to_str().ok());
+    let is_held = held
+        .flat_map(|list| list.split(','))
+        .map(str::trim)
+        .any(|held| held == "*" || held.trim_start_matches("W/") == etag);
+    Ok(if is_held {
+        (StatusCode::NOT_MODIFIED, [(header::ETAG, etag)]).into_response()
+    } else {
+        ([(header::ETAG, etag), (header::CONTENT_TYPE, "image/png".into())], png).into_response()
+    })
+}
+
+async fn tilejson(State(site): Shared, headers: HeaderMap) -> Result<Json<Value>, Refusal> {
+    let host = guard::host(&headers).ok_or_else(|| bad_request("expected a Host header"))?;
+    Ok(Json(site.metadata.tilejson(&format!("http://{host}/{{z}}/{{x}}/{{y}}.png"))))
+}
+
+fn checked_zoom(zoom: u8) -> Result<u8, Refusal> {
+    (zoom <= MAX_ZOOM)
+        .then_some(zoom)
+        .ok_or_else(|| bad_request(format!("zooms end at {MAX_ZOOM}")))
+}
+
+#[derive(Deserialize)]
+struct PlaceQuery {
+    at: String,
+    zoom: u8,
+}
+
+async fn records(
+    State(site): Shared,
+    Query(query): Query<PlaceQuery>,
+    Query(style): Query<StyleQuery>,
+) -> Result<Json<Value>, Refusal> {
+    let (place, zoom): (LonLat, _) =
+        (query.at.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
+    let atlases = style.current(&site)?.atlases;
+    on_worker(move || Site::records(&atlases[0], place, zoom)).await?.map(Json).map_err(bad_request)
+}
+
+#[derive(Deserialize)]
+struct BoxQuery {
+    bbox: String,
+    zoom: u8,
+}
+
+async fn parcels(
+    State(site): Shared,
+    Query(query): Query<BoxQuery>,
+) -> Result<Json<Value>, Refusal> {
+    let (bounds, zoom): (Bounds, _) =
+        (query.bbox.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
+    on_worker(move || site.outlines(bounds, zoom)).await?.map(Json).map_err(bad_request)
+}

@@ -1,0 +1,137 @@
+//! What the server knows and can answer, apart from HTTP.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+use axum::body::Bytes;
+use serde_json::{Value, json};
+
+use super::theme::{StyleSource, Theme};
+use crate::cache::{Cache, Weigh};
+use crate::encode::Compression;
+use crate::export::Located;
+use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+use crate::journal::Journal;
+use crate::render::{Atlas, MapView};
+use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange};
+
+const TILE_CACHE_BYTES: u64 = 32 << 20;
+/// How near, in pixels, a click must be.
+const CLICK_RADIUS: u32 = 3;
+const MAX_RECORDS: usize = 100;
+const MAX_OUTLINES: usize = 4096;
+
+type Made = Result<Bytes, String>;
+
+impl Weigh for Made {
+    fn bytes(&self) -> usize {
+        self.as_ref().map_or(0, Bytes::len)
+    }
+}
+
+pub struct Site {
+    path: PathBuf,
+    base: Atlas,
+    /// The first is the default.
+    themes: Vec<Theme>,
+    pub(super) metadata: Metadata,
+    compression: Compression,
+    pub journal: Journal,
+    /// By the identity of their settings.
+    tiles: Cache<(u128, Tile), Made>,
+    idle_makers: Mutex<Vec<TileMaker>>,
+}
+
+impl Site {
+    pub fn new(
+        path: PathBuf,
+        base: Atlas,
+        styles: Vec<StyleSource>,
+        compression: Compression,
+    ) -> Result<Self> {
+        let journal = Journal::new(base.lenient);
+        let plan = Plan::new(&base, &path, &journal, Some(ZoomRange(0..=MAX_ZOOM)), None)?;
+        let metadata = Metadata::of(&plan, None);
+        let themes =
+            styles.into_iter().map(|source| Theme::new(source, &base)).collect::<Result<_>>()?;
+        Ok(Self {
+            path,
+            base,
+            themes,
+            metadata,
+            compression,
+            journal,
+            tiles: Cache::new(TILE_CACHE_BYTES),
+            idle_makers: Mutex::default(),
+        })
+    }
+
+    pub(super) fn theme(&self, name: Option<&str>) -> Option<&Theme> {
+        self.themes.iter().find(|theme| name.is_none_or(|name| name == theme.name))
+    }
+
+    pub(super) fn tile(&self, atlas: &Atlas, tile: Tile) -> Made {
+        self.tiles.get_or_make(&(atlas.settings.identity, tile), || {
+            let idle = || self.idle_makers.lock().unwrap_or_else(PoisonError::into_inner);
+            let layer = atlas.layer(tile.zoom).map_err(|error| error.to_string())?;
+            let maker = idle().pop();
+            let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
+            let png = maker.png(atlas, tile, layer, &self.path, &self.journal);
+            idle().push(maker);
+            png.map(Bytes::from)
+                .inspect_err(|error| self.journal.error(error))
+                .map_err(|_| format!("tile {tile} cannot be drawn"))
+        })
+    }
+
+    /// What the viewer needs to start, and polls to follow the style files.
+    pub(super) fn state(&self) -> Value {
+        let style = |theme: &Theme| {
+            let current = theme.current();
+            json!({ "name": theme.name, "version": format!("{:x}", current.atlases[0].settings.identity), "error": current.error })
+        };
+        let layers = (0..=MAX_ZOOM).filter_map(|zoom| self.base.layer(zoom).ok()).map(|layer| {
+            json!({ "level": layer.level.number.0, "scale": layer.scale.to_string(), "denominator": layer.denominator() })
+        });
+        let metadata = &self.metadata;
+        json!({
+            "title": metadata.name,
+            "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
+            "layers": layers.collect::<Value>(),
+            "styles": self.themes.iter().map(style).collect::<Value>(),
+        })
+    }
+
+    pub(super) fn records(atlas: &Atlas, place: LonLat, zoom: u8) -> Result<Value> {
+        let mut records = Vec::new();
+        atlas.hits(
+            &MapView::around(place, zoom, CLICK_RADIUS, atlas.layer(zoom)?, &atlas.settings),
+            |piece, hit| {
+                if records.len() < MAX_RECORDS {
+                    let mut record = json!(Located::of(hit.record, hit.frame, Some(piece)));
+                    record["drawn"] = hit.is_drawn.into();
+                    records.push(record);
+                }
+            },
+        );
+        records.sort_by_key(|record| record["drawn"] != true);
+        Ok(json!({ "records": records }))
+    }
+
+    /// The outline of each frame in `bounds`, as west, south, east and north.
+    pub(super) fn outlines(&self, bounds: Bounds, zoom: u8) -> Result<Value> {
+        let level = self.base.layer(zoom)?.level;
+        let mut outlines = Vec::new();
+        for parcel in self.base.disc.parcels_within(level, Some(bounds)).flatten() {
+            outlines.extend(parcel.pieces(level).map(|piece| {
+                let Bounds { west, south, east, north } = piece.bounds();
+                json!({ "name": piece.place().to_string(), "bounds": [west, south, east, north] })
+            }));
+            if outlines.len() >= MAX_OUTLINES {
+                break;
+            }
+        }
+        Ok(json!({ "parcels": outlines }))
+    }
+}

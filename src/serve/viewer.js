@@ -1,0 +1,162 @@
+// The controls around the map. Whatever comes from the disc is only ever set as text.
+
+import { SlippyMap, toDegrees, toWorld } from "./map.js";
+
+/**
+ * @typedef {import("./map.js").Pair} Pair
+ * @typedef {object} State
+ * @property {string} title
+ * @property {[number, number, number]} center
+ * @property {{level: number, scale: string, denominator: number | null}[]} layers One for each zoom.
+ * @property {{name: string, version: string, error: string | null}[]} styles
+ * @typedef {{type_code: number, type_name: string | null, drawn: boolean} & Record<string, unknown>} Found
+ */
+
+const POLL_MS = 500;
+const SETTLE_MS = 120;
+
+/** @type {(id: string) => HTMLInputElement} */
+const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
+
+/** @type {(tag: string, text: string) => HTMLElement} */
+const text = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+
+/** @template T @param {string} name @param {Record<string, string>} query @returns {Promise<T>} */
+async function ask(name, query = {}) {
+  const response = await fetch(`viewer/${name}.json?${new URLSearchParams(query)}`);
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+const map = new SlippyMap(/** @type {HTMLCanvasElement} */ (document.querySelector("canvas")));
+/** @type {State} */
+let state = await ask("state");
+/** @type {{name: string, bounds: number[]}[]} */
+let parcels = [];
+/** @type {Pair | undefined} */
+let marker;
+let settling = 0;
+
+/** @returns {string} */
+const wholeZoom = () => String(Math.round(map.zoom));
+
+/** The address is #zoom/latitude/longitude/style. */
+function readAddress() {
+  const [zoom, lat, lon, style] = location.hash.slice(1).split("/");
+  const view = [lon, lat, zoom].map(Number.parseFloat);
+  const [x, y, z] = view.every(Number.isFinite) ? view : state.center;
+  const chosen = state.styles.find(({ name }) => encodeURIComponent(name) === style);
+  if (chosen) byId("style").value = chosen.name;
+  applyStyle();
+  map.setView(toWorld(x, y), Math.round(z));
+}
+
+async function settle() {
+  const [lon, lat] = toDegrees(map.centre).map((degrees) => degrees.toFixed(7));
+  history.replaceState(null, "", `#${wholeZoom()}/${lat}/${lon}/${encodeURIComponent(byId("style").value)}`);
+  const [width, height] = map.middle.map((half) => 2 * half);
+  const [west, north] = toDegrees(map.positionAt([0, 0]));
+  const [east, south] = toDegrees(map.positionAt([width, height]));
+  const bbox = String(width >= map.size ? [-180, south, 180, north] : [west, south, east, north]);
+  parcels = byId("grid").checked ? (await ask("parcels", { bbox, zoom: wholeZoom() })).parcels : [];
+  map.redraw();
+}
+
+/** @param {string | null | undefined} message */
+function showError(message) {
+  byId("error").textContent = message ?? "";
+  byId("error").hidden = !message;
+}
+
+function applyStyle() {
+  const style = state.styles.find(({ name }) => name === byId("style").value) ?? state.styles[0];
+  showError(style.error && `${style.error} (showing the last good style)`);
+  const query = String(new URLSearchParams({ style: style.name, version: style.version }));
+  if (query !== map.query) {
+    map.query = query;
+    map.redraw();
+  }
+}
+
+async function poll() {
+  try {
+    state = await ask("state");
+    applyStyle();
+  } catch {
+    showError("The server does not answer.");
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+/** @param {Found} record @returns {HTMLElement} */
+function describe({ type_code, type_name, drawn, ...fields }) {
+  const list = document.createElement("dl");
+  for (const [key, value] of Object.entries(fields).filter(([, value]) => value !== false)) {
+    const shown = typeof value === "string" ? value : JSON.stringify(value).replace(/[[\]"]/g, "").replaceAll(",", ", ");
+    list.append(text("dt", key === "offset" ? "byte offset" : key.replaceAll("_", " ")), text("dd", shown || "none"));
+  }
+  const section = document.createElement("section");
+  section.className = drawn ? "" : "hidden";
+  section.append(text("h3", `0x${type_code.toString(16)} ${type_name ?? "unknown type"}${drawn ? "" : " (not drawn)"}`), list);
+  return section;
+}
+
+map.onClick = async (position) => {
+  marker = position;
+  map.redraw();
+  const place = toDegrees(position);
+  /** @type {{records: Found[]}} */
+  const { records } = await ask("records", { at: String(place), zoom: wholeZoom(), style: byId("style").value });
+  if (marker !== position) return;
+  byId("place").textContent = place.map((degrees) => degrees.toFixed(6)).join(", ");
+  byId("records").replaceChildren(...(records.length ? records.map(describe) : [text("p", "No record here.")]));
+  byId("panel").hidden = false;
+};
+
+map.onMove = () => {
+  const { level, scale, denominator } = state.layers[Math.round(map.zoom)];
+  const ratio = denominator ? ` (1:${denominator.toLocaleString("en")})` : "";
+  byId("layer").textContent = `Zoom ${wholeZoom()} · level ${level} · scale flag ${scale}${ratio}`;
+  clearTimeout(settling);
+  settling = setTimeout(settle, SETTLE_MS);
+};
+
+map.onDraw = (context) => {
+  context.strokeStyle = context.fillStyle = "#d6336c";
+  context.font = "11px system-ui, sans-serif";
+  /** @type {(pixel: number) => number} */
+  const near = (pixel) => Math.round(Math.max(-1e4, Math.min(pixel, 1e4))) + 0.5;
+  for (const { name, bounds: [west, south, east, north] } of parcels) {
+    const turn = 360 * Math.round(map.centre[0] - toWorld((west + east) / 2, 0)[0]);
+    const [left, top] = map.pixelAt(toWorld(west + turn, north)).map(near);
+    const [right, bottom] = map.pixelAt(toWorld(east + turn, south)).map(near);
+    context.strokeRect(left, top, right - left, bottom - top);
+    if (right - left > context.measureText(name).width + 8) context.fillText(name, left + 4, bottom - 5);
+  }
+  if (marker) {
+    context.lineWidth = 2;
+    context.beginPath();
+    context.arc(...map.pixelAt(marker), 6, 0, 2 * Math.PI);
+    context.stroke();
+  }
+};
+
+byId("in").onclick = () => map.zoomTo(map.zoom + 1);
+byId("out").onclick = () => map.zoomTo(map.zoom - 1);
+byId("grid").onchange = settle;
+byId("style").onchange = () => {
+  applyStyle();
+  settle();
+};
+byId("close").onclick = () => {
+  marker = undefined;
+  byId("panel").hidden = true;
+  map.redraw();
+};
+window.onhashchange = readAddress;
+
+byId("title").textContent = state.title;
+document.title = `${state.title} – bgrender`;
+byId("style").append(...state.styles.map(({ name }) => new Option(name, name)));
+readAddress();
+poll();

@@ -1,0 +1,26 @@
+//! A style file's bytes to text, however an editor saved them.
+
+use super::StyleError;
+
+pub fn decode(bytes: &[u8]) -> Result<String, StyleError> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+        String::from_utf16_lossy(&units)
+    };
+    let text = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(StyleError {
+                line: 1,
+                message: "the file is UTF-32; save it as UTF-8".into(),
+            });
+        }
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
+        // Every key and value is ASCII, so a code page's other letters can only be in comments:
+        // anywhere else their replacement is an error of its own.
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    // DOS tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}

@@ -1,0 +1,127 @@
+//! A disc as web tiles: plan them, render them on rayon, and hand them to a sink.
+
+mod folder;
+mod mbtiles;
+mod metadata;
+mod plan;
+mod pmtiles;
+mod sink;
+mod stamp;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, Result};
+
+pub use self::mbtiles::MbtilesReader;
+pub use self::metadata::Metadata;
+pub use self::plan::{Plan, Shard, ZoomRange};
+pub use self::pmtiles::PmtilesReader;
+pub use self::sink::{Existing, Sink};
+pub use self::stamp::Stamp;
+use crate::encode::{Compression, Encoder};
+use crate::geo::Tile;
+use crate::journal::Journal;
+use crate::render::{Atlas, Canvas, Layer, MapView};
+use crate::workers;
+
+/// Tiles come in Hilbert order, so a chunk is a compact patch that shares its parcels.
+const TILES_PER_CHUNK: usize = 128;
+
+/// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
+pub struct TileMaker {
+    canvas: Canvas,
+    encoder: Encoder,
+}
+
+impl TileMaker {
+    pub fn new(compression: Compression) -> Self {
+        Self { canvas: Canvas::default(), encoder: Encoder::new(compression) }
+    }
+
+    /// Damage on the disc at `path` goes to `journal`, and the rest is drawn.
+    pub fn png(
+        &mut self,
+        atlas: &Atlas,
+        tile: Tile,
+        layer: Layer<'_>,
+        path: &Path,
+        journal: &Journal,
+    ) -> Result<Vec<u8>> {
+        let view = MapView::of_tile(tile, layer, &atlas.settings);
+        let drawn = atlas.draw(&view, &mut self.canvas, &mut |report| journal.report(path, report));
+        Ok(self
+            .encoder
+            .encode(drawn.with_context(|| format!("{}: tile {tile}", path.display()))?)?)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub written: u64,
+    /// Found in the output on resuming.
+    pub kept: u64,
+    pub bytes: u64,
+}
+
+enum Made {
+    Kept,
+    Failed,
+    /// Written by the worker: its size.
+    Stored(usize),
+    ForArchive(Tile, Vec<u8>),
+}
+
+/// Renders the plan until it is done or `stop` is set. The sink is left to be finished.
+pub fn run(
+    plan: &Plan<'_>,
+    compression: Compression,
+    sink: &mut Sink,
+    stop: &AtomicBool,
+    mut progress: impl FnMut(),
+) -> Result<Totals> {
+    let (folder, archive) = sink.parts();
+    // The planner asks the archive and the consumer fills it, in turn on this one thread.
+    let archive = std::cell::RefCell::new(archive);
+    let jobs = (plan.tiles().take_while(|_| !stop.load(Ordering::Relaxed))).map(|(tile, layer)| {
+        (tile, layer, archive.borrow().as_ref().is_some_and(|archive| archive.has(tile)))
+    });
+
+    let work =
+        |maker: &mut TileMaker, (tile, layer, is_kept): (Tile, Layer<'_>, bool)| -> Result<Made> {
+            if is_kept || folder.is_some_and(|folder| folder.has(tile)) {
+                return Ok(Made::Kept);
+            }
+            if stop.load(Ordering::Relaxed) {
+                return Ok(Made::Failed);
+            }
+            let png = maker.png(plan.atlas, tile, layer, plan.path, plan.journal);
+            let Ok(png) = png.inspect_err(|error| plan.journal.error(error)) else {
+                return Ok(Made::Failed);
+            };
+            match folder {
+                Some(folder) => folder.put(tile, &png).map(|()| Made::Stored(png.len())),
+                None => Ok(Made::ForArchive(tile, png)),
+            }
+        };
+
+    let mut totals = Totals::default();
+    let consume = |made: Result<Made>| {
+        let len = match made? {
+            Made::Failed => return Ok(()),
+            Made::Kept => None,
+            Made::Stored(len) => Some(len),
+            Made::ForArchive(tile, png) => {
+                archive.borrow_mut().as_mut().map(|archive| archive.put(tile, &png)).transpose()?;
+                Some(png.len())
+            }
+        };
+        totals.kept += u64::from(len.is_none());
+        totals.written += u64::from(len.is_some());
+        totals.bytes += len.unwrap_or(0) as u64;
+        progress();
+        Ok(())
+    };
+    workers::in_order(jobs, TILES_PER_CHUNK, || TileMaker::new(compression), work, consume)?;
+    Ok(totals)
+}

@@ -1,0 +1,254 @@
+//! Which tiles a job has. They are found by descending the quadtree, never listed.
+
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
+use std::str::FromStr;
+
+use anyhow::{Result, bail};
+use pmtiles::{TileCoord, TileId};
+
+use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
+use crate::journal::Journal;
+use crate::kiwi::disc::{CellRange, Level};
+use crate::render::{Atlas, Layer, finest_zoom};
+
+const DEFAULT_MAX_ZOOM: u8 = 14;
+/// A square over more cells than this is split without asking whether parcels fill it.
+const MAX_CELLS_COUNTED: u64 = 4096;
+/// A box that reaches less than this into a tile only touches it.
+const TOUCH: f64 = 1e-7;
+/// Shards are dealt runs of up to this many tiles, which share their parcels.
+const MAX_RUN: u64 = 64;
+/// And at least this many runs each, so that their sizes are alike.
+const MIN_RUNS: u64 = 64;
+
+#[derive(Clone, Debug)]
+pub struct ZoomRange(pub RangeInclusive<u8>);
+
+impl FromStr for ZoomRange {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (first, last) = text.split_once('-').unwrap_or((text, text));
+        match (first.parse(), last.parse()) {
+            (Ok(first), Ok(last)) if first <= last && last <= MAX_ZOOM => Ok(Self(first..=last)),
+            _ => Err(format!("expected Z or A-B, rising, from 0 to {MAX_ZOOM}")),
+        }
+    }
+}
+
+/// Part `index` of `count`, from 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    index: u64,
+    count: u64,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(k, n)| Some((k.parse::<u32>().ok()?, n.parse::<u32>().ok()?)));
+        let (part, count) = numbers
+            .filter(|&(k, n)| (1..=n).contains(&k))
+            .ok_or("expected K/N, with K from 1 to N")?;
+        Ok(Self { index: u64::from(part) - 1, count: count.into() })
+    }
+}
+
+/// Deals out the tiles of all zooms, in their order, in runs of `run` tiles.
+#[derive(Clone, Copy, Debug)]
+struct Deal {
+    shard: Shard,
+    run: u64,
+}
+
+impl Deal {
+    const EVERYTHING: Self = Self { shard: Shard { index: 0, count: 1 }, run: 1 };
+
+    fn takes(self, position: u64) -> bool {
+        position / self.run % self.shard.count == self.shard.index
+    }
+
+    fn taken_before(self, position: u64) -> u64 {
+        let round = self.run * self.shard.count;
+        position / round * self.run
+            + (position % round).saturating_sub(self.shard.index * self.run).min(self.run)
+    }
+}
+
+pub struct Plan<'a> {
+    pub atlas: &'a Atlas,
+    pub path: &'a Path,
+    pub journal: &'a Journal,
+    pub zooms: Vec<(u8, Layer<'a>)>,
+    pub bounds: Option<Bounds>,
+    deal: Deal,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        atlas: &'a Atlas,
+        path: &'a Path,
+        journal: &'a Journal,
+        zooms: Option<ZoomRange>,
+        bounds: Option<Bounds>,
+    ) -> Result<Self> {
+        let zooms = zooms
+            .map_or(0..=finest_zoom(atlas.disc.levels()).min(DEFAULT_MAX_ZOOM), |zooms| zooms.0);
+        let zooms = zooms.map(|zoom| Ok((zoom, atlas.layer(zoom)?))).collect::<Result<_>>()?;
+        Ok(Self { atlas, path, journal, zooms, bounds, deal: Deal::EVERYTHING })
+    }
+
+    pub fn check_not_empty(&self) -> Result<()> {
+        if self.tiles().next().is_none() {
+            let place = if self.bounds.is_some() { "within the box " } else { "" };
+            bail!(
+                "{}: no parcel lies {place}at these zooms; `bgrender inspect` shows each level's zooms",
+                self.path.display()
+            );
+        }
+        Ok(())
+    }
+
+    pub fn keep_shard(&mut self, shard: Option<Shard>) {
+        let Some(shard) = shard else { return };
+        let total: u64 = self.counts().iter().sum();
+        self.deal = Deal { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) };
+    }
+
+    /// How many tiles each of `zooms` has.
+    pub fn counts(&self) -> Vec<u64> {
+        let mut position = 0;
+        let count = |&(zoom, layer): &(u8, Layer<'_>)| {
+            let before = self.deal.taken_before(position);
+            position += self.runs(zoom, layer.level).map(|run| run.end - run.start).sum::<u64>();
+            self.deal.taken_before(position) - before
+        };
+        self.zooms.iter().map(count).collect()
+    }
+
+    /// Zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
+    pub fn tiles(&self) -> impl Iterator<Item = (Tile, Layer<'a>)> {
+        let all = self.zooms.iter().flat_map(|&(zoom, layer)| {
+            self.runs(zoom, layer.level).flatten().map(move |index| (zoom, index, layer))
+        });
+        let dealt = all.zip(0..).filter(|(_, position)| self.deal.takes(*position));
+        dealt.filter_map(|((zoom, index, layer), _)| Some((tile_on_curve(zoom, index)?, layer)))
+    }
+
+    /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.
+    fn runs(&self, zoom: u8, level: &Level) -> impl Iterator<Item = Range<u64>> {
+        let wanted = tile_ranges(self.bounds.unwrap_or(Bounds::WORLD), zoom);
+        let mut squares = vec![(0, 0)];
+        std::iter::from_fn(move || {
+            loop {
+                let (square_zoom, index) = squares.pop()?;
+                let (square, depth) = (tile_on_curve(square_zoom, index)?, zoom - square_zoom);
+                let side = |index: u32| index << depth..(index + 1) << depth;
+                let tiles = CellRange { columns: side(square.x), rows: side(square.y) };
+                let parts = || {
+                    wanted
+                        .iter()
+                        .map(|wanted| wanted.intersection(&tiles))
+                        .filter(|part| !part.is_empty())
+                };
+                if !parts().any(|part| self.has_parcel(level, tile_bounds(&part, zoom))) {
+                    continue;
+                }
+                if depth == 0
+                    || (parts().any(|part| part == tiles)
+                        && self.is_filled(level, tile_bounds(&tiles, zoom)))
+                {
+                    return Some(index << (2 * depth)..(index + 1) << (2 * depth));
+                }
+                squares.extend((0..4).rev().map(|quarter| (square_zoom + 1, 4 * index + quarter)));
+            }
+        })
+    }
+
+    fn has_parcel(&self, level: &Level, bounds: Bounds) -> bool {
+        let mut parcels = level
+            .grid
+            .overlapping(bounds)
+            .flat_map(|(range, _)| self.atlas.disc.parcels(level, range));
+        parcels.any(|parcel| {
+            parcel.inspect_err(|finding| self.journal.finding(self.path, finding)).is_ok()
+        })
+    }
+
+    fn is_filled(&self, level: &Level, bounds: Bounds) -> bool {
+        level.grid.overlapping(bounds).any(|(range, turn)| {
+            let covered = || -> u64 {
+                let parcels = self.atlas.disc.parcels(level, range.clone()).flatten();
+                parcels.map(|parcel| parcel.cells.intersection(&range).size().count()).sum()
+            };
+            let cells = range.size().count();
+            level.grid.coverage.encloses(bounds.shifted(turn))
+                && cells <= MAX_CELLS_COUNTED
+                && covered() == cells
+        })
+    }
+}
+
+fn tile_on_curve(zoom: u8, index: u64) -> Option<Tile> {
+    let tiles_of_lower_zooms = ((1 << (2 * zoom)) - 1) / 3;
+    let coord = TileCoord::from(TileId::new(tiles_of_lower_zooms + index).ok()?);
+    Tile::new(zoom, coord.x(), coord.y())
+}
+
+/// The tiles that `bounds` overlaps, on either side of the antimeridian.
+fn tile_ranges(bounds: Bounds, zoom: u8) -> [CellRange; 2] {
+    let count = 1 << zoom;
+    // The casts saturate at 0.
+    let span = |from: f64, to: f64| {
+        let (from, to) = (from * f64::from(count), to * f64::from(count));
+        let touch = TOUCH.min((to - from) / 4.0);
+        (from + touch).floor() as u32..((to - touch).ceil() as u32).min(count)
+    };
+    [bounds, bounds.shifted(-360.0)].map(|bounds| CellRange {
+        columns: span(geo::mercator_x(bounds.west), geo::mercator_x(bounds.east)),
+        rows: span(geo::mercator_y(bounds.north), geo::mercator_y(bounds.south)),
+    })
+}
+
+fn tile_bounds(tiles: &CellRange, zoom: u8) -> Bounds {
+    let share = |index: u32| f64::from(index) / f64::from(1u32 << zoom);
+    Bounds {
+        west: geo::longitude_at(share(tiles.columns.start)),
+        south: geo::latitude_at(share(tiles.rows.end)),
+        east: geo::longitude_at(share(tiles.columns.end)),
+        north: geo::latitude_at(share(tiles.rows.start)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_square_is_one_stretch_of_the_next_zooms_curve() {
+        for zoom in 0..6 {
+            for index in 0..4 << (2 * zoom) {
+                let (child, parent) = (
+                    tile_on_curve(zoom + 1, index).unwrap(),
+                    tile_on_curve(zoom, index / 4).unwrap(),
+                );
+                assert_eq!((child.x / 2, child.y / 2), (parent.x, parent.y));
+            }
+        }
+    }
+
+    #[test]
+    fn a_deal_counts_what_it_takes() {
+        let deal = Deal { shard: "2/3".parse().unwrap(), run: 5 };
+        for end in 0..100 {
+            assert_eq!(
+                deal.taken_before(end),
+                (0..end).filter(|&at| deal.takes(at)).count() as u64
+            );
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The state that lets a run resume: what the stored tiles were made from.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use serde::{Deserialize, Serialize};
+
+use crate::encode::Compression;
+use crate::render::Atlas;
+
+/// The version of [`Stamp`] as it is stored.
+const STAMP_FORMAT: u32 = 1;
+
+/// What tiles were made from. It is stored with them under the key `bgrender`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stamp {
+    format: u32,
+    disc: String,
+    /// The style and every option that changes a tile's bytes.
+    settings: String,
+    /// Set if tiles from another disc or other settings may be among them.
+    pub mixed: bool,
+}
+
+impl Stamp {
+    pub fn of(atlas: &Atlas, compression: Compression) -> Self {
+        Self {
+            format: STAMP_FORMAT,
+            disc: format!("{:032x}", atlas.disc.fingerprint()),
+            settings: format!(
+                "{:032x}-{}-{}",
+                atlas.settings.identity,
+                compression as u8,
+                u8::from(atlas.lenient)
+            ),
+            mixed: false,
+        }
+    }
+
+    pub fn matches(&self, stored: &Self) -> bool {
+        (self.format, &self.disc, &self.settings) == (stored.format, &stored.disc, &stored.settings)
+    }
+
+    pub fn check_resumable(&self, stored: Option<&Self>, output: &Path) -> Result<()> {
+        let reason = match stored {
+            Some(stored) if self.matches(stored) => return Ok(()),
+            None => "it does not say what it was made from",
+            Some(stored) if stored.format > STAMP_FORMAT => "a later version of bgrender made it",
+            Some(stored) if stored.disc != self.disc => "it was made from another disc",
+            Some(_) => "it was made with another style or other drawing options",
+        };
+        bail!("cannot resume {}: {reason}", output.display())
+    }
+}
