@@ -1,12 +1,18 @@
 //! Pixels to PNG: always lossless, in the smallest colour type that holds them.
 
+mod deflate;
+mod huffman;
+mod matcher;
 mod palette;
 mod scanlines;
 
 use std::io::Write;
 
+use flate2::write::ZlibEncoder;
 use png::{BitDepth, ColorType};
 
+use self::deflate::Deflater;
+use self::matcher::Layout;
 use self::scanlines::Scanlines;
 use crate::picture::{Drawn, Picture, Rgba};
 
@@ -31,6 +37,7 @@ pub enum Compression {
 pub struct Encoder {
     compression: Compression,
     scanlines: Scanlines,
+    deflater: Deflater,
     compressed: Vec<u8>,
     plain: Vec<((u32, u32, Rgba), Vec<u8>)>,
 }
@@ -73,18 +80,16 @@ impl Encoder {
 
     fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
         self.compressed.clear();
-        let level = match compression {
-            Compression::Fast => 1,
-            Compression::Default => 2,
-            Compression::Best => 9,
-        };
         if compression == Compression::Best {
             self.scanlines.pack();
+            let mut zlib = ZlibEncoder::new(&mut self.compressed, flate2::Compression::best());
+            zlib.write_all(&self.scanlines.bytes)?;
+            zlib.finish()?;
+        } else {
+            let lines = &self.scanlines;
+            let layout = Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
+            self.deflater.compress(&lines.bytes, layout, compression == Compression::Default, &mut self.compressed);
         }
-        let mut zlib =
-            flate2::write::ZlibEncoder::new(&mut self.compressed, flate2::Compression::new(level));
-        zlib.write_all(&self.scanlines.bytes)?;
-        zlib.finish()?;
 
         let lines = &self.scanlines;
         let mut png = Vec::with_capacity(self.compressed.len() + 4 * lines.palette().len() + 100);
