@@ -9,7 +9,8 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 fn main() -> Result<()> {
-    let folders: Vec<PathBuf> = env::args_os().skip(1).filter(|arg| arg != "--bench").map(PathBuf::from).collect();
+    let folders: Vec<PathBuf> =
+        env::args_os().skip(1).filter(|arg| arg != "--bench").map(PathBuf::from).collect();
     let [from, to] = folders.as_slice() else {
         eprintln!("This is one part of the benchmark; benches/run runs all of it.");
         return Ok(());

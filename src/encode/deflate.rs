@@ -12,7 +12,8 @@ const DISTANCE_SYMBOLS: usize = 30;
 const FIRST_LENGTH_SLOT: usize = 256;
 /// A literal's distance symbol, whose code is empty.
 const NO_DISTANCE: u8 = 31;
-const CODE_LENGTH_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+const CODE_LENGTH_ORDER: [usize; 19] =
+    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
 #[derive(Clone, Copy)]
 struct Token {
@@ -32,7 +33,8 @@ impl Deflater {
     pub fn compress(&mut self, bytes: &[u8], layout: Layout, hashed: bool, out: &mut Vec<u8>) {
         out.extend(ZLIB_HEADER);
         let bits = BitWriter { out, pending: 0, pending_len: 0 };
-        let mut block = Block { tokens: &mut self.tokens, slot_counts: [0; _], distance_counts: [0; _], bits };
+        let mut block =
+            Block { tokens: &mut self.tokens, slot_counts: [0; _], distance_counts: [0; _], bits };
         if hashed {
             self.matcher.run::<true>(bytes, layout, &mut block);
         } else {
@@ -115,18 +117,25 @@ impl Block<'_> {
             let (symbol, extra, extra_len) = symbol_of(slot);
             slot_codes[slot] = codes[symbol].followed_by(extra, extra_len);
         }
-        let distance_lens: [u32; 32] = std::array::from_fn(|symbol| match distance_codes[symbol].len {
-            0 => 0,
-            len => len + (symbol as u32 / 2).saturating_sub(1),
-        });
+        let distance_lens: [u32; 32] =
+            std::array::from_fn(|symbol| match distance_codes[symbol].len {
+                0 => 0,
+                len => len + (symbol as u32 / 2).saturating_sub(1),
+            });
 
         // Block type 2 has its codes in its header.
         self.bits.put(u64::from(is_last) | 2 << 1, 3);
         write_code_lengths(&mut self.bits, &codes, &distance_codes[..DISTANCE_SYMBOLS]);
         for token in self.tokens.drain(..) {
-            let (first, symbol) = (slot_codes[usize::from(token.slot) % 512], usize::from(token.distance_symbol) % 32);
+            let (first, symbol) = (
+                slot_codes[usize::from(token.slot) % 512],
+                usize::from(token.distance_symbol) % 32,
+            );
             let distance = distance_codes[symbol].followed_by(token.distance_extra.into(), 0);
-            self.bits.put(u64::from(first.bits) | u64::from(distance.bits) << first.len, first.len + distance_lens[symbol]);
+            self.bits.put(
+                u64::from(first.bits) | u64::from(distance.bits) << first.len,
+                first.len + distance_lens[symbol],
+            );
         }
         self.bits.put_code(codes[END_OF_BLOCK]);
         (self.slot_counts, self.distance_counts) = ([0; _], [0; _]);
@@ -135,9 +144,11 @@ impl Block<'_> {
 
 /// The header of a dynamic block: both codes' lengths, with runs of zeros folded.
 fn write_code_lengths(bits: &mut BitWriter<'_>, codes: &[Code], distance_codes: &[Code]) {
-    let used = |codes: &[Code]| codes.iter().rposition(|code| code.len > 0).map_or(0, |last| last + 1);
+    let used =
+        |codes: &[Code]| codes.iter().rposition(|code| code.len > 0).map_or(0, |last| last + 1);
     let (codes, distance_codes) = (&codes[..used(codes)], &distance_codes[..used(distance_codes)]);
-    let lengths: Vec<usize> = codes.iter().chain(distance_codes).map(|code| code.len as usize).collect();
+    let lengths: Vec<usize> =
+        codes.iter().chain(distance_codes).map(|code| code.len as usize).collect();
     let mut symbols: Vec<(usize, usize, u32)> = Vec::with_capacity(lengths.len());
     for run in lengths.chunk_by(|&a, &b| a == 0 && b == 0).flat_map(|run| run.chunks(138)) {
         match run.len() {

@@ -15,7 +15,8 @@ impl Code {
 
 /// A code of at most `max_len` bits for each symbol that has a count.
 pub fn codes<const N: usize>(counts: &[u32; N], max_len: u32) -> [Code; N] {
-    let mut leaves: Vec<(u32, usize)> = counts.iter().copied().zip(0..).filter(|leaf| leaf.0 > 0).collect();
+    let mut leaves: Vec<(u32, usize)> =
+        counts.iter().copied().zip(0..).filter(|leaf| leaf.0 > 0).collect();
     // Decoders want a complete code, which takes two symbols.
     let spare = (0..N).filter(|&symbol| counts[symbol] == 0).map(|symbol| (1, symbol));
     leaves.extend(spare.take(2_usize.saturating_sub(leaves.len())));
@@ -57,7 +58,8 @@ fn depths(weights: &[u32]) -> Vec<u32> {
     for parent in leaves..parents.len() {
         let mut weight = 0;
         for _ in 0..2 {
-            let takes_leaf = leaf < leaves && (joined == parent || weights[leaf] <= weights[joined]);
+            let takes_leaf =
+                leaf < leaves && (joined == parent || weights[leaf] <= weights[joined]);
             let head = if takes_leaf { &mut leaf } else { &mut joined };
             parents[*head] = parent;
             weight += weights[*head];

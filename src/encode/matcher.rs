@@ -37,29 +37,43 @@ impl Default for Matcher {
 
 impl Matcher {
     /// With `HASHED`, also finds the short patterns that anti-aliased edges repeat elsewhere.
-    pub fn run<const HASHED: bool>(&mut self, bytes: &[u8], layout: Layout, tokens: &mut impl Tokens) {
+    pub fn run<const HASHED: bool>(
+        &mut self,
+        bytes: &[u8],
+        layout: Layout,
+        tokens: &mut impl Tokens,
+    ) {
         if HASHED {
             self.last_seen.fill(0);
         }
-        let probe = |at: usize| Some(u128::from_le_bytes(*bytes.get(at..)?.first_chunk::<PROBE>()?));
+        let probe =
+            |at: usize| Some(u128::from_le_bytes(*bytes.get(at..)?.first_chunk::<PROBE>()?));
         // Two pixels, or four indexes.
         let hashed_bits = 8 * (2 * layout.pixel_len as u32).max(4);
-        let above = if layout.line_len <= MAX_DISTANCE { layout.line_len } else { layout.pixel_len };
+        let above =
+            if layout.line_len <= MAX_DISTANCE { layout.line_len } else { layout.pixel_len };
         let mut at = 0;
         while let Some(here) = probe(at) {
             let shared = |distance: usize| {
-                probe(at.wrapping_sub(distance)).map_or(0, |there| (here ^ there).trailing_zeros() as usize / 8)
+                probe(at.wrapping_sub(distance))
+                    .map_or(0, |there| (here ^ there).trailing_zeros() as usize / 8)
             };
             let better = |best: (usize, usize), distance: usize| {
                 let length = shared(distance);
                 std::hint::select_unpredictable(length > best.0, (length, distance), best)
             };
-            let (mut length, mut distance) = better((shared(layout.pixel_len), layout.pixel_len), above);
+            let (mut length, mut distance) =
+                better((shared(layout.pixel_len), layout.pixel_len), above);
             if HASHED {
-                let hash = ((here as u64) << (64 - hashed_bits)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS);
+                let hash = ((here as u64) << (64 - hashed_bits))
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                    >> (64 - HASH_BITS);
                 let seen = std::mem::replace(&mut self.last_seen[hash as usize], at as u16);
                 // A stale entry only makes a poor candidate; any distance in range is checked.
-                (length, distance) = better((length, distance), usize::from((at as u16).wrapping_sub(seen).wrapping_sub(1)) % MAX_DISTANCE + 1);
+                (length, distance) = better(
+                    (length, distance),
+                    usize::from((at as u16).wrapping_sub(seen).wrapping_sub(1)) % MAX_DISTANCE + 1,
+                );
             }
             if length < MIN_LENGTH {
                 bytes[at..at + layout.pixel_len].iter().for_each(|&byte| tokens.literal(byte));
@@ -93,7 +107,9 @@ fn shared_len(a: &[u8], b: &[u8]) -> usize {
     let (words, rest) = a.as_chunks::<16>();
     for (index, (a, b)) in words.iter().zip(b.as_chunks().0).enumerate() {
         if a != b {
-            return 16 * index + (u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b)).trailing_zeros() as usize / 8;
+            return 16 * index
+                + (u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b)).trailing_zeros() as usize
+                    / 8;
         }
     }
     let done = a.len() - rest.len();

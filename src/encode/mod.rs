@@ -16,6 +16,8 @@ use self::matcher::Layout;
 use self::scanlines::Scanlines;
 use crate::picture::{Drawn, Picture, Rgba};
 
+/// A picture with so few colours is sparse, and a search beyond a pixel's neighbours only costs.
+const FEW_COLORS: usize = 64;
 /// How many one-colour pictures an encoder remembers.
 const MAX_PLAIN: usize = 8;
 
@@ -87,8 +89,11 @@ impl Encoder {
             zlib.finish()?;
         } else {
             let lines = &self.scanlines;
-            let layout = Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
-            self.deflater.compress(&lines.bytes, layout, compression == Compression::Default, &mut self.compressed);
+            let layout =
+                Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
+            let hashed = compression == Compression::Default
+                && !(1..=FEW_COLORS).contains(&lines.palette().len());
+            self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
         }
 
         let lines = &self.scanlines;

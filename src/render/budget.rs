@@ -19,7 +19,7 @@ pub struct Budget {
 
 impl Budget {
     pub fn for_window(window: Window) -> Self {
-        Self { left: BASE + PER_PIXEL * f64::from(window.width) * f64::from(window.height) }
+        Self { left: BASE + PER_PIXEL * window.area() as f64 }
     }
 
     pub fn earn(&mut self, stored_points: usize) {

@@ -1,5 +1,5 @@
-//! The pixels of one window, and the only calls to tiny-skia. A canvas is reused from picture to
-//! picture, and touches no pixel for as long as the picture is one colour.
+//! Fills and strokes in one window: the only calls to tiny-skia. A canvas is reused from picture
+//! to picture.
 
 use tiny_skia::{
     FillRule, LineCap, LineJoin, Mask, Paint, PathBuilder, PixmapMut, Stroke, Transform,
@@ -9,23 +9,20 @@ use super::budget::Budget;
 use super::clip::Region;
 use super::options::RenderError;
 use super::plane::{Polylines, Rect, Window};
-use super::thin::{self, ThinStroker};
-use crate::picture::{Drawn, Picture, Rgba};
+use super::quick::Quick;
+use super::surface::Surface;
+use crate::picture::{Drawn, Rgba};
 use crate::style::{Cap, Color, Join, Pen};
 
 #[derive(Debug)]
 pub struct Canvas {
     pub(super) window: Window,
     antialias: bool,
-    /// Premultiplied until the picture is finished.
-    picture: Picture,
-    /// The colour of every pixel, while `picture` has not been drawn on.
-    plain: Option<Color>,
-    is_opaque: bool,
+    surface: Surface,
     pub(super) budget: Budget,
     builder: PathBuilder,
-    thin: ThinStroker,
-    pub(super) allows_thin: bool,
+    /// `None` leaves everything to tiny-skia.
+    pub(super) quick: Option<Quick>,
 }
 
 impl Default for Canvas {
@@ -33,13 +30,10 @@ impl Default for Canvas {
         Self {
             window: Window::at(0, 0, 1, 1),
             antialias: true,
-            picture: Picture::filled(1, 1, Color::CLEAR.0),
-            plain: None,
-            is_opaque: false,
+            surface: Surface::default(),
             budget: Budget::default(),
             builder: PathBuilder::new(),
-            thin: ThinStroker::default(),
-            allows_thin: true,
+            quick: Some(Quick::default()),
         }
     }
 }
@@ -48,8 +42,7 @@ impl Canvas {
     pub(super) fn begin(&mut self, window: Window, ground: Color, antialias: bool) {
         self.window = window;
         self.antialias = antialias;
-        self.plain = Some(ground);
-        self.is_opaque = ground.is_opaque();
+        self.surface.begin(window, ground);
         self.budget = Budget::for_window(window);
     }
 
@@ -61,47 +54,37 @@ impl Canvas {
                     .into(),
             ));
         }
-        let Window { width, height, .. } = self.window;
-        if let Some(color) = self.plain {
-            return Ok(Drawn::Plain { width, height, color: demultiplied(premultiplied(color)) });
-        }
-        if !self.is_opaque {
-            for pixel in self.picture.pixels.iter_mut().filter(|pixel| pixel[3] != 255) {
-                *pixel = demultiplied(*pixel);
-            }
-        }
-        Ok(Drawn::Pixels(&self.picture))
+        Ok(self.surface.finish())
     }
 
     /// Replaces the whole pixels of `patch`, without blending.
     pub(super) fn set_ground(&mut self, patch: Rect, color: Color) {
-        let Some(part) = self.window.cropped(patch) else { return };
-        self.is_opaque &= color.is_opaque();
-        if part == self.window || self.plain == Some(color) {
-            self.plain = Some(color);
-            return;
+        if let Some(part) = self.window.cropped(patch) {
+            self.surface.set(part, color);
         }
-        let color = premultiplied(color);
-        self.rows_of(part).for_each(|row| row.fill(color));
     }
 
     pub(super) fn fill(&mut self, region: &mut Region, color: Color) {
-        if region.rings.is_empty() && region.winding == 0
-            || color.is_opaque() && self.plain == Some(color)
-        {
-            return;
-        }
-        if region.rings.is_empty() && color.is_opaque() {
-            if self.budget.spend(region.rect.width() * region.rect.height() / 4.0) {
-                self.set_ground(region.rect, color);
-            }
+        if region.is_empty() || color.is_opaque() && self.surface.is_all(color) {
             return;
         }
         region.restore_enclosing_rings();
+        if color.is_opaque() {
+            for band in region.take_full_bands().into_iter().flatten() {
+                if self.budget.spend(band.width() * band.height() / 4.0) {
+                    self.set_ground(band, color);
+                }
+            }
+        }
         self.fill_rings(&region.rings, color);
     }
 
     pub(super) fn fill_rings(&mut self, rings: &Polylines, color: Color) {
+        if self.may_be_quick() && Quick::can_fill(rings, color, self.window) {
+            let window = self.window;
+            return self
+                .quickly(rings, 0.0, |quick, pixels| quick.fill(rings, color, window, pixels));
+        }
         if let Some(path) = self.path(rings, 0.0, self.window) {
             self.fill_path(&path, color);
             self.builder = path.clear();
@@ -122,7 +105,9 @@ impl Canvas {
             return;
         };
         mask.fill_path(&path, FillRule::Winding, true, Transform::identity());
-        for (row, coverage) in self.rows_of(part).zip(mask.data().chunks(part.width as usize)) {
+        for (row, coverage) in
+            self.surface.rows_of(part).zip(mask.data().chunks(part.width as usize))
+        {
             row.iter_mut()
                 .zip(coverage)
                 .filter(|(_, coverage)| **coverage == 255)
@@ -135,12 +120,11 @@ impl Canvas {
         if lines.is_empty() {
             return;
         }
-        if self.allows_thin && self.antialias && thin::can_draw(pen, self.window) {
-            if self.budget.spend_on(lines, pen.width) {
-                self.realise();
-                self.thin.stroke(lines, pen, self.window, &mut self.picture.pixels);
-            }
-            return;
+        if self.may_be_quick() && Quick::can_stroke(pen, self.window) {
+            let window = self.window;
+            return self.quickly(lines, pen.width, |quick, pixels| {
+                quick.stroke(lines, pen, window, pixels)
+            });
         }
         let stroke = Stroke {
             // Without anti-aliasing, a line under a pixel wide would break up.
@@ -166,6 +150,23 @@ impl Canvas {
         self.builder = path.clear();
     }
 
+    fn may_be_quick(&self) -> bool {
+        self.antialias && self.quick.is_some()
+    }
+
+    fn quickly(
+        &mut self,
+        lines: &Polylines,
+        width: f64,
+        draw: impl FnOnce(&mut Quick, &mut [Rgba]),
+    ) {
+        if let Some(quick) = &mut self.quick
+            && self.budget.spend_on(lines, width)
+        {
+            draw(quick, self.surface.pixels());
+        }
+    }
+
     /// `lines` relative to `window`, if the budget allows drawing them `width` wide.
     fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<tiny_skia::Path> {
         if lines.is_empty() || !self.budget.spend_on(lines, width) {
@@ -186,47 +187,13 @@ impl Canvas {
     }
 
     fn fill_path(&mut self, path: &tiny_skia::Path, Color([red, green, blue, alpha]): Color) {
-        self.realise();
         let mut paint = Paint { anti_alias: self.antialias, ..Paint::default() };
         paint.set_color_rgba8(red, green, blue, alpha);
-        let Picture { width, height, pixels } = &mut self.picture;
-        if let Some(mut pixmap) = PixmapMut::from_bytes(pixels.as_flattened_mut(), *width, *height)
+        let Window { width, height, .. } = self.window;
+        if let Some(mut pixmap) =
+            PixmapMut::from_bytes(self.surface.pixels().as_flattened_mut(), width, height)
         {
             pixmap.fill_path(path, &paint, FillRule::Winding, Transform::identity(), None);
         }
     }
-
-    fn rows_of(&mut self, part: Window) -> impl Iterator<Item = &mut [Rgba]> {
-        self.realise();
-        let (left, top) =
-            ((part.left - self.window.left) as usize, (part.top - self.window.top) as usize);
-        let rows = self.picture.pixels.chunks_exact_mut(self.window.width as usize);
-        rows.skip(top)
-            .take(part.height as usize)
-            .map(move |row| &mut row[left..][..part.width as usize])
-    }
-
-    fn realise(&mut self) {
-        if let Some(color) = self.plain.take() {
-            let Window { width, height, .. } = self.window;
-            (self.picture.width, self.picture.height) = (width, height);
-            self.picture.pixels.clear();
-            self.picture.pixels.resize(width as usize * height as usize, premultiplied(color));
-        }
-    }
-}
-
-fn premultiplied(Color([red, green, blue, alpha]): Color) -> Rgba {
-    let color = tiny_skia::ColorU8::from_rgba(red, green, blue, alpha).premultiply();
-    [color.red(), color.green(), color.blue(), alpha]
-}
-
-fn demultiplied([red, green, blue, alpha]: Rgba) -> Rgba {
-    if alpha == 0 {
-        return Color::CLEAR.0;
-    }
-    let channel = |value: u8| {
-        ((u32::from(value) * 255 + u32::from(alpha) / 2) / u32::from(alpha)).min(255) as u8
-    };
-    [channel(red), channel(green), channel(blue), alpha]
 }

@@ -5,10 +5,10 @@ use super::plane::{Polylines, Rect, Vec2};
 /// Rings cut to one rectangle, to be filled together.
 #[derive(Debug)]
 pub struct Region {
-    pub rect: Rect,
+    rect: Rect,
     pub rings: Polylines,
     /// The winding number added by rings that enclose the whole rectangle; they are not kept.
-    pub winding: i32,
+    winding: i32,
     scratch: [Vec<Vec2>; 2],
 }
 
@@ -64,6 +64,36 @@ impl Region {
                 self.rings.end_line(true);
             }
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rings.is_empty() && self.winding == 0
+    }
+
+    /// Shrinks the rings to the rows where an edge lies inside the rectangle, and returns the bands
+    /// above and below those that they filled. A band is cheaper to fill than to scan.
+    pub fn take_full_bands(&mut self) -> [Option<Rect>; 2] {
+        let rect = self.rect;
+        let edges = || self.rings.iter().flat_map(|(ring, _)| ring.windows(2));
+        let is_full_at = |y: f64| winding_along(edges(), y, rect) != 0;
+        if !edges().any(|edge| is_on_rim(edge, rect)) {
+            return [None; 2];
+        }
+        let inner = edges()
+            .filter(|edge| !is_on_rim(edge, rect))
+            .map(Rect::around)
+            .fold(Rect::NOWHERE, Rect::union);
+        let top = inner.top.floor().min(rect.bottom);
+        let bottom = inner.bottom.ceil().max(top);
+        let above =
+            (top > rect.top && is_full_at(rect.top)).then_some(Rect { bottom: top, ..rect });
+        let below = (bottom < rect.bottom && is_full_at(rect.bottom))
+            .then_some(Rect { top: bottom, ..rect });
+        if top == bottom {
+            self.rings.clear();
+        }
+        self.rings.points.iter_mut().for_each(|point| point.y = point.y.clamp(top, bottom));
+        [above, below]
     }
 
     /// Turns `winding` back into rings, for when other rings have to be filled against it.
@@ -124,16 +154,22 @@ fn cut_at(
 
 /// How often a ring that only runs along the rectangle's rim goes round it, clockwise on screen.
 fn winding_if_on_rim(ring: &[Vec2], rect: Rect) -> Option<i32> {
-    let mut along_top = 0.0;
-    for edge in ring.windows(2) {
-        let (a, b) = (edge[0], edge[1]);
-        if a.y == b.y && a.y == rect.top {
-            along_top += b.x - a.x;
-        } else if !(a.y == b.y && a.y == rect.bottom
-            || a.x == b.x && (a.x == rect.left || a.x == rect.right))
-        {
-            return None;
-        }
-    }
-    Some((along_top / rect.width()).round() as i32)
+    ring.windows(2)
+        .all(|edge| is_on_rim(edge, rect))
+        .then(|| winding_along(ring.windows(2), rect.top, rect))
+}
+
+fn is_on_rim(edge: &[Vec2], rect: Rect) -> bool {
+    let (a, b) = (edge[0], edge[1]);
+    a.y == b.y && (a.y == rect.top || a.y == rect.bottom)
+        || a.x == b.x && (a.x == rect.left || a.x == rect.right)
+}
+
+/// How many times over the level edges at `y` cross the rectangle from left to right.
+fn winding_along<'a>(edges: impl Iterator<Item = &'a [Vec2]>, y: f64, rect: Rect) -> i32 {
+    let along: f64 = edges
+        .filter(|edge| edge[0].y == y && edge[1].y == y)
+        .map(|edge| edge[1].x - edge[0].x)
+        .sum();
+    (along / rect.width()).round() as i32
 }

@@ -13,10 +13,11 @@ mod paint;
 mod plane;
 mod probe;
 mod projection;
+mod quick;
 mod sheet;
 mod stroke;
+mod surface;
 mod symbol;
-mod thin;
 mod trace;
 
 pub use self::atlas::{Atlas, MapView, Report, TileRenderer};

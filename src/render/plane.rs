@@ -160,6 +160,10 @@ impl Window {
         Self { left, top, width, height }
     }
 
+    pub(super) fn area(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+
     pub(super) fn origin(self) -> Vec2 {
         Vec2 { x: self.left as f64, y: self.top as f64 }
     }

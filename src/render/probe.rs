@@ -14,7 +14,7 @@ use crate::picture::Drawn;
 use crate::style::{Color, Look, Pen, Symbol};
 
 /// A search gives up after drawing this many pixels, bar the last record's.
-const MAX_PIXELS: u64 = 1 << 30;
+const MAX_PIXELS: usize = 1 << 30;
 
 pub struct Hit<'a> {
     pub frame: &'a Parcel<'a>,
@@ -94,7 +94,7 @@ impl Probe<'_> {
             if is_under {
                 visit(Hit { frame: parcel, record, is_drawn: look.is_some() });
             }
-            pixels += u64::from(window.width) * u64::from(window.height);
+            pixels += window.area();
             if pixels > MAX_PIXELS {
                 break;
             }

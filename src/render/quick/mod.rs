@@ -1,0 +1,100 @@
+//! Two special paths beside tiny-skia, for what a city tile has thousands of: thin round lines
+//! and narrow areas, in opaque colours. For those, tiny-skia's setup and supersampling cost more
+//! than working out each pixel's coverage. A test holds both paths to tiny-skia's picture.
+//!
+//! The vector instructions are chosen at run time. Only exactly rounded operations are used, so
+//! every processor gives the same bytes.
+
+mod narrow;
+mod thin;
+
+use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u32x8};
+
+use super::plane::{Polylines, Vec2, Window};
+use crate::picture::Rgba;
+use crate::style::{Color, Pen};
+
+const LANES: usize = 8;
+/// As many steps of coverage as tiny-skia has; more would only add colours to compress.
+const LEVELS: u32 = 16;
+
+#[derive(Debug)]
+pub struct Quick {
+    pub level: Level,
+    thin: thin::Scratch,
+    coverage: Vec<[f32; LANES]>,
+}
+
+impl Default for Quick {
+    fn default() -> Self {
+        Self { level: Level::new(), thin: thin::Scratch::default(), coverage: Vec::new() }
+    }
+}
+
+/// The premultiplied pixels of a window, and the colour to put on them.
+struct Target<'a> {
+    pixels: &'a mut [Rgba],
+    window: Window,
+    color: Color,
+}
+
+impl Quick {
+    pub fn can_stroke(pen: &Pen, window: Window) -> bool {
+        pen.color.is_opaque() && thin::suits(pen, window)
+    }
+
+    pub fn can_fill(rings: &Polylines, color: Color, window: Window) -> bool {
+        color.is_opaque() && narrow::frame(rings, window).is_some()
+    }
+
+    pub fn stroke(&mut self, lines: &Polylines, pen: &Pen, window: Window, pixels: &mut [Rgba]) {
+        let mut target = Target { pixels, window, color: pen.color };
+        dispatch!(self.level, simd => thin::stroke(simd, lines, pen.width as f32, &mut self.thin, &mut target));
+    }
+
+    pub fn fill(&mut self, rings: &Polylines, color: Color, window: Window, pixels: &mut [Rgba]) {
+        let mut target = Target { pixels, window, color };
+        dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, &mut target));
+    }
+}
+
+impl Target<'_> {
+    /// Blends the colour into eight pixels from `start`, two channels at a time.
+    #[inline(always)]
+    fn blend<S: Simd>(&mut self, simd: S, start: usize, coverage: f32x8<S>) {
+        const PAIR: u32 = 0x00ff_00ff;
+        const HALF: u32 = 0x0008_0008;
+        let pixels = self.pixels[start..start + LANES].as_flattened_mut();
+        let under: u32x8<S> = u8x32::from_slice(simd, pixels).bitcast();
+        let over = u32::from_ne_bytes(self.color.0);
+        let level: u32x8<S> = (coverage * LEVELS as f32 + 0.5).to_int::<i32x8<S>>().bitcast();
+        let rest = u32x8::splat(simd, LEVELS) - level;
+        let even = ((under & PAIR) * rest + level * (over & PAIR) + HALF) >> 4 & PAIR;
+        let odd = ((under >> 8 & PAIR) * rest + level * (over >> 8 & PAIR) + HALF) >> 4 & PAIR;
+        (even | odd << 8).bitcast::<u8x32<S>>().store_slice(pixels);
+    }
+}
+
+/// 0, 1 .. 7.
+#[inline(always)]
+fn lane_numbers<S: Simd>(simd: S) -> f32x8<S> {
+    f32x8::from_slice(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+}
+
+#[inline(always)]
+fn relative(point: Vec2, origin: Vec2) -> [f32; 2] {
+    [(point.x - origin.x) as f32, (point.y - origin.y) as f32]
+}
+
+/// Without the care for NaN that keeps `f32::clamp` from being two instructions.
+#[inline(always)]
+fn clamp(value: f32, low: f32, high: f32) -> f32 {
+    let value = if value > low { value } else { low };
+    if value < high { value } else { high }
+}
+
+/// The whole part of `value`, kept from 0 to `most`.
+#[inline(always)]
+fn whole(value: f32, most: usize) -> usize {
+    usize::from(clamp(value, 0.0, most as f32) as u16)
+}

@@ -1,0 +1,94 @@
+//! Fills a narrow area from the signed area that each edge leaves to its right in each pixel.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::{LANES, Target, clamp, lane_numbers, relative, whole};
+use crate::render::plane::{Polylines, Rect, Window};
+
+/// Every edge touches the area's whole width, so wider ones are cheaper as spans.
+const MAX_WIDTH: u32 = 64;
+/// An upright edge is taken to lean this much, which spares it a case of its own.
+const MIN_LEAN: f32 = 1.0 / 64.0;
+
+/// The part of `window` to work in, a whole number of groups wide; `None` if it is not narrow.
+#[inline]
+pub fn frame(rings: &Polylines, window: Window) -> Option<Window> {
+    let part = window.cropped(Rect::around(&rings.points))?;
+    let width = part.width.next_multiple_of(LANES as u32);
+    let left = part.left.min(window.left + i64::from(window.width) - i64::from(width));
+    (width <= MAX_WIDTH && left >= window.left).then_some(Window { left, width, ..part })
+}
+
+#[inline(always)]
+pub fn fill<S: Simd>(
+    simd: S,
+    rings: &Polylines,
+    coverage: &mut Vec<[f32; LANES]>,
+    target: &mut Target<'_>,
+) {
+    let Some(frame) = frame(rings, target.window) else { return };
+    let groups = frame.width as usize / LANES;
+    coverage.clear();
+    coverage.resize(groups * frame.height as usize, [0.0; LANES]);
+    for (points, _) in rings.iter() {
+        for edge in points.windows(2) {
+            add_edge(
+                simd,
+                [relative(edge[0], frame.origin()), relative(edge[1], frame.origin())],
+                coverage,
+                groups,
+            );
+        }
+    }
+
+    let stride = target.window.width as usize;
+    let corner = (frame.top - target.window.top) as usize * stride
+        + (frame.left - target.window.left) as usize;
+    for (row, sums) in coverage.chunks_exact(groups).enumerate() {
+        for (group, sums) in sums.iter().enumerate() {
+            // Capping the winding at one is the nonzero rule.
+            target.blend(
+                simd,
+                corner + row * stride + group * LANES,
+                f32x8::from_slice(simd, sums).abs().min(1.0),
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn add_edge<S: Simd>(
+    simd: S,
+    [from, to]: [[f32; 2]; 2],
+    coverage: &mut [[f32; LANES]],
+    groups: usize,
+) {
+    let ([ax, ay], [bx, by], sign) =
+        if from[1] < to[1] { (from, to, 1.0) } else { (to, from, -1.0) };
+    if by - ay < 1e-6 {
+        return;
+    }
+    let slope = (bx - ax) / (by - ay);
+    for row in whole(ay, u16::MAX.into())..whole(by + 1.0, u16::MAX.into()) {
+        let Some(sums) = coverage.get_mut(row * groups..(row + 1) * groups) else { break };
+        let (top, bottom) = (clamp(row as f32, ay, by), clamp(row as f32 + 1.0, ay, by));
+        let lean = clamp(((bottom - top) * slope).abs(), MIN_LEAN, f32::MAX);
+        let left = ax + ((top + bottom) / 2.0 - ay) * slope - lean / 2.0;
+        let weight = sign * (bottom - top) / lean;
+        // How far each pixel's right side lies past the edge's left end.
+        let mut past = lane_numbers(simd) + (1.0 - left);
+        for sums in sums {
+            (f32x8::from_slice(simd, sums)
+                + (ramp_integral(past) - ramp_integral(past - lean)) * weight)
+                .store_slice(sums);
+            past += LANES as f32;
+        }
+    }
+}
+
+/// The integral up to `t` of `t` clamped to between 0 and 1.
+#[inline(always)]
+fn ramp_integral<S: Simd>(t: f32x8<S>) -> f32x8<S> {
+    let ramp = t.max(0.0).min(1.0);
+    ramp * (t - ramp * 0.5)
+}

@@ -1,0 +1,98 @@
+//! Strokes a thin round line from each pixel's distance to it.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::{LANES, Target, clamp, lane_numbers, relative, whole};
+use crate::render::plane::{Polylines, Vec2, Window};
+use crate::style::{Cap, Join, Pen};
+
+/// Beyond this, filling spans is cheaper than measuring pixels.
+const MAX_WIDTH: f64 = 6.0;
+/// Larger windows go to tiny-skia, which needs no second buffer of their size.
+const MAX_PIXELS: usize = 1 << 24;
+const FAR: f32 = f32::MAX;
+
+pub fn suits(pen: &Pen, window: Window) -> bool {
+    (pen.cap, pen.join) == (Cap::Round, Join::Round)
+        && pen.width <= MAX_WIDTH
+        && window.width as usize >= LANES
+        && window.area() <= MAX_PIXELS
+}
+
+#[derive(Debug, Default)]
+pub struct Scratch {
+    /// The squared distance from each pixel to the line; `FAR` between strokes.
+    distances: Vec<f32>,
+    /// The first pixel of each group that was measured.
+    measured: Vec<u32>,
+}
+
+#[inline(always)]
+pub fn stroke<S: Simd>(
+    simd: S,
+    lines: &Polylines,
+    width: f32,
+    scratch: &mut Scratch,
+    target: &mut Target<'_>,
+) {
+    if scratch.distances.len() < target.pixels.len() {
+        scratch.distances.resize(target.pixels.len(), FAR);
+    }
+    let reach = width / 2.0 + 0.5;
+    // Pixel centres then lie on whole numbers.
+    let origin = target.window.origin() + Vec2 { x: 0.5, y: 0.5 };
+    for (points, _) in lines.iter() {
+        for edge in points.windows(2) {
+            measure(
+                simd,
+                [relative(edge[0], origin), relative(edge[1], origin)],
+                reach,
+                target.window,
+                scratch,
+            );
+        }
+    }
+    // A pixel that was measured twice is far again the second time, so it is blended once.
+    for &start in &scratch.measured {
+        let distances = &mut scratch.distances[start as usize..start as usize + LANES];
+        let coverage = f32x8::splat(simd, reach) - f32x8::from_slice(simd, distances).sqrt();
+        distances.fill(FAR);
+        target.blend(simd, start as usize, coverage.max(0.0).min(width.min(1.0)));
+    }
+    scratch.measured.clear();
+}
+
+#[inline(always)]
+fn measure<S: Simd>(
+    simd: S,
+    [[ax, ay], [bx, by]]: [[f32; 2]; 2],
+    reach: f32,
+    window: Window,
+    scratch: &mut Scratch,
+) {
+    let (width, height) = (window.width as usize, window.height as usize);
+    let (dx, dy) = (bx - ax, by - ay);
+    let per_square = 1.0 / (dx * dx + dy * dy).max(1e-12);
+    let (left, right) = (ax.min(bx) - reach, ax.max(bx) + reach);
+    // On each row, the ink lies within `spread` of where the endless line crosses it.
+    let slope = if dy.abs() < 1.0 { 0.0 } else { dx / dy };
+    let spread = if dy.abs() < 1.0 { FAR } else { reach * (1.0 + slope * slope).sqrt() };
+
+    for row in whole(ay.min(by) - reach + 1.0, height)..whole(ay.max(by) + reach + 1.0, height) {
+        let down = row as f32 - ay;
+        let middle = ax + down * slope;
+        let mut next = whole(clamp(middle - spread, left, FAR) + 1.0, width);
+        let end = whole(clamp(middle + spread, -FAR, right) + 1.0, width);
+        while next < end {
+            let column = next.min(width - LANES);
+            let across = lane_numbers(simd) + column as f32 - ax;
+            let share = ((across * dx + down * dy) * per_square).max(0.0).min(1.0);
+            let (x, y) = (across - share * dx, share * dy - down);
+            let start = row * width + column;
+            let distances = &mut scratch.distances[start..start + LANES];
+            (x * x + y * y).min(f32x8::from_slice(simd, distances)).store_slice(distances);
+            scratch.measured.push(start as u32);
+            next += LANES;
+        }
+    }
+}
