@@ -1,5 +1,7 @@
 //! Writes the matcher's tokens as a zlib stream (RFC 1950 and 1951), in dynamic blocks.
 
+use fearless_simd::{Level, dispatch};
+
 use super::huffman::{self, Code};
 use super::matcher::{Layout, MAX_LENGTH, Matcher, Tokens};
 
@@ -36,9 +38,9 @@ impl Deflater {
         let mut block =
             Block { tokens: &mut self.tokens, slot_counts: [0; _], distance_counts: [0; _], bits };
         if hashed {
-            self.matcher.run::<true>(bytes, layout, &mut block);
+            dispatch!(Level::new(), simd => self.matcher.run::<_, true>(simd, bytes, layout, &mut block));
         } else {
-            self.matcher.run::<false>(bytes, layout, &mut block);
+            dispatch!(Level::new(), simd => self.matcher.run::<_, false>(simd, bytes, layout, &mut block));
         }
         block.write(true);
         block.bits.finish();
@@ -106,7 +108,7 @@ impl Block<'_> {
 
     #[inline(never)]
     fn write(&mut self, is_last: bool) {
-        let used_slots = || (0..).zip(self.slot_counts).filter(|slot| slot.1 > 0);
+        let used_slots = || self.slot_counts.iter().enumerate().filter(|slot| *slot.1 > 0);
         let mut counts = [0; SYMBOLS];
         counts[END_OF_BLOCK] = 1;
         used_slots().for_each(|(slot, count)| counts[symbol_of(slot).0] += count);

@@ -3,13 +3,17 @@
 //! A general compressor hashes every byte. In a map nearly every pixel repeats the one to its left
 //! or the one above, so this looks there, and hashes only where a token starts.
 
+use fearless_simd::{prelude::*, u8x32};
+
 /// Deflate's bounds on a repeat.
 pub const MAX_LENGTH: usize = 258;
 const MAX_DISTANCE: usize = 32_768;
 /// A shorter repeat costs about as much as its bytes.
 const MIN_LENGTH: usize = 3;
 /// Candidates are ranked by how many of this many bytes they share.
-const PROBE: usize = 16;
+const PROBE: usize = 32;
+/// The line above has to be this much longer to pay for its longer distance.
+const MIN_GAIN: usize = 16;
 const HASH_BITS: u32 = 13;
 
 /// How the bytes are laid out.
@@ -37,8 +41,10 @@ impl Default for Matcher {
 
 impl Matcher {
     /// With `HASHED`, also finds the short patterns that anti-aliased edges repeat elsewhere.
-    pub fn run<const HASHED: bool>(
+    #[inline(always)]
+    pub fn run<S: Simd, const HASHED: bool>(
         &mut self,
+        simd: S,
         bytes: &[u8],
         layout: Layout,
         tokens: &mut impl Tokens,
@@ -46,46 +52,37 @@ impl Matcher {
         if HASHED {
             self.last_seen.fill(0);
         }
-        let probe =
-            |at: usize| Some(u128::from_le_bytes(*bytes.get(at..)?.first_chunk::<PROBE>()?));
         // Two pixels, or four indexes.
         let hashed_bits = 8 * (2 * layout.pixel_len as u32).max(4);
         let above =
             if layout.line_len <= MAX_DISTANCE { layout.line_len } else { layout.pixel_len };
         let mut at = 0;
-        while let Some(here) = probe(at) {
-            let shared = |distance: usize| {
-                probe(at.wrapping_sub(distance))
-                    .map_or(0, |there| (here ^ there).trailing_zeros() as usize / 8)
-            };
-            let better = |best: (usize, usize), distance: usize| {
-                let length = shared(distance);
-                std::hint::select_unpredictable(length > best.0, (length, distance), best)
-            };
-            let (mut length, mut distance) =
-                better((shared(layout.pixel_len), layout.pixel_len), above);
+        while let Some(here) = bytes[at..].first_chunk::<PROBE>() {
+            let near = candidate(simd, bytes, at, here, layout.pixel_len);
+            let mut best = near.max(candidate(simd, bytes, at, here, above));
             if HASHED {
-                let hash = ((here as u64) << (64 - hashed_bits))
-                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-                    >> (64 - HASH_BITS);
+                let word = u64::from_le_bytes(here.as_chunks().0[0]) << (64 - hashed_bits);
+                let hash = word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS);
                 let seen = std::mem::replace(&mut self.last_seen[hash as usize], at as u16);
                 // A stale entry only makes a poor candidate; any distance in range is checked.
-                (length, distance) = better(
-                    (length, distance),
-                    usize::from((at as u16).wrapping_sub(seen).wrapping_sub(1)) % MAX_DISTANCE + 1,
-                );
+                let distance =
+                    usize::from((at as u16).wrapping_sub(seen).wrapping_sub(1)) % MAX_DISTANCE + 1;
+                best = best.max(candidate(simd, bytes, at, here, distance));
             }
+            let (mut length, mut distance) = (best as usize >> 16, usize::from(!(best as u16)));
             if length < MIN_LENGTH {
                 bytes[at..at + layout.pixel_len].iter().for_each(|&byte| tokens.literal(byte));
                 at += layout.pixel_len;
                 continue;
             }
             if length == PROBE {
-                length = shared_len(&bytes[at..], &bytes[at - distance..]);
+                length = shared_len(simd, bytes, at, distance);
                 // In flat colour both go on for long, and the line above can carry past an edge.
-                if distance != above && shared(above) == PROBE {
-                    let from_above = shared_len(&bytes[at..], &bytes[at - above..]);
-                    if from_above > length + PROBE {
+                let goes_on =
+                    bytes.get(at + length) == bytes.get((at + length).wrapping_sub(above));
+                if goes_on && at >= above {
+                    let from_above = shared_len(simd, bytes, at, above);
+                    if from_above > length + MIN_GAIN {
                         (length, distance) = (from_above, above);
                     }
                 }
@@ -102,16 +99,38 @@ impl Matcher {
     }
 }
 
-/// How many bytes `a` shares with the start of `b`, which is no shorter.
-fn shared_len(a: &[u8], b: &[u8]) -> usize {
-    let (words, rest) = a.as_chunks::<16>();
-    for (index, (a, b)) in words.iter().zip(b.as_chunks().0).enumerate() {
-        if a != b {
-            return 16 * index
-                + (u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b)).trailing_zeros() as usize
-                    / 8;
-        }
+/// How many bytes of `here` repeat from `distance` back, packed so that the greatest candidate is
+/// the longest, and of those the nearest.
+#[inline(always)]
+fn candidate<S: Simd>(
+    simd: S,
+    bytes: &[u8],
+    at: usize,
+    here: &[u8; PROBE],
+    distance: usize,
+) -> u32 {
+    match bytes.get(at.wrapping_sub(distance)..).and_then(<[u8]>::first_chunk) {
+        Some(there) => shared_start(simd, here, there) << 16 | u32::from(!(distance as u16)),
+        None => 0,
     }
-    let done = a.len() - rest.len();
-    done + rest.iter().zip(&b[done..]).take_while(|(a, b)| a == b).count()
+}
+
+#[inline(always)]
+fn shared_start<S: Simd>(simd: S, a: &[u8; PROBE], b: &[u8; PROBE]) -> u32 {
+    u8x32::from_slice(simd, a).simd_eq(u8x32::from_slice(simd, b)).to_bitmask().trailing_ones()
+}
+
+/// How many bytes from `at` repeat those `distance` back.
+#[inline(always)]
+fn shared_len<S: Simd>(simd: S, bytes: &[u8], at: usize, distance: usize) -> usize {
+    let (here, there) = (&bytes[at..], &bytes[at - distance..]);
+    let mut length = 0;
+    for (a, b) in here.as_chunks().0.iter().zip(there.as_chunks().0) {
+        let shared = shared_start(simd, a, b) as usize;
+        if shared < PROBE {
+            return length + shared;
+        }
+        length += PROBE;
+    }
+    length + here[length..].iter().zip(&there[length..]).take_while(|(a, b)| a == b).count()
 }

@@ -26,6 +26,7 @@ impl Palette {
     }
 
     /// Adds the colour if it is new; `None` if the palette is full.
+    #[inline]
     pub fn index_of(&mut self, color: Rgba) -> Option<u8> {
         let mut slot =
             (u32::from_le_bytes(color).wrapping_mul(0x9e37_79b1) >> (32 - SLOT_BITS)) as usize;

@@ -2,6 +2,7 @@
 //!
 //! No line is filtered. A map is flat colour, which compresses better as it is.
 
+use fearless_simd::{Level, dispatch, prelude::*, u8x32, u32x8};
 use png::ColorType;
 
 use super::palette::Palette;
@@ -9,7 +10,7 @@ use crate::picture::{Picture, Rgba};
 
 const NO_FILTER: u8 = 0;
 /// Pixels are compared with those above this many at a time.
-const GROUP: usize = 16;
+const GROUP: usize = 64;
 
 pub struct Scanlines {
     pub width: u32,
@@ -53,7 +54,7 @@ impl Scanlines {
 
     pub fn read(&mut self, picture: &Picture) {
         self.start(picture.width, picture.height, ColorType::Indexed, 8);
-        if self.index(picture).is_some() {
+        if dispatch!(Level::new(), simd => self.index(simd, picture)).is_some() {
             return;
         }
         let is_opaque =
@@ -107,7 +108,8 @@ impl Scanlines {
     }
 
     /// Each line starts as a copy of the one above, and only the pixels that differ are looked up.
-    fn index(&mut self, picture: &Picture) -> Option<()> {
+    #[inline(always)]
+    fn index<S: Simd>(&mut self, simd: S, picture: &Picture) -> Option<()> {
         let line_len = self.line_len();
         let mut rows = picture.rows();
         let mut above = rows.next()?;
@@ -115,28 +117,34 @@ impl Scanlines {
         look_up(&mut self.palette, above, &mut self.bytes[1..line_len])?;
         for (row, start) in rows.zip((line_len..).step_by(line_len)) {
             self.bytes.copy_within(start - line_len..start, start);
-            if row != above {
-                let (line, line_rest) =
-                    self.bytes[start + 1..start + line_len].as_chunks_mut::<GROUP>();
-                let (groups, rest) = row.as_chunks::<GROUP>();
-                for ((indexes, group), above) in
-                    line.iter_mut().zip(groups).zip(above.as_chunks().0)
-                {
-                    if differs(group, above) {
-                        look_up(&mut self.palette, group, indexes)?;
-                    }
+            let (line, line_rest) =
+                self.bytes[start + 1..start + line_len].as_chunks_mut::<GROUP>();
+            let (groups, rest) = row.as_chunks::<GROUP>();
+            for ((indexes, group), above) in line.iter_mut().zip(groups).zip(above.as_chunks().0) {
+                let mut changed = differing(simd, group, above);
+                while changed != 0 {
+                    let column = changed.trailing_zeros() as usize;
+                    indexes[column] = self.palette.index_of(group[column])?;
+                    changed &= changed - 1;
                 }
-                look_up(&mut self.palette, rest, line_rest)?;
             }
+            look_up(&mut self.palette, rest, line_rest)?;
             above = row;
         }
         Some(())
     }
 }
 
-fn differs(a: &[Rgba; GROUP], b: &[Rgba; GROUP]) -> bool {
-    a.iter().zip(b).fold(0, |any, (&a, &b)| any | (u32::from_le_bytes(a) ^ u32::from_le_bytes(b)))
-        != 0
+/// One bit for each pixel that differs.
+#[inline(always)]
+fn differing<S: Simd>(simd: S, a: &[Rgba; GROUP], b: &[Rgba; GROUP]) -> u64 {
+    let mut same = 0;
+    for start in (0..GROUP).step_by(8) {
+        let a: u32x8<S> = u8x32::from_slice(simd, a[start..start + 8].as_flattened()).bitcast();
+        let b: u32x8<S> = u8x32::from_slice(simd, b[start..start + 8].as_flattened()).bitcast();
+        same |= a.simd_eq(b).to_bitmask() << start;
+    }
+    !same
 }
 
 fn look_up(palette: &mut Palette, pixels: &[Rgba], indexes: &mut [u8]) -> Option<()> {
