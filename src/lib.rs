@@ -61,6 +61,8 @@ mod cli;
 mod export;
 #[cfg(feature = "cli")]
 mod files;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod journal;
 #[cfg(feature = "cli")]

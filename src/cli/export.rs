@@ -68,7 +68,7 @@ pub fn run(args: &Args) -> Result<Status> {
         protect()?;
         let staged = StagedFile::create(&args.output)?;
         let mut file = BufWriter::new(staged.file());
-        let context = || format!("cannot write {}", args.output.display());
+        let context = || files::cannot_write(&args.output);
         let written = stream(args, &input, selection, &journal, |bytes| {
             file.write_all(bytes).with_context(context)
         });

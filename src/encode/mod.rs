@@ -5,6 +5,8 @@ mod huffman;
 mod matcher;
 mod palette;
 mod scanlines;
+#[cfg(test)]
+mod tests;
 
 use std::io::Write;
 

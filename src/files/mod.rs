@@ -8,7 +8,7 @@ use std::path::Path;
 
 pub use self::input::{Content, Format, Input, Reading, read_style};
 pub use self::output::{
-    Protected, StagedFile, check_folder, create_folder, write_file, write_one_of_many,
+    Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,
 };
 pub use self::walk::{files_under, has_extension, is_within};
 

@@ -38,21 +38,26 @@ impl Budget {
         !self.is_spent()
     }
 
-    /// For filling `lines`, or stroking them `width` wide, as one path.
-    pub fn spend_on(&mut self, lines: &Polylines, width: f64) -> bool {
-        let edges = lines.iter().flat_map(|(points, _)| points.windows(2));
-        let length: f64 =
-            edges.map(|edge| (edge[1].x - edge[0].x).abs() + (edge[1].y - edge[0].y).abs()).sum();
+    /// For tiny-skia to fill `lines`, or to stroke them `width` wide, as one path.
+    pub fn spend_on_scan(&mut self, lines: &Polylines, width: f64) -> bool {
+        let points = lines.points.len() as f64;
         // A stroke has two sides, and a join or cap at every point.
-        let length = if width > 0.0 {
-            2.0 * length + 4.0 * width * lines.points.len() as f64
-        } else {
-            length
-        };
+        let length =
+            if width > 0.0 { 2.0 * length(lines) + 4.0 * width * points } else { length(lines) };
         let bounds = Rect::around(&lines.points).grown(1.0 + width / 2.0);
         // The edges on one row are kept sorted, and at worst each one crosses all the others.
         let abreast = length / (bounds.width() + bounds.height());
-        let crossings = abreast * abreast * (length / lines.points.len() as f64 / 64.0).min(4.0);
+        let crossings = abreast * abreast * (length / points / 64.0).min(4.0);
         self.spend(EDGE_COST * length + crossings + bounds.width() * bounds.height() / 4.0)
     }
+
+    /// For a special path, whose work follows the length alone.
+    pub fn spend_on_length(&mut self, lines: &Polylines, width: f64) -> bool {
+        self.spend(EDGE_COST * (length(lines) + (1.0 + width) * lines.points.len() as f64))
+    }
+}
+
+fn length(lines: &Polylines) -> f64 {
+    let edges = lines.iter().flat_map(|(points, _)| points.windows(2));
+    edges.map(|edge| (edge[1].x - edge[0].x).abs() + (edge[1].y - edge[0].y).abs()).sum()
 }

@@ -161,7 +161,7 @@ impl Canvas {
         draw: impl FnOnce(&mut Quick, &mut [Rgba]),
     ) {
         if let Some(quick) = &mut self.quick
-            && self.budget.spend_on(lines, width)
+            && self.budget.spend_on_length(lines, width)
         {
             draw(quick, self.surface.pixels());
         }
@@ -169,7 +169,7 @@ impl Canvas {
 
     /// `lines` relative to `window`, if the budget allows drawing them `width` wide.
     fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<tiny_skia::Path> {
-        if lines.is_empty() || !self.budget.spend_on(lines, width) {
+        if lines.is_empty() || !self.budget.spend_on_scan(lines, width) {
             return None;
         }
         let mut builder = std::mem::take(&mut self.builder);

@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use super::sink::Archive;
 use super::{Existing, Metadata};
+use crate::files;
 use crate::geo::Tile;
 
 /// The most work that a kill can lose.
@@ -63,7 +64,7 @@ impl MbtilesWriter {
         let is_replacing =
             if existing == Existing::Resume { beside.exists() } else { target.exists() };
         let path = if is_replacing { beside.clone() } else { target.to_owned() };
-        let context = || format!("cannot write {}", path.display());
+        let context = || files::cannot_write(&path);
         if existing != Existing::Resume {
             remove_database(&beside).with_context(context)?;
         }
@@ -174,12 +175,12 @@ impl Archive for MbtilesWriter {
     }
 
     fn put(&mut self, tile: Tile, png: &[u8]) -> Result<()> {
-        self.insert(tile, png).with_context(|| format!("cannot write {}", self.path.display()))
+        self.insert(tile, png).with_context(|| files::cannot_write(&self.path))
     }
 
     fn finish(mut self: Box<Self>, is_whole: bool) -> Result<()> {
         let path = self.path.clone();
-        let context = || format!("cannot write {}", path.display());
+        let context = || files::cannot_write(&path);
         self.commit().with_context(context)?;
         self.connection.close().map_err(|(_, error)| error).with_context(context)?;
         if let Some(target) = self.replaces.filter(|_| is_whole) {

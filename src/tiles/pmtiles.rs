@@ -5,16 +5,16 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use futures::executor::{block_on, block_on_stream};
 use pmtiles::{
     AsyncBackend, AsyncPmTilesReader, BackendResponse, HashMapCache, PmTilesStreamWriter,
-    PmTilesWriter, PmtResult, TileCoord, TileType,
+    PmTilesWriter, PmtError, PmtResult, TileCoord, TileType,
 };
 
 use super::Metadata;
 use super::sink::Archive;
-use crate::files::StagedFile;
+use crate::files::{self, StagedFile};
 use crate::geo::Tile;
 use crate::kiwi::disc::read_file_at;
 
@@ -29,7 +29,9 @@ pub struct PmtilesWriter {
 impl PmtilesWriter {
     pub fn create(path: &Path, metadata: Metadata) -> Result<Self> {
         let staged = StagedFile::create(path)?;
-        let stream = PmTilesWriter::new(TileType::Png).create(staged.file().try_clone()?)?;
+        let stream = PmTilesWriter::new(TileType::Png)
+            .create(staged.file().try_clone()?)
+            .map_err(|error| failure(path, &error))?;
         Ok(Self { stream, staged, path: path.to_owned(), metadata, zooms: None })
     }
 }
@@ -44,7 +46,7 @@ impl Archive for PmtilesWriter {
             Some(self.zooms.as_ref().map_or(tile.zoom, |zooms| *zooms.start())..=tile.zoom);
         let added = TileCoord::new(tile.zoom, tile.x, tile.y)
             .and_then(|coord| self.stream.add_tile(coord, png));
-        added.with_context(|| format!("cannot write {}", self.path.display()))
+        added.map_err(|error| failure(&self.path, &error))
     }
 
     fn finish(self: Box<Self>, is_whole: bool) -> Result<()> {
@@ -58,9 +60,14 @@ impl Archive for PmtilesWriter {
         stream.set_center(metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom());
         stream.set_zoom_range(*metadata.zooms.start(), *metadata.zooms.end());
         stream.set_metadata(serde_json::Value::from(metadata.fields()).to_string());
-        stream.finalize().with_context(|| format!("cannot write {}", path.display()))?;
+        stream.finalize().map_err(|error| failure(&path, &error))?;
         staged.commit()
     }
+}
+
+/// The crate's message already holds its cause, which `context` would print again.
+fn failure(path: &Path, error: &PmtError) -> anyhow::Error {
+    anyhow!("{}: {error}", files::cannot_write(path))
 }
 
 /// Positioned reads under the crate's asynchronous reader.

@@ -6,6 +6,8 @@
 //! every processor gives the same bytes.
 
 mod narrow;
+#[cfg(test)]
+mod tests;
 mod thin;
 
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u32x8};

@@ -1,0 +1,184 @@
+//! Files as people bring them, and outputs that never cost anything.
+
+use std::fs::File;
+use std::process::Stdio;
+
+use crate::support::{Ran, Sandbox, data};
+
+#[test]
+fn a_file_of_another_kind_is_named_for_what_it_is() {
+    let sandbox = Sandbox::new();
+    let udf =
+        [vec![0; 32_768], [&b"\0BEA01\x01"[..], &[0; 2041], b"\0NSR02\x01", &[0; 2041]].concat()]
+            .concat();
+    let files = [
+        ("LOADING.KWI", data("parcel.bin"), "give the ALLDATA.KWI beside it"),
+        ("a.zip", b"PK\x03\x04....".to_vec(), "a zip archive; unpack it"),
+        ("a.kwi.xz", b"\xfd7zXZ\0..".to_vec(), "an xz archive"),
+        (
+            "raw.img",
+            [&[0][..], &[255; 10], &[0; 2341]].concat().repeat(20),
+            "2352-byte sectors; convert it",
+        ),
+        ("udf.iso", udf, "UDF disc image with no ISO 9660 directory; mount or extract it"),
+        ("a.bin", data("reference/4-9-4.png"), "a PNG picture"),
+    ];
+    for (name, bytes, explanation) in files {
+        sandbox.write(name, bytes);
+        for command in [
+            "-o out.png",
+            "inspect",
+            "tiles -o out",
+            "batch -o out",
+            "validate",
+            "export -o out",
+            "serve",
+        ] {
+            sandbox.refuses(&format!("{command} {name}"), explanation);
+        }
+    }
+    assert!(!sandbox.has("out") && !sandbox.has("out.png"));
+    sandbox.refuses("tiles parcel.bin -o out", "this is one parcel");
+    sandbox.refuses("inspect .", "holds ALLDATA.KWI");
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let sandbox = Sandbox::new();
+    sandbox.write("disc/ALLDATA.KWI", data("sample.kwi"));
+    sandbox.write("disc.mbtiles", data("sample.kwi"));
+    sandbox.write("in/a.bin", data("parcel.bin"));
+    sandbox.write("in/a-s1.png", data("parcel.bin"));
+    let before = sandbox.files(".");
+    let attempts = [
+        "parcel.bin -o ./parcel.bin",
+        "parcel.bin --style flat.toml -o flat.toml",
+        "disc --at 25,60.2 -o disc/ALLDATA.KWI",
+        "export parcel.bin -o in/../parcel.bin",
+        "tiles disc.mbtiles -o disc.mbtiles --overwrite",
+        "batch in -o in --jobs 1",
+    ];
+    for arguments in attempts {
+        sandbox.refuses(arguments, "is an input");
+    }
+    Ran::of(
+        sandbox.command("- -o parcel.bin").stdin(File::open(sandbox.path("parcel.bin")).unwrap()),
+    )
+    .exits(2);
+    assert!(before.iter().all(|(name, bytes)| sandbox.read(name) == *bytes));
+}
+
+#[test]
+fn standard_input_takes_a_parcel_or_a_disc() {
+    let sandbox = Sandbox::new();
+    for (input, flags) in [("parcel.bin", ""), ("sample.kwi", "--at 24.94,60.17")] {
+        let piped = Ran::of(
+            sandbox
+                .command(&format!("- -o - {flags}"))
+                .stdin(File::open(sandbox.path(input)).unwrap()),
+        );
+        assert!(piped.exits(0).bytes == sandbox.ok(&format!("{input} -o - {flags}")).bytes);
+    }
+}
+
+#[test]
+fn unusual_names_work_and_stay_text() {
+    let sandbox = Sandbox::new();
+    let mut names: Vec<std::ffi::OsString> = vec!["two words".into(), "地図 ä".into()];
+    #[cfg(target_os = "linux")]
+    names.extend(
+        [&b"caf\xe9"[..], b"bell\x07\x1b[2J\nline"]
+            .map(|name| std::os::unix::ffi::OsStringExt::from_vec(name.to_vec())),
+    );
+    for name in names {
+        let folder = std::path::Path::new(&name);
+        sandbox.write(folder.join(&name), data("parcel.bin"));
+        let run = |arguments: &str, rest: &[&std::path::Path]| {
+            Ran::of(sandbox.command(arguments).args(rest))
+        };
+        run("batch -o", &[&folder.join("golden"), folder]).exits(0);
+        run("check --golden", &[&folder.join("golden"), folder]).exits(0);
+        run("tiles sample.kwi --zoom 0 -o", &[&folder.join(&name).with_extension("mbtiles")])
+            .exits(0);
+        let failure =
+            run("check --size 9 --golden", &[&folder.join("golden"), &folder.join(&name)]).exits(1);
+        assert_eq!((failure.out.lines().count(), failure.out.contains('\x1b')), (2, false));
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly_and_keeps_the_verdict() {
+    let sandbox = Sandbox::new();
+    let commands = [
+        ("parcel.bin -o -", 0),
+        ("inspect parcel.bin --json", 0),
+        ("export sample.kwi -o -", 0),
+        ("style", 0),
+        ("--help", 0),
+        ("man", 0),
+        ("completions zsh", 0),
+        ("validate sample.kwi", 1),
+        ("check parcel.bin --golden none", 1),
+    ];
+    for (arguments, status) in commands {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(
+            Ran::of(sandbox.command(arguments).stdout(Stdio::from(writer))).exits(status).err,
+            "",
+            "{arguments}"
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_write_is_explained_and_loses_nothing() {
+    let sandbox = Sandbox::new();
+    Ran::of(sandbox.command("inspect parcel.bin").stdout(File::create("/dev/full").unwrap()))
+        .exits(2)
+        .says("No space left");
+    sandbox.refuses("parcel.bin -o absent/out.png", "cannot write absent/out.png");
+
+    std::fs::create_dir(sandbox.path("out")).unwrap();
+    let region = "sample.kwi --zoom 15-16 --bbox 24.93,60.16,24.96,60.18 --overwrite";
+    let commands = [
+        "parcel.bin -o out/a.png",
+        "batch parcel.bin -o out",
+        "export parcel.bin -o out/a.json",
+        &format!("tiles {region} -o out/a.pmtiles"),
+        &format!("tiles {region} -o out/a.mbtiles"),
+    ];
+    for arguments in commands {
+        sandbox.ok(arguments);
+        let before = sandbox.files("out");
+        // A limit on the size of files fails a write halfway, as a full disk does.
+        let script = format!("trap '' XFSZ; ulimit -f 8; exec \"$0\" {arguments}");
+        let mut shell = std::process::Command::new("sh");
+        Ran::of(
+            shell
+                .args(["-c", &script, env!("CARGO_BIN_EXE_bgrender")])
+                .current_dir(sandbox.path(".")),
+        )
+        .exits(2)
+        .says("cannot write");
+        assert!(sandbox.files("out") == before, "{arguments}: {:?}", sandbox.names("out"));
+    }
+}
+
+#[test]
+fn every_subcommand_has_help_with_examples_a_man_page_and_completions() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("--help").prints("Examples:");
+    sandbox.ok("man -o man");
+    let completions = sandbox.ok("completions bash").out;
+    for name in "batch tiles check diff inspect extract validate export serve style completions man"
+        .split(' ')
+    {
+        sandbox.ok(&format!("{name} --help")).prints(&format!("Examples:\n  bgrender {name}"));
+        assert!(
+            sandbox.has(&format!("man/bgrender-{name}.1")) && completions.contains(name),
+            "{name}"
+        );
+    }
+}

@@ -1,0 +1,105 @@
+//! Small inputs that ask for huge work are refused, each by its own limit.
+
+use crate::discs::varied;
+use crate::support::Sandbox;
+use crate::support::disc::{Content, Disc, INDEX_AT, Level};
+use crate::support::frame::{Rec, frame, patched, words};
+
+fn scribble() -> Rec {
+    Rec {
+        multiplier: 5,
+        steps: [[127, 127], [-127, -126], [127, 125], [-127, -126]].repeat(500),
+        ..Rec::line(1, &[(0, 0)])
+    }
+}
+
+#[test]
+fn a_size_past_the_limit_is_refused() {
+    let sandbox = Sandbox::new();
+    for flags in ["--size 16385", "--size 0", "--size 9000x9000", "--size 8000 --pixel-ratio 3"] {
+        sandbox.refuses(&format!("parcel.bin -o out.png {flags}"), "limit");
+    }
+    sandbox.refuses("parcel.bin -o out.png --pixel-ratio nan", "pixel ratio");
+    sandbox.refuses("tiles sample.kwi -o out --zoom 25", "0 to 24");
+}
+
+#[test]
+fn units_that_share_their_bytes_are_refused() {
+    let sandbox = Sandbox::new();
+    let units = 8000;
+    let element =
+        [words([units]), words([1 + 2 * units, 0x4001]).repeat(units.into()), scribble().bytes()]
+            .concat();
+    sandbox.write(
+        "a.bin",
+        [words([65]), words([65, (element.len() / 2) as u16]).repeat(32), element].concat(),
+    );
+    sandbox.refuses("a.bin -o out.png", "share the same bytes past the limit");
+    assert!(
+        sandbox.run("inspect a.bin --lenient --json").exits(0).json()["records"]
+            .as_array()
+            .unwrap()
+            .len()
+            < 300
+    );
+}
+
+#[test]
+fn endless_dashes_and_vast_widths_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.bin", frame(&vec![scribble(); 30]));
+    for look in [
+        "width = 256\ndash = [0.5, 0.5]",
+        "width = 6\ndash = [0.5, 0.5]",
+        "width = 200\ncap = 'butt'",
+    ] {
+        sandbox.write("s.toml", format!("[[rule]]\nstroke = '#000'\n{look}"));
+        sandbox.refuses("a.bin --style s.toml -o out.png", "limit of drawing work");
+    }
+}
+
+#[test]
+fn a_grid_of_2_to_the_48_cells_is_refused() {
+    let sandbox = Sandbox::new();
+    let mut bytes = varied().bytes();
+    bytes[INDEX_AT + 30 + 24..][..6].fill(255);
+    sandbox.write("a.kwi", bytes);
+    sandbox.refuses("inspect a.kwi", "16777216 x 16777216 cells; the limit is");
+}
+
+#[test]
+fn a_list_that_leads_to_itself_is_refused() {
+    let sandbox = Sandbox::new();
+    let bytes =
+        Disc::new(Level::new(0, &[50_000]).holding(0, 0, Content::Divided(1, vec![None; 4])))
+            .bytes();
+    let (list, nested) = (16_384, 4 + 16 * 6);
+    sandbox.write("own.kwi", patched(bytes.clone(), list + 6, 0));
+    sandbox.refuses("inspect own.kwi", "division type");
+    sandbox.write(
+        "again.kwi",
+        patched(patched(bytes, list + nested + 4, 0), list + nested + 6, nested as u16 / 2),
+    );
+    sandbox.refuses("inspect again.kwi", "divided again");
+}
+
+#[test]
+fn blocks_and_slots_that_share_their_bytes_are_refused() {
+    let sandbox = Sandbox::new();
+    let heavy = Content::Ordinary(frame(&vec![Rec { deleted: true, ..scribble() }; 30]));
+    let level =
+        Level { sets: (1, 1), blocks: (16, 16), cells: (64, 64), ..Level::new(0, &[50_000]) }
+            .holding(0, 0, heavy);
+    let mut bytes = Disc::new(level).bytes();
+    let table = INDEX_AT + 30 + 110 + 10;
+    let slots = bytes.len() - 64 * 64 * 6;
+    let slot = bytes[slots..][..6].to_vec();
+    bytes[slots..].copy_from_slice(&slot.repeat(64 * 64));
+    sandbox.write("slots.kwi", &bytes);
+    sandbox.refuses("export slots.kwi -o out.json", "share their frames past the limit");
+
+    let block = bytes[table..][..6].to_vec();
+    bytes[table..][..6 * 256].copy_from_slice(&block.repeat(256));
+    sandbox.write("blocks.kwi", &bytes);
+    sandbox.refuses("inspect blocks.kwi", "more than the disc has bytes");
+}

@@ -1,0 +1,18 @@
+//! Drives the real program, and the library as its users see it.
+
+mod batch;
+mod cases;
+mod discs;
+mod drawing;
+mod export;
+mod files;
+mod golden;
+mod limits;
+mod parsing;
+mod regression;
+mod seams;
+mod serve;
+mod styles;
+mod support;
+mod tiles;
+mod validate;

@@ -1,0 +1,227 @@
+//! `bgrender check` and `bgrender diff`.
+
+use std::fs;
+
+use bgrender::{Difference, Picture, Tolerance, compare};
+use image::ImageEncoder;
+use serde_json::json;
+
+use crate::support::Sandbox;
+use crate::support::frame::{FIRST_RECORD, Rec, layered};
+use crate::support::picture::{Look, WHITE, painted};
+
+const CHECK: &str = "check in --golden golden --style probe.toml";
+
+fn scene(line_y: i32) -> Vec<u8> {
+    layered(&[
+        vec![Rec::rect(1, (100, 100), (900, 900))],
+        vec![Rec::line(0x242, &[(1000, line_y), (3000, line_y)])],
+    ])
+}
+
+fn with_goldens() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/a.bin", scene(2048));
+    sandbox.write("in/sub/b.bin", scene(3000));
+    sandbox.ok(&format!("{CHECK} --update")).prints("2 updated");
+    sandbox.ok(CHECK).prints("2 compared: 2 same");
+    sandbox
+}
+
+fn retouch(sandbox: &Sandbox, name: &str, color: [u8; 4]) {
+    let old = sandbox.picture(name);
+    sandbox.write(
+        name,
+        painted(512, 512, |x, y| if (x, y) == (7, 9) { color } else { old.at(x, y) }).to_png(),
+    );
+}
+
+#[test]
+fn one_changed_pixel_fails_unless_allowed() {
+    let sandbox = with_goldens();
+    for color in [[255, 254, 255, 255], [255, 255, 255, 254]] {
+        retouch(&sandbox, "golden/a-s1.png", color);
+        sandbox
+            .run(CHECK)
+            .exits(1)
+            .prints("a-s1.png: 1 pixel changed, largest difference 1, at (7, 9)");
+    }
+    sandbox.ok(&format!("{CHECK} --tolerance 1"));
+    sandbox.ok(&format!("{CHECK} --max-pixels 1"));
+    retouch(&sandbox, "golden/a-s1.png", [253, 255, 255, 255]);
+    sandbox.run(&format!("{CHECK} --tolerance 1")).exits(1);
+}
+
+#[test]
+fn a_line_shifted_by_one_pixel_is_caught_and_named() {
+    let sandbox = with_goldens();
+    sandbox.write("in/a.bin", scene(2056));
+    let offset = FIRST_RECORD + Rec::rect(1, (100, 100), (900, 900)).bytes().len() + 6;
+    let ran = sandbox
+        .run(CHECK)
+        .exits(1)
+        .prints(&format!("element 1, line of type 0x242 (railway), at byte {offset}\n"));
+    assert!(!ran.out.contains("element 0"));
+    let json = sandbox.run(&format!("{CHECK} --json")).exits(1).json();
+    let (entry, record) = (&json["pictures"][0], &json["pictures"][0]["records"][0]);
+    assert_eq!(
+        [&entry["status"], &entry["largest_difference"], &json["passed"]],
+        [&json!("changed"), &json!(255), &json!(false)]
+    );
+    assert_eq!(
+        [&record["element"], &record["type_code"], &record["offset"]],
+        [&json!(1), &json!(0x242), &json!(offset)]
+    );
+}
+
+#[test]
+fn a_record_that_is_no_longer_drawn_is_named_too() {
+    let sandbox = with_goldens();
+    sandbox
+        .run(&format!("{CHECK} --elements 1"))
+        .exits(1)
+        .prints(&format!("at byte {FIRST_RECORD}, not drawn"));
+}
+
+#[test]
+fn every_other_kind_of_failure_fails() {
+    let sandbox = with_goldens();
+    sandbox
+        .run(&format!("{CHECK} --size 511"))
+        .exits(1)
+        .prints("size is 511 x 511, expected 512 x 512");
+    fs::rename(sandbox.path("golden/a-s1.png"), sandbox.path("a.png")).unwrap();
+    sandbox.run(CHECK).exits(1).prints("missing    a-s1.png");
+    sandbox.write("golden/a-s1.png", &sandbox.read("a.png")[..200]);
+    sandbox.run(CHECK).exits(2).prints("unreadable a-s1.png");
+    sandbox.write("golden/a-s1.png", sandbox.read("a.png"));
+    fs::remove_file(sandbox.path("in/sub/b.bin")).unwrap();
+    sandbox.run(CHECK).exits(1).prints("orphan     sub/b-s1.png");
+    fs::remove_file(sandbox.path("in/a.bin")).unwrap();
+    sandbox.refuses(&format!("{CHECK} --update --prune"), "nothing to compare");
+    assert_eq!(sandbox.names("golden").len(), 2);
+    sandbox.refuses("diff in in", "nothing to compare");
+}
+
+#[test]
+fn any_encoding_of_the_same_pixels_passes() {
+    let sandbox = with_goldens();
+    let picture = sandbox.picture("golden/a-s1.png");
+    let wide: Vec<u8> = picture.rgba().iter().flat_map(|&byte| [byte, byte]).collect();
+    for (bytes, color) in [
+        (picture.rgba(), image::ExtendedColorType::Rgba8),
+        (&wide, image::ExtendedColorType::Rgba16),
+    ] {
+        let mut png = Vec::new();
+        image::codecs::png::PngEncoder::new(&mut png).write_image(bytes, 512, 512, color).unwrap();
+        sandbox.write("golden/a-s1.png", &png);
+        sandbox.ok(&format!("{CHECK} --update")).prints("2 same");
+        assert_eq!(sandbox.read("golden/a-s1.png"), png);
+    }
+}
+
+#[test]
+fn update_rewrites_what_differs_and_prune_removes_only_goldens() {
+    let sandbox = with_goldens();
+    sandbox.write("in/a.bin", scene(1000));
+    let png = sandbox.read("golden/a-s1.png");
+    for (name, bytes) in [
+        ("gone-s1.png", &png[..]),
+        ("logo.png", &png),
+        ("notes.txt", b"keep"),
+        ("text-s1.png", b"keep"),
+    ] {
+        sandbox.write(format!("golden/{name}"), bytes);
+    }
+    sandbox
+        .run(&format!("{CHECK} --update"))
+        .exits(1)
+        .prints("updated    a-s1.png")
+        .prints("1 same")
+        .says("--prune");
+    assert!(sandbox.has("golden/gone-s1.png"));
+
+    // While an input is broken, its golden would look like an orphan.
+    sandbox.write("in/sub/b.bin", &scene(0)[..150]);
+    sandbox.refuses(&format!("{CHECK} --update --prune"), "b.bin");
+    sandbox.write("in/sub/b.bin", scene(3000));
+    sandbox.run(&format!("{CHECK} --update --prune")).exits(1).prints("removed    gone-s1.png");
+    assert_eq!(
+        sandbox.names("golden"),
+        ["a-s1.png", "logo.png", "notes.txt", "sub/b-s1.png", "text-s1.png"]
+    );
+    sandbox.refuses(&format!("{CHECK} --prune"), "--update");
+}
+
+#[test]
+fn the_report_shows_each_failure_and_names_stay_text() {
+    let sandbox = with_goldens();
+    retouch(&sandbox, "golden/a-s1.png", [0; 4]);
+    let hostile = if cfg!(windows) { "&amp;'x" } else { "<!--<script>&\"x" };
+    sandbox.write(format!("in/{hostile}.bin"), scene(500));
+    sandbox.write("report/pictures/mine.png", "keep");
+    sandbox.run(&format!("{CHECK} --report report --junit out/junit.xml")).exits(1);
+    let pictures = sandbox.names("report/pictures");
+    assert_eq!(pictures.len(), 3 + 1 + 1);
+    let difference = sandbox.picture(&format!(
+        "report/pictures/{}",
+        pictures.iter().find(|name| name.contains("difference")).unwrap()
+    ));
+    assert_eq!([difference.at(7, 9), difference.at(8, 9)], [[255, 0, 0x50, 255], WHITE]);
+    assert!(!String::from_utf8(sandbox.read("report/index.html")).unwrap().contains("<!--"));
+    let junit = String::from_utf8(sandbox.read("out/junit.xml")).unwrap();
+    assert!(
+        junit.contains("tests=\"3\" failures=\"2\" errors=\"0\"") && !junit.contains(hostile),
+        "{junit}"
+    );
+
+    sandbox.ok(&format!("{CHECK} --update"));
+    sandbox.ok(&format!("{CHECK} --report report"));
+    assert_eq!(sandbox.names("report/pictures"), ["mine.png"]);
+    sandbox.refuses(&format!("{CHECK} --report golden/report"), "among the pictures");
+}
+
+#[test]
+fn diff_compares_pictures_folders_and_archives() {
+    let sandbox = with_goldens();
+    sandbox.ok("diff golden/a-s1.png golden/a-s1.png").prints("1 same");
+    sandbox.run("diff golden/a-s1.png golden/sub/b-s1.png").exits(1).prints("pixels changed");
+    sandbox.refuses("diff golden/a-s1.png golden", "cannot be compared");
+    sandbox.refuses("diff absent.png golden/a-s1.png", "absent.png");
+    sandbox.refuses("diff sample.kwi sample.kwi", "make tiles of each");
+    sandbox.write("cut.png", &sandbox.read("golden/a-s1.png")[..100]);
+    sandbox.run("diff cut.png cut.png").exits(2);
+
+    sandbox.ok("tiles sample.kwi --zoom 0-1 -o old.mbtiles");
+    sandbox.ok("tiles sample.kwi --zoom 1-2 -o new.pmtiles --types 0x121");
+    sandbox
+        .run("diff old.mbtiles new.pmtiles")
+        .exits(1)
+        .prints("orphan     0/0/0.png")
+        .prints("changed    1/1/0.png")
+        .prints("missing    2/2/1.png");
+    sandbox.refuses("diff old.mbtiles new.pmtiles --junit old.mbtiles", "is an input");
+}
+
+#[test]
+fn the_library_compares_too() {
+    let (plain, marked) = (
+        painted(9, 9, |_, _| WHITE),
+        painted(
+            9,
+            9,
+            |x, y| if x == y && (2..5).contains(&x) { [250, 255, 255, 255] } else { WHITE },
+        ),
+    );
+    let Some(Difference::Pixels(changes)) =
+        compare(&plain, &marked, Tolerance::exact().pixels(2).channel(4))
+    else {
+        panic!()
+    };
+    assert_eq!(
+        (changes.count, changes.largest, changes.top_left, changes.bottom_right),
+        (3, 5, (2, 2), (4, 4))
+    );
+    assert_eq!(compare(&plain, &marked, Tolerance::exact().channel(5)), None);
+    assert!(Picture::from_png(b"no picture").is_err());
+}

@@ -1,0 +1,169 @@
+//! `bgrender serve`, on a free loopback port.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::discs::varied;
+use crate::support::picture::{BLUE, Look, RED};
+use crate::support::{Sandbox, wait_until};
+
+struct Server {
+    child: Child,
+    address: String,
+}
+
+struct Reply {
+    status: u16,
+    head: String,
+    body: Vec<u8>,
+}
+
+impl Server {
+    fn start(sandbox: &Sandbox, arguments: &str) -> Self {
+        let mut child = sandbox
+            .command(&format!("serve --port 0 {arguments}"))
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut line = String::new();
+        BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
+        let address = line.split('/').nth(2).unwrap().to_owned();
+        assert!(address.starts_with("127.0.0.1:"), "{line}");
+        Self { child, address }
+    }
+
+    fn ask(&self, path: &str, headers: &str) -> Reply {
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        write!(stream, "GET {path} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n\r\n").unwrap();
+        let mut bytes = Vec::new();
+        stream.read_to_end(&mut bytes).unwrap();
+        let end = bytes.windows(4).position(|window| window == b"\r\n\r\n").unwrap();
+        let head = String::from_utf8_lossy(&bytes[..end]).into_owned();
+        Reply { status: head[9..12].parse().unwrap(), head, body: bytes[end + 4..].to_vec() }
+    }
+
+    fn get(&self, path: &str) -> Reply {
+        self.ask(path, &format!("Host: {}", self.address))
+    }
+
+    fn json(&self, path: &str) -> Value {
+        serde_json::from_slice(&self.get(path).body).unwrap()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+#[test]
+fn it_serves_the_bytes_that_tiles_writes() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "sample.kwi");
+    for (flags, suffix) in
+        [("", ".png"), ("--pixel-ratio 2", "@2x.png"), ("--style night", ".png?style=night")]
+    {
+        sandbox.ok(&format!(
+            "tiles sample.kwi -o out --zoom 9-16 --bbox 24.942,60.17,24.943,60.171 {flags}"
+        ));
+        for (name, png) in sandbox.tiles("out") {
+            assert!(
+                server.get(&format!("/{}", name.replace(".png", suffix))).body == png,
+                "{name} {flags}"
+            );
+        }
+    }
+    let tilejson = server.json("/tiles.json");
+    assert_eq!(
+        tilejson["tiles"],
+        json!([format!("http://{}/{{z}}/{{x}}/{{y}}.png", server.address)])
+    );
+    assert_eq!(tilejson["center"], json!([24.9375, 60.166_666_7, 11]));
+}
+
+#[test]
+fn an_etag_spares_the_body() {
+    let server = Server::start(&Sandbox::new(), "sample.kwi");
+    let reply = server.get("/4/9/4.png");
+    let etag = reply.head.lines().find_map(|line| line.strip_prefix("etag: ")).unwrap();
+    let again =
+        |path: &str| server.ask(path, &format!("Host: localhost\r\nIf-None-Match: \"x\", {etag}"));
+    assert_eq!(
+        (again("/4/9/4.png").status, again("/4/9/4.png").body.len(), again("/4/9/5.png").status),
+        (304, 0, 200)
+    );
+}
+
+#[test]
+fn bad_requests_get_a_4xx_and_no_file_is_served() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "sample.kwi");
+    let paths = "/nothing /flat.toml /../flat.toml /a/../flat.toml /1/2/0.png /1/0/2.png /25/0/0.png /-1/0/0.png /+1/0/0.png \
+        /0/0/0.jpg /0/0/0@3x.png /256/0/0.png /1/99999999999/0.png /0/0/0.png?style=flat.toml \
+        /viewer/records.json /viewer/records.json?at=nan,0&zoom=3 /viewer/parcels.json?bbox=0,0,1,1&zoom=40";
+    for path in paths.split_whitespace() {
+        assert_eq!(server.get(path).status / 100, 4, "{path}");
+    }
+    let status = |host: &str| server.ask("/", &format!("Host: {host}")).status;
+    assert_eq!(
+        [
+            "localhost:1",
+            "[::1]:80",
+            "example.org",
+            "localhost.example.org",
+            "127.0.0.1.example.org"
+        ]
+        .map(status),
+        [200, 200, 403, 403, 403]
+    );
+    let port = server.address.rsplit(':').next().unwrap();
+    sandbox.refuses(&format!("serve sample.kwi --port {port}"), "--port");
+}
+
+#[test]
+fn it_follows_the_style_file_and_keeps_the_last_good_one() {
+    let sandbox = Sandbox::new();
+    varied().save(&sandbox, "disc");
+    sandbox.write("s.toml", "sea = '#f00'");
+    let server = Server::start(&sandbox, "disc --style s.toml");
+    let colors = || bgrender::Picture::from_png(&server.get("/5/0/0.png").body).unwrap().colors();
+    let error = || server.json("/viewer/state.json")["styles"][0]["error"].clone();
+    assert_eq!(colors(), [RED]);
+    sandbox.write("s.toml", "sea = '#00f'");
+    wait_until(|| colors() == [BLUE]);
+    sandbox.write("s.toml", "\nsae = '#0f0'");
+    wait_until(|| error().as_str().is_some_and(|error| error.contains("line 2")));
+    assert_eq!(colors(), [BLUE]);
+    sandbox.write("s.toml", "sea = '#f00'");
+    wait_until(|| error().is_null() && colors() == [RED]);
+}
+
+#[test]
+fn it_lists_the_records_and_the_parcels_at_a_place() {
+    let sandbox = Sandbox::new();
+    varied().save(&sandbox, "disc");
+    let server = Server::start(&sandbox, "disc");
+    let records = server.json("/viewer/records.json?at=15.75,46.25&zoom=8")["records"].clone();
+    assert_eq!(
+        (records.as_array().unwrap().len(), &records[0]["type_code"], &records[0]["parcel"]),
+        (1, &json!(2), &json!("level0/5_6_part1_0"))
+    );
+    assert_eq!(server.json("/viewer/records.json?at=11.5,40.5&zoom=8"), json!({ "records": [] }));
+    let parcels = json!([{ "name": "level0/1_5", "bounds": [11.0, 45.0, 14.0, 47.0] }]);
+    assert_eq!(server.json("/viewer/parcels.json?bbox=12,44,13,46&zoom=8")["parcels"], parcels);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_it_cleanly_though_a_client_stays() {
+    let mut server = Server::start(&Sandbox::new(), "sample.kwi");
+    let mut idle = TcpStream::connect(&server.address).unwrap();
+    idle.write_all(b"GET / HT").unwrap();
+    crate::support::interrupt(&server.child);
+    assert_eq!(server.child.wait().unwrap().code(), Some(0));
+}

@@ -1,0 +1,152 @@
+//! `bgrender validate`: each rule, at the byte that breaks it.
+
+use bgrender::Shape;
+
+use crate::discs::varied;
+use crate::support::Sandbox;
+use crate::support::disc::{Content, Disc, INDEX_AT, Level};
+use crate::support::frame::{FIRST_RECORD, ORDINARY, Rec, frame, layered, map_frame, patched};
+
+fn findings(sandbox: &Sandbox, bytes: &[u8]) -> Vec<(String, usize)> {
+    sandbox.write("input", bytes);
+    let ran = sandbox.run("validate input --json");
+    let finding = |finding: &serde_json::Value| {
+        (finding["rule"].as_str().unwrap().to_owned(), finding["offset"].as_u64().unwrap() as usize)
+    };
+    let findings: Vec<_> = ran.json()["findings"].as_array().unwrap().iter().map(finding).collect();
+    ran.exits(i32::from(!findings.is_empty()));
+    findings
+}
+
+fn square() -> Rec {
+    Rec::rect(1, (100, 100), (200, 200))
+}
+
+#[test]
+fn each_fault_of_a_frame_is_named_at_its_byte() {
+    let sandbox = Sandbox::new();
+    let one = |record: Rec| frame(&[record]);
+    let wrapped = || map_frame(&one(square()), ORDINARY, (24.0, 60.0), [0, 0]);
+    let record = FIRST_RECORD;
+    let faults = [
+        (
+            "open-ring",
+            record,
+            one(Rec { shape: Shape::Area, ..Rec::line(1, &[(0, 0), (90, 0), (90, 90)]) }),
+        ),
+        ("clockwise-ring", record, one(Rec::area(1, &[(0, 0), (0, 90), (90, 0)]))),
+        (
+            "self-crossing-ring",
+            record,
+            one(Rec::area(1, &[(0, 0), (100, 70), (100, 30), (0, 100)])),
+        ),
+        // These sides cross exactly at a stored point of both, and then of one.
+        (
+            "self-crossing-ring",
+            record,
+            one(Rec::area(1, &[(0, 0), (50, 50), (70, 70), (70, 30), (50, 50), (0, 100)])),
+        ),
+        (
+            "self-crossing-ring",
+            record,
+            one(Rec::area(1, &[(0, 0), (70, 70), (70, 30), (50, 50), (0, 100)])),
+        ),
+        ("self-crossing-ring", record, one(square().with_hole((300, 300), (320, 320)))),
+        ("degenerate-geometry", record, one(Rec::area(1, &[(0, 0), (50, 50)]))),
+        ("outside-parcel", record, one(Rec::line(1, &[(5, 5), (-1, 5)]))),
+        ("no-scale-flag", record + 2, one(Rec { scales: 0, ..square() })),
+        (
+            "pen-marker-without-flag",
+            record + 14,
+            one(Rec { pen_flag: false, ..Rec::line(1, &[(0, 0), (9, 9)]).jump((20, 20)) }),
+        ),
+        ("pen-flag-without-marker", record + 6, one(Rec { pen_flag: true, ..square() })),
+        ("height-runs", record + 24, one(Rec { heights: vec![(2, 0), (4, 0)], ..square() })),
+        ("height-runs", record + 24, one(Rec { heights: vec![(4, 0)], ..square() })),
+        ("value-range", record + 22, one(Rec { heights: vec![(5, -4096)], ..square() })),
+        ("value-range", record + 8, patched(one(square()), record + 8, 4300)),
+        ("reserved-bits", record + 6, patched(one(square()), record + 6, 0x0100)),
+        ("reserved-bits", record + 6, one(Rec { pointer: Some((3, 1)), ..square() })),
+        ("reserved-shape", record - 2, patched(one(square()), record - 2, 0xc001)),
+        ("unit-offset-zero", record - 4, patched(one(square()), record - 4, 0)),
+        ("unit-bounds", record - 4, patched(one(square()), record - 4, 900)),
+        ("record-size", record, patched(one(square()), record, 2)),
+        ("element-bounds", 2, patched(one(square()), 4, 900)),
+        ("size-mismatch", 6, patched(one(square()), 8, 4)),
+        (
+            "size-mismatch",
+            record,
+            patched(one(Rec { extended: Some(vec![0; 2]), ..square() }), record, 11),
+        ),
+        ("size-mismatch", record + 20, patched(frame(&[square(), square()]), record - 2, 0x8001)),
+        ("overlapping-data", record, patched(layered(&[vec![square()], vec![square()]]), 6, 65)),
+        ("map-frame-header-size", 0, patched(wrapped(), 0, 105)),
+        ("map-frame-kind", 12, patched(wrapped(), 12, 0)),
+        ("map-frame-position", 2, patched(wrapped(), 2, 0x7fff)),
+        ("frame-bounds", 42, patched(wrapped(), 46, 900)),
+    ];
+    for (rule, offset, bytes) in faults {
+        assert_eq!(findings(&sandbox, &bytes), [(rule.to_owned(), offset)]);
+    }
+    assert_eq!(
+        findings(&sandbox, &patched(one(square()), record - 2, 0x8000))[0],
+        ("empty-entry".to_owned(), record - 2)
+    );
+}
+
+#[test]
+fn holes_bridges_and_touching_are_no_faults() {
+    let sandbox = Sandbox::new();
+    let lake = || Rec::rect(1, (0, 0), (4000, 4000));
+    let sound = [
+        // The second bridge runs across the first hole.
+        lake().with_hole((1000, 900), (1500, 1500)).with_hole((2777, 2391), (3000, 3000)),
+        // A bridge with the pen down.
+        lake().through(&[(100, 100), (100, 200), (200, 200), (200, 100), (100, 100), (0, 0)]),
+        // Two lobes that touch at a point.
+        Rec::area(1, &[(0, 0), (50, 50), (100, 0), (100, 100), (50, 50), (0, 100)]),
+    ];
+    assert_eq!(findings(&sandbox, &frame(&sound)), []);
+    assert_eq!(sandbox.ok("validate parcel.bin").out, "0 findings in 1 parcel\n");
+}
+
+#[test]
+fn a_frame_is_checked_against_the_index() {
+    let sandbox = Sandbox::new();
+    let first = 16_384;
+    let faults = [
+        ("map-frame-position", first + 2, patched(varied().bytes(), first + 2, 0x1100)),
+        ("map-frame-position", first + 10, patched(varied().bytes(), first + 10, 0x0101)),
+        ("parcel-extent", first + 12, patched(varied().bytes(), first + 12, 0xa011)),
+        ("map-frame-kind", first + 12, patched(varied().bytes(), first + 12, 0x6100)),
+        ("index-mismatch", INDEX_AT + 28, patched(varied().bytes(), INDEX_AT + 28, 9)),
+        ("index-mismatch", INDEX_AT + 140, patched(varied().bytes(), INDEX_AT + 140, 4 << 10)),
+        ("disc-index", INDEX_AT + 150, patched(varied().bytes(), INDEX_AT + 150, 7)),
+    ];
+    for (rule, offset, bytes) in faults {
+        assert_eq!(findings(&sandbox, &bytes), [(rule.to_owned(), offset)]);
+    }
+}
+
+#[test]
+fn findings_name_their_parcel_and_are_summed() {
+    let sandbox = Sandbox::new();
+    let flagless = Rec { scales: 0, ..square() };
+    let parts = vec![None, Some(frame(&[square()])), None, None];
+    let level = Level::new(0, &[50_000]).with(2, 3, &[flagless.clone(), flagless]).holding(
+        6,
+        1,
+        Content::Divided(1, parts),
+    );
+    Disc::new(level).save(&sandbox, "disc");
+    sandbox
+        .run("validate disc")
+        .exits(1)
+        .prints("parcel level0/2_3 at 12.50000,43.50000")
+        .prints("parcel level0/6_1_part1_0")
+        .prints("2  no-scale-flag")
+        .prints("3 findings in 2 parcels");
+    let json = sandbox.run("validate disc --json --summary").exits(1).json();
+    assert_eq!(json["summary"], serde_json::json!({ "outside-parcel": 1, "no-scale-flag": 2 }));
+    sandbox.refuses("validate disc flat.toml", "this is text").prints("3 findings");
+}
