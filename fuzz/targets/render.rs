@@ -1,0 +1,27 @@
+#![no_main]
+
+use std::sync::LazyLock;
+
+use bgrender::{Parcel, Picture, RenderOptions, Scale, Style, render};
+
+const STYLES: [&str; 4] = [
+    include_str!("../../styles/day.toml"),
+    include_str!("../../styles/debug.toml"),
+    include_str!("../../tests/cases/probe.toml"),
+    "[[rule]]\ntypes = '0-2'\nfill = '#f008'\n[[rule]]\nstroke = '#0008'\nfill = '#00f'\nwidth = 9\njoin = 'miter'\ncap = 'square'",
+];
+static PARSED: LazyLock<[Style; 4]> = LazyLock::new(|| STYLES.map(|text| text.parse().unwrap()));
+
+// The last two bytes choose the options, so that any frame is a seed as it stands.
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let (Ok(parcel), &[.., side, flags]) = (Parcel::parse_lenient(bytes), bytes) else { return };
+    let options = RenderOptions::new()
+        .scale(Scale::All)
+        .size(1 + u32::from(side), 1 + u32::from(side ^ flags) % 97)
+        .antialias(flags & 4 == 0)
+        .transparent(flags & 8 != 0)
+        .pixel_ratio([1.0, 0.25, 1.5, 2.0][usize::from(flags >> 4 & 3)]);
+    if let Ok(picture) = render(&parcel, &PARSED[usize::from(flags & 3)], &options) {
+        assert_eq!(Picture::from_png(&picture.to_png()).unwrap(), picture);
+    }
+});
