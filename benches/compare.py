@@ -43,12 +43,16 @@ def tiles(disc: Path, workload: Workload, flags: list[str], name: str, output: P
 
 
 def mapnik(job: Path, setting: str, output: Path) -> Run:
-    seconds, peak = output_of(sys.executable, ROOT / "benches/mapnik_tiles.py", job, output, setting).split()
+    seconds, peak = output_of(
+        sys.executable, ROOT / "benches/mapnik_tiles.py", job, output, setting
+    ).split()
     return Run(float(seconds), int(peak))
 
 
 def write_only(finished: Path, output: Path) -> Run:
-    return Run(float(output_of("cargo", "bench", "-q", "--bench", "write_only", "--", finished, output)), 0)
+    return Run(
+        float(output_of("cargo", "bench", "-q", "--bench", "write_only", "--", finished, output)), 0
+    )
 
 
 @dataclass
@@ -146,7 +150,11 @@ def bgrender_alone(rounds: int, scratch: Path) -> None:
         ]
         for name, result in alternate(runners, rounds, scratch).items()
     ]
-    table("Scaling, batch and one render", ["Run", "Pictures", "Time", "A second", "Peak memory"], rows)
+    table(
+        "Scaling, batch and one render",
+        ["Run", "Pictures", "Time", "A second", "Peak memory"],
+        rows,
+    )
 
 
 def main() -> None:
@@ -158,7 +166,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=arguments.ram_disk) as folder:
         scratch = Path(folder)
         for disc in {workload.disc for workload in WORKLOADS}:
-            (scratch / disc).write_bytes(lzma.decompress((ROOT / f"benches/data/{disc}.kwi.xz").read_bytes()))
+            (scratch / disc).write_bytes(
+                lzma.decompress((ROOT / f"benches/data/{disc}.kwi.xz").read_bytes())
+            )
         for workload in WORKLOADS:
             if arguments.only in (None, workload.name):
                 against_mapnik(workload, arguments.rounds, scratch)

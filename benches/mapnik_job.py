@@ -44,7 +44,9 @@ def layer(geojson: Path, shape: str) -> str:
     query = f"SELECT type_code FROM {geojson.stem} WHERE shape = '{shape}' ORDER BY element"
     package = geojson.with_suffix(".gpkg")
     if not package.exists():
-        output_of("ogr2ogr", "-t_srs", "EPSG:3857", "-select", "type_code,shape,element", package, geojson)
+        output_of(
+            "ogr2ogr", "-t_srs", "EPSG:3857", "-select", "type_code,shape,element", package, geojson
+        )
     output_of("ogr2ogr", "-sql", query.replace("type_code", "geom, type_code"), shapefile, package)
     subprocess.run(["shapeindex", shapefile], check=True, capture_output=True)
     rules = "".join(f"<Rule><Filter>{test}</Filter>{look}</Rule>" for test, look in RULES[shape])
@@ -60,7 +62,12 @@ def prepare(workload: Workload, disc: Path, tiles: Path, job: Path) -> None:
     names = (path.relative_to(tiles).with_suffix("").parts for path in tiles.glob("*/*/*.png"))
     (job / "tiles.json").write_text(json.dumps(sorted([*map(int, name)] for name in names)))
     west, south, east, north = map(float, workload.bbox.split(","))
-    box = (west - MARGIN_DEGREES, south - MARGIN_DEGREES, east + MARGIN_DEGREES, north + MARGIN_DEGREES)
+    box = (
+        west - MARGIN_DEGREES,
+        south - MARGIN_DEGREES,
+        east + MARGIN_DEGREES,
+        north + MARGIN_DEGREES,
+    )
     plan = output_of(BGRENDER, "tiles", disc, "--dry-run", *workload.selection())
     for line in plan.splitlines()[1:-1]:
         zoom, level, scale, _ = line.split()

@@ -1,0 +1,79 @@
+"""Checks against other programs. .ci/external installs those and runs this."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    """Each test runs in a folder of its own, with the sample data and bgrender on the path."""
+    for name in ["parcel.bin", "sample.kwi", "flat.toml"]:
+        shutil.copy(ROOT / "tests/data" / name, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(os.environ["BGRENDER"]).parent), prepend=os.pathsep)
+
+
+@pytest.fixture
+def sh():
+    def run(command, status=0):
+        done = subprocess.run(command, shell=True, capture_output=True, text=True)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
+def serve():
+    """Starts a server on a free loopback port, and returns its address and its process."""
+    with contextlib.ExitStack() as stack:
+
+        def stop(process):
+            process.send_signal(signal.SIGINT)
+            assert process.wait(10) == 0
+
+        def start(*arguments):
+            command = ["bgrender", "serve", "--port", "0", *arguments]
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+            stack.callback(stop, process)
+            return process.stdout.readline().split()[2], process
+
+        yield start
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on a script error, or on a request that leaves the machine."""
+    page = browser.new_page(viewport={"width": 1200, "height": 720}, has_touch=True)
+    problems = []
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("dialog", lambda dialog: problems.append(dialog.message))
+    local = ("file:", "data:", "http://127.0.0.1:")
+    page.on(
+        "request", lambda request: request.url.startswith(local) or problems.append(request.url)
+    )
+    yield page
+    page.close()
+    assert problems == []
+
+
+@pytest.fixture
+def screenshots():
+    folder = ROOT / "target/screenshots"
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder

@@ -1,0 +1,69 @@
+"""The regression report in headless Chromium, from a file."""
+
+import re
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+HOSTILE = "<img src=x onerror=alert(1)> & #1"
+
+
+def open_report(page):
+    page.goto(Path("report/index.html").resolve().as_uri())
+
+
+def test_a_failure_can_be_examined(sh, page, screenshots):
+    Path("in").mkdir()
+    shutil.copy("parcel.bin", f"in/{HOSTILE}.bin")
+    shutil.copy(Path(__file__).parents[1] / "cases/empty.bin", "in/0-same.bin")
+    sh("bgrender check in --golden golden --scale 3 --update")
+    sh("bgrender style day | sed 's/#d1495b/#3050d0/' > mine.toml")
+    sh("bgrender check in --golden golden --scale 3 --style mine.toml --report report", status=1)
+    open_report(page)
+
+    expect(page.locator("#list button")).to_have_text(
+        [f"changed{HOSTILE}-s3.png", "same0-same-s3.png"]
+    )
+    expect(page.locator("#records li").first).to_contain_text(
+        "element 20, point of type 0x480 (hospital)"
+    )
+    expect(page.locator("figcaption")).to_have_text(["Expected", "Actual", "Difference"])
+    page.wait_for_function("[...document.images].every(image => image.naturalWidth === 512)")
+    page.screenshot(path=screenshots / "report.png")
+
+    page.click("#change")
+    for _ in range(6):
+        page.click("#in")
+    expect(page.locator("#zoom")).to_have_text("6400%")
+    assert page.locator("img").first.bounding_box()["width"] == 512 * 64
+    expect(page.locator("img").first).to_have_css("image-rendering", "pixelated")
+
+    page.select_option("#mode", "slider")
+    page.click("#fit")
+    views = set()
+    for share in ["0", "45", "100"]:
+        page.locator("#slider").fill(share)
+        views.add(page.locator(".pane").screenshot())
+    assert len(views) == 3
+    page.select_option("#mode", "blink")
+    for opacity in ["0", "1"]:
+        page.wait_for_function(
+            f"getComputedStyle(document.querySelectorAll('.layer')[1]).opacity === '{opacity}'"
+        )
+
+
+def test_thousands_of_failures_stay_usable(sh, page):
+    for style in ["day", "night"]:
+        sh(f"bgrender tiles sample.kwi --zoom 15-16 --style {style} -o {style}.pmtiles")
+    summary = sh("bgrender diff day.pmtiles night.pmtiles --report report", status=1)
+    count = int(re.search(r"(\d+) compared", summary).group(1))
+    assert count > 5000
+    open_report(page)
+    expect(page.locator("#range")).to_have_text(f"1–200 of {count}")
+    assert page.evaluate("document.querySelectorAll('*').length") < 600
+    page.click("#next")
+    page.keyboard.press("ArrowUp")
+    expect(page.locator("#range")).to_have_text(f"1–200 of {count}")
+    page.fill("#filter", "16/37307/18970")
+    expect(page.locator("#name")).to_have_text("16/37307/18970.png")
