@@ -87,7 +87,8 @@ impl SelectArgs {
 #[command(next_help_heading = "Selection")]
 pub struct FilterArgs {
     /// Only these elements, such as 2,7-9
-    #[arg(long, alias = "element", value_name = "LIST", value_delimiter = ',', value_parser = element_range)]
+    #[arg(long, alias = "element", value_name = "LIST", value_delimiter = ',')]
+    #[arg(value_parser = element_range)]
     elements: Vec<TypeRange>,
     /// Only these type codes, such as 0x141,0x120-0x124
     #[arg(long, alias = "type", value_name = "LIST", value_delimiter = ',')]

@@ -58,7 +58,8 @@ pub fn run(args: &Args) -> Result<Status> {
     if empty > 0 {
         let pictures = counted(empty, "picture");
         console::say(format_args!(
-            "warning: the scale, filters or style hide every record in {pictures}; `bgrender inspect` shows the scales in use"
+            "warning: the scale, filters or style hide every record in {pictures}; \
+             `bgrender inspect` shows the scales in use"
         ));
     }
     let seconds = started.elapsed().as_secs_f64();

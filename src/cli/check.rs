@@ -96,7 +96,8 @@ pub fn run(args: &Args) -> Result<Status> {
     if args.update && entries.iter().any(Entry::is_failure) {
         console::say(match args.prune {
             true => {
-                "note: --prune removes only PNG files named as goldens are; move the others yourself"
+                "note: --prune removes only PNG files named as goldens are; \
+                 move the others yourself"
             }
             false => "note: add --prune to remove the goldens that no input produces",
         });

@@ -1,4 +1,4 @@
-//! What `bgrender inspect` says of a disc. It reads the index, and no parcel.
+//! What `bgrender inspect` says of a disc. It reads the index, and decodes no parcel.
 
 use std::path::Path;
 

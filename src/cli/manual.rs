@@ -10,11 +10,18 @@ use super::console::Out;
 use super::{Cli, Status};
 use crate::files;
 
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  bgrender completions bash > ~/.local/share/bash-completion/completions/bgrender";
+
+const MAN_EXAMPLES: &str = "\
+Examples:
+  bgrender man | man -l -
+  bgrender man -o ~/.local/share/man/man1";
+
 /// Print a shell's completion script
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  bgrender completions bash > ~/.local/share/bash-completion/completions/bgrender"
-)]
+#[command(after_help = COMPLETIONS_EXAMPLES)]
 pub struct CompletionsArgs {
     /// The shell to complete in
     shell: clap_complete::Shell,
@@ -22,9 +29,7 @@ pub struct CompletionsArgs {
 
 /// Print the man page
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  bgrender man | man -l -\n  bgrender man -o ~/.local/share/man/man1"
-)]
+#[command(after_help = MAN_EXAMPLES)]
 pub struct ManArgs {
     /// Write it to this folder instead, with a page for each subcommand
     #[arg(short, long, value_name = "DIR")]

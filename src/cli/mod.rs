@@ -21,8 +21,11 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
-use clap::{Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+const USAGE: &str = "bgrender [OPTIONS] <INPUT> -o <OUT.png>\n       bgrender <COMMAND> ...";
 const EXAMPLES: &str = "\
 Examples:
   bgrender --scale 3 parcel.bin -o out.png
@@ -35,19 +38,16 @@ Exit status: 0 fine, 1 differences or findings, 2 error.";
 ///
 /// Without a subcommand, renders one picture: a parcel, or a place or a region of a disc.
 #[derive(Parser)]
-#[command(name = "bgrender", version, after_help = EXAMPLES)]
-#[command(
-    args_conflicts_with_subcommands = true,
-    subcommand_negates_reqs = true,
-    arg_required_else_help = true
-)]
+#[command(name = "bgrender", version, after_help = EXAMPLES, override_usage = USAGE)]
+#[command(subcommand_negates_reqs = true, arg_required_else_help = true)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
     render: render::Args,
     /// How many threads to work on [default: one a core]
-    #[arg(short, long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 900)]
+    #[arg(short, long, global = true, value_name = "N", display_order = 900)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
 }
 
@@ -79,7 +79,7 @@ enum Status {
 /// Runs the program on the process's arguments.
 #[must_use]
 pub fn main() -> ExitCode {
-    let result = match Cli::try_parse() {
+    let result = match parse() {
         Ok(cli) => run(cli),
         Err(error) => console::usage(&error),
     };
@@ -91,6 +91,25 @@ pub fn main() -> ExitCode {
         Status::Error
     });
     ExitCode::from(status as u8)
+}
+
+/// Only `--jobs` means the same before a subcommand; any other flag there would be lost.
+fn parse() -> Result<Cli, clap::Error> {
+    let mut program = Cli::command();
+    let matches = program.try_get_matches_from_mut(std::env::args_os())?;
+    let is_misplaced = |arg: &&Arg| {
+        let id = arg.get_id().as_str();
+        id != "jobs"
+            && matches.ids().any(|given| given == id)
+            && matches.value_source(id) == Some(ValueSource::CommandLine)
+    };
+    if let Some(name) = matches.subcommand_name()
+        && let Some(arg) = program.get_arguments().find(is_misplaced)
+    {
+        let message = format!("'{arg}' has to come after '{name}'");
+        return Err(Cli::command().error(ErrorKind::ArgumentConflict, message));
+    }
+    Cli::from_arg_matches(&matches)
 }
 
 fn run(cli: Cli) -> Result<Status> {

@@ -99,7 +99,8 @@ fn subject<'a>(input: &'a Input, args: &Args) -> Result<Subject<'a>> {
     let name = input.path.display();
     let Some(place) = args.at else {
         bail!(
-            "{name} is a whole disc; choose a part with --at LON,LAT or --bbox W,S,E,N, or see `bgrender tiles` and `bgrender serve`"
+            "{name} is a whole disc; choose a part with --at LON,LAT or --bbox W,S,E,N, \
+             or see `bgrender tiles` and `bgrender serve`"
         );
     };
     let selection = args.select.selection();
@@ -174,7 +175,8 @@ fn why_empty(frames: &[Parcel<'_>], settings: &Settings, scale: Scale) -> String
         "nothing is visible: no rule of the style draws these records".into()
     } else if used.is_empty() {
         format!(
-            "nothing is visible at scale {scale}: no record has a display scale flag set; --scale all draws them"
+            "nothing is visible at scale {scale}: no record has a display scale flag set; \
+             --scale all draws them"
         )
     } else {
         format!("nothing is visible at scale {scale}; the scales in use are {used}")

@@ -16,7 +16,8 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The style to print
-    #[arg(default_value = "day", ignore_case = true, value_parser = PossibleValuesParser::new(BUILT_IN.map(|style| style.0)))]
+    #[arg(default_value = "day", ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(BUILT_IN.map(|style| style.0)))]
     name: String,
 }
 

@@ -37,11 +37,11 @@ impl Deflater {
         let bits = BitWriter { out, pending: 0, pending_len: 0 };
         let mut block =
             Block { tokens: &mut self.tokens, slot_counts: [0; _], distance_counts: [0; _], bits };
-        if hashed {
-            dispatch!(Level::new(), simd => self.matcher.run::<_, true>(simd, bytes, layout, &mut block));
+        dispatch!(Level::new(), simd => if hashed {
+            self.matcher.run::<_, true>(simd, bytes, layout, &mut block);
         } else {
-            dispatch!(Level::new(), simd => self.matcher.run::<_, false>(simd, bytes, layout, &mut block));
-        }
+            self.matcher.run::<_, false>(simd, bytes, layout, &mut block);
+        });
         block.write(true);
         block.bits.finish();
         out.extend(simd_adler32::adler32(&bytes).to_be_bytes());

@@ -66,7 +66,8 @@ impl Input {
             && reading.format == Format::Auto
             && !matches!(content, Ok(Content::Disc(_)))
         {
-            let message = "LOADING.KWI holds the navigation unit's software, not the map; give the ALLDATA.KWI beside it";
+            let message = "LOADING.KWI holds the navigation unit's software, not the map; \
+                give the ALLDATA.KWI beside it";
             Err(Fault::new(Rule::NotKiwi, 0, message).into())
         } else {
             content
@@ -81,7 +82,8 @@ impl Input {
         match &self.content {
             Content::Disc(disc) => Ok(disc),
             Content::Frame { .. } => bail!(
-                "{}: expected a disc, but this is one parcel, whose size in degrees only its disc knows",
+                "{}: expected a disc, but this is one parcel, \
+                 whose size in degrees only its disc knows",
                 self.path.display()
             ),
         }

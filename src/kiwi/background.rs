@@ -13,9 +13,9 @@ const RECORD: Scope = Scope("the record", Rule::RecordSize);
 const ENTRY_LEN: usize = 4;
 
 /// Offsets may lead to the same bytes again; this is how often a frame may be read over.
-const MAX_PASSES: usize = 32;
-/// A frame's offsets and sizes reach 256 KiB, so this too is met only by rereading.
-const MAX_BYTES_READ: usize = 1 << 20;
+const MAX_PASSES: usize = 4;
+/// An element's 16-bit offset and size reach no further than this.
+pub const MAX_LEN: usize = 256 << 10;
 
 /// One element management entry.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +47,7 @@ pub fn header_shape(frame: &mut Cursor<'_>) -> Result<(usize, usize), Fault> {
 
 /// Reads every record it can, in drawing order. What it cannot read goes to `log`.
 pub fn read<'a>(frame: Cursor<'a>, max_elements: usize, log: &mut Log) -> Vec<Record<'a>> {
-    let allowance = frame.len().saturating_mul(MAX_PASSES).min(MAX_BYTES_READ);
+    let allowance = frame.len().min(MAX_LEN) * MAX_PASSES;
     let mut reader = Reader { frame, allowance, records: Vec::new(), spans: Vec::new(), log };
     let result = reader.header(max_elements);
     reader.log.or_skip(result);
@@ -209,7 +209,7 @@ impl<'a> Reader<'a, '_> {
         self.allowance = self.allowance.checked_sub(len).ok_or_else(|| {
             let message = format!(
                 "expected each record once, but offsets share the same bytes past the limit \
-                 of {MAX_PASSES} times the frame's size or {MAX_BYTES_READ} bytes"
+                 of {MAX_PASSES} times the frame's size"
             );
             Fault::new(Rule::Limit, offset, message)
         })?;

@@ -37,7 +37,8 @@ function element(tag, className, ...children) {
 }
 
 /** @type {(id: string, lines: string[]) => void} */
-const fillList = (id, lines) => byId(id).replaceChildren(...lines.map((line) => element("li", "", line)));
+const fillList = (id, lines) =>
+  byId(id).replaceChildren(...lines.map((line) => element("li", "", line)));
 
 /** Only one page of the list and one entry's pictures exist at a time. @param {number} index */
 function select(index) {
@@ -51,7 +52,8 @@ function select(index) {
   });
   byId("list").replaceChildren(...rows);
   rows[selected - first]?.scrollIntoView({ block: "nearest" });
-  byId("range").textContent = `${first + Math.min(1, rows.length)}–${first + rows.length} of ${matching.length}`;
+  byId("range").textContent =
+    `${first + Math.min(1, rows.length)}–${first + rows.length} of ${matching.length}`;
   byId("previous").disabled = first === 0;
   byId("next").disabled = first + PAGE_LENGTH >= matching.length;
 
@@ -70,11 +72,23 @@ function buildPanes() {
   const files = matching[selected]?.shown?.files ?? [];
   /** @type {(caption: string, sources: (string | null)[]) => HTMLElement} */
   const figure = (caption, sources) => {
-    const layers = sources.map((src) => element("div", "layer", src ? Object.assign(new Image(), { src, alt: caption }) : "None"));
-    return element("figure", mode, element("figcaption", "", caption), element("div", "pane", ...layers));
+    const layers = sources.map((src) =>
+      element("div", "layer", src ? Object.assign(new Image(), { src, alt: caption }) : "None"),
+    );
+    if (caption === "Difference" && matching[selected].region) layers.push(element("i", "ring"));
+    return element(
+      "figure",
+      mode,
+      element("figcaption", "", caption),
+      element("div", "pane", ...layers),
+    );
   };
-  const caption = mode === "slider" ? "Expected on the left, actual on the right" : "Expected and actual in turn";
-  const figures = mode === "side" ? files.map((file, role) => figure(ROLES[role], [file])) : [figure(caption, files.slice(0, 2))];
+  const caption =
+    mode === "slider" ? "Expected on the left, actual on the right" : "Expected and actual in turn";
+  const figures =
+    mode === "side"
+      ? files.map((file, role) => figure(ROLES[role], [file]))
+      : [figure(caption, files.slice(0, 2))];
   byId("panes").replaceChildren(...(files.length ? figures : []));
   byId("slider").hidden = mode !== "slider";
 }
@@ -84,12 +98,23 @@ const paneBox = () => (document.querySelector(".pane") ?? byId("panes")).getBoun
 
 function layOut() {
   const { width, height } = paneBox();
-  const [left, top] = [width / 2 - view.x * view.zoom, height / 2 - view.y * view.zoom].map(Math.round);
+  const [left, top] = [width / 2 - view.x * view.zoom, height / 2 - view.y * view.zoom].map(
+    Math.round,
+  );
   for (const image of document.querySelectorAll("img")) {
     image.style.transform = `translate(${left}px, ${top}px) scale(${view.zoom})`;
   }
+  byId("panes").classList.toggle("enlarged", view.zoom >= 1);
+  // A ring around the change, which may be too small to see.
+  const [x0, y0, x1, y1] = matching[selected]?.region ?? [0, 0, 0, 0];
+  for (const ring of document.querySelectorAll("i")) {
+    ring.style.translate = `${left + x0 * view.zoom}px ${top + y0 * view.zoom}px`;
+    ring.style.width = `${(x1 - x0 + 1) * view.zoom}px`;
+    ring.style.height = `${(y1 - y0 + 1) * view.zoom}px`;
+  }
   const actual = document.querySelector(".slider .layer + .layer");
-  if (actual instanceof HTMLElement) actual.style.clipPath = `inset(0 0 0 ${byId("slider").value}%)`;
+  if (actual instanceof HTMLElement)
+    actual.style.clipPath = `inset(0 0 0 ${byId("slider").value}%)`;
   byId("zoom").textContent = `${Math.round(view.zoom * 100)}%`;
 }
 
@@ -97,7 +122,11 @@ function layOut() {
 function show([left, top, right, bottom]) {
   const { width, height } = paneBox();
   const zoom = Math.min(width / (right - left), height / (bottom - top), MAX_ZOOM);
-  Object.assign(view, { x: (left + right) / 2, y: (top + bottom) / 2, zoom: zoom > 1 ? Math.floor(zoom) : zoom });
+  Object.assign(view, {
+    x: (left + right) / 2,
+    y: (top + bottom) / 2,
+    zoom: zoom > 1 ? Math.floor(zoom) : zoom,
+  });
   layOut();
 }
 
@@ -105,7 +134,10 @@ function fit() {
   show([0, 0, ...(matching[selected]?.shown?.size ?? [1, 1])]);
 }
 
-/** Keeps the picture still at an offset from the middle. @type {(factor: number, dx?: number, dy?: number) => void} */
+/**
+ * Keeps the picture still at an offset from the middle.
+ * @type {(factor: number, dx?: number, dy?: number) => void}
+ */
 const zoomBy = (factor, dx = 0, dy = 0) => {
   const zoom = Math.max(1 / 32, Math.min(view.zoom * factor, MAX_ZOOM));
   const shift = 1 / view.zoom - 1 / zoom;
@@ -115,7 +147,9 @@ const zoomBy = (factor, dx = 0, dy = 0) => {
 
 /** @type {(event: MouseEvent) => [number, number]} */
 const fromMiddle = (event) => {
-  const box = (/** @type {Element} */ (event.target).closest(".pane") ?? byId("panes")).getBoundingClientRect();
+  const box = /** @type {Element} */ (
+    (event.target).closest(".pane") ?? byId("panes")
+  ).getBoundingClientRect();
   return [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
 };
 
@@ -130,7 +164,8 @@ byId("panes").onpointermove = (event) => {
     layOut();
   }
   const [dx, dy] = fromMiddle(event);
-  byId("position").textContent = `(${Math.floor(view.x + dx / view.zoom)}, ${Math.floor(view.y + dy / view.zoom)})`;
+  byId("position").textContent =
+    `(${Math.floor(view.x + dx / view.zoom)}, ${Math.floor(view.y + dy / view.zoom)})`;
 };
 byId("mode").onchange = () => {
   buildPanes();
@@ -142,7 +177,9 @@ byId("change").onclick = () => {
 };
 byId("filter").oninput = () => {
   const wanted = byId("filter").value.toLowerCase();
-  matching = data.entries.filter((entry) => `${entry.status} ${entry.name}`.toLowerCase().includes(wanted));
+  matching = data.entries.filter((entry) =>
+    `${entry.status} ${entry.name}`.toLowerCase().includes(wanted),
+  );
   select(0);
 };
 byId("slider").oninput = layOut;

@@ -187,9 +187,10 @@ impl Verdict {
     }
 
     pub fn to_json(&self) -> Value {
+        let counts = self.counts().map(|(status, count)| (status.to_owned(), json!(count)));
         json!({
             "passed": self.failures() == 0 && self.errors.is_empty(),
-            "summary": self.counts().map(|(status, count)| (status.to_owned(), json!(count))).collect::<Value>(),
+            "summary": counts.collect::<Value>(),
             "errors": self.errors,
             "pictures": self.entries.iter().map(Entry::to_json).collect::<Value>(),
         })

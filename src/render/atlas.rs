@@ -17,7 +17,7 @@ use crate::picture::{Drawn, Picture};
 use crate::style::Style;
 
 const SHEET_CACHE_BYTES: u64 = 24 << 20;
-/// The most that one picture holds at once; beyond it, sheets are fetched again for each element.
+/// The most that one picture holds at once; beyond it, each element is prepared again by itself.
 const MAX_HELD_BYTES: usize = 24 << 20;
 
 /// A window onto one layer of the map.
@@ -173,15 +173,18 @@ impl Atlas {
 
         if held_bytes <= MAX_HELD_BYTES {
             let sheets: Vec<&Sheet> = held.iter().map(|prepared| &prepared.sheet).collect();
-            paint::sheets(canvas, &sheets, paint::ALL_ELEMENTS);
+            paint::sheets(canvas, &sheets);
         } else {
             drop(held);
-            for element in
-                (0..MAX_ELEMENTS).map(|index| 1 << index).filter(|bit| elements & bit != 0)
-            {
+            let present =
+                (0..=u8::MAX).take(MAX_ELEMENTS).filter(|index| elements >> index & 1 == 1);
+            for element in present {
                 self.for_each_piece(view, |piece| {
                     if let Ok((piece, turn)) = piece {
-                        paint::sheets(canvas, &[&self.prepared(piece, turn, view).sheet], element);
+                        paint::sheets(
+                            canvas,
+                            &[&self.prepare(piece, turn, view, Some(element)).sheet],
+                        );
                     }
                 });
             }
@@ -220,17 +223,27 @@ impl Atlas {
             view.layer.scale,
             [size.x, size.y, origin.x, origin.y, turn].map(f64::to_bits),
         );
-        self.sheets.get_or_make(&key, || {
-            let placement = Placement::on_map(piece, view.mercator, turn);
-            let bytes = piece.read();
-            let parcel = piece.parse(&bytes, false);
-            let sheet = if self.lenient || parcel.first_error().is_none() {
-                Sheet::of_parcel(&parcel, &placement, &self.settings, view.layer.scale)
-            } else {
-                Sheet::new(std::iter::empty(), &placement)
-            };
-            Arc::new(Prepared { sheet, faults: parcel.faults })
-        })
+        self.sheets.get_or_make(&key, || Arc::new(self.prepare(piece, turn, view, None)))
+    }
+
+    /// With `only`, leaves the other elements out.
+    fn prepare(
+        &self,
+        piece: Piece<'_>,
+        turn: f64,
+        view: &MapView<'_>,
+        only: Option<u8>,
+    ) -> Prepared {
+        let bytes = piece.read();
+        let parcel = piece.parse(&bytes, false);
+        let is_usable = self.lenient || parcel.first_error().is_none();
+        let styled = self.settings.styled(&parcel, view.layer.scale, |record| {
+            is_usable && only.is_none_or(|only| only == record.element())
+        });
+        Prepared {
+            sheet: Sheet::new(styled, &Placement::on_map(piece, view.mercator, turn)),
+            faults: parcel.faults,
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use super::clip::Region;
 use super::options::RenderError;
 use super::plane::{Polylines, Rect, Window};
 use super::quick::Quick;
+use super::stroke::MAX_POINTS;
 use super::surface::Surface;
 use crate::picture::{Drawn, Rgba};
 use crate::style::{Cap, Color, Join, Pen};
@@ -117,7 +118,9 @@ impl Canvas {
     }
 
     pub(super) fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
-        if lines.is_empty() {
+        if lines.is_empty()
+            || (lines.points.len() > MAX_POINTS && !self.budget.spend(f64::INFINITY))
+        {
             return;
         }
         if self.may_be_quick() && Quick::can_stroke(pen, self.window) {
@@ -143,7 +146,7 @@ impl Canvas {
             dash: None,
         };
         let Some(path) = self.path(lines, pen.width, self.window) else { return };
-        // Filling the outline avoids tiny-skia's hairlines, which shift where they leave the canvas.
+        // Filling the outline avoids tiny-skia's hairlines, which shift at the canvas's edge.
         if let Some(outline) = path.stroke(&stroke, 1.0) {
             self.fill_path(&outline, pen.color);
         }

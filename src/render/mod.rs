@@ -85,14 +85,17 @@ impl<'a> ParcelView<'a> {
         let window = settings.window()?;
         let sheets: Vec<Sheet> = (self.frames.iter())
             .map(|frame| {
-                Sheet::of_parcel(frame, &Placement::filling(frame, window), settings, self.scale)
+                Sheet::new(
+                    settings.styled(frame, self.scale, |_| true),
+                    &Placement::filling(frame, window),
+                )
             })
             .collect();
         canvas.begin(window, settings.ground(self.grounds.1), settings.options.antialias);
         for sheet in &sheets {
             canvas.set_ground(sheet.patch, settings.ground(self.grounds.0));
         }
-        paint::sheets(canvas, &sheets.iter().collect::<Vec<_>>(), paint::ALL_ELEMENTS);
+        paint::sheets(canvas, &sheets.iter().collect::<Vec<_>>());
         canvas.finish()
     }
 }

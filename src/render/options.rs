@@ -217,6 +217,19 @@ impl Settings {
         }
     }
 
+    /// The records that are drawn and `is_wanted`, each with the number of its rule and its look.
+    pub(super) fn styled<'p>(
+        &self,
+        parcel: &'p Parcel<'p>,
+        scale: Scale,
+        is_wanted: impl Fn(&Record<'_>) -> bool,
+    ) -> impl Iterator<Item = (&'p Record<'p>, usize, Look)> {
+        let wanted = parcel.records().iter().filter(move |record| is_wanted(record));
+        wanted.filter_map(move |record| {
+            self.look(parcel, record, scale).map(|(rule, look)| (record, rule, look))
+        })
+    }
+
     /// The number of the style's rule and its look, if the record is drawn at all.
     pub fn look(
         &self,

@@ -9,10 +9,7 @@ use super::{stroke, symbol};
 use crate::kiwi::Shape;
 use crate::style::{Cap, Color, Look, Pen};
 
-pub const ALL_ELEMENTS: u32 = u32::MAX;
-
-/// Paints the elements whose bits are set in `elements`.
-pub fn sheets(canvas: &mut Canvas, sheets: &[&Sheet], elements: u32) {
+pub fn sheets(canvas: &mut Canvas, sheets: &[&Sheet]) {
     let view = canvas.window.rect();
     let mut runs: Vec<(&Sheet, &Run)> = Vec::new();
     for &sheet in sheets {
@@ -20,8 +17,7 @@ pub fn sheets(canvas: &mut Canvas, sheets: &[&Sheet], elements: u32) {
         let shows = |run: &&Run| {
             run.next_of_color.is_some() || run.bounds.grown(run.look.reach(run.shape)).meets(view)
         };
-        let chosen = sheet.runs.iter().filter(|run| elements >> run.order.element & 1 == 1);
-        runs.extend(chosen.filter(shows).map(|run| (sheet, run)));
+        runs.extend(sheet.runs.iter().filter(shows).map(|run| (sheet, run)));
     }
     runs.sort_by_key(|(_, run)| run.order);
 

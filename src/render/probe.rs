@@ -84,7 +84,7 @@ impl Probe<'_> {
             let inked = sheet.runs.first().map(|run| run.bounds.grown(silhouette.reach(run.shape)));
             let Some(window) = inked.and_then(|inked| self.window.cropped(inked)) else { continue };
             canvas.begin(window, Color::CLEAR, true);
-            paint::sheets(&mut canvas, &[&sheet], paint::ALL_ELEMENTS);
+            paint::sheets(&mut canvas, &[&sheet]);
             let picture = canvas.finish().map(Drawn::to_picture);
             let is_under = picture.iter().flat_map(|picture| picture.rows()).zip(window.top..).any(
                 |(row, y)| {

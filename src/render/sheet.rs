@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::options::Settings;
 use super::plane::Rect;
 use super::projection::Placement;
 use super::trace::{Path, Paths, Tracer};
-use crate::kiwi::{Parcel, Record, Scale, Shape};
+use crate::kiwi::{Record, Shape};
 use crate::style::{Color, Look};
 
 /// One record.
@@ -76,17 +75,6 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    pub fn of_parcel(
-        parcel: &Parcel<'_>,
-        placement: &Placement<'_>,
-        settings: &Settings,
-        scale: Scale,
-    ) -> Self {
-        let styled =
-            |record| settings.look(parcel, record, scale).map(|(rule, look)| (record, rule, look));
-        Self::new(parcel.records().iter().filter_map(styled), placement)
-    }
-
     /// Takes each record with the number of its rule, and its look.
     pub fn new<'r>(
         records: impl Iterator<Item = (&'r Record<'r>, usize, Look)>,

@@ -4,8 +4,8 @@
 use super::plane::{Polylines, Rect, Vec2};
 use crate::style::Pen;
 
-/// Enough for a picture covered in dashes; it bounds memory until the work budget objects.
-const MAX_POINTS: usize = 1 << 22;
+/// Enough for a picture covered in dashes. Dashing stops there, and the canvas refuses the picture.
+pub const MAX_POINTS: usize = 1 << 22;
 
 /// Adds what `pen` draws of `line` inside `rect` to `out`.
 pub fn add(line: &[Vec2], bounds: Rect, pen: &Pen, rect: Rect, out: &mut Polylines) {

@@ -40,7 +40,10 @@ export class SlippyMap {
   /** @type {(context: CanvasRenderingContext2D) => void} */
   onDraw = () => {};
 
-  /** By tile, the last image that loaded and the address last asked for. @type {Map<string, {image?: HTMLImageElement, src: string}>} */
+  /**
+   * By tile, the last image that loaded and the address last asked for.
+   * @type {Map<string, {image?: HTMLImageElement, src: string}>}
+   */
   #tiles = new Map();
   /** @type {Map<number, Pair>} */
   #pointers = new Map();
@@ -76,12 +79,18 @@ export class SlippyMap {
 
   /** @param {Pair} pixel @returns {Pair} */
   positionAt([x, y]) {
-    return [this.centre[0] + (x - this.middle[0]) / this.size, this.centre[1] + (y - this.middle[1]) / this.size];
+    return [
+      this.centre[0] + (x - this.middle[0]) / this.size,
+      this.centre[1] + (y - this.middle[1]) / this.size,
+    ];
   }
 
   /** @param {Pair} position @returns {Pair} */
   pixelAt([x, y]) {
-    return [(x - this.centre[0]) * this.size + this.middle[0], (y - this.centre[1]) * this.size + this.middle[1]];
+    return [
+      (x - this.centre[0]) * this.size + this.middle[0],
+      (y - this.centre[1]) * this.size + this.middle[1],
+    ];
   }
 
   /** @param {Pair} centre @param {number} zoom */
@@ -118,7 +127,9 @@ export class SlippyMap {
     this.#travel += Math.hypot(x - last[0], y - last[1]);
     this.#panBy((last[0] - x) / this.#pointers.size, (last[1] - y) / this.#pointers.size);
     if (other) {
-      const spread = (1 + Math.hypot(x - other[0], y - other[1])) / (1 + Math.hypot(last[0] - other[0], last[1] - other[1]));
+      const spread =
+        (1 + Math.hypot(x - other[0], y - other[1])) /
+        (1 + Math.hypot(last[0] - other[0], last[1] - other[1]));
       this.zoomTo(this.zoom + Math.log2(spread), [(x + other[0]) / 2, (y + other[1]) / 2]);
     }
   }
@@ -127,7 +138,8 @@ export class SlippyMap {
   #release({ pointerId, clientX, clientY, type }) {
     if (!this.#pointers.delete(pointerId)) return;
     this.zoomTo(Math.round(this.zoom));
-    if (type === "pointerup" && this.#travel < CLICK_SLOP) this.onClick(this.positionAt([clientX, clientY]));
+    if (type === "pointerup" && this.#travel < CLICK_SLOP)
+      this.onClick(this.positionAt([clientX, clientY]));
   }
 
   /** @param {WheelEvent} event */
@@ -153,7 +165,14 @@ export class SlippyMap {
       Enter: event.target === this.canvas ? () => this.onClick(this.centre) : undefined,
     };
     const action = actions[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey || event.target instanceof HTMLSelectElement) return;
+    if (
+      !action ||
+      event.ctrlKey ||
+      event.metaKey ||
+      event.altKey ||
+      event.target instanceof HTMLSelectElement
+    )
+      return;
     event.preventDefault();
     action();
   }
@@ -167,9 +186,17 @@ export class SlippyMap {
     const zoom = Math.round(this.zoom);
     const count = 2 ** zoom;
     const [left, top] = this.positionAt([0, 0]).map((share) => Math.floor(share * count));
-    const [right, bottom] = this.positionAt([canvas.clientWidth, canvas.clientHeight]).map((share) => share * count);
-    /** Whole device pixels, so that no line shows between tiles. @type {(x: number, y: number) => number[]} */
-    const corner = (x, y) => this.pixelAt([x / count, y / count]).map((pixel) => Math.round(pixel * devicePixelRatio + 1e-3));
+    const [right, bottom] = this.positionAt([canvas.clientWidth, canvas.clientHeight]).map(
+      (share) => share * count,
+    );
+    /**
+     * Whole device pixels, so that no line shows between tiles.
+     * @type {(x: number, y: number) => number[]}
+     */
+    const corner = (x, y) =>
+      this.pixelAt([x / count, y / count]).map((pixel) =>
+        Math.round(pixel * devicePixelRatio + 1e-3),
+      );
     for (let y = Math.max(top, 0); y < Math.min(bottom, count); y++) {
       for (let x = left; x < right; x++) {
         const [[x0, y0], [x1, y1]] = [corner(x, y), corner(x + 1, y + 1)];

@@ -89,10 +89,12 @@ impl Site {
     pub(super) fn state(&self) -> Value {
         let style = |theme: &Theme| {
             let current = theme.current();
-            json!({ "name": theme.name, "version": format!("{:x}", current.atlases[0].settings.identity), "error": current.error })
+            let version = format!("{:x}", current.atlases[0].settings.identity);
+            json!({ "name": theme.name, "version": version, "error": current.error })
         };
         let layers = (0..=MAX_ZOOM).filter_map(|zoom| self.base.layer(zoom).ok()).map(|layer| {
-            json!({ "level": layer.level.number.0, "scale": layer.scale.to_string(), "denominator": layer.denominator() })
+            let (level, scale) = (layer.level.number.0, layer.scale.to_string());
+            json!({ "level": level, "scale": scale, "denominator": layer.denominator() })
         });
         let metadata = &self.metadata;
         json!({

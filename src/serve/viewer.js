@@ -53,7 +53,11 @@ function readAddress() {
 
 async function settle() {
   const [lon, lat] = toDegrees(map.centre).map((degrees) => degrees.toFixed(7));
-  history.replaceState(null, "", `#${wholeZoom()}/${lat}/${lon}/${encodeURIComponent(byId("style").value)}`);
+  history.replaceState(
+    null,
+    "",
+    `#${wholeZoom()}/${lat}/${lon}/${encodeURIComponent(byId("style").value)}`,
+  );
   const [width, height] = map.middle.map((half) => 2 * half);
   const [west, north] = toDegrees(map.positionAt([0, 0]));
   const [east, south] = toDegrees(map.positionAt([width, height]));
@@ -92,12 +96,26 @@ async function poll() {
 function describe({ type_code, type_name, drawn, ...fields }) {
   const list = document.createElement("dl");
   for (const [key, value] of Object.entries(fields).filter(([, value]) => value !== false)) {
-    const shown = typeof value === "string" ? value : JSON.stringify(value).replace(/[[\]"]/g, "").replaceAll(",", ", ");
-    list.append(text("dt", key === "offset" ? "byte offset" : key.replaceAll("_", " ")), text("dd", shown || "none"));
+    const shown =
+      typeof value === "string"
+        ? value
+        : JSON.stringify(value)
+            .replace(/[[\]"]/g, "")
+            .replaceAll(",", ", ");
+    list.append(
+      text("dt", key === "offset" ? "byte offset" : key.replaceAll("_", " ")),
+      text("dd", shown || "none"),
+    );
   }
   const section = document.createElement("section");
   section.className = drawn ? "" : "hidden";
-  section.append(text("h3", `0x${type_code.toString(16)} ${type_name ?? "unknown type"}${drawn ? "" : " (not drawn)"}`), list);
+  section.append(
+    text(
+      "h3",
+      `0x${type_code.toString(16)} ${type_name ?? "unknown type"}${drawn ? "" : " (not drawn)"}`,
+    ),
+    list,
+  );
   return section;
 }
 
@@ -106,10 +124,16 @@ map.onClick = async (position) => {
   map.redraw();
   const place = toDegrees(position);
   /** @type {{records: Found[]}} */
-  const { records } = await ask("records", { at: String(place), zoom: wholeZoom(), style: byId("style").value });
+  const { records } = await ask("records", {
+    at: String(place),
+    zoom: wholeZoom(),
+    style: byId("style").value,
+  });
   if (marker !== position) return;
   byId("place").textContent = place.map((degrees) => degrees.toFixed(6)).join(", ");
-  byId("records").replaceChildren(...(records.length ? records.map(describe) : [text("p", "No record here.")]));
+  byId("records").replaceChildren(
+    ...(records.length ? records.map(describe) : [text("p", "No record here.")]),
+  );
   byId("panel").hidden = false;
 };
 
@@ -126,12 +150,16 @@ map.onDraw = (context) => {
   context.font = "11px system-ui, sans-serif";
   /** @type {(pixel: number) => number} */
   const near = (pixel) => Math.round(Math.max(-1e4, Math.min(pixel, 1e4))) + 0.5;
-  for (const { name, bounds: [west, south, east, north] } of parcels) {
+  for (const {
+    name,
+    bounds: [west, south, east, north],
+  } of parcels) {
     const turn = 360 * Math.round(map.centre[0] - toWorld((west + east) / 2, 0)[0]);
     const [left, top] = map.pixelAt(toWorld(west + turn, north)).map(near);
     const [right, bottom] = map.pixelAt(toWorld(east + turn, south)).map(near);
     context.strokeRect(left, top, right - left, bottom - top);
-    if (right - left > context.measureText(name).width + 8) context.fillText(name, left + 4, bottom - 5);
+    if (right - left > context.measureText(name).width + 8)
+      context.fillText(name, left + 4, bottom - 5);
   }
   if (marker) {
     context.lineWidth = 2;

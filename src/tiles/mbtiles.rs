@@ -21,7 +21,11 @@ const COMMIT_EVERY: Duration = Duration::from_millis(500);
 const SCHEMA: &str = "
     PRAGMA application_id = 0x4d504258;
     CREATE TABLE metadata (name TEXT NOT NULL PRIMARY KEY, value TEXT);
-    CREATE TABLE images (tile_id INTEGER PRIMARY KEY, tile_hash BLOB NOT NULL, tile_data BLOB NOT NULL);
+    CREATE TABLE images (
+        tile_id INTEGER PRIMARY KEY,
+        tile_hash BLOB NOT NULL,
+        tile_data BLOB NOT NULL
+    );
     CREATE TABLE map (
         zoom_level INTEGER NOT NULL,
         tile_column INTEGER NOT NULL,
@@ -81,14 +85,19 @@ impl MbtilesWriter {
             last_commit: Instant::now(),
         };
         writer.is_resumed = writer.begin().with_context(context)?;
-        if !writer.is_resumed {
-            writer.connection.execute_batch(SCHEMA).with_context(context)?;
-        } else if existing == Existing::Resume {
-            writer.load()?;
-        } else {
+        if writer.is_resumed && existing != Existing::Resume {
             bail!("another run has just created {}", path.display());
         }
-        writer.commit().with_context(context)?;
+        if writer.is_resumed {
+            writer.load()?;
+        } else if let Err(error) =
+            writer.connection.execute_batch(SCHEMA).and_then(|()| writer.commit())
+        {
+            // There is nothing in it to resume.
+            drop(writer);
+            remove_database(&path).ok();
+            return Err(error).with_context(context);
+        }
         Ok(writer)
     }
 

@@ -106,7 +106,8 @@ impl<'a> Plan<'a> {
         if self.tiles().next().is_none() {
             let place = if self.bounds.is_some() { "within the box " } else { "" };
             bail!(
-                "{}: no parcel lies {place}at these zooms; `bgrender inspect` shows each level's zooms",
+                "{}: no parcel lies {place}at these zooms; \
+                 `bgrender inspect` shows each level's zooms",
                 self.path.display()
             );
         }

@@ -47,7 +47,8 @@ impl Sink {
         }
         if is_pmtiles && existing == Existing::Resume {
             bail!(
-                "a PMTiles file is written whole and cannot be resumed; use a folder or MBTiles for that"
+                "a PMTiles file is written whole and cannot be resumed; \
+                 use a folder or MBTiles for that"
             );
         }
         if path.exists() && !path.is_file() {

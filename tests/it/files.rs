@@ -182,3 +182,11 @@ fn every_subcommand_has_help_with_examples_a_man_page_and_completions() {
         );
     }
 }
+
+#[test]
+fn a_flag_before_the_subcommand_is_never_dropped() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("--jobs 1 batch parcel.bin -o out");
+    sandbox.refuses("--scale 3 batch parcel.bin -o out", "has to come after 'batch'");
+    sandbox.refuses("--transparent batch parcel.bin -o out", "has to come after 'batch'");
+}

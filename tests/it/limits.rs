@@ -101,5 +101,18 @@ fn blocks_and_slots_that_share_their_bytes_are_refused() {
     let block = bytes[table..][..6].to_vec();
     bytes[table..][..6 * 256].copy_from_slice(&block.repeat(256));
     sandbox.write("blocks.kwi", &bytes);
-    sandbox.refuses("inspect blocks.kwi", "more than the disc has bytes");
+    sandbox.refuses("inspect blocks.kwi", "share their lists past the limit");
+}
+
+#[test]
+fn parts_that_add_up_past_the_limit_are_refused() {
+    let sandbox = Sandbox::new();
+    let mut bytes =
+        Disc::new(Level::new(0, &[50_000]).holding(0, 0, Content::Divided(2, vec![None; 16])))
+            .bytes();
+    // Division type 2 becomes 5 x 4, and each part claims 2 MB from the start of the file.
+    bytes[INDEX_AT + 30 + 33] = 4;
+    bytes.splice(16_384 + 2 * 4 + 16 * 6.., words([0, 0, 0xffff]).repeat(20));
+    sandbox.write("a.kwi", bytes);
+    sandbox.refuses("a.kwi --at 10.5,40.5 -o out.png", "the parts add up to more than the limit");
 }

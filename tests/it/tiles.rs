@@ -332,3 +332,24 @@ fn warnings_are_summed_by_kind() {
         .says("[clockwise-ring] (and 39 more of this kind)");
     assert_eq!(ran.err.lines().count(), 1);
 }
+
+#[test]
+fn the_library_draws_the_programs_tiles_and_reports_damage() {
+    use bgrender::{RenderOptions, Style, TileRenderer};
+
+    let sandbox = Sandbox::new();
+    sandbox.ok("tiles sample.kwi -o out --zoom 10 --level 4");
+    let renderer = |bytes: &[u8]| {
+        let disc = bgrender::Disc::from_bytes(bytes.to_vec()).unwrap();
+        assert_eq!(disc.title(), "HELSINKI SAMPLE");
+        TileRenderer::new(disc, &Style::default(), &RenderOptions::new().level(4)).unwrap()
+    };
+    let bytes = sandbox.read("sample.kwi");
+    assert!(
+        renderer(&bytes).render(10, 582, 296).unwrap().to_png()
+            == sandbox.read("out/10/582/296.png")
+    );
+    assert!(renderer(&bytes).render(10, 1024, 0).is_err());
+    let cut_short = renderer(&bytes[..100_000]).render(10, 582, 296).unwrap_err();
+    assert!(cut_short.to_string().contains("parcel level4/"));
+}

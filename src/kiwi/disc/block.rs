@@ -12,13 +12,13 @@ use super::storage::Source;
 use super::volume::{FILE_NAME_LEN, Reference};
 use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
 use crate::kiwi::map_frame::{self, LAYOUT_AT, Layout};
-use crate::kiwi::{Cells, Fault, Rule};
+use crate::kiwi::{Cells, Fault, Rule, background};
 
 const LIST: Scope = Scope("the parcel list", Rule::DiscIndex);
-/// Lists may be shared, but a block may not have more parts than this many for each of its bytes.
-const MAX_PARTS_PER_BYTE: usize = 4;
-/// A block's largest list and as many nested ones as a real disc could use.
-const MAX_BLOCK_LEN: usize = 16 << 20;
+/// Far more than 65,536 slots and a real disc's nested lists take.
+const MAX_BLOCK_LEN: usize = 4 << 20;
+/// A divided parcel is decoded whole. Sixteen of the largest backgrounds make this much.
+const MAX_DIVIDED_LEN: usize = 16 * background::MAX_LEN;
 
 #[derive(Debug)]
 pub struct Block {
@@ -48,8 +48,7 @@ impl Block {
         let len = disc.volume.len_of(record.list.size).min(MAX_BLOCK_LEN);
         let bytes = file.read(start, len).map_err(|fault| locate(&file, fault))?;
         let list = Cursor::new(&bytes, start, LIST);
-        let mut reader =
-            Reader { disc, level, file: &file, list, parts_left: MAX_PARTS_PER_BYTE * bytes.len() };
+        let mut reader = Reader { disc, level, file: &file, list, parts_left: bytes.len() };
         reader.block(cells.clone()).map_err(|fault| locate(&file, fault))
     }
 
@@ -96,6 +95,7 @@ struct Reader<'a> {
     level: &'a Level,
     file: &'a Arc<Source>,
     list: Cursor<'a>,
+    /// Nested lists may be shared, but not until there are more parts than bytes.
     parts_left: usize,
 }
 
@@ -155,16 +155,18 @@ impl Reader<'_> {
             let message = "expected a divided parcel's list to have division type 1 to 3, found 0";
             return Err(Fault::new(Rule::DiscIndex, list.offset(), message));
         };
-        self.parts_left = self.parts_left.checked_sub(division.count() as usize).ok_or_else(|| {
-            let message = format!("the block's divided parcels share lists past the limit of {MAX_PARTS_PER_BYTE} parts a byte");
-            Fault::new(Rule::Limit, slot.offset, message)
-        })?;
+        self.parts_left =
+            self.parts_left.checked_sub(division.count() as usize).ok_or_else(|| {
+                let message =
+                    "the divided parcels share their lists past the limit of a part a byte";
+                Fault::new(Rule::Limit, slot.offset, message)
+            })?;
         let positions = CellRange::at(0, 0, division).iter();
         let present = read_slots(list, division)?
             .into_iter()
             .zip(positions)
             .filter_map(|(slot, at)| Some((slot?, at)));
-        present
+        let frames: Vec<Frame> = present
             .map(|(slot, (column, row))| {
                 if slot.target.size.0 == 0 {
                     let message = "expected a part's frame, but the part is divided again";
@@ -175,7 +177,15 @@ impl Reader<'_> {
                     Some(Part { column: column as u8, row: row as u8, division_type, division }),
                 )
             })
-            .collect()
+            .collect::<Result<_, _>>()?;
+        if frames.iter().map(|frame| frame.len.min(background::MAX_LEN)).sum::<usize>()
+            > MAX_DIVIDED_LEN
+        {
+            let message =
+                format!("the parts add up to more than the limit of {MAX_DIVIDED_LEN} bytes");
+            return Err(Fault::new(Rule::Limit, slot.offset, message));
+        }
+        Ok(frames)
     }
 }
 

@@ -11,9 +11,12 @@ use crate::kiwi::cursor::{Cursor, Words, bits};
 use crate::kiwi::fault::Log;
 use crate::kiwi::{Cells, Fault, Rule};
 
-/// A slot takes six bytes, so only blocks that share a list can have more slots than the disc
-/// has bytes. Any disc may have this many.
-const FREE_SLOTS: u64 = 1 << 18;
+/// Blocks may share a list, but a level's lists may add up to only this many times the disc...
+const MAX_PASSES: u64 = 4;
+/// ...or this much, however small the disc is.
+const FREE_BYTES: u64 = 1 << 20;
+/// What a block counts as, however short its list.
+const MIN_LIST_LEN: u64 = 64;
 
 #[derive(Clone, Debug)]
 pub struct BlockRecord {
@@ -28,6 +31,8 @@ pub struct Directory {
     blocks: BTreeMap<(u32, u32), BlockRecord>,
     /// Each with the cells that it bears on.
     pub findings: Vec<(CellRange, Finding)>,
+    /// What reading every list would take.
+    listed_bytes: u64,
 }
 
 impl Directory {
@@ -35,10 +40,10 @@ impl Directory {
         let mut directory = Self::default();
         let mut log = Log::thorough();
         let result = directory.read_sets(disc, level, &mut log);
-        if log.or_skip(result).is_none() && log.faults.iter().any(|fault| fault.rule == Rule::Limit)
-        {
+        if result.as_ref().is_err_and(|fault| fault.rule == Rule::Limit) {
             directory.blocks.clear();
         }
+        log.or_skip(result);
         directory.report(disc, level, &level.grid.all(), log);
         directory
     }
@@ -86,7 +91,7 @@ impl Directory {
             set_log.or_skip(result);
             let cells = CellRange::at(column * set_cells.columns, row * set_cells.rows, set_cells);
             self.report(disc, level, &cells, set_log);
-            self.check_sharing(disc, level, offset)?;
+            self.check_sharing(disc, offset)?;
         }
         Ok(())
     }
@@ -111,23 +116,21 @@ impl Directory {
             if let Some(list) = Reference::read(record, disc.index.blocks_have_names)?
                 && list.size.0 > 0
             {
+                // Opening a named file here also makes it count towards the disc's size.
+                let file = list.file(&disc.shelf, &disc.index_file, record.offset());
+                let len =
+                    file.map_or(0, |file| file.len().min(disc.volume.len_of(list.size) as u64));
+                self.listed_bytes += len.max(MIN_LIST_LEN);
                 self.blocks.insert((row, column), BlockRecord { offset: record.offset(), list });
             }
         }
         Ok(())
     }
 
-    fn check_sharing(&self, disc: &Disc, level: &Level, offset: u64) -> Result<(), Fault> {
-        let slots = self.blocks.len() as u64 * level.cells_in_block.count();
-        if slots > FREE_SLOTS.max(disc.len()) {
-            // The lists may lie in files that have not been opened yet.
-            for block in self.blocks.values() {
-                block.list.file(&disc.shelf, &disc.index_file, block.offset).ok();
-            }
-        }
-        if slots > FREE_SLOTS.max(disc.len()) {
+    fn check_sharing(&self, disc: &Disc, offset: u64) -> Result<(), Fault> {
+        if self.listed_bytes > FREE_BYTES.max(MAX_PASSES * disc.len()) {
             let message = format!(
-                "the blocks list {slots} slots, more than the disc has bytes, which is the limit"
+                "the blocks share their lists past the limit of {MAX_PASSES} times the disc's size"
             );
             return Err(Fault::new(Rule::Limit, offset, message));
         }

@@ -38,7 +38,7 @@ const BLOCK_CACHE_BYTES: u64 = 16 << 20;
 /// Slots may share a frame, but one walk may cover the disc's bytes only this many times...
 const MAX_PASSES: u64 = 16;
 /// ...or this much, however small the disc is.
-const FREE_BYTES: u64 = 64 << 20;
+const FREE_BYTES: u64 = 32 << 20;
 
 /// A navigation disc. It reads lazily, and threads can share it.
 pub struct Disc {

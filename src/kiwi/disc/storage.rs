@@ -1,4 +1,5 @@
-//! The files of a disc, read by position: on a scratched disc that fails, where a mapping would kill.
+//! The files of a disc, read by position. A scratch then gives an error; a memory map would kill
+//! the process.
 
 use std::collections::HashMap;
 use std::fs::{self, File};

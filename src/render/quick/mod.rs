@@ -51,7 +51,8 @@ impl Quick {
 
     pub fn stroke(&mut self, lines: &Polylines, pen: &Pen, window: Window, pixels: &mut [Rgba]) {
         let mut target = Target { pixels, window, color: pen.color };
-        dispatch!(self.level, simd => thin::stroke(simd, lines, pen.width as f32, &mut self.thin, &mut target));
+        let width = pen.width as f32;
+        dispatch!(self.level, simd => thin::stroke(simd, lines, width, &mut self.thin, &mut target));
     }
 
     pub fn fill(&mut self, rings: &Polylines, color: Color, window: Window, pixels: &mut [Rgba]) {
