@@ -45,10 +45,14 @@ impl Budget {
         let length =
             if width > 0.0 { 2.0 * length(lines) + 4.0 * width * points } else { length(lines) };
         let bounds = Rect::around(&lines.points).grown(1.0 + width / 2.0);
-        // The edges on one row are kept sorted, and at worst each one crosses all the others.
+        // The edges on one row are kept sorted: each new one is moved past the others, and at worst
+        // a long one crosses them all.
         let abreast = length / (bounds.width() + bounds.height());
-        let crossings = abreast * abreast * (length / points / 64.0).min(4.0);
-        self.spend(EDGE_COST * length + crossings + bounds.width() * bounds.height() / 4.0)
+        let sorting =
+            points * abreast / 4.0 + abreast * abreast * (length / points / 64.0).min(4.0);
+        self.spend(
+            EDGE_COST * (length + 4.0 * points) + sorting + bounds.width() * bounds.height() / 4.0,
+        )
     }
 
     /// For a special path, whose work follows the length alone.

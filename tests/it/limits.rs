@@ -56,6 +56,11 @@ fn endless_dashes_and_vast_widths_are_refused() {
         sandbox.write("s.toml", format!("[[rule]]\nstroke = '#000'\n{look}"));
         sandbox.refuses("a.bin --style s.toml -o out.png", "limit of drawing work");
     }
+    // Little ink, but a million edges to sort.
+    sandbox.write("a.bin", frame(&[scribble()]));
+    sandbox
+        .write("s.toml", "[[rule]]\nstroke = '#000'\nwidth = 0.2\ndash = [0.5, 0.5]\ncap = 'butt'");
+    sandbox.refuses("a.bin --style s.toml -o out.png", "limit of drawing work");
 }
 
 #[test]
