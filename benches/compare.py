@@ -37,9 +37,16 @@ def timed(command: list[str | Path]) -> Run:
     return Run(time.perf_counter() - started, int(done.stderr.split()[-1]))
 
 
-def tiles(disc: Path, workload: Workload, flags: list[str], name: str, output: Path) -> Run:
+def tiles(
+    disc: Path,
+    workload: Workload,
+    flags: list[str],
+    name: str,
+    output: Path,
+    build: str = "bgrender",
+) -> Run:
     options = ["--style", str(STYLE), *workload.selection(), *flags]
-    return timed([BGRENDER, "tiles", disc, "-o", output / name, *options])
+    return timed([BGRENDER.with_name(build), "tiles", disc, "-o", output / name, *options])
 
 
 def mapnik(job: Path, setting: str, output: Path) -> Run:
@@ -106,6 +113,8 @@ def against_mapnik(workload: Workload, rounds: int, scratch: Path) -> None:
         "bgrender `--jobs 1`": partial(ours, ["--jobs", "1"], "."),
         "bgrender to MBTiles": partial(ours, [], "tiles.mbtiles"),
         "bgrender to PMTiles": partial(ours, [], "tiles.pmtiles"),
+        "bgrender, tiny-skia alone": partial(ours, [], ".", build="without-quick"),
+        "bgrender, zlib level 2": partial(ours, [], ".", build="without-deflater"),
         "Only writing the files": partial(write_only, finished),
     }
     results = alternate(runners, rounds, scratch)

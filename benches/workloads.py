@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BGRENDER = ROOT / "target/release/bgrender"
+BGRENDER = ROOT / "target/bench/bgrender"
 STYLE = ROOT / "tests/data/flat.toml"
 
 

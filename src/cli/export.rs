@@ -2,12 +2,13 @@
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
+use super::{Status, stop_flag};
 use crate::batch::{Selection, Subject};
 use crate::files::{self, Content, Input, Protected, StagedFile};
 use crate::journal::Journal;
@@ -58,28 +59,31 @@ pub fn run(args: &Args) -> Result<Status> {
         selection.level = finest.map(|level| level.number);
     }
     let journal = Journal::new(args.read.lenient);
-    // What could be read of a disc is worth having; of one damaged parcel, nothing is.
-    let is_worth_keeping = || input.disc().is_ok() || !journal.has_errors();
-    let protect = || Protected::new([&input], None).check(&args.output);
-
     let result = if files::is_standard(&args.output) {
         Out::with(|out| stream(args, &input, selection, &journal, |bytes| out.bytes(bytes)))
     } else {
-        protect()?;
-        let staged = StagedFile::create(&args.output)?;
-        let mut file = BufWriter::new(staged.file());
-        let context = || files::cannot_write(&args.output);
-        let written = stream(args, &input, selection, &journal, |bytes| {
-            file.write_all(bytes).with_context(context)
-        });
-        let written = written.and_then(|()| file.flush().with_context(context));
-        drop(file);
-        written
-            .and_then(|()| protect())
-            .and_then(|()| if is_worth_keeping() { staged.commit() } else { Ok(()) })
+        to_file(args, &input, selection, &journal)
     };
     let status = console::conclude(&journal);
     result.map(|()| status)
+}
+
+fn to_file(args: &Args, input: &Input, selection: Selection, journal: &Journal) -> Result<()> {
+    let protect = || Protected::new([input], None).check(&args.output);
+    let context = || files::cannot_write(&args.output);
+    protect()?;
+    let (stop, staged) = (stop_flag()?, StagedFile::create(&args.output)?);
+    let mut file = BufWriter::new(staged.file());
+    stream(args, input, selection, journal, |bytes| {
+        ensure!(!stop.load(Ordering::Relaxed), "interrupted; nothing was written");
+        file.write_all(bytes).with_context(context)
+    })?;
+    file.flush().with_context(context)?;
+    drop(file);
+    // By now the index may have led to further files.
+    protect()?;
+    // What could be read of a disc is worth having; of one damaged parcel, nothing is.
+    if input.disc().is_ok() || !journal.has_errors() { staged.commit() } else { Ok(()) }
 }
 
 fn stream(

@@ -95,11 +95,13 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
         (_, true) => Existing::Replace,
         _ => Existing::Keep,
     };
-    let metadata = Metadata::of(&plan, args.attribution);
+    let (metadata, stamp) = rayon::join(
+        || Metadata::of(&plan, args.attribution),
+        || Stamp::of(&atlas, args.draw.compression),
+    );
     let progress = console::progress("tiles", || plan.counts().iter().sum());
     let stop = stop_flag()?;
-    let mut sink =
-        Sink::open(&output, metadata, Stamp::of(&atlas, args.draw.compression), existing)?;
+    let mut sink = Sink::open(&output, metadata, stamp, existing)?;
     let totals = tiles::run(&plan, args.draw.compression, &mut sink, stop, || progress.inc(1));
     drop(progress);
     let is_whole = totals.is_ok() && !stop.load(Ordering::Relaxed);

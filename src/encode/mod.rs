@@ -84,20 +84,34 @@ impl Encoder {
 
     fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
         self.compressed.clear();
-        if compression == Compression::Best {
-            self.scanlines.pack();
-            let mut zlib = ZlibEncoder::new(&mut self.compressed, flate2::Compression::best());
-            zlib.write_all(&self.scanlines.bytes)?;
-            zlib.finish()?;
-        } else {
-            let lines = &self.scanlines;
-            let layout =
-                Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
-            let hashed = compression == Compression::Default
-                && !(1..=FEW_COLORS).contains(&lines.palette().len());
-            self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
+        match compression {
+            Compression::Best => {
+                self.scanlines.pack();
+                self.zlib(flate2::Compression::best())?;
+            }
+            // The benchmark builds once without our deflater, to measure its gain.
+            _ if option_env!("BGRENDER_WITHOUT_DEFLATER").is_some() => {
+                self.zlib(flate2::Compression::new(2))?
+            }
+            _ => {
+                let lines = &self.scanlines;
+                let layout =
+                    Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
+                let is_sparse = (1..=FEW_COLORS).contains(&lines.palette().len());
+                let hashed = compression == Compression::Default && !is_sparse;
+                self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
+            }
         }
+        self.assemble()
+    }
 
+    fn zlib(&mut self, level: flate2::Compression) -> std::io::Result<()> {
+        let mut zlib = ZlibEncoder::new(&mut self.compressed, level);
+        zlib.write_all(&self.scanlines.bytes)?;
+        zlib.finish().map(drop)
+    }
+
+    fn assemble(&self) -> Result<Vec<u8>, png::EncodingError> {
         let lines = &self.scanlines;
         let mut png = Vec::with_capacity(self.compressed.len() + 4 * lines.palette().len() + 100);
         let mut header = png::Encoder::new(&mut png, lines.width, lines.height);

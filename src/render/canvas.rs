@@ -34,7 +34,8 @@ impl Default for Canvas {
             surface: Surface::default(),
             budget: Budget::default(),
             builder: PathBuilder::new(),
-            quick: Some(Quick::default()),
+            // The benchmark builds once without them, to measure their gain.
+            quick: option_env!("BGRENDER_WITHOUT_QUICK").is_none().then(Quick::default),
         }
     }
 }

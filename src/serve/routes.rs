@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use axum::body::Bytes;
 use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -20,7 +21,7 @@ type Shared = State<Arc<Site>>;
 
 pub fn router(site: Arc<Site>) -> Router {
     let asset = |kind: &'static str, text: &'static str| {
-        get(async move || ([(header::CONTENT_TYPE, kind)], text))
+        get(async move |headers: HeaderMap| tagged(kind, text, &headers))
     };
     Router::new()
         .route("/", asset("text/html; charset=utf-8", include_str!("viewer.html")))
@@ -92,23 +93,26 @@ async fn tile(
     let png = on_worker(move || site.tile(&atlases[usize::from(is_doubled)], tile)).await?;
     let png = png.map_err(|message| (StatusCode::INTERNAL_SERVER_ERROR, message))?;
 
-    let etag = format!("\"{:016x}\"", xxhash_rust::xxh3::xxh3_64(&png));
-    let held =
-        headers.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|value| value.to_str().ok());
-    let is_held = held
-        .flat_map(|list| list.split(','))
-        .map(str::trim)
-        .any(|held| held == "*" || held.trim_start_matches("W/") == etag);
-    Ok(if is_held {
-        (StatusCode::NOT_MODIFIED, [(header::ETAG, etag)]).into_response()
-    } else {
-        ([(header::ETAG, etag), (header::CONTENT_TYPE, "image/png".into())], png).into_response()
-    })
+    Ok(tagged("image/png", png, &headers))
 }
 
-async fn tilejson(State(site): Shared, headers: HeaderMap) -> Result<Json<Value>, Refusal> {
+/// The body with its ETag, or only a 304 if the client already holds it.
+fn tagged(kind: &str, body: impl Into<Bytes>, request: &HeaderMap) -> Response {
+    let body = body.into();
+    let etag = format!("\"{:016x}\"", xxhash_rust::xxh3::xxh3_64(&body));
+    let lists =
+        request.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|list| list.to_str().ok());
+    let mut held = lists.flat_map(|list| list.split(',')).map(str::trim);
+    if held.any(|held| held == "*" || held.trim_start_matches("W/") == etag) {
+        return (StatusCode::NOT_MODIFIED, [(header::ETAG, etag)]).into_response();
+    }
+    ([(header::ETAG, etag), (header::CONTENT_TYPE, kind.into())], body).into_response()
+}
+
+async fn tilejson(State(site): Shared, headers: HeaderMap) -> Result<Response, Refusal> {
     let host = guard::host(&headers).ok_or_else(|| bad_request("expected a Host header"))?;
-    Ok(Json(site.metadata.tilejson(&format!("http://{host}/{{z}}/{{x}}/{{y}}.png"))))
+    let tilejson = site.metadata.tilejson(&format!("http://{host}/{{z}}/{{x}}/{{y}}.png"));
+    Ok(tagged("application/json", tilejson.to_string(), &headers))
 }
 
 fn checked_zoom(zoom: u8) -> Result<u8, Refusal> {

@@ -134,6 +134,18 @@ fn a_disc_is_found_in_a_folder_or_an_image_in_any_letter_case() {
 }
 
 #[test]
+fn a_named_index_with_no_address_starts_its_file() {
+    let sandbox = Sandbox::new();
+    Disc { index_file: "INDEX.KWI", list_file: "DATA.KWI", ..varied() }.save(&sandbox, "disc");
+    let expected = sandbox.render(&format!("disc {WHOLE}"));
+    let mut volume = sandbox.read("disc/ALLDATA.KWI");
+    volume[2048..2052].fill(255);
+    sandbox.write("disc/ALLDATA.KWI", volume);
+    sandbox.write("disc/INDEX.KWI", &sandbox.read("disc/INDEX.KWI")[INDEX_AT..]);
+    assert_eq!(sandbox.render(&format!("disc {WHOLE}")), expected);
+}
+
+#[test]
 fn a_name_from_the_disc_never_leads_out_of_its_folder() {
     let sandbox = Sandbox::new();
     // The builder really writes the index there, so following the name would succeed.

@@ -100,6 +100,14 @@ fn an_etag_spares_the_body() {
 }
 
 #[test]
+fn the_page_and_tilejson_have_etags_too() {
+    let server = Server::start(&Sandbox::new(), "sample.kwi");
+    for path in ["/", "/tiles.json"] {
+        assert!(server.get(path).head.contains("etag: "), "{path}");
+    }
+}
+
+#[test]
 fn bad_requests_get_a_4xx_and_no_file_is_served() {
     let sandbox = Sandbox::new();
     let server = Server::start(&sandbox, "sample.kwi");

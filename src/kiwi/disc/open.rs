@@ -115,16 +115,7 @@ impl Disc {
         let header = Cursor::new(&head, 0, VOLUME);
         let volume = Volume::read(header).map_err(in_main)?;
         let record = header.at(INDEX_RECORD_AT);
-        let absent = || {
-            Fault::new(
-                Rule::DiscHeader,
-                record.offset(),
-                "expected the parcel index's address, found none",
-            )
-        };
-        let reference = Reference::read(record, true)
-            .and_then(|found| found.ok_or_else(absent))
-            .map_err(in_main)?;
+        let reference = Reference::of_index(record).map_err(in_main)?;
         let index_file = reference.file(&shelf, &main_file, record.offset()).map_err(in_main)?;
 
         let in_index = |fault| OpenError::within(Some(&index_file), fault);

@@ -60,6 +60,23 @@ impl Reference {
         Ok((address.0 != u32::MAX).then_some(Self { address, size, file_name }))
     }
 
+    /// Reads the parcel index's record. A name with no address means that file's start.
+    pub fn of_index(record: Cursor<'_>) -> Result<Self, Fault> {
+        let file_name = record.at(6).text(FILE_NAME_LEN, "the parcel index's file name")?;
+        let whole_file = (!file_name.is_empty()).then_some(Self {
+            address: SectorAddress(0),
+            size: SectorCount(0),
+            file_name,
+        });
+        Self::read(record, true)?.or(whole_file).ok_or_else(|| {
+            Fault::new(
+                Rule::DiscHeader,
+                record.offset(),
+                "expected the parcel index's address, found none",
+            )
+        })
+    }
+
     /// The file that this points into, given that it was read at `offset` of `home`.
     pub fn file(
         &self,
