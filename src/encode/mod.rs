@@ -83,29 +83,34 @@ impl Encoder {
     }
 
     fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
-        self.compressed.clear();
+        let is_sparse = (1..=FEW_COLORS).contains(&self.scanlines.palette().len());
         match compression {
             Compression::Best => {
+                // On a sparse map our deflater sometimes wins.
+                let ours = self.write(Compression::Default)?;
                 self.scanlines.pack();
                 self.zlib(flate2::Compression::best())?;
+                return Ok(std::cmp::min_by_key(self.assemble()?, ours, Vec::len));
             }
             // The benchmark builds once without our deflater, to measure its gain.
             _ if option_env!("BGRENDER_WITHOUT_DEFLATER").is_some() => {
                 self.zlib(flate2::Compression::new(2))?
             }
-            _ => {
-                let lines = &self.scanlines;
-                let layout =
-                    Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
-                let is_sparse = (1..=FEW_COLORS).contains(&lines.palette().len());
-                let hashed = compression == Compression::Default && !is_sparse;
-                self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
-            }
+            Compression::Default => self.deflate(!is_sparse),
+            Compression::Fast => self.deflate(false),
         }
         self.assemble()
     }
 
+    fn deflate(&mut self, hashed: bool) {
+        let lines = &self.scanlines;
+        let layout = Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
+        self.compressed.clear();
+        self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
+    }
+
     fn zlib(&mut self, level: flate2::Compression) -> std::io::Result<()> {
+        self.compressed.clear();
         let mut zlib = ZlibEncoder::new(&mut self.compressed, level);
         zlib.write_all(&self.scanlines.bytes)?;
         zlib.finish().map(drop)

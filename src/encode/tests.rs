@@ -74,6 +74,17 @@ fn the_colour_type_is_the_smallest_that_holds_the_pixels() {
 }
 
 #[test]
+fn best_is_never_larger_than_the_default() {
+    for (colors, longest_run) in [(2, 3000), (3, 200), (17, 300), (1000, 5)] {
+        let picture = picture(256, 256, colors, longest_run, true);
+        assert!(
+            encode(&picture, Compression::Best).len()
+                <= encode(&picture, Compression::Default).len()
+        );
+    }
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_what_was_encoded_before() {
     let mut used = Encoder::default();
     for colors in [1000, 3, 1, 100, 1000] {
