@@ -144,6 +144,7 @@ def bgrender_alone(rounds: int, scratch: Path) -> None:
     runners: dict[str, Runner] = {
         "`tiles`, deep": partial(tiles, finland, SMALL, [], "."),
         "`tiles`, ten times deep": partial(tiles, finland, LARGE, [], "."),
+        "`tiles`, ten times deep, `--jobs 1`": partial(tiles, finland, LARGE, ["--jobs", "1"], "."),
         "`tiles`, all Finland, zoom 0-14": partial(tiles, finland, WHOLE, [], "."),
         "`batch`, Finland": command("batch", finland),
         "`batch`, city": command("batch", scratch / "city"),
@@ -168,7 +169,7 @@ def bgrender_alone(rounds: int, scratch: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=[*(workload.name for workload in WORKLOADS), "alone"])
     parser.add_argument("--ram-disk", default="/dev/shm")
     arguments = parser.parse_args()

@@ -119,9 +119,10 @@ impl Canvas {
     }
 
     pub(super) fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
-        if lines.is_empty()
-            || (lines.points.len() > MAX_POINTS && !self.budget.spend(f64::INFINITY))
-        {
+        if lines.points.len() > MAX_POINTS {
+            self.budget.spend(f64::INFINITY);
+        }
+        if lines.is_empty() {
             return;
         }
         if self.may_be_quick() && Quick::can_stroke(pen, self.window) {

@@ -47,7 +47,7 @@ impl Painter<'_> {
         if let Some(color) = fill.filter(|_| run.is_first_of_color) {
             self.seal(sheet, run, patch, color);
         }
-        if look.stroke.is_some() || look.pen_up.is_some() {
+        if look.has_pen() {
             // One by one, since an area hides the outlines of those before it.
             for feature in sheet.features_in(run, self.view.grown(look.reach(Shape::Area))) {
                 if let Some(color) = fill {
@@ -68,13 +68,8 @@ impl Painter<'_> {
     fn seal(&mut self, sheet: &Sheet, first: &Run, patch: Rect, color: Color) {
         let runs = || std::iter::successors(Some(first), |run| sheet.runs.get(run.next_of_color?));
         let exposed = |run| sheet.features_in(run, patch).filter(|feature| feature.can_seam);
-        let fills = |run| {
-            exposed(run).take(if run.look.stroke.is_some() || run.look.pen_up.is_some() {
-                2
-            } else {
-                1
-            })
-        };
+        // A run without outlines is one fill, however many areas it has.
+        let fills = |run| exposed(run).take(if run.look.has_pen() { 2 } else { 1 });
         if runs().flat_map(fills).nth(1).is_some() {
             self.gather_rings(sheet, runs().flat_map(exposed), patch);
             self.canvas.fill_interior(&mut self.region, color);

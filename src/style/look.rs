@@ -126,6 +126,10 @@ pub struct Look {
 }
 
 impl Look {
+    pub fn has_pen(&self) -> bool {
+        self.stroke.is_some() || self.pen_up.is_some()
+    }
+
     /// How far the ink can lie from the geometry, with a pixel for anti-aliasing.
     pub fn reach(&self, shape: Shape) -> f64 {
         let pens = self.stroke.iter().chain(&self.pen_up).map(Pen::reach).fold(0.0, f64::max);

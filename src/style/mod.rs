@@ -113,8 +113,7 @@ impl Style {
         let (number, rule) =
             self.rules.iter().enumerate().find(|(_, rule)| rule.matches(record, class, scale))?;
         let look = rule.look_for(record.shape(), record.type_code());
-        (look.fill.is_some() || look.stroke.is_some() || look.pen_up.is_some())
-            .then_some((number, look))
+        (look.fill.is_some() || look.has_pen()).then_some((number, look))
     }
 
     /// How far, in pixels, any record's ink can lie from its geometry.

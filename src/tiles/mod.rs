@@ -26,7 +26,7 @@ use crate::render::{Atlas, Canvas, Layer, MapView};
 use crate::workers;
 
 /// Tiles come in Hilbert order, so a chunk is a compact patch that shares its parcels.
-const TILES_PER_CHUNK: usize = 48;
+const TILES_PER_CHUNK: usize = 128;
 
 /// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
 pub struct TileMaker {
