@@ -27,9 +27,9 @@ const MAX_PLAIN: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Compression {
-    /// The least time
+    /// Looks for repeats only next to each pixel
     Fast = 0,
-    /// Nearly as quick, and smaller on dense maps
+    /// About as quick, and smaller on dense maps
     #[default]
     Default = 1,
     /// The fewest bytes, many times slower

@@ -121,3 +121,17 @@ fn parts_that_add_up_past_the_limit_are_refused() {
     sandbox.write("a.kwi", bytes);
     sandbox.refuses("a.kwi --at 10.5,40.5 -o out.png", "the parts add up to more than the limit");
 }
+
+#[test]
+fn one_small_frame_may_stand_for_a_whole_ocean() {
+    let sandbox = Sandbox::new();
+    let level =
+        Level { sets: (1, 1), blocks: (2, 1), cells: (256, 256), ..Level::new(0, &[50_000]) };
+    let mut bytes = Disc::new(level.with(0, 0, &[Rec::rect(1, (0, 0), (4096, 4096))])).bytes();
+    let (table, slots) = (INDEX_AT + 30 + 110 + 10, bytes.len() - 256 * 256 * 6);
+    let slot = bytes[slots..][..6].to_vec();
+    bytes[slots..].copy_from_slice(&slot.repeat(256 * 256));
+    bytes.copy_within(table..table + 6, table + 6);
+    sandbox.write("a.kwi", bytes);
+    assert_eq!(sandbox.ok("inspect a.kwi --json").json()["levels"][0]["parcels"], 2 * 256 * 256);
+}

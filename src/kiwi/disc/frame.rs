@@ -47,9 +47,10 @@ impl DiscParcel {
         self.frames.first().is_none_or(|frame| frame.part.is_some())
     }
 
-    /// The bytes that its frames take on the disc.
-    pub(super) fn len(&self) -> u64 {
-        self.frames.iter().map(|frame| frame.file.len().min(frame.len as u64)).sum()
+    /// The bytes of its frames, less `allowance` for each.
+    pub(super) fn len_beyond(&self, allowance: u64) -> u64 {
+        let lens = self.frames.iter().map(|frame| frame.file.len().min(frame.len as u64));
+        lens.map(|len| len.saturating_sub(allowance)).sum()
     }
 }
 

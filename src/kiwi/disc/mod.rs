@@ -39,6 +39,8 @@ const BLOCK_CACHE_BYTES: u64 = 16 << 20;
 const MAX_PASSES: u64 = 16;
 /// ...or this much, however small the disc is.
 const FREE_BYTES: u64 = 32 << 20;
+/// So much of each frame is not counted: one small frame may well stand for a whole ocean.
+const FREE_FRAME_LEN: u64 = 1024;
 
 /// A navigation disc. It reads lazily, and threads can share it.
 pub struct Disc {
@@ -197,7 +199,8 @@ impl Disc {
         parcels: impl Iterator<Item = Result<DiscParcel, Finding>>,
     ) -> impl Iterator<Item = Result<DiscParcel, Finding>> {
         parcels.scan(Some(0), move |walked, parcel| {
-            let total = (*walked)? + parcel.as_ref().map_or(0, DiscParcel::len);
+            let total =
+                (*walked)? + parcel.as_ref().map_or(0, |parcel| parcel.len_beyond(FREE_FRAME_LEN));
             *walked = (total <= FREE_BYTES || total <= MAX_PASSES * self.len()).then_some(total);
             if walked.is_some() {
                 return Some(parcel);
