@@ -147,9 +147,8 @@ const zoomBy = (factor, dx = 0, dy = 0) => {
 
 /** @type {(event: MouseEvent) => [number, number]} */
 const fromMiddle = (event) => {
-  const box = /** @type {Element} */ (
-    (event.target).closest(".pane") ?? byId("panes")
-  ).getBoundingClientRect();
+  const pane = event.target instanceof Element ? event.target.closest(".pane") : null;
+  const box = (pane ?? byId("panes")).getBoundingClientRect();
   return [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
 };
 
