@@ -27,9 +27,9 @@ const MAX_PLAIN: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Compression {
-    /// Looks for repeats only next to each pixel
+    /// A little quicker on dense maps, in about twice the bytes
     Fast = 0,
-    /// About as quick, and smaller on dense maps
+    /// Quick and small
     #[default]
     Default = 1,
     /// The fewest bytes, many times slower
@@ -96,8 +96,9 @@ impl Encoder {
             _ if option_env!("BGRENDER_WITHOUT_DEFLATER").is_some() => {
                 self.zlib(flate2::Compression::new(2))?
             }
-            Compression::Default => self.deflate(!is_sparse),
-            Compression::Fast => self.deflate(false),
+            // With a palette, ours is the quicker one too.
+            Compression::Fast if self.scanlines.palette().is_empty() => self.fdeflate()?,
+            Compression::Fast | Compression::Default => self.deflate(!is_sparse),
         }
         self.assemble()
     }
@@ -107,6 +108,15 @@ impl Encoder {
         let layout = Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
         self.compressed.clear();
         self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
+    }
+
+    /// It finds only runs of zeros, so the lines are filtered first.
+    fn fdeflate(&mut self) -> std::io::Result<()> {
+        self.scanlines.filter_up();
+        self.compressed.clear();
+        let mut compressor = fdeflate::Compressor::new(&mut self.compressed)?;
+        compressor.write_data(&self.scanlines.bytes)?;
+        compressor.finish().map(drop)
     }
 
     fn zlib(&mut self, level: flate2::Compression) -> std::io::Result<()> {
