@@ -10,6 +10,7 @@ mod golden;
 mod limits;
 mod parsing;
 mod regression;
+mod released;
 mod seams;
 mod serve;
 mod styles;

@@ -1,0 +1,90 @@
+//! What a released build stored must keep working. The files are in tests/released.
+
+use serde_json::Value;
+
+use crate::support::{Sandbox, data, repository};
+
+const JOB: &str = "tiles sample.kwi --zoom 11-13 --bbox 24.85,60.14,25,60.19";
+
+fn released() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for (name, bytes) in sandbox.files(repository("tests/released").to_str().unwrap()) {
+        sandbox.write(name, bytes);
+    }
+    sandbox.write("optional-fields.bin", data("../cases/optional-fields.bin"));
+    sandbox
+}
+
+#[test]
+fn goldens_hold_in_the_default_style_and_in_its_printed_form() {
+    let check = "check parcel.bin sample.kwi --golden golden --size 192 --scale 1,3 --level 2 \
+        --bbox 24.93,60.17,24.94,60.18";
+    let sandbox = released();
+    for style in ["day", "day.toml"] {
+        sandbox.ok(&format!("{check} --style {style}")).prints("4 compared: 4 same");
+    }
+}
+
+#[test]
+fn printed_styles_draw_what_the_built_in_ones_draw() {
+    let sandbox = released();
+    for name in ["day", "night", "debug"] {
+        let draw = |style: &str| sandbox.render(&format!("parcel.bin --style {style}"));
+        assert_eq!(draw(&format!("{name}.toml")), draw(name));
+    }
+}
+
+#[test]
+fn unfinished_runs_resume_and_agree_with_the_stored_archive() {
+    for style in ["day", "day.toml"] {
+        let sandbox = released();
+        let stored = sandbox.files("unfinished").len() - 1;
+        for output in ["unfinished", "unfinished.mbtiles"] {
+            sandbox
+                .ok(&format!("{JOB} -o {output} --resume --style {style}"))
+                .prints(&format!("; {stored} already there"));
+            sandbox.ok(&format!("diff whole.pmtiles {output}"));
+        }
+    }
+    released()
+        .ok("tiles sample.kwi --zoom 13 --bbox 24.85,60.14,24.86,60.15 --style night \
+            --pixel-ratio 0.5 -o night --resume")
+        .prints("0 tiles");
+}
+
+/// Objects may gain keys; all else must be equal.
+fn assert_kept(then: &Value, now: &Value, path: &str) {
+    match (then, now) {
+        (Value::Object(then), Value::Object(now)) => {
+            for (key, value) in then {
+                let kept = now.get(key).unwrap_or_else(|| panic!("{path}.{key} is gone"));
+                assert_kept(value, kept, &format!("{path}.{key}"));
+            }
+        }
+        (Value::Array(then), Value::Array(now)) => {
+            assert_eq!(then.len(), now.len(), "{path}");
+            then.iter().zip(now).for_each(|(then, now)| assert_kept(then, now, path));
+        }
+        _ => assert_eq!(then, now, "{path}"),
+    }
+}
+
+#[test]
+fn json_only_gains_keys() {
+    let sandbox = released();
+    for (name, command) in [
+        ("inspect-parcel", "inspect optional-fields.bin --json"),
+        ("inspect-disc", "inspect sample.kwi --json"),
+        ("validate", "validate sample.kwi --level 4 --json"),
+        ("export-parcel", "export optional-fields.bin -o -"),
+        ("export-disc", "export sample.kwi --level 0 --types 0x480 -o -"),
+        (
+            "check",
+            "check optional-fields.bin --golden changed --size 64 --transparent --style debug.toml --json",
+        ),
+        ("diff", "diff unfinished whole.pmtiles --json"),
+    ] {
+        let then = serde_json::from_slice(&sandbox.read(&format!("json/{name}.json"))).unwrap();
+        assert_kept(&then, &sandbox.run(command).json(), name);
+    }
+}
