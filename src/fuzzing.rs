@@ -46,8 +46,8 @@ pub fn disc(bytes: &[u8]) {
             return;
         };
         black_box(Metadata::of(&plan, None));
-        for (tile, layer) in plan.tiles().take(1) {
-            black_box(maker.png(&atlas, tile, layer, path, &journal).is_ok());
+        for (tile, detail) in plan.tiles().take(1) {
+            black_box(maker.png(&atlas, tile, detail, path, &journal).is_ok());
         }
     }
 }

@@ -130,7 +130,7 @@ fn region(
     let name = || input.path.display().to_string();
     let atlas = Atlas::new(input.disc()?.clone(), settings, lenient);
     let view = MapView::of_region(&atlas.disc, bounds, &atlas.settings).with_context(name)?;
-    let level = view.layer.level;
+    let level = view.detail.level;
     if atlas.disc.parcels_within(level, Some(bounds)).next().is_none() {
         console::say(format_args!(
             "warning: {}: level {} has no parcel in the box; see `bgrender inspect` and --level",

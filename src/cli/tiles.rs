@@ -131,11 +131,11 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
 fn print_counts(plan: &Plan<'_>) -> Result<()> {
     let counts = plan.counts();
     let mut rows = vec![["zoom", "level", "scale", "tiles"].map(String::from).to_vec()];
-    for ((zoom, layer), count) in plan.zooms.iter().zip(&counts) {
+    for ((zoom, detail), count) in plan.zooms.iter().zip(&counts) {
         rows.push(vec![
             zoom.to_string(),
-            layer.level.number.to_string(),
-            layer.scale.to_string(),
+            detail.level.number.to_string(),
+            detail.scale.to_string(),
             count.to_string(),
         ]);
     }

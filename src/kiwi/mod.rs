@@ -1,24 +1,20 @@
 //! KIWI bytes to records, parcels and discs. Nothing here knows of colours or pixels.
 
 mod background;
-pub mod crossing;
 mod cursor;
 pub mod disc;
 mod fault;
 mod geometry;
-mod lint;
 mod map_frame;
 mod parcel;
-mod record;
-pub mod rings;
 mod rule;
 pub mod sniff;
 mod types;
 
+pub use background::{HeightRun, Pointer, Record, crossing, rings};
 pub use fault::Fault;
 pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
 pub use map_frame::Layout;
 pub use parcel::{FrameKind, Parcel, ReadOptions};
-pub use record::{HeightRun, Pointer, Record};
 pub use rule::{Rule, Severity};
 pub use types::{ClassCode, MAX_ELEMENTS, Scale, ScaleFlags, Shape, TypeCode, TypeRange};

@@ -1,10 +1,11 @@
 //! A parcel: a background frame, alone or inside its map frame, decoded.
 
+use super::background::{self, lint};
 use super::cursor::Cursor;
 use super::fault::Log;
 use super::map_frame::{self, Layout, MapHeader};
+use super::sniff;
 use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, MAX_ELEMENTS, Record, ScaleFlags};
-use super::{background, lint, sniff};
 
 /// How far a bare frame's points may overshoot the cells that it is taken to span.
 const EXTENT_SLACK: i32 = 128;

@@ -1,13 +1,9 @@
 //! Finds the records under given pixels, by drawing each one alone.
 
-use super::ParcelView;
-use super::atlas::{Atlas, MapView};
-use super::canvas::Canvas;
-use super::options::Settings;
-use super::paint;
-use super::plane::Window;
-use super::projection::Placement;
-use super::sheet::Sheet;
+use super::map::{Atlas, MapView};
+use super::raster::{Canvas, Window};
+use super::scene::{Placement, Sheet, paint};
+use super::{ParcelView, Settings};
 use crate::kiwi::disc::Piece;
 use crate::kiwi::{Parcel, Record, Scale, Shape};
 use crate::picture::Drawn;
@@ -49,10 +45,11 @@ impl Atlas {
         self.for_each_piece(view, |piece| {
             let Ok((piece, turn)) = piece else { return };
             let bytes = piece.read();
-            let placement = Placement::on_map(piece, view.mercator, turn);
+            let placement =
+                Placement::on_map(piece.share(), piece.bounds().shifted(-turn), view.mercator);
             let probe = Probe {
                 settings: &self.settings,
-                scale: view.layer.scale,
+                scale: view.detail.scale,
                 window: view.window,
                 placement,
             };
@@ -65,7 +62,7 @@ struct Probe<'a> {
     settings: &'a Settings,
     scale: Scale,
     window: Window,
-    placement: Placement<'a>,
+    placement: Placement,
 }
 
 impl Probe<'_> {

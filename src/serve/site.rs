@@ -74,10 +74,10 @@ impl Site {
     pub(super) fn tile(&self, atlas: &Atlas, tile: Tile) -> Made {
         self.tiles.get_or_make(&(atlas.settings.identity, tile), || {
             let idle = || self.idle_makers.lock().unwrap_or_else(PoisonError::into_inner);
-            let layer = atlas.layer(tile.zoom).map_err(|error| error.to_string())?;
+            let detail = atlas.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
-            let png = maker.png(atlas, tile, layer, &self.path, &self.journal);
+            let png = maker.png(atlas, tile, detail, &self.path, &self.journal);
             idle().push(maker);
             png.map(Bytes::from)
                 .inspect_err(|error| self.journal.error(error))
@@ -92,15 +92,15 @@ impl Site {
             let version = format!("{:x}", current.atlases[0].settings.identity);
             json!({ "name": theme.name, "version": version, "error": current.error })
         };
-        let layers = (0..=MAX_ZOOM).filter_map(|zoom| self.base.layer(zoom).ok()).map(|layer| {
-            let (level, scale) = (layer.level.number.0, layer.scale.to_string());
-            json!({ "level": level, "scale": scale, "denominator": layer.denominator() })
+        let details = (0..=MAX_ZOOM).filter_map(|zoom| self.base.detail(zoom).ok()).map(|detail| {
+            let (level, scale) = (detail.level.number.0, detail.scale.to_string());
+            json!({ "level": level, "scale": scale, "denominator": detail.denominator() })
         });
         let metadata = &self.metadata;
         json!({
             "title": metadata.name,
             "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
-            "layers": layers.collect::<Value>(),
+            "layers": details.collect::<Value>(),
             "styles": self.themes.iter().map(style).collect::<Value>(),
         })
     }
@@ -108,7 +108,7 @@ impl Site {
     pub(super) fn records(atlas: &Atlas, place: LonLat, zoom: u8) -> Result<Value> {
         let mut records = Vec::new();
         atlas.hits(
-            &MapView::around(place, zoom, CLICK_RADIUS, atlas.layer(zoom)?, &atlas.settings),
+            &MapView::around(place, zoom, CLICK_RADIUS, atlas.detail(zoom)?, &atlas.settings),
             |piece, hit| {
                 if records.len() < MAX_RECORDS {
                     let mut record = json!(Located::of(hit.record, hit.frame, Some(piece)));
@@ -123,7 +123,7 @@ impl Site {
 
     /// The outline of each frame in `bounds`, as west, south, east and north.
     pub(super) fn outlines(&self, bounds: Bounds, zoom: u8) -> Result<Value> {
-        let level = self.base.layer(zoom)?.level;
+        let level = self.base.detail(zoom)?.level;
         let mut outlines = Vec::new();
         for parcel in self.base.disc.parcels_within(level, Some(bounds)).flatten() {
             outlines.extend(parcel.pieces(level).map(|piece| {

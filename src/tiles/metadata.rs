@@ -26,7 +26,7 @@ pub struct Metadata {
 impl Metadata {
     pub fn of(plan: &Plan<'_>, attribution: Option<String>) -> Self {
         let (disc, settings) = (&plan.atlas.disc, &plan.atlas.settings);
-        let mut levels: Vec<&Level> = plan.zooms.iter().map(|(_, layer)| layer.level).collect();
+        let mut levels: Vec<&Level> = plan.zooms.iter().map(|(_, detail)| detail.level).collect();
         levels.dedup_by_key(|level| level.number);
         let occupied: Vec<(&Level, Bounds)> = levels
             .into_iter()
@@ -136,7 +136,9 @@ fn opening_view(plan: &Plan<'_>, level: &Level, bounds: Bounds) -> (LonLat, u8) 
         .max(geo::mercator_y(bounds.south) - geo::mercator_y(bounds.north));
     // About three tiles across.
     let fitting = libm::log2(3.0 / share).round() as u8;
-    let showing =
-        plan.zooms.iter().find(|(zoom, layer)| *zoom >= fitting && has_parcel(layer.level, centre));
+    let showing = plan
+        .zooms
+        .iter()
+        .find(|(zoom, detail)| *zoom >= fitting && has_parcel(detail.level, centre));
     (centre, showing.map_or(fitting, |pair| pair.0))
 }

@@ -22,7 +22,7 @@ pub use self::stamp::Stamp;
 use crate::encode::{Compression, Encoder};
 use crate::geo::Tile;
 use crate::journal::Journal;
-use crate::render::{Atlas, Canvas, Layer, MapView};
+use crate::render::{Atlas, Canvas, Detail, MapView};
 use crate::workers;
 
 /// Tiles come in Hilbert order, so a chunk is a compact patch that shares its parcels.
@@ -44,11 +44,11 @@ impl TileMaker {
         &mut self,
         atlas: &Atlas,
         tile: Tile,
-        layer: Layer<'_>,
+        detail: Detail<'_>,
         path: &Path,
         journal: &Journal,
     ) -> Result<Vec<u8>> {
-        let view = MapView::of_tile(tile, layer, &atlas.settings);
+        let view = MapView::of_tile(tile, detail, &atlas.settings);
         let drawn = atlas.draw(&view, &mut self.canvas, &mut |report| journal.report(path, report));
         Ok(self
             .encoder
@@ -83,27 +83,29 @@ pub fn run(
     let (folder, archive) = sink.parts();
     // The planner asks the archive and the consumer fills it, in turn on this one thread.
     let archive = std::cell::RefCell::new(archive);
-    let jobs = (plan.tiles().take_while(|_| !stop.load(Ordering::Relaxed))).map(|(tile, layer)| {
-        (tile, layer, archive.borrow().as_ref().is_some_and(|archive| archive.has(tile)))
-    });
+    let jobs =
+        (plan.tiles().take_while(|_| !stop.load(Ordering::Relaxed))).map(|(tile, detail)| {
+            (tile, detail, archive.borrow().as_ref().is_some_and(|archive| archive.has(tile)))
+        });
 
-    let work =
-        |maker: &mut TileMaker, (tile, layer, is_kept): (Tile, Layer<'_>, bool)| -> Result<Made> {
-            if is_kept || folder.is_some_and(|folder| folder.has(tile)) {
-                return Ok(Made::Kept);
-            }
-            if stop.load(Ordering::Relaxed) {
-                return Ok(Made::Failed);
-            }
-            let png = maker.png(plan.atlas, tile, layer, plan.path, plan.journal);
-            let Ok(png) = png.inspect_err(|error| plan.journal.error(error)) else {
-                return Ok(Made::Failed);
-            };
-            match folder {
-                Some(folder) => folder.put(tile, &png).map(|()| Made::Stored(png.len())),
-                None => Ok(Made::ForArchive(tile, png)),
-            }
+    let work = |maker: &mut TileMaker,
+                (tile, detail, is_kept): (Tile, Detail<'_>, bool)|
+     -> Result<Made> {
+        if is_kept || folder.is_some_and(|folder| folder.has(tile)) {
+            return Ok(Made::Kept);
+        }
+        if stop.load(Ordering::Relaxed) {
+            return Ok(Made::Failed);
+        }
+        let png = maker.png(plan.atlas, tile, detail, plan.path, plan.journal);
+        let Ok(png) = png.inspect_err(|error| plan.journal.error(error)) else {
+            return Ok(Made::Failed);
         };
+        match folder {
+            Some(folder) => folder.put(tile, &png).map(|()| Made::Stored(png.len())),
+            None => Ok(Made::ForArchive(tile, png)),
+        }
+    };
 
     let mut totals = Totals::default();
     let consume = |made: Result<Made>| {

@@ -10,7 +10,7 @@ use pmtiles::{TileCoord, TileId};
 use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
 use crate::journal::Journal;
 use crate::kiwi::disc::{CellRange, Level};
-use crate::render::{Atlas, Layer, finest_zoom};
+use crate::render::{Atlas, Detail, finest_zoom};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
 /// A square over more cells than this is split without asking whether parcels fill it.
@@ -83,7 +83,7 @@ pub struct Plan<'a> {
     pub atlas: &'a Atlas,
     pub path: &'a Path,
     pub journal: &'a Journal,
-    pub zooms: Vec<(u8, Layer<'a>)>,
+    pub zooms: Vec<(u8, Detail<'a>)>,
     pub bounds: Option<Bounds>,
     deal: Deal,
 }
@@ -98,7 +98,7 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let zooms = zooms
             .map_or(0..=finest_zoom(atlas.disc.levels()).min(DEFAULT_MAX_ZOOM), |zooms| zooms.0);
-        let zooms = zooms.map(|zoom| Ok((zoom, atlas.layer(zoom)?))).collect::<Result<_>>()?;
+        let zooms = zooms.map(|zoom| Ok((zoom, atlas.detail(zoom)?))).collect::<Result<_>>()?;
         Ok(Self { atlas, path, journal, zooms, bounds, deal: Deal::EVERYTHING })
     }
 
@@ -123,21 +123,21 @@ impl<'a> Plan<'a> {
     /// How many tiles each of `zooms` has.
     pub fn counts(&self) -> Vec<u64> {
         let mut position = 0;
-        let count = |&(zoom, layer): &(u8, Layer<'_>)| {
+        let count = |&(zoom, detail): &(u8, Detail<'_>)| {
             let before = self.deal.taken_before(position);
-            position += self.runs(zoom, layer.level).map(|run| run.end - run.start).sum::<u64>();
+            position += self.runs(zoom, detail.level).map(|run| run.end - run.start).sum::<u64>();
             self.deal.taken_before(position) - before
         };
         self.zooms.iter().map(count).collect()
     }
 
     /// Zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
-    pub fn tiles(&self) -> impl Iterator<Item = (Tile, Layer<'a>)> {
-        let all = self.zooms.iter().flat_map(|&(zoom, layer)| {
-            self.runs(zoom, layer.level).flatten().map(move |index| (zoom, index, layer))
+    pub fn tiles(&self) -> impl Iterator<Item = (Tile, Detail<'a>)> {
+        let all = self.zooms.iter().flat_map(|&(zoom, detail)| {
+            self.runs(zoom, detail.level).flatten().map(move |index| (zoom, index, detail))
         });
         let dealt = all.zip(0..).filter(|(_, position)| self.deal.takes(*position));
-        dealt.filter_map(|((zoom, index, layer), _)| Some((tile_on_curve(zoom, index)?, layer)))
+        dealt.filter_map(|((zoom, index, detail), _)| Some((tile_on_curve(zoom, index)?, detail)))
     }
 
     /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.

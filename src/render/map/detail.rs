@@ -1,17 +1,17 @@
 //! Which level and scale flag a zoom shows.
 
-use super::options::{RenderError, RenderOptions};
 use crate::geo::{MAX_ZOOM, zoom_of_denominator};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::{Disc, Level};
+use crate::render::{RenderError, RenderOptions};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Layer<'d> {
+pub struct Detail<'d> {
     pub level: &'d Level,
     pub scale: Scale,
 }
 
-impl<'d> Layer<'d> {
+impl<'d> Detail<'d> {
     /// The level and flag whose denominator is nearest in ratio to the zoom's, unless overridden.
     pub fn at_zoom(
         disc: &'d Disc,
@@ -26,12 +26,12 @@ impl<'d> Layer<'d> {
                 ((zoom_of_denominator(denominator) - zoom).abs(), Self { level, scale })
             })
         });
-        let nearest = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, layer)| layer);
-        let layer = nearest.or(fixed.map(|level| Self { level, scale: Scale::default() }));
-        let layer = layer.ok_or_else(|| {
+        let nearest = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, detail)| detail);
+        let detail = nearest.or(fixed.map(|level| Self { level, scale: Scale::default() }));
+        let detail = detail.ok_or_else(|| {
             RenderError("no level of the disc states a scale; choose a level".into())
         })?;
-        Ok(Self { scale: options.scale.unwrap_or(layer.scale), ..layer })
+        Ok(Self { scale: options.scale.unwrap_or(detail.scale), ..detail })
     }
 
     pub fn denominator(&self) -> Option<u32> {
@@ -42,8 +42,8 @@ impl<'d> Layer<'d> {
 /// The zooms that show `level` by themselves, up to the disc's finest.
 pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
     let shows = |zoom: &u8| {
-        Layer::at_zoom(disc, f64::from(*zoom), &RenderOptions::default())
-            .is_ok_and(|layer| layer.level.number == level.number)
+        Detail::at_zoom(disc, f64::from(*zoom), &RenderOptions::default())
+            .is_ok_and(|detail| detail.level.number == level.number)
     };
     (0..=finest_zoom(disc.levels())).filter(shows).collect()
 }

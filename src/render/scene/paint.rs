@@ -1,12 +1,9 @@
 //! Paints sheets in the specification's order: element by element, across all of them.
 
-use super::canvas::Canvas;
-use super::clip::Region;
-use super::plane::{Polylines, Rect};
 use super::sheet::{Feature, Run, Sheet};
 use super::trace::Role;
-use super::{stroke, symbol};
 use crate::kiwi::Shape;
+use crate::render::raster::{Canvas, Polylines, Rect, Region, stroke, symbol};
 use crate::style::{Cap, Color, Look, Pen};
 
 pub fn sheets(canvas: &mut Canvas, sheets: &[&Sheet]) {

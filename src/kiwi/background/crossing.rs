@@ -1,7 +1,8 @@
 //! Exact topology of an area: its simple rings, where they cross, and which holds which.
 
+use super::Record;
 use super::rings::{self, Ring, edges, twice_area};
-use super::{Point, Record, Vertex};
+use crate::kiwi::{Point, Vertex};
 
 /// The rings that remain when the walk is cut wherever it touches itself, less the flat ones.
 pub fn simple_rings(record: &Record<'_>) -> Vec<Ring> {

@@ -1,8 +1,8 @@
 //! A minimum graphics data record: 7.3.2.2.1 for lines and areas, 7.3.2.2.2 for points.
 
-use super::cursor::{Cursor, Words, bit, bits};
-use super::fault::Log;
-use super::{CELL_UNITS, Fault, Point, Rule, Scale, ScaleFlags, Shape, TypeCode, Vertex};
+use crate::kiwi::cursor::{Cursor, Words, bit, bits};
+use crate::kiwi::fault::Log;
+use crate::kiwi::{CELL_UNITS, Fault, Point, Rule, Scale, ScaleFlags, Shape, TypeCode, Vertex};
 
 /// The fields that every record has, up to its first point.
 pub const FIXED_LEN: usize = 12;

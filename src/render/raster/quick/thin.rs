@@ -3,7 +3,7 @@
 use fearless_simd::{f32x8, prelude::*};
 
 use super::{LANES, Target, clamp, lane_numbers, relative, whole};
-use crate::render::plane::{Polylines, Vec2, Window};
+use crate::render::raster::plane::{Polylines, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
 
 /// Beyond this, filling spans is cheaper than measuring pixels.

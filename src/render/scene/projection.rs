@@ -1,9 +1,8 @@
 //! Parcel units to pixels: stretched over a picture, or through Web Mercator.
 
-use super::plane::{Rect, Vec2, Window};
 use crate::geo::{self, Bounds};
-use crate::kiwi::disc::Piece;
 use crate::kiwi::{Extent, Parcel, Point};
+use crate::render::raster::{Rect, Vec2, Window};
 
 /// A cubic over this many degrees is within a thousandth of a pixel of Mercator at zoom 24 and
 /// 70 degrees north.
@@ -41,32 +40,31 @@ impl Mercator {
         }
     }
 
-    /// Where `piece` lies, after `turn` degrees are taken from its longitudes.
-    pub fn rect(&self, piece: &Piece<'_>, turn: f64) -> Rect {
-        let Bounds { west, south, east, north } = piece.bounds().shifted(-turn);
+    pub fn rect(&self, Bounds { west, south, east, north }: Bounds) -> Rect {
         Rect { left: self.x(west), top: self.y(north), right: self.x(east), bottom: self.y(south) }
     }
 }
 
 /// Where one frame lies on the plane.
-pub struct Placement<'a> {
+pub struct Placement {
     pub share: Extent,
     /// The share, in pixels.
     pub rect: Rect,
     pixels_per_unit: Vec2,
-    curve: Option<Curve<'a>>,
+    curve: Option<Curve>,
 }
 
 /// Mercator's y as cubics over even spans of the share: a logarithm for each point would be slow.
-struct Curve<'a> {
+struct Curve {
     cubics: Vec<[f64; 4]>,
     spans_per_unit: f64,
     mercator: Mercator,
-    piece: Piece<'a>,
+    south: f64,
+    degrees_per_unit: f64,
 }
 
-impl<'a> Placement<'a> {
-    fn new(share: Extent, rect: Rect, curve: Option<Curve<'a>>) -> Self {
+impl Placement {
+    fn new(share: Extent, rect: Rect, curve: Option<Curve>) -> Self {
         let pixels_per_unit = Vec2 {
             x: rect.width() / (share.east - share.west),
             y: rect.height() / (share.north - share.south),
@@ -88,9 +86,9 @@ impl<'a> Placement<'a> {
         Self::new(share, rect, None)
     }
 
-    pub fn on_map(piece: Piece<'a>, mercator: Mercator, turn: f64) -> Self {
-        let share = piece.share();
-        let Bounds { south, north, .. } = piece.bounds();
+    /// Lays `share` on `bounds`.
+    pub fn on_map(share: Extent, bounds: Bounds, mercator: Mercator) -> Self {
+        let Bounds { south, north, .. } = bounds;
         let spans = ((north - south) / SPAN_DEGREES).ceil().max(1.0);
         let step = (north - south) / spans;
         let knots: Vec<(f64, f64)> = (0..=spans as u32)
@@ -108,9 +106,11 @@ impl<'a> Placement<'a> {
             ]
         };
         let cubics = knots.windows(2).map(hermite).collect();
+        let units = share.north - share.south;
+        let degrees_per_unit = (north - south) / units;
         let curve =
-            Curve { cubics, spans_per_unit: spans / (share.north - share.south), mercator, piece };
-        Self::new(share, mercator.rect(&piece, turn), Some(curve))
+            Curve { cubics, spans_per_unit: spans / units, mercator, south, degrees_per_unit };
+        Self::new(share, mercator.rect(bounds), Some(curve))
     }
 
     pub fn project(&self, point: Point) -> Vec2 {
@@ -126,7 +126,7 @@ impl<'a> Placement<'a> {
                         let t = along - f64::from(span);
                         a + t * (b + t * (c + t * d))
                     }
-                    None => curve.mercator.y(curve.piece.lat(point.y.into())),
+                    None => curve.mercator.y(curve.south + north * curve.degrees_per_unit),
                 }
             }
         };

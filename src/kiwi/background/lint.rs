@@ -1,7 +1,8 @@
 //! The rules about a record that reads well but may not make sense.
 
-use super::fault::Log;
-use super::{Extent, Record, Rule, Shape, crossing, rings};
+use super::{Record, crossing, rings};
+use crate::kiwi::fault::Log;
+use crate::kiwi::{Extent, Rule, Shape};
 
 pub fn check(record: &Record<'_>, extent: Extent, log: &mut Log) {
     // The delete flag marks a record as invalid, so nothing is expected of it.

@@ -3,7 +3,7 @@
 use fearless_simd::{f32x8, prelude::*};
 
 use super::{LANES, Target, clamp, lane_numbers, relative, whole};
-use crate::render::plane::{Polylines, Rect, Window};
+use crate::render::raster::plane::{Polylines, Rect, Window};
 
 /// Every edge touches the area's whole width, so wider ones are cheaper as spans.
 const MAX_WIDTH: u32 = 64;

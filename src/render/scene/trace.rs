@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::plane::{Rect, Vec2};
 use super::projection::Placement;
 use crate::kiwi::{Record, Shape, Sides, Vertex, rings};
+use crate::render::raster::{Rect, Vec2};
 use crate::style::Look;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +53,7 @@ impl Paths {
 }
 
 pub struct Tracer<'a> {
-    pub placement: &'a Placement<'a>,
+    pub placement: &'a Placement,
     /// The pixels that the frame's areas fill.
     pub patch: Rect,
     pub out: Paths,
@@ -61,7 +61,7 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(placement: &'a Placement<'a>) -> Self {
+    pub fn new(placement: &'a Placement) -> Self {
         Self { placement, patch: placement.rect.snapped(), out: Paths::default(), walk: Vec::new() }
     }
 

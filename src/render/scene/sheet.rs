@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::plane::Rect;
 use super::projection::Placement;
 use super::trace::{Path, Paths, Tracer};
 use crate::kiwi::{Record, Shape};
+use crate::render::raster::Rect;
 use crate::style::{Color, Look};
 
 /// One record.
@@ -78,7 +78,7 @@ impl Sheet {
     /// Takes each record with the number of its rule, and its look.
     pub fn new<'r>(
         records: impl Iterator<Item = (&'r Record<'r>, usize, Look)>,
-        placement: &Placement<'_>,
+        placement: &Placement,
     ) -> Self {
         let mut tracer = Tracer::new(placement);
         let (mut features, mut runs) = (Vec::new(), Vec::<Run>::new());

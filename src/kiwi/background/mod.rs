@@ -1,10 +1,16 @@
 //! The background frame's header (7.3.1), elements (7.3.2) and type units (7.3.2.1).
 
+pub mod crossing;
+pub mod lint;
+mod record;
+pub mod rings;
+
 use std::ops::Range;
 
+use self::record::{FIXED_LEN, Unit};
+pub use self::record::{HeightRun, Pointer, Record};
 use super::cursor::{Cursor, Scope, Words, bit, bits};
 use super::fault::Log;
-use super::record::{FIXED_LEN, Record, Unit};
 use super::{Fault, Rule, Shape};
 
 pub const FRAME: Scope = Scope("the background frame", Rule::HeaderSize);

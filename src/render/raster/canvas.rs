@@ -7,20 +7,20 @@ use tiny_skia::{
 
 use super::budget::Budget;
 use super::clip::Region;
-use super::options::RenderError;
 use super::plane::{Polylines, Rect, Window};
 use super::quick::Quick;
 use super::stroke::MAX_POINTS;
 use super::surface::Surface;
 use crate::picture::{Drawn, Rgba};
+use crate::render::RenderError;
 use crate::style::{Cap, Color, Join, Pen};
 
 #[derive(Debug)]
 pub struct Canvas {
-    pub(super) window: Window,
+    pub window: Window,
     antialias: bool,
     surface: Surface,
-    pub(super) budget: Budget,
+    pub budget: Budget,
     builder: PathBuilder,
     /// `None` leaves everything to tiny-skia.
     pub(super) quick: Option<Quick>,
@@ -41,14 +41,14 @@ impl Default for Canvas {
 }
 
 impl Canvas {
-    pub(super) fn begin(&mut self, window: Window, ground: Color, antialias: bool) {
+    pub fn begin(&mut self, window: Window, ground: Color, antialias: bool) {
         self.window = window;
         self.antialias = antialias;
         self.surface.begin(window, ground);
         self.budget = Budget::for_window(window);
     }
 
-    pub(super) fn finish(&mut self) -> Result<Drawn<'_>, RenderError> {
+    pub fn finish(&mut self) -> Result<Drawn<'_>, RenderError> {
         if self.budget.is_spent() {
             return Err(RenderError(
                 "the picture is past the limit of drawing work: its lines and areas cover it \
@@ -60,13 +60,13 @@ impl Canvas {
     }
 
     /// Replaces the whole pixels of `patch`, without blending.
-    pub(super) fn set_ground(&mut self, patch: Rect, color: Color) {
+    pub fn set_ground(&mut self, patch: Rect, color: Color) {
         if let Some(part) = self.window.cropped(patch) {
             self.surface.set(part, color);
         }
     }
 
-    pub(super) fn fill(&mut self, region: &mut Region, color: Color) {
+    pub fn fill(&mut self, region: &mut Region, color: Color) {
         if region.is_empty() || color.is_opaque() && self.surface.is_all(color) {
             return;
         }
@@ -81,7 +81,7 @@ impl Canvas {
         self.fill_rings(&region.rings, color);
     }
 
-    pub(super) fn fill_rings(&mut self, rings: &Polylines, color: Color) {
+    pub fn fill_rings(&mut self, rings: &Polylines, color: Color) {
         if self.may_be_quick() && Quick::can_fill(rings, color, self.window) {
             let window = self.window;
             return self
@@ -94,7 +94,7 @@ impl Canvas {
     }
 
     /// Fills only the pixels that `region` covers entirely.
-    pub(super) fn fill_interior(&mut self, region: &mut Region, color: Color) {
+    pub fn fill_interior(&mut self, region: &mut Region, color: Color) {
         region.restore_enclosing_rings();
         let Some(part) =
             self.window.cropped(Rect::around(&region.rings.points)).filter(|_| self.antialias)
@@ -118,7 +118,7 @@ impl Canvas {
         self.builder = path.clear();
     }
 
-    pub(super) fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
+    pub fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
         if lines.points.len() > MAX_POINTS {
             self.budget.spend(f64::INFINITY);
         }

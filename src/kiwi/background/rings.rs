@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Point, Record, Vertex};
+use super::Record;
+use crate::kiwi::{Point, Vertex};
 
 /// A closed walk: the last point repeats the first.
 pub type Ring = Vec<Vertex>;

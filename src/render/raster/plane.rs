@@ -160,15 +160,15 @@ impl Window {
         Self { left, top, width, height }
     }
 
-    pub(super) fn area(self) -> usize {
+    pub fn area(self) -> usize {
         self.width as usize * self.height as usize
     }
 
-    pub(super) fn origin(self) -> Vec2 {
+    pub fn origin(self) -> Vec2 {
         Vec2 { x: self.left as f64, y: self.top as f64 }
     }
 
-    pub(super) fn rect(self) -> Rect {
+    pub fn rect(self) -> Rect {
         let Vec2 { x, y } = self.origin();
         Rect {
             left: x,
@@ -179,7 +179,7 @@ impl Window {
     }
 
     /// The part of the window that `rect` touches.
-    pub(super) fn cropped(self, rect: Rect) -> Option<Self> {
+    pub fn cropped(self, rect: Rect) -> Option<Self> {
         let shared = self.rect().intersection(rect);
         let (left, top) = (shared.left.floor(), shared.top.floor());
         let (width, height) = (shared.right.ceil() - left, shared.bottom.ceil() - top);

@@ -1,0 +1,61 @@
+//! The library's way to a disc's tiles.
+
+use std::sync::Arc;
+
+use super::{Atlas, MapView, Report};
+use crate::geo::{MAX_ZOOM, Tile};
+use crate::kiwi::disc::{Disc, Finding};
+use crate::picture::Picture;
+use crate::render::{Canvas, RenderError, RenderOptions, Settings};
+use crate::style::Style;
+
+/// Draws the Web Mercator tiles of a disc. Threads can share one, and its cache of parcels.
+pub struct TileRenderer(Atlas);
+
+impl TileRenderer {
+    /// Takes a [`Disc`], or an `Arc` of one to share it between styles.
+    ///
+    /// # Errors
+    /// If the options are out of range.
+    pub fn new(
+        disc: impl Into<Arc<Disc>>,
+        style: &Style,
+        options: &RenderOptions,
+    ) -> Result<Self, RenderError> {
+        Ok(Self(Atlas::new(disc.into(), Settings::new(style, options)?, false)))
+    }
+
+    /// Draws a tile; rows count from the north. A tile with no parcel is plain ground.
+    ///
+    /// # Errors
+    /// If there is no such tile or level, or a parcel that the tile needs is damaged.
+    pub fn render(&self, zoom: u8, x: u32, y: u32) -> Result<Picture, RenderError> {
+        let tile = Tile::new(zoom, x, y).ok_or_else(|| {
+            RenderError(format!("there is no tile {zoom}/{x}/{y} (zooms end at {MAX_ZOOM})"))
+        })?;
+        let view = MapView::of_tile(tile, self.0.detail(zoom)?, &self.0.settings);
+        let (mut canvas, mut damage) = (Canvas::default(), None);
+        let drawn = self.0.draw(&view, &mut canvas, &mut |report| {
+            damage = damage.take().or_else(|| report.first_error());
+        });
+        damage.map_or_else(|| Ok(drawn?.to_picture()), |finding| Err(finding.into()))
+    }
+}
+
+impl Report<'_> {
+    fn first_error(&self) -> Option<Finding> {
+        match self {
+            Self::Index(finding) => Some(Finding::clone(finding)),
+            Self::Frame(piece, faults) => faults
+                .iter()
+                .find(|fault| fault.is_error())
+                .map(|fault| piece.locate(fault.clone())),
+        }
+    }
+}
+
+impl std::fmt::Debug for TileRenderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("TileRenderer").field(&self.0.disc).finish()
+    }
+}

@@ -1,0 +1,75 @@
+//! Where on the map a picture lies.
+
+use super::Detail;
+use crate::geo::{self, Bounds, Tile};
+use crate::kiwi::disc::Disc;
+use crate::render::raster::{Vec2, Window};
+use crate::render::scene::Mercator;
+use crate::render::{RenderError, Settings};
+
+/// A window onto the map, at one level of detail.
+#[derive(Clone, Copy, Debug)]
+pub struct MapView<'d> {
+    pub detail: Detail<'d>,
+    pub mercator: Mercator,
+    pub window: Window,
+}
+
+impl<'d> MapView<'d> {
+    pub fn of_tile(tile: Tile, detail: Detail<'d>, settings: &Settings) -> Self {
+        let size = settings.tile_size();
+        let corner = |index: u32| i64::from(index) * i64::from(size);
+        let window = Window::at(corner(tile.x), corner(tile.y), size, size);
+        Self { detail, mercator: Mercator::of_zoom(tile.zoom, size), window }
+    }
+
+    /// The few pixels around a place, as the tiles of `zoom` show them.
+    pub fn around(
+        place: geo::LonLat,
+        zoom: u8,
+        radius: u32,
+        detail: Detail<'d>,
+        settings: &Settings,
+    ) -> Self {
+        let mercator = Mercator::of_zoom(zoom, settings.tile_size());
+        let corner = |middle: f64| middle.floor() as i64 - i64::from(radius);
+        let side = 2 * radius + 1;
+        Self {
+            detail,
+            mercator,
+            window: Window::at(
+                corner(mercator.x(place.lon)),
+                corner(mercator.y(place.lat)),
+                side,
+                side,
+            ),
+        }
+    }
+
+    pub fn of_region(
+        disc: &'d Disc,
+        bounds: Bounds,
+        settings: &Settings,
+    ) -> Result<Self, RenderError> {
+        let bounds = Bounds {
+            south: bounds.south.max(-geo::MAX_LATITUDE),
+            north: bounds.north.min(geo::MAX_LATITUDE),
+            ..bounds
+        };
+        let corner = Vec2 { x: geo::mercator_x(bounds.west), y: geo::mercator_y(bounds.north) };
+        let span =
+            Vec2 { x: geo::mercator_x(bounds.east), y: geo::mercator_y(bounds.south) } - corner;
+        if span.x.min(span.y) < 1e-9 {
+            return Err(RenderError(
+                "the box is under 4 cm across, or lies beyond 85 degrees of latitude".into(),
+            ));
+        }
+        let window = settings.window_shaped(span.x / span.y)?;
+        let size =
+            Vec2 { x: f64::from(window.width) / span.x, y: f64::from(window.height) / span.y };
+        let mercator =
+            Mercator { size, origin: Vec2 { x: corner.x * size.x, y: corner.y * size.y } };
+        let zoom = libm::log2((size.x * size.y).sqrt() / f64::from(settings.tile_size()));
+        Ok(Self { detail: Detail::at_zoom(disc, zoom, &settings.options)?, mercator, window })
+    }
+}
