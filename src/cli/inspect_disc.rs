@@ -95,7 +95,7 @@ pub fn print(
     journal: &Journal,
     as_json: bool,
 ) -> Result<()> {
-    let volume = &disc.volume;
+    let volume = disc.volume();
     let levels = disc.levels().iter().map(|level| Census::of(disc, level, path, journal));
     let (under, outside) = (volume.under_parcels.name(), volume.outside_parcels.name());
     if as_json {

@@ -37,7 +37,11 @@ impl<'a> ParcelView<'a> {
     }
 
     pub fn on_disc(disc: &Disc, frames: &'a [Parcel<'a>], scale: Scale) -> Self {
-        Self { frames, scale, grounds: (disc.volume.under_parcels, disc.volume.outside_parcels) }
+        Self {
+            frames,
+            scale,
+            grounds: (disc.volume().under_parcels, disc.volume().outside_parcels),
+        }
     }
 
     /// Whether the parcel has records, and none of them is drawn.

@@ -10,7 +10,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::sink::Archive;
+use super::archive::Archive;
 use super::{Existing, Metadata};
 use crate::files;
 use crate::geo::Tile;

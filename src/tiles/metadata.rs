@@ -48,7 +48,7 @@ impl Metadata {
                 .unwrap_or_else(file_name),
             description: format!(
                 "The background layer of a KIWI disc. {}",
-                disc.volume.data_version
+                disc.volume().data_version
             )
             .trim()
             .into(),

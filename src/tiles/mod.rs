@@ -1,5 +1,6 @@
 //! A disc as web tiles: plan them, render them on rayon, and hand them to a sink.
 
+mod archive;
 mod folder;
 mod mbtiles;
 mod metadata;
@@ -13,11 +14,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 
+pub use self::archive::Existing;
 pub use self::mbtiles::MbtilesReader;
 pub use self::metadata::Metadata;
 pub use self::plan::{Plan, Shard, ZoomRange};
 pub use self::pmtiles::PmtilesReader;
-pub use self::sink::{Existing, Sink};
+pub use self::sink::Sink;
 pub use self::stamp::Stamp;
 use crate::encode::{Compression, Encoder};
 use crate::geo::Tile;

@@ -13,7 +13,7 @@ use pmtiles::{
 };
 
 use super::Metadata;
-use super::sink::Archive;
+use super::archive::Archive;
 use crate::files::{self, StagedFile};
 use crate::geo::Tile;
 use crate::kiwi::disc::read_file_at;

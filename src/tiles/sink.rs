@@ -4,29 +4,12 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
+use super::archive::{Archive, Existing};
 use super::folder::Folder;
 use super::mbtiles::MbtilesWriter;
 use super::pmtiles::PmtilesWriter;
 use super::{Metadata, Stamp};
 use crate::files::{self, has_extension};
-use crate::geo::Tile;
-
-/// What to do about an output that is already there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Existing {
-    /// Refuse an archive; add to a folder.
-    Keep,
-    Resume,
-    Replace,
-}
-
-pub trait Archive {
-    /// Whether a resumed archive already holds the tile.
-    fn has(&self, tile: Tile) -> bool;
-    fn put(&mut self, tile: Tile, png: &[u8]) -> Result<()>;
-    /// Without `is_whole`, keeps only what can be resumed.
-    fn finish(self: Box<Self>, is_whole: bool) -> Result<()>;
-}
 
 pub enum Sink {
     Folder(Box<Folder>),

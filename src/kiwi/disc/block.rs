@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Disc;
 use super::directory::BlockRecord;
 use super::frame::{DiscParcel, Frame, Part};
 use super::grid::CellRange;
+use super::headers::Headers;
 use super::index::Level;
 use super::place::Finding;
-use super::storage::Source;
+use super::source::Source;
 use super::volume::{FILE_NAME_LEN, Reference};
 use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
 use crate::kiwi::map_frame::{self, LAYOUT_AT, Layout};
@@ -36,7 +36,7 @@ struct Entry {
 
 impl Block {
     pub fn read(
-        disc: &Disc,
+        disc: &Headers,
         level: &Level,
         cells: CellRange,
         record: &BlockRecord,
@@ -91,7 +91,7 @@ struct Slot {
 }
 
 struct Reader<'a> {
-    disc: &'a Disc,
+    disc: &'a Headers,
     level: &'a Level,
     file: &'a Arc<Source>,
     list: Cursor<'a>,

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Disc;
 use super::grid::CellRange;
+use super::headers::Headers;
 use super::index::{INDEX, Level, LevelNumber};
 use super::place::Finding;
 use super::volume::Reference;
@@ -36,7 +36,7 @@ pub struct Directory {
 }
 
 impl Directory {
-    pub fn read(disc: &Disc, level: &Level) -> Self {
+    pub fn read(disc: &Headers, level: &Level) -> Self {
         let mut directory = Self::default();
         let mut log = Log::thorough();
         let result = directory.read_sets(disc, level, &mut log);
@@ -48,7 +48,7 @@ impl Directory {
         directory
     }
 
-    fn read_sets(&mut self, disc: &Disc, level: &Level, log: &mut Log) -> Result<(), Fault> {
+    fn read_sets(&mut self, disc: &Headers, level: &Level, log: &mut Log) -> Result<(), Fault> {
         let record_len = disc.index.set_record_len;
         let start = disc.index.offset + level.set_records.start as u64;
         let bytes = disc.index_file.read(start, level.set_records.len())?;
@@ -98,7 +98,7 @@ impl Directory {
 
     fn read_table(
         &mut self,
-        disc: &Disc,
+        disc: &Headers,
         level: &Level,
         set: (u32, u32),
         table: Words,
@@ -127,7 +127,7 @@ impl Directory {
         Ok(())
     }
 
-    fn check_sharing(&self, disc: &Disc, offset: u64) -> Result<(), Fault> {
+    fn check_sharing(&self, disc: &Headers, offset: u64) -> Result<(), Fault> {
         if self.listed_bytes > FREE_BYTES.max(MAX_PASSES * disc.len()) {
             let message = format!(
                 "the blocks share their lists past the limit of {MAX_PASSES} times the disc's size"
@@ -137,7 +137,7 @@ impl Directory {
         Ok(())
     }
 
-    fn report(&mut self, disc: &Disc, level: &Level, cells: &CellRange, log: Log) {
+    fn report(&mut self, disc: &Headers, level: &Level, cells: &CellRange, log: Log) {
         let locate =
             |fault| (cells.clone(), Finding::in_cells(level, cells, &disc.index_file, fault));
         self.findings.extend(log.faults.into_iter().map(locate));

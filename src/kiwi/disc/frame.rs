@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::grid::CellRange;
 use super::index::Level;
 use super::place::{Finding, Place};
-use super::storage::Source;
+use super::source::Source;
 use crate::geo::{Bounds, LonLat};
 use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};

@@ -3,9 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
-use std::sync::OnceLock;
 
-use super::directory::Directory;
 use super::grid::Grid;
 use super::volume::FILE_NAME_LEN;
 use crate::geo::Bounds;
@@ -17,7 +15,7 @@ pub const INDEX: Scope = Scope("the parcel index", Rule::DiscIndex);
 const LEVEL_RECORD: Scope = Scope("the level record", Rule::DiscIndex);
 const LEVELS_AT: usize = 30;
 /// Six bits number the levels.
-const MAX_LEVELS: usize = 64;
+pub const MAX_LEVELS: usize = 64;
 const MAX_RECORD_LEN: usize = 1024;
 /// The most that the header and the level records can take.
 pub const MAX_HEADER_LEN: usize = LEVELS_AT + MAX_LEVELS * MAX_RECORD_LEN;
@@ -65,7 +63,6 @@ pub struct Level {
     /// Where its block set records lie, from the start of the index.
     pub(super) set_records: Range<usize>,
     pub(super) classes: Option<Vec<ClassCode>>,
-    pub(super) directory: OnceLock<Directory>,
 }
 
 #[derive(Debug)]
@@ -210,7 +207,6 @@ impl Level {
             divisions,
             set_records,
             classes: background_classes(record.at(40)),
-            directory: OnceLock::new(),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Just enough ISO 9660 to list the files in an image's root directory.
 
-use super::storage::{Source, Span};
+use super::source::{Source, Span};
 use crate::kiwi::cursor::{Cursor, Scope};
 use crate::kiwi::{Fault, Rule};
 

@@ -5,16 +5,18 @@ mod block;
 mod directory;
 mod frame;
 mod grid;
+mod headers;
 mod index;
 mod iso;
 mod open;
 mod place;
-mod storage;
+mod shelf;
+mod source;
 mod volume;
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::Xxh3;
 
@@ -22,12 +24,12 @@ use self::block::Block;
 use self::directory::{BlockRecord, Directory};
 pub use self::frame::{DiscParcel, Piece};
 pub use self::grid::CellRange;
-use self::index::Index;
+use self::headers::Headers;
+use self::index::MAX_LEVELS;
 pub use self::index::{Level, LevelNumber};
 pub use self::open::{OpenError, alldata_in};
 pub use self::place::{Finding, Place};
-pub use self::storage::read_file_at;
-use self::storage::{Shelf, Source};
+pub use self::source::read_file_at;
 pub use self::volume::Ground;
 use self::volume::Volume;
 use super::{Fault, Rule};
@@ -44,13 +46,9 @@ const FREE_FRAME_LEN: u64 = 1024;
 
 /// A navigation disc. It reads lazily, and threads can share it.
 pub struct Disc {
-    pub(crate) volume: Volume,
-    index: Index,
-    main_file: Arc<Source>,
-    index_file: Arc<Source>,
-    shelf: Shelf,
-    /// What `validate` has to say about the headers.
-    header_notes: Vec<Fault>,
+    headers: Headers,
+    /// By the six bits of a level's number.
+    directories: [OnceLock<Directory>; MAX_LEVELS],
     /// By level and south-west cell.
     blocks: Cache<Place, Result<Arc<Block>, Finding>>,
 }
@@ -63,23 +61,27 @@ impl Weigh for Result<Arc<Block>, Finding> {
 
 impl std::fmt::Debug for Disc {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Disc").field("title", &self.volume.title).finish_non_exhaustive()
+        f.debug_struct("Disc").field("title", &self.headers.volume.title).finish_non_exhaustive()
     }
 }
 
 impl Disc {
     /// The title in the disc's header.
     pub fn title(&self) -> &str {
-        &self.volume.title
+        &self.headers.volume.title
+    }
+
+    pub(crate) fn volume(&self) -> &Volume {
+        &self.headers.volume
     }
 
     pub(crate) fn coverage(&self) -> Bounds {
-        self.index.coverage
+        self.headers.index.coverage
     }
 
     /// Coarsest first; never empty.
     pub(crate) fn levels(&self) -> &[Level] {
-        &self.index.levels
+        &self.headers.index.levels
     }
 
     pub(crate) fn level(&self, number: LevelNumber) -> Result<&Level, String> {
@@ -92,7 +94,7 @@ impl Disc {
 
     /// The files on the file system that have been read so far.
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
-        self.main_file.path.iter().cloned().chain(self.shelf.open_paths()).collect()
+        self.headers.main_file.path.iter().cloned().chain(self.headers.shelf.open_paths()).collect()
     }
 
     /// Each parcel with a cell in `range`, once, and the damage that hides others.
@@ -165,8 +167,8 @@ impl Disc {
 
     /// The faults of the index that do not stop it from being read.
     pub(crate) fn notes(&self, levels: &[&Level]) -> Vec<Finding> {
-        let header = (self.header_notes.iter().cloned())
-            .map(|fault| Finding { file: self.index_file.name.clone(), ..fault.into() });
+        let header = (self.headers.notes.iter().cloned())
+            .map(|fault| Finding { file: self.headers.index_file.name.clone(), ..fault.into() });
         let directories = levels.iter().flat_map(|level| &self.directory(level).findings);
         let notes =
             directories.map(|(_, finding)| finding).filter(|finding| !finding.fault.is_error());
@@ -179,9 +181,9 @@ impl Disc {
         const MAX_CHUNKS: u64 = 512;
         const SAMPLES: u64 = 64;
         let mut hasher = Xxh3::new();
-        let named_index =
-            (!Arc::ptr_eq(&self.main_file, &self.index_file)).then_some(&self.index_file);
-        for file in std::iter::once(&self.main_file).chain(named_index) {
+        let named_index = (!Arc::ptr_eq(&self.headers.main_file, &self.headers.index_file))
+            .then_some(&self.headers.index_file);
+        for file in std::iter::once(&self.headers.main_file).chain(named_index) {
             hasher.update(&file.len().to_be_bytes());
             let chunks = file.len().div_ceil(CHUNK);
             let stride = if chunks <= MAX_CHUNKS { 1 } else { chunks / SAMPLES };
@@ -201,25 +203,22 @@ impl Disc {
         parcels.scan(Some(0), move |walked, parcel| {
             let total =
                 (*walked)? + parcel.as_ref().map_or(0, |parcel| parcel.len_beyond(FREE_FRAME_LEN));
-            *walked = (total <= FREE_BYTES || total <= MAX_PASSES * self.len()).then_some(total);
+            *walked =
+                (total <= FREE_BYTES || total <= MAX_PASSES * self.headers.len()).then_some(total);
             if walked.is_some() {
                 return Some(parcel);
             }
             let message = format!(
                 "the slots share their frames past the limit of {MAX_PASSES} times the disc's size"
             );
-            let fault = Fault::new(Rule::Limit, self.index.offset, message);
-            Some(Err(Finding::in_cells(level, &level.grid.all(), &self.index_file, fault)))
+            let fault = Fault::new(Rule::Limit, self.headers.index.offset, message);
+            Some(Err(Finding::in_cells(level, &level.grid.all(), &self.headers.index_file, fault)))
         })
     }
 
-    /// The bytes of all the disc's files that have been needed so far.
-    fn len(&self) -> u64 {
-        self.main_file.len() + self.shelf.open_len()
-    }
-
-    fn directory<'d>(&self, level: &'d Level) -> &'d Directory {
-        level.directory.get_or_init(|| Directory::read(self, level))
+    fn directory(&self, level: &Level) -> &Directory {
+        let slot = &self.directories[usize::from(level.number.0.cast_unsigned()) % MAX_LEVELS];
+        slot.get_or_init(|| Directory::read(&self.headers, level))
     }
 
     fn block(
@@ -229,7 +228,8 @@ impl Disc {
         record: &BlockRecord,
     ) -> Result<Arc<Block>, Finding> {
         let key = Place::of_cells(level, &cells);
-        self.blocks.get_or_make(&key, || Block::read(self, level, cells, record).map(Arc::new))
+        self.blocks
+            .get_or_make(&key, || Block::read(&self.headers, level, cells, record).map(Arc::new))
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::headers::Headers;
 use super::index::{self, INDEX, Index};
-use super::storage::{self, Shelf, Source};
+use super::shelf::{self, Shelf};
+use super::source::Source;
 use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
 use super::{BLOCK_CACHE_BYTES, Disc, Finding};
 use crate::cache::Cache;
@@ -43,7 +45,7 @@ impl OpenError {
 
 /// The folder's ALLDATA.KWI, if it has one.
 pub fn alldata_in(folder: &Path) -> io::Result<Option<PathBuf>> {
-    storage::find_in_folder(folder, MAIN_FILE)
+    shelf::find_in_folder(folder, MAIN_FILE)
 }
 
 fn disc_in(folder: &Path) -> io::Result<PathBuf> {
@@ -52,7 +54,7 @@ fn disc_in(folder: &Path) -> io::Result<PathBuf> {
     }
     let is_image =
         |name: &str| !name.starts_with('.') && name.to_ascii_lowercase().ends_with(".iso");
-    match storage::files_in_folder(folder, is_image)?.as_slice() {
+    match shelf::files_in_folder(folder, is_image)?.as_slice() {
         [image] => Ok(image.clone()),
         _ => Err(io::Error::other(
             "expected a folder that holds ALLDATA.KWI or one ISO image \
@@ -124,6 +126,7 @@ impl Disc {
         let mut log = Log::thorough();
         let index = Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
         let blocks = Cache::new(BLOCK_CACHE_BYTES);
-        Ok(Self { volume, index, main_file, index_file, shelf, header_notes: log.faults, blocks })
+        let headers = Headers { volume, index, main_file, index_file, shelf, notes: log.faults };
+        Ok(Self { headers, directories: std::array::from_fn(|_| OnceLock::new()), blocks })
     }
 }

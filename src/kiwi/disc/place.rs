@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::grid::CellRange;
 use super::index::{Level, LevelNumber};
-use super::storage::Source;
+use super::source::Source;
 use crate::geo::LonLat;
 use crate::kiwi::Fault;
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::storage::{Shelf, Source};
+use super::shelf::Shelf;
+use super::source::Source;
 use crate::kiwi::cursor::{Cursor, Scope, bit};
 use crate::kiwi::sniff::FORMAT_TEXT_AT;
 use crate::kiwi::{Fault, Rule};

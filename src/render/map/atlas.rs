@@ -75,7 +75,7 @@ impl Atlas {
         canvas: &'c mut Canvas,
         report: &mut dyn FnMut(Report<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
-        let (volume, settings) = (&self.disc.volume, &self.settings);
+        let (volume, settings) = (self.disc.volume(), &self.settings);
         canvas.begin(
             view.window,
             settings.ground(volume.outside_parcels),

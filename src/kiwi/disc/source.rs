@@ -1,18 +1,12 @@
 //! The files of a disc, read by position. A scratch then gives an error; a memory map would kill
 //! the process.
 
-use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use super::iso;
 use crate::kiwi::{Fault, Rule};
-
-/// Open files are kept, and the system allows only so many.
-const MAX_OPEN_FILES: usize = 200;
 
 #[derive(Debug)]
 enum Medium {
@@ -42,6 +36,8 @@ pub use read_file_by_seeking as read_file_at;
 
 #[cfg(any(not(unix), test))]
 pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    use std::sync::{Mutex, PoisonError};
+
     // All threads share the file's position.
     static POSITION: Mutex<()> = Mutex::new(());
     let _held = POSITION.lock().unwrap_or_else(PoisonError::into_inner);
@@ -90,7 +86,7 @@ impl Source {
     }
 
     /// A file inside this image. If the image is cut short, the file ends there too.
-    fn inside(&self, spans: &[Span]) -> Self {
+    pub fn inside(&self, spans: &[Span]) -> Self {
         let mut present = Vec::new();
         let mut room = self.len();
         for span in spans {
@@ -133,102 +129,6 @@ impl Source {
         }
         Ok(bytes)
     }
-}
-
-#[derive(Debug)]
-enum Home {
-    Folder(PathBuf),
-    Image { image: Source, root: Vec<iso::Entry> },
-    Nowhere,
-}
-
-/// The folder or image root that ALLDATA.KWI lies in. Its files are found by listing it, never
-/// by joining a name from the disc to a path.
-#[derive(Debug)]
-pub struct Shelf {
-    home: Home,
-    open: Mutex<HashMap<String, Arc<Source>>>,
-    open_len: AtomicU64,
-}
-
-impl Shelf {
-    fn new(home: Home) -> Self {
-        Self { home, open: Mutex::default(), open_len: AtomicU64::new(0) }
-    }
-
-    pub fn beside(file: Option<&Path>) -> Self {
-        let folder =
-            file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
-        Self::new(folder.map_or(Home::Nowhere, Home::Folder))
-    }
-
-    pub fn in_image(image: Source) -> Result<Self, Fault> {
-        let root = iso::root_directory(&image)?;
-        Ok(Self::new(Home::Image { image, root }))
-    }
-
-    /// The total length of the files opened so far.
-    pub fn open_len(&self) -> u64 {
-        self.open_len.load(Ordering::Relaxed)
-    }
-
-    pub fn open_paths(&self) -> Vec<PathBuf> {
-        let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        open.values().filter_map(|source| source.path.clone()).collect()
-    }
-
-    /// The file called `name` in any letter case; `offset` is where the name was read.
-    pub fn get(&self, name: &str, offset: u64) -> Result<Arc<Source>, Fault> {
-        let key = name.to_ascii_uppercase();
-        let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(source) = open.get(&key) {
-            return Ok(Arc::clone(source));
-        }
-        let found = match &self.home {
-            _ if open.len() >= MAX_OPEN_FILES => Err(io::Error::other(format!(
-                "the index names more than the limit of {MAX_OPEN_FILES} files"
-            ))),
-            Home::Folder(folder) => open_in_folder(folder, name),
-            Home::Image { image, root } => (root.iter())
-                .find(|entry| entry.name.eq_ignore_ascii_case(name))
-                .map(|entry| image.inside(&entry.spans))
-                .ok_or_else(|| io::ErrorKind::NotFound.into()),
-            Home::Nowhere => Err(io::ErrorKind::NotFound.into()),
-        };
-        let source = found.map_err(|error| {
-            let message = format!("expected the file {name:?} in the disc's root folder: {error}");
-            Fault::new(Rule::FileName, offset, message)
-        })?;
-        self.open_len.fetch_add(source.len(), Ordering::Relaxed);
-        let source = Arc::new(Source { name: Some(key.clone()), ..source });
-        open.insert(key, Arc::clone(&source));
-        Ok(source)
-    }
-}
-
-fn open_in_folder(folder: &Path, name: &str) -> io::Result<Source> {
-    let path = find_in_folder(folder, name)?.ok_or(io::ErrorKind::NotFound)?.canonicalize()?;
-    if !path.starts_with(folder.canonicalize()?) {
-        return Err(io::Error::other("it is a link that leads out of the folder"));
-    }
-    Source::open(&path)
-}
-
-/// The file called `name` in any letter case, with or without an ISO version such as `;1`.
-pub fn find_in_folder(folder: &Path, name: &str) -> io::Result<Option<PathBuf>> {
-    let is_it = |found: &str| iso::plain_name(found).eq_ignore_ascii_case(name);
-    Ok(files_in_folder(folder, is_it)?.into_iter().min())
-}
-
-pub fn files_in_folder(folder: &Path, wanted: impl Fn(&str) -> bool) -> io::Result<Vec<PathBuf>> {
-    let mut found = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        if wanted(&entry.file_name().to_string_lossy()) && entry.path().is_file() {
-            found.push(entry.path());
-        }
-    }
-    Ok(found)
 }
 
 #[cfg(test)]
