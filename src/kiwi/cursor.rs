@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use super::{Fault, Rule};
+use super::fault::Log;
+use super::{CELL_UNITS, Fault, Point, Rule};
 
 /// A size or an offset in 2-byte words: the format's SWS and D types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +107,21 @@ impl<'a> Cursor<'a> {
         Ok(if high & 0x80 == 0 { degrees } else { 0.0 - degrees })
     }
 
+    /// X and Y, each a cell in three bits and a place within it.
+    pub fn point(&mut self, log: &mut Log) -> Result<Point, Fault> {
+        let mut coordinate = || {
+            let (offset, word) = (self.offset, self.u16("a starting coordinate")?);
+            let within = i32::from(bits(word, 12, 0));
+            if within > CELL_UNITS {
+                let message =
+                    format_args!("the coordinate within a cell is {within}, past {CELL_UNITS}");
+                log.add(Rule::ValueRange, offset, message);
+            }
+            Ok(units(word))
+        };
+        Ok(Point { x: coordinate()?, y: coordinate()? })
+    }
+
     /// Text that ends at its first NUL.
     pub fn text(&mut self, len: usize, what: &str) -> Result<String, Fault> {
         let text = self.take(len, what)?.split(|&byte| byte == 0).next().unwrap_or_default();
@@ -119,6 +135,11 @@ impl<'a> Cursor<'a> {
         let message = format!("expected {what} ({len} bytes), but {scope} has {left} bytes left");
         Fault::new(rule, self.offset, message)
     }
+}
+
+/// A coordinate's word in parcel units.
+pub fn units(word: u16) -> i32 {
+    i32::from(bits(word, 15, 13)) * CELL_UNITS + i32::from(bits(word, 12, 0))
 }
 
 pub fn bit(word: u16, index: u32) -> bool {

@@ -53,6 +53,15 @@ impl Log {
         result.map_err(|fault| self.faults.push(fault)).ok()
     }
 
+    /// Logs a fault, but hands back one past a limit, which ends the reading.
+    pub fn skip_unless_limit(&mut self, result: Result<(), Fault>) -> Result<(), Fault> {
+        match result {
+            Err(fault) if fault.rule != Rule::Limit => self.faults.push(fault),
+            other => other?,
+        }
+        Ok(())
+    }
+
     pub fn reserved_bits(&mut self, offset: u64, word: u16, reserved: u16, field: &str) {
         let set = word & reserved;
         if set != 0 {

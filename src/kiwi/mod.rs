@@ -1,5 +1,6 @@
 //! KIWI bytes to records, parcels and discs. Nothing here knows of colours or pixels.
 
+mod allowance;
 mod background;
 mod cursor;
 pub mod disc;

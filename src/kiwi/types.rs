@@ -152,6 +152,11 @@ impl fmt::Display for Scale {
 pub struct ScaleFlags(pub u8);
 
 impl ScaleFlags {
+    /// From the top five bits of a word.
+    pub fn from_word(word: u16) -> Self {
+        Self((word >> 11) as u8)
+    }
+
     pub fn only(scale: Scale) -> Self {
         Self(0b10000 >> scale as u8)
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use self::record::{FIXED_LEN, Unit};
 pub use self::record::{HeightRun, Pointer, Record};
+use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words, bit, bits};
 use super::fault::Log;
 use super::{Fault, Rule, Shape};
@@ -18,8 +19,6 @@ const ELEMENT: Scope = Scope("the element", Rule::UnitBounds);
 const RECORD: Scope = Scope("the record", Rule::RecordSize);
 const ENTRY_LEN: usize = 4;
 
-/// Offsets may lead to the same bytes again; this is how often a frame may be read over.
-const MAX_PASSES: usize = 4;
 /// An element's 16-bit offset and size reach no further than this.
 pub const MAX_LEN: usize = 256 << 10;
 
@@ -53,7 +52,7 @@ pub fn header_shape(frame: &mut Cursor<'_>) -> Result<(usize, usize), Fault> {
 
 /// Reads every record it can, in drawing order. What it cannot read goes to `log`.
 pub fn read<'a>(frame: Cursor<'a>, max_elements: usize, log: &mut Log) -> Vec<Record<'a>> {
-    let allowance = frame.len().min(MAX_LEN) * MAX_PASSES;
+    let allowance = Allowance::for_frame(frame.len().min(MAX_LEN));
     let mut reader = Reader { frame, allowance, records: Vec::new(), spans: Vec::new(), log };
     let result = reader.header(max_elements);
     reader.log.or_skip(result);
@@ -63,8 +62,7 @@ pub fn read<'a>(frame: Cursor<'a>, max_elements: usize, log: &mut Log) -> Vec<Re
 
 struct Reader<'a, 'l> {
     frame: Cursor<'a>,
-    /// How many more bytes may be read.
-    allowance: usize,
+    allowance: Allowance,
     records: Vec<Record<'a>>,
     /// The bytes of each unit's records.
     spans: Vec<Range<u64>>,
@@ -79,7 +77,7 @@ impl<'a> Reader<'a, '_> {
         for element in (0..=u8::MAX).take(entries.min(max_elements)) {
             let entry = Entry::read(&mut cursor)?;
             let result = self.element(element, entry, header_len);
-            self.skip_unless_limit(result)?;
+            self.log.skip_unless_limit(result)?;
         }
         Ok(())
     }
@@ -125,7 +123,7 @@ impl<'a> Reader<'a, '_> {
 
         for _ in 0..count {
             let offset = headers.offset();
-            self.spend(ENTRY_LEN, offset)?;
+            self.allowance.spend(ENTRY_LEN, offset)?;
             let start = headers.offset16("a type unit offset")?.map(Words::bytes);
             let word = headers.u16("a shape class and record count")?;
             self.log.reserved_bits(offset + 2, word, 0x1000, "a type unit header");
@@ -162,7 +160,7 @@ impl<'a> Reader<'a, '_> {
             read_to = read_to.filter(|_| result.is_ok()).map(|end| end.max(next.offset()));
             // A reserved class may lay its records out in any way, so they cannot be at fault.
             if unit.is_some() || result.as_ref().is_err_and(|fault| fault.rule == Rule::Limit) {
-                self.skip_unless_limit(result)?;
+                self.log.skip_unless_limit(result)?;
             }
         }
         if let Some(end) = read_to.filter(|&end| end < body.end()) {
@@ -202,30 +200,11 @@ impl<'a> Reader<'a, '_> {
                 return Err(Fault::new(Rule::RecordSize, offset, message));
             }
             let bytes = list.take(len, format_args!("record {number} of {count}"))?;
-            self.spend(len, offset)?;
+            self.allowance.spend(len, offset)?;
             if let Some(unit) = unit {
                 let record = Record::read(Cursor::new(bytes, offset, RECORD), unit, self.log);
                 self.records.extend(self.log.or_skip(record));
             }
-        }
-        Ok(())
-    }
-
-    fn spend(&mut self, len: usize, offset: u64) -> Result<(), Fault> {
-        self.allowance = self.allowance.checked_sub(len).ok_or_else(|| {
-            let message = format!(
-                "expected each record once, but offsets share the same bytes past the limit \
-                 of {MAX_PASSES} times the frame's size"
-            );
-            Fault::new(Rule::Limit, offset, message)
-        })?;
-        Ok(())
-    }
-
-    fn skip_unless_limit(&mut self, result: Result<(), Fault>) -> Result<(), Fault> {
-        match result {
-            Err(fault) if fault.rule != Rule::Limit => self.log.faults.push(fault),
-            other => other?,
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::kiwi::cursor::{Cursor, Words, bit, bits};
 use crate::kiwi::fault::Log;
-use crate::kiwi::{CELL_UNITS, Fault, Point, Rule, Scale, ScaleFlags, Shape, TypeCode, Vertex};
+use crate::kiwi::{Fault, Point, Rule, Scale, ScaleFlags, Shape, TypeCode, Vertex};
 
 /// The fields that every record has, up to its first point.
 pub const FIXED_LEN: usize = 12;
@@ -82,7 +82,7 @@ impl<'a> Record<'a> {
         log.reserved_bits(offset + 6, flags, reserved_flags, "the attribute flags");
         let (display, flags) = (display & !reserved_display, flags & !reserved_flags);
 
-        let start = Point { x: coordinate(&mut cursor, log)?, y: coordinate(&mut cursor, log)? };
+        let start = cursor.point(log)?;
         let count = bits(display, 10, 0);
         let steps =
             cursor.take(2 * usize::from(count), format_args!("{count} coordinate offsets"))?;
@@ -115,7 +115,7 @@ impl<'a> Record<'a> {
             offset,
             unit,
             deleted: bit(header, 15),
-            scales: ScaleFlags(bits(display, 15, 11) as u8),
+            scales: ScaleFlags::from_word(display),
             type_code,
             pen_up_flag: bit(flags, 10),
             underground: bit(flags, 9),
@@ -229,17 +229,6 @@ impl<'a> Record<'a> {
         let index = self.steps.iter().position(|&step| step == PEN_MARKER)?;
         Some(self.offset + (FIXED_LEN + 2 * index) as u64)
     }
-}
-
-fn coordinate(cursor: &mut Cursor<'_>, log: &mut Log) -> Result<i32, Fault> {
-    let offset = cursor.offset();
-    let word = cursor.u16("a starting coordinate")?;
-    let (cell, within) = (i32::from(bits(word, 15, 13)), i32::from(bits(word, 12, 0)));
-    if within > CELL_UNITS {
-        let message = format_args!("the coordinate within a cell is {within}, past {CELL_UNITS}");
-        log.add(Rule::ValueRange, offset, message);
-    }
-    Ok(cell * CELL_UNITS + within)
 }
 
 fn altitude<'a>(cursor: &mut Cursor<'a>, log: &mut Log) -> Result<&'a [u8], Fault> {
