@@ -10,16 +10,34 @@ use crate::journal::Journal;
 use crate::kiwi::{FrameKind, ReadOptions};
 use crate::render::{Atlas, Settings};
 use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange};
-use crate::{Disc, Parcel, RenderOptions, Style};
+use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
 pub fn frame(bytes: &[u8], is_map_frame: bool) {
     let kind = if is_map_frame { FrameKind::MapFrame } else { FrameKind::Background };
-    let parcel =
-        Parcel::read(bytes, kind, ReadOptions { thorough: true, ..ReadOptions::default() });
-    for record in parcel.records() {
-        black_box((Decoded::of(record), export::feature(record, &parcel, None)));
+    let parcel = Parcel::read(
+        bytes,
+        kind,
+        ReadOptions { layers: Layers::ALL, thorough: true, ..ReadOptions::default() },
+    );
+    for item in parcel.items() {
+        black_box((Decoded::of(item), export::feature(item, &parcel, None)));
     }
+}
+
+/// The same for the frame of one directory entry, which gets a map frame around it.
+pub fn entry(index: usize, bytes: &[u8]) {
+    const ENTRIES: usize = 11;
+    const HEADER_WORDS: u8 = 18 + 3 * ENTRIES as u8;
+    let mut whole = vec![0; 36];
+    whole[1] = HEADER_WORDS;
+    let [high, low] = u16::try_from(bytes.len() / 2).unwrap_or(u16::MAX).to_be_bytes();
+    let entry = |at| {
+        if at == index { [0, 0, 0, HEADER_WORDS, high, low] } else { [255, 255, 255, 255, 0, 0] }
+    };
+    whole.extend((0..ENTRIES).flat_map(entry));
+    whole.extend(bytes);
+    frame(&whole, true);
 }
 
 /// Walks a disc's index, validates and exports its first parcels, and draws a few tiles.
@@ -29,15 +47,17 @@ pub fn disc(bytes: &[u8]) {
         for parcel in disc.parcels_within(level, None).flatten().take(8) {
             for piece in parcel.pieces(level).take(8) {
                 let bytes = piece.read();
-                let frame = piece.parse(&bytes, true);
-                for record in frame.records() {
-                    black_box(export::feature(record, &frame, Some(&piece)));
+                let frame = piece.parse(&bytes, Layers::ALL, true);
+                for item in frame.items() {
+                    black_box(export::feature(item, &frame, Some(&piece)));
                 }
             }
         }
     }
     let Some(style) = Style::built_in("debug") else { return };
-    let Ok(settings) = Settings::new(&style, &RenderOptions::new()) else { return };
+    let Ok(settings) = Settings::new(&style, &RenderOptions::new().layers(Layers::ALL)) else {
+        return;
+    };
     let (atlas, path, journal) =
         (Atlas::new(disc, settings, true), Path::new(""), Journal::new(true));
     let mut maker = TileMaker::new(Compression::Default);

@@ -76,8 +76,9 @@ mod workers;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as program_main;
-pub use kiwi::disc::{Disc, OpenError};
+pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
+pub use kiwi::{Layers, Link, OneWay, Road, RoadType};
 pub use picture::Picture;
 pub use regression::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};

@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::files::{Content, Input};
 use crate::journal::Journal;
 use crate::kiwi::disc::{DiscParcel, Finding, Level, Piece, Place};
-use crate::kiwi::{Fault, Parcel, ReadOptions, Scale};
+use crate::kiwi::{Fault, Layers, Parcel, ReadOptions, Scale};
 use crate::render::ParcelView;
 
 #[derive(Debug)]
@@ -37,17 +37,21 @@ impl Subject<'_> {
     /// Decodes its frames, faults and all, for `use_them`.
     pub fn with_frames<T>(
         &self,
+        layers: Layers,
         thorough: bool,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Result<T> {
         if let Content::Frame { kind, cells, .. } = self.input.content {
             let bytes = self.input.frame_bytes()?;
-            let options = ReadOptions { cells, thorough, ..ReadOptions::default() };
+            let options = ReadOptions { cells, layers, thorough, ..ReadOptions::default() };
             return Ok(use_them(&[Parcel::read(&bytes, kind, options)]));
         }
         let bytes: Vec<_> = self.pieces().map(|piece| piece.read()).collect();
-        let frames: Vec<_> =
-            self.pieces().zip(&bytes).map(|(piece, bytes)| piece.parse(bytes, thorough)).collect();
+        let frames: Vec<_> = self
+            .pieces()
+            .zip(&bytes)
+            .map(|(piece, bytes)| piece.parse(bytes, layers, thorough))
+            .collect();
         Ok(use_them(&frames))
     }
 
@@ -55,10 +59,11 @@ impl Subject<'_> {
     /// make the parcel unusable.
     pub fn with_sound_frames<T>(
         &self,
+        layers: Layers,
         journal: &Journal,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Option<T> {
-        let checked = self.with_frames(false, |frames| {
+        let checked = self.with_frames(layers, false, |frames| {
             let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
                 !journal
                     .faults(&self.input.path, frame.faults(), |fault| self.locate(*index, fault))

@@ -53,23 +53,26 @@ impl Batch {
         mut consume: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<()> {
         let work = |(canvas, encoder): &mut (Canvas, Encoder), job: Job<'_>| {
-            let pictures = job.subject.with_sound_frames(journal, |frames| {
-                let mut results = Vec::new();
-                for &scale in &self.scales {
-                    let view = job.subject.view(frames, scale);
-                    match view.draw(&self.settings, canvas).with_context(|| job.subject.to_string())
-                    {
-                        Ok(drawn) => results.push(use_it(Rendered {
-                            name: picture_name(&job.name, scale),
-                            view: &view,
-                            drawn,
-                            encoder,
-                        })?),
-                        Err(error) => journal.error(&error),
+            let pictures =
+                job.subject.with_sound_frames(self.settings.options.layers, journal, |frames| {
+                    let mut results = Vec::new();
+                    for &scale in &self.scales {
+                        let view = job.subject.view(frames, scale);
+                        match view
+                            .draw(&self.settings, canvas)
+                            .with_context(|| job.subject.to_string())
+                        {
+                            Ok(drawn) => results.push(use_it(Rendered {
+                                name: picture_name(&job.name, scale),
+                                view: &view,
+                                drawn,
+                                encoder,
+                            })?),
+                            Err(error) => journal.error(&error),
+                        }
                     }
-                }
-                Ok(results)
-            });
+                    Ok(results)
+                });
             pictures.unwrap_or(Ok(Vec::new()))
         };
         let jobs = self.collection.jobs(self.selection, journal);

@@ -11,7 +11,7 @@ use crate::files::{self, Format, Input, Protected, Reading};
 use crate::geo::Bounds;
 use crate::journal::Journal;
 use crate::kiwi::disc::LevelNumber;
-use crate::kiwi::{Cells, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
+use crate::kiwi::{Cells, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::render::{RenderOptions, Settings, Size};
 use crate::style::{BUILT_IN, Style};
 
@@ -85,12 +85,22 @@ impl SelectArgs {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Selection")]
+pub struct LayerArgs {
+    /// background, roads or names, a list of them, or all
+    #[arg(long, alias = "layer", value_name = "LIST", default_value_t)]
+    pub layers: Layers,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Selection")]
 pub struct FilterArgs {
-    /// Only these elements, such as 2,7-9
+    #[command(flatten)]
+    layers: LayerArgs,
+    /// Of the background, only these elements, such as 2,7-9
     #[arg(long, alias = "element", value_name = "LIST", value_delimiter = ',')]
     #[arg(value_parser = element_range)]
     elements: Vec<TypeRange>,
-    /// Only these type codes, such as 0x141,0x120-0x124
+    /// Of the background, only these type codes, such as 0x141,0x120-0x124
     #[arg(long, alias = "type", value_name = "LIST", value_delimiter = ',')]
     types: Vec<TypeRange>,
 }
@@ -106,7 +116,7 @@ impl FilterArgs {
         let codes = |ranges: &[TypeRange]| {
             ranges.iter().flat_map(|range| range.0.clone()).collect::<Vec<u16>>()
         };
-        let mut options = RenderOptions::new();
+        let mut options = RenderOptions::new().layers(self.layers.layers);
         if !self.elements.is_empty() {
             options =
                 options.elements(codes(&self.elements).into_iter().map(|element| element as u8));
@@ -166,7 +176,19 @@ impl DrawArgs {
     }
 
     pub fn settings(&self, options: &RenderOptions) -> Result<Settings> {
-        Ok(Settings::new(&self.load_style()?, options)?)
+        let style = self.load_style()?;
+        self.warn_of_bare_layers(&style);
+        Ok(Settings::new(&style, options)?)
+    }
+
+    pub fn warn_of_bare_layers(&self, style: &Style) {
+        for (layer, table) in style.bare_layers(self.filter.layers.layers) {
+            console::say(format_args!(
+                "warning: {}: the style has no [[{table}]] rule, so no {layer} are drawn; \
+                 put extends = \"day\" on its first line to use the built-in ones",
+                self.style.display()
+            ));
+        }
     }
 }
 

@@ -148,17 +148,10 @@ fn records_under(
     Ok(drawn.into_iter().chain(hidden).take(MAX_RECORDS_NAMED).collect())
 }
 
-fn note(Hit { frame, record, is_drawn }: &Hit<'_>) -> Note {
-    let name = record.type_code().name().map_or(String::new(), |name| format!(" ({name})"));
-    let text = format!(
-        "element {}, {} of type {}{name}, at byte {}{}",
-        record.element(),
-        record.shape().name(),
-        record.type_code(),
-        record.offset(),
-        if *is_drawn { "" } else { ", not drawn" },
-    );
-    let mut data = json!(Located::of(record, frame, None));
-    data["drawn"] = (*is_drawn).into();
+fn note(&Hit { frame, item, is_drawn }: &Hit<'_>) -> Note {
+    let located = Located::of(item, frame, None);
+    let text = located.in_words(item) + if is_drawn { "" } else { ", not drawn" };
+    let mut data = json!(located);
+    data["drawn"] = is_drawn.into();
     Note { text, data }
 }

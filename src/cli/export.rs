@@ -12,12 +12,12 @@ use super::{Status, stop_flag};
 use crate::batch::{Selection, Subject};
 use crate::files::{self, Content, Input, Protected, StagedFile};
 use crate::journal::Journal;
-use crate::kiwi::{Record, Scale};
+use crate::kiwi::{Item, Scale};
 use crate::{export, workers};
 
 const EXAMPLES: &str = "\
 Examples:
-  bgrender export ALLDATA.KWI -o city.geojson --bbox 24.9,60.1,25,60.2
+  bgrender export ALLDATA.KWI -o city.geojson --layers all --bbox 24.9,60.1,25,60.2
   bgrender export ALLDATA.KWI -o - --level 8 --types 0x120-0x124";
 
 const PARCELS_PER_CHUNK: usize = 4;
@@ -94,21 +94,21 @@ fn stream(
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let filters = args.filter.options();
-    let is_wanted = |record: &&Record<'_>| {
-        (args.include_deleted || !record.is_deleted())
-            && record.permits(args.scale)
-            && filters.passes_filters(record)
+    let is_wanted = |item: &Item<'_>| {
+        (args.include_deleted || !item.is_deleted())
+            && item.scales().permits(args.scale)
+            && filters.passes_filters(*item)
     };
     let features = |(): &mut (), subject: Subject<'_>| {
-        let text = subject.with_sound_frames(journal, |frames| {
+        let text = subject.with_sound_frames(filters.layers, journal, |frames| {
             let (mut text, mut pieces) = (Vec::new(), subject.pieces());
             for frame in frames {
                 let piece = pieces.next();
-                for record in frame.records().iter().filter(is_wanted) {
+                for item in frame.items().filter(is_wanted) {
                     text.extend(b",\n");
                     serde_json::to_writer(
                         &mut text,
-                        &export::feature(record, frame, piece.as_ref()),
+                        &export::feature(item, frame, piece.as_ref()),
                     )?;
                 }
             }

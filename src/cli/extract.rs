@@ -10,6 +10,7 @@ use super::console::{self, Out, counted};
 use crate::batch::Subject;
 use crate::files::{self, Protected};
 use crate::journal::Journal;
+use crate::kiwi::Layers;
 use crate::workers;
 
 const EXAMPLES: &str = "\
@@ -45,9 +46,11 @@ pub fn run(args: &Args) -> Result<Status> {
         let mut saved = 0;
         for piece in subject.pieces() {
             let bytes = piece.read();
-            journal.faults(&input.path, piece.parse(&bytes, false).faults(), |fault| {
-                piece.locate(fault)
-            });
+            journal.faults(
+                &input.path,
+                piece.parse(&bytes, Layers::BACKGROUND, false).faults(),
+                |fault| piece.locate(fault),
+            );
             if let Ok(bytes) = bytes {
                 let path = args.output.join(format!("{}.bin", piece.place()));
                 protected.check(&path)?;

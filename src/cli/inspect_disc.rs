@@ -1,4 +1,4 @@
-//! What `bgrender inspect` says of a disc. It reads the index, and decodes no parcel.
+//! What `bgrender inspect` says of a disc. It reads the index, and of the parcels only a few headers.
 
 use std::path::Path;
 
@@ -6,9 +6,11 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::console::Out;
+use super::inspect_parcel::unread_layers;
 use crate::geo::Bounds;
 use crate::journal::Journal;
-use crate::kiwi::disc::{Disc, Level};
+use crate::kiwi::Layers;
+use crate::kiwi::disc::{Disc, DiscParcel, Level, Piece};
 use crate::render::zooms_of;
 
 struct Census<'d> {
@@ -18,6 +20,7 @@ struct Census<'d> {
     integrated: u64,
     divided: u64,
     bounds: Option<Bounds>,
+    largest: Option<DiscParcel>,
 }
 
 impl<'d> Census<'d> {
@@ -29,8 +32,9 @@ impl<'d> Census<'d> {
             integrated: 0,
             divided: 0,
             bounds: None,
+            largest: None,
         };
-        for parcel in disc.parcels(level, level.grid.all()) {
+        for parcel in disc.parcels_in(level, level.grid.all()) {
             let Ok(parcel) = parcel.inspect_err(|finding| journal.finding(path, finding)) else {
                 continue;
             };
@@ -39,6 +43,10 @@ impl<'d> Census<'d> {
             census.integrated += u64::from(parcel.cells.size().count() > 1);
             census.divided += u64::from(parcel.is_divided());
             census.bounds = Some(census.bounds.map_or(bounds, |all| all.union(bounds)));
+            let len = |parcel: &DiscParcel| parcel.pieces(level).map(|piece| piece.len()).max();
+            if census.largest.as_ref().and_then(len) < len(&parcel) {
+                census.largest = Some(parcel);
+            }
         }
         census
     }
@@ -84,6 +92,15 @@ impl<'d> Census<'d> {
     }
 }
 
+/// The layers in the largest frame of each level, where a town is likeliest.
+fn sampled_layers(levels: &[Census<'_>]) -> Layers {
+    let stored = levels.iter().filter_map(|census| {
+        let piece = census.largest.as_ref()?.pieces(census.level).max_by_key(Piece::len)?;
+        Some(piece.parse(&piece.read(), Layers::NONE, false).stored_layers())
+    });
+    stored.fold(Layers::NONE, |all, layers| all | layers)
+}
+
 fn in_degrees(bounds: Bounds) -> String {
     bounds.wrapped().map(|degrees| ((degrees * 1e4).round() / 1e4).to_string()).join(",")
 }
@@ -93,11 +110,14 @@ pub fn print(
     disc: &Disc,
     path: &Path,
     journal: &Journal,
+    layers: Layers,
     as_json: bool,
 ) -> Result<()> {
     let volume = disc.volume();
-    let levels = disc.levels().iter().map(|level| Census::of(disc, level, path, journal));
+    let levels: Vec<_> =
+        disc.levels().iter().map(|level| Census::of(disc, level, path, journal)).collect();
     let (under, outside) = (volume.under_parcels.name(), volume.outside_parcels.name());
+    let stored = sampled_layers(&levels);
     if as_json {
         return out.json_line(&json!({
             "kind": "disc",
@@ -106,7 +126,8 @@ pub fn print(
             "version": volume.data_version,
             "coverage": disc.coverage().wrapped(),
             "ground": { "parcels": under, "elsewhere": outside },
-            "levels": levels.map(|census| census.to_json()).collect::<Value>(),
+            "layers": stored.names(),
+            "levels": levels.iter().map(Census::to_json).collect::<Value>(),
         }));
     }
     let facts = [
@@ -117,12 +138,11 @@ pub fn print(
         ["coverage", &format!("{} (west, south, east, north)", in_degrees(disc.coverage()))],
         ["ground", &format!("{under} under parcels, {outside} elsewhere")],
     ];
-    out.table(&facts.map(|row| row.map(String::from).to_vec()))?;
+    let facts = facts.map(|row| row.map(String::from).to_vec());
+    out.table(&facts.into_iter().chain(unread_layers(stored, layers)).collect::<Vec<_>>())?;
     out.line("")?;
     let heading = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"]
         .map(String::from)
         .to_vec();
-    out.table(
-        &[heading].into_iter().chain(levels.map(|census| census.to_row())).collect::<Vec<_>>(),
-    )
+    out.table(&[heading].into_iter().chain(levels.iter().map(Census::to_row)).collect::<Vec<_>>())
 }

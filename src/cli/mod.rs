@@ -10,6 +10,7 @@ mod export;
 mod extract;
 mod inspect;
 mod inspect_disc;
+mod inspect_parcel;
 mod manual;
 mod render;
 mod serve;

@@ -70,7 +70,7 @@ pub fn run(args: Args) -> Result<Status> {
         Some(bounds) => Some(region(&input, bounds, settings, args.read.lenient, &journal, encode)),
         None => {
             let (subject, scale) = (subject(&input, &args)?, args.scale.unwrap_or_default());
-            subject.with_sound_frames(&journal, |frames| {
+            subject.with_sound_frames(options.layers, &journal, |frames| {
                 let view = subject.view(frames, scale);
                 let file = encode(
                     view.draw(&settings, &mut Canvas::default())
@@ -165,10 +165,10 @@ fn why_empty(frames: &[Parcel<'_>], settings: &Settings, scale: Scale) -> String
     let wanted = || {
         frames
             .iter()
-            .flat_map(Parcel::live_records)
-            .filter(|record| settings.options.passes_filters(record))
+            .flat_map(Parcel::live_items)
+            .filter(|&item| settings.options.passes_filters(item))
     };
-    let used = wanted().fold(ScaleFlags::default(), |all, record| all.union(record.scales));
+    let used = wanted().fold(ScaleFlags::default(), |all, item| all.union(item.scales()));
     if wanted().next().is_none() {
         "nothing is visible: no record passes --elements and --types".into()
     } else if used.permits(scale) {

@@ -49,6 +49,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let style = args.draw.load_style()?;
+    args.draw.warn_of_bare_layers(&style);
     let settings = Settings::new(
         &style,
         &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options() },

@@ -7,19 +7,19 @@ use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
 
 use super::Status;
-use super::args::{FormatArgs, SelectArgs};
+use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
 use crate::batch::{Collection, Selection, Subject};
 use crate::files::Content;
 use crate::journal::Journal;
-use crate::kiwi::Rule;
 use crate::kiwi::disc::Finding;
+use crate::kiwi::{Layers, Rule};
 use crate::workers;
 
 const EXAMPLES: &str = "\
 Examples:
   bgrender validate parcel.bin
-  bgrender validate ALLDATA.KWI --level 0 --summary
+  bgrender validate ALLDATA.KWI --layers all --level 0 --summary
 
 Exit status: 0 no finding, 1 findings, 2 an input could not be opened.";
 
@@ -41,6 +41,8 @@ pub struct Args {
     #[command(flatten)]
     select: SelectArgs,
     #[command(flatten)]
+    layers: LayerArgs,
+    #[command(flatten)]
     format: FormatArgs,
 }
 
@@ -58,16 +60,21 @@ pub fn run(args: &Args) -> Result<Status> {
         // Findings are printed as they come, so a disc full of them takes no memory.
         out.bytes(if args.json { b"{\"findings\":[" } else { b"" })?;
         let mut separator = "\n";
-        survey(&collection, selection, &journal, &mut tally, |path, finding| {
-            match (args.summary, args.json) {
+        survey(
+            &collection,
+            selection,
+            args.layers.layers,
+            &journal,
+            &mut tally,
+            |path, finding| match (args.summary, args.json) {
                 (true, _) => Ok(()),
                 (_, false) => out.line(format_args!("{}: {finding}", path.display())),
                 (_, true) => {
                     out.bytes(std::mem::replace(&mut separator, ",\n").as_bytes())?;
                     out.json(&to_json(path, finding))
                 }
-            }
-        })?;
+            },
+        )?;
         if tally.parcels == 0 && tally.by_rule.is_empty() && !journal.has_errors() {
             journal.error(&anyhow!("the inputs hold no parcel to validate"));
         }
@@ -81,6 +88,7 @@ pub fn run(args: &Args) -> Result<Status> {
 fn survey(
     collection: &Collection,
     selection: Selection,
+    layers: Layers,
     journal: &Journal,
     tally: &mut Tally,
     mut print: impl FnMut(&Path, &Finding) -> Result<()>,
@@ -99,7 +107,7 @@ fn survey(
     let examine = |job: Result<Subject<'_>, Finding>| match job {
         Err(finding) => (0, vec![finding]),
         Ok(subject) => {
-            let findings = subject.with_frames(true, |frames| {
+            let findings = subject.with_frames(layers, true, |frames| {
                 let faults = frames.iter().enumerate().flat_map(|(index, frame)| {
                     frame.faults().iter().map(move |fault| (index, fault))
                 });

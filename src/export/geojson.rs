@@ -1,11 +1,11 @@
-//! One record as an RFC 7946 feature.
+//! One item as an RFC 7946 feature.
 
 use serde::Serialize;
 
 use super::Located;
 use super::meridian::Half;
 use crate::kiwi::disc::Piece;
-use crate::kiwi::{Parcel, Point, Record, Shape, Vertex, crossing};
+use crate::kiwi::{Item, Parcel, Point, Shape, Vertex, crossing};
 
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
@@ -35,12 +35,17 @@ pub struct Feature {
 }
 
 /// In degrees if `piece` says where the frame lies, else in parcel units.
-pub fn feature(record: &Record<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Feature {
-    Feature { geometry: geometry(record, piece), properties: Located::of(record, frame, piece) }
+pub fn feature(item: Item<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Feature {
+    Feature { geometry: geometry(item, piece), properties: Located::of(item, frame, piece) }
 }
 
-fn geometry(record: &Record<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> {
-    let halves = piece.map_or(vec![Half::WHOLE], |piece| Half::of(record, piece));
+fn geometry(item: Item<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> {
+    let drawn = |point| Vertex { point, pen_down: true };
+    let (shape, mut walk): (Shape, Vec<Vertex>) = match item {
+        Item::Record(record) => (record.shape(), record.vertices().collect()),
+        Item::Road(road) => (Shape::Line, road.points().map(drawn).collect()),
+    };
+    let halves = piece.map_or(vec![Half::WHOLE], |piece| Half::of(&walk, piece));
     let position = |point: Point, half: &Half| match piece {
         None => Position::Units([point.x, point.y]),
         Some(piece) => {
@@ -52,12 +57,18 @@ fn geometry(record: &Record<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> 
         vertices.iter().map(|vertex| position(vertex.point, half)).collect::<Line>()
     };
 
-    match record.shape() {
-        Shape::Point => {
-            Some(Geometry::Point(position(record.vertices().next()?.point, halves.first()?)))
+    match (shape, item) {
+        (Shape::Point, _) => Some(Geometry::Point(position(walk.first()?.point, halves.first()?))),
+        (Shape::Area, Item::Record(record)) => {
+            let mut polygons = Vec::new();
+            for half in &halves {
+                for rings in crossing::polygons(half.rings(crossing::simple_rings(record))) {
+                    polygons.push(rings.iter().map(|ring| line(ring, half)).collect());
+                }
+            }
+            one_or_many(polygons, Geometry::Polygon, Geometry::MultiPolygon)
         }
-        Shape::Line => {
-            let mut walk: Vec<Vertex> = record.vertices().collect();
+        _ => {
             walk.dedup_by_key(|vertex| vertex.point);
             let mut lines = Vec::new();
             for chain in walk.chunk_by(|_, end| end.pen_down).filter(|chain| chain.len() > 1) {
@@ -66,15 +77,6 @@ fn geometry(record: &Record<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> 
                 }
             }
             one_or_many(lines, Geometry::LineString, Geometry::MultiLineString)
-        }
-        Shape::Area => {
-            let mut polygons = Vec::new();
-            for half in &halves {
-                for rings in crossing::polygons(half.rings(crossing::simple_rings(record))) {
-                    polygons.push(rings.iter().map(|ring| line(ring, half)).collect());
-                }
-            }
-            one_or_many(polygons, Geometry::Polygon, Geometry::MultiPolygon)
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::kiwi::disc::Piece;
 use crate::kiwi::rings::{self, Ring};
-use crate::kiwi::{Point, Record, Vertex};
+use crate::kiwi::{Point, Vertex};
 
 /// The part of a record on one side of the antimeridian.
 #[derive(Clone, Copy, Debug)]
@@ -18,8 +18,8 @@ pub struct Half {
 impl Half {
     pub const WHOLE: Self = Self { cut: None, turn: 0.0 };
 
-    pub fn of(record: &Record<'_>, piece: &Piece<'_>) -> Vec<Self> {
-        let xs = || record.vertices().map(|vertex| vertex.point.x);
+    pub fn of(walk: &[Vertex], piece: &Piece<'_>) -> Vec<Self> {
+        let xs = || walk.iter().map(|vertex| vertex.point.x);
         let (least, most) = (xs().min().unwrap_or(0), xs().max().unwrap_or(0));
         let turn = ((piece.lon(least.into()) + 180.0) / 360.0).floor() * 360.0;
         let degrees_per_unit = (piece.lon(4096.0) - piece.lon(0.0)) / 4096.0;

@@ -1,8 +1,10 @@
-//! Records as JSON and as GeoJSON.
+//! What a parcel holds, as JSON and as GeoJSON.
 
-mod attributes;
 mod geojson;
+mod item;
 mod meridian;
+mod record;
+mod road;
 
-pub use self::attributes::{Decoded, Located};
 pub use self::geojson::feature;
+pub use self::item::{Decoded, Located};

@@ -1,9 +1,8 @@
-//! A record's fields under their JSON keys, the same in every command.
+//! A background record's fields under their JSON keys.
 
 use serde::Serialize;
 
-use crate::kiwi::disc::Piece;
-use crate::kiwi::{Parcel, Pointer, Record};
+use crate::kiwi::{Pointer, Record};
 
 #[derive(Debug, Serialize)]
 struct Height {
@@ -71,50 +70,19 @@ impl Attributes {
     }
 }
 
-/// A record with its geometry as it is stored.
+/// Its geometry as it is stored.
 #[derive(Debug, Serialize)]
-pub struct Decoded {
-    #[serde(flatten)]
-    attributes: Attributes,
+pub struct Geometry {
     points: Vec<[i32; 2]>,
     /// One for each edge.
     pen_down: Vec<bool>,
 }
 
-impl Decoded {
+impl Geometry {
     pub fn of(record: &Record<'_>) -> Self {
         Self {
-            attributes: Attributes::of(record),
             points: record.vertices().map(|vertex| [vertex.point.x, vertex.point.y]).collect(),
             pen_down: record.vertices().skip(1).map(|vertex| vertex.pen_down).collect(),
-        }
-    }
-}
-
-/// A record with where it was found.
-#[derive(Debug, Serialize)]
-pub struct Located {
-    #[serde(flatten)]
-    attributes: Attributes,
-    type_name: Option<&'static str>,
-    offset: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    class: Option<u16>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    level: Option<i8>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    parcel: Option<String>,
-}
-
-impl Located {
-    pub fn of(record: &Record<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Self {
-        Self {
-            attributes: Attributes::of(record),
-            type_name: record.type_code().name(),
-            offset: record.offset(),
-            class: frame.class_of(record).map(|class| class.0),
-            level: piece.map(|piece| piece.level.number.0),
-            parcel: piece.map(|piece| piece.place().to_string()),
         }
     }
 }

@@ -70,6 +70,22 @@ impl<'a> Cursor<'a> {
         Ok(taken)
     }
 
+    /// Takes a record whose first word holds its size in twelve bits, of at least `least` bytes.
+    pub fn record(
+        &mut self,
+        least: usize,
+        scope: Scope,
+        what: impl Display,
+    ) -> Result<Self, Fault> {
+        let offset = self.offset;
+        let len = self.clone().size12(&what)?.bytes();
+        if len < least {
+            let message = format!("expected a record size of at least {least} bytes, found {len}");
+            return Err(Fault::new(scope.1, offset, message));
+        }
+        Ok(Self::new(self.take(len, what)?, offset, scope))
+    }
+
     pub fn array<const N: usize>(&mut self, what: impl Display) -> Result<[u8; N], Fault> {
         let array = *self.rest.first_chunk().ok_or_else(|| self.short(N, &what))?;
         *self = self.at(N);
@@ -86,6 +102,11 @@ impl<'a> Cursor<'a> {
 
     pub fn size16(&mut self, what: &str) -> Result<Words, Fault> {
         Ok(Words(self.u16(what)?.into()))
+    }
+
+    /// A size under four bits of flags.
+    pub fn size12(&mut self, what: impl Display) -> Result<Words, Fault> {
+        Ok(Words(bits(self.u16(what)?, 11, 0).into()))
     }
 
     /// All ones means absent.

@@ -3,6 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::Rule;
+use super::fault::Log;
+
 /// The side of one cell of a level's grid, in parcel units.
 pub const CELL_UNITS: i32 = 4096;
 
@@ -102,6 +105,22 @@ impl Extent {
     pub fn contains(self, point: Point) -> bool {
         let (x, y) = (f64::from(point.x), f64::from(point.y));
         x > self.west - 1.0 && x < self.east + 1.0 && y > self.south - 1.0 && y < self.north + 1.0
+    }
+
+    /// Notes the first of `points` that lies outside; `offset` is their record's.
+    pub(super) fn check_holds(
+        self,
+        mut points: impl Iterator<Item = Point>,
+        offset: u64,
+        log: &mut Log,
+    ) {
+        if let Some(Point { x, y }) = points.find(|&point| !self.contains(point)) {
+            let Self { west, south, east, north } = self;
+            let message = format!(
+                "({x}, {y}) lies outside the parcel's ({west:.0}, {south:.0}) to ({east:.0}, {north:.0})"
+            );
+            log.add(Rule::OutsideParcel, offset, message);
+        }
     }
 
     /// The borders that `point` lies on or beyond.

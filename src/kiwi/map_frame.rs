@@ -1,9 +1,8 @@
-//! The map frame: one parcel's header, and the directory that leads to its background.
+//! The map frame: one parcel's header, and the directory that leads to its frames.
 
-use super::background;
 use super::cursor::{Cursor, Scope, Words, bits};
 use super::fault::Log;
-use super::{Cells, Fault, Rule};
+use super::{Cells, Fault, Layers, Rule};
 use crate::geo::LonLat;
 
 pub const FRAME: Scope = Scope("the map frame", Rule::FrameBounds);
@@ -57,7 +56,7 @@ impl Entry {
         })
     }
 
-    fn present_start(self) -> Option<usize> {
+    pub fn present_start(self) -> Option<usize> {
         self.start.filter(|_| self.size.0 > 0).map(Words::bytes)
     }
 }
@@ -73,8 +72,9 @@ pub struct MapHeader {
     pub position: [u8; 2],
     layout_word: u16,
     pub directory_start: usize,
-    roads: Entry,
+    pub roads: Entry,
     pub background: Entry,
+    pub names: Option<Entry>,
 }
 
 impl MapHeader {
@@ -88,6 +88,16 @@ impl MapHeader {
         let regions = frame.at(REGION_COUNT_AT).u16("the number of regions")?;
         let directory_start = REGION_COUNT_AT + 2 + REGION_LEN * usize::from(regions);
         let mut directory = frame.at(directory_start);
+        let (roads, background) = (Entry::read(&mut directory)?, Entry::read(&mut directory)?);
+        // The header ends where the data starts, or earlier if its size is credible and says so.
+        let stated_end = Some(stated_len).filter(|&len| len >= directory_start + 2 * ENTRY_LEN);
+        let entry = |index: usize, known: &[Entry]| {
+            let starts = known.iter().filter_map(|entry| entry.present_start());
+            let end = starts.chain(stated_end).fold(frame.len(), usize::min);
+            let start = directory_start + index * ENTRY_LEN;
+            (start + ENTRY_LEN <= end).then(|| Entry::read(&mut frame.at(start)).ok())?
+        };
+        let names = entry(2, &[roads, background]);
         Ok(Self {
             offset: frame.offset(),
             stated_len,
@@ -95,8 +105,9 @@ impl MapHeader {
             position,
             layout_word,
             directory_start,
-            roads: Entry::read(&mut directory)?,
-            background: Entry::read(&mut directory)?,
+            roads,
+            background,
+            names,
         })
     }
 
@@ -109,25 +120,32 @@ impl MapHeader {
         self.directory_start + 2 * ENTRY_LEN
     }
 
-    /// The background frame, or as much of it as `frame` holds.
-    pub fn background<'a>(&self, frame: Cursor<'a>, log: &mut Log) -> Option<Cursor<'a>> {
-        let (start, len) = (self.background.present_start()?, self.background.size.bytes());
-        let background = frame.at(start).up_to(len, background::FRAME);
-        if start < self.min_len() || background.len() < len {
+    /// The frame that `entry` leads to, or as much of it as `frame` holds.
+    pub fn follow<'a>(
+        &self,
+        entry: Entry,
+        scope: Scope,
+        frame: Cursor<'a>,
+        log: &mut Log,
+    ) -> Option<Cursor<'a>> {
+        let (start, len) = (entry.present_start()?, entry.size.bytes());
+        let inner = frame.at(start).up_to(len, scope);
+        if start < self.min_len() || inner.len() < len {
             let message = format!(
-                "expected the background frame between the header and the map frame's end at \
+                "expected {} between the header and the map frame's end at \
                  byte {}, but it spans bytes {} to {}",
+                scope.0,
                 frame.end(),
-                background.offset(),
-                background.offset().saturating_add(len as u64),
+                inner.offset(),
+                inner.offset().saturating_add(len as u64),
             );
-            log.add(Rule::FrameBounds, self.background.field_offset, message);
+            log.add(Rule::FrameBounds, entry.field_offset, message);
         }
-        (start >= self.min_len() && background.len() > 0).then_some(background)
+        (start >= self.min_len() && inner.len() > 0).then_some(inner)
     }
 
     /// Notes the faults that reading does not depend on.
-    pub fn lint(&self, frame: Cursor<'_>, log: &mut Log) {
+    pub fn lint(&self, frame: Cursor<'_>, followed: Layers, log: &mut Log) {
         let mut entries = vec![self.roads, self.background];
         if self.stated_len >= self.min_len() + ENTRY_LEN {
             entries.extend(Entry::read(&mut frame.at(self.min_len())));
@@ -144,12 +162,13 @@ impl MapHeader {
             );
             log.add(Rule::MapHeaderSize, self.offset, message);
         }
-        for entry in entries {
+        for (entry, layer) in
+            entries.into_iter().zip([Layers::ROADS, Layers::BACKGROUND, Layers::NAMES])
+        {
             let end = entry.present_start().map(|start| start.saturating_add(entry.size.bytes()));
             if entry.start.is_none() && entry.size.0 > 0 {
                 log.add(Rule::SizeMismatch, entry.field_offset, "an absent frame has a size");
-            } else if end > Some(frame.len()) && entry.field_offset != self.background.field_offset
-            {
+            } else if end > Some(frame.len()) && !followed.contains(layer) {
                 log.add(
                     Rule::SizeMismatch,
                     entry.field_offset,

@@ -1,11 +1,11 @@
-//! A parcel: a background frame, alone or inside its map frame, decoded.
+//! A parcel: a map frame or a bare background frame, with the layers that were asked for decoded.
 
 use super::background::{self, lint};
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Scope};
 use super::fault::Log;
-use super::map_frame::{self, Layout, MapHeader};
-use super::sniff;
-use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, MAX_ELEMENTS, Record, ScaleFlags};
+use super::map_frame::{self, Entry, Layout, MapHeader};
+use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, Item, Layers, MAX_ELEMENTS, Point};
+use super::{Record, Road, ScaleFlags, road, sniff};
 
 /// How far a bare frame's points may overshoot the cells that it is taken to span.
 const EXTENT_SLACK: i32 = 128;
@@ -27,19 +27,25 @@ pub struct ReadOptions<'a> {
     pub share: Option<Extent>,
     /// The class of each element, from the disc's level record.
     pub classes: Option<&'a [ClassCode]>,
+    pub layers: Layers,
     /// Also looks for the faults that do not bear on drawing.
     pub thorough: bool,
 }
 
-/// The background records of one parcel, borrowed from its bytes.
+/// One parcel, borrowed from its bytes. Parsing decodes its background; its roads and names are
+/// decoded when they are asked for or drawn.
 #[derive(Clone, Debug)]
 pub struct Parcel<'a> {
     pub(crate) header: Option<MapHeader>,
     pub(crate) cells: Cells,
     /// The part of the cells that the frame covers; areas are cut at its border.
     pub(crate) share: Extent,
-    classes: Option<&'a [ClassCode]>,
+    bytes: &'a [u8],
+    kind: FrameKind,
+    options: ReadOptions<'a>,
+    is_strict: bool,
     records: Vec<Record<'a>>,
+    pub(crate) roads: Vec<Road<'a>>,
     pub(crate) faults: Vec<Fault>,
 }
 
@@ -49,11 +55,7 @@ impl<'a> Parcel<'a> {
     /// # Errors
     /// If the bytes are neither, are cut short or contradict their own sizes.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Fault> {
-        let parcel = Self::parse_lenient(bytes)?;
-        match parcel.first_error() {
-            Some(fault) => Err(fault.clone()),
-            None => Ok(parcel),
-        }
+        Self::parse_lenient(bytes)?.strictly()
     }
 
     /// Decodes what it can, and lists what it skipped under [`faults`](Self::faults).
@@ -66,40 +68,91 @@ impl<'a> Parcel<'a> {
 
     pub(crate) fn read(bytes: &'a [u8], kind: FrameKind, options: ReadOptions<'a>) -> Self {
         let mut log = Log { faults: Vec::new(), keeps_notes: options.thorough };
-        let (header, frame) = match kind {
-            FrameKind::Background => {
-                (None, Some(Cursor::new(bytes, options.offset, background::FRAME)))
+        let outer = Cursor::new(bytes, options.offset, map_frame::FRAME);
+        let header =
+            (kind == FrameKind::MapFrame).then(|| log.or_skip(MapHeader::read(outer))).flatten();
+        if let Some(header) = header.as_ref().filter(|_| options.thorough) {
+            header.lint(outer, options.layers, &mut log);
+        }
+        let frame_of =
+            |layer, entry: fn(&MapHeader) -> Option<Entry>, scope: Scope, log: &mut Log| {
+                let header = header.as_ref().filter(|_| options.layers.contains(layer))?;
+                header.follow(entry(header)?, scope, outer, log)
+            };
+
+        let frame = match kind {
+            FrameKind::Background if options.layers.contains(Layers::BACKGROUND) => {
+                Some(Cursor::new(bytes, options.offset, background::FRAME))
             }
-            FrameKind::MapFrame => {
-                let outer = Cursor::new(bytes, options.offset, map_frame::FRAME);
-                let header = log.or_skip(MapHeader::read(outer));
-                let frame = header.as_ref().and_then(|header| {
-                    if options.thorough {
-                        header.lint(outer, &mut log);
-                    }
-                    header.background(outer, &mut log)
-                });
-                (header, frame)
-            }
+            _ => frame_of(
+                Layers::BACKGROUND,
+                |header| Some(header.background),
+                background::FRAME,
+                &mut log,
+            ),
         };
         let max_elements = options.classes.map_or(MAX_ELEMENTS, <[_]>::len);
         let records =
             frame.map_or_else(Vec::new, |frame| background::read(frame, max_elements, &mut log));
+        let roads = frame_of(Layers::ROADS, |header| Some(header.roads), road::FRAME, &mut log)
+            .map_or_else(Vec::new, |frame| road::read(frame, &mut log));
 
         let layout = header.as_ref().map(MapHeader::layout);
         let cells = options
             .cells
             .or(layout.map(Layout::cells))
             .unwrap_or_else(|| smallest_square(&records));
+        let points = records.iter().flat_map(Record::vertices).map(|vertex| vertex.point);
+        let points = points.chain(roads.iter().flat_map(Road::points));
         let share =
-            options.share.or_else(|| usual_share(layout?, &records)).unwrap_or(cells.extent());
+            options.share.or_else(|| usual_share(layout?, points)).unwrap_or(cells.extent());
         for record in &records {
             lint::check(record, share, &mut log);
         }
-        Self { header, cells, share, classes: options.classes, records, faults: log.faults }
+        for road in roads.iter().filter(|road| options.thorough && !road.is_deleted()) {
+            road.lint(share, &mut log);
+        }
+        let faults = log.faults;
+        Self {
+            header,
+            cells,
+            share,
+            bytes,
+            kind,
+            options,
+            is_strict: false,
+            records,
+            roads,
+            faults,
+        }
     }
 
-    /// Every record in drawing order, deleted ones included.
+    pub(crate) fn strictly(self) -> Result<Self, Fault> {
+        match self.first_error() {
+            Some(fault) => Err(fault.clone()),
+            None => Ok(Self { is_strict: true, ..self }),
+        }
+    }
+
+    /// The same bytes with other layers decoded, as strictly as before.
+    pub(crate) fn with_layers(&self, layers: Layers) -> Result<Self, Fault> {
+        let parcel = Self::read(self.bytes, self.kind, ReadOptions { layers, ..self.options });
+        if self.is_strict { parcel.strictly() } else { Ok(parcel) }
+    }
+
+    pub(crate) fn layers(&self) -> Layers {
+        self.options.layers
+    }
+
+    /// Decodes its roads, in drawing order, deleted ones included.
+    ///
+    /// # Errors
+    /// If the road frame is damaged. A parcel that was parsed leniently skips the damage.
+    pub fn roads(&self) -> Result<Vec<Road<'a>>, Fault> {
+        Ok(self.with_layers(Layers::ROADS)?.roads)
+    }
+
+    /// Every background record in drawing order, deleted ones included.
     pub fn records(&self) -> &[Record<'a>] {
         &self.records
     }
@@ -114,15 +167,34 @@ impl<'a> Parcel<'a> {
     }
 
     pub(crate) fn class_of(&self, record: &Record<'_>) -> Option<ClassCode> {
-        self.classes?.get(usize::from(record.element())).copied()
+        self.options.classes?.get(usize::from(record.element())).copied()
     }
 
-    pub(crate) fn live_records(&self) -> impl Iterator<Item = &Record<'a>> {
-        self.records.iter().filter(|record| !record.is_deleted())
+    /// All that was decoded, in drawing order.
+    pub(crate) fn items(&self) -> impl DoubleEndedIterator<Item = Item<'_>> {
+        self.records.iter().map(Item::Record).chain(self.roads.iter().map(Item::Road))
+    }
+
+    pub(crate) fn live_items(&self) -> impl Iterator<Item = Item<'_>> {
+        self.items().filter(|item| !item.is_deleted())
     }
 
     pub(crate) fn scales_in_use(&self) -> ScaleFlags {
-        self.live_records().fold(ScaleFlags::default(), |all, record| all.union(record.scales))
+        self.live_items().fold(ScaleFlags::default(), |all, item| all.union(item.scales()))
+    }
+
+    /// The layers that the directory has a frame for, decoded or not.
+    pub(crate) fn stored_layers(&self) -> Layers {
+        let Some(header) = &self.header else { return Layers::BACKGROUND };
+        let entries = [
+            (Layers::BACKGROUND, Some(header.background)),
+            (Layers::ROADS, Some(header.roads)),
+            (Layers::NAMES, header.names),
+        ];
+        let stored = entries
+            .into_iter()
+            .filter_map(|(layer, entry)| entry?.present_start().and(Some(layer)));
+        stored.fold(Layers::NONE, |all, layer| all | layer)
     }
 }
 
@@ -135,11 +207,10 @@ fn smallest_square(records: &[Record<'_>]) -> Cells {
 }
 
 /// Only its disc knows a part's share; the known discs' divisions serve if the records fit them.
-fn usual_share(layout: Layout, records: &[Record<'_>]) -> Option<Extent> {
+fn usual_share(layout: Layout, mut points: impl Iterator<Item = Point>) -> Option<Extent> {
     let Layout::Divided { division_type: kind @ (1 | 2), column, row } = layout else {
         return None;
     };
     let share = Extent::of_part(column, row, Cells::square(1 << kind));
-    let mut points = records.iter().flat_map(Record::vertices);
-    points.all(|vertex| share.contains(vertex.point)).then_some(share)
+    points.all(|point| share.contains(point)).then_some(share)
 }

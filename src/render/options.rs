@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::kiwi::disc::LevelNumber;
-use crate::kiwi::{Record, Scale, TypeCode};
+use crate::kiwi::{Item, Layers, Scale, TypeCode};
 
 pub const MAX_SIDE: u32 = 16_384;
 
@@ -29,10 +29,11 @@ impl FromStr for Size {
     }
 }
 
-/// How to draw. By default: 512 pixels square, anti-aliased, on the ground colour.
+/// How to draw. By default: the background alone, 512 pixels square, anti-aliased, on the ground colour.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RenderOptions {
+    pub(crate) layers: Layers,
     pub(crate) size: Size,
     pub(crate) scale: Option<Scale>,
     pub(crate) level: Option<LevelNumber>,
@@ -46,6 +47,7 @@ pub struct RenderOptions {
 impl Default for RenderOptions {
     fn default() -> Self {
         Self {
+            layers: Layers::BACKGROUND,
             size: Size::Side(512),
             scale: None,
             level: None,
@@ -62,6 +64,11 @@ impl RenderOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The layers to draw.
+    pub fn layers(self, layers: Layers) -> Self {
+        Self { layers, ..self }
     }
 
     /// The size of a parcel's picture. Tiles are always 256 pixels square.
@@ -94,17 +101,18 @@ impl RenderOptions {
         Self { antialias, ..self }
     }
 
-    /// Draws only these elements.
+    /// Of the background, draws only these elements.
     pub fn elements(self, elements: impl IntoIterator<Item = u8>) -> Self {
         Self { elements: Some(sorted_set(elements)), ..self }
     }
 
-    /// Draws only these type codes.
+    /// Of the background, draws only these type codes.
     pub fn types(self, types: impl IntoIterator<Item = TypeCode>) -> Self {
         Self { types: Some(sorted_set(types)), ..self }
     }
 
-    pub(crate) fn passes_filters(&self, record: &Record<'_>) -> bool {
+    pub(crate) fn passes_filters(&self, item: Item<'_>) -> bool {
+        let Item::Record(record) = item else { return true };
         self.elements.as_ref().is_none_or(|elements| elements.contains(&record.element()))
             && self
                 .types
@@ -116,15 +124,26 @@ impl RenderOptions {
         fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
             items.into_iter().map(|item| item.to_string() + ",").collect()
         }
-        let Self { size: _, scale, level, pixel_ratio, transparent, antialias, elements, types } =
-            self;
+        let Self {
+            layers,
+            size: _,
+            scale,
+            level,
+            pixel_ratio,
+            transparent,
+            antialias,
+            elements,
+            types,
+        } = self;
         let lists = [
             list(scale),
             list(level),
             list(elements.iter().flatten()),
             list(types.iter().flatten()),
         ];
-        format!("{} {pixel_ratio} {transparent} {antialias}", lists.join(" "))
+        let layers =
+            if *layers == Layers::BACKGROUND { String::new() } else { format!(" {layers}") };
+        format!("{} {pixel_ratio} {transparent} {antialias}{layers}", lists.join(" "))
     }
 }
 

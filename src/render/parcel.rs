@@ -1,23 +1,29 @@
 //! One parcel, stretched over a picture.
 
-use super::raster::Canvas;
+use super::raster::{Canvas, Window};
 use super::scene::{Placement, Sheet, paint};
 use super::{RenderError, RenderOptions, Settings};
-use crate::kiwi::disc::{Disc, Ground};
+use crate::kiwi::disc::{Disc, Finding, Ground};
 use crate::kiwi::{Parcel, Scale};
 use crate::picture::{Drawn, Picture};
-use crate::style::Style;
+use crate::style::{Style, Viewing};
+
+/// The finest level of the known disc has this many cells round the globe.
+const CELLS_ROUND_THE_GLOBE: f64 = 11_520.0;
 
 /// Draws a parcel's whole extent onto a picture, north up.
 ///
 /// # Errors
-/// If the options are out of range, or the picture is past the limits of size or work.
+/// If the options are out of range, a layer that they name is damaged, or the picture is past the limits of size or work.
 pub fn render(
     parcel: &Parcel<'_>,
     style: &Style,
     options: &RenderOptions,
 ) -> Result<Picture, RenderError> {
     let settings = Settings::new(style, options)?;
+    let relayered = (options.layers != parcel.layers()).then(|| parcel.with_layers(options.layers));
+    let relayered = relayered.transpose().map_err(Finding::from)?;
+    let parcel = relayered.as_ref().unwrap_or(parcel);
     let view = ParcelView::loose(std::slice::from_ref(parcel), options.scale.unwrap_or_default());
     let mut canvas = Canvas::default();
     Ok(view.draw(&settings, &mut canvas)?.to_picture())
@@ -44,16 +50,24 @@ impl<'a> ParcelView<'a> {
         }
     }
 
-    /// Whether the parcel has records, and none of them is drawn.
+    /// A parcel has no zoom. Lengths grow as they would if it were of the known disc's finest level.
+    pub(super) fn viewing(&self, settings: &Settings, window: Window) -> Viewing {
+        let columns = self.frames.first().map_or(1, |frame| frame.cells.columns);
+        let tiles_across = f64::from(window.width) / f64::from(settings.tile_size());
+        let zoom = libm::log2(tiles_across / f64::from(columns) * CELLS_ROUND_THE_GLOBE);
+        Viewing { scale: self.scale, zoom, is_map: false }
+    }
+
+    /// Whether the parcel has content, and none of it is drawn.
     pub fn hides_everything(&self, settings: &Settings) -> bool {
-        let mut looks = self
-            .frames
-            .iter()
+        let Ok(window) = settings.window() else { return false };
+        let viewing = self.viewing(settings, window);
+        let mut drawn = (self.frames.iter())
             .flat_map(|frame| {
-                frame.live_records().map(|record| settings.look(frame, record, self.scale))
+                frame.live_items().map(move |item| settings.draws(frame, item, viewing))
             })
             .peekable();
-        looks.peek().is_some() && looks.all(|look| look.is_none())
+        drawn.peek().is_some() && !drawn.any(|is_drawn| is_drawn)
     }
 
     pub fn draw<'c>(
@@ -62,19 +76,15 @@ impl<'a> ParcelView<'a> {
         canvas: &'c mut Canvas,
     ) -> Result<Drawn<'c>, RenderError> {
         let window = settings.window()?;
-        let sheets: Vec<Sheet> = (self.frames.iter())
-            .map(|frame| {
-                Sheet::new(
-                    settings.styled(frame, self.scale, |_| true),
-                    &Placement::filling(frame, window),
-                )
-            })
-            .collect();
+        let viewing = self.viewing(settings, window);
+        let sheet =
+            |frame| settings.sheet(frame, viewing, &Placement::filling(frame, window), None);
+        let sheets: Vec<Sheet> = self.frames.iter().map(sheet).collect();
         canvas.begin(window, settings.ground(self.grounds.1), settings.options.antialias);
         for sheet in &sheets {
             canvas.set_ground(sheet.patch, settings.ground(self.grounds.0));
         }
-        paint::sheets(canvas, &sheets.iter().collect::<Vec<_>>());
+        paint(canvas, &sheets.iter().collect::<Vec<_>>(), None);
         canvas.finish()
     }
 }

@@ -1,20 +1,20 @@
-//! Finds the records under given pixels, by drawing each one alone.
+//! Finds the items under given pixels, by drawing each one alone.
 
 use super::map::{Atlas, MapView};
 use super::raster::{Canvas, Window};
-use super::scene::{Placement, Sheet, paint};
+use super::scene::{Placement, Roads, Sheet, paint};
 use super::{ParcelView, Settings};
 use crate::kiwi::disc::Piece;
-use crate::kiwi::{Parcel, Record, Scale, Shape};
+use crate::kiwi::{Item, Parcel, Shape};
 use crate::picture::Drawn;
-use crate::style::{Color, Look, Pen, Symbol};
+use crate::style::{Color, Look, Pen, RoadLook, Symbol, Viewing};
 
 /// A search gives up after drawing this many pixels, bar the last record's.
 const MAX_PIXELS: usize = 1 << 30;
 
 pub struct Hit<'a> {
     pub frame: &'a Parcel<'a>,
-    pub record: &'a Record<'a>,
+    pub item: Item<'a>,
     /// False if the delete flag, the scale flags, a filter or the style hide it.
     pub is_drawn: bool,
 }
@@ -31,7 +31,7 @@ pub fn hits_in_parcel(
     for frame in view.frames {
         let probe = Probe {
             settings,
-            scale: view.scale,
+            viewing: view.viewing(settings, whole),
             window,
             placement: Placement::filling(frame, whole),
         };
@@ -45,22 +45,25 @@ impl Atlas {
         self.for_each_piece(view, |piece| {
             let Ok((piece, turn)) = piece else { return };
             let bytes = piece.read();
-            let placement =
-                Placement::on_map(piece.share(), piece.bounds().shifted(-turn), view.mercator);
+            let placement = view.placement(&piece, turn);
             let probe = Probe {
                 settings: &self.settings,
-                scale: view.detail.scale,
+                viewing: view.viewing(),
                 window: view.window,
                 placement,
             };
-            probe.run(&piece.parse(&bytes, false), |_, _| true, |hit| visit(&piece, hit));
+            probe.run(
+                &piece.parse(&bytes, self.settings.options.layers, false),
+                |_, _| true,
+                |hit| visit(&piece, hit),
+            );
         });
     }
 }
 
 struct Probe<'a> {
     settings: &'a Settings,
-    scale: Scale,
+    viewing: Viewing,
     window: Window,
     placement: Placement,
 }
@@ -74,14 +77,11 @@ impl Probe<'_> {
     ) {
         let mut canvas = Canvas::default();
         let mut pixels = 0;
-        for record in parcel.records().iter().rev() {
-            let look = self.settings.look(parcel, record, self.scale).map(|(_, look)| look);
-            let silhouette = silhouette(record.shape(), look, self.settings.options.pixel_ratio);
-            let sheet = Sheet::new(std::iter::once((record, 0, silhouette)), &self.placement);
-            let inked = sheet.runs.first().map(|run| run.bounds.grown(silhouette.reach(run.shape)));
-            let Some(window) = inked.and_then(|inked| self.window.cropped(inked)) else { continue };
+        for item in parcel.items().rev() {
+            let sheet = self.silhouette(parcel, item);
+            let Some(window) = self.window.cropped(sheet.ink()) else { continue };
             canvas.begin(window, Color::CLEAR, true);
-            paint::sheets(&mut canvas, &[&sheet]);
+            paint(&mut canvas, &[&sheet], None);
             let picture = canvas.finish().map(Drawn::to_picture);
             let is_under = picture.iter().flat_map(|picture| picture.rows()).zip(window.top..).any(
                 |(row, y)| {
@@ -89,11 +89,38 @@ impl Probe<'_> {
                 },
             );
             if is_under {
-                visit(Hit { frame: parcel, record, is_drawn: look.is_some() });
+                visit(Hit {
+                    frame: parcel,
+                    item,
+                    is_drawn: self.settings.draws(parcel, item, self.viewing),
+                });
             }
             pixels += window.area();
             if pixels > MAX_PIXELS {
                 break;
+            }
+        }
+    }
+
+    /// The item alone, in black. A hidden one gets a slim look.
+    fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Sheet {
+        let (settings, placement) = (self.settings, &self.placement);
+        let ratio = settings.options.pixel_ratio;
+        match item {
+            Item::Record(record) => {
+                let look = settings.look(parcel, record, self.viewing).map(|(_, look)| look);
+                let look = silhouette(record.shape(), look, ratio);
+                Sheet::new(std::iter::once((record, 0, look)), Roads::default(), placement)
+            }
+            Item::Road(road) => {
+                let pens = settings
+                    .road_looks(road, self.viewing)
+                    .filter_map(|look| look.casing.or(look.stroke));
+                let pen = Pen::solid(Color::BLACK, pens.map(|pen| pen.width).fold(ratio, f64::max));
+                let look = RoadLook { casing: None, stroke: Some(pen), arrows: None };
+                let roads =
+                    Roads::new(std::iter::once(road), |_, _| Some(0), |_| Some(look), placement);
+                Sheet::new(std::iter::empty(), roads, placement)
             }
         }
     }
@@ -108,8 +135,7 @@ fn silhouette(shape: Shape, look: Option<Look>, pixel_ratio: f64) -> Look {
         ..Look::default()
     };
     let look = look.unwrap_or(Look { fill: Some(Color::BLACK), ..slim.scaled(pixel_ratio) });
-    let solid =
-        |pen: Pen| Pen { cap: pen.cap, join: pen.join, ..Pen::solid(Color::BLACK, pen.width) };
+    let solid = |pen: Pen| pen.redrawn(Color::BLACK, pen.width).undashed();
     Look {
         fill: look.fill.map(|_| Color::BLACK).filter(|_| shape != Shape::Line),
         stroke: look.stroke.map(solid),

@@ -4,11 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::options::MAX_SIDE;
 use super::raster::Window;
+use super::scene::{Placement, Roads, Sheet, Stage};
 use super::{RenderError, RenderOptions, Size};
 use crate::geo::TILE_SIZE;
 use crate::kiwi::disc::Ground;
-use crate::kiwi::{Parcel, Record, Scale};
-use crate::style::{Color, Look, Style};
+use crate::kiwi::{Item, Link, Parcel, Record, Road};
+use crate::style::{Color, Look, RoadLook, Style, Viewing};
 
 const MAX_PIXELS: u64 = 1 << 26;
 const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
@@ -35,10 +36,10 @@ impl Settings {
             )));
         }
         let identity = xxhash_rust::xxh3::xxh3_128(
-            format!("{:x} {}", style.fingerprint(), options.identity()).as_bytes(),
+            format!("{:x} {}", style.fingerprint(options.layers), options.identity()).as_bytes(),
         );
         let style = style.scaled(ratio);
-        Ok(Self { options: options.clone(), reach: style.reach(), style, identity })
+        Ok(Self { options: options.clone(), reach: style.reach(options.layers), style, identity })
     }
 
     /// The window of a parcel's picture.
@@ -81,28 +82,68 @@ impl Settings {
         }
     }
 
-    /// The records that are drawn and `is_wanted`, each with the number of its rule and its look.
-    pub(super) fn styled<'p>(
+    /// Styles and projects a frame. With `only`, it leaves out what other stages draw.
+    pub(super) fn sheet(
         &self,
-        parcel: &'p Parcel<'p>,
-        scale: Scale,
-        is_wanted: impl Fn(&Record<'_>) -> bool,
-    ) -> impl Iterator<Item = (&'p Record<'p>, usize, Look)> {
-        let wanted = parcel.records().iter().filter(move |record| is_wanted(record));
-        wanted.filter_map(move |record| {
-            self.look(parcel, record, scale).map(|(rule, look)| (record, rule, look))
-        })
+        parcel: &Parcel<'_>,
+        viewing: Viewing,
+        placement: &Placement,
+        only: Option<Stage>,
+    ) -> Sheet {
+        let records = (parcel.records().iter())
+            .filter(|record| only.is_none_or(|only| only == Stage::Element(record.element())))
+            .filter_map(|record| {
+                self.look(parcel, record, viewing).map(|(rule, look)| (record, rule, look))
+            });
+        let roads = Roads::new(
+            parcel
+                .roads
+                .iter()
+                .filter(|road| only.is_none_or(|only| only.list() == Some(road.list()))),
+            |road, link| self.road_rule(road, link, viewing),
+            |rule| self.style.road_look(rule, viewing.zoom),
+            placement,
+        );
+        Sheet::new(records, roads, placement)
+    }
+
+    /// Whether the delete flag, the scale flags and the filters let it be drawn.
+    fn admits(&self, item: Item<'_>, viewing: Viewing) -> bool {
+        !item.is_deleted()
+            && item.scales().permits(viewing.scale)
+            && self.options.passes_filters(item)
     }
 
     /// The number of the style's rule and its look, if the record is drawn at all.
-    pub fn look(
+    pub(super) fn look(
         &self,
         parcel: &Parcel<'_>,
         record: &Record<'_>,
-        scale: Scale,
+        viewing: Viewing,
     ) -> Option<(usize, Look)> {
-        let shown =
-            !record.is_deleted() && record.permits(scale) && self.options.passes_filters(record);
-        shown.then(|| self.style.look(record, parcel.class_of(record), scale))?
+        self.admits(Item::Record(record), viewing)
+            .then(|| self.style.look(record, parcel.class_of(record), viewing))?
+    }
+
+    fn road_rule(&self, road: &Road<'_>, link: &Link<'_>, viewing: Viewing) -> Option<usize> {
+        self.admits(Item::Road(road), viewing).then(|| self.style.road_rule(road, link, viewing))?
+    }
+
+    /// The looks of those of its links that are drawn.
+    pub(super) fn road_looks(
+        &self,
+        road: &Road<'_>,
+        viewing: Viewing,
+    ) -> impl Iterator<Item = RoadLook> {
+        road.links().filter_map(move |link| {
+            self.style.road_look(self.road_rule(road, &link, viewing)?, viewing.zoom)
+        })
+    }
+
+    pub(super) fn draws(&self, parcel: &Parcel<'_>, item: Item<'_>, viewing: Viewing) -> bool {
+        match item {
+            Item::Record(record) => self.look(parcel, record, viewing).is_some(),
+            Item::Road(road) => self.road_looks(road, viewing).next().is_some(),
+        }
     }
 }

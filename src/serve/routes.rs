@@ -13,8 +13,9 @@ use serde_json::Value;
 
 use super::guard;
 use super::site::Site;
-use super::theme::Current;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+use crate::kiwi::Layers;
+use crate::render::Atlas;
 
 type Refusal = (StatusCode, String);
 type Shared = State<Arc<Site>>;
@@ -27,6 +28,7 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/", asset("text/html; charset=utf-8", include_str!("viewer.html")))
         .route("/viewer/viewer.css", asset("text/css", include_str!("viewer.css")))
         .route("/viewer/viewer.js", asset("text/javascript", include_str!("viewer.js")))
+        .route("/viewer/describe.js", asset("text/javascript", include_str!("describe.js")))
         .route("/viewer/map.js", asset("text/javascript", include_str!("map.js")))
         .route("/viewer/state.json", get(async |State(site): Shared| Json(site.state())))
         .route("/viewer/records.json", get(records))
@@ -60,16 +62,22 @@ async fn on_worker<T: Send + 'static>(
 }
 
 #[derive(Deserialize)]
-struct StyleQuery {
+struct LookQuery {
     style: Option<String>,
+    layers: Option<String>,
 }
 
-impl StyleQuery {
-    fn current(&self, site: &Site) -> Result<Current, Refusal> {
-        Ok(site
-            .theme(self.style.as_deref())
-            .ok_or_else(|| not_found("there is no such style"))?
-            .current())
+impl LookQuery {
+    fn atlas(&self, site: &Site, is_doubled: bool) -> Result<Arc<Atlas>, Refusal> {
+        let theme =
+            site.theme(self.style.as_deref()).ok_or_else(|| not_found("there is no such style"))?;
+        let layers = match self.layers.as_deref() {
+            None => site.base.settings.options.layers,
+            // The page, with every switch off.
+            Some("") => Layers::NONE,
+            Some(list) => list.parse().map_err(bad_request)?,
+        };
+        theme.current().atlas(&site.base, layers, is_doubled).map_err(bad_request)
     }
 }
 
@@ -84,13 +92,13 @@ fn parse_tile(zoom: &str, x: &str, file: &str) -> Option<(Tile, bool)> {
 async fn tile(
     State(site): Shared,
     Path((zoom, x, file)): Path<(String, String, String)>,
-    Query(style): Query<StyleQuery>,
+    Query(look): Query<LookQuery>,
     headers: HeaderMap,
 ) -> Result<Response, Refusal> {
     let (tile, is_doubled) =
         parse_tile(&zoom, &x, &file).ok_or_else(|| not_found("there is no such tile"))?;
-    let atlases = style.current(&site)?.atlases;
-    let png = on_worker(move || site.tile(&atlases[usize::from(is_doubled)], tile)).await?;
+    let atlas = look.atlas(&site, is_doubled)?;
+    let png = on_worker(move || site.tile(&atlas, tile)).await?;
     let png = png.map_err(|message| (StatusCode::INTERNAL_SERVER_ERROR, message))?;
 
     Ok(tagged("image/png", png, &headers))
@@ -130,12 +138,12 @@ struct PlaceQuery {
 async fn records(
     State(site): Shared,
     Query(query): Query<PlaceQuery>,
-    Query(style): Query<StyleQuery>,
+    Query(look): Query<LookQuery>,
 ) -> Result<Json<Value>, Refusal> {
     let (place, zoom): (LonLat, _) =
         (query.at.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
-    let atlases = style.current(&site)?.atlases;
-    on_worker(move || Site::records(&atlases[0], place, zoom)).await?.map(Json).map_err(bad_request)
+    let atlas = look.atlas(&site, false)?;
+    on_worker(move || Site::records(&atlas, place, zoom)).await?.map(Json).map_err(bad_request)
 }
 
 #[derive(Deserialize)]

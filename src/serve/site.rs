@@ -13,6 +13,7 @@ use crate::encode::Compression;
 use crate::export::Located;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::journal::Journal;
+use crate::kiwi::Layers;
 use crate::render::{Atlas, MapView};
 use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange};
 
@@ -32,7 +33,7 @@ impl Weigh for Made {
 
 pub struct Site {
     path: PathBuf,
-    base: Atlas,
+    pub(super) base: Atlas,
     /// The first is the default.
     themes: Vec<Theme>,
     pub(super) metadata: Metadata,
@@ -89,8 +90,13 @@ impl Site {
     pub(super) fn state(&self) -> Value {
         let style = |theme: &Theme| {
             let current = theme.current();
-            let version = format!("{:x}", current.atlases[0].settings.identity);
-            json!({ "name": theme.name, "version": version, "error": current.error })
+            let version = format!("{:x}", current.style.fingerprint(Layers::ALL));
+            let bare: Vec<_> = current
+                .style
+                .bare_layers(Layers::ALL)
+                .map(|(layer, _)| layer.to_string())
+                .collect();
+            json!({ "name": theme.name, "version": version, "error": current.error, "bare": bare })
         };
         let details = (0..=MAX_ZOOM).filter_map(|zoom| self.base.detail(zoom).ok()).map(|detail| {
             let (level, scale) = (detail.level.number.0, detail.scale.to_string());
@@ -111,7 +117,7 @@ impl Site {
             &MapView::around(place, zoom, CLICK_RADIUS, atlas.detail(zoom)?, &atlas.settings),
             |piece, hit| {
                 if records.len() < MAX_RECORDS {
-                    let mut record = json!(Located::of(hit.record, hit.frame, Some(piece)));
+                    let mut record = json!(Located::of(hit.item, hit.frame, Some(piece)));
                     record["drawn"] = hit.is_drawn.into();
                     records.push(record);
                 }

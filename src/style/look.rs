@@ -93,6 +93,14 @@ impl Pen {
         Self { color, width, cap: Cap::Round, join: Join::Round, dash: [0.0; MAX_DASH_LENGTHS] }
     }
 
+    pub fn redrawn(self, color: Color, width: f64) -> Self {
+        Self { color, width, ..self }
+    }
+
+    pub fn undashed(self) -> Self {
+        Self { dash: [0.0; MAX_DASH_LENGTHS], ..self }
+    }
+
     /// The pairs of lengths on and off; none for a solid line.
     pub fn dashes(&self) -> &[[f64; 2]] {
         let pairs = self.dash.as_chunks().0;
@@ -109,7 +117,7 @@ impl Pen {
         factor * self.width / 2.0
     }
 
-    fn scaled(self, ratio: f64) -> Self {
+    pub(super) fn scaled(self, ratio: f64) -> Self {
         Self { width: self.width * ratio, dash: self.dash.map(|length| length * ratio), ..self }
     }
 }
@@ -143,22 +151,5 @@ impl Look {
             size: self.size * ratio,
             ..self
         }
-    }
-
-    pub(super) fn write_identity(&self, bytes: &mut Vec<u8>) {
-        bytes.extend(self.fill.unwrap_or(Color::CLEAR).0);
-        for pen in
-            [self.stroke, self.pen_up].map(|pen| pen.unwrap_or(Pen::solid(Color::CLEAR, 0.0)))
-        {
-            bytes.extend(pen.color.0.into_iter().chain([pen.cap as u8, pen.join as u8]));
-            bytes.extend(
-                [pen.width]
-                    .iter()
-                    .chain(pen.dashes().as_flattened())
-                    .flat_map(|length| length.to_be_bytes()),
-            );
-        }
-        bytes.push(self.symbol as u8);
-        bytes.extend(self.size.to_be_bytes());
     }
 }

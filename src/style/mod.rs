@@ -1,14 +1,23 @@
-//! A style: the validated lookup from a record to its look.
+//! A style: the validated lookup from what a parcel holds to its look.
 
+mod background;
+mod criteria;
+mod identity;
+mod keys;
+mod length;
 mod look;
 mod parse;
+mod road;
 mod text;
 mod value;
 
 use std::str::FromStr;
 
+pub use self::criteria::Viewing;
+use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
-use crate::kiwi::{ClassCode, Record, Scale, ScaleFlags, Shape, TypeCode, TypeRange};
+pub use self::road::RoadLook;
+use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
 
 pub const BUILT_IN: [(&str, &str); 3] = [
     ("day", include_str!("../../styles/day.toml")),
@@ -32,53 +41,13 @@ impl StyleError {
     }
 }
 
-/// Says how each record is drawn. The default is the built-in style `day`.
+/// Says how the background, roads and names are drawn. The default is the built-in style `day`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Style {
     pub(crate) land: Color,
     pub(crate) sea: Color,
-    rules: Vec<StyleRule>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-struct StyleRule {
-    shape: Option<Shape>,
-    types: Option<Vec<TypeRange>>,
-    underground: Option<bool>,
-    scales: Option<ScaleFlags>,
-    classes: Option<Vec<TypeRange>>,
-    look: Look,
-    /// Gives each type code a colour of its own.
-    fill_by_type: bool,
-    stroke_by_type: bool,
-}
-
-impl StyleRule {
-    fn matches(&self, record: &Record<'_>, class: Option<ClassCode>, scale: Scale) -> bool {
-        let listed =
-            |ranges: &[TypeRange], code: u16| ranges.iter().any(|range| range.0.contains(&code));
-        let drawn_at = if scale == Scale::All { record.scales } else { ScaleFlags::only(scale) };
-        self.shape.is_none_or(|shape| shape == record.shape())
-            && self.types.as_ref().is_none_or(|types| listed(types, record.type_code().0))
-            && self.underground.is_none_or(|underground| underground == record.is_underground())
-            && self.scales.is_none_or(|scales| scales.meets(drawn_at))
-            && (self.classes.as_ref())
-                .is_none_or(|classes| class.is_some_and(|class| listed(classes, class.0)))
-    }
-
-    fn look_for(&self, shape: Shape, code: TypeCode) -> Look {
-        let mut look = self.look;
-        if self.fill_by_type {
-            look.fill = Some(Color::of_type(code, 0.72));
-        }
-        if let Some(pen) = look.stroke.as_mut().filter(|_| self.stroke_by_type) {
-            pen.color = Color::of_type(code, 0.36);
-        }
-        if shape == Shape::Line {
-            look.fill = None;
-        }
-        look
-    }
+    background: Vec<background::Rule>,
+    roads: Vec<road::Rule>,
 }
 
 impl Style {
@@ -103,58 +72,78 @@ impl Style {
         BUILT_IN.iter().find(|style| style.0.eq_ignore_ascii_case(name)).map(|style| style.1)
     }
 
-    /// The first rule that matches `record` when drawing at `scale`: its number and its look.
+    /// The first rule that matches `record`: its number and its look.
     pub(crate) fn look(
         &self,
         record: &Record<'_>,
         class: Option<ClassCode>,
-        scale: Scale,
+        viewing: Viewing,
     ) -> Option<(usize, Look)> {
-        let (number, rule) =
-            self.rules.iter().enumerate().find(|(_, rule)| rule.matches(record, class, scale))?;
-        let look = rule.look_for(record.shape(), record.type_code());
+        let number =
+            self.background.iter().position(|rule| rule.matches(record, class, viewing))?;
+        let look = self.background[number].look_for(record.shape(), record.type_code());
         (look.fill.is_some() || look.has_pen()).then_some((number, look))
     }
 
-    /// How far, in pixels, any record's ink can lie from its geometry.
-    pub(crate) fn reach(&self) -> f64 {
-        let reach = |rule: &StyleRule| rule.look.reach(rule.shape.unwrap_or(Shape::Point));
-        self.rules.iter().map(reach).fold(0.0, f64::max)
+    /// The number of the first rule that matches one link of `road`.
+    pub(crate) fn road_rule(
+        &self,
+        road: &Road<'_>,
+        link: &Link<'_>,
+        viewing: Viewing,
+    ) -> Option<usize> {
+        self.roads.iter().position(|rule| rule.matches(road, link, viewing))
+    }
+
+    pub(crate) fn road_look(&self, rule: usize, zoom: f64) -> Option<RoadLook> {
+        self.roads.get(rule)?.look(zoom)
+    }
+
+    /// Those of `layers` beyond the background that it has no rule for, each with its table's name.
+    pub(crate) fn bare_layers(
+        &self,
+        layers: Layers,
+    ) -> impl Iterator<Item = (Layers, &'static str)> {
+        let tables = [(Layers::ROADS, "road", self.roads.is_empty())];
+        tables.into_iter().filter_map(move |(layer, table, is_bare)| {
+            (is_bare && layers.contains(layer)).then_some((layer, table))
+        })
+    }
+
+    /// How far, in pixels, the ink of a record or a road can lie from its geometry.
+    pub(crate) fn reach(&self, layers: Layers) -> f64 {
+        let roads =
+            self.roads.iter().filter(|_| layers.contains(Layers::ROADS)).map(road::Rule::reach);
+        self.background.iter().map(background::Rule::reach).chain(roads).fold(0.0, f64::max)
     }
 
     /// The style with every length multiplied by `ratio`.
     pub(crate) fn scaled(&self, ratio: f64) -> Self {
         let mut style = self.clone();
-        for rule in &mut style.rules {
-            rule.look = rule.look.scaled(ratio);
-        }
+        style.background.iter_mut().for_each(|rule| rule.scale(ratio));
+        style.roads.iter_mut().for_each(|rule| rule.scale(ratio));
         style
     }
 
-    /// Identifies what the style means, however it was spelled. Stored with tiles for resuming,
-    /// so the bytes hashed for an existing style must never change.
-    pub(crate) fn fingerprint(&self) -> u128 {
-        let mut bytes = [self.land.0, self.sea.0].concat();
-        for rule in &self.rules {
-            bytes.extend(rule.shape.map_or("any", Shape::name).bytes());
-            for ranges in [&rule.types, &rule.classes] {
-                let ends =
-                    ranges.iter().flatten().flat_map(|range| [*range.0.start(), *range.0.end()]);
-                bytes.extend(ends.flat_map(u16::to_be_bytes).chain(*b";"));
-            }
-            bytes.push(rule.underground.map_or(2, u8::from));
-            bytes.push(rule.scales.map_or(0, |scales| scales.0));
-            bytes.extend([rule.fill_by_type, rule.stroke_by_type].map(u8::from));
-            rule.look.write_identity(&mut bytes);
+    /// Identifies what the style means for `layers`. The rules of other layers do not count.
+    pub(crate) fn fingerprint(&self, layers: Layers) -> u128 {
+        let mut identity = Identity([self.land.0, self.sea.0].concat());
+        if layers.contains(Layers::BACKGROUND) {
+            self.background.iter().for_each(|rule| rule.identify(&mut identity));
         }
-        xxhash_rust::xxh3::xxh3_128(&bytes)
+        if layers.contains(Layers::ROADS) {
+            identity.0.extend(b"roads");
+            self.roads.iter().for_each(|rule| rule.identify(&mut identity));
+        }
+        xxhash_rust::xxh3::xxh3_128(&identity.0)
     }
 
     fn without_rules() -> Self {
         Self {
             land: Color([0xf2, 0xef, 0xe9, 0xff]),
             sea: Color([0xaa, 0xd3, 0xdf, 0xff]),
-            rules: Vec::new(),
+            background: Vec::new(),
+            roads: Vec::new(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use toml::Spanned;
-use toml::de::DeValue;
+use toml::de::{DeTable, DeValue};
 
 use super::Color;
 use crate::kiwi::TypeRange;
@@ -32,6 +32,11 @@ impl<'a> Value<'a> {
             at: span.start,
             message: format!("`{}` expects {what}, found {found:.60}", self.key),
         }
+    }
+
+    /// `None` unless it is a table.
+    pub fn entries(self) -> Option<Vec<(Self, usize)>> {
+        Some(entries(self.value.get_ref().as_table()?, self.text))
     }
 
     pub fn is_word(self, word: &str) -> bool {
@@ -71,6 +76,14 @@ impl<'a> Value<'a> {
         }
     }
 
+    pub fn range_up_to(self, most: u16, noun: &str) -> Result<TypeRange, Mistake> {
+        self.code_range().ok().filter(|range| *range.0.end() <= most).ok_or_else(|| {
+            self.expected(&format!(
+                "a {noun} from 0 to {most}, or a rising range such as \"1-{most}\""
+            ))
+        })
+    }
+
     pub fn keyword<T: Copy>(self, choices: &[(&str, T)]) -> Result<T, Mistake> {
         if let Some(choice) = choices.iter().find(|choice| self.is_word(choice.0)) {
             return Ok(choice.1);
@@ -101,6 +114,16 @@ impl<'a> Value<'a> {
             _ => None,
         }
     }
+}
+
+/// Each value with where its key stands, in the order of the file.
+pub fn entries<'a>(table: &'a DeTable<'a>, text: &'a str) -> Vec<(Value<'a>, usize)> {
+    let mut entries: Vec<_> = table
+        .iter()
+        .map(|(key, value)| (Value { key: key.get_ref(), value, text }, key.span().start))
+        .collect();
+    entries.sort_by_key(|entry| entry.1);
+    entries
 }
 
 pub fn nearest<'w>(text: &str, words: &[&'w str]) -> &'w str {

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Plan, Stamp};
 use crate::geo::{self, Bounds, LonLat};
+use crate::kiwi::Layers;
 use crate::kiwi::disc::Level;
 
 #[derive(Clone, Debug)]
@@ -41,17 +42,19 @@ impl Metadata {
         let [west, south, east, north] = all.wrapped();
         let (west, east) = if west > east { (-180.0, 180.0) } else { (west, east) };
         let on_map = |lat: f64| lat.clamp(-geo::MAX_LATITUDE, geo::MAX_LATITUDE);
+        let layers = match settings.options.layers {
+            Layers::BACKGROUND => "background layer".into(),
+            Layers::ALL => "map".into(),
+            layers => layers.names().join(" and "),
+        };
         let file_name = || plan.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Self {
             name: Some(disc.title().to_owned())
                 .filter(|title| !title.is_empty())
                 .unwrap_or_else(file_name),
-            description: format!(
-                "The background layer of a KIWI disc. {}",
-                disc.volume().data_version
-            )
-            .trim()
-            .into(),
+            description: format!("The {layers} of a KIWI disc. {}", disc.volume().data_version)
+                .trim()
+                .into(),
             attribution,
             is_overlay: settings.options.transparent,
             tile_size: settings.tile_size(),

@@ -174,7 +174,7 @@ impl<'a> Plan<'a> {
         let mut parcels = level
             .grid
             .overlapping(bounds)
-            .flat_map(|(range, _)| self.atlas.disc.parcels(level, range));
+            .flat_map(|(range, _)| self.atlas.disc.parcels_in(level, range));
         parcels.any(|parcel| {
             parcel.inspect_err(|finding| self.journal.finding(self.path, finding)).is_ok()
         })
@@ -183,7 +183,7 @@ impl<'a> Plan<'a> {
     fn is_filled(&self, level: &Level, bounds: Bounds) -> bool {
         level.grid.overlapping(bounds).any(|(range, turn)| {
             let covered = || -> u64 {
-                let parcels = self.atlas.disc.parcels(level, range.clone()).flatten();
+                let parcels = self.atlas.disc.parcels_in(level, range.clone()).flatten();
                 parcels.map(|parcel| parcel.cells.intersection(&range).size().count()).sum()
             };
             let cells = range.size().count();

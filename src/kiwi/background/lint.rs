@@ -61,14 +61,7 @@ fn check_flags(record: &Record<'_>, log: &mut Log) {
 fn check_geometry(record: &Record<'_>, extent: Extent, log: &mut Log) {
     let offset = record.offset();
     let points = || record.vertices().map(|vertex| vertex.point);
-    if let Some(point) = points().find(|&point| !extent.contains(point)) {
-        let Extent { west, south, east, north } = extent;
-        let message = format!(
-            "({}, {}) lies outside the parcel's ({west:.0}, {south:.0}) to ({east:.0}, {north:.0})",
-            point.x, point.y
-        );
-        log.add(Rule::OutsideParcel, offset, message);
-    }
+    extent.check_holds(points(), offset, log);
     match record.shape() {
         Shape::Point => {}
         Shape::Line if points().zip(points().skip(1)).all(|(a, b)| a == b) => {

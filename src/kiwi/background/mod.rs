@@ -191,18 +191,11 @@ impl<'a> Reader<'a, '_> {
         unit: Option<Unit>,
     ) -> Result<(), Fault> {
         for number in 1..=count {
-            let offset = list.offset();
-            let header = list.clone().u16(format_args!("record {number} of {count}"))?;
-            let len = Words(bits(header, 11, 0).into()).bytes();
-            if len < FIXED_LEN {
-                let message =
-                    format!("expected a record size of at least {FIXED_LEN} bytes, found {len}");
-                return Err(Fault::new(Rule::RecordSize, offset, message));
-            }
-            let bytes = list.take(len, format_args!("record {number} of {count}"))?;
-            self.allowance.spend(len, offset)?;
+            let record =
+                list.record(FIXED_LEN, RECORD, format_args!("record {number} of {count}"))?;
+            self.allowance.spend(record.len(), record.offset())?;
             if let Some(unit) = unit {
-                let record = Record::read(Cursor::new(bytes, offset, RECORD), unit, self.log);
+                let record = Record::read(record, unit, self.log);
                 self.records.extend(self.log.or_skip(record));
             }
         }

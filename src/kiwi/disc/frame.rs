@@ -6,10 +6,12 @@ use super::grid::CellRange;
 use super::index::Level;
 use super::place::{Finding, Place};
 use super::source::Source;
-use crate::geo::{Bounds, LonLat};
+use crate::geo::{Bounds, LonLat, wrap_longitude};
 use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
-use crate::kiwi::{CELL_UNITS, Cells, Extent, Fault, FrameKind, Parcel, ReadOptions, Rule, sniff};
+use crate::kiwi::{
+    CELL_UNITS, Cells, Extent, Fault, FrameKind, Layers, Parcel, Point, ReadOptions, Rule, sniff,
+};
 
 /// Two of the eighths of an arc second that a corner is stored in.
 const CORNER_TOLERANCE: f64 = 2.0 / 28_800.0;
@@ -23,7 +25,7 @@ pub(super) struct Part {
 }
 
 /// Where a map frame's bytes are.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Frame {
     pub file: Arc<Source>,
     pub offset: u64,
@@ -59,7 +61,7 @@ impl DiscParcel {
 pub struct Piece<'a> {
     pub level: &'a Level,
     pub cells: &'a CellRange,
-    frame: &'a Frame,
+    pub(super) frame: &'a Frame,
 }
 
 impl<'a> Piece<'a> {
@@ -85,6 +87,10 @@ impl<'a> Piece<'a> {
         self.level.grid.lat(f64::from(self.cells.rows.start) + y / f64::from(CELL_UNITS))
     }
 
+    pub fn lon_lat(&self, point: Point) -> LonLat {
+        LonLat { lon: wrap_longitude(self.lon(point.x.into())), lat: self.lat(point.y.into()) }
+    }
+
     pub fn bounds(&self) -> Bounds {
         let share = self.share();
         Bounds {
@@ -101,6 +107,11 @@ impl<'a> Piece<'a> {
         finding
     }
 
+    /// Of its bytes, as the index states it.
+    pub fn len(&self) -> usize {
+        self.frame.len
+    }
+
     pub fn read(&self) -> Result<Vec<u8>, Fault> {
         let Frame { file, offset, len, .. } = self.frame;
         if *offset >= file.len() {
@@ -111,7 +122,12 @@ impl<'a> Piece<'a> {
     }
 
     /// Decodes what [`read`](Self::read) gave, and checks them against the index.
-    pub fn parse<'b>(&self, bytes: &'b Result<Vec<u8>, Fault>, thorough: bool) -> Parcel<'b>
+    pub fn parse<'b>(
+        &self,
+        bytes: &'b Result<Vec<u8>, Fault>,
+        layers: Layers,
+        thorough: bool,
+    ) -> Parcel<'b>
     where
         'a: 'b,
     {
@@ -120,6 +136,7 @@ impl<'a> Piece<'a> {
             cells: Some(self.cells.size()),
             share: Some(self.share()),
             classes: self.level.classes.as_deref(),
+            layers,
             thorough,
         };
         let mut parcel =

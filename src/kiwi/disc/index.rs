@@ -49,12 +49,13 @@ impl fmt::Display for LevelNumber {
     }
 }
 
+/// One of a disc's maps, each of which covers the same ground in other detail.
 #[derive(Debug)]
 pub struct Level {
-    pub number: LevelNumber,
+    pub(crate) number: LevelNumber,
     /// The scale flags in use, each with its denominator.
-    pub scales: Vec<(Scale, u32)>,
-    pub grid: Grid,
+    pub(crate) scales: Vec<(Scale, u32)>,
+    pub(crate) grid: Grid,
     pub(super) block_sets: Cells,
     pub(super) blocks_in_set: Cells,
     pub(super) cells_in_block: Cells,
@@ -151,6 +152,16 @@ fn record_len(cursor: &mut Cursor<'_>, least: usize, what: &str) -> Result<usize
 }
 
 impl Level {
+    /// Higher is coarser. It may be negative.
+    pub fn number(&self) -> i8 {
+        self.number.0
+    }
+
+    /// The display scale flags that it defines, each with its denominator.
+    pub fn scales(&self) -> &[(Scale, u32)] {
+        &self.scales
+    }
+
     fn read(
         record: Cursor<'_>,
         coverage: Bounds,

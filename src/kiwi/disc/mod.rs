@@ -10,6 +10,7 @@ mod index;
 mod iso;
 mod open;
 mod place;
+mod placed;
 mod shelf;
 mod source;
 mod volume;
@@ -29,6 +30,7 @@ use self::index::MAX_LEVELS;
 pub use self::index::{Level, LevelNumber};
 pub use self::open::{OpenError, alldata_in};
 pub use self::place::{Finding, Place};
+pub use self::placed::PlacedParcel;
 pub use self::source::read_file_at;
 pub use self::volume::Ground;
 use self::volume::Volume;
@@ -79,8 +81,8 @@ impl Disc {
         self.headers.index.coverage
     }
 
-    /// Coarsest first; never empty.
-    pub(crate) fn levels(&self) -> &[Level] {
+    /// Its levels, coarsest first; never empty.
+    pub fn levels(&self) -> &[Level] {
         &self.headers.index.levels
     }
 
@@ -98,7 +100,7 @@ impl Disc {
     }
 
     /// Each parcel with a cell in `range`, once, and the damage that hides others.
-    pub(crate) fn parcels<'d>(
+    pub(crate) fn parcels_in<'d>(
         &'d self,
         level: &'d Level,
         range: CellRange,
@@ -120,7 +122,7 @@ impl Disc {
         lost.into_iter().chain(self.within_sharing_limit(level, found))
     }
 
-    /// Like [`parcels`](Self::parcels), for a box that may meet the grid on both of its ends.
+    /// Like [`parcels_in`](Self::parcels_in), for a box that may meet the grid on both of its ends.
     pub(crate) fn parcels_within<'d>(
         &'d self,
         level: &'d Level,
@@ -135,7 +137,7 @@ impl Disc {
             let is_new = move |parcel: &DiscParcel| {
                 earlier.iter().all(|range| range.intersection(&parcel.cells).is_empty())
             };
-            self.parcels(level, ranges[index].clone())
+            self.parcels_in(level, ranges[index].clone())
                 .filter(move |parcel| parcel.as_ref().map_or(true, &is_new))
         })
     }
@@ -143,7 +145,8 @@ impl Disc {
     /// The box around the parcels that have a cell in `range`, as far as they lie in it. Bisection
     /// reads few of the parcel lists.
     pub(crate) fn occupied(&self, level: &Level, mut range: CellRange) -> Option<CellRange> {
-        let has_parcel = |range: CellRange| self.parcels(level, range).any(|parcel| parcel.is_ok());
+        let has_parcel =
+            |range: CellRange| self.parcels_in(level, range).any(|parcel| parcel.is_ok());
         let narrow = |span: Range<u32>, with: &dyn Fn(Range<u32>) -> CellRange| {
             let start = first_where(span.clone(), |at| has_parcel(with(span.start..at + 1)));
             start..first_where(start..span.end, |at| !has_parcel(with(at..span.end)))
@@ -162,7 +165,7 @@ impl Disc {
         level: &Level,
         place: LonLat,
     ) -> Option<Result<DiscParcel, Finding>> {
-        self.parcels(level, level.grid.cell_at(place)?).next()
+        self.parcels_in(level, level.grid.cell_at(place)?).next()
     }
 
     /// The faults of the index that do not stop it from being read.

@@ -17,7 +17,7 @@ use crate::kiwi::{Fault, Rule, sniff};
 
 const MAIN_FILE: &str = "ALLDATA.KWI";
 
-/// Why a disc could not be opened.
+/// Why a disc, or a part of it, could not be opened.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
 pub struct OpenError(Cause);
@@ -33,6 +33,10 @@ enum Cause {
 impl OpenError {
     fn io(error: io::Error) -> Self {
         Self(Cause::Io(error))
+    }
+
+    pub(super) fn at(finding: Finding) -> Self {
+        Self(Cause::Format(finding))
     }
 
     fn within(file: Option<&Source>, fault: Fault) -> Self {

@@ -1,17 +1,18 @@
 //! Draws any part of a disc in Web Mercator: a web tile, or one picture of a region.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Detail, MapView};
 use crate::cache::{Cache, Weigh};
 use crate::kiwi::disc::{Disc, Finding, Piece, Place};
-use crate::kiwi::{Fault, MAX_ELEMENTS, Scale};
+use crate::kiwi::{Fault, Scale};
 use crate::picture::Drawn;
-use crate::render::scene::{Mercator, Placement, Sheet, paint};
+use crate::render::scene::{Mercator, Roads, Sheet, Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
 
 const SHEET_CACHE_BYTES: u64 = 24 << 20;
-/// The most that one picture holds at once; beyond it, each element is prepared again by itself.
+/// The most that one picture holds at once; beyond it, each stage is prepared again by itself.
 const MAX_HELD_BYTES: usize = 24 << 20;
 
 /// What was wrong with a part of the disc that a picture needed.
@@ -81,7 +82,7 @@ impl Atlas {
             settings.ground(volume.outside_parcels),
             settings.options.antialias,
         );
-        let (mut held, mut held_bytes, mut elements) = (Vec::new(), 0, 0);
+        let (mut held, mut held_bytes, mut stages) = (Vec::new(), 0, BTreeSet::new());
         self.for_each_piece(view, |piece| match piece {
             Err(finding) => report(Report::Index(&finding)),
             Ok((piece, turn)) => {
@@ -90,28 +91,24 @@ impl Atlas {
                     report(Report::Frame(&piece, &prepared.faults));
                 }
                 canvas.set_ground(prepared.sheet.patch, settings.ground(volume.under_parcels));
-                if !prepared.sheet.runs.is_empty() {
-                    elements |= prepared.sheet.elements();
+                if !prepared.sheet.is_empty() {
                     held_bytes += prepared.sheet.bytes();
-                    held.extend((held_bytes <= MAX_HELD_BYTES).then_some(prepared));
+                    held.push(prepared);
+                    if held_bytes > MAX_HELD_BYTES {
+                        held.drain(..).for_each(|prepared| stages.extend(prepared.sheet.stages()));
+                    }
                 }
             }
         });
 
         if held_bytes <= MAX_HELD_BYTES {
             let sheets: Vec<&Sheet> = held.iter().map(|prepared| &prepared.sheet).collect();
-            paint::sheets(canvas, &sheets);
+            paint(canvas, &sheets, None);
         } else {
-            drop(held);
-            let present =
-                (0..=u8::MAX).take(MAX_ELEMENTS).filter(|index| elements >> index & 1 == 1);
-            for element in present {
+            for stage in stages.into_iter().map(Some) {
                 self.for_each_piece(view, |piece| {
                     if let Ok((piece, turn)) = piece {
-                        paint::sheets(
-                            canvas,
-                            &[&self.prepare(piece, turn, view, Some(element)).sheet],
-                        );
+                        paint(canvas, &[&self.prepare(piece, turn, view, stage).sheet], stage);
                     }
                 });
             }
@@ -129,7 +126,7 @@ impl Atlas {
         let near = view.window.rect().grown(2.0 * self.settings.reach);
         let level = view.detail.level;
         for (range, turn) in level.grid.overlapping(view.mercator.bounds(near)) {
-            for parcel in self.disc.parcels(level, range) {
+            for parcel in self.disc.parcels_in(level, range) {
                 match parcel {
                     Err(finding) => visit(Err(finding)),
                     Ok(parcel) => (parcel.pieces(level))
@@ -154,26 +151,22 @@ impl Atlas {
         self.sheets.get_or_make(&key, || Arc::new(self.prepare(piece, turn, view, None)))
     }
 
-    /// With `only`, leaves the other elements out.
+    /// With `only`, leaves out what other stages draw.
     fn prepare(
         &self,
         piece: Piece<'_>,
         turn: f64,
         view: &MapView<'_>,
-        only: Option<u8>,
+        only: Option<Stage>,
     ) -> Prepared {
         let bytes = piece.read();
-        let parcel = piece.parse(&bytes, false);
-        let is_usable = self.lenient || parcel.first_error().is_none();
-        let styled = self.settings.styled(&parcel, view.detail.scale, |record| {
-            is_usable && only.is_none_or(|only| only == record.element())
-        });
-        Prepared {
-            sheet: Sheet::new(
-                styled,
-                &Placement::on_map(piece.share(), piece.bounds().shifted(-turn), view.mercator),
-            ),
-            faults: parcel.faults,
-        }
+        let parcel = piece.parse(&bytes, self.settings.options.layers, false);
+        let placement = view.placement(&piece, turn);
+        let sheet = if self.lenient || parcel.first_error().is_none() {
+            self.settings.sheet(&parcel, view.viewing(), &placement, only)
+        } else {
+            Sheet::new(std::iter::empty(), Roads::default(), &placement)
+        };
+        Prepared { sheet, faults: parcel.faults }
     }
 }

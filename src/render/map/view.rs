@@ -2,16 +2,18 @@
 
 use super::Detail;
 use crate::geo::{self, Bounds, Tile};
-use crate::kiwi::disc::Disc;
+use crate::kiwi::disc::{Disc, Piece};
 use crate::render::raster::{Vec2, Window};
-use crate::render::scene::Mercator;
+use crate::render::scene::{Mercator, Placement};
 use crate::render::{RenderError, Settings};
+use crate::style::Viewing;
 
 /// A window onto the map, at one level of detail.
 #[derive(Clone, Copy, Debug)]
 pub struct MapView<'d> {
     pub detail: Detail<'d>,
     pub mercator: Mercator,
+    pub zoom: f64,
     pub window: Window,
 }
 
@@ -20,7 +22,12 @@ impl<'d> MapView<'d> {
         let size = settings.tile_size();
         let corner = |index: u32| i64::from(index) * i64::from(size);
         let window = Window::at(corner(tile.x), corner(tile.y), size, size);
-        Self { detail, mercator: Mercator::of_zoom(tile.zoom, size), window }
+        Self {
+            detail,
+            mercator: Mercator::of_zoom(tile.zoom, size),
+            zoom: tile.zoom.into(),
+            window,
+        }
     }
 
     /// The few pixels around a place, as the tiles of `zoom` show them.
@@ -37,6 +44,7 @@ impl<'d> MapView<'d> {
         Self {
             detail,
             mercator,
+            zoom: zoom.into(),
             window: Window::at(
                 corner(mercator.x(place.lon)),
                 corner(mercator.y(place.lat)),
@@ -70,6 +78,17 @@ impl<'d> MapView<'d> {
         let mercator =
             Mercator { size, origin: Vec2 { x: corner.x * size.x, y: corner.y * size.y } };
         let zoom = libm::log2((size.x * size.y).sqrt() / f64::from(settings.tile_size()));
-        Ok(Self { detail: Detail::at_zoom(disc, zoom, &settings.options)?, mercator, window })
+        let detail = Detail::at_zoom(disc, zoom, &settings.options)?;
+        // A box that is a block of tiles gets their very zoom, whatever the rounding of its degrees.
+        Ok(Self { detail, mercator, zoom: (zoom * 64.0).round() / 64.0, window })
+    }
+
+    pub fn viewing(&self) -> Viewing {
+        Viewing { scale: self.detail.scale, zoom: self.zoom, is_map: true }
+    }
+
+    /// `turn` degrees are taken from its longitudes.
+    pub fn placement(&self, piece: &Piece<'_>, turn: f64) -> Placement {
+        Placement::on_map(piece.share(), piece.bounds().shifted(-turn), self.mercator)
     }
 }

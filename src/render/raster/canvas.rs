@@ -2,13 +2,13 @@
 //! to picture.
 
 use tiny_skia::{
-    FillRule, LineCap, LineJoin, Mask, Paint, PathBuilder, PixmapMut, Stroke, Transform,
+    FillRule, LineCap, LineJoin, Mask, Paint, Path, PathBuilder, PixmapMut, Stroke, Transform,
 };
 
 use super::budget::Budget;
 use super::clip::Region;
-use super::plane::{Polylines, Rect, Window};
-use super::quick::Quick;
+use super::plane::{Polylines, Rect, Vec2, Window};
+use super::quick::{self, Quick};
 use super::stroke::MAX_POINTS;
 use super::surface::Surface;
 use crate::picture::{Drawn, Rgba};
@@ -119,13 +119,23 @@ impl Canvas {
     }
 
     pub fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
+        self.stroke_with(lines, &[], pen, quick::THIN_LINE);
+    }
+
+    /// Strokes many lines that meet, with a round dot at each of `joints`, as one shape.
+    pub fn stroke_network(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
+        self.stroke_with(lines, joints, pen, quick::THIN_NETWORK);
+    }
+
+    /// `thin` is the widest stroke for the special path.
+    fn stroke_with(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen, thin: f64) {
         if lines.points.len() > MAX_POINTS {
             self.budget.spend(f64::INFINITY);
         }
         if lines.is_empty() {
             return;
         }
-        if self.may_be_quick() && Quick::can_stroke(pen, self.window) {
+        if self.may_be_quick() && pen.width <= thin && Quick::can_stroke(pen, self.window) {
             let window = self.window;
             return self.quickly(lines, pen.width, |quick, pixels| {
                 quick.stroke(lines, pen, window, pixels)
@@ -149,10 +159,30 @@ impl Canvas {
         };
         let Some(path) = self.path(lines, pen.width, self.window) else { return };
         // Filling the outline avoids tiny-skia's hairlines, which shift at the canvas's edge.
-        if let Some(outline) = path.stroke(&stroke, 1.0) {
+        if let Some(outline) =
+            path.stroke(&stroke, 1.0).and_then(|outline| self.with_dots(outline, joints, &stroke))
+        {
             self.fill_path(&outline, pen.color);
         }
         self.builder = path.clear();
+    }
+
+    fn with_dots(&self, outline: Path, centres: &[Vec2], stroke: &Stroke) -> Option<Path> {
+        if centres.is_empty() {
+            return Some(outline);
+        }
+        // The stroker makes them, so that they wind as the outline does.
+        let mut dots = PathBuilder::new();
+        for Vec2 { x, y } in centres.iter().map(|&centre| centre - self.window.origin()) {
+            dots.move_to(x as f32, y as f32);
+            dots.line_to(x as f32 + 0.01, y as f32);
+        }
+        let mut both = PathBuilder::new();
+        both.push_path(&outline);
+        both.push_path(
+            &dots.finish()?.stroke(&Stroke { line_cap: LineCap::Round, ..stroke.clone() }, 1.0)?,
+        );
+        both.finish()
     }
 
     fn may_be_quick(&self) -> bool {
@@ -173,7 +203,7 @@ impl Canvas {
     }
 
     /// `lines` relative to `window`, if the budget allows drawing them `width` wide.
-    fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<tiny_skia::Path> {
+    fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<Path> {
         if lines.is_empty() || !self.budget.spend_on_scan(lines, width) {
             return None;
         }
@@ -191,7 +221,7 @@ impl Canvas {
         builder.finish()
     }
 
-    fn fill_path(&mut self, path: &tiny_skia::Path, Color([red, green, blue, alpha]): Color) {
+    fn fill_path(&mut self, path: &Path, Color([red, green, blue, alpha]): Color) {
         let mut paint = Paint { anti_alias: self.antialias, ..Paint::default() };
         paint.set_color_rgba8(red, green, blue, alpha);
         let Window { width, height, .. } = self.window;

@@ -16,6 +16,11 @@ impl Vec2 {
         (self.x * self.x + self.y * self.y).sqrt()
     }
 
+    /// Turned a quarter clockwise, as it looks on the screen.
+    pub fn across(self) -> Self {
+        Self { x: -self.y, y: self.x }
+    }
+
     /// The point `share` of the way to `end`.
     pub fn towards(self, end: Self, share: f64) -> Self {
         if share >= 1.0 { end } else { self + (end - self) * share }

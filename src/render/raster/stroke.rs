@@ -71,7 +71,7 @@ fn draw(out: &mut Polylines, from: Vec2, to: Vec2, afresh: bool) {
 }
 
 /// From what share of the way to what share the edge lies in `rect`.
-fn inside(a: Vec2, b: Vec2, rect: Rect) -> Option<(f64, f64)> {
+pub fn inside(a: Vec2, b: Vec2, rect: Rect) -> Option<(f64, f64)> {
     match (rect.beyond(a), rect.beyond(b)) {
         (0, 0) => return Some((0.0, 1.0)),
         (first, second) if first & second != 0 => return None,

@@ -1,4 +1,4 @@
-//! Paints sheets in the specification's order: element by element, across all of them.
+//! Paints the background of sheets in the specification's order: element by element, across all of them.
 
 use super::sheet::{Feature, Run, Sheet};
 use super::trace::Role;
@@ -6,7 +6,7 @@ use crate::kiwi::Shape;
 use crate::render::raster::{Canvas, Polylines, Rect, Region, stroke, symbol};
 use crate::style::{Cap, Color, Look, Pen};
 
-pub fn sheets(canvas: &mut Canvas, sheets: &[&Sheet]) {
+pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet]) {
     let view = canvas.window.rect();
     let mut runs: Vec<(&Sheet, &Run)> = Vec::new();
     for &sheet in sheets {

@@ -1,14 +1,33 @@
-//! A frame's records, styled and projected once for every window that shows them.
+//! A frame's records and roads, styled and projected once for every window that shows them.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::projection::Placement;
+use super::roads::Roads;
 use super::trace::{Path, Paths, Tracer};
 use crate::kiwi::{Record, Shape};
 use crate::render::raster::Rect;
 use crate::style::{Color, Look};
+
+/// A step of painting that ends, for all sheets, before the next begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    Element(u8),
+    /// Of one road list.
+    Casings(u8),
+    Strokes(u8),
+}
+
+impl Stage {
+    pub fn list(self) -> Option<u8> {
+        match self {
+            Self::Element(_) => None,
+            Self::Casings(list) | Self::Strokes(list) => Some(list),
+        }
+    }
+}
 
 /// One record.
 #[derive(Debug)]
@@ -72,12 +91,14 @@ pub struct Sheet {
     pub geometry: Paths,
     features: Vec<Feature>,
     pub runs: Vec<Run>,
+    pub roads: Roads,
 }
 
 impl Sheet {
     /// Takes each record with the number of its rule, and its look.
     pub fn new<'r>(
         records: impl Iterator<Item = (&'r Record<'r>, usize, Look)>,
+        roads: Roads,
         placement: &Placement,
     ) -> Self {
         let mut tracer = Tracer::new(placement);
@@ -126,7 +147,14 @@ impl Sheet {
             }
         }
         link_colors(&mut runs);
-        Self { rect: placement.rect, patch: tracer.patch, geometry: tracer.out, features, runs }
+        Self {
+            rect: placement.rect,
+            patch: tracer.patch,
+            geometry: tracer.out,
+            features,
+            runs,
+            roads,
+        }
     }
 
     /// The features of `run` whose geometry may lie in `rect`.
@@ -143,9 +171,23 @@ impl Sheet {
         &self.geometry.paths[feature.paths.start as usize..feature.paths.end as usize]
     }
 
-    /// One bit for each element that has something to draw.
-    pub fn elements(&self) -> u32 {
-        self.runs.iter().fold(0, |elements, run| elements | 1 << run.order.element)
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty() && self.roads.bundles.is_empty()
+    }
+
+    /// The stages at which it has something to draw, some more than once.
+    pub fn stages(&self) -> impl Iterator<Item = Stage> {
+        let lists = self.roads.bundles.iter().map(|bundle| bundle.rank.0);
+        let elements = self.runs.iter().map(|run| Stage::Element(run.order.element));
+        elements.chain(lists.flat_map(|list| [Stage::Casings(list), Stage::Strokes(list)]))
+    }
+
+    /// Around all of its ink.
+    pub fn ink(&self) -> Rect {
+        let runs = self.runs.iter().map(|run| run.bounds.grown(run.look.reach(run.shape)));
+        let roads =
+            self.roads.bundles.iter().map(|bundle| bundle.bounds.grown(bundle.look.reach()));
+        runs.chain(roads).fold(Rect::NOWHERE, Rect::union)
     }
 
     pub fn bytes(&self) -> usize {
@@ -157,6 +199,7 @@ impl Sheet {
             + held(&self.geometry.paths)
             + held(&self.features)
             + held(&self.runs)
+            + self.roads.bytes()
     }
 }
 

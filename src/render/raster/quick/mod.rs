@@ -16,6 +16,10 @@ use super::plane::{Polylines, Vec2, Window};
 use crate::picture::Rgba;
 use crate::style::{Color, Pen};
 
+/// Beyond this width, filling the spans of one line is cheaper than measuring its pixels.
+pub const THIN_LINE: f64 = 6.0;
+/// The same for a network of lines, whose many edges tiny-skia would have to keep sorted.
+pub const THIN_NETWORK: f64 = 64.0;
 const LANES: usize = 8;
 /// As many steps of coverage as tiny-skia has; more would only add colours to compress.
 const LEVELS: u32 = 16;

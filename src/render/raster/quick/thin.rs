@@ -6,15 +6,12 @@ use super::{LANES, Target, clamp, lane_numbers, relative, whole};
 use crate::render::raster::plane::{Polylines, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
 
-/// Beyond this, filling spans is cheaper than measuring pixels.
-const MAX_WIDTH: f64 = 6.0;
 /// Larger windows go to tiny-skia, which needs no second buffer of their size.
 const MAX_PIXELS: usize = 1 << 24;
 const FAR: f32 = f32::MAX;
 
 pub fn suits(pen: &Pen, window: Window) -> bool {
     (pen.cap, pen.join) == (Cap::Round, Join::Round)
-        && pen.width <= MAX_WIDTH
         && window.width as usize >= LANES
         && window.area() <= MAX_PIXELS
 }

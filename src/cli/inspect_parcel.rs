@@ -1,0 +1,140 @@
+//! What `bgrender inspect` says of one parcel.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::console::{Out, counted};
+use crate::export::Decoded;
+use crate::kiwi::{Item, Layers, Layout, Parcel, Record, ScaleFlags};
+
+pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
+    let mut json = json!({
+        "kind": if parcel.header.is_some() { "map-frame" } else { "background" },
+        "corner": parcel.header.as_ref().map(|header| [header.corner.lon, header.corner.lat]),
+        "cells": [parcel.cells.columns, parcel.cells.rows],
+        "layers": parcel.stored_layers().names(),
+        "scales": parcel.scales_in_use().numbers(),
+    });
+    for (layer, key) in [(Layers::BACKGROUND, "records"), (Layers::ROADS, "roads")] {
+        if parcel.layers().contains(layer) {
+            let items = parcel.items().filter(|item| item.layer() == layer);
+            json[key] = json!(items.map(Decoded::of).collect::<Vec<_>>());
+        }
+    }
+    if parcel.layers().contains(Layers::BACKGROUND) {
+        json["offsets"] = parcel.records().iter().map(Record::offset).collect();
+    }
+    out.json_line(&json)
+}
+
+pub fn print(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
+    let kind = match parcel.header.as_ref().map(|header| header.layout()) {
+        None => "bare background frame".into(),
+        Some(Layout::Ordinary) => "map frame".into(),
+        Some(Layout::Integrated(_)) => "map frame of an integrated parcel".into(),
+        Some(Layout::Divided { division_type, column, row }) => {
+            format!(
+                "map frame of a divided parcel: type {division_type}, column {column}, row {row}"
+            )
+        }
+    };
+    let mut facts = vec![vec!["kind".into(), kind]];
+    facts.extend(
+        parcel
+            .header
+            .iter()
+            .map(|header| vec!["corner".into(), format!("{} (south-west)", header.corner)]),
+    );
+    facts.push(vec!["cells".into(), parcel.cells.to_string()]);
+    facts.push(vec!["content".into(), content(parcel)]);
+    facts.push(vec!["scales".into(), parcel.scales_in_use().to_string()]);
+    facts.extend(unread_layers(parcel.stored_layers(), parcel.layers()));
+    out.table(&facts)?;
+
+    let headings = [
+        (Layers::BACKGROUND, ["element", "type", "name", "shape", "records", "points", "scales"]),
+        (Layers::ROADS, ["list", "type", "name", "shape", "roads", "points", "scales"]),
+    ];
+    for (layer, heading) in headings {
+        let rows = rows(parcel.live_items().filter(|item| item.layer() == layer));
+        if !rows.is_empty() {
+            out.line("")?;
+            out.table(&[vec![heading.map(String::from).to_vec()], rows].concat())?;
+        }
+    }
+    Ok(())
+}
+
+/// A row that mentions the layers that are `stored` but were not `read`.
+pub fn unread_layers(stored: Layers, read: Layers) -> Option<Vec<String>> {
+    let mut unread = stored.names();
+    unread.retain(|name| !read.names().contains(name));
+    let mention = format!("{}; add --layers all to use them", unread.join(" and "));
+    (!unread.is_empty()).then(|| vec!["also".into(), mention])
+}
+
+fn content(parcel: &Parcel<'_>) -> String {
+    let nouns = [(Layers::BACKGROUND, "record"), (Layers::ROADS, "road")];
+    let read = nouns.into_iter().filter(|(layer, _)| parcel.layers().contains(*layer));
+    let mut parts: Vec<String> = read
+        .map(|(layer, noun)| {
+            counted(parcel.items().filter(|item| item.layer() == layer).count(), noun)
+        })
+        .collect();
+    let deleted = parcel.items().filter(|item| item.is_deleted()).count();
+    parts.extend((deleted > 0).then(|| format!("{deleted} deleted")));
+    parts.join(", ")
+}
+
+/// One row for each element or list, type and shape.
+fn rows<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Vec<String>> {
+    let mut groups = BTreeMap::new();
+    for item in items {
+        let (list, code, written, meaning, shape, points) = match item {
+            Item::Record(record) => {
+                let code = record.type_code();
+                (
+                    record.element(),
+                    code.0,
+                    code.to_string(),
+                    code.name(),
+                    record.shape().name(),
+                    record.vertices().count(),
+                )
+            }
+            Item::Road(road) => {
+                let kind = road.road_type();
+                (
+                    road.list(),
+                    kind.0.into(),
+                    kind.0.to_string(),
+                    kind.name(),
+                    "line",
+                    road.points().count(),
+                )
+            }
+        };
+        let (count, sum, scales) = groups.entry((list, code, written, meaning, shape)).or_insert((
+            0,
+            0,
+            ScaleFlags::default(),
+        ));
+        (*count, *sum, *scales) = (*count + 1, *sum + points, scales.union(item.scales()));
+    }
+    let rows =
+        groups.into_iter().map(|((list, _, code, meaning, shape), (count, points, scales))| {
+            let meaning = meaning.unwrap_or("unknown").into();
+            vec![
+                list.to_string(),
+                code,
+                meaning,
+                shape.into(),
+                count.to_string(),
+                points.to_string(),
+                scales.to_string(),
+            ]
+        });
+    rows.collect()
+}

@@ -1,0 +1,106 @@
+//! Anything that a parcel holds, as JSON and in words: the same in every command.
+
+use serde::Serialize;
+
+use super::{record, road};
+use crate::kiwi::disc::Piece;
+use crate::kiwi::{Item, Layers, Parcel};
+
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+enum Attributes {
+    Record(record::Attributes),
+    Road(road::Attributes),
+}
+
+impl Attributes {
+    fn of(item: Item<'_>) -> Self {
+        match item {
+            Item::Record(record) => Self::Record(record::Attributes::of(record)),
+            Item::Road(road) => Self::Road(road::Attributes::of(road)),
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+#[serde(untagged)]
+enum Geometry {
+    Record(record::Geometry),
+    Road { points: Vec<[i32; 2]> },
+}
+
+/// An item with its geometry as it is stored.
+#[derive(Debug, Serialize)]
+pub struct Decoded {
+    #[serde(flatten)]
+    attributes: Attributes,
+    #[serde(flatten)]
+    geometry: Option<Geometry>,
+}
+
+impl Decoded {
+    pub fn of(item: Item<'_>) -> Self {
+        let geometry = match item {
+            Item::Record(record) => Some(Geometry::Record(record::Geometry::of(record))),
+            Item::Road(road) => Some(Geometry::Road {
+                points: road.points().map(|point| [point.x, point.y]).collect(),
+            }),
+        };
+        Self { attributes: Attributes::of(item), geometry }
+    }
+}
+
+/// An item with where it was found.
+#[derive(Debug, Serialize)]
+pub struct Located {
+    /// Left out where only the background is read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    layer: Option<String>,
+    #[serde(flatten)]
+    attributes: Attributes,
+    type_name: Option<&'static str>,
+    offset: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    class: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    level: Option<i8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parcel: Option<String>,
+}
+
+impl Located {
+    pub fn of(item: Item<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Self {
+        let (type_name, class) = match item {
+            Item::Record(record) => (record.type_code().name(), frame.class_of(record)),
+            Item::Road(road) => (road.road_type().name(), None),
+        };
+        Self {
+            layer: (frame.layers() != Layers::BACKGROUND).then(|| item.layer().to_string()),
+            attributes: Attributes::of(item),
+            type_name,
+            offset: item.offset(),
+            class: class.map(|class| class.0),
+            level: piece.map(|piece| piece.level.number.0),
+            parcel: piece.map(|piece| piece.place().to_string()),
+        }
+    }
+
+    /// As in `list 9, road of type 3 (throughway), at byte 120`.
+    pub fn in_words(&self, item: Item<'_>) -> String {
+        let what = match item {
+            Item::Record(record) => {
+                format!(
+                    "element {}, {} of type {}",
+                    record.element(),
+                    record.shape().name(),
+                    record.type_code()
+                )
+            }
+            Item::Road(road) => {
+                format!("list {}, road of type {}", road.list(), road.road_type().0)
+            }
+        };
+        let meaning = self.type_name.map_or(String::new(), |name| format!(" ({name})"));
+        format!("{what}{meaning}, at byte {}", self.offset)
+    }
+}

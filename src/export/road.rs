@@ -1,0 +1,70 @@
+//! A road's fields under their JSON keys.
+
+use serde::Serialize;
+
+use crate::kiwi::{Link, OneWay, Road};
+
+#[derive(Debug, Serialize)]
+struct LinkFlags {
+    one_way: &'static str,
+    planned: bool,
+    tunnel: bool,
+    bridge: bool,
+}
+
+impl LinkFlags {
+    fn of(link: Link<'_>) -> Self {
+        let one_way = match link.one_way() {
+            OneWay::No => "no",
+            OneWay::Forward => "forward",
+            OneWay::Backward => "backward",
+            OneWay::Closed => "closed",
+        };
+        Self {
+            one_way,
+            planned: link.is_planned(),
+            tunnel: link.is_tunnel(),
+            bridge: link.is_bridge(),
+        }
+    }
+}
+
+/// Everything but the points.
+#[derive(Debug, Serialize)]
+pub struct Attributes {
+    list: u8,
+    road_type: u8,
+    scales: Vec<u8>,
+    deleted: bool,
+    toll: bool,
+    /// The index of each node among the points.
+    nodes: Vec<usize>,
+    links: Vec<LinkFlags>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link_id: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    area_offset: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name_offset: Option<u32>,
+}
+
+impl Attributes {
+    pub fn of(road: &Road<'_>) -> Self {
+        let ends = road.links().scan(0, |index, link| {
+            *index += link.points().count() - 1;
+            Some(*index)
+        });
+        Self {
+            list: road.list(),
+            road_type: road.road_type().0,
+            scales: road.scales().numbers(),
+            deleted: road.is_deleted(),
+            toll: road.is_toll(),
+            nodes: road.points().next().map(|_| 0).into_iter().chain(ends).collect(),
+            links: road.links().map(LinkFlags::of).collect(),
+            link_id: road.link_id(),
+            area_offset: road.area_offset(),
+            name_offset: road.name_offset(),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! A multilink's shape: nodes, each with the flags and the points of the link that leaves it.
+
+use crate::kiwi::Point;
+use crate::kiwi::cursor::{Cursor, bit, bits, units};
+use crate::kiwi::fault::{Fault, Log};
+
+/// Which way a link may be driven. Forward is the order of its points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OneWay {
+    /// Both ways.
+    No,
+    /// Only forward.
+    Forward,
+    /// Only backward.
+    Backward,
+    /// Neither way.
+    Closed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node<'a> {
+    word: u16,
+    pub point: Point,
+    steps: &'a [[u8; 2]],
+}
+
+/// Moves `cursor` past `count` nodes, and returns their bytes.
+pub fn read_shape<'a>(
+    cursor: &mut Cursor<'a>,
+    count: u16,
+    log: &mut Log,
+) -> Result<&'a [u8], Fault> {
+    let mut start = *cursor;
+    for number in 1..=count {
+        let pairs = bits(cursor.u16(format_args!("node {number} of {count}"))?, 9, 0);
+        cursor.point(log)?;
+        cursor.take(2 * usize::from(pairs), format_args!("{pairs} intermediate points"))?;
+    }
+    start.take(start.len() - cursor.len(), "the shape")
+}
+
+/// The nodes in what [`read_shape`] returned.
+pub fn nodes(shape: &[u8]) -> impl Iterator<Item = Node<'_>> {
+    let mut words = shape.as_chunks::<2>().0;
+    std::iter::from_fn(move || {
+        let (head, rest) = words.split_first_chunk()?;
+        let [word, x, y] = head.map(u16::from_be_bytes);
+        let steps;
+        (steps, words) = rest.split_at_checked(bits(word, 9, 0).into())?;
+        Some(Node { word, point: Point { x: units(x), y: units(y) }, steps })
+    })
+}
+
+/// The stretch of a road from one node to the next.
+#[derive(Clone, Copy, Debug)]
+pub struct Link<'a> {
+    pub(super) from: Node<'a>,
+    pub(super) to: Point,
+}
+
+impl<'a> Link<'a> {
+    /// Its first node, its intermediate points and its last node.
+    pub fn points(&self) -> impl Iterator<Item = Point> + use<'a> {
+        let between = self.from.steps.iter().scan(self.from.point, |at, [dx, dy]| {
+            at.x += i32::from(dx.cast_signed());
+            at.y += i32::from(dy.cast_signed());
+            Some(*at)
+        });
+        std::iter::once(self.from.point).chain(between).chain([self.to])
+    }
+
+    /// Which way it may be driven.
+    pub fn one_way(&self) -> OneWay {
+        match bits(self.from.word, 14, 13) {
+            0 => OneWay::No,
+            1 => OneWay::Forward,
+            2 => OneWay::Backward,
+            _ => OneWay::Closed,
+        }
+    }
+
+    /// Whether it is not built yet.
+    pub fn is_planned(&self) -> bool {
+        bit(self.from.word, 12)
+    }
+
+    /// Whether it runs in a tunnel.
+    pub fn is_tunnel(&self) -> bool {
+        bit(self.from.word, 11)
+    }
+
+    /// Whether it runs on a bridge.
+    pub fn is_bridge(&self) -> bool {
+        bit(self.from.word, 10)
+    }
+}

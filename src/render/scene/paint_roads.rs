@@ -1,0 +1,134 @@
+//! Paints the roads of several sheets: every casing, then every stroke, list by list.
+
+use super::roads::{Bundle, Stretch};
+use super::sheet::{Sheet, Stage};
+use crate::render::raster::{Canvas, Polylines, Rect, Vec2, stroke};
+use crate::style::{Cap, Color, Pen};
+
+/// From one arrow to the next, in widths of the road.
+const ARROW_SPACING: f64 = 14.0;
+/// An arrow that points along x, in widths of the road.
+const ARROW: [(f64, f64); 8] = [
+    (0.9, 0.0),
+    (0.15, 0.36),
+    (0.15, 0.1),
+    (-0.9, 0.1),
+    (-0.9, -0.1),
+    (0.15, -0.1),
+    (0.15, -0.36),
+    (0.9, 0.0),
+];
+
+/// The bundles of one rank, from every sheet.
+type Group<'a> = [(&'a Sheet, &'a Bundle)];
+
+pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet], only: Option<Stage>) {
+    let view = canvas.window.rect();
+    let mut bundles: Vec<(&Sheet, &Bundle)> = Vec::new();
+    for &sheet in sheets {
+        canvas.budget.earn(sheet.roads.points.len());
+        let shows = |bundle: &&Bundle| bundle.bounds.grown(bundle.look.reach()).meets(view);
+        bundles.extend(sheet.roads.bundles.iter().filter(shows).map(|bundle| (sheet, bundle)));
+    }
+    bundles.sort_by_key(|(_, bundle)| bundle.rank);
+    let groups = || bundles.chunk_by(|a, b| a.1.rank == b.1.rank);
+
+    let mut painter = Painter { canvas, view, lines: Polylines::default(), joints: Vec::new() };
+    if !matches!(only, Some(Stage::Strokes(_))) {
+        groups().for_each(|group| painter.stroke(group, group[0].1.look.casing));
+    }
+    if !matches!(only, Some(Stage::Casings(_))) {
+        for group in groups() {
+            painter.stroke(group, group[0].1.look.stroke);
+            painter.arrows(group);
+        }
+    }
+}
+
+struct Painter<'a> {
+    canvas: &'a mut Canvas,
+    view: Rect,
+    lines: Polylines,
+    joints: Vec<Vec2>,
+}
+
+impl Painter<'_> {
+    /// As one shape, so that neither a junction nor a parcel's border shows a blot.
+    fn stroke(&mut self, group: &Group<'_>, pen: Option<Pen>) {
+        let Some(pen) = pen.filter(|_| !self.canvas.budget.is_spent()) else { return };
+        // A flat cap would leave a notch where the road goes on in the next parcel.
+        let needs_joints = pen.cap != Cap::Round && pen.dashes().is_empty();
+        self.lines.clear();
+        self.joints.clear();
+        for (sheet, bundle) in group {
+            let rect = self.view.intersection(sheet.rect).grown(pen.reach() + 1.0);
+            for stretch in bundle.stretches.iter().filter(|stretch| stretch.bounds.meets(rect)) {
+                let line = sheet.roads.points_of(stretch);
+                if needs_joints {
+                    self.add_with_joints(line, stretch, &pen, rect);
+                } else {
+                    stroke::add(line, stretch.bounds, &pen, rect, &mut self.lines);
+                }
+            }
+        }
+        let pen = if needs_joints { Pen { cap: Cap::Butt, ..pen } } else { pen };
+        self.canvas.stroke_network(&self.lines, &self.joints, &pen);
+    }
+
+    /// For a butt cap: an end on the border gets a round joint, and a square cap becomes length.
+    fn add_with_joints(&mut self, line: &[Vec2], stretch: &Stretch, pen: &Pen, rect: Rect) {
+        let (mut line, last) = (line.to_vec(), line.len() - 1);
+        for (is_cut, (end, before)) in stretch.is_cut.into_iter().zip([(0, 1), (last, last - 1)]) {
+            let outward = line[end] - line[before];
+            if is_cut {
+                self.joints.extend((rect.beyond(line[end]) == 0).then_some(line[end]));
+            } else if pen.cap == Cap::Square && outward.length() > 0.0 {
+                line[end] = line[end] + outward * (pen.width / 2.0 / outward.length());
+            }
+        }
+        stroke::add(&line, Rect::around(&line), pen, rect, &mut self.lines);
+    }
+
+    fn arrows(&mut self, group: &Group<'_>) {
+        let Some((color, width)) = group[0].1.look.arrows else { return };
+        for (sheet, bundle) in group {
+            let near = self.view.intersection(sheet.rect).grown(width + 1.0);
+            for (stretch, is_backward) in
+                bundle.one_ways.iter().filter(|(stretch, _)| stretch.bounds.meets(near))
+            {
+                let size = if *is_backward { -width } else { width };
+                self.arrows_along(sheet.roads.points_of(stretch), size, color, near);
+            }
+        }
+    }
+
+    /// Spreads them evenly over the whole line, so every window agrees on where they are.
+    fn arrows_along(&mut self, line: &[Vec2], size: f64, color: Color, near: Rect) {
+        let total: f64 = line.windows(2).map(|edge| (edge[1] - edge[0]).length()).sum();
+        if total < 4.0 * size.abs() {
+            return;
+        }
+        let spacing = total / (total / (ARROW_SPACING * size.abs())).ceil();
+        let mut walked = 0.0;
+        for edge in line.windows(2) {
+            let (start, length) = (walked, (edge[1] - edge[0]).length());
+            walked += length;
+            let Some((from, to)) = stroke::inside(edge[0], edge[1], near) else { continue };
+            let number_at = |share: f64| ((start + share * length) / spacing - 0.5).ceil() as u64;
+            for number in number_at(from)..number_at(to) {
+                let middle =
+                    edge[0].towards(edge[1], ((number as f64 + 0.5) * spacing - start) / length);
+                let along = (edge[1] - edge[0]) * (size / length);
+                self.lines.clear();
+                self.lines
+                    .points
+                    .extend(ARROW.map(|(x, y)| middle + along * x + along.across() * y));
+                self.lines.end_line(true);
+                self.canvas.fill_rings(&self.lines, color);
+            }
+            if self.canvas.budget.is_spent() {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+// What lies under a click, as elements. Whatever comes from the disc is only ever set as text.
+
+/**
+ * @typedef {object} Known
+ * @property {string} [layer]
+ * @property {number} [type_code]
+ * @property {number} [road_type]
+ * @property {string | null} type_name
+ * @property {Record<string, string | boolean>[]} [links]
+ * @property {number[]} [nodes]
+ * @property {boolean} drawn
+ * @typedef {Known & Record<string, unknown>} Found
+ */
+
+/** @type {(tag: string, text: string) => HTMLElement} */
+export const text = (tag, textContent) =>
+  Object.assign(document.createElement(tag), { textContent });
+
+/** As in "4 (2 tunnel)". @param {Record<string, string | boolean>[]} links @returns {string} */
+function sumUp(links) {
+  const counts = ["one_way", "tunnel", "bridge", "planned"].flatMap((flag) => {
+    const count = links.filter((link) => link[flag] && link[flag] !== "no").length;
+    return count ? [`${count} ${flag.replace("_", "-")}`] : [];
+  });
+  return counts.length ? `${links.length} (${counts.join(", ")})` : String(links.length);
+}
+
+/** @param {unknown} value @returns {string} */
+const written = (value) =>
+  typeof value === "string"
+    ? value
+    : JSON.stringify(value)
+        .replace(/[[\]"]/g, "")
+        .replaceAll(",", ", ");
+
+/** @param {Found} found @returns {HTMLElement} */
+export function describe({ layer, type_code, road_type, type_name, links, nodes, drawn, ...rest }) {
+  const fields = { ...rest, links: links && sumUp(links), nodes: nodes?.length };
+  const list = document.createElement("dl");
+  for (const [key, value] of Object.entries(fields)) {
+    if ((value ?? false) === false) continue;
+    list.append(
+      text("dt", key === "offset" ? "byte offset" : key.replaceAll("_", " ")),
+      text("dd", written(value) || "none"),
+    );
+  }
+  const type = layer === "roads" ? `Road type ${road_type}:` : `0x${type_code?.toString(16)}`;
+  const meaning = layer === "names" ? "name" : (type_name ?? "unknown type");
+  const section = document.createElement("section");
+  section.className = drawn ? "" : "hidden";
+  section.append(text("h3", `${type} ${meaning}${drawn ? "" : " (not drawn)"}`), list);
+  return section;
+}
