@@ -1,5 +1,6 @@
 // The controls around the map. Whatever comes from the disc is only ever set as text.
 
+import { describe, text } from "./describe.js";
 import { SlippyMap, toDegrees, toWorld } from "./map.js";
 
 /**
@@ -8,18 +9,15 @@ import { SlippyMap, toDegrees, toWorld } from "./map.js";
  * @property {string} title
  * @property {[number, number, number]} center
  * @property {{level: number, scale: string, denominator: number | null}[]} layers One for each zoom.
- * @property {{name: string, version: string, error: string | null}[]} styles
- * @typedef {{type_code: number, type_name: string | null, drawn: boolean} & Record<string, unknown>} Found
+ * @property {{name: string, version: string, error: string | null, bare: string[]}[]} styles
  */
 
+const LAYERS = ["background", "roads", "names"];
 const POLL_MS = 500;
 const SETTLE_MS = 120;
 
 /** @type {(id: string) => HTMLInputElement} */
 const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
-
-/** @type {(tag: string, text: string) => HTMLElement} */
-const text = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
 
 /** @template T @param {string} name @param {Record<string, string>} query @returns {Promise<T>} */
 async function ask(name, query = {}) {
@@ -40,23 +38,28 @@ let settling = 0;
 /** @returns {string} */
 const wholeZoom = () => String(Math.round(map.zoom));
 
-/** The address is #zoom/latitude/longitude/style. */
+/** @returns {string[]} */
+const layersOn = () => LAYERS.filter((layer) => byId(layer).checked);
+
+/** The address is #zoom/latitude/longitude/style, then /layers unless all are on. */
 function readAddress() {
-  const [zoom, lat, lon, style] = location.hash.slice(1).split("/");
+  const [zoom, lat, lon, style, layers] = location.hash.slice(1).split("/");
   const view = [lon, lat, zoom].map(Number.parseFloat);
   const [x, y, z] = view.every(Number.isFinite) ? view : state.center;
   const chosen = state.styles.find(({ name }) => encodeURIComponent(name) === style);
   if (chosen) byId("style").value = chosen.name;
+  for (const layer of LAYERS) byId(layer).checked = layers?.split(",").includes(layer) ?? true;
   applyStyle();
   map.setView(toWorld(x, y), Math.round(z));
 }
 
 async function settle() {
   const [lon, lat] = toDegrees(map.centre).map((degrees) => degrees.toFixed(7));
+  const layers = layersOn().length < LAYERS.length ? `/${layersOn()}` : "";
   history.replaceState(
     null,
     "",
-    `#${wholeZoom()}/${lat}/${lon}/${encodeURIComponent(byId("style").value)}`,
+    `#${wholeZoom()}/${lat}/${lon}/${encodeURIComponent(byId("style").value)}${layers}`,
   );
   const [width, height] = map.middle.map((half) => 2 * half);
   const [west, north] = toDegrees(map.positionAt([0, 0]));
@@ -75,7 +78,11 @@ function showError(message) {
 function applyStyle() {
   const style = state.styles.find(({ name }) => name === byId("style").value) ?? state.styles[0];
   showError(style.error && `${style.error} (showing the last good style)`);
-  const query = String(new URLSearchParams({ style: style.name, version: style.version }));
+  const bare = layersOn().filter((layer) => style.bare.includes(layer));
+  byId("hint").textContent = `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
+  byId("hint").hidden = !bare.length;
+  const look = { style: style.name, layers: String(layersOn()), version: style.version };
+  const query = String(new URLSearchParams(look));
   if (query !== map.query) {
     map.query = query;
     map.redraw();
@@ -92,42 +99,16 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
-/** @param {Found} record @returns {HTMLElement} */
-function describe({ type_code, type_name, drawn, ...fields }) {
-  const list = document.createElement("dl");
-  for (const [key, value] of Object.entries(fields).filter(([, value]) => value !== false)) {
-    const shown =
-      typeof value === "string"
-        ? value
-        : JSON.stringify(value)
-            .replace(/[[\]"]/g, "")
-            .replaceAll(",", ", ");
-    list.append(
-      text("dt", key === "offset" ? "byte offset" : key.replaceAll("_", " ")),
-      text("dd", shown || "none"),
-    );
-  }
-  const section = document.createElement("section");
-  section.className = drawn ? "" : "hidden";
-  section.append(
-    text(
-      "h3",
-      `0x${type_code.toString(16)} ${type_name ?? "unknown type"}${drawn ? "" : " (not drawn)"}`,
-    ),
-    list,
-  );
-  return section;
-}
-
 map.onClick = async (position) => {
   marker = position;
   map.redraw();
   const place = toDegrees(position);
-  /** @type {{records: Found[]}} */
+  /** @type {{records: import("./describe.js").Found[]}} */
   const { records } = await ask("records", {
     at: String(place),
     zoom: wholeZoom(),
     style: byId("style").value,
+    layers: String(layersOn()),
   });
   if (marker !== position) return;
   byId("place").textContent = place.map((degrees) => degrees.toFixed(6)).join(", ");
@@ -172,7 +153,7 @@ map.onDraw = (context) => {
 byId("in").onclick = () => map.zoomTo(map.zoom + 1);
 byId("out").onclick = () => map.zoomTo(map.zoom - 1);
 byId("grid").onchange = settle;
-byId("style").onchange = () => {
+byId("style").onchange = byId("layers").onchange = () => {
   applyStyle();
   settle();
 };
