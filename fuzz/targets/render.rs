@@ -2,13 +2,13 @@
 
 use std::sync::LazyLock;
 
-use bgrender::{Parcel, Picture, RenderOptions, Scale, Style, render};
+use bgrender::{Layers, Parcel, Picture, RenderOptions, Scale, Style, render};
 
 const STYLES: [&str; 4] = [
     include_str!("../../styles/day.toml"),
     include_str!("../../styles/debug.toml"),
-    include_str!("../../tests/cases/probe.toml"),
-    "[[rule]]\ntypes = '0-2'\nfill = '#f008'\n[[rule]]\nstroke = '#0008'\nfill = '#00f'\nwidth = 9\njoin = 'miter'\ncap = 'square'",
+    include_str!("../../tests/layer-cases/probe.toml"),
+    "[[rule]]\ntypes = '0-2'\nfill = '#f008'\n[[rule]]\nstroke = '#0008'\nfill = '#00f'\nwidth = 9\njoin = 'miter'\ncap = 'square'\n[[road]]\nstroke = '#0008'\ncasing = '#f00'\nwidth = 9\ncap = 'square'\narrows = '#fff8'",
 ];
 static PARSED: LazyLock<[Style; 4]> = LazyLock::new(|| STYLES.map(|text| text.parse().unwrap()));
 
@@ -16,6 +16,7 @@ static PARSED: LazyLock<[Style; 4]> = LazyLock::new(|| STYLES.map(|text| text.pa
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (Ok(parcel), &[.., side, flags]) = (Parcel::parse_lenient(bytes), bytes) else { return };
     let options = RenderOptions::new()
+        .layers(Layers::ALL)
         .scale(Scale::All)
         .size(1 + u32::from(side), 1 + u32::from(side ^ flags) % 97)
         .antialias(flags & 4 == 0)

@@ -1,8 +1,9 @@
 #![no_main]
 
-use bgrender::{Parcel, RenderOptions, Style, render};
+use bgrender::{Layers, Parcel, RenderOptions, Style, render};
 
-const FRAMES: [&[u8]; 2] = [
+const FRAMES: [&[u8]; 3] = [
+    include_bytes!("../../tests/layer-cases/link-flags.bin"),
     include_bytes!("../../tests/cases/hole.bin"),
     include_bytes!("../../tests/cases/optional-fields.bin"),
 ];
@@ -11,6 +12,6 @@ const FRAMES: [&[u8]; 2] = [
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(style) = Style::from_bytes(bytes) else { return };
     for frame in FRAMES {
-        let _ = render(&Parcel::parse(frame).unwrap(), &style, &RenderOptions::new().size(48, 40));
+        let _ = render(&Parcel::parse(frame).unwrap(), &style, &RenderOptions::new().layers(Layers::ALL).size(48, 40));
     }
 });
