@@ -11,6 +11,7 @@ mod limits;
 mod parsing;
 mod regression;
 mod released;
+mod roads;
 mod seams;
 mod serve;
 mod styles;

@@ -20,19 +20,19 @@ fn tiles(disc: &Disc, rules: &str) -> TileRenderer {
 }
 
 /// The pixel of the whole map at which a place lies.
-fn pixel_at(zoom: u8, lon: f64, lat: f64) -> (f64, f64) {
+pub fn pixel_at(zoom: u8, lon: f64, lat: f64) -> (f64, f64) {
     let size = 256.0 * 2_f64.powi(zoom.into());
     ((lon + 180.0) / 360.0 * size, (1.0 - lat.to_radians().tan().asinh() / PI) / 2.0 * size)
 }
 
-fn box_of(zoom: u8, x: u32, y: u32, side: u32) -> String {
+pub fn box_of(zoom: u8, x: u32, y: u32, side: u32) -> String {
     let count = 2_f64.powi(zoom.into());
     let lon = |x: u32| f64::from(x) / count * 360.0 - 180.0;
     let lat = |y: u32| (PI * (1.0 - 2.0 * f64::from(y) / count)).sinh().atan().to_degrees();
     format!("{},{},{},{}", lon(x), lat(y + side), lon(x + side), lat(y))
 }
 
-fn stitched(tiles: &TileRenderer, zoom: u8, x: u32, y: u32, side: u32) -> Picture {
+pub fn stitched(tiles: &TileRenderer, zoom: u8, x: u32, y: u32, side: u32) -> Picture {
     let parts: Vec<Picture> = (0..side * side)
         .map(|index| tiles.render(zoom, x + index % side, y + index / side).unwrap())
         .collect();

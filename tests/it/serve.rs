@@ -175,3 +175,24 @@ fn ctrl_c_stops_it_cleanly_though_a_client_stays() {
     crate::support::interrupt(&server.child);
     assert_eq!(server.child.wait().unwrap().code(), Some(0));
 }
+
+#[test]
+fn the_plain_route_has_the_chosen_layers_and_the_page_may_ask_for_others() {
+    let sandbox = Sandbox::new().with_streets();
+    let server = Server::start(&sandbox, "streets.kwi --layers roads");
+    for (layers, query) in
+        [("roads", ""), ("all", "?layers=all"), ("background", "?layers=background")]
+    {
+        sandbox.ok(&format!("tiles streets.kwi -o out --zoom 16 --bbox 24.938,60.168,24.939,60.169 --layers {layers}"));
+        for (name, png) in sandbox.tiles("out") {
+            assert!(server.get(&format!("/{name}{query}")).body == png, "{name} with {layers}");
+        }
+    }
+    assert_eq!(server.get("/0/0/0.png?layers=streets").status, 400);
+    let road = &sandbox.ok("export streets.kwi --layers roads -o -").json()["features"][0];
+    let (offset, at) = (&road["properties"]["offset"], &road["geometry"]["coordinates"][1]);
+    let found =
+        server.json(&format!("/viewer/records.json?at={},{}&zoom=17&layers=all", at[0], at[1]));
+    let is_it = |found: &Value| found["layer"] == "roads" && found["offset"] == *offset;
+    assert!(found["records"].as_array().unwrap().iter().any(is_it), "{found}");
+}

@@ -6,7 +6,7 @@ use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::Sandbox;
-use super::frame::{ORDINARY, Rec, angle, frame, map_frame, words};
+use super::frame::{ORDINARY, Rec, angle, frame, whole_frame, words};
 
 /// Columns and rows.
 pub type Size = (u32, u32);
@@ -32,6 +32,8 @@ pub struct Level {
     pub cells: Size,
     /// By column and row.
     pub parcels: BTreeMap<(u32, u32), Content>,
+    /// The road frame and the name frame of a parcel.
+    pub streets: BTreeMap<(u32, u32), [Vec<u8>; 2]>,
 }
 
 impl Level {
@@ -44,11 +46,18 @@ impl Level {
             blocks: (1, 2),
             cells: (4, 4),
             parcels: BTreeMap::new(),
+            streets: BTreeMap::new(),
         }
     }
 
     pub fn with(mut self, column: u32, row: u32, records: &[Rec]) -> Self {
         self.parcels.insert((column, row), Content::Ordinary(frame(records)));
+        self
+    }
+
+    pub fn with_streets(mut self, column: u32, row: u32, roads: Vec<u8>, names: Vec<u8>) -> Self {
+        self.parcels.entry((column, row)).or_insert(Content::Ordinary(frame(&[])));
+        self.streets.insert((column, row), [roads, names]);
         self
     }
 
@@ -173,11 +182,17 @@ impl Disc {
                 south + height * f64::from(row),
             );
             let home = Self::home(&[self.index_file, self.list_file, self.frame_file]);
+            let [roads, names] = level.streets.get(&(column, row)).cloned().unwrap_or_default();
             let mut store = |background: &[u8], layout: u32| {
                 self.append(
                     files,
                     home,
-                    map_frame(background, layout as u16, corner, [y as u8, x as u8]),
+                    whole_frame(
+                        [&roads, background, &names],
+                        layout as u16,
+                        corner,
+                        [y as u8, x as u8],
+                    ),
                 )
             };
             match level.parcels.get(&(column, row)) {

@@ -104,9 +104,6 @@ impl Rec {
 
     pub fn bytes(&self) -> Vec<u8> {
         let bit = |is_set: bool, index: u16| u16::from(is_set) << index;
-        let coordinate = |units: i32| {
-            (((units / 4096).min(7) << 13) + units - (units / 4096).min(7) * 4096) as u16
-        };
         let flags = self.pointer.map_or(0, |(kind, _)| kind << 14 | 1 << 13)
             | bit(self.name_words.is_some(), 12)
             | bit(self.auxiliary.is_some(), 11)
@@ -129,6 +126,10 @@ impl Rec {
             | bit(self.extended.is_some(), 13);
         [words([header | (1 + body.len() / 2) as u16]), body].concat()
     }
+}
+
+pub fn coordinate(units: i32) -> u16 {
+    (((units / 4096).min(7) << 13) + units - (units / 4096).min(7) * 4096) as u16
 }
 
 pub fn words(words: impl IntoIterator<Item = u16>) -> Vec<u8> {
@@ -188,8 +189,13 @@ pub fn angle(degrees: f64) -> [u8; 3] {
 }
 
 /// A map frame with three directory entries; `position` is the row and the column in its block.
-pub fn map_frame(
-    background: &[u8],
+pub fn map_frame(background: &[u8], layout: u16, corner: (f64, f64), position: [u8; 2]) -> Vec<u8> {
+    whole_frame([&[], background, &[]], layout, corner, position)
+}
+
+/// The same from a road frame, a background frame and a name frame; an empty one is absent.
+pub fn whole_frame(
+    frames: [&[u8]; 3],
     layout: u16,
     (lon, lat): (f64, f64),
     position: [u8; 2],
@@ -200,7 +206,10 @@ pub fn map_frame(
     bytes.extend(angle(lat).into_iter().chain([0]).chain(angle(lon)).chain([0]).chain(position));
     bytes.extend(words([layout]));
     bytes.resize(36, 0);
-    bytes
-        .extend(words([ABSENT, [0, HEADER_WORDS, (background.len() / 2) as u16], ABSENT].concat()));
-    [&bytes, background].concat()
+    let mut start = HEADER_WORDS;
+    for len in frames.map(|frame| (frame.len() / 2) as u16) {
+        bytes.extend(words(if len == 0 { ABSENT } else { [0, start, len] }));
+        start = start.wrapping_add(len);
+    }
+    [bytes, frames.concat()].concat()
 }

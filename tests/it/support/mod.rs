@@ -3,6 +3,7 @@
 pub mod disc;
 pub mod frame;
 pub mod picture;
+pub mod road;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -118,6 +119,14 @@ impl Sandbox {
     #[track_caller]
     pub fn picture(&self, name: &str) -> Picture {
         Picture::from_png(&self.read(name)).unwrap()
+    }
+
+    /// Adds the sample disc and parcel that have roads and names, and their style.
+    pub fn with_streets(self) -> Self {
+        for name in ["streets.bin", "streets.kwi", "flat-streets.toml"] {
+            self.write(name, data(name));
+        }
+        self
     }
 
     /// Every file below `folder`, by its name with forward slashes.
