@@ -51,6 +51,7 @@ mod kiwi;
 mod picture;
 mod regression;
 mod render;
+mod saved_text;
 mod style;
 
 #[cfg(feature = "cli")]
@@ -77,8 +78,8 @@ mod workers;
 #[doc(hidden)]
 pub use cli::main as program_main;
 pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
+pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
-pub use kiwi::{Layers, Link, OneWay, Road, RoadType};
 pub use picture::Picture;
 pub use regression::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};

@@ -41,9 +41,10 @@ impl Subject<'_> {
         thorough: bool,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Result<T> {
-        if let Content::Frame { kind, cells, .. } = self.input.content {
+        if let Content::Frame { kind, cells, encoding, .. } = self.input.content {
             let bytes = self.input.frame_bytes()?;
-            let options = ReadOptions { cells, layers, thorough, ..ReadOptions::default() };
+            let options =
+                ReadOptions { cells, layers, encoding, thorough, ..ReadOptions::default() };
             return Ok(use_them(&[Parcel::read(&bytes, kind, options)]));
         }
         let bytes: Vec<_> = self.pieces().map(|piece| piece.read()).collect();

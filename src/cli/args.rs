@@ -7,11 +7,11 @@ use anyhow::{Context, Result, bail};
 use super::console;
 use crate::batch::{Batch, Collection, Selection};
 use crate::encode::Compression;
-use crate::files::{self, Format, Input, Protected, Reading};
+use crate::files::{self, Content, Format, Input, Protected, Reading};
 use crate::geo::Bounds;
 use crate::journal::Journal;
 use crate::kiwi::disc::LevelNumber;
-use crate::kiwi::{Cells, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
+use crate::kiwi::{Cells, Encoding, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::render::{RenderOptions, Settings, Size};
 use crate::style::{BUILT_IN, Style};
 
@@ -24,11 +24,14 @@ pub struct FormatArgs {
     /// The cells that a loose parcel spans, such as 4x2 [default: from its header or its points]
     #[arg(long, value_name = "XxY")]
     cells: Option<Cells>,
+    /// The character code of names, such as shift_jis [default: METADATA.KWI's, else iso-8859-1]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
 }
 
 impl FormatArgs {
     pub fn open(&self, path: &Path) -> Result<Input> {
-        Input::open(path, self.reading())
+        Input::open(path, self.reading()).inspect(warn_of_encoding)
     }
 
     pub fn gather(
@@ -38,6 +41,7 @@ impl FormatArgs {
         journal: &Journal,
     ) -> Result<Collection> {
         let collection = Collection::gather(paths, self.reading(), selection, journal)?;
+        collection.inputs().for_each(warn_of_encoding);
         // Pictures are no news: the output often lies inside the input folder.
         let strays: Vec<_> =
             collection.strays.iter().filter(|path| !files::has_extension(path, "png")).collect();
@@ -52,7 +56,15 @@ impl FormatArgs {
     }
 
     fn reading(&self) -> Reading {
-        Reading { format: self.input_format, cells: self.cells }
+        Reading { format: self.input_format, cells: self.cells, encoding: self.encoding }
+    }
+}
+
+fn warn_of_encoding(input: &Input) {
+    if let Content::Disc(disc) = &input.content
+        && let Some(doubt) = disc.encoding_doubt()
+    {
+        console::say(format_args!("warning: {}: {doubt}", input.path.display()));
     }
 }
 

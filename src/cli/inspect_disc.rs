@@ -121,9 +121,10 @@ pub fn print(
     if as_json {
         return out.json_line(&json!({
             "kind": "disc",
-            "title": volume.title,
+            "title": disc.title(),
             "format": volume.format,
-            "version": volume.data_version,
+            "version": disc.data_version(),
+            "encoding": disc.encoding().to_string(),
             "coverage": disc.coverage().wrapped(),
             "ground": { "parcels": under, "elsewhere": outside },
             "layers": stored.names(),
@@ -132,9 +133,10 @@ pub fn print(
     }
     let facts = [
         ["kind", "disc"],
-        ["title", &volume.title],
+        ["title", disc.title()],
         ["format", &volume.format],
-        ["version", &volume.data_version],
+        ["version", &disc.data_version()],
+        ["encoding", &disc.encoding().to_string()],
         ["coverage", &format!("{} (west, south, east, north)", in_degrees(disc.coverage()))],
         ["ground", &format!("{under} under parcels, {outside} elsewhere")],
     ];

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::console::{Out, counted};
 use crate::export::Decoded;
-use crate::kiwi::{Item, Layers, Layout, Parcel, Record, ScaleFlags};
+use crate::kiwi::{Item, Layers, Layout, Parcel, Record, ScaleFlags, TypeCode};
 
 pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
     let mut json = json!({
@@ -17,7 +17,9 @@ pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
         "layers": parcel.stored_layers().names(),
         "scales": parcel.scales_in_use().numbers(),
     });
-    for (layer, key) in [(Layers::BACKGROUND, "records"), (Layers::ROADS, "roads")] {
+    for (layer, key) in
+        [(Layers::BACKGROUND, "records"), (Layers::ROADS, "roads"), (Layers::NAMES, "names")]
+    {
         if parcel.layers().contains(layer) {
             let items = parcel.items().filter(|item| item.layer() == layer);
             json[key] = json!(items.map(Decoded::of).collect::<Vec<_>>());
@@ -56,6 +58,7 @@ pub fn print(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
     let headings = [
         (Layers::BACKGROUND, ["element", "type", "name", "shape", "records", "points", "scales"]),
         (Layers::ROADS, ["list", "type", "name", "shape", "roads", "points", "scales"]),
+        (Layers::NAMES, ["list", "type", "name of", "kind", "names", "points", "scales"]),
     ];
     for (layer, heading) in headings {
         let rows = rows(parcel.live_items().filter(|item| item.layer() == layer));
@@ -76,7 +79,7 @@ pub fn unread_layers(stored: Layers, read: Layers) -> Option<Vec<String>> {
 }
 
 fn content(parcel: &Parcel<'_>) -> String {
-    let nouns = [(Layers::BACKGROUND, "record"), (Layers::ROADS, "road")];
+    let nouns = [(Layers::BACKGROUND, "record"), (Layers::ROADS, "road"), (Layers::NAMES, "name")];
     let read = nouns.into_iter().filter(|(layer, _)| parcel.layers().contains(*layer));
     let mut parts: Vec<String> = read
         .map(|(layer, noun)| {
@@ -92,36 +95,35 @@ fn content(parcel: &Parcel<'_>) -> String {
 fn rows<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Vec<String>> {
     let mut groups = BTreeMap::new();
     for item in items {
-        let (list, code, written, meaning, shape, points) = match item {
-            Item::Record(record) => {
-                let code = record.type_code();
-                (
-                    record.element(),
-                    code.0,
-                    code.to_string(),
-                    code.name(),
-                    record.shape().name(),
-                    record.vertices().count(),
-                )
-            }
-            Item::Road(road) => {
-                let kind = road.road_type();
-                (
-                    road.list(),
-                    kind.0.into(),
-                    kind.0.to_string(),
-                    kind.name(),
-                    "line",
-                    road.points().count(),
-                )
-            }
+        let (list, code, meaning, shape) = match item {
+            Item::Record(record) => (
+                record.element(),
+                record.type_code(),
+                record.type_code().name(),
+                record.shape().name().to_owned(),
+            ),
+            Item::Road(road) => (
+                road.list(),
+                TypeCode(road.road_type().0.into()),
+                road.road_type().name(),
+                "line".to_owned(),
+            ),
+            Item::Name(name) => (
+                name.list(),
+                name.type_code(),
+                Some(name.topic().name()),
+                name.kind().0.to_string(),
+            ),
         };
+        let written =
+            if item.layer() == Layers::ROADS { code.0.to_string() } else { code.to_string() };
         let (count, sum, scales) = groups.entry((list, code, written, meaning, shape)).or_insert((
             0,
             0,
             ScaleFlags::default(),
         ));
-        (*count, *sum, *scales) = (*count + 1, *sum + points, scales.union(item.scales()));
+        (*count, *sum, *scales) =
+            (*count + 1, *sum + item.points().len(), scales.union(item.scales()));
     }
     let rows =
         groups.into_iter().map(|((list, _, code, meaning, shape), (count, points, scales))| {
@@ -130,7 +132,7 @@ fn rows<'a>(items: impl Iterator<Item = Item<'a>>) -> Vec<Vec<String>> {
                 list.to_string(),
                 code,
                 meaning,
-                shape.into(),
+                shape,
                 count.to_string(),
                 points.to_string(),
                 scales.to_string(),

@@ -41,9 +41,9 @@ pub fn feature(item: Item<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) ->
 
 fn geometry(item: Item<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> {
     let drawn = |point| Vertex { point, pen_down: true };
-    let (shape, mut walk): (Shape, Vec<Vertex>) = match item {
-        Item::Record(record) => (record.shape(), record.vertices().collect()),
-        Item::Road(road) => (Shape::Line, road.points().map(drawn).collect()),
+    let mut walk: Vec<Vertex> = match item {
+        Item::Record(record) => record.vertices().collect(),
+        _ => item.points().into_iter().map(drawn).collect(),
     };
     let halves = piece.map_or(vec![Half::WHOLE], |piece| Half::of(&walk, piece));
     let position = |point: Point, half: &Half| match piece {
@@ -57,7 +57,7 @@ fn geometry(item: Item<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> {
         vertices.iter().map(|vertex| position(vertex.point, half)).collect::<Line>()
     };
 
-    match (shape, item) {
+    match (item.shape(), item) {
         (Shape::Point, _) => Some(Geometry::Point(position(walk.first()?.point, halves.first()?))),
         (Shape::Area, Item::Record(record)) => {
             let mut polygons = Vec::new();

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{record, road};
+use super::{name, record, road};
 use crate::kiwi::disc::Piece;
 use crate::kiwi::{Item, Layers, Parcel};
 
@@ -11,6 +11,7 @@ use crate::kiwi::{Item, Layers, Parcel};
 enum Attributes {
     Record(record::Attributes),
     Road(road::Attributes),
+    Name(name::Attributes),
 }
 
 impl Attributes {
@@ -18,6 +19,7 @@ impl Attributes {
         match item {
             Item::Record(record) => Self::Record(record::Attributes::of(record)),
             Item::Road(road) => Self::Road(road::Attributes::of(road)),
+            Item::Name(name) => Self::Name(name::Attributes::of(name)),
         }
     }
 }
@@ -27,6 +29,7 @@ impl Attributes {
 enum Geometry {
     Record(record::Geometry),
     Road { points: Vec<[i32; 2]> },
+    Name { point: [i32; 2] },
 }
 
 /// An item with its geometry as it is stored.
@@ -41,6 +44,9 @@ pub struct Decoded {
 impl Decoded {
     pub fn of(item: Item<'_>) -> Self {
         let geometry = match item {
+            Item::Name(name) => {
+                name.point().map(|point| Geometry::Name { point: [point.x, point.y] })
+            }
             Item::Record(record) => Some(Geometry::Record(record::Geometry::of(record))),
             Item::Road(road) => Some(Geometry::Road {
                 points: road.points().map(|point| [point.x, point.y]).collect(),
@@ -56,6 +62,10 @@ pub struct Located {
     /// Left out where only the background is read.
     #[serde(skip_serializing_if = "Option::is_none")]
     layer: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    district: Option<String>,
     #[serde(flatten)]
     attributes: Attributes,
     type_name: Option<&'static str>,
@@ -73,9 +83,16 @@ impl Located {
         let (type_name, class) = match item {
             Item::Record(record) => (record.type_code().name(), frame.class_of(record)),
             Item::Road(road) => (road.road_type().name(), None),
+            Item::Name(name) => (Some(name.topic().name()), None),
+        };
+        let [name, district] = match item {
+            Item::Name(name) => [name.text().map(Into::into), None],
+            _ => frame.names_of(item),
         };
         Self {
             layer: (frame.layers() != Layers::BACKGROUND).then(|| item.layer().to_string()),
+            name,
+            district,
             attributes: Attributes::of(item),
             type_name,
             offset: item.offset(),
@@ -85,7 +102,7 @@ impl Located {
         }
     }
 
-    /// As in `list 9, road of type 3 (throughway), at byte 120`.
+    /// As in `list 9, road of type 3 (throughway), "MAIN ROAD", at byte 120`.
     pub fn in_words(&self, item: Item<'_>) -> String {
         let what = match item {
             Item::Record(record) => {
@@ -99,8 +116,10 @@ impl Located {
             Item::Road(road) => {
                 format!("list {}, road of type {}", road.list(), road.road_type().0)
             }
+            Item::Name(name) => format!("list {}, name of kind {}", name.list(), name.kind().0),
         };
         let meaning = self.type_name.map_or(String::new(), |name| format!(" ({name})"));
-        format!("{what}{meaning}, at byte {}", self.offset)
+        let name = self.name.as_ref().map_or(String::new(), |name| format!(", \"{name}\""));
+        format!("{what}{meaning}{name}, at byte {}", self.offset)
     }
 }

@@ -3,6 +3,7 @@
 mod geojson;
 mod item;
 mod meridian;
+mod name;
 mod record;
 mod road;
 

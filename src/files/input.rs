@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 
 use super::is_standard;
 use crate::kiwi::disc::Disc;
-use crate::kiwi::{Cells, Fault, FrameKind, Rule, sniff};
+use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
 use crate::style::{self, Style};
 
 /// A disc that arrives through a pipe has to be held in memory.
@@ -37,6 +37,7 @@ pub struct Reading {
     pub format: Format,
     /// Overrides a loose frame's extent.
     pub cells: Option<Cells>,
+    pub encoding: Option<Encoding>,
 }
 
 #[derive(Debug)]
@@ -45,6 +46,7 @@ pub enum Content {
     Frame {
         kind: FrameKind,
         cells: Option<Cells>,
+        encoding: Encoding,
         bytes: Option<Vec<u8>>,
     },
     Disc(Arc<Disc>),
@@ -115,8 +117,10 @@ pub fn read_style(path: &Path) -> Result<Style> {
     Ok(Style::from_bytes(&bytes)?)
 }
 
-fn content_of(path: &Path, Reading { format, cells }: Reading) -> Result<Content> {
-    let open_disc = || Ok(Content::Disc(Disc::open_as(path, format == Format::Disc)?.into()));
+fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Result<Content> {
+    let as_chosen =
+        |disc: Disc| Content::Disc(encoding.into_iter().fold(disc, Disc::with_encoding).into());
+    let open_disc = || Ok(as_chosen(Disc::open_as(path, format == Format::Disc)?));
     let (mut stream, is_seekable): (Box<dyn Read>, bool) = if is_standard(path) {
         (Box::new(io::stdin()), false)
     } else if path.is_dir() {
@@ -144,7 +148,7 @@ fn content_of(path: &Path, Reading { format, cells }: Reading) -> Result<Content
                 MAX_PIPED_DISC_LEN >> 20
             );
         }
-        return Ok(Content::Disc(Disc::from_bytes_as(bytes, format == Format::Disc)?.into()));
+        return Ok(as_chosen(Disc::from_bytes_as(bytes, format == Format::Disc)?));
     }
     if let Some(fault) = sniff::foreign(&bytes).filter(|_| format == Format::Auto) {
         return Err(fault.into());
@@ -161,5 +165,5 @@ fn content_of(path: &Path, Reading { format, cells }: Reading) -> Result<Content
         Format::MapFrame => FrameKind::MapFrame,
         Format::Auto | Format::Disc => sniff::frame_kind(&bytes)?,
     };
-    Ok(Content::Frame { kind, cells, bytes: Some(bytes) })
+    Ok(Content::Frame { kind, cells, encoding: encoding.unwrap_or_default(), bytes: Some(bytes) })
 }

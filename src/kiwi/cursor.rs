@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::encoding::until_nul;
 use super::fault::Log;
 use super::{CELL_UNITS, Fault, Point, Rule};
 
@@ -145,7 +146,7 @@ impl<'a> Cursor<'a> {
 
     /// Text that ends at its first NUL.
     pub fn text(&mut self, len: usize, what: &str) -> Result<String, Fault> {
-        let text = self.take(len, what)?.split(|&byte| byte == 0).next().unwrap_or_default();
+        let text = until_nul(self.take(len, what)?);
         Ok(String::from_utf8_lossy(text).trim().to_owned())
     }
 

@@ -19,6 +19,11 @@ pub struct Point {
 }
 
 impl Point {
+    pub(crate) fn distance(self, other: Self) -> f64 {
+        let (dx, dy) = (f64::from(other.x - self.x), f64::from(other.y - self.y));
+        (dx * dx + dy * dy).sqrt()
+    }
+
     /// Positive if `self` lies left of the line from `a` to `b`, zero if on it.
     pub(crate) fn side_of(self, a: Self, b: Self) -> i64 {
         i64::from(b.x - a.x) * i64::from(self.y - a.y)

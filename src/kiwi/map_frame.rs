@@ -75,6 +75,8 @@ pub struct MapHeader {
     pub roads: Entry,
     pub background: Entry,
     pub names: Option<Entry>,
+    /// Entry 10, where one maker keeps more names.
+    pub more_names: Option<Entry>,
 }
 
 impl MapHeader {
@@ -98,6 +100,7 @@ impl MapHeader {
             (start + ENTRY_LEN <= end).then(|| Entry::read(&mut frame.at(start)).ok())?
         };
         let names = entry(2, &[roads, background]);
+        let more_names = names.and_then(|names| entry(10, &[roads, background, names]));
         Ok(Self {
             offset: frame.offset(),
             stated_len,
@@ -108,6 +111,7 @@ impl MapHeader {
             roads,
             background,
             names,
+            more_names,
         })
     }
 

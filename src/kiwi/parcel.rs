@@ -4,8 +4,9 @@ use super::background::{self, lint};
 use super::cursor::{Cursor, Scope};
 use super::fault::Log;
 use super::map_frame::{self, Entry, Layout, MapHeader};
+use super::name::{self, Names};
 use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, Item, Layers, MAX_ELEMENTS, Point};
-use super::{Record, Road, ScaleFlags, road, sniff};
+use super::{Encoding, Name, Record, Road, Rule, ScaleFlags, road, sniff};
 
 /// How far a bare frame's points may overshoot the cells that it is taken to span.
 const EXTENT_SLACK: i32 = 128;
@@ -28,6 +29,7 @@ pub struct ReadOptions<'a> {
     /// The class of each element, from the disc's level record.
     pub classes: Option<&'a [ClassCode]>,
     pub layers: Layers,
+    pub encoding: Encoding,
     /// Also looks for the faults that do not bear on drawing.
     pub thorough: bool,
 }
@@ -46,6 +48,7 @@ pub struct Parcel<'a> {
     is_strict: bool,
     records: Vec<Record<'a>>,
     pub(crate) roads: Vec<Road<'a>>,
+    pub(crate) names: Names<'a>,
     pub(crate) faults: Vec<Fault>,
 }
 
@@ -96,6 +99,11 @@ impl<'a> Parcel<'a> {
             frame.map_or_else(Vec::new, |frame| background::read(frame, max_elements, &mut log));
         let roads = frame_of(Layers::ROADS, |header| Some(header.roads), road::FRAME, &mut log)
             .map_or_else(Vec::new, |frame| road::read(frame, &mut log));
+        let main = frame_of(Layers::NAMES, |header| header.names, name::FRAME, &mut log);
+        let mut trial = Log::default();
+        let more = frame_of(Layers::NAMES, |header| header.more_names, name::FRAME, &mut trial);
+        let names =
+            Names::read(main, more.filter(|_| trial.faults.is_empty()), options.encoding, &mut log);
 
         let layout = header.as_ref().map(MapHeader::layout);
         let cells = options
@@ -106,14 +114,8 @@ impl<'a> Parcel<'a> {
         let points = points.chain(roads.iter().flat_map(Road::points));
         let share =
             options.share.or_else(|| usual_share(layout?, points)).unwrap_or(cells.extent());
-        for record in &records {
-            lint::check(record, share, &mut log);
-        }
-        for road in roads.iter().filter(|road| options.thorough && !road.is_deleted()) {
-            road.lint(share, &mut log);
-        }
-        let faults = log.faults;
-        Self {
+        let faults = Vec::new();
+        let parcel = Self {
             header,
             cells,
             share,
@@ -123,7 +125,29 @@ impl<'a> Parcel<'a> {
             is_strict: false,
             records,
             roads,
+            names,
             faults,
+        };
+        parcel.lint(&mut log);
+        Self { faults: log.faults, ..parcel }
+    }
+
+    fn lint(&self, log: &mut Log) {
+        // The delete flag marks an item as invalid, so nothing is expected of it.
+        for item in self.live_items() {
+            match item {
+                Item::Record(record) => lint::check(record, self.share, log),
+                Item::Road(road) if log.keeps_notes => road.lint(self.share, log),
+                Item::Name(name) if log.keeps_notes => name.lint(self.share, log),
+                _ => return,
+            }
+            let checks_names = log.keeps_notes && self.layers().contains(Layers::NAMES);
+            for offset in item.name_offsets().into_iter().flatten().filter(|_| checks_names) {
+                if self.names.at(offset).is_none() {
+                    let message = format_args!("no name starts at byte {offset} of the name frame");
+                    log.add(Rule::NameReference, item.offset(), message);
+                }
+            }
         }
     }
 
@@ -152,6 +176,39 @@ impl<'a> Parcel<'a> {
         Ok(self.with_layers(Layers::ROADS)?.roads)
     }
 
+    /// Decodes its names: those of the name frame, then those of the maker's extension, which
+    /// repeats many of them. Deleted ones are included.
+    ///
+    /// # Errors
+    /// If the name frame is damaged. A parcel that was parsed leniently skips the damage.
+    pub fn names(&self) -> Result<Vec<Name<'a>>, Fault> {
+        Ok(self.with_layers(Layers::NAMES)?.names.all)
+    }
+
+    /// Sets the character code of its names.
+    #[must_use]
+    pub fn with_encoding(mut self, encoding: Encoding) -> Self {
+        self.options.encoding = encoding;
+        self
+    }
+
+    /// The texts of the item's own name and of its district's, if names were decoded.
+    pub(crate) fn names_of(&self, item: Item<'_>) -> [Option<String>; 2] {
+        let text = |offset| {
+            Some(self.names.at(offset?).filter(|name| !name.is_deleted())?.text()?.into_owned())
+        };
+        item.name_offsets().map(|offset| text(offset).filter(|text| !text.is_empty()))
+    }
+
+    /// The same bytes with all that can be read of every layer.
+    pub(crate) fn whole(&self) -> Self {
+        Self::read(
+            self.bytes,
+            self.kind,
+            ReadOptions { layers: Layers::ALL, thorough: false, ..self.options },
+        )
+    }
+
     /// Every background record in drawing order, deleted ones included.
     pub fn records(&self) -> &[Record<'a>] {
         &self.records
@@ -172,7 +229,11 @@ impl<'a> Parcel<'a> {
 
     /// All that was decoded, in drawing order.
     pub(crate) fn items(&self) -> impl DoubleEndedIterator<Item = Item<'_>> {
-        self.records.iter().map(Item::Record).chain(self.roads.iter().map(Item::Road))
+        self.records
+            .iter()
+            .map(Item::Record)
+            .chain(self.roads.iter().map(Item::Road))
+            .chain(self.names.all.iter().map(Item::Name))
     }
 
     pub(crate) fn live_items(&self) -> impl Iterator<Item = Item<'_>> {

@@ -107,6 +107,7 @@ impl Probe<'_> {
         let (settings, placement) = (self.settings, &self.placement);
         let ratio = settings.options.pixel_ratio;
         match item {
+            Item::Name(_) => Sheet::new(std::iter::empty(), Roads::default(), placement),
             Item::Record(record) => {
                 let look = settings.look(parcel, record, self.viewing).map(|(_, look)| look);
                 let look = silhouette(record.shape(), look, ratio);

@@ -144,6 +144,7 @@ impl Settings {
         match item {
             Item::Record(record) => self.look(parcel, record, viewing).is_some(),
             Item::Road(road) => self.road_looks(road, viewing).next().is_some(),
+            Item::Name(_) => false,
         }
     }
 }

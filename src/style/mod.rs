@@ -8,7 +8,6 @@ mod length;
 mod look;
 mod parse;
 mod road;
-mod text;
 mod value;
 
 use std::str::FromStr;
@@ -18,6 +17,7 @@ use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
 pub use self::road::RoadLook;
 use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
+use crate::saved_text;
 
 pub const BUILT_IN: [(&str, &str); 3] = [
     ("day", include_str!("../../styles/day.toml")),
@@ -65,7 +65,10 @@ impl Style {
             let message = format!("the style is larger than the limit of {MAX_FILE_LEN} bytes");
             return Err(StyleError { line: 1, message });
         }
-        parse::style(&text::decode(bytes)?)
+        parse::style(
+            &saved_text::decode(bytes)
+                .map_err(|message| StyleError { line: 1, message: message.into() })?,
+        )
     }
 
     pub(crate) fn built_in_text(name: &str) -> Option<&'static str> {

@@ -52,7 +52,7 @@ impl Metadata {
             name: Some(disc.title().to_owned())
                 .filter(|title| !title.is_empty())
                 .unwrap_or_else(file_name),
-            description: format!("The {layers} of a KIWI disc. {}", disc.volume().data_version)
+            description: format!("The {layers} of a KIWI disc. {}", disc.data_version())
                 .trim()
                 .into(),
             attribution,

@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::encode::Compression;
+use crate::kiwi::Layers;
 use crate::render::Atlas;
 
 /// The version of [`Stamp`] as it is stored.
@@ -24,11 +25,14 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(atlas: &Atlas, compression: Compression) -> Self {
+        let has_names = atlas.settings.options.layers.contains(Layers::NAMES);
+        let encoding =
+            if has_names { format!("-{}", atlas.disc.encoding()) } else { String::new() };
         Self {
             format: STAMP_FORMAT,
             disc: format!("{:032x}", atlas.disc.fingerprint()),
             settings: format!(
-                "{:032x}-{}-{}",
+                "{:032x}-{}-{}{encoding}",
                 atlas.settings.identity,
                 compression as u8,
                 u8::from(atlas.lenient)

@@ -8,6 +8,7 @@ mod export;
 mod files;
 mod golden;
 mod limits;
+mod names;
 mod parsing;
 mod regression;
 mod released;

@@ -5,10 +5,6 @@ use crate::kiwi::fault::Log;
 use crate::kiwi::{Extent, Rule, Shape};
 
 pub fn check(record: &Record<'_>, extent: Extent, log: &mut Log) {
-    // The delete flag marks a record as invalid, so nothing is expected of it.
-    if record.is_deleted() {
-        return;
-    }
     if record.shape() == Shape::Area {
         check_ring(record, log);
     }

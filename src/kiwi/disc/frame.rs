@@ -137,6 +137,7 @@ impl<'a> Piece<'a> {
             share: Some(self.share()),
             classes: self.level.classes.as_deref(),
             layers,
+            encoding: self.level.encoding,
             thorough,
         };
         let mut parcel =

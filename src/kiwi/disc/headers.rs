@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::index::Index;
+use super::metadata::Metadata;
 use super::shelf::Shelf;
 use super::source::Source;
 use super::volume::Volume;
@@ -14,6 +15,7 @@ pub struct Headers {
     pub main_file: Arc<Source>,
     pub index_file: Arc<Source>,
     pub shelf: Shelf,
+    pub metadata: Metadata,
     /// What `validate` has to say about the headers.
     pub notes: Vec<Fault>,
 }

@@ -9,7 +9,7 @@ use super::volume::FILE_NAME_LEN;
 use crate::geo::Bounds;
 use crate::kiwi::cursor::{Cursor, Scope, bit, bits};
 use crate::kiwi::fault::Log;
-use crate::kiwi::{Cells, ClassCode, Fault, Rule, Scale};
+use crate::kiwi::{Cells, ClassCode, Encoding, Fault, Rule, Scale};
 
 pub const INDEX: Scope = Scope("the parcel index", Rule::DiscIndex);
 const LEVEL_RECORD: Scope = Scope("the level record", Rule::DiscIndex);
@@ -64,6 +64,8 @@ pub struct Level {
     /// Where its block set records lie, from the start of the index.
     pub(super) set_records: Range<usize>,
     pub(super) classes: Option<Vec<ClassCode>>,
+    /// Of the names in its parcels.
+    pub(super) encoding: Encoding,
 }
 
 #[derive(Debug)]
@@ -218,6 +220,7 @@ impl Level {
             divisions,
             set_records,
             classes: background_classes(record.at(40)),
+            encoding: Encoding::default(),
         })
     }
 }

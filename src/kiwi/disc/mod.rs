@@ -8,6 +8,7 @@ mod grid;
 mod headers;
 mod index;
 mod iso;
+mod metadata;
 mod open;
 mod place;
 mod placed;
@@ -34,7 +35,8 @@ pub use self::placed::PlacedParcel;
 pub use self::source::read_file_at;
 pub use self::volume::Ground;
 use self::volume::Volume;
-use super::{Fault, Rule};
+use super::encoding::until_nul;
+use super::{Encoding, Fault, Rule};
 use crate::cache::{Cache, Weigh};
 use crate::geo::{Bounds, LonLat};
 
@@ -49,6 +51,9 @@ const FREE_FRAME_LEN: u64 = 1024;
 /// A navigation disc. It reads lazily, and threads can share it.
 pub struct Disc {
     headers: Headers,
+    /// As the user or METADATA.KWI states it.
+    encoding: Option<Encoding>,
+    title: String,
     /// By the six bits of a level's number.
     directories: [OnceLock<Directory>; MAX_LEVELS],
     /// By level and south-west cell.
@@ -63,14 +68,41 @@ impl Weigh for Result<Arc<Block>, Finding> {
 
 impl std::fmt::Debug for Disc {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Disc").field("title", &self.headers.volume.title).finish_non_exhaustive()
+        f.debug_struct("Disc").field("title", &self.title).finish_non_exhaustive()
     }
 }
 
 impl Disc {
     /// The title in the disc's header.
     pub fn title(&self) -> &str {
-        &self.headers.volume.title
+        &self.title
+    }
+
+    pub(crate) fn data_version(&self) -> String {
+        self.header_text(&self.headers.volume.data_version)
+    }
+
+    pub(crate) fn encoding(&self) -> Encoding {
+        self.encoding.unwrap_or_default()
+    }
+
+    /// Where no character code is stated, valid UTF-8 is taken for what it is.
+    fn header_text(&self, bytes: &[u8]) -> String {
+        let utf8 = str::from_utf8(until_nul(bytes)).ok().filter(|_| self.encoding.is_none());
+        utf8.map_or_else(|| self.encoding().decode(bytes), Into::into).trim().to_owned()
+    }
+
+    /// Why its text may be decoded wrongly.
+    pub(crate) fn encoding_doubt(&self) -> Option<String> {
+        let metadata = &self.headers.metadata;
+        let unknown = metadata
+            .character_code
+            .as_ref()
+            .map(|code| format!("the character code {code:?} is unknown"));
+        let reason = metadata.trouble.clone().or(unknown).filter(|_| self.encoding.is_none())?;
+        Some(format!(
+            "METADATA.KWI: {reason}; names are read as ISO 8859-1 unless --encoding says otherwise"
+        ))
     }
 
     pub(crate) fn volume(&self) -> &Volume {

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::headers::Headers;
 use super::index::{self, INDEX, Index};
+use super::metadata::Metadata;
 use super::shelf::{self, Shelf};
 use super::source::Source;
 use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
@@ -13,7 +14,7 @@ use super::{BLOCK_CACHE_BYTES, Disc, Finding};
 use crate::cache::Cache;
 use crate::kiwi::cursor::Cursor;
 use crate::kiwi::fault::Log;
-use crate::kiwi::{Fault, Rule, sniff};
+use crate::kiwi::{Encoding, Fault, Rule, sniff};
 
 const MAIN_FILE: &str = "ALLDATA.KWI";
 
@@ -130,7 +131,28 @@ impl Disc {
         let mut log = Log::thorough();
         let index = Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
         let blocks = Cache::new(BLOCK_CACHE_BYTES);
-        let headers = Headers { volume, index, main_file, index_file, shelf, notes: log.faults };
-        Ok(Self { headers, directories: std::array::from_fn(|_| OnceLock::new()), blocks })
+        let metadata = Metadata::read(&shelf);
+        let encoding = metadata.character_code.as_deref().and_then(Encoding::stated_as);
+        let headers =
+            Headers { metadata, volume, index, main_file, index_file, shelf, notes: log.faults };
+        let directories = std::array::from_fn(|_| OnceLock::new());
+        let mut disc = Self { headers, encoding: None, title: String::new(), directories, blocks };
+        disc.set_encoding(encoding);
+        Ok(disc)
+    }
+
+    /// Sets the character code of its title and names, whatever METADATA.KWI says.
+    #[must_use]
+    pub fn with_encoding(mut self, encoding: Encoding) -> Self {
+        self.set_encoding(Some(encoding));
+        self
+    }
+
+    fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        self.encoding = encoding;
+        self.title = self.header_text(&self.headers.volume.title);
+        for level in &mut self.headers.index.levels {
+            level.encoding = encoding.unwrap_or_default();
+        }
     }
 }

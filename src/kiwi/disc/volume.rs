@@ -95,8 +95,9 @@ impl Reference {
 #[derive(Clone, Debug)]
 pub struct Volume {
     pub format: String,
-    pub data_version: String,
-    pub title: String,
+    /// These two are in the disc's character code.
+    pub data_version: [u8; 64],
+    pub title: [u8; 128],
     logical_sector_len: u16,
     sector_len: u16,
     pub under_parcels: Ground,
@@ -119,8 +120,8 @@ impl Volume {
         }
         Ok(Self {
             format: texts.text(64, "the format version")?,
-            data_version: texts.text(64, "the data version")?,
-            title: texts.text(128, "the title")?,
+            data_version: texts.array("the data version")?,
+            title: texts.array("the title")?,
             logical_sector_len,
             sector_len,
             under_parcels: Ground::from_bit(bit(grounds, 15)),

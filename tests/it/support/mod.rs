@@ -2,6 +2,7 @@
 
 pub mod disc;
 pub mod frame;
+pub mod name;
 pub mod picture;
 pub mod road;
 

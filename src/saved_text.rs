@@ -1,18 +1,13 @@
-//! A style file's bytes to text, however an editor saved them.
+//! A settings file's bytes to text, however an editor saved them.
 
-use super::StyleError;
-
-pub fn decode(bytes: &[u8]) -> Result<String, StyleError> {
+pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
         String::from_utf16_lossy(&units)
     };
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(StyleError {
-                line: 1,
-                message: "the file is UTF-32; save it as UTF-8".into(),
-            });
+            return Err("the file is UTF-32; save it as UTF-8");
         }
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
