@@ -53,6 +53,7 @@ mod regression;
 mod render;
 mod saved_text;
 mod style;
+mod text;
 
 #[cfg(feature = "cli")]
 mod batch;
@@ -84,3 +85,4 @@ pub use picture::Picture;
 pub use regression::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};
 pub use style::{Style, StyleError};
+pub use text::{Font, FontError};

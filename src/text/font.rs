@@ -1,0 +1,101 @@
+//! A font file, and the outlines of its glyphs.
+
+use std::fmt;
+use std::sync::Arc;
+
+use skrifa::instance::{LocationRef, Size};
+use skrifa::outline::{DrawSettings, OutlinePen};
+use skrifa::raw::TableProvider;
+use skrifa::{FontRef, GlyphId, MetadataProvider};
+use tiny_skia::{Path, PathBuilder};
+
+/// Why bytes could not be used as a font.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("expected a TrueType or OpenType font, but {0}")]
+pub struct FontError(&'static str);
+
+/// A further font for labels, for characters that the built-in one lacks. Clones share the bytes.
+#[derive(Clone)]
+pub struct Font {
+    /// `None` for the built-in font.
+    bytes: Option<Arc<Vec<u8>>>,
+    pub(crate) hash: u128,
+}
+
+impl Font {
+    pub(super) const BUILT_IN: Self = Self { bytes: None, hash: 0 };
+
+    /// Takes a TrueType or OpenType file. Of a collection, the first font is used.
+    ///
+    /// # Errors
+    /// If the bytes are no such font, or it has no outlines.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, FontError> {
+        if bytes.starts_with(b"wOF") {
+            return Err(FontError("this is a compressed web font (WOFF); convert it first"));
+        }
+        let font = FontRef::from_index(&bytes, 0).map_err(|_| FontError("this is no font"))?;
+        if !font.head().is_ok_and(|head| head.units_per_em() > 0) || !font.charmap().has_map() {
+            return Err(FontError("this one is damaged, or maps no character"));
+        }
+        if font.outline_glyphs().format().is_none() {
+            return Err(FontError("this one is damaged, or has no outlines"));
+        }
+        Ok(Self { hash: xxhash_rust::xxh3::xxh3_128(&bytes), bytes: Some(bytes.into()) })
+    }
+
+    /// The glyph in ems, with y downward; `None` if it has no ink. It is never hinted, so that it
+    /// may be turned.
+    pub(super) fn outline(&self, glyph: u32) -> Option<Path> {
+        let font = FontRef::from_index(self.bytes(), 0).ok()?;
+        let mut pen = Pen { path: PathBuilder::new(), em: font.head().ok()?.units_per_em().into() };
+        let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
+        font.outline_glyphs().get(GlyphId::new(glyph))?.draw(settings, &mut pen).ok()?;
+        pen.path.finish()
+    }
+
+    fn bytes(&self) -> &[u8] {
+        self.bytes.as_deref().map_or(dejavu::sans_condensed::regular(), Vec::as_slice)
+    }
+
+    pub(super) fn for_shaping(&self) -> Option<harfrust::Font> {
+        match self.bytes.clone() {
+            Some(bytes) => harfrust::Font::new(bytes as Arc<dyn AsRef<[u8]> + Send + Sync>, 0),
+            None => harfrust::Font::new(dejavu::sans_condensed::regular(), 0),
+        }
+    }
+}
+
+impl fmt::Debug for Font {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Font({} bytes)", self.bytes().len())
+    }
+}
+
+struct Pen {
+    path: PathBuilder,
+    em: f32,
+}
+
+impl OutlinePen for Pen {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.path.move_to(x / self.em, -y / self.em);
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.path.line_to(x / self.em, -y / self.em);
+    }
+
+    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
+        let em = self.em;
+        self.path.quad_to(x1 / em, -y1 / em, x / em, -y / em);
+    }
+
+    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
+        let em = self.em;
+        self.path.cubic_to(x1 / em, -y1 / em, x2 / em, -y2 / em, x / em, -y / em);
+    }
+
+    fn close(&mut self) {
+        self.path.close();
+    }
+}

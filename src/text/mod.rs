@@ -1,0 +1,9 @@
+//! A string and fonts to shaped outlines. Nothing here knows of maps.
+
+mod font;
+#[cfg(test)]
+mod tests;
+mod typesetter;
+
+pub use self::font::{Font, FontError};
+pub use self::typesetter::{Glyph, Line, Typesetter};

@@ -1,0 +1,191 @@
+//! Sets a string on one line: by direction, script and font, then through the shaper.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use harfrust::{Buffer, Direction, Script, ShapeOptions, ShaperFont};
+use tiny_skia::Path;
+use unicode_bidi::ParagraphBidiInfo;
+
+use super::Font;
+use crate::cache::{Cache, Weigh};
+
+const CACHE_BYTES: u64 = 4 << 20;
+/// Longer text is cut before it is shaped.
+const MAX_CHARACTERS: usize = 128;
+/// Ink further than this many ems from its line comes from a broken font, and is left out.
+const MAX_STRAY: f32 = 2.0;
+/// What a capital of the built-in font reaches above the baseline, in ems.
+const CAP_HEIGHT: f32 = 0.73;
+
+#[derive(Clone, Debug)]
+pub struct Glyph {
+    /// The index of its font, and its number there.
+    pub id: (usize, u32),
+    pub outline: Arc<Path>,
+    /// Its origin in ems from the line's middle, with y downward.
+    pub x: f32,
+    pub y: f32,
+}
+
+/// Shaped text, centred on its width and on the height of its capitals.
+#[derive(Debug, Default)]
+pub struct Line {
+    pub glyphs: Vec<Glyph>,
+    /// How far, in ems, its ink can lie from its middle: along it, and across it.
+    pub half_width: f32,
+    pub half_height: f32,
+    /// The first character that no font has.
+    pub missing: Option<char>,
+}
+
+impl Weigh for Arc<Line> {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.glyphs[..])
+    }
+}
+
+impl Weigh for Option<Arc<Path>> {
+    fn bytes(&self) -> usize {
+        self.as_ref().map_or(0, |path| size_of_val(path.points()))
+    }
+}
+
+pub struct Typesetter {
+    /// The built-in font, then the fallbacks in order.
+    fonts: Vec<(Font, harfrust::Font)>,
+    lines: Cache<String, Arc<Line>>,
+    outlines: Cache<(usize, u32), Option<Arc<Path>>>,
+}
+
+/// What one call to the shaper needs to be uniform.
+#[derive(Clone, Copy, PartialEq)]
+struct Setting {
+    font: usize,
+    script: Script,
+}
+
+impl Typesetter {
+    pub fn new(fallbacks: &[Font]) -> Self {
+        let fonts = [Font::BUILT_IN].into_iter().chain(fallbacks.iter().cloned());
+        Self {
+            fonts: fonts.filter_map(|font| Some((font.clone(), font.for_shaping()?))).collect(),
+            lines: Cache::new(CACHE_BYTES),
+            outlines: Cache::new(CACHE_BYTES),
+        }
+    }
+
+    /// Text that is wider than `max_ems` is cut, and ends in an ellipsis.
+    pub fn line(&self, text: &str, max_ems: f32) -> Arc<Line> {
+        let printable =
+            |letter: char| if letter.is_control() || letter.is_whitespace() { ' ' } else { letter };
+        let shaped = |text: String| self.lines.get_or_make(&text, || Arc::new(self.shape(&text)));
+        let letters = || text.trim().chars().take(MAX_CHARACTERS).map(printable);
+        let (mut line, mut kept) = (shaped(letters().collect()), letters().count());
+        while 2.0 * line.half_width > max_ems {
+            let fitting = (kept as f32 * max_ems / (2.0 * line.half_width)) as usize;
+            let Some(fewer) = fitting.min(kept).checked_sub(1) else { return Arc::default() };
+            (line, kept) = (shaped(letters().take(fewer).chain(['…']).collect()), fewer);
+        }
+        line
+    }
+
+    fn shape(&self, text: &str) -> Line {
+        let (mut line, mut pen) = (Line::default(), 0.0);
+        if text.is_empty() {
+            return line;
+        }
+        let (levels, runs) = ParagraphBidiInfo::new(text, None).visual_runs(0..text.len());
+        for run in runs {
+            let (is_rtl, text) = (levels[run.start].is_rtl(), &text[run]);
+            let mut parts = self.parts(text);
+            if is_rtl {
+                parts.reverse();
+            }
+            for (part, setting) in parts {
+                self.shape_part(&text[part], setting, is_rtl, &mut pen, &mut line);
+            }
+        }
+        (line.half_width, line.half_height) = (pen.abs() / 2.0, CAP_HEIGHT / 2.0);
+        line.glyphs.retain_mut(|glyph| {
+            (glyph.x, glyph.y) = (glyph.x - pen / 2.0, glyph.y + CAP_HEIGHT / 2.0);
+            let ink = glyph.outline.bounds();
+            let along = (glyph.x + ink.left()).abs().max((glyph.x + ink.right()).abs());
+            let across = (glyph.y + ink.top()).abs().max((glyph.y + ink.bottom()).abs());
+            let is_sane = across <= MAX_STRAY && ink.width() <= 2.0 * MAX_STRAY;
+            if is_sane {
+                (line.half_width, line.half_height) =
+                    (line.half_width.max(along), line.half_height.max(across));
+            }
+            is_sane
+        });
+        line
+    }
+
+    /// Cuts `text` where its font or its script changes. Marks, digits and punctuation stay with
+    /// the letters before them.
+    fn parts(&self, text: &str) -> Vec<(Range<usize>, Setting)> {
+        let is_neutral = |script| [Script::COMMON, Script::INHERITED].contains(&script);
+        let mut parts: Vec<(Range<usize>, Setting)> = Vec::new();
+        for (start, letter) in text.char_indices() {
+            let (end, script) =
+                (start + letter.len_utf8(), harfrust::unicode::script(letter.into()));
+            let has_it = |font: &usize| {
+                self.fonts[*font]
+                    .1
+                    .charmap()
+                    .map_unicode(letter)
+                    .is_some_and(|glyph| glyph.to_u32() != 0)
+            };
+            let before =
+                parts.last().map(|(_, setting)| setting.font).filter(|_| is_neutral(script));
+            let font =
+                before.into_iter().chain(0..self.fonts.len()).find(has_it).or(before).unwrap_or(0);
+            match parts.last_mut() {
+                Some((part, last))
+                    if last.font == font
+                        && (is_neutral(script)
+                            || is_neutral(last.script)
+                            || last.script == script) =>
+                {
+                    part.end = end;
+                    last.script = if is_neutral(script) { last.script } else { script };
+                }
+                _ => parts.push((start..end, Setting { font, script })),
+            }
+        }
+        parts
+    }
+
+    fn shape_part(
+        &self,
+        text: &str,
+        setting: Setting,
+        is_rtl: bool,
+        pen: &mut f32,
+        line: &mut Line,
+    ) {
+        let (font, for_shaping) = &self.fonts[setting.font];
+        let mut buffer = Buffer::new();
+        buffer.push_str(text);
+        buffer.set_script(Some(setting.script));
+        buffer.set_direction(if is_rtl { Direction::RightToLeft } else { Direction::LeftToRight });
+        if harfrust::shape(&ShaperFont::new(for_shaping), &mut buffer, ShapeOptions::new()).is_err()
+        {
+            line.missing = line.missing.or(text.chars().next());
+            return;
+        }
+        let ems = |units: i32| units as f32 / f32::from(for_shaping.units_per_em().max(1));
+        for (info, position) in buffer.glyph_infos().iter().zip(buffer.glyph_positions()) {
+            if info.glyph_id == 0 {
+                line.missing =
+                    line.missing.or_else(|| text.get(info.cluster as usize..)?.chars().next());
+            }
+            let id = (setting.font, info.glyph_id);
+            let outline = self.outlines.get_or_make(&id, || font.outline(id.1).map(Arc::new));
+            let (x, y) = (*pen + ems(position.x_offset), -ems(position.y_offset));
+            line.glyphs.extend(outline.map(|outline| Glyph { id, outline, x, y }));
+            *pen += ems(position.x_advance);
+        }
+    }
+}
