@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::kiwi::disc::{Finding, Place};
 use crate::kiwi::{Fault, Rule};
-use crate::render::Report;
+use crate::render::{Report, Settings};
 
 const MAX_LISTED: usize = 100;
 /// Past this many faulty parcels, one that is met again may be counted again.
@@ -24,6 +24,9 @@ struct State {
     /// For each rule, how often it was broken, and the first time.
     warnings: BTreeMap<Rule, (u64, String)>,
     has_failed: bool,
+    lacks_glyphs: bool,
+    /// Warnings about the whole run, each with whether it has been shown.
+    cautions: BTreeMap<String, bool>,
 }
 
 #[derive(Debug, Default)]
@@ -64,6 +67,24 @@ impl Journal {
         let mut state = self.lock();
         state.has_failed = true;
         state.errors.add(format!("{error:#}"));
+    }
+
+    /// Shown once, however often it is given.
+    pub fn caution(&self, text: String) {
+        self.lock().cautions.entry(text).or_default();
+    }
+
+    /// To be called after drawing with `settings`.
+    pub fn check_glyphs(&self, settings: &Settings) {
+        if let Some(letter) = settings.missing_glyph()
+            && !std::mem::replace(&mut self.lock().lacks_glyphs, true)
+        {
+            self.caution(format!(
+                "no font has {letter:?} (U+{:04X}), so some names show boxes; add a font with \
+                 --font FILE, or see --encoding if the text is garbled",
+                u32::from(letter)
+            ));
+        }
     }
 
     pub fn finding(&self, input: &Path, finding: &Finding) {
@@ -132,7 +153,12 @@ impl Journal {
                 _ => format!("warning: {first} (and {} more of this kind)", count - 1),
             });
         let skipped = std::mem::take(&mut state.skipped).into_lines("warning: skipped: ");
+        let unshown = state.cautions.iter_mut().filter_map(|(text, is_shown)| {
+            (!std::mem::replace(is_shown, true)).then(|| format!("warning: {text}"))
+        });
+        let cautions: Vec<String> = unshown.collect();
         warnings
+            .chain(cautions)
             .chain(skipped)
             .chain(std::mem::take(&mut state.errors).into_lines("error: "))
             .collect()

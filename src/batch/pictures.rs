@@ -73,6 +73,7 @@ impl Batch {
                     }
                     Ok(results)
                 });
+            journal.check_glyphs(&self.settings);
             pictures.unwrap_or(Ok(Vec::new()))
         };
         let jobs = self.collection.jobs(self.selection, journal);

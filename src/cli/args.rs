@@ -146,6 +146,9 @@ pub struct DrawArgs {
     /// day, night, debug, or a TOML file
     #[arg(long, value_name = "NAME|FILE", default_value = "day")]
     pub style: PathBuf,
+    /// A font for characters that the built-in one lacks; may be repeated
+    #[arg(long, value_name = "FILE")]
+    font: Vec<PathBuf>,
     /// Multiply the picture's size and the style's lengths, by 0.25 to 8
     #[arg(long, value_name = "R", default_value_t = 1.0)]
     pixel_ratio: f64,
@@ -179,12 +182,21 @@ impl DrawArgs {
         files::read_style(&self.style).with_context(|| self.style.display().to_string())
     }
 
-    pub fn options(&self) -> RenderOptions {
-        self.filter
+    /// The style file and the fonts.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.style_file().into_iter().chain(self.font.iter().map(PathBuf::as_path))
+    }
+
+    pub fn options(&self) -> Result<RenderOptions> {
+        let options = self
+            .filter
             .options()
             .pixel_ratio(self.pixel_ratio)
             .transparent(self.transparent)
-            .antialias(!self.no_antialias)
+            .antialias(!self.no_antialias);
+        self.font.iter().try_fold(options, |options, path| {
+            Ok(options.font(files::read_font(path).with_context(|| path.display().to_string())?))
+        })
     }
 
     pub fn settings(&self, options: &RenderOptions) -> Result<Settings> {
@@ -227,7 +239,7 @@ pub struct BatchArgs {
 impl BatchArgs {
     pub fn prepare(&self) -> Result<(Batch, Journal, Protected)> {
         let settings =
-            self.draw.settings(&RenderOptions { size: self.size, ..self.draw.options() })?;
+            self.draw.settings(&RenderOptions { size: self.size, ..self.draw.options()? })?;
         settings.window()?;
         let mut scales = self.scale.clone();
         scales.sort();
@@ -235,7 +247,7 @@ impl BatchArgs {
         let (journal, selection) = (Journal::new(self.read.lenient), self.select.selection());
         let collection = self.read.format.gather(&self.inputs, selection, &journal)?;
         collection.check_names()?;
-        let protected = Protected::new(collection.inputs(), self.draw.style_file());
+        let protected = Protected::new(collection.inputs(), self.draw.files());
         Ok((
             Batch { collection, selection, scales, settings, compression: self.draw.compression },
             journal,

@@ -56,7 +56,7 @@ pub fn run(args: Args) -> Result<Status> {
         size: args.size,
         scale: args.scale,
         level: args.select.level,
-        ..args.draw.options()
+        ..args.draw.options()?
     };
     let settings = args.draw.settings(&options)?;
     let input = args.read.format.open(path)?;
@@ -67,7 +67,9 @@ pub fn run(args: Args) -> Result<Status> {
     let journal = Journal::new(args.read.lenient);
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression);
     let file = match args.select.bbox {
-        Some(bounds) => Some(region(&input, bounds, settings, args.read.lenient, &journal, encode)),
+        Some(bounds) => {
+            Some(region(&input, bounds, settings.clone(), args.read.lenient, &journal, encode))
+        }
         None => {
             let (subject, scale) = (subject(&input, &args)?, args.scale.unwrap_or_default());
             subject.with_sound_frames(options.layers, &journal, |frames| {
@@ -86,9 +88,10 @@ pub fn run(args: Args) -> Result<Status> {
             })
         }
     };
+    journal.check_glyphs(&settings);
     let status = console::conclude(&journal);
     if let Some(file) = file.transpose()? {
-        Protected::new([&input], args.draw.style_file()).check(output)?;
+        Protected::new([&input], args.draw.files()).check(output)?;
         console::write_output(output, &file)?;
     }
     Ok(status)

@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Result<Status> {
     args.draw.warn_of_bare_layers(&style);
     let settings = Settings::new(
         &style,
-        &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options() },
+        &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
     )?;
     let input = args.read.format.open(&args.disc)?;
     Selection { level: args.level, bounds: None }.check(&input)?;

@@ -73,7 +73,7 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
     let settings = args.draw.settings(&RenderOptions {
         scale: args.scale,
         level: args.select.level,
-        ..args.draw.options()
+        ..args.draw.options()?
     })?;
     let input = args.read.format.open(&args.disc)?;
     args.select.selection().check(&input)?;
@@ -86,7 +86,7 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
     plan.check_not_empty()?;
     plan.keep_shard(args.shard);
 
-    let protected = Protected::new([&input], args.draw.style_file());
+    let protected = Protected::new([&input], args.draw.files());
     [output.clone(), output.with_added_extension("part"), output.join("tiles.json")]
         .iter()
         .try_for_each(|path| protected.check(path))?;

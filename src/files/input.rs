@@ -12,9 +12,11 @@ use super::is_standard;
 use crate::kiwi::disc::Disc;
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
 use crate::style::{self, Style};
+use crate::text::Font;
 
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
+const MAX_FONT_LEN: u64 = 256 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -115,6 +117,15 @@ pub fn read_style(path: &Path) -> Result<Style> {
     let mut bytes = Vec::new();
     File::open(path)?.take(style::MAX_FILE_LEN as u64 + 1).read_to_end(&mut bytes)?;
     Ok(Style::from_bytes(&bytes)?)
+}
+
+pub fn read_font(path: &Path) -> Result<Font> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_FONT_LEN + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FONT_LEN {
+        bail!("expected a font within the limit of {} MiB", MAX_FONT_LEN >> 20);
+    }
+    Ok(Font::from_bytes(bytes)?)
 }
 
 fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Result<Content> {

@@ -6,7 +6,7 @@ mod walk;
 
 use std::path::Path;
 
-pub use self::input::{Content, Format, Input, Reading, read_style};
+pub use self::input::{Content, Format, Input, Reading, read_font, read_style};
 pub use self::output::{
     Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,
 };

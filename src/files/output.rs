@@ -18,8 +18,11 @@ pub struct Protected {
 }
 
 impl Protected {
-    pub fn new<'a>(inputs: impl IntoIterator<Item = &'a Input>, style_file: Option<&Path>) -> Self {
-        let mut paths: Vec<PathBuf> = style_file.into_iter().map(Path::to_owned).collect();
+    pub fn new<'a>(
+        inputs: impl IntoIterator<Item = &'a Input>,
+        others: impl IntoIterator<Item = &'a Path>,
+    ) -> Self {
+        let mut paths: Vec<PathBuf> = others.into_iter().map(Path::to_owned).collect();
         for input in inputs {
             paths.push(input.path.clone());
             if let Content::Disc(disc) = &input.content {

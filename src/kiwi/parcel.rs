@@ -30,6 +30,8 @@ pub struct ReadOptions<'a> {
     pub classes: Option<&'a [ClassCode]>,
     pub layers: Layers,
     pub encoding: Encoding,
+    /// A cell's width over its height, in degrees.
+    pub cell_shape: Option<f64>,
     /// Also looks for the faults that do not bear on drawing.
     pub thorough: bool,
 }
@@ -162,6 +164,14 @@ impl<'a> Parcel<'a> {
     pub(crate) fn with_layers(&self, layers: Layers) -> Result<Self, Fault> {
         let parcel = Self::read(self.bytes, self.kind, ReadOptions { layers, ..self.options });
         if self.is_strict { parcel.strictly() } else { Ok(parcel) }
+    }
+
+    /// A unit's width over its height, on the ground.
+    pub(crate) fn unit_shape(&self) -> f64 {
+        // What the known disc has, which is the guess for a loose parcel.
+        const USUAL_CELL_SHAPE: f64 = 1.5;
+        let lat = self.header.as_ref().map_or(0.0, |header| header.corner.lat.clamp(-89.0, 89.0));
+        self.options.cell_shape.unwrap_or(USUAL_CELL_SHAPE) * libm::cos(lat.to_radians())
     }
 
     pub(crate) fn layers(&self) -> Layers {

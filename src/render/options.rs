@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Item, Layers, Scale, TypeCode};
+use crate::text::Font;
 
 pub const MAX_SIDE: u32 = 16_384;
 
@@ -42,6 +43,7 @@ pub struct RenderOptions {
     pub(crate) antialias: bool,
     pub(crate) elements: Option<Vec<u8>>,
     pub(crate) types: Option<Vec<TypeCode>>,
+    pub(crate) fonts: Vec<Font>,
 }
 
 impl Default for RenderOptions {
@@ -56,6 +58,7 @@ impl Default for RenderOptions {
             antialias: true,
             elements: None,
             types: None,
+            fonts: Vec::new(),
         }
     }
 }
@@ -111,6 +114,13 @@ impl RenderOptions {
         Self { types: Some(sorted_set(types)), ..self }
     }
 
+    /// Adds a font for the characters that the built-in font and those added before it lack. A
+    /// character that no font has is drawn as a box.
+    pub fn font(mut self, font: Font) -> Self {
+        self.fonts.push(font);
+        self
+    }
+
     pub(crate) fn passes_filters(&self, item: Item<'_>) -> bool {
         let Item::Record(record) = item else { return true };
         self.elements.as_ref().is_none_or(|elements| elements.contains(&record.element()))
@@ -134,6 +144,7 @@ impl RenderOptions {
             antialias,
             elements,
             types,
+            fonts,
         } = self;
         let lists = [
             list(scale),
@@ -141,9 +152,11 @@ impl RenderOptions {
             list(elements.iter().flatten()),
             list(types.iter().flatten()),
         ];
+        let fonts =
+            list(fonts.iter().filter(|_| layers.contains(Layers::NAMES)).map(|font| font.hash));
         let layers =
             if *layers == Layers::BACKGROUND { String::new() } else { format!(" {layers}") };
-        format!("{} {pixel_ratio} {transparent} {antialias}{layers}", lists.join(" "))
+        format!("{} {pixel_ratio} {transparent} {antialias}{layers}{fonts}", lists.join(" "))
     }
 }
 

@@ -1,7 +1,9 @@
 //! One parcel, stretched over a picture.
 
-use super::raster::{Canvas, Window};
-use super::scene::{Placement, Sheet, paint};
+use std::sync::Arc;
+
+use super::raster::{Canvas, Vec2, Window};
+use super::scene::{Label, Placement, Placer, Sheet, Square, paint};
 use super::{RenderError, RenderOptions, Settings};
 use crate::kiwi::disc::{Disc, Finding, Ground};
 use crate::kiwi::{Parcel, Scale};
@@ -85,6 +87,29 @@ impl<'a> ParcelView<'a> {
             canvas.set_ground(sheet.patch, settings.ground(self.grounds.0));
         }
         paint(canvas, &sheets.iter().collect::<Vec<_>>(), None);
+        if let Some(lettering) = &settings.lettering {
+            self.visit_labels(settings, window, window, |label, is_shown| {
+                if is_shown {
+                    lettering.paint(canvas, label);
+                }
+            });
+        }
         canvas.finish()
+    }
+
+    /// Visits each label that would reach into `part` of the picture, with whether it is shown.
+    pub(super) fn visit_labels(
+        &self,
+        settings: &Settings,
+        whole: Window,
+        part: Window,
+        visit: impl FnMut(&Label, bool),
+    ) {
+        let Some(lettering) = &settings.lettering else { return };
+        let viewing = self.viewing(settings, whole);
+        let labels = |frame| settings.labels(frame, viewing, &Placement::filling(frame, whole));
+        let labels: Vec<Label> = self.frames.iter().flat_map(labels).collect();
+        let load = |_, rect| Arc::new(Square::new(rect, |offer| labels.iter().for_each(offer)));
+        Placer::new(lettering, Vec2::default(), &load).visit(part.rect(), visit);
     }
 }

@@ -1,8 +1,8 @@
 //! Finds the items under given pixels, by drawing each one alone.
 
 use super::map::{Atlas, MapView};
-use super::raster::{Canvas, Window};
-use super::scene::{Placement, Roads, Sheet, paint};
+use super::raster::{Canvas, Rect, Vec2, Window};
+use super::scene::{Label, Placement, Roads, Sheet, paint};
 use super::{ParcelView, Settings};
 use crate::kiwi::disc::Piece;
 use crate::kiwi::{Item, Parcel, Shape};
@@ -19,7 +19,7 @@ pub struct Hit<'a> {
     pub is_drawn: bool,
 }
 
-/// Visits the records under the pixels of `window` that `is_marked`, topmost first.
+/// Visits the items under the pixels of `window` that `is_marked`, topmost first.
 pub fn hits_in_parcel(
     view: &ParcelView<'_>,
     settings: &Settings,
@@ -28,36 +28,66 @@ pub fn hits_in_parcel(
     is_marked: impl Fn(i64, i64) -> bool,
     mut visit: impl FnMut(Hit<'_>),
 ) {
+    let mut labels = Labels::default();
+    view.visit_labels(settings, whole, window, |label, is_shown| {
+        labels.note(label, is_shown, window, &is_marked)
+    });
     for frame in view.frames {
-        let probe = Probe {
-            settings,
-            viewing: view.viewing(settings, whole),
-            window,
-            placement: Placement::filling(frame, whole),
-        };
-        probe.run(frame, &is_marked, &mut visit);
+        let (viewing, placement) =
+            (view.viewing(settings, whole), Placement::filling(frame, whole));
+        Probe { settings, viewing, window, placement, labels: &labels }
+            .run(frame, &is_marked, &mut visit);
     }
 }
 
 impl Atlas {
-    /// Visits the records in the view's window, topmost first within each frame.
+    /// Visits the items in the view's window, topmost first within each frame.
     pub fn hits(&self, view: &MapView<'_>, mut visit: impl FnMut(&Piece<'_>, Hit<'_>)) {
-        self.for_each_piece(view, |piece| {
+        let (settings, window, mut labels) = (&self.settings, view.window, Labels::default());
+        self.visit_labels(view, |label, is_shown| {
+            if is_shown {
+                labels.note(label, is_shown, window, |_, _| true);
+            }
+        });
+        let anchors = labels.0.iter().map(|(anchor, ..)| Rect::around(&[*anchor]).grown(1.0));
+        let near = anchors.fold(window.rect().grown(2.0 * settings.reach), Rect::union);
+        self.for_each_piece_in(near, view, |piece| {
             let Ok((piece, turn)) = piece else { return };
-            let bytes = piece.read();
-            let placement = view.placement(&piece, turn);
-            let probe = Probe {
-                settings: &self.settings,
-                viewing: view.viewing(),
-                window: view.window,
-                placement,
-            };
+            let (bytes, placement) = (piece.read(), view.placement(&piece, turn));
+            let probe =
+                Probe { settings, viewing: view.viewing(), window, placement, labels: &labels };
             probe.run(
-                &piece.parse(&bytes, self.settings.options.layers, false),
+                &piece.parse(&bytes, settings.options.layers, false),
                 |_, _| true,
                 |hit| visit(&piece, hit),
             );
         });
+    }
+}
+
+/// The labels that cover a marked pixel: the anchor, the name's offset, and whether it is shown.
+#[derive(Default)]
+struct Labels(Vec<(Vec2, u64, bool)>);
+
+impl Labels {
+    fn note(
+        &mut self,
+        label: &Label,
+        is_shown: bool,
+        window: Window,
+        is_marked: impl Fn(i64, i64) -> bool,
+    ) {
+        let Some(Window { left, top, width, height }) = window.cropped(label.bounds) else {
+            return;
+        };
+        let footprint = label.footprint_from(Vec2 { x: 0.5, y: 0.5 });
+        let mut pixels = (top..top + i64::from(height))
+            .flat_map(|y| (left..left + i64::from(width)).map(move |x| (x, y)));
+        if pixels
+            .any(|(x, y)| is_marked(x, y) && footprint.holds(Vec2 { x: x as f64, y: y as f64 }))
+        {
+            self.0.push((label.anchor, label.offset, is_shown));
+        }
     }
 }
 
@@ -66,6 +96,7 @@ struct Probe<'a> {
     viewing: Viewing,
     window: Window,
     placement: Placement,
+    labels: &'a Labels,
 }
 
 impl Probe<'_> {
@@ -78,7 +109,15 @@ impl Probe<'_> {
         let mut canvas = Canvas::default();
         let mut pixels = 0;
         for item in parcel.items().rev() {
-            let sheet = self.silhouette(parcel, item);
+            let Some(sheet) = self.silhouette(parcel, item) else {
+                let is_own = |(anchor, offset, _): &&(Vec2, u64, bool)| {
+                    *offset == item.offset() && self.placement.rect.grown(1.0).holds(*anchor)
+                };
+                if let Some(&(.., is_drawn)) = self.labels.0.iter().find(is_own) {
+                    visit(Hit { frame: parcel, item, is_drawn });
+                }
+                continue;
+            };
             let Some(window) = self.window.cropped(sheet.ink()) else { continue };
             canvas.begin(window, Color::CLEAR, true);
             paint(&mut canvas, &[&sheet], None);
@@ -102,16 +141,16 @@ impl Probe<'_> {
         }
     }
 
-    /// The item alone, in black. A hidden one gets a slim look.
-    fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Sheet {
+    /// The item alone, in black. A hidden one gets a slim look, and a name has its label instead.
+    fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Option<Sheet> {
         let (settings, placement) = (self.settings, &self.placement);
         let ratio = settings.options.pixel_ratio;
         match item {
-            Item::Name(_) => Sheet::new(std::iter::empty(), Roads::default(), placement),
+            Item::Name(_) => None,
             Item::Record(record) => {
                 let look = settings.look(parcel, record, self.viewing).map(|(_, look)| look);
                 let look = silhouette(record.shape(), look, ratio);
-                Sheet::new(std::iter::once((record, 0, look)), Roads::default(), placement)
+                Some(Sheet::new(std::iter::once((record, 0, look)), Roads::default(), placement))
             }
             Item::Road(road) => {
                 let pens = settings
@@ -121,7 +160,7 @@ impl Probe<'_> {
                 let look = RoadLook { casing: None, stroke: Some(pen), arrows: None };
                 let roads =
                     Roads::new(std::iter::once(road), |_, _| Some(0), |_| Some(look), placement);
-                Sheet::new(std::iter::empty(), roads, placement)
+                Some(Sheet::new(std::iter::empty(), roads, placement))
             }
         }
     }

@@ -1,15 +1,16 @@
 //! Options that have been checked, and what they draw.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::options::MAX_SIDE;
 use super::raster::Window;
-use super::scene::{Placement, Roads, Sheet, Stage};
+use super::scene::{Label, Lettering, Placement, Roads, Sheet, Stage};
 use super::{RenderError, RenderOptions, Size};
 use crate::geo::TILE_SIZE;
 use crate::kiwi::disc::Ground;
-use crate::kiwi::{Item, Link, Parcel, Record, Road};
-use crate::style::{Color, Look, RoadLook, Style, Viewing};
+use crate::kiwi::{Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
+use crate::style::{Color, Look, NameLook, RoadLook, Style, Viewing};
 
 const MAX_PIXELS: u64 = 1 << 26;
 const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
@@ -21,6 +22,8 @@ pub struct Settings {
     style: Style,
     /// How far any ink can lie from its geometry.
     pub(super) reach: f64,
+    /// Present if names are drawn.
+    pub(super) lettering: Option<Arc<Lettering>>,
     /// Equal for settings that draw the same tiles. It is stored with tiles for resuming, so what
     /// is hashed for existing options must never change.
     pub identity: u128,
@@ -39,7 +42,17 @@ impl Settings {
             format!("{:x} {}", style.fingerprint(options.layers), options.identity()).as_bytes(),
         );
         let style = style.scaled(ratio);
-        Ok(Self { options: options.clone(), reach: style.reach(options.layers), style, identity })
+        let lettering = options
+            .layers
+            .contains(Layers::NAMES)
+            .then(|| Lettering::new(&options.fonts, style.largest_name_looks(), ratio).into());
+        Ok(Self {
+            lettering,
+            options: options.clone(),
+            reach: style.reach(options.layers),
+            style,
+            identity,
+        })
     }
 
     /// The window of a parcel's picture.
@@ -107,6 +120,32 @@ impl Settings {
         Sheet::new(records, roads, placement)
     }
 
+    /// The frame's candidates for a place on the map.
+    pub(super) fn labels(
+        &self,
+        parcel: &Parcel<'_>,
+        viewing: Viewing,
+        placement: &Placement,
+    ) -> Vec<Label> {
+        let labels = |lettering: &Lettering| {
+            lettering.labels(parcel, |name| self.name_look(name, viewing), placement)
+        };
+        self.lettering.as_deref().map(labels).unwrap_or_default()
+    }
+
+    /// The first character so far that no font had.
+    pub fn missing_glyph(&self) -> Option<char> {
+        self.lettering.as_ref()?.missing.get().copied()
+    }
+
+    fn name_look(&self, name: &Name<'_>, viewing: Viewing) -> Option<NameLook> {
+        // An attached name with no flag is only there to be referred to, even at `--scale all`.
+        let has_a_place = name.point().is_some()
+            || (name.kind() == NameKind::ATTACHED && !name.scales().is_empty());
+        (has_a_place && self.admits(Item::Name(name), viewing))
+            .then(|| self.style.name_look(name, viewing))?
+    }
+
     /// Whether the delete flag, the scale flags and the filters let it be drawn.
     fn admits(&self, item: Item<'_>, viewing: Viewing) -> bool {
         !item.is_deleted()
@@ -144,7 +183,7 @@ impl Settings {
         match item {
             Item::Record(record) => self.look(parcel, record, viewing).is_some(),
             Item::Road(road) => self.road_looks(road, viewing).next().is_some(),
-            Item::Name(_) => false,
+            Item::Name(name) => self.name_look(name, viewing).is_some(),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::{Cap, Join, Pen, Symbol};
 use crate::geo::MAX_ZOOM;
 use crate::kiwi::{Scale, ScaleFlags};
 
-pub const TOP_KEYS: &[&str] = &["extends", "land", "sea", "rule", "road"];
+pub const TOP_KEYS: &[&str] = &["extends", "land", "sea", "rule", "road", "name"];
 const CAPS: &[(&str, Cap)] = &[("round", Cap::Round), ("butt", Cap::Butt), ("square", Cap::Square)];
 const JOINS: &[(&str, Join)] =
     &[("round", Join::Round), ("miter", Join::Miter), ("bevel", Join::Bevel)];

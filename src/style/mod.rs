@@ -6,6 +6,7 @@ mod identity;
 mod keys;
 mod length;
 mod look;
+mod name;
 mod parse;
 mod road;
 mod value;
@@ -15,8 +16,9 @@ use std::str::FromStr;
 pub use self::criteria::Viewing;
 use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
+pub use self::name::NameLook;
 pub use self::road::RoadLook;
-use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
+use crate::kiwi::{ClassCode, Layers, Link, Name, Record, Road};
 use crate::saved_text;
 
 pub const BUILT_IN: [(&str, &str); 3] = [
@@ -48,6 +50,7 @@ pub struct Style {
     pub(crate) sea: Color,
     background: Vec<background::Rule>,
     roads: Vec<road::Rule>,
+    names: Vec<name::Rule>,
 }
 
 impl Style {
@@ -102,12 +105,23 @@ impl Style {
         self.roads.get(rule)?.look(zoom)
     }
 
+    pub(crate) fn name_look(&self, name: &Name<'_>, viewing: Viewing) -> Option<NameLook> {
+        self.names.iter().find(|rule| rule.matches(name, viewing))?.look(name.kind(), viewing.zoom)
+    }
+
+    pub(crate) fn largest_name_looks(&self) -> impl Iterator<Item = NameLook> {
+        self.names.iter().map(name::Rule::largest_look)
+    }
+
     /// Those of `layers` beyond the background that it has no rule for, each with its table's name.
     pub(crate) fn bare_layers(
         &self,
         layers: Layers,
     ) -> impl Iterator<Item = (Layers, &'static str)> {
-        let tables = [(Layers::ROADS, "road", self.roads.is_empty())];
+        let tables = [
+            (Layers::ROADS, "road", self.roads.is_empty()),
+            (Layers::NAMES, "name", self.names.is_empty()),
+        ];
         tables.into_iter().filter_map(move |(layer, table, is_bare)| {
             (is_bare && layers.contains(layer)).then_some((layer, table))
         })
@@ -125,6 +139,7 @@ impl Style {
         let mut style = self.clone();
         style.background.iter_mut().for_each(|rule| rule.scale(ratio));
         style.roads.iter_mut().for_each(|rule| rule.scale(ratio));
+        style.names.iter_mut().for_each(|rule| rule.scale(ratio));
         style
     }
 
@@ -138,6 +153,10 @@ impl Style {
             identity.0.extend(b"roads");
             self.roads.iter().for_each(|rule| rule.identify(&mut identity));
         }
+        if layers.contains(Layers::NAMES) {
+            identity.0.extend(b"names");
+            self.names.iter().for_each(|rule| rule.identify(&mut identity));
+        }
         xxhash_rust::xxh3::xxh3_128(&identity.0)
     }
 
@@ -147,6 +166,7 @@ impl Style {
             sea: Color([0xaa, 0xd3, 0xdf, 0xff]),
             background: Vec::new(),
             roads: Vec::new(),
+            names: Vec::new(),
         }
     }
 }

@@ -4,7 +4,7 @@ use toml::de::DeTable;
 
 use super::keys::{self, TOP_KEYS};
 use super::value::{Mistake, Value, entries};
-use super::{BUILT_IN, Style, StyleError, background, road};
+use super::{BUILT_IN, Style, StyleError, background, name, road};
 
 /// Of each kind.
 const MAX_RULES: usize = 4096;
@@ -46,9 +46,13 @@ fn document(text: &str) -> Result<Style, Mistake> {
             "sea" => style.sea = value.color()?,
             "rule" => put_first(value, at, background::Rule::parse, &mut style.background)?,
             "road" => put_first(value, at, road::Rule::parse, &mut style.roads)?,
+            "name" => put_first(value, at, name::Rule::parse, &mut style.names)?,
             key => {
-                let homes =
-                    [(background::KEYS, "under a [[rule]]"), (road::KEYS, "under a [[road]]")];
+                let homes = [
+                    (background::KEYS, "under a [[rule]]"),
+                    (road::KEYS, "under a [[road]]"),
+                    (name::KEYS, "under a [[name]]"),
+                ];
                 let home = homes.into_iter().find(|(keys, _)| keys.contains(&key));
                 return Err(keys::unknown(key, at, TOP_KEYS, home.map(|home| home.1)));
             }

@@ -52,6 +52,7 @@ impl TileMaker {
     ) -> Result<Vec<u8>> {
         let view = MapView::of_tile(tile, detail, &atlas.settings);
         let drawn = atlas.draw(&view, &mut self.canvas, &mut |report| journal.report(path, report));
+        journal.check_glyphs(&atlas.settings);
         Ok(self
             .encoder
             .encode(drawn.with_context(|| format!("{}: tile {tile}", path.display()))?)?)

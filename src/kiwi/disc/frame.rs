@@ -138,6 +138,7 @@ impl<'a> Piece<'a> {
             classes: self.level.classes.as_deref(),
             layers,
             encoding: self.level.encoding,
+            cell_shape: Some(self.level.grid.cell_shape()),
             thorough,
         };
         let mut parcel =

@@ -54,6 +54,11 @@ impl Grid {
         CellRange::at(0, 0, self.cells)
     }
 
+    /// A cell's width over its height, in degrees.
+    pub fn cell_shape(&self) -> f64 {
+        (self.lon(1.0) - self.lon(0.0)) / (self.lat(1.0) - self.lat(0.0))
+    }
+
     /// The longitude at a column, which may have a fraction. It runs on past 180.
     pub fn lon(&self, column: f64) -> f64 {
         let Bounds { west, east, .. } = self.coverage;

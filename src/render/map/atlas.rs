@@ -3,14 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::labels::Squares;
+use super::view::ViewKey;
 use super::{Detail, MapView};
 use crate::cache::{Cache, Weigh};
+use crate::kiwi::Fault;
 use crate::kiwi::disc::{Disc, Finding, Piece, Place};
-use crate::kiwi::{Fault, Scale};
 use crate::picture::Drawn;
-use crate::render::scene::{Mercator, Roads, Sheet, Stage, paint};
+use crate::render::raster::Rect;
+use crate::render::scene::{Label, Roads, Sheet, Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
 
+const SQUARE_CACHE_BYTES: u64 = 8 << 20;
 const SHEET_CACHE_BYTES: u64 = 24 << 20;
 /// The most that one picture holds at once; beyond it, each stage is prepared again by itself.
 const MAX_HELD_BYTES: usize = 24 << 20;
@@ -22,14 +26,16 @@ pub enum Report<'a> {
     Frame(&'a Piece<'a>, &'a [Fault]),
 }
 
-struct Prepared {
+pub(super) struct Prepared {
     sheet: Sheet,
+    pub labels: Vec<Label>,
     faults: Vec<Fault>,
 }
 
 impl Weigh for Arc<Prepared> {
     fn bytes(&self) -> usize {
         self.sheet.bytes()
+            + size_of_val(&self.labels[..])
             + self
                 .faults
                 .iter()
@@ -38,8 +44,8 @@ impl Weigh for Arc<Prepared> {
     }
 }
 
-/// The settings' identity, a place, a scale, and the bits of the projection's numbers.
-type SheetKey = (u128, Place, Scale, [u64; 5]);
+/// The settings' identity, the view's, a place, and the bits of its turn of the globe.
+type SheetKey = (u128, ViewKey, Place, u64);
 
 /// A disc in one style. Threads share it, and with it the parcels that any of them has decoded.
 pub struct Atlas {
@@ -48,11 +54,18 @@ pub struct Atlas {
     /// Draws what can be read of a damaged parcel, instead of only its ground.
     pub lenient: bool,
     sheets: Arc<Cache<SheetKey, Arc<Prepared>>>,
+    pub(super) squares: Arc<Squares>,
 }
 
 impl Atlas {
     pub fn new(disc: Arc<Disc>, settings: Settings, lenient: bool) -> Self {
-        Self { disc, settings, lenient, sheets: Arc::new(Cache::new(SHEET_CACHE_BYTES)) }
+        Self {
+            disc,
+            settings,
+            lenient,
+            sheets: Arc::new(Cache::new(SHEET_CACHE_BYTES)),
+            squares: Arc::new(Cache::new(SQUARE_CACHE_BYTES)),
+        }
     }
 
     /// The same disc in another style, within the same bound on memory.
@@ -62,6 +75,7 @@ impl Atlas {
             settings,
             lenient: self.lenient,
             sheets: Arc::clone(&self.sheets),
+            squares: Arc::clone(&self.squares),
         }
     }
 
@@ -113,6 +127,13 @@ impl Atlas {
                 });
             }
         }
+        if let Some(lettering) = &settings.lettering {
+            self.visit_labels(view, |label, is_shown| {
+                if is_shown {
+                    lettering.paint(canvas, label);
+                }
+            });
+        }
         canvas.finish()
     }
 
@@ -120,10 +141,18 @@ impl Atlas {
     pub fn for_each_piece(
         &self,
         view: &MapView<'_>,
-        mut visit: impl FnMut(Result<(Piece<'_>, f64), Finding>),
+        visit: impl FnMut(Result<(Piece<'_>, f64), Finding>),
     ) {
         // A line is drawn up to one reach outside its parcel, and its ink goes one further.
-        let near = view.window.rect().grown(2.0 * self.settings.reach);
+        self.for_each_piece_in(view.window.rect().grown(2.0 * self.settings.reach), view, visit);
+    }
+
+    pub fn for_each_piece_in(
+        &self,
+        near: Rect,
+        view: &MapView<'_>,
+        mut visit: impl FnMut(Result<(Piece<'_>, f64), Finding>),
+    ) {
         let level = view.detail.level;
         for (range, turn) in level.grid.overlapping(view.mercator.bounds(near)) {
             for parcel in self.disc.parcels_in(level, range) {
@@ -140,14 +169,13 @@ impl Atlas {
         }
     }
 
-    fn prepared(&self, piece: Piece<'_>, turn: f64, view: &MapView<'_>) -> Arc<Prepared> {
-        let Mercator { size, origin } = view.mercator;
-        let key = (
-            self.settings.identity,
-            piece.place(),
-            view.detail.scale,
-            [size.x, size.y, origin.x, origin.y, turn].map(f64::to_bits),
-        );
+    pub(super) fn prepared(
+        &self,
+        piece: Piece<'_>,
+        turn: f64,
+        view: &MapView<'_>,
+    ) -> Arc<Prepared> {
+        let key = (self.settings.identity, view.key(), piece.place(), turn.to_bits());
         self.sheets.get_or_make(&key, || Arc::new(self.prepare(piece, turn, view, None)))
     }
 
@@ -162,11 +190,17 @@ impl Atlas {
         let bytes = piece.read();
         let parcel = piece.parse(&bytes, self.settings.options.layers, false);
         let placement = view.placement(&piece, turn);
-        let sheet = if self.lenient || parcel.first_error().is_none() {
-            self.settings.sheet(&parcel, view.viewing(), &placement, only)
+        if !self.lenient && parcel.first_error().is_some() {
+            let sheet = Sheet::new(std::iter::empty(), Roads::default(), &placement);
+            return Prepared { sheet, labels: Vec::new(), faults: parcel.faults };
+        }
+        let sheet = self.settings.sheet(&parcel, view.viewing(), &placement, only);
+
+        let labels = if only.is_none() {
+            self.settings.labels(&parcel, view.viewing(), &placement)
         } else {
-            Sheet::new(std::iter::empty(), Roads::default(), &placement)
+            Vec::new()
         };
-        Prepared { sheet, faults: parcel.faults }
+        Prepared { sheet, labels, faults: parcel.faults }
     }
 }

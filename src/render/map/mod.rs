@@ -2,6 +2,7 @@
 
 mod atlas;
 mod detail;
+mod labels;
 mod renderer;
 mod view;
 

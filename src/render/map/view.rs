@@ -2,11 +2,15 @@
 
 use super::Detail;
 use crate::geo::{self, Bounds, Tile};
-use crate::kiwi::disc::{Disc, Piece};
+use crate::kiwi::Scale;
+use crate::kiwi::disc::{Disc, LevelNumber, Piece};
 use crate::render::raster::{Vec2, Window};
 use crate::render::scene::{Mercator, Placement};
 use crate::render::{RenderError, Settings};
 use crate::style::Viewing;
+
+/// Equal for views that differ only in their windows.
+pub type ViewKey = (LevelNumber, Scale, [u64; 4]);
 
 /// A window onto the map, at one level of detail.
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +85,15 @@ impl<'d> MapView<'d> {
         let detail = Detail::at_zoom(disc, zoom, &settings.options)?;
         // A box that is a block of tiles gets their very zoom, whatever the rounding of its degrees.
         Ok(Self { detail, mercator, zoom: (zoom * 64.0).round() / 64.0, window })
+    }
+
+    pub fn key(&self) -> ViewKey {
+        let Mercator { size, origin } = self.mercator;
+        (
+            self.detail.level.number,
+            self.detail.scale,
+            [size.x, size.y, origin.x, origin.y].map(f64::to_bits),
+        )
     }
 
     pub fn viewing(&self) -> Viewing {

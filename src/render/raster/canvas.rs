@@ -9,6 +9,7 @@ use super::budget::Budget;
 use super::clip::Region;
 use super::plane::{Polylines, Rect, Vec2, Window};
 use super::quick::{self, Quick};
+use super::stencil::{self, Stamp};
 use super::stroke::MAX_POINTS;
 use super::surface::Surface;
 use crate::picture::{Drawn, Rgba};
@@ -22,6 +23,8 @@ pub struct Canvas {
     surface: Surface,
     pub budget: Budget,
     builder: PathBuilder,
+    /// Where stamps are joined before they are blended.
+    union: Vec<u8>,
     /// `None` leaves everything to tiny-skia.
     pub(super) quick: Option<Quick>,
 }
@@ -34,6 +37,7 @@ impl Default for Canvas {
             surface: Surface::default(),
             budget: Budget::default(),
             builder: PathBuilder::new(),
+            union: Vec::new(),
             // The benchmark builds once without them, to measure their gain.
             quick: option_env!("BGRENDER_WITHOUT_QUICK").is_none().then(Quick::default),
         }
@@ -165,6 +169,14 @@ impl Canvas {
             self.fill_path(&outline, pen.color);
         }
         self.builder = path.clear();
+    }
+
+    /// Fills the union of `stamps`.
+    pub fn stamp(&mut self, stamps: &[Stamp<'_>], color: Color) {
+        let area: usize = stamps.iter().map(|stamp| stamp.place().area()).sum();
+        if !stamps.is_empty() && self.budget.spend(area as f64) {
+            stencil::blend(stamps, color.0, self.window, self.surface.pixels(), &mut self.union);
+        }
     }
 
     fn with_dots(&self, outline: Path, centres: &[Vec2], stroke: &Stroke) -> Option<Path> {

@@ -3,7 +3,7 @@
 //! At zoom 24 the plane is billions of pixels wide, so all of this is `f64`; only what has been
 //! moved to its window and clipped becomes `f32`.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Range, Sub};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Vec2 {
@@ -14,6 +14,10 @@ pub struct Vec2 {
 impl Vec2 {
     pub fn length(self) -> f64 {
         (self.x * self.x + self.y * self.y).sqrt()
+    }
+
+    pub fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y
     }
 
     /// Turned a quarter clockwise, as it looks on the screen.
@@ -131,6 +135,11 @@ impl Rect {
             && other.bottom <= self.bottom
     }
 
+    /// Of two boxes that share an edge, only one holds a point on it.
+    pub fn holds(self, point: Vec2) -> bool {
+        (self.left..self.right).contains(&point.x) && (self.top..self.bottom).contains(&point.y)
+    }
+
     /// One bit for each side that `point` lies beyond.
     pub fn beyond(self, point: Vec2) -> u8 {
         u8::from(point.x < self.left)
@@ -181,6 +190,15 @@ impl Window {
             right: x + f64::from(self.width),
             bottom: y + f64::from(self.height),
         }
+    }
+
+    /// The indexes of each row of `part`, which lies within the window, among the window's pixels.
+    pub fn rows_of(self, part: Self) -> impl Iterator<Item = Range<usize>> {
+        let stride = self.width as usize;
+        let corner = (part.top - self.top) as usize * stride + (part.left - self.left) as usize;
+        (0..part.height as usize)
+            .map(move |row| corner + row * stride)
+            .map(move |start| start..start + part.width as usize)
     }
 
     /// The part of the window that `rect` touches.

@@ -1,6 +1,7 @@
 //! One frame's content to styled, projected shapes, and the order in which they are painted.
 //! Nothing here knows of discs or tiles.
 
+mod labels;
 mod paint_background;
 mod paint_roads;
 mod projection;
@@ -8,6 +9,7 @@ mod roads;
 mod sheet;
 mod trace;
 
+pub use self::labels::{Label, Lettering, Placer, Square, SquareId};
 pub use self::projection::{Mercator, Placement};
 pub use self::roads::Roads;
 pub use self::sheet::{Sheet, Stage};

@@ -51,6 +51,8 @@ pub struct Placement {
     /// The share, in pixels.
     pub rect: Rect,
     pixels_per_unit: Vec2,
+    /// How many times as many pixels a metre takes eastward as northward.
+    stretch: f64,
     curve: Option<Curve>,
 }
 
@@ -64,12 +66,12 @@ struct Curve {
 }
 
 impl Placement {
-    fn new(share: Extent, rect: Rect, curve: Option<Curve>) -> Self {
+    fn new(share: Extent, rect: Rect, stretch: f64, curve: Option<Curve>) -> Self {
         let pixels_per_unit = Vec2 {
             x: rect.width() / (share.east - share.west),
             y: rect.height() / (share.north - share.south),
         };
-        Self { share, rect, pixels_per_unit, curve }
+        Self { share, rect, pixels_per_unit, stretch, curve }
     }
 
     /// Stretches the parcel's cells over `window`.
@@ -83,7 +85,8 @@ impl Placement {
             right: x(share.east),
             bottom: y(share.south),
         };
-        Self::new(share, rect, None)
+        let stretch = x(1.0) / (y(0.0) - y(1.0)) / frame.unit_shape();
+        Self::new(share, rect, stretch, None)
     }
 
     /// Lays `share` on `bounds`.
@@ -110,7 +113,14 @@ impl Placement {
         let degrees_per_unit = (north - south) / units;
         let curve =
             Curve { cubics, spans_per_unit: spans / units, mercator, south, degrees_per_unit };
-        Self::new(share, mercator.rect(bounds), Some(curve))
+        Self::new(share, mercator.rect(bounds), mercator.size.x / mercator.size.y, Some(curve))
+    }
+
+    /// The slope in the picture, in whole degrees anticlockwise from level, of text that runs
+    /// `bearing` degrees clockwise from north on the ground, or the other way if that reads better.
+    pub fn slope_of(&self, bearing: u16) -> i16 {
+        let (sin, cos) = libm::sincos(f64::from(bearing % 180).to_radians());
+        libm::atan2(cos, sin * self.stretch).to_degrees().round() as i16
     }
 
     pub fn project(&self, point: Point) -> Vec2 {

@@ -1,0 +1,121 @@
+//! Files the labels of a disc's parcels in squares, which all windows and threads share.
+
+use std::sync::Arc;
+
+use super::view::ViewKey;
+use super::{Atlas, MapView};
+use crate::cache::{Cache, Weigh};
+use crate::render::raster::{Rect, Vec2};
+use crate::render::scene::{Label, Placer, Square, SquareId};
+
+/// A level whose cells are narrower than this many pixels gets no labels: each would have
+/// thousands of parcels for neighbours. Only `--level` leads to that.
+const MIN_CELL_WIDTH: f64 = 4.0;
+
+/// By the settings' identity and the view's.
+pub type Squares = Cache<(u128, ViewKey, SquareId), Arc<Square>>;
+
+impl Weigh for Arc<Square> {
+    fn bytes(&self) -> usize {
+        self.labels.capacity() * size_of::<Label>()
+    }
+}
+
+impl Atlas {
+    /// Visits each label that would reach into the window, with whether it is shown.
+    pub(in crate::render) fn visit_labels(
+        &self,
+        view: &MapView<'_>,
+        visit: impl FnMut(&Label, bool),
+    ) {
+        let Some(lettering) = &self.settings.lettering else { return };
+        let (grid, mercator) = (&view.detail.level.grid, view.mercator);
+        if mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0))
+            < MIN_CELL_WIDTH * lettering.pixel_ratio
+        {
+            return;
+        }
+        let load = |id, rect| {
+            let key = (self.settings.identity, view.key(), id);
+            self.squares.get_or_make(&key, || Arc::new(self.square(rect, view)))
+        };
+        // The grid starts at the world's corner, for a region as for tiles.
+        let origin = Vec2 { x: -mercator.origin.x.round(), y: -mercator.origin.y.round() };
+        Placer::new(lettering, origin, &load).visit(view.window.rect(), visit);
+    }
+
+    fn square(&self, rect: Rect, view: &MapView<'_>) -> Square {
+        Square::new(rect, |offer| {
+            // An anchor is rounded to a whole pixel, which may lie just off its parcel.
+            self.for_each_piece_in(rect.grown(1.0), view, |piece| {
+                if let Ok((piece, turn)) = piece {
+                    self.prepared(piece, turn, view).labels.iter().for_each(&mut *offer);
+                }
+            });
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geo::Tile;
+    use crate::render::raster::Window;
+    use crate::render::{RenderOptions, Settings};
+    use crate::{Disc, Layers, Style};
+
+    #[test]
+    fn nearly_all_of_what_one_greedy_pass_places_is_shown_and_nothing_else() {
+        let mut bytes = Vec::new();
+        lzma_rs::xz_decompress(
+            &mut &std::fs::read("benches/data/metro.kwi.xz").unwrap()[..],
+            &mut bytes,
+        )
+        .unwrap();
+        let disc = Arc::new(Disc::from_bytes(bytes).unwrap());
+        let flat =
+            Style::from_bytes(&std::fs::read("tests/data/flat-streets.toml").unwrap()).unwrap();
+        for (style, zoom) in [(&flat, 15), (&flat, 16), (&Style::default(), 15)] {
+            let settings =
+                Settings::new(style, &RenderOptions::new().layers(Layers::NAMES)).unwrap();
+            let atlas = Atlas::new(Arc::clone(&disc), settings, false);
+            let mut view = MapView::of_tile(
+                Tile::new(zoom, 0, 0).unwrap(),
+                atlas.detail(zoom).unwrap(),
+                &atlas.settings,
+            );
+            let all = view.mercator.rect("24.99,60.32,25.51,60.68".parse().unwrap());
+            view.window = Window::at(
+                all.left as i64,
+                all.top as i64,
+                all.width() as u32,
+                all.height() as u32,
+            );
+            let mut labels = Vec::new();
+            atlas.visit_labels(&view, |label, is_shown| labels.push((label.clone(), is_shown)));
+            labels.sort_by_key(|(label, _)| label.precedence());
+
+            // By row of pixels, so that the pass need not compare every pair.
+            let mut greedy = std::collections::BTreeMap::new();
+            for (number, (label, is_shown)) in labels.iter().enumerate() {
+                let row = label.anchor.y as i64;
+                let is_free = greedy
+                    .range((row - 600, 0)..(row + 600, 0))
+                    .all(|(_, other)| !label.clashes(*other));
+                assert!(is_free || !is_shown, "a shown label clashes");
+                greedy.extend(is_free.then_some(((row, number), label)));
+            }
+            let shown = labels.iter().filter(|(_, is_shown)| *is_shown).count();
+            println!(
+                "zoom {zoom}: {shown} of the {} that a greedy pass places, of {}",
+                greedy.len(),
+                labels.len()
+            );
+            assert!(
+                greedy.len() > 2000
+                    && greedy.len() < labels.len()
+                    && 10 * shown >= 9 * greedy.len()
+            );
+        }
+    }
+}

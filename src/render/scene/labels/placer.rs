@@ -1,0 +1,184 @@
+//! Decides which labels are shown, in a way that no window, shard or order of work can change.
+//!
+//! One greedy pass over a whole map shows a label unless a label of higher precedence that
+//! clashes with it is shown. That is a recursion, and here it is followed only so many steps
+//! deep. A label that is settled by then has the greedy pass's answer; any other is hidden.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use super::{Label, Lettering};
+use crate::render::raster::{Rect, Vec2};
+
+const MAX_DEPTH: u8 = 12;
+/// The side of a square, before the pixel ratio.
+const SIDE: f64 = 512.0;
+/// Far more than fit in a square. Those of least precedence beyond it are dropped unseen.
+const MAX_LABELS: usize = 2048;
+
+/// A column and a row of the grid that labels are filed in by their anchors.
+pub type SquareId = [i64; 2];
+
+#[derive(Clone, Copy, Default)]
+enum Verdict {
+    #[default]
+    Unknown,
+    /// Not settled within this depth.
+    Open(u8),
+    /// Whether it is shown, and a depth that is enough to settle that.
+    Settled(bool, u8),
+}
+
+/// What any thread has found out about a label. Every value ever stored is true, so a race only
+/// repeats work.
+#[derive(Debug, Default)]
+struct Memo(AtomicU32);
+
+impl Memo {
+    fn get(&self) -> Verdict {
+        match self.0.load(Ordering::Relaxed).to_le_bytes() {
+            [1, depth, ..] => Verdict::Open(depth),
+            [2, depth, is_shown, _] => Verdict::Settled(is_shown == 1, depth),
+            _ => Verdict::Unknown,
+        }
+    }
+
+    fn set(&self, verdict: Verdict) {
+        let bytes = match verdict {
+            Verdict::Unknown => [0; 4],
+            Verdict::Open(depth) => [1, depth, 0, 0],
+            Verdict::Settled(is_shown, depth) => [2, depth, is_shown.into(), 0],
+        };
+        self.0.store(u32::from_le_bytes(bytes), Ordering::Relaxed);
+    }
+}
+
+/// The labels whose anchors lie in one square, by precedence.
+#[derive(Debug)]
+pub struct Square {
+    pub labels: Vec<Label>,
+    memos: Vec<Memo>,
+}
+
+impl Square {
+    /// `gather` offers labels; those anchored outside `rect` are passed over.
+    pub fn new(rect: Rect, gather: impl FnOnce(&mut dyn FnMut(&Label))) -> Self {
+        let trim = |labels: &mut Vec<Label>| {
+            labels.sort_by_key(Label::precedence);
+            labels.truncate(MAX_LABELS);
+        };
+        let mut labels = Vec::new();
+        gather(&mut |label| {
+            if rect.holds(label.anchor) {
+                labels.push(label.clone());
+            }
+            if labels.len() == 2 * MAX_LABELS {
+                trim(&mut labels);
+            }
+        });
+        trim(&mut labels);
+        Self { memos: labels.iter().map(|_| Memo::default()).collect(), labels }
+    }
+}
+
+pub struct Placer<'a> {
+    lettering: &'a Lettering,
+    /// Where the corner of square (0, 0) lies, on a whole pixel.
+    origin: Vec2,
+    load: &'a dyn Fn(SquareId, Rect) -> Arc<Square>,
+    squares: FxHashMap<SquareId, Arc<Square>>,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(
+        lettering: &'a Lettering,
+        origin: Vec2,
+        load: &'a dyn Fn(SquareId, Rect) -> Arc<Square>,
+    ) -> Self {
+        Self { lettering, origin, load, squares: FxHashMap::default() }
+    }
+
+    /// Visits each label that would reach into `view`, with whether it is shown.
+    pub fn visit(&mut self, view: Rect, mut visit: impl FnMut(&Label, bool)) {
+        for id in self.ids_in(view.grown(self.lettering.reach)) {
+            let square = self.square(id);
+            for (index, label) in
+                square.labels.iter().enumerate().filter(|(_, label)| label.bounds.meets(view))
+            {
+                visit(label, matches!(self.settle(&square, index, MAX_DEPTH), Some((true, _))));
+            }
+        }
+    }
+
+    /// Whether the label is shown and a depth that shows it, if `depth` is enough to tell.
+    fn settle(&mut self, square: &Square, index: usize, depth: u8) -> Option<(bool, u8)> {
+        let (label, memo) = (&square.labels[index], &square.memos[index]);
+        match memo.get() {
+            _ if depth == 0 => return None,
+            Verdict::Settled(is_shown, enough) if enough <= depth => {
+                return Some((is_shown, enough));
+            }
+            Verdict::Open(tried) if depth <= tried => return None,
+            _ => {}
+        }
+        let found = self.weigh_rivals(label, index, depth);
+        memo.set(
+            found.map_or(Verdict::Open(depth), |(is_shown, enough)| {
+                Verdict::Settled(is_shown, enough)
+            }),
+        );
+        found
+    }
+
+    fn weigh_rivals(&mut self, label: &Label, index: usize, depth: u8) -> Option<(bool, u8)> {
+        let near = label
+            .bounds
+            .grown(self.lettering.reach)
+            .union(Rect::around(&[label.anchor]).grown(self.lettering.repeat));
+        // Equal precedence means an equal anchor, so one square, whose order then decides.
+        let own = (label.precedence(), index);
+        let mut needed = Some(1);
+        for id in self.ids_in(near) {
+            let square = self.square(id);
+            for (at, rival) in square
+                .labels
+                .iter()
+                .enumerate()
+                .take_while(|(at, rival)| (rival.precedence(), *at) < own)
+            {
+                if !label.clashes(rival) {
+                    continue;
+                }
+                match self.settle(&square, at, depth - 1) {
+                    Some((true, enough)) => return Some((false, enough + 1)),
+                    Some((false, enough)) => {
+                        needed = needed.map(|needed: u8| needed.max(enough + 1))
+                    }
+                    None => needed = None,
+                }
+            }
+        }
+        needed.map(|needed| (true, needed))
+    }
+
+    fn side(&self) -> f64 {
+        (SIDE * self.lettering.pixel_ratio).round()
+    }
+
+    fn ids_in(&self, rect: Rect) -> impl Iterator<Item = SquareId> + use<> {
+        let number = |pixel: f64, origin: f64| ((pixel - origin) / self.side()).floor() as i64;
+        let columns = number(rect.left, self.origin.x)..=number(rect.right, self.origin.x);
+        let rows = number(rect.top, self.origin.y)..=number(rect.bottom, self.origin.y);
+        rows.flat_map(move |row| columns.clone().map(move |column| [column, row]))
+    }
+
+    fn square(&mut self, id: SquareId) -> Arc<Square> {
+        let corner = |step: i64| {
+            self.origin + Vec2 { x: (id[0] + step) as f64, y: (id[1] + step) as f64 } * self.side()
+        };
+        let rect = Rect::around(&[corner(0), corner(1)]);
+        Arc::clone(self.squares.entry(id).or_insert_with(|| (self.load)(id, rect)))
+    }
+}
