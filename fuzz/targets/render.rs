@@ -8,7 +8,7 @@ const STYLES: [&str; 4] = [
     include_str!("../../styles/day.toml"),
     include_str!("../../styles/debug.toml"),
     include_str!("../../tests/layer-cases/probe.toml"),
-    "[[rule]]\ntypes = '0-2'\nfill = '#f008'\n[[rule]]\nstroke = '#0008'\nfill = '#00f'\nwidth = 9\njoin = 'miter'\ncap = 'square'\n[[road]]\nstroke = '#0008'\ncasing = '#f00'\nwidth = 9\ncap = 'square'\narrows = '#fff8'",
+    "[[rule]]\ntypes = '0-2'\nfill = '#f008'\n[[rule]]\nstroke = '#0008'\nfill = '#00f'\nwidth = 9\njoin = 'miter'\ncap = 'square'\n[[road]]\nstroke = '#0008'\ncasing = '#f00'\nwidth = 9\ncap = 'square'\narrows = '#fff8'\n[[name]]\nsize = 30\nhalo = '#fff8'\nhalo_width = 5\nshield = '#0f0'\nsymbol = 'star'",
 ];
 static PARSED: LazyLock<[Style; 4]> = LazyLock::new(|| STYLES.map(|text| text.parse().unwrap()));
 

@@ -2,7 +2,8 @@
 
 use bgrender::{Layers, Parcel, RenderOptions, Style, render};
 
-const FRAMES: [&[u8]; 3] = [
+const FRAMES: [&[u8]; 4] = [
+    include_bytes!("../../tests/layer-cases/entry-10-duplicates.bin"),
     include_bytes!("../../tests/layer-cases/link-flags.bin"),
     include_bytes!("../../tests/cases/hole.bin"),
     include_bytes!("../../tests/cases/optional-fields.bin"),

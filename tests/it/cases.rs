@@ -1,6 +1,4 @@
-//! Every case in tests/cases through the real program, and the independent reference pictures.
-
-use std::fs;
+//! Every case in tests/cases and tests/layer-cases through the real program, and the independent reference pictures.
 
 use bgrender::Picture;
 use serde_json::Value;
@@ -10,39 +8,52 @@ use crate::support::{Sandbox, data, repository};
 
 #[test]
 fn every_case_holds() {
-    let sandbox = Sandbox::new();
-    let mut count = 0;
-    for path in fs::read_dir(repository("tests/cases")).unwrap().map(|entry| entry.unwrap().path())
-    {
-        if path.extension().is_some_and(|extension| extension == "json") {
-            let name = format!("{}.bin", path.file_stem().unwrap().display());
-            println!("{name}");
-            sandbox.write(&name, fs::read(path.with_extension("bin")).unwrap());
-            check(&sandbox, &name, &serde_json::from_slice(&fs::read(path).unwrap()).unwrap());
-            count += 1;
-        }
-    }
-    assert_eq!(count, 43);
+    assert_eq!(check_folder("cases", "background"), 43);
 }
 
-fn check(sandbox: &Sandbox, name: &str, case: &Value) {
+#[test]
+fn every_case_of_roads_and_names_holds() {
+    assert_eq!(check_folder("layer-cases", "all"), 36);
+}
+
+/// Returns the number of cases.
+fn check_folder(folder: &str, layers: &str) -> usize {
+    let sandbox = Sandbox::new();
+    let files = sandbox.files(repository("tests").join(folder).to_str().unwrap());
+    files.iter().for_each(|(name, bytes)| sandbox.write(name, bytes));
+    let cases = files.iter().filter_map(|(name, json)| Some((name.strip_suffix(".json")?, json)));
+    let check = |(stem, json): &(&str, &Vec<u8>)| {
+        println!("{stem}");
+        check(&sandbox, &format!("{stem}.bin"), layers, &serde_json::from_slice(json).unwrap());
+    };
+    cases.inspect(check).count()
+}
+
+fn check(sandbox: &Sandbox, name: &str, layers: &str, case: &Value) {
+    let input = format!(
+        "{name} --layers {layers} --encoding {}",
+        case["encoding"].as_str().unwrap_or("latin1")
+    );
     if case["exit"] == 2 {
         sandbox
-            .refuses(&format!("{name} -o refused.png"), &format!("{name}: byte "))
+            .refuses(&format!("{input} -o refused.png"), &format!("{name}: byte "))
             .says("expected");
         assert!(!sandbox.has("refused.png"));
+        if layers == "all" {
+            sandbox.ok(&format!("{name} -o out.png"));
+        }
         return;
     }
-    assert_eq!(
-        sandbox.run(&format!("inspect {name} --json")).exits(0).json()["records"],
-        case["records"]
-    );
-    for render in case["renders"].as_array().unwrap() {
+    let decoded = sandbox.run(&format!("inspect {input} --json")).exits(0).json();
+    for key in if layers == "all" { &["roads", "names"][..] } else { &["records"] } {
+        assert_eq!(decoded[key], case[key]);
+    }
+    for (index, render) in case["renders"].as_array().unwrap().iter().enumerate() {
         let scale = render["scale"].to_string().replace('"', "");
         let ran = sandbox
-            .run(&format!("--scale {scale} --size 256 --style probe.toml {name} -o out.png"))
+            .run(&format!("--scale {scale} --size 256 --style probe.toml {input} -o out.png"))
             .exits(0);
-        if let Some(warns) = case["warns"].as_bool() {
+        if let Some(warns) = case["warns"].as_bool().filter(|_| index == 0 || layers != "all") {
             assert_eq!(ran.err.contains("warning"), warns, "{}", ran.err);
         }
         let picture = sandbox.picture("out.png");
@@ -55,6 +66,19 @@ fn check(sandbox: &Sandbox, name: &str, case: &Value) {
                 (color, 255),
                 "({x}, {y}) at scale {scale}"
             );
+        }
+        for (key, has_text) in [("ink", true), ("clear", false)] {
+            for [left, top, right, bottom] in
+                serde_json::from_value::<Vec<[u32; 4]>>(render[key].clone()).unwrap_or_default()
+            {
+                let colors = picture.colors_in(left, top, right + 1, bottom + 1);
+                let is_dark = |color: &[u8; 4]| color[..3].iter().all(|&channel| channel < 96);
+                assert_eq!(
+                    colors.iter().any(is_dark),
+                    has_text,
+                    "{key} at ({left}, {top}), scale {scale}"
+                );
+            }
         }
     }
 }

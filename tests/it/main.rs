@@ -7,6 +7,7 @@ mod drawing;
 mod export;
 mod files;
 mod golden;
+mod labels;
 mod limits;
 mod names;
 mod parsing;
