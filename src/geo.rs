@@ -102,6 +102,11 @@ impl Bounds {
             .reduce(Self::union)
     }
 
+    pub fn holds(self, place: LonLat) -> bool {
+        (self.south..=self.north).contains(&place.lat)
+            && TURNS.iter().any(|turn| (self.west..=self.east).contains(&(place.lon + turn)))
+    }
+
     pub fn encloses(self, other: Self) -> bool {
         self.west <= other.west
             && self.south <= other.south

@@ -68,6 +68,8 @@ pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod journal;
 #[cfg(feature = "cli")]
+mod search;
+#[cfg(feature = "cli")]
 mod serve;
 #[cfg(feature = "cli")]
 mod tiles;

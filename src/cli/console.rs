@@ -11,6 +11,8 @@ use super::Status;
 use crate::files;
 use crate::journal::Journal;
 
+/// A longer cell pushes the rest of its own row along, and widens no other.
+const MAX_COLUMN_WIDTH: usize = 60;
 const CANNOT_PRINT: &str = "cannot write to standard output";
 
 /// Control characters and those that reorder text, as escapes.
@@ -101,7 +103,7 @@ impl Out {
         let width = |column: usize| {
             rows.iter()
                 .filter_map(|row| row.get(column))
-                .map(|cell| cell.chars().count())
+                .map(|cell| cell.chars().count().min(MAX_COLUMN_WIDTH))
                 .max()
                 .unwrap_or(0)
         };

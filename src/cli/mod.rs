@@ -8,6 +8,7 @@ mod console;
 mod diff;
 mod export;
 mod extract;
+mod find;
 mod inspect;
 mod inspect_disc;
 mod inspect_parcel;
@@ -59,6 +60,7 @@ enum Command {
     Check(check::Args),
     Diff(diff::Args),
     Inspect(inspect::Args),
+    Find(find::Args),
     Extract(extract::Args),
     Validate(validate::Args),
     Export(export::Args),
@@ -123,6 +125,7 @@ fn run(cli: Cli) -> Result<Status> {
         Command::Check(args) => check::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Inspect(args) => inspect::run(&args),
+        Command::Find(args) => find::run(&args),
         Command::Extract(args) => extract::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Export(args) => export::run(&args),

@@ -6,6 +6,7 @@ mod discs;
 mod drawing;
 mod export;
 mod files;
+mod find;
 mod golden;
 mod labels;
 mod limits;

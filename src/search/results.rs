@@ -1,0 +1,106 @@
+//! A name is stored for each road, parcel and level. This keeps one result for each place.
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::needle::Fit;
+use super::sighting::Sighting;
+use crate::geo::LonLat;
+use crate::kiwi::Topic;
+
+/// Keeps a search for one letter within its memory. As many again are kept of whole matches.
+const MAX_RESULTS: usize = 50_000;
+
+#[derive(Debug, Serialize)]
+pub struct Found {
+    pub name: String,
+    pub kind: &'static str,
+    pub district: Option<String>,
+    /// Longitude and latitude; `None` for a loose parcel.
+    pub at: Option<[f64; 2]>,
+    /// In the units of its parcel.
+    pub point: [i32; 2],
+    pub level: Option<i8>,
+}
+
+#[derive(Default)]
+pub struct Results {
+    /// The first sighting of each place, with the extent of them all, by name and topic.
+    places: FxHashMap<(String, Topic), Vec<Sighting>>,
+    count: usize,
+    /// Whether places were left out, past the limit.
+    pub is_cut: bool,
+}
+
+impl Results {
+    pub(super) fn add(&mut self, mut sighting: Sighting) {
+        let key = (std::mem::take(&mut sighting.folded), sighting.topic);
+        let is_full = self.count >= MAX_RESULTS && sighting.fit != Fit::Whole
+            || self.count >= 2 * MAX_RESULTS;
+        if is_full && !self.places.contains_key(&key) {
+            self.is_cut = true;
+            return;
+        }
+        let places = self.places.entry(key).or_insert_with(|| Vec::with_capacity(1));
+        let Some(first) = places.iter().position(|place| is_one_place(place, &sighting)) else {
+            self.is_cut |= is_full;
+            self.count += usize::from(!is_full);
+            return places.extend((!is_full).then_some(sighting));
+        };
+        join(&mut places[first], sighting);
+        // It may have closed the gap between two parts of one road or lake.
+        while let Some(next) =
+            (first + 1..places.len()).find(|&next| is_one_place(&places[first], &places[next]))
+        {
+            let part = places.remove(next);
+            join(&mut places[first], part);
+            self.count -= 1;
+        }
+    }
+
+    /// The best matches first, and among them the more important kinds.
+    pub fn into_found(self) -> Vec<Found> {
+        let mut places: Vec<Sighting> = self.places.into_values().flatten().collect();
+        places.sort_by(|a, b| {
+            (a.fit, a.topic, &a.name, &a.district).cmp(&(b.fit, b.topic, &b.name, &b.district))
+        });
+        let rounded = |LonLat { lon, lat }| [lon, lat].map(|degrees| (degrees * 1e5).round() / 1e5);
+        let found = |place: Sighting| Found {
+            name: place.name,
+            kind: place.topic.name(),
+            district: place.district,
+            at: place.at.map(rounded),
+            point: [place.point.x, place.point.y],
+            level: place.level,
+        };
+        places.into_iter().map(found).collect()
+    }
+}
+
+fn is_one_place(a: &Sighting, b: &Sighting) -> bool {
+    // In degrees. Two towns of one name lie far apart; two branches of a shop may not.
+    let gap = match a.topic {
+        Topic::Place => 0.05,
+        Topic::Route => 0.5,
+        Topic::Road => 0.02,
+        Topic::Area => 0.002,
+        Topic::Facility => 0.0005,
+    };
+    let (own, other) = (a.extent, b.extent);
+    let is_near = own.west <= other.east + gap
+        && other.west <= own.east + gap
+        && own.south <= other.north + gap
+        && other.south <= own.north + gap;
+    // Only a road states its district; the others have that of a road nearby.
+    is_near
+        && (a.topic != Topic::Road
+            || a.district.as_ref().zip(b.district.as_ref()).is_none_or(|(a, b)| a == b))
+}
+
+fn join(place: &mut Sighting, part: Sighting) {
+    // A coarser level is too vague to say how far the place extends.
+    if part.level == place.level {
+        place.extent = place.extent.union(part.extent);
+    }
+    place.district = place.district.take().or(part.district);
+}

@@ -1,0 +1,168 @@
+//! The matching names of one frame, each with a point and a district.
+
+use std::cell::LazyCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::needle::{Fit, Needle};
+use crate::geo::{Bounds, LonLat};
+use crate::kiwi::disc::Piece;
+use crate::kiwi::{CELL_UNITS, Item, Name, NameKind, Parcel, Point, Topic};
+
+/// A point takes the district of a road that is at most this many units away.
+const DISTRICT_REACH: f64 = 1024.0;
+/// How many of a frame's road points are considered for that.
+const MAX_DISTRICT_POINTS: usize = 4096;
+/// A point stays this many units inside its parcel, so that `--at` finds it after rounding.
+const INSET: f64 = 3.0;
+/// What a loose parcel's cell is taken to span, only to tell near from far.
+const LOOSE_CELL_DEGREES: f64 = 1.0 / 32.0;
+
+#[derive(Clone, Debug)]
+pub struct Sighting {
+    pub name: String,
+    pub folded: String,
+    pub fit: Fit,
+    pub topic: Topic,
+    pub district: Option<String>,
+    /// In parcel units, and on a disc in degrees too.
+    pub point: Point,
+    pub at: Option<LonLat>,
+    pub level: Option<i8>,
+    /// Around what it names, widened by what a coarse level may be off by.
+    pub extent: Bounds,
+}
+
+struct Match<'a> {
+    record: &'a Name<'a>,
+    name: String,
+    folded: String,
+    fit: Fit,
+}
+
+/// With `bounds`, only what has a point in them.
+pub fn in_frame(
+    frame: &Parcel<'_>,
+    piece: Option<Piece<'_>>,
+    needle: &Needle,
+    bounds: Option<Bounds>,
+) -> Vec<Sighting> {
+    let matches = matches(frame, needle);
+    if matches.is_empty() {
+        return Vec::new();
+    }
+    let (whole, site) = (frame.whole(), Site { frame, piece, bounds });
+    let mut attached: FxHashMap<u32, Vec<&Match<'_>>> = FxHashMap::default();
+    for found in
+        matches.iter().filter(|found| found.record.point().is_none() && found.record.entry() == 2)
+    {
+        attached.entry(found.record.name_offset()).or_default().push(found);
+    }
+    let district_points = LazyCell::new(|| {
+        let roads =
+            whole.roads.iter().filter(|road| road.area_offset().is_some() && !road.is_deleted());
+        let points = roads.flat_map(|road| road.points().map(move |point| (point, road)));
+        points.take(MAX_DISTRICT_POINTS).collect::<Vec<_>>()
+    });
+    let district_at = |point: Point| {
+        let distances = district_points.iter().map(|(other, road)| (point.distance(*other), road));
+        let (_, road) =
+            distances.filter(|near| near.0 <= DISTRICT_REACH).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let [_, district] = whole.names_of(Item::Road(road));
+        district
+    };
+
+    let (mut sightings, mut of_roads) = (Vec::new(), FxHashSet::default());
+    for item in whole.live_items() {
+        let named = item.name_offsets()[0].and_then(|offset| attached.get(&offset));
+        for found in named.into_iter().flatten() {
+            let district = |point| match (item, whole.names_of(item)) {
+                (Item::Road(_), [_, district]) => district,
+                _ => district_at(point),
+            };
+            sightings.extend(site.sighting(found, item, district));
+            of_roads.extend((found.record.topic() == Topic::Road).then_some(found.folded.as_str()));
+        }
+    }
+    // A road's labels only repeat its name.
+    let is_new = |found: &&Match<'_>| {
+        !matches!(found.record.topic(), Topic::Road | Topic::Route)
+            || !of_roads.contains(found.folded.as_str())
+    };
+    for found in matches.iter().filter(is_new) {
+        sightings.extend(site.sighting(found, Item::Name(found.record), district_at));
+    }
+    sightings
+}
+
+fn matches<'a>(frame: &'a Parcel<'a>, needle: &Needle) -> Vec<Match<'a>> {
+    let (mut matches, mut folded) = (Vec::new(), String::new());
+    for record in frame.names.distinct().filter(|record| !record.is_deleted()) {
+        let text = record.text().unwrap_or_default();
+        let has_several = record.kind() == NameKind::ATTACHED && record.topic() == Topic::Road;
+        for name in text.split(|letter| has_several && letter == ';').map(str::trim) {
+            if let Some(fit) = needle.fit(name, &mut folded) {
+                matches.push(Match { record, name: name.into(), folded: folded.clone(), fit });
+            }
+        }
+    }
+    matches
+}
+
+struct Site<'a> {
+    frame: &'a Parcel<'a>,
+    piece: Option<Piece<'a>>,
+    bounds: Option<Bounds>,
+}
+
+impl Site<'_> {
+    fn sighting(
+        &self,
+        found: &Match<'_>,
+        item: Item<'_>,
+        district: impl Fn(Point) -> Option<String>,
+    ) -> Option<Sighting> {
+        let points = item.points();
+        let at = |point: Point| self.piece.map(|piece| piece.lon_lat(point));
+        let is_wanted =
+            |point: &Point| self.bounds.zip(at(*point)).is_none_or(|(bounds, at)| bounds.holds(at));
+        let point = item
+            .middle()
+            .into_iter()
+            .chain(points.iter().copied())
+            .map(|point| self.inset(point))
+            .find(is_wanted)?;
+        Some(Sighting {
+            name: found.name.clone(),
+            folded: found.folded.clone(),
+            fit: found.fit,
+            topic: found.record.topic(),
+            district: district(point),
+            point,
+            at: at(point),
+            level: self.piece.map(|piece| piece.level.number()),
+            extent: points.iter().map(|&point| self.around(point)).reduce(Bounds::union)?,
+        })
+    }
+
+    fn inset(&self, Point { x, y }: Point) -> Point {
+        let share = self.frame.share;
+        let within =
+            |at: i32, low: f64, high: f64| f64::from(at).max(low + INSET).min(high - INSET) as i32;
+        Point { x: within(x, share.west, share.east), y: within(y, share.south, share.north) }
+    }
+
+    fn around(&self, point: Point) -> Bounds {
+        const DOUBT: f64 = 16.0;
+        let loose = |units: f64| units / f64::from(CELL_UNITS) * LOOSE_CELL_DEGREES;
+        let lon = |x: f64| self.piece.map_or(loose(x), |piece| piece.lon(x));
+        let lat = |y: f64| self.piece.map_or(loose(y), |piece| piece.lat(y));
+        let (x, y) = (f64::from(point.x), f64::from(point.y));
+        Bounds {
+            west: lon(x - DOUBT),
+            south: lat(y - DOUBT),
+            east: lon(x + DOUBT),
+            north: lat(y + DOUBT),
+        }
+    }
+}

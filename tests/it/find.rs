@@ -1,0 +1,94 @@
+//! `bgrender find`
+
+use serde_json::json;
+
+use crate::support::Sandbox;
+use crate::support::disc::{Disc, Level};
+use crate::support::frame::Rec;
+use crate::support::name::{attached, name_frame, offset_of, place, road_label, symbol};
+use crate::support::road::{Way, road_frame};
+
+/// One street through three parcels and two districts, its twin far away, a town and a lake.
+fn town() -> Sandbox {
+    let mut level = Level::new(0, &[5000]);
+    for (column, row, district) in [(0, 0, "WEST"), (1, 0, "WEST"), (2, 0, "EAST"), (7, 7, "WEST")]
+    {
+        let names = [
+            attached(format!("A={district}"), true),
+            attached(b"1=54;1=M\xc4KI STREET", true),
+            attached(b"M\xc4KI LAKE", false),
+            road_label(b"M\xc4KI STREET", (1000, 2048), 90),
+            symbol(0xcf80, b"Caf\xe9 \x1b[2J", (2048, 2100)),
+        ];
+        let way = Way {
+            names: Some([0, 1].map(|index| offset_of(&names, index))),
+            ..Way::new(6, &[(0, 2048), (2048, 2048), (4096, 2048)])
+        };
+        let lake = Rec {
+            name_words: Some(offset_of(&names, 2) / 2),
+            ..Rec::rect(0x122, (0, 0), (4096, 1024))
+        };
+        level = level.with(column, row, &[lake][..usize::from(row == 0)]).with_streets(
+            column,
+            row,
+            road_frame(&[way]),
+            name_frame(&names),
+        );
+    }
+    let mut disc = Disc::new(level);
+    for (number, x) in [(4, 1030), (2, 1024)] {
+        let names = name_frame(&[place(b"M\xc4KI", (x, 1024))]);
+        disc.levels.push(Level::new(number, &[50_000]).with_streets(0, 0, vec![], names));
+    }
+    let sandbox = Sandbox::new();
+    disc.save(&sandbox, "disc");
+    sandbox
+}
+
+#[test]
+fn each_place_is_printed_once_with_the_best_match_first() {
+    let sandbox = town();
+    let found = sandbox.ok("find disc maki --json").json();
+    let rows = found["matches"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|found| json!([found["name"], found["kind"], found["district"], found["at"]]));
+    assert_eq!(
+        rows.collect::<Vec<_>>(),
+        [
+            json!(["MÄKI", "place", null, [10.25, 40.25]]),
+            json!(["MÄKI STREET", "road", "EAST", [12.5, 40.5]]),
+            json!(["MÄKI STREET", "road", "WEST", [10.5, 40.5]]),
+            json!(["MÄKI STREET", "road", "WEST", [17.5, 47.5]]),
+            json!(["MÄKI LAKE", "area", null, [10.5, 40.125]]),
+        ]
+    );
+    assert_eq!(
+        sandbox.ok("find disc STREET --bbox 17,47,18,48").out,
+        "MÄKI STREET  road  WEST  17.50000,47.50000\n"
+    );
+    let cafes =
+        sandbox.ok("find disc cafe").prints("Café \\u{1b}[2J  facility  EAST  12.50000,40.51270");
+    assert_eq!(cafes.out.lines().count(), 4);
+}
+
+#[test]
+fn no_match_is_status_1() {
+    let sandbox = town();
+    sandbox.run("find disc nowhere").exits(1).says("no name matches");
+    assert_eq!(sandbox.run("find disc 1= --json").exits(1).json()["matches"], json!([]));
+    sandbox.refuses("find disc -", "expected a name");
+}
+
+#[test]
+fn what_is_found_on_the_sample_can_be_rendered() {
+    let sandbox = Sandbox::new().with_streets();
+    let found = sandbox.ok("find streets.kwi lonnrotinkatu").out;
+    assert!(found.starts_with("LÖNNROTINKATU ") && found.matches(" road ").count() == 1, "{found}");
+    sandbox.render(&format!(
+        "streets.kwi --layers all --at {}",
+        found.split_whitespace().last().unwrap()
+    ));
+    sandbox.ok("find streets.bin lonnrotinkatu").prints("LÖNNROTINKATU ");
+}
