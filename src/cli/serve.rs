@@ -57,7 +57,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let input = args.read.format.open(&args.disc)?;
     Selection { level: args.level, bounds: None }.check(&input)?;
     let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
-    let site = Arc::new(Site::new(input.path, atlas, styles(args, style), args.draw.compression)?);
+    let site = Arc::new(Site::new(input, atlas, styles(args, style), args.draw.compression)?);
 
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
         format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)

@@ -170,7 +170,8 @@ export class SlippyMap {
       event.ctrlKey ||
       event.metaKey ||
       event.altKey ||
-      event.target instanceof HTMLSelectElement
+      event.target instanceof HTMLSelectElement ||
+      (event.target instanceof HTMLInputElement && event.target.type === "search")
     )
       return;
     event.preventDefault();

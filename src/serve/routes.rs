@@ -16,6 +16,7 @@ use super::site::Site;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
 use crate::render::Atlas;
+use crate::search::Needle;
 
 type Refusal = (StatusCode, String);
 type Shared = State<Arc<Site>>;
@@ -29,9 +30,11 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/viewer/viewer.css", asset("text/css", include_str!("viewer.css")))
         .route("/viewer/viewer.js", asset("text/javascript", include_str!("viewer.js")))
         .route("/viewer/describe.js", asset("text/javascript", include_str!("describe.js")))
+        .route("/viewer/search.js", asset("text/javascript", include_str!("search.js")))
         .route("/viewer/map.js", asset("text/javascript", include_str!("map.js")))
         .route("/viewer/state.json", get(async |State(site): Shared| Json(site.state())))
         .route("/viewer/records.json", get(records))
+        .route("/viewer/find.json", get(find))
         .route("/viewer/parcels.json", get(parcels))
         .route("/tiles.json", get(tilejson))
         .route("/{zoom}/{x}/{file}", get(tile))
@@ -47,6 +50,10 @@ fn bad_request(message: impl std::fmt::Display) -> Refusal {
     (StatusCode::BAD_REQUEST, format!("{message}\n"))
 }
 
+fn failure(message: impl std::fmt::Display) -> Refusal {
+    (StatusCode::INTERNAL_SERVER_ERROR, format!("{message}\n"))
+}
+
 /// Drawing and reading the disc happen on rayon, so that they never hold up the sockets.
 async fn on_worker<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
@@ -58,7 +65,7 @@ async fn on_worker<T: Send + 'static>(
             drop(sender.send(work()));
         }
     });
-    receiver.await.map_err(|error| (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))
+    receiver.await.map_err(failure)
 }
 
 #[derive(Deserialize)]
@@ -99,7 +106,7 @@ async fn tile(
         parse_tile(&zoom, &x, &file).ok_or_else(|| not_found("there is no such tile"))?;
     let atlas = look.atlas(&site, is_doubled)?;
     let png = on_worker(move || site.tile(&atlas, tile)).await?;
-    let png = png.map_err(|message| (StatusCode::INTERNAL_SERVER_ERROR, message))?;
+    let png = png.map_err(failure)?;
 
     Ok(tagged("image/png", png, &headers))
 }
@@ -159,4 +166,23 @@ async fn parcels(
     let (bounds, zoom): (Bounds, _) =
         (query.bbox.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
     on_worker(move || site.outlines(bounds, zoom)).await?.map(Json).map_err(bad_request)
+}
+
+#[derive(Deserialize)]
+struct TextQuery {
+    text: String,
+}
+
+/// A search has a thread of its own, and hands rayon a few parcels at a time between the tiles.
+async fn find(State(site): Shared, Query(query): Query<TextQuery>) -> Result<Json<Value>, Refusal> {
+    static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
+    let needle: Needle = query.text.parse().map_err(bad_request)?;
+    let _turn = TURN.lock().await;
+    let (sender, receiver) = tokio::sync::oneshot::channel();
+    let search = move || {
+        let found = site.find(&needle, || !sender.is_closed());
+        drop(sender.send(found));
+    };
+    std::thread::Builder::new().spawn(search).map_err(failure)?;
+    receiver.await.map_err(failure)?.map(Json).map_err(failure)
 }

@@ -1,26 +1,29 @@
 //! What the server knows and can answer, apart from HTTP.
 
-use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use axum::body::Bytes;
 use serde_json::{Value, json};
 
 use super::theme::{StyleSource, Theme};
+use crate::batch::Selection;
 use crate::cache::{Cache, Weigh};
 use crate::encode::Compression;
 use crate::export::Located;
+use crate::files::Input;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::journal::Journal;
 use crate::kiwi::Layers;
 use crate::render::{Atlas, MapView};
+use crate::search::{self, Needle};
 use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 /// How near, in pixels, a click must be.
 const CLICK_RADIUS: u32 = 3;
 const MAX_RECORDS: usize = 100;
+const MAX_MATCHES: usize = 50;
 const MAX_OUTLINES: usize = 4096;
 
 type Made = Result<Bytes, String>;
@@ -32,7 +35,7 @@ impl Weigh for Made {
 }
 
 pub struct Site {
-    path: PathBuf,
+    input: Input,
     pub(super) base: Atlas,
     /// The first is the default.
     themes: Vec<Theme>,
@@ -46,18 +49,18 @@ pub struct Site {
 
 impl Site {
     pub fn new(
-        path: PathBuf,
+        input: Input,
         base: Atlas,
         styles: Vec<StyleSource>,
         compression: Compression,
     ) -> Result<Self> {
         let journal = Journal::new(base.lenient);
-        let plan = Plan::new(&base, &path, &journal, Some(ZoomRange(0..=MAX_ZOOM)), None)?;
+        let plan = Plan::new(&base, &input.path, &journal, Some(ZoomRange(0..=MAX_ZOOM)), None)?;
         let metadata = Metadata::of(&plan, None);
         let themes =
             styles.into_iter().map(|source| Theme::new(source, &base)).collect::<Result<_>>()?;
         Ok(Self {
-            path,
+            input,
             base,
             themes,
             metadata,
@@ -78,7 +81,7 @@ impl Site {
             let detail = atlas.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
-            let png = maker.png(atlas, tile, detail, &self.path, &self.journal);
+            let png = maker.png(atlas, tile, detail, &self.input.path, &self.journal);
             idle().push(maker);
             png.map(Bytes::from)
                 .inspect_err(|error| self.journal.error(error))
@@ -125,6 +128,16 @@ impl Site {
         );
         records.sort_by_key(|record| record["drawn"] != true);
         Ok(json!({ "records": records }))
+    }
+
+    /// Gives up once the answer is no longer wanted.
+    pub(super) fn find(&self, needle: &Needle, is_wanted: impl Fn() -> bool) -> Result<Value> {
+        let results = search::run(&self.input, needle, Selection::default(), &self.journal, || {
+            ensure!(is_wanted(), "the search was abandoned");
+            Ok(())
+        });
+        let found = results?.into_found();
+        Ok(json!({ "count": found.len(), "matches": found[..found.len().min(MAX_MATCHES)] }))
     }
 
     /// The outline of each frame in `bounds`, as west, south, east and north.

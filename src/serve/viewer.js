@@ -2,6 +2,7 @@
 
 import { describe, text } from "./describe.js";
 import { SlippyMap, toDegrees, toWorld } from "./map.js";
+import { connectSearch } from "./search.js";
 
 /**
  * @typedef {import("./map.js").Pair} Pair
@@ -162,6 +163,13 @@ byId("close").onclick = () => {
   byId("panel").hidden = true;
   map.redraw();
 };
+connectSearch(byId("search"), byId("text"), byId("matches"), ({ at, kind, level }) => {
+  // A zoom that shows the level that the name was found in, and for a town its surroundings too.
+  const deepest = state.layers.map((detail) => detail.level).lastIndexOf(level);
+  const zoom = Math.min(deepest < 0 ? map.zoom : deepest, kind === "place" ? 15 : 17);
+  marker = toWorld(...at);
+  map.setView(marker, zoom);
+});
 window.onhashchange = readAddress;
 
 byId("title").textContent = state.title;

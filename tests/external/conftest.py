@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 @pytest.fixture(autouse=True)
 def workplace(tmp_path, monkeypatch):
     """Each test runs in a folder of its own, with the sample data and bgrender on the path."""
-    for name in ["parcel.bin", "sample.kwi", "flat.toml"]:
+    for name in ["parcel.bin", "sample.kwi", "streets.kwi", "flat.toml"]:
         shutil.copy(ROOT / "tests/data" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(os.environ["BGRENDER"]).parent), prepend=os.pathsep)

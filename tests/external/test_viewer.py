@@ -114,3 +114,48 @@ def test_the_map_follows_the_style_file_and_disc_text_stays_text(serve, page):
     assert (0, 255, 0) in colors(page)
     style.write_text("land = '#0000ff'")
     expect(page.locator("#error")).to_be_hidden()
+
+
+def test_a_street_typed_without_its_umlaut_is_found_and_clicked(serve, page, screenshots):
+    address, _ = serve("streets.kwi")
+    page.goto(address)
+    page.locator("#text").press_sequentially("lonnrotinkatu")
+    page.keyboard.press("Enter")
+    expect(page.locator("#matches button").first).to_contain_text("LÖNNROTINKATU")
+    wait_until(page, lambda: "#17/" in page.url)
+    zoom, lat, lon = (float(part) for part in page.url.split("#")[1].split("/")[:3])
+    assert (zoom, lat, lon) == pytest.approx((17, 60.166, 24.938), abs=0.003)
+    page.mouse.click(600, 360)
+    expect(page.locator("#records section", has_text="Road type").first).to_contain_text(
+        "LÖNNROTINKATU"
+    )
+    page.wait_for_timeout(500)
+    page.screenshot(path=screenshots / "search.png")
+
+
+def test_the_page_opens_with_every_layer_and_has_a_switch_for_each(serve, page):
+    highway = (0xFB, 0xD2, 0x8B)
+    address, _ = serve("streets.kwi")
+    page.goto(f"{address}#16/60.169/24.944")
+    wait_until(page, lambda: {PARK, highway} <= colors(page))
+    page.uncheck("#roads")
+    wait_until(page, lambda: highway not in colors(page) and PARK in colors(page))
+    expect(page).to_have_url(re.compile("/day/background,names$"))
+    page.reload()
+    expect(page.locator("#roads")).not_to_be_checked()
+    for layer in ["#background", "#names"]:
+        page.uncheck(layer)
+    wait_until(page, lambda: PARK not in colors(page))
+
+
+def test_a_name_that_looks_like_markup_stays_text(serve, page):
+    disc = Path("streets.kwi").read_bytes()
+    Path("streets.kwi").write_bytes(disc.replace(b"KAARTINKAUPUNKI", b"<i>A&amp;B</i>!"))
+    address, _ = serve("streets.kwi")
+    page.goto(address)
+    page.fill("#text", "<i>a")
+    page.keyboard.press("Enter")
+    expect(page.locator("#matches button").first).to_contain_text("<i>A&amp;B</i>!")
+    page.mouse.click(600, 360)
+    expect(page.locator("#records")).to_contain_text("<i>A&amp;B</i>!")
+    assert page.locator("i").count() == 0
