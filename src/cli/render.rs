@@ -11,6 +11,7 @@ use crate::encode::{Compression, Encoder};
 use crate::files::{Content, Input, Protected, has_extension};
 use crate::geo::{Bounds, LonLat};
 use crate::journal::Journal;
+use crate::kiwi::disc::Level;
 use crate::kiwi::{Parcel, Scale, ScaleFlags};
 use crate::picture::Drawn;
 use crate::render::{Atlas, Canvas, MapView, RenderOptions, Settings, Size};
@@ -134,11 +135,20 @@ fn region(
     let atlas = Atlas::new(input.disc()?.clone(), settings, lenient);
     let view = MapView::of_region(&atlas.disc, bounds, &atlas.settings).with_context(name)?;
     let level = view.detail.level;
-    if atlas.disc.parcels_within(level, Some(bounds)).next().is_none() {
+    let has_parcel =
+        |level: &Level| atlas.disc.parcels_within(level, Some(bounds)).next().is_some();
+    if !atlas.with_stand_ins(&view).any(|view| has_parcel(view.detail.level)) {
         console::say(format_args!(
             "warning: {}: level {} has no parcel in the box; see `bgrender inspect` and --level",
             name(),
             level.number
+        ));
+    } else if let Some(used) = atlas.flags_that_hide(&view) {
+        console::say(format_args!(
+            "warning: {}: level {}: {}",
+            name(),
+            level.number,
+            hidden_at(view.detail.scale, used)
         ));
     }
     encode(
@@ -176,7 +186,13 @@ fn why_empty(frames: &[Parcel<'_>], settings: &Settings, scale: Scale) -> String
         "nothing is visible: no record passes --elements and --types".into()
     } else if used.permits(scale) {
         "nothing is visible: no rule of the style draws these records".into()
-    } else if used.is_empty() {
+    } else {
+        hidden_at(scale, used)
+    }
+}
+
+fn hidden_at(scale: Scale, used: ScaleFlags) -> String {
+    if used.is_empty() {
         format!(
             "nothing is visible at scale {scale}: no record has a display scale flag set; \
              --scale all draws them"

@@ -51,17 +51,26 @@ impl Atlas {
         });
         let anchors = labels.0.iter().map(|(anchor, ..)| Rect::around(&[*anchor]).grown(1.0));
         let near = anchors.fold(window.rect().grown(2.0 * settings.reach), Rect::union);
-        self.for_each_piece_in(near, view, |piece| {
-            let Ok((piece, turn)) = piece else { return };
-            let (bytes, placement) = (piece.read(), view.placement(&piece, turn));
-            let probe =
-                Probe { settings, viewing: view.viewing(), window, placement, labels: &labels };
-            probe.run(
-                &piece.parse(&bytes, settings.options.layers, false),
-                |_, _| true,
-                |hit| visit(&piece, hit),
-            );
-        });
+        let middle = window.origin()
+            + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
+        for view in self.with_stand_ins(view) {
+            let mut is_covered = false;
+            self.for_each_piece_in(near, &view, |piece| {
+                let Ok((piece, turn)) = piece else { return };
+                let (bytes, placement) = (piece.read(), view.placement(&piece, turn));
+                is_covered |= placement.rect.snapped().holds(middle);
+                let probe =
+                    Probe { settings, viewing: view.viewing(), window, placement, labels: &labels };
+                probe.run(
+                    &piece.parse(&bytes, settings.options.layers, false),
+                    |_, _| true,
+                    |hit| visit(&piece, hit),
+                );
+            });
+            if is_covered {
+                break;
+            }
+        }
     }
 }
 

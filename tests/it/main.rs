@@ -7,6 +7,7 @@ mod drawing;
 mod export;
 mod files;
 mod find;
+mod first_sight;
 mod golden;
 mod labels;
 mod limits;

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use super::grid::Grid;
 use super::volume::FILE_NAME_LEN;
 use crate::geo::Bounds;
 use crate::kiwi::cursor::{Cursor, Scope, bit, bits};
 use crate::kiwi::fault::Log;
-use crate::kiwi::{Cells, ClassCode, Encoding, Fault, Rule, Scale};
+use crate::kiwi::{Cells, ClassCode, Encoding, Fault, Rule, Scale, ScaleFlags};
 
 pub const INDEX: Scope = Scope("the parcel index", Rule::DiscIndex);
 const LEVEL_RECORD: Scope = Scope("the level record", Rule::DiscIndex);
@@ -66,6 +67,7 @@ pub struct Level {
     pub(super) classes: Option<Vec<ClassCode>>,
     /// Of the names in its parcels.
     pub(super) encoding: Encoding,
+    pub(super) flags_that_show: OnceLock<Option<ScaleFlags>>,
 }
 
 #[derive(Debug)]
@@ -221,6 +223,7 @@ impl Level {
             set_records,
             classes: background_classes(record.at(40)),
             encoding: Encoding::default(),
+            flags_that_show: OnceLock::new(),
         })
     }
 }

@@ -10,6 +10,7 @@ mod index;
 mod iso;
 mod metadata;
 mod open;
+mod overview;
 mod place;
 mod placed;
 mod shelf;
@@ -54,6 +55,7 @@ pub struct Disc {
     /// As the user or METADATA.KWI states it.
     encoding: Option<Encoding>,
     title: String,
+    land_limit: OnceLock<Option<Bounds>>,
     /// By the six bits of a level's number.
     directories: [OnceLock<Directory>; MAX_LEVELS],
     /// By level and south-west cell.

@@ -136,7 +136,14 @@ impl Disc {
         let headers =
             Headers { metadata, volume, index, main_file, index_file, shelf, notes: log.faults };
         let directories = std::array::from_fn(|_| OnceLock::new());
-        let mut disc = Self { headers, encoding: None, title: String::new(), directories, blocks };
+        let mut disc = Self {
+            headers,
+            encoding: None,
+            title: String::new(),
+            land_limit: OnceLock::new(),
+            directories,
+            blocks,
+        };
         disc.set_encoding(encoding);
         Ok(disc)
     }

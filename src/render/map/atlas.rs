@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::labels::Squares;
+use super::prepared::Prepared;
 use super::view::ViewKey;
 use super::{Detail, MapView};
-use crate::cache::{Cache, Weigh};
-use crate::kiwi::Fault;
+use crate::cache::Cache;
 use crate::kiwi::disc::{Disc, Finding, Piece, Place};
+use crate::kiwi::{Fault, ScaleFlags};
 use crate::picture::Drawn;
 use crate::render::raster::Rect;
-use crate::render::scene::{Label, Roads, Sheet, Stage, paint};
+use crate::render::scene::{Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
 
 const SQUARE_CACHE_BYTES: u64 = 8 << 20;
@@ -26,26 +27,20 @@ pub enum Report<'a> {
     Frame(&'a Piece<'a>, &'a [Fault]),
 }
 
-pub(super) struct Prepared {
-    sheet: Sheet,
-    pub labels: Vec<Label>,
-    faults: Vec<Fault>,
-}
-
-impl Weigh for Arc<Prepared> {
-    fn bytes(&self) -> usize {
-        self.sheet.bytes()
-            + size_of_val(&self.labels[..])
-            + self
-                .faults
-                .iter()
-                .map(|fault| size_of::<Fault>() + fault.message.len())
-                .sum::<usize>()
-    }
-}
-
 /// The settings' identity, the view's, a place, and the bits of its turn of the globe.
 type SheetKey = (u128, ViewKey, Place, u64);
+
+/// What one level has for a window.
+struct Gathered<'d> {
+    view: MapView<'d>,
+    /// Each frame's patch, and the part of it that gets the ground of parcels.
+    grounds: Vec<[Rect; 2]>,
+    /// How many of the window's pixels the patches have.
+    covered: usize,
+    /// The frames with something to draw, or, if they were too many to hold, their stages.
+    held: Vec<Arc<Prepared>>,
+    stages: BTreeSet<Stage>,
+}
 
 /// A disc in one style. Threads share it, and with it the parcels that any of them has decoded.
 pub struct Atlas {
@@ -96,37 +91,17 @@ impl Atlas {
             settings.ground(volume.outside_parcels),
             settings.options.antialias,
         );
-        let (mut held, mut held_bytes, mut stages) = (Vec::new(), 0, BTreeSet::new());
-        self.for_each_piece(view, |piece| match piece {
-            Err(finding) => report(Report::Index(&finding)),
-            Ok((piece, turn)) => {
-                let prepared = self.prepared(piece, turn, view);
-                if !prepared.faults.is_empty() {
-                    report(Report::Frame(&piece, &prepared.faults));
-                }
-                canvas.set_ground(prepared.sheet.patch, settings.ground(volume.under_parcels));
-                if !prepared.sheet.is_empty() {
-                    held_bytes += prepared.sheet.bytes();
-                    held.push(prepared);
-                    if held_bytes > MAX_HELD_BYTES {
-                        held.drain(..).for_each(|prepared| stages.extend(prepared.sheet.stages()));
-                    }
-                }
-            }
-        });
-
-        if held_bytes <= MAX_HELD_BYTES {
-            let sheets: Vec<&Sheet> = held.iter().map(|prepared| &prepared.sheet).collect();
-            paint(canvas, &sheets, None);
-        } else {
-            for stage in stages.into_iter().map(Some) {
-                self.for_each_piece(view, |piece| {
-                    if let Ok((piece, turn)) = piece {
-                        paint(canvas, &[&self.prepare(piece, turn, view, stage).sheet], stage);
-                    }
-                });
+        let mut levels = Vec::new();
+        for view in self.with_stand_ins(view) {
+            let level = self.gather(view, report);
+            let is_whole = level.covered == view.window.area();
+            levels.push(level);
+            if is_whole {
+                break;
             }
         }
+        // A finer level's ground replaces whole pixels, so it cuts a coarser one off without a seam.
+        levels.iter().rev().for_each(|level| self.paint_level(level, canvas));
         if let Some(lettering) = &settings.lettering {
             self.visit_labels(view, |label, is_shown| {
                 if is_shown {
@@ -135,6 +110,79 @@ impl Atlas {
             });
         }
         canvas.finish()
+    }
+
+    fn gather<'d>(&self, view: MapView<'d>, report: &mut dyn FnMut(Report<'_>)) -> Gathered<'d> {
+        let mut level = Gathered {
+            view,
+            grounds: Vec::new(),
+            covered: 0,
+            held: Vec::new(),
+            stages: BTreeSet::new(),
+        };
+        let mut held_bytes = 0;
+        self.for_each_piece(&view, |piece| {
+            let (piece, turn) = match piece {
+                Ok(found) => found,
+                Err(finding) => return report(Report::Index(&finding)),
+            };
+            let prepared = self.prepared(piece, turn, &view);
+            if !prepared.faults.is_empty() {
+                report(Report::Frame(&piece, &prepared.faults));
+            }
+            if let Some(part) = view.window.cropped(prepared.sheet.patch) {
+                level.covered += part.area();
+                level.grounds.push([prepared.sheet.patch, prepared.ground]);
+            }
+            if !prepared.sheet.is_empty() {
+                held_bytes += prepared.sheet.bytes();
+                level.held.push(prepared);
+                if held_bytes > MAX_HELD_BYTES {
+                    level
+                        .held
+                        .drain(..)
+                        .for_each(|prepared| level.stages.extend(prepared.sheet.stages()));
+                }
+            }
+        });
+        level
+    }
+
+    fn paint_level(&self, level: &Gathered<'_>, canvas: &mut Canvas) {
+        let volume = self.disc.volume();
+        for &[patch, ground] in &level.grounds {
+            if ground != patch {
+                canvas.set_ground(patch, self.settings.ground(volume.outside_parcels));
+            }
+            canvas.set_ground(ground, self.settings.ground(volume.under_parcels));
+        }
+        paint(canvas, &level.held.iter().map(|prepared| &prepared.sheet).collect::<Vec<_>>(), None);
+        for stage in level.stages.iter().copied().map(Some) {
+            self.for_each_piece(&level.view, |piece| {
+                if let Ok((piece, turn)) = piece {
+                    paint(
+                        canvas,
+                        &[&Prepared::new(self, piece, turn, &level.view, stage).sheet],
+                        stage,
+                    );
+                }
+            });
+        }
+    }
+
+    /// The scale flags in use in the view's frames, if they hide all that the frames hold.
+    pub fn flags_that_hide(&self, view: &MapView<'_>) -> Option<ScaleFlags> {
+        let (mut used, scale) = (None, view.detail.scale);
+        let hides = |used: &Option<ScaleFlags>| used.is_none_or(|used| !used.permits(scale));
+        self.for_each_piece_in(view.window.rect(), view, |piece| {
+            if let Some((piece, _)) = piece.ok().filter(|_| hides(&used)) {
+                let bytes = piece.read();
+                for item in piece.parse(&bytes, self.settings.options.layers, false).live_items() {
+                    used = Some(item.scales().union(used.unwrap_or_default()));
+                }
+            }
+        });
+        used.filter(|_| hides(&used))
     }
 
     /// Visits each frame whose ink can reach the window, with the degrees between their longitudes.
@@ -176,31 +224,16 @@ impl Atlas {
         view: &MapView<'_>,
     ) -> Arc<Prepared> {
         let key = (self.settings.identity, view.key(), piece.place(), turn.to_bits());
-        self.sheets.get_or_make(&key, || Arc::new(self.prepare(piece, turn, view, None)))
+        self.sheets.get_or_make(&key, || Arc::new(Prepared::new(self, piece, turn, view, None)))
     }
 
-    /// With `only`, leaves out what other stages draw.
-    fn prepare(
-        &self,
-        piece: Piece<'_>,
-        turn: f64,
-        view: &MapView<'_>,
-        only: Option<Stage>,
-    ) -> Prepared {
-        let bytes = piece.read();
-        let parcel = piece.parse(&bytes, self.settings.options.layers, false);
-        let placement = view.placement(&piece, turn);
-        if !self.lenient && parcel.first_error().is_some() {
-            let sheet = Sheet::new(std::iter::empty(), Roads::default(), &placement);
-            return Prepared { sheet, labels: Vec::new(), faults: parcel.faults };
-        }
-        let sheet = self.settings.sheet(&parcel, view.viewing(), &placement, only);
-
-        let labels = if only.is_none() {
-            self.settings.labels(&parcel, view.viewing(), &placement)
-        } else {
-            Vec::new()
-        };
-        Prepared { sheet, labels, faults: parcel.faults }
+    /// The view, then the same window on each coarser level.
+    pub fn with_stand_ins<'d>(&'d self, view: &MapView<'d>) -> impl Iterator<Item = MapView<'d>> {
+        // Not `successors`, which would read each level before it is known to be needed.
+        let (first, mut last) = (*view, *view);
+        std::iter::once(first).chain(std::iter::from_fn(move || {
+            last.detail = last.detail.coarser(&self.disc, last.zoom, &self.settings.options)?;
+            Some(last)
+        }))
     }
 }

@@ -18,20 +18,33 @@ impl<'d> Detail<'d> {
         zoom: f64,
         options: &RenderOptions,
     ) -> Result<Self, RenderError> {
-        let fixed =
-            options.level.map(|number| disc.level(number)).transpose().map_err(RenderError)?;
-        let levels = fixed.map_or(disc.levels(), std::slice::from_ref);
-        let candidates = levels.iter().flat_map(|level| {
-            level.scales.iter().map(move |&(scale, denominator)| {
-                ((zoom_of_denominator(denominator) - zoom).abs(), Self { level, scale })
-            })
-        });
-        let nearest = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, detail)| detail);
-        let detail = nearest.or(fixed.map(|level| Self { level, scale: Scale::default() }));
-        let detail = detail.ok_or_else(|| {
-            RenderError("no level of the disc states a scale; choose a level".into())
-        })?;
-        Ok(Self { scale: options.scale.unwrap_or(detail.scale), ..detail })
+        let level = match options.level {
+            Some(number) => disc.level(number).map_err(RenderError)?,
+            None => nearest_level(disc, zoom).ok_or_else(|| {
+                RenderError("no level of the disc states a scale; choose a level".into())
+            })?,
+        };
+        Ok(Self { level, scale: options.scale.unwrap_or_else(|| nearest_scale(disc, level, zoom)) })
+    }
+
+    /// What stands in where this level has no parcel. A chosen level has no stand-in.
+    pub fn coarser(&self, disc: &'d Disc, zoom: f64, options: &RenderOptions) -> Option<Self> {
+        let level = disc
+            .levels()
+            .iter()
+            .rfind(|level| level.number > self.level.number)
+            .filter(|_| options.level.is_none())?;
+        // A flag that the level lacks would hide its sea along with all else.
+        let is_defined = |chosen: &Scale| {
+            *chosen == Scale::All || level.scales.iter().any(|(scale, _)| scale == chosen)
+        };
+        Some(Self {
+            level,
+            scale: options
+                .scale
+                .filter(is_defined)
+                .unwrap_or_else(|| nearest_scale(disc, level, zoom)),
+        })
     }
 
     pub fn denominator(&self) -> Option<u32> {
@@ -39,11 +52,31 @@ impl<'d> Detail<'d> {
     }
 }
 
+fn distance(denominator: u32, zoom: f64) -> f64 {
+    (zoom_of_denominator(denominator) - zoom).abs()
+}
+
+fn nearest_level(disc: &Disc, zoom: f64) -> Option<&Level> {
+    let scales = disc
+        .levels()
+        .iter()
+        .flat_map(|level| level.scales.iter().map(move |scale| (distance(scale.1, zoom), level)));
+    scales.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, level)| level)
+}
+
+/// A flag that shows nothing of an overview is taken only if all are like that.
+fn nearest_scale(disc: &Disc, level: &Level, zoom: f64) -> Scale {
+    let is_blank = |scale| disc.flags_that_show(level).is_some_and(|flags| !flags.permits(scale));
+    let nearest = level.scales.iter().min_by(|a, b| {
+        is_blank(a.0).cmp(&is_blank(b.0)).then(distance(a.1, zoom).total_cmp(&distance(b.1, zoom)))
+    });
+    nearest.map_or(Scale::default(), |(scale, _)| *scale)
+}
+
 /// The zooms that show `level` by themselves, up to the disc's finest.
 pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
     let shows = |zoom: &u8| {
-        Detail::at_zoom(disc, f64::from(*zoom), &RenderOptions::default())
-            .is_ok_and(|detail| detail.level.number == level.number)
+        nearest_level(disc, f64::from(*zoom)).is_some_and(|nearest| nearest.number == level.number)
     };
     (0..=finest_zoom(disc.levels())).filter(shows).collect()
 }

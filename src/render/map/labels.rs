@@ -47,11 +47,27 @@ impl Atlas {
     fn square(&self, rect: Rect, view: &MapView<'_>) -> Square {
         Square::new(rect, |offer| {
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
-            self.for_each_piece_in(rect.grown(1.0), view, |piece| {
-                if let Ok((piece, turn)) = piece {
-                    self.prepared(piece, turn, view).labels.iter().for_each(&mut *offer);
+            let (near, mut finer) = (rect.grown(1.0), Vec::<Rect>::new());
+            for view in self.with_stand_ins(view) {
+                let mut patches = Vec::new();
+                self.for_each_piece_in(near, &view, |piece| {
+                    let Ok((piece, turn)) = piece else { return };
+                    let prepared = self.prepared(piece, turn, &view);
+                    let is_open = |label: &&Label| {
+                        rect.holds(label.anchor)
+                            && !finer.iter().any(|patch| patch.holds(label.anchor))
+                    };
+                    prepared.labels.iter().filter(is_open).for_each(&mut *offer);
+                    patches.push(prepared.sheet.patch.intersection(rect));
+                });
+                patches.retain(|patch| !patch.is_empty());
+                if patches.iter().map(|patch| patch.width() * patch.height()).sum::<f64>()
+                    == rect.width() * rect.height()
+                {
+                    break;
                 }
-            });
+                finer.append(&mut patches);
+            }
         })
     }
 }

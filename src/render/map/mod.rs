@@ -3,6 +3,7 @@
 mod atlas;
 mod detail;
 mod labels;
+mod prepared;
 mod renderer;
 mod view;
 

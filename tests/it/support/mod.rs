@@ -130,6 +130,14 @@ impl Sandbox {
         self
     }
 
+    /// Adds the files of tests/faults.
+    pub fn with_faults(self) -> Self {
+        for (name, bytes) in self.files(repository("tests/faults").to_str().unwrap()) {
+            self.write(name, bytes);
+        }
+        self
+    }
+
     /// Every file below `folder`, by its name with forward slashes.
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let root = self.path(folder);
