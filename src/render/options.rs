@@ -130,7 +130,8 @@ impl RenderOptions {
                 .is_none_or(|types| types.binary_search(&record.type_code()).is_ok())
     }
 
-    pub(super) fn identity(&self) -> String {
+    /// `style` is the style's fingerprint.
+    pub(super) fn identity(&self, style: u128) -> u128 {
         fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
             items.into_iter().map(|item| item.to_string() + ",").collect()
         }
@@ -156,7 +157,11 @@ impl RenderOptions {
             list(fonts.iter().filter(|_| layers.contains(Layers::NAMES)).map(|font| font.hash));
         let layers =
             if *layers == Layers::BACKGROUND { String::new() } else { format!(" {layers}") };
-        format!("{} {pixel_ratio} {transparent} {antialias}{layers}{fonts}", lists.join(" "))
+        let text = format!(
+            "{style:x} {} {pixel_ratio} {transparent} {antialias}{layers}{fonts}",
+            lists.join(" ")
+        );
+        xxhash_rust::xxh3::xxh3_128(text.as_bytes())
     }
 }
 

@@ -20,6 +20,8 @@ const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
 pub struct Settings {
     pub options: RenderOptions,
     style: Style,
+    /// As it was given.
+    unscaled: Style,
     /// How far any ink can lie from its geometry.
     pub(super) reach: f64,
     /// Present if names are drawn.
@@ -38,9 +40,8 @@ impl Settings {
                 "expected a pixel ratio from {least} to {most}, found {ratio}"
             )));
         }
-        let identity = xxhash_rust::xxh3::xxh3_128(
-            format!("{:x} {}", style.fingerprint(options.layers), options.identity()).as_bytes(),
-        );
+        let identity = options.identity(style.fingerprint(options.layers));
+        let unscaled = style.clone();
         let style = style.scaled(ratio);
         let lettering = options
             .layers
@@ -51,8 +52,14 @@ impl Settings {
             options: options.clone(),
             reach: style.reach(options.layers),
             style,
+            unscaled,
             identity,
         })
+    }
+
+    /// Another identity that tiles may be stored under, and still be resumed.
+    pub fn former_identity(&self) -> Option<u128> {
+        Some(self.options.identity(self.unscaled.former_fingerprint(self.options.layers)?))
     }
 
     /// The window of a parcel's picture.

@@ -19,6 +19,9 @@ pub struct Stamp {
     disc: String,
     /// The style and every option that changes a tile's bytes.
     settings: String,
+    /// What an earlier release stored for the same built-in style.
+    #[serde(skip)]
+    former_settings: Option<String>,
     /// Set if tiles from another disc or other settings may be among them.
     pub mixed: bool,
 }
@@ -28,21 +31,22 @@ impl Stamp {
         let has_names = atlas.settings.options.layers.contains(Layers::NAMES);
         let encoding =
             if has_names { format!("-{}", atlas.disc.encoding()) } else { String::new() };
+        let settings = |identity: u128| {
+            format!("{identity:032x}-{}-{}{encoding}", compression as u8, u8::from(atlas.lenient))
+        };
         Self {
             format: STAMP_FORMAT,
             disc: format!("{:032x}", atlas.disc.fingerprint()),
-            settings: format!(
-                "{:032x}-{}-{}{encoding}",
-                atlas.settings.identity,
-                compression as u8,
-                u8::from(atlas.lenient)
-            ),
+            settings: settings(atlas.settings.identity),
+            former_settings: atlas.settings.former_identity().map(settings),
             mixed: false,
         }
     }
 
     pub fn matches(&self, stored: &Self) -> bool {
-        (self.format, &self.disc, &self.settings) == (stored.format, &stored.disc, &stored.settings)
+        (self.format, &self.disc) == (stored.format, &stored.disc)
+            && (self.settings == stored.settings
+                || self.former_settings.as_ref() == Some(&stored.settings))
     }
 
     pub fn check_resumable(&self, stored: Option<&Self>, output: &Path) -> Result<()> {

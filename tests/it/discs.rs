@@ -269,7 +269,9 @@ fn extracted_parcels_render_as_they_do_on_the_disc() {
         sandbox.names("some/level0"),
         ["1_5.bin", "5_6_part0_0.bin", "5_6_part1_0.bin", "5_6_part1_1.bin"]
     );
-    assert_eq!(sandbox.render("some/level0/1_5.bin"), sandbox.render("disc --at 12,46"));
+    // The built-in styles also go by the class, which only the disc knows.
+    let draw = |input: &str| sandbox.render(&format!("{input} --style probe.toml"));
+    assert_eq!(draw("some/level0/1_5.bin"), draw("disc --at 12,46"));
 }
 
 #[test]

@@ -96,3 +96,18 @@ fn levels_meet_without_a_seam_and_the_set_of_tiles_stays() {
     );
     assert!(stitched(&tiles.unwrap(), 8, 135, 95, 2) == region);
 }
+
+#[test]
+fn an_unlisted_code_is_coloured_by_its_class_and_a_county_hides_nothing() {
+    let sandbox = Sandbox::new().with_faults();
+    assert!(sandbox.render("unknown-water.kwi --at 139.01,35.01").colors().contains(&WATER));
+    for style in ["day", "night", "debug"] {
+        let draw = |flags: &str| {
+            sandbox.render(&format!("county.kwi --at 139.01,35.01 --style {style} {flags}"))
+        };
+        let (park, whole) = (draw("--types 0x141"), draw(""));
+        let gaps =
+            whole.at(256, 256).into_iter().zip(park.at(256, 256)).map(|(a, b)| a.abs_diff(b));
+        assert!(whole.at(256, 256) != whole.at(9, 9) && gaps.max() <= Some(20));
+    }
+}
