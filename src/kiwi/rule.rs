@@ -70,6 +70,7 @@ rules! {
     OpenRing "open-ring" Warning,
     ClockwiseRing "clockwise-ring" Warning,
     ParcelExtent "parcel-extent" Warning,
+    ElementClass "element-without-class" Warning,
     RoadSizes "road-sizes" Warning,
     NameKind "name-kind" Warning,
     NameText "name-text" Warning,

@@ -111,3 +111,16 @@ fn an_unlisted_code_is_coloured_by_its_class_and_a_county_hides_nothing() {
         assert!(whole.at(256, 256) != whole.at(9, 9) && gaps.max() <= Some(20));
     }
 }
+
+#[test]
+fn an_element_without_a_class_is_reported_and_a_headers_expansion_is_not() {
+    let sandbox = Sandbox::new().with_faults();
+    let message = "element 19 lies beyond the level's 16 classes";
+    sandbox.run("validate too-few-classes.kwi").exits(1).prints(message);
+    sandbox.run("too-few-classes.kwi --at 139.01,35.01 -o x.png").exits(0).says(message);
+    assert!(sandbox.render("header-expansion.bin").colors().contains(&WATER));
+    sandbox.ok("validate header-expansion.bin");
+    // With bytes that no element accounts for, the same entry may be a damaged one.
+    sandbox.write("more.bin", [sandbox.read("header-expansion.bin"), vec![1; 8]].concat());
+    sandbox.refuses("more.bin -o x.png", "element-bounds");
+}

@@ -12,7 +12,7 @@ pub use self::record::{HeightRun, Pointer, Record};
 use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words, bit, bits};
 use super::fault::Log;
-use super::{Fault, Rule, Shape};
+use super::{Fault, MAX_ELEMENTS, Rule, Shape};
 
 pub const FRAME: Scope = Scope("the background frame", Rule::HeaderSize);
 const ELEMENT: Scope = Scope("the element", Rule::UnitBounds);
@@ -74,12 +74,40 @@ impl<'a> Reader<'a, '_> {
         let mut cursor = self.frame;
         let (header_len, entries) = header_shape(&mut cursor)?;
         self.frame.clone().take(header_len, "the distribution header")?;
-        for element in (0..=u8::MAX).take(entries.min(max_elements)) {
+        let mut accounted = header_len;
+        for element in (0..=u8::MAX).take(entries.min(MAX_ELEMENTS)) {
             let entry = Entry::read(&mut cursor)?;
-            let result = self.element(element, entry, header_len);
-            self.log.skip_unless_limit(result)?;
+            let fits = entry.start.is_some_and(|start| {
+                start.bytes() >= header_len
+                    && start.bytes() + entry.size.bytes() <= self.frame.len()
+            });
+            // Nothing says where the entries end and the header's expansion field begins. It has
+            // begun if the entries so far leave no byte for this one, and it leads nowhere.
+            if !fits
+                && entry.start.is_some()
+                && entry.size.0 > 0
+                && element > 0
+                && self.is_all_read(accounted)
+            {
+                break;
+            }
+            accounted += entry.size.bytes();
+            if usize::from(element) < max_elements {
+                let result = self.element(element, entry, header_len);
+                self.log.skip_unless_limit(result)?;
+            } else if fits && entry.size.0 > 0 {
+                let message = format_args!(
+                    "element {element} lies beyond the level's {max_elements} classes; it is left out"
+                );
+                self.log.add(Rule::ElementClass, entry.field_offset, message);
+            }
         }
         Ok(())
+    }
+
+    /// Whether the first `len` bytes are the whole frame, but for padding.
+    fn is_all_read(&self, len: usize) -> bool {
+        self.frame.rest().get(len..).is_some_and(|rest| rest.iter().all(|&byte| byte == 0))
     }
 
     fn element(&mut self, element: u8, entry: Entry, header_len: usize) -> Result<(), Fault> {
