@@ -194,7 +194,10 @@ fn candidates(path: &Path) -> Vec<Result<Candidate>> {
         may_be_stray: !files::has_extension(&found, "bin"),
         path: found,
     };
-    files::files_under(path, holds_disc).map(|found| found.map(candidate)).collect()
+    // A cue sheet would only lead to an image that is found anyway.
+    let found = files::files_under(path, holds_disc)
+        .filter(|found| !found.as_ref().is_ok_and(|path| path.is_file() && disc::is_sheet(path)));
+    found.map(|found| found.map(candidate)).collect()
 }
 
 fn is_not_kiwi(error: &anyhow::Error) -> bool {

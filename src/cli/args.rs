@@ -34,6 +34,15 @@ impl FormatArgs {
         Input::open(path, self.reading()).inspect(warn_of_encoding)
     }
 
+    /// For a command whose output has degrees.
+    pub fn open_as_map(&self, path: &Path) -> Result<Input> {
+        let input = self.open(path)?;
+        if let Some(doubt) = input.disc().ok().and_then(|disc| disc.datum_doubt()) {
+            console::say(format_args!("warning: {}: {doubt}", path.display()));
+        }
+        Ok(input)
+    }
+
     pub fn gather(
         &self,
         paths: &[PathBuf],

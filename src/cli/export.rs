@@ -48,7 +48,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (input, mut selection) = (args.read.format.open(&args.input)?, args.select.selection());
+    let (input, mut selection) =
+        (args.read.format.open_as_map(&args.input)?, args.select.selection());
     selection.check(&input)?;
     if let (Content::Disc(disc), None) = (&input.content, selection.level) {
         let finest = disc

@@ -42,7 +42,7 @@ struct Answer<'a> {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (input, selection) = (args.read.format.open(&args.input)?, args.select.selection());
+    let (input, selection) = (args.read.format.open_as_map(&args.input)?, args.select.selection());
     if selection.bounds.is_some() || selection.level.is_some() {
         input.disc().context("--bbox and --level are for discs")?;
     }

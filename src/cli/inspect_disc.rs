@@ -125,6 +125,7 @@ pub fn print(
             "format": volume.format,
             "version": disc.data_version(),
             "encoding": disc.encoding().to_string(),
+            "datum": disc.datum(),
             "coverage": disc.coverage().wrapped(),
             "ground": { "parcels": under, "elsewhere": outside },
             "layers": stored.names(),
@@ -137,6 +138,7 @@ pub fn print(
         ["format", &volume.format],
         ["version", &disc.data_version()],
         ["encoding", &disc.encoding().to_string()],
+        ["datum", disc.datum().unwrap_or("not stated")],
         ["coverage", &format!("{} (west, south, east, north)", in_degrees(disc.coverage()))],
         ["ground", &format!("{under} under parcels, {outside} elsewhere")],
     ];

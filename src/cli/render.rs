@@ -60,7 +60,7 @@ pub fn run(args: Args) -> Result<Status> {
         ..args.draw.options()?
     };
     let settings = args.draw.settings(&options)?;
-    let input = args.read.format.open(path)?;
+    let input = args.read.format.open_as_map(path)?;
     if args.at.is_some() || args.select.bbox.is_some() || args.select.level.is_some() {
         input.disc().context("--at, --bbox and --level are for discs")?;
     }

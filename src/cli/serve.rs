@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Result<Status> {
         &style,
         &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
     )?;
-    let input = args.read.format.open(&args.disc)?;
+    let input = args.read.format.open_as_map(&args.disc)?;
     Selection { level: args.level, bounds: None }.check(&input)?;
     let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
     let site = Arc::new(Site::new(input, atlas, styles(args, style), args.draw.compression)?);

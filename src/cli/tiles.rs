@@ -75,7 +75,7 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
         level: args.select.level,
         ..args.draw.options()?
     })?;
-    let input = args.read.format.open(&args.disc)?;
+    let input = args.read.format.open_as_map(&args.disc)?;
     args.select.selection().check(&input)?;
     let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
     let mut plan = Plan::new(&atlas, &input.path, journal, args.zoom, args.select.bbox)?;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 
 use super::is_standard;
-use crate::kiwi::disc::Disc;
+use crate::kiwi::disc::{self, Disc};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
 use crate::style::{self, Style};
 use crate::text::Font;
@@ -134,7 +134,7 @@ fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Resu
     let open_disc = || Ok(as_chosen(Disc::open_as(path, format == Format::Disc)?));
     let (mut stream, is_seekable): (Box<dyn Read>, bool) = if is_standard(path) {
         (Box::new(io::stdin()), false)
-    } else if path.is_dir() {
+    } else if path.is_dir() || (format == Format::Auto && disc::is_sheet(path)) {
         return open_disc();
     } else {
         let mut file = File::open(path)?;
@@ -146,10 +146,15 @@ fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Resu
         stream.by_ref().take((len + 1).saturating_sub(bytes.len()) as u64).read_to_end(bytes)?;
         Ok(bytes.len() <= len)
     };
-    let mut bytes = Vec::with_capacity(sniff::HEAD_LEN + 1);
+    let mut bytes = Vec::new();
     read_up_to(sniff::HEAD_LEN, &mut bytes)?;
 
-    if format == Format::Disc || (format == Format::Auto && sniff::is_disc(&bytes)) {
+    let is_named_as_disc = is_seekable
+        && path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("ALLDATA.KWI"))
+        && sniff::frame_kind(&bytes).is_err();
+    if format == Format::Disc
+        || (format == Format::Auto && (sniff::is_disc(&bytes) || is_named_as_disc))
+    {
         if is_seekable {
             return open_disc();
         }

@@ -12,6 +12,7 @@ mod golden;
 mod labels;
 mod limits;
 mod names;
+mod opening;
 mod parsing;
 mod regression;
 mod released;

@@ -14,6 +14,8 @@ use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
 use crate::kiwi::map_frame::{self, LAYOUT_AT, Layout};
 use crate::kiwi::{Cells, Fault, Rule, background};
 
+/// The list type that stands for no list.
+const NO_LIST: u16 = 255;
 const LIST: Scope = Scope("the parcel list", Rule::DiscIndex);
 /// Far more than 65,536 slots and a real disc's nested lists take.
 const MAX_BLOCK_LEN: usize = 4 << 20;
@@ -122,6 +124,7 @@ impl Reader<'_> {
                 return Err(fault);
             }
             let size = match frames.as_deref() {
+                Ok([]) if self.has_no_list(slot) => continue,
                 Ok([frame]) if frame.part.is_none() => span(frame, column, row, is_free_twin),
                 _ => Cells::ONE,
             };
@@ -146,9 +149,17 @@ impl Reader<'_> {
         })
     }
 
+    fn has_no_list(&self, slot: &Slot) -> bool {
+        let mut list = self.list.at(Words(slot.target.address.0).bytes());
+        list.u16("a parcel list's type").is_ok_and(|word| bits(word, 7, 0) == NO_LIST)
+    }
+
     /// A slot with no size holds the offset of a nested list where its address would be.
     fn parts(&mut self, slot: &Slot) -> Result<Vec<Frame>, Fault> {
         let list = self.list.at(Words(slot.target.address.0).bytes());
+        if self.has_no_list(slot) {
+            return Ok(Vec::new());
+        }
         let division_type = bits(list.clone().u16("a divided parcel's list")?, 9, 8) as u8;
         let Some(&division) = self.level.divisions.get(usize::from(division_type).wrapping_sub(1))
         else {
@@ -193,11 +204,13 @@ fn read_slots(mut list: Cursor<'_>, cells: Cells) -> Result<Vec<Option<Slot>>, F
     let offset = list.offset();
     let list_type = bits(list.u16("a parcel list's type")?, 7, 0);
     let slot_len = match list_type {
+        NO_LIST => return Ok((0..cells.count()).map(|_| None).collect()),
         0 => 6,
         1 | 2 => 8,
         100 => 6 + FILE_NAME_LEN,
         _ => {
-            let message = format!("expected parcel list type 0, 1, 2 or 100, found {list_type}");
+            let message =
+                format!("expected parcel list type 0, 1, 2, 100 or 255, found {list_type}");
             return Err(Fault::new(Rule::DiscIndex, offset, message));
         }
     };

@@ -1,4 +1,4 @@
-//! Just enough ISO 9660 to list the files in an image's root directory.
+//! Just enough ISO 9660 to list the files in a directory of an image's first session.
 
 use super::source::{Source, Span};
 use crate::kiwi::cursor::{Cursor, Scope};
@@ -11,6 +11,8 @@ const BLOCK_LEN_AT: usize = 128;
 const ROOT_RECORD_AT: usize = 156;
 const MAX_DIRECTORY_LEN: u64 = 1 << 20;
 const IS_DIRECTORY: u8 = 0x02;
+/// A second file of the same name, such as a Macintosh resource fork.
+const IS_ASSOCIATED: u8 = 0x04;
 /// A file of 4 GiB or more takes several records.
 const CONTINUES: u8 = 0x80;
 
@@ -18,6 +20,26 @@ const CONTINUES: u8 = 0x80;
 pub struct Entry {
     pub name: String,
     pub spans: Vec<Span>,
+    pub is_directory: bool,
+    /// Its sectors alternate with another file's.
+    pub is_interleaved: bool,
+}
+
+#[derive(Debug)]
+pub struct Directory {
+    pub entries: Vec<Entry>,
+    block_len: u64,
+}
+
+impl Directory {
+    pub fn root(image: &Source) -> Result<Self, Fault> {
+        let (root, block_len) = root_span(image)?;
+        Ok(Self { entries: entries(image, root, block_len)?, block_len })
+    }
+
+    pub fn child(&self, image: &Source, span: Span) -> Result<Self, Fault> {
+        Ok(Self { entries: entries(image, span, self.block_len)?, block_len: self.block_len })
+    }
 }
 
 /// A name without its version, or the dot that stands for no extension.
@@ -25,18 +47,17 @@ pub fn plain_name(name: &str) -> &str {
     name.split_once(';').map_or(name, |(name, _)| name).trim_end_matches('.')
 }
 
-pub fn root_directory(image: &Source) -> Result<Vec<Entry>, Fault> {
-    let (root, block_len) = root_span(image)?;
-    if root.len > MAX_DIRECTORY_LEN {
+fn entries(image: &Source, place: Span, block_len: u64) -> Result<Vec<Entry>, Fault> {
+    if place.len > MAX_DIRECTORY_LEN {
         let message =
-            format!("the root directory has {} bytes; the limit is {MAX_DIRECTORY_LEN}", root.len);
-        return Err(Fault::new(Rule::Limit, root.start, message));
+            format!("a directory has {} bytes; the limit is {MAX_DIRECTORY_LEN}", place.len);
+        return Err(Fault::new(Rule::Limit, place.start, message));
     }
-    let bytes = image.read(root.start, root.len as usize)?;
+    let bytes = image.read(place.start, place.len as usize)?;
     let mut entries: Vec<Entry> = Vec::new();
     let mut continues = false;
     for (index, sector) in bytes.chunks(SECTOR_LEN).enumerate() {
-        let mut cursor = Cursor::new(sector, root.start + (index * SECTOR_LEN) as u64, DIRECTORY);
+        let mut cursor = Cursor::new(sector, place.start + (index * SECTOR_LEN) as u64, DIRECTORY);
         // Records never straddle sectors; zeros pad the rest.
         while let Some(&len @ 1..) = cursor.rest().first() {
             let record = cursor.up_to(len.into(), DIRECTORY);
@@ -45,10 +66,20 @@ pub fn root_directory(image: &Source) -> Result<Vec<Entry>, Fault> {
             let [flags] = record.at(25).array("the file flags")?;
             let [name_len] = record.at(32).array("the length of a name")?;
             let name = record.at(33).text(name_len.into(), "a file name")?;
+            let [unit_len] = record.at(26).array("the size of a file unit")?;
+            let is_self_or_parent = matches!(name.as_str(), "" | "\u{1}");
             match entries.last_mut() {
-                _ if flags & IS_DIRECTORY != 0 => {}
-                Some(entry) if continues => entry.spans.push(span),
-                _ => entries.push(Entry { name: plain_name(&name).into(), spans: vec![span] }),
+                _ if flags & IS_ASSOCIATED != 0 || is_self_or_parent => continue,
+                Some(entry) if continues => {
+                    entry.spans.push(span);
+                    entry.is_interleaved |= unit_len > 0;
+                }
+                _ => entries.push(Entry {
+                    name: plain_name(&name).into(),
+                    spans: vec![span],
+                    is_directory: flags & IS_DIRECTORY != 0,
+                    is_interleaved: unit_len > 0,
+                }),
             }
             continues = flags & CONTINUES != 0;
         }

@@ -8,6 +8,7 @@ mod grid;
 mod headers;
 mod index;
 mod iso;
+mod locate;
 mod metadata;
 mod open;
 mod overview;
@@ -30,7 +31,8 @@ pub use self::grid::CellRange;
 use self::headers::Headers;
 use self::index::MAX_LEVELS;
 pub use self::index::{Level, LevelNumber};
-pub use self::open::{OpenError, alldata_in};
+pub use self::locate::{alldata_in, is_sheet};
+pub use self::open::OpenError;
 pub use self::place::{Finding, Place};
 pub use self::placed::PlacedParcel;
 pub use self::source::read_file_at;
@@ -105,6 +107,24 @@ impl Disc {
         Some(format!(
             "METADATA.KWI: {reason}; names are read as ISO 8859-1 unless --encoding says otherwise"
         ))
+    }
+
+    /// The geodetic datum that METADATA.KWI names.
+    pub(crate) fn datum(&self) -> Option<&str> {
+        self.headers.metadata.datum.as_deref()
+    }
+
+    /// Why its positions may be off.
+    pub(crate) fn datum_doubt(&self) -> Option<String> {
+        let datum = self.datum()?;
+        let plain =
+            datum.replace(|letter: char| !letter.is_ascii_alphanumeric(), "").to_ascii_uppercase();
+        (!plain.contains("WGS84") && !plain.contains("WGS1984")).then(|| {
+            format!(
+                "the disc's datum is {datum:?}, not WGS 84; positions are used as stored, and may \
+                 lie hundreds of metres from those of other maps"
+            )
+        })
     }
 
     pub(crate) fn volume(&self) -> &Volume {

@@ -1,14 +1,15 @@
 //! From a path or bytes to an open disc.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::headers::Headers;
 use super::index::{self, INDEX, Index};
+use super::locate::{self, MAIN_FILE};
 use super::metadata::Metadata;
-use super::shelf::{self, Shelf};
-use super::source::Source;
+use super::shelf::Shelf;
+use super::source::{Source, Span};
 use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
 use super::{BLOCK_CACHE_BYTES, Disc, Finding};
 use crate::cache::Cache;
@@ -16,7 +17,8 @@ use crate::kiwi::cursor::Cursor;
 use crate::kiwi::fault::Log;
 use crate::kiwi::{Encoding, Fault, Rule, sniff};
 
-const MAIN_FILE: &str = "ALLDATA.KWI";
+/// An installer disc's ALLDATA.KWI is far smaller than this.
+const MAX_STUB_LEN: u64 = 1 << 20;
 
 /// Why a disc, or a part of it, could not be opened.
 #[derive(Debug, thiserror::Error)]
@@ -48,28 +50,9 @@ impl OpenError {
     }
 }
 
-/// The folder's ALLDATA.KWI, if it has one.
-pub fn alldata_in(folder: &Path) -> io::Result<Option<PathBuf>> {
-    shelf::find_in_folder(folder, MAIN_FILE)
-}
-
-fn disc_in(folder: &Path) -> io::Result<PathBuf> {
-    if let Some(path) = alldata_in(folder)? {
-        return Ok(path);
-    }
-    let is_image =
-        |name: &str| !name.starts_with('.') && name.to_ascii_lowercase().ends_with(".iso");
-    match shelf::files_in_folder(folder, is_image)?.as_slice() {
-        [image] => Ok(image.clone()),
-        _ => Err(io::Error::other(
-            "expected a folder that holds ALLDATA.KWI or one ISO image \
-             (`bgrender batch` takes a folder of parcels)",
-        )),
-    }
-}
-
 impl Disc {
-    /// Opens ALLDATA.KWI under any name, an ISO image, or a folder that holds one of them.
+    /// Opens ALLDATA.KWI under any name, an ISO or Nero image, the `.mds`, `.cue` or `.ccd`
+    /// file of an image, or a folder that holds an image or, at most one folder down, ALLDATA.KWI.
     ///
     /// # Errors
     /// If the path cannot be read, is no disc, or the disc's headers are damaged.
@@ -91,11 +74,11 @@ impl Disc {
 
     /// With `trusted`, a file without the format text is read as ALLDATA.KWI all the same.
     pub(crate) fn open_as(path: &Path, trusted: bool) -> Result<Self, OpenError> {
-        let file =
-            if path.is_dir() { disc_in(path).map_err(OpenError::io)? } else { path.to_owned() };
+        let file = locate::file_for(path).map_err(OpenError::io)?;
         let mut source = Source::open(&file).map_err(OpenError::io)?;
         if file != path {
-            source.name = file.file_name().map(|name| name.to_string_lossy().into_owned());
+            let name = file.strip_prefix(path).ok().or(file.file_name().map(Path::new));
+            source.name = name.map(|name| name.to_string_lossy().replace('\\', "/"));
         }
         Self::unwrap_image(source, Some(&file), trusted)
     }
@@ -103,12 +86,31 @@ impl Disc {
     fn unwrap_image(source: Source, path: Option<&Path>, trusted: bool) -> Result<Self, OpenError> {
         let outer = |fault| OpenError::within(None, fault);
         let head = source.read(0, sniff::HEAD_LEN).map_err(outer)?;
-        if sniff::is_iso(&head) && !sniff::is_alldata(&head) {
-            let shelf = Shelf::in_image(source).map_err(outer)?;
-            let main_file = shelf.get(MAIN_FILE, 0).map_err(outer)?;
-            return Self::read(main_file, shelf, trusted);
+        let Some(start) = sniff::image_start(&head).filter(|_| !sniff::is_alldata(&head)) else {
+            let is_small = source.len() <= MAX_STUB_LEN;
+            return Self::read(Arc::new(source), Shelf::beside(path), trusted).map_err(|error| {
+                is_small
+                    .then(|| locate::installer(&Shelf::beside(path)))
+                    .flatten()
+                    .map_or(error, OpenError::io)
+            });
+        };
+        let volume = source.inside(&[Span { start: start as u64, len: u64::MAX }]);
+        let mut shelf = Shelf::in_image(volume).map_err(outer)?;
+        if !shelf.has(|name| name == MAIN_FILE) {
+            (_, shelf) = locate::one_down(&shelf).map_err(OpenError::io)?.ok_or_else(|| {
+                let message = format!(
+                    "expected the file {MAIN_FILE:?} in the image's root folder or one folder down; \
+                     only its first session was searched, so mount it if it has several"
+                );
+                outer(Fault::new(Rule::FileName, 0, message))
+            })?;
         }
-        Self::read(Arc::new(source), Shelf::beside(path), trusted)
+        let main_file = shelf.get(MAIN_FILE, 0).map_err(outer)?;
+        let installer =
+            (main_file.len() <= MAX_STUB_LEN).then(|| locate::installer(&shelf)).flatten();
+        Self::read(main_file, shelf, trusted)
+            .map_err(|error| installer.map_or(error, OpenError::io))
     }
 
     fn read(main_file: Arc<Source>, shelf: Shelf, trusted: bool) -> Result<Self, OpenError> {

@@ -12,15 +12,17 @@ use crate::kiwi::{Fault, Rule};
 
 /// Open files are kept, and the system allows only so many.
 const MAX_OPEN_FILES: usize = 200;
+/// Of an image's root, so many folders are searched.
+const MAX_IMAGE_FOLDERS: usize = 256;
 
 #[derive(Debug)]
 enum Home {
     Folder(PathBuf),
-    Image { image: Source, root: Vec<iso::Entry> },
+    Image { image: Arc<Source>, directory: iso::Directory },
     Nowhere,
 }
 
-/// The folder or image root that ALLDATA.KWI lies in. Its files are found by listing it, never
+/// The folder, on its own or in an image, that ALLDATA.KWI lies in. Its files are found by listing it, never
 /// by joining a name from the disc to a path.
 #[derive(Debug)]
 pub struct Shelf {
@@ -41,8 +43,56 @@ impl Shelf {
     }
 
     pub fn in_image(image: Source) -> Result<Self, Fault> {
-        let root = iso::root_directory(&image)?;
-        Ok(Self::new(Home::Image { image, root }))
+        let directory = iso::Directory::root(&image)?;
+        Ok(Self::new(Home::Image { image: image.into(), directory }))
+    }
+
+    pub fn in_folder(folder: &Path) -> Self {
+        Self::new(Home::Folder(folder.to_owned()))
+    }
+
+    /// The folders directly inside it, with their names. Those that cannot be read are left out.
+    pub fn subfolders(&self) -> Box<dyn Iterator<Item = (String, Self)> + '_> {
+        match &self.home {
+            Home::Folder(folder) => {
+                let mut paths: Vec<PathBuf> = fs::read_dir(folder)
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .map(|entry| entry.path())
+                    .filter(|path| path.is_dir())
+                    .collect();
+                paths.sort();
+                Box::new(paths.into_iter().filter_map(|path| {
+                    Some((path.file_name()?.to_string_lossy().into_owned(), Self::in_folder(&path)))
+                }))
+            }
+            Home::Image { image, directory } => {
+                let folders = directory.entries.iter().filter(|entry| entry.is_directory);
+                Box::new(folders.take(MAX_IMAGE_FOLDERS).filter_map(|entry| {
+                    let directory = directory.child(image, *entry.spans.first()?).ok()?;
+                    Some((
+                        entry.name.clone(),
+                        Self::new(Home::Image { image: Arc::clone(image), directory }),
+                    ))
+                }))
+            }
+            Home::Nowhere => Box::new(std::iter::empty()),
+        }
+    }
+
+    /// Whether it holds a file whose name, in capitals and without a version, `is_wanted`.
+    pub fn has(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        let is_wanted = |name: &str| is_wanted(&iso::plain_name(name).to_ascii_uppercase());
+        match &self.home {
+            Home::Folder(folder) => {
+                files_in_folder(folder, is_wanted).is_ok_and(|found| !found.is_empty())
+            }
+            Home::Image { directory, .. } => {
+                directory.entries.iter().any(|entry| !entry.is_directory && is_wanted(&entry.name))
+            }
+            Home::Nowhere => false,
+        }
     }
 
     /// The total length of the files opened so far.
@@ -67,14 +117,11 @@ impl Shelf {
                 "the index names more than the limit of {MAX_OPEN_FILES} files"
             ))),
             Home::Folder(folder) => open_in_folder(folder, name),
-            Home::Image { image, root } => (root.iter())
-                .find(|entry| entry.name.eq_ignore_ascii_case(name))
-                .map(|entry| image.inside(&entry.spans))
-                .ok_or_else(|| io::ErrorKind::NotFound.into()),
+            Home::Image { image, directory } => open_in_image(image, directory, name),
             Home::Nowhere => Err(io::ErrorKind::NotFound.into()),
         };
         let mut source = found.map_err(|error| {
-            let message = format!("expected the file {name:?} in the disc's root folder: {error}");
+            let message = format!("expected the file {name:?} in the disc's folder: {error}");
             Fault::new(Rule::FileName, offset, message)
         })?;
         self.open_len.fetch_add(source.len(), Ordering::Relaxed);
@@ -83,6 +130,18 @@ impl Shelf {
         open.insert(key, Arc::clone(&source));
         Ok(source)
     }
+}
+
+fn open_in_image(image: &Source, directory: &iso::Directory, name: &str) -> io::Result<Source> {
+    let mut files = directory.entries.iter().filter(|entry| !entry.is_directory);
+    let entry =
+        files.find(|entry| entry.name.eq_ignore_ascii_case(name)).ok_or(io::ErrorKind::NotFound)?;
+    if entry.is_interleaved {
+        return Err(io::Error::other(
+            "it is stored interleaved, which bgrender cannot read; mount the image instead",
+        ));
+    }
+    Ok(image.inside(&entry.spans))
 }
 
 fn open_in_folder(folder: &Path, name: &str) -> io::Result<Source> {

@@ -85,13 +85,13 @@ impl Source {
         }
     }
 
-    /// A file inside this image. If the image is cut short, the file ends there too.
+    /// A file inside this image, which is one span itself. If the image is cut short, the file ends there too.
     pub fn inside(&self, spans: &[Span]) -> Self {
         let mut present = Vec::new();
-        let mut room = self.len();
+        let (base, mut room) = (self.spans.first().map_or(0, |span| span.start), self.len());
         for span in spans {
             let len = span.len.min(self.len().saturating_sub(span.start)).min(room);
-            present.push(Span { len, ..*span });
+            present.push(Span { start: base + span.start, len });
             room -= len;
             if len < span.len {
                 break;

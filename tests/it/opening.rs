@@ -1,0 +1,125 @@
+//! Getting at a disc, however it was copied.
+
+use crate::support::Sandbox;
+use crate::support::disc::{Content, Disc, Level, iso_image};
+use crate::support::frame::{Rec, frame, patched};
+
+const ROOT_AT: usize = 18 * 2048;
+/// Where the first file's record lies in a built image.
+const RECORD_AT: usize = ROOT_AT + 34;
+
+fn alldata() -> Vec<u8> {
+    Disc::new(Level::new(0, &[5000]).with(0, 0, &[Rec::point(1, (9, 9))])).bytes()
+}
+
+fn image() -> Vec<u8> {
+    iso_image("ALLDATA.KWI;1", &alldata(), 1 << 15)
+}
+
+#[track_caller]
+fn opens(sandbox: &Sandbox, name: &str) {
+    sandbox.ok(&format!("inspect {name}")).prints("TEST");
+}
+
+#[test]
+fn alldata_is_found_one_folder_down() {
+    let sandbox = Sandbox::new();
+    sandbox.write("drive/Map/alldata.kwi", alldata());
+    sandbox.write("drive/Music/a.mp3", "");
+    opens(&sandbox, "drive");
+    sandbox.write("drive/Old/ALLDATA.KWI", alldata());
+    sandbox.refuses("inspect drive", "\"Map\" and \"Old\" both hold");
+
+    // The root's listing moves to a new last sector, and the root names it as a folder.
+    let mut image = image();
+    let (sector, listing) = ((image.len() / 2048) as u32, image[ROOT_AT..ROOT_AT + 2048].to_vec());
+    image.extend(listing);
+    image[RECORD_AT + 2..][..4].copy_from_slice(&sector.to_le_bytes());
+    image[RECORD_AT + 10..][..4].copy_from_slice(&2048_u32.to_le_bytes());
+    image[RECORD_AT + 25] = 0x02;
+    image[RECORD_AT + 32..][..4].copy_from_slice(b"\x03MAP");
+    sandbox.write("down.iso", image);
+    opens(&sandbox, "down.iso");
+}
+
+#[test]
+fn an_installer_disc_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("dvd/MAP/PARCEL.001", "?");
+    for stub in [alldata()[..4096].to_vec(), vec![0; 4096]] {
+        sandbox.write("dvd/ALLDATA.KWI", stub);
+        for name in ["dvd", "dvd/ALLDATA.KWI"] {
+            sandbox.refuses(&format!("inspect {name}"), "an installer disc");
+        }
+    }
+}
+
+#[test]
+fn a_nero_image_and_the_sheets_of_others_lead_to_the_disc() {
+    let sandbox = Sandbox::new();
+    sandbox.write("disc.nrg", [vec![0; 307_200], image(), b"NER5".to_vec()].concat());
+    opens(&sandbox, "disc.nrg");
+    sandbox.write("a.mds", "MEDIA DESCRIPTOR");
+    sandbox.refuses("inspect a.mds", "expected its data in \"a.mdf\"");
+    sandbox.write("A.MDF", image());
+    opens(&sandbox, "a.mds");
+    sandbox.write(
+        "b.cue",
+        "REM a rip\r\nFILE \"C:\\rips\\my disc.bin\" BINARY\r\n  TRACK 01 MODE1/2048\r\n",
+    );
+    sandbox.write("my disc.bin", image());
+    opens(&sandbox, "b.cue");
+    sandbox.refuses("b.cue --at 10.5,40.5 -o b.cue", "never overwritten");
+    sandbox.write("c.ccd", "[CloneCD]");
+    sandbox.write("c.img", b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0");
+    sandbox.refuses("inspect c.ccd", "c.img: byte 0").says("2352-byte sectors");
+}
+
+#[test]
+fn associated_files_are_skipped_and_interleaved_ones_refused() {
+    let (sandbox, plain) = (Sandbox::new(), image());
+    let len = usize::from(plain[RECORD_AT]);
+    let mut forked = plain.clone();
+    forked.copy_within(RECORD_AT..RECORD_AT + len, RECORD_AT + len);
+    (forked[RECORD_AT + 2], forked[RECORD_AT + 25]) = (0, 0x04);
+    sandbox.write("forked.iso", forked);
+    opens(&sandbox, "forked.iso");
+
+    let mut interleaved = plain;
+    interleaved[RECORD_AT + 26..][..2].fill(1);
+    sandbox.write("interleaved.iso", interleaved);
+    sandbox.refuses("inspect interleaved.iso", "\"ALLDATA.KWI\"").says("stored interleaved");
+    sandbox.write("other.iso", iso_image("README.TXT;1", b"hello", 2048));
+    sandbox.refuses("inspect other.iso", "only its first session was searched");
+}
+
+#[test]
+fn list_type_255_is_no_list() {
+    let sandbox = Sandbox::new();
+    let parts = Content::Divided(1, vec![Some(frame(&[])), None, None, None]);
+    let bytes = Disc::new(Level::new(0, &[5000]).holding(0, 0, parts)).bytes();
+    // The block's list has 16 slots, and the nested one, which ends the file, has 4.
+    let nested = bytes.len() - (4 + 4 * 6);
+    for at in [nested, nested - (4 + 16 * 6)] {
+        sandbox.write("in.kwi", patched(bytes.clone(), at, 255));
+        assert_eq!(sandbox.ok("inspect in.kwi --json").json()["levels"][0]["parcels"], 0);
+    }
+}
+
+#[test]
+fn another_datum_is_shown_and_warned_of_once() {
+    let sandbox = Sandbox::new();
+    sandbox.write("disc/ALLDATA.KWI", alldata());
+    sandbox.write("disc/METADATA.KWI", "COOR ::=WGS 84 ;");
+    sandbox.ok("tiles disc --zoom 5-8 -o tiles");
+    sandbox.write("disc/METADATA.KWI", "CHCD::=SJIS;COOR ::= TOKYO ;");
+    assert_eq!(sandbox.ok("inspect disc --json").json()["datum"], "TOKYO");
+    for command in
+        ["tiles disc --zoom 5-8 -o tiles", "disc --bbox 10,40,11,41 -o x.png", "export disc -o -"]
+    {
+        assert_eq!(
+            sandbox.run(command).exits(0).says("\"TOKYO\", not WGS 84").err.lines().count(),
+            1
+        );
+    }
+}
