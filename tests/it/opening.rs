@@ -123,3 +123,32 @@ fn another_datum_is_shown_and_warned_of_once() {
         );
     }
 }
+
+/// 4,096 integrated parcels in 32 blocks, with the pressed disc's size of block.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_disc_of_integrated_parcels_is_read_in_few_long_runs() {
+    let mut level =
+        Level { sets: (2, 2), blocks: (2, 4), cells: (64, 32), ..Level::new(0, &[5000]) };
+    for index in 0..4096 {
+        let sea = frame(&[Rec::rect(0x120, (0, 0), (16_384, 16_384))]);
+        level = level.holding(index % 64 * 4, index / 64 * 4, Content::Integrated((4, 4), sea));
+    }
+    let sandbox = Sandbox::new();
+    Disc::new(level).save(&sandbox, "disc");
+    assert_eq!(sandbox.ok("inspect disc --json").json()["levels"][0]["integrated"], 4096);
+    for command in
+        ["inspect disc", "validate disc", "find disc street", "tiles disc --zoom 9 -o t.pmtiles"]
+    {
+        // The kernel adds a child's count of read calls to its parent's.
+        let script = format!("\"$0\" {command} >/dev/null; grep syscr /proc/$$/io");
+        let mut shell = std::process::Command::new("sh");
+        let ran = crate::support::Ran::of(
+            shell
+                .args(["-c", &script, env!("CARGO_BIN_EXE_bgrender")])
+                .current_dir(sandbox.path("")),
+        );
+        let reads: u32 = ran.out.trim().trim_start_matches("syscr: ").parse().unwrap();
+        assert!((64..300).contains(&reads), "{command}: {reads} reads");
+    }
+}

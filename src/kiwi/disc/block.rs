@@ -9,9 +9,9 @@ use super::headers::Headers;
 use super::index::Level;
 use super::place::Finding;
 use super::source::Source;
+use super::span::Spans;
 use super::volume::{FILE_NAME_LEN, Reference};
 use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
-use crate::kiwi::map_frame::{self, LAYOUT_AT, Layout};
 use crate::kiwi::{Cells, Fault, Rule, background};
 
 /// The list type that stands for no list.
@@ -88,6 +88,7 @@ impl Block {
 }
 
 struct Slot {
+    list_type: u8,
     offset: u64,
     target: Reference,
 }
@@ -106,9 +107,11 @@ impl Reader<'_> {
         let slots = read_slots(self.list, cells.size())?;
         let mut block =
             Block { cells: cells.clone(), slots: vec![None; slots.len()], entries: Vec::new() };
+        let mut spans = Spans::new(slots.iter().flatten().map(|slot| &slot.target));
         for (index, (column, row)) in cells.iter().enumerate() {
             let (Some(slot), None) = (&slots[index], block.slots[index]) else { continue };
-            let is_free_twin = |(column, row): (u32, u32)| {
+            let is_free_twin = |east: u32, north: u32| {
+                let (column, row) = (column + east, row + north);
                 cells.columns.contains(&column) && cells.rows.contains(&row) && {
                     let index = block.slot_index(column, row);
                     block.slots[index].is_none()
@@ -125,7 +128,7 @@ impl Reader<'_> {
             }
             let size = match frames.as_deref() {
                 Ok([]) if self.has_no_list(slot) => continue,
-                Ok([frame]) if frame.part.is_none() => span(frame, column, row, is_free_twin),
+                Ok([frame]) if frame.part.is_none() => spans.of(frame, &slot.target, is_free_twin),
                 _ => Cells::ONE,
             };
             let cells = CellRange::at(column, row, size);
@@ -146,6 +149,7 @@ impl Reader<'_> {
             offset: self.disc.volume.offset_of(slot.target.address),
             len: self.disc.volume.len_of(slot.target.size),
             part,
+            list_type: slot.list_type,
         })
     }
 
@@ -218,24 +222,7 @@ fn read_slots(mut list: Cursor<'_>, cells: Cells) -> Result<Vec<Option<Slot>>, F
     slots.clone().take(count * slot_len, format_args!("{count} slots"))?;
     let read = |slot: Cursor<'_>| {
         let target = Reference::read(slot, list_type == 100)?;
-        Ok(target.map(|target| Slot { offset: slot.offset(), target }))
+        Ok(target.map(|target| Slot { list_type: list_type as u8, offset: slot.offset(), target }))
     };
     (0..count).map(|index| read(slots.at(index * slot_len))).collect()
-}
-
-/// The cells that a frame spans from its south-west slot. Slots with one address are one
-/// integrated parcel only if the frame says so: ordinary parcels may share their bytes too.
-fn span(frame: &Frame, column: u32, row: u32, is_twin: impl Fn((u32, u32)) -> bool) -> Cells {
-    if !is_twin((column + 1, row)) && !is_twin((column, row + 1)) {
-        return Cells::ONE;
-    }
-    let word = frame.file.read(frame.offset + LAYOUT_AT as u64, 2);
-    let word = word.and_then(|bytes| Cursor::new(&bytes, 0, map_frame::FRAME).u16("the layout"));
-    // An unreadable frame takes all its twins with it, so that it is reported once.
-    let most =
-        word.map_or(Cells::square(Cells::MAX_INTEGRATED), |word| Layout::from_word(word).cells());
-    let columns = (0..most.columns).take_while(|step| is_twin((column + step, row))).count() as u32;
-    let whole_row =
-        |step: &u32| (column..column + columns).all(|column| is_twin((column, row + step)));
-    Cells { columns, rows: (0..most.rows).take_while(whole_row).count() as u32 }
 }

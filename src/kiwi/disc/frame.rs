@@ -31,6 +31,8 @@ pub(super) struct Frame {
     pub offset: u64,
     pub len: usize,
     pub part: Option<Part>,
+    /// Of the parcel list that leads to it.
+    pub list_type: u8,
 }
 
 /// A parcel on a disc: one frame, or one for each part if it is divided.
@@ -107,6 +109,10 @@ impl<'a> Piece<'a> {
         finding
     }
 
+    pub fn list_type(&self) -> u8 {
+        self.frame.list_type
+    }
+
     /// Of its bytes, as the index states it.
     pub fn len(&self) -> usize {
         self.frame.len
@@ -118,7 +124,7 @@ impl<'a> Piece<'a> {
             let message = format!("expected a map frame, but the file ends at byte {}", file.len());
             return Err(Fault::new(Rule::FrameBounds, *offset, message));
         }
-        file.read(*offset, (*len).min(sniff::MAX_FRAME_LEN))
+        file.read_ahead(*offset, (*len).min(sniff::MAX_FRAME_LEN))
     }
 
     /// Decodes what [`read`](Self::read) gave, and checks them against the index.

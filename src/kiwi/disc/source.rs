@@ -1,49 +1,11 @@
-//! The files of a disc, read by position. A scratch then gives an error; a memory map would kill
-//! the process.
+//! One of a disc's files: loose, or inside an image.
 
-use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::medium::Medium;
 use crate::kiwi::{Fault, Rule};
-
-#[derive(Debug)]
-enum Medium {
-    File(File),
-    Memory(Vec<u8>),
-}
-
-impl Medium {
-    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        match self {
-            Self::File(file) => read_file_at(file, buffer, offset),
-            Self::Memory(bytes) => {
-                let rest = usize::try_from(offset).ok().and_then(|start| bytes.get(start..));
-                io::Read::read_exact(&mut rest.unwrap_or_default(), buffer)
-            }
-        }
-    }
-}
-
-#[cfg(unix)]
-pub fn read_file_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(not(unix))]
-pub use read_file_by_seeking as read_file_at;
-
-#[cfg(any(not(unix), test))]
-pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    use std::sync::{Mutex, PoisonError};
-
-    // All threads share the file's position.
-    static POSITION: Mutex<()> = Mutex::new(());
-    let _held = POSITION.lock().unwrap_or_else(PoisonError::into_inner);
-    file.seek(SeekFrom::Start(offset))?;
-    io::Read::read_exact(&mut file, buffer)
-}
 
 /// A run of bytes on a medium.
 #[derive(Clone, Copy, Debug)]
@@ -65,18 +27,15 @@ pub struct Source {
 
 impl Source {
     pub fn open(path: &Path) -> io::Result<Self> {
-        let mut file = File::open(path)?;
-        // A drive such as /dev/sr0 has no length in its metadata.
-        let len = file.seek(SeekFrom::End(0))?;
-        Ok(Self { path: Some(path.to_owned()), ..Self::whole(Medium::File(file), len) })
+        Ok(Self { path: Some(path.to_owned()), ..Self::whole(Medium::open(path)?) })
     }
 
     pub fn in_memory(bytes: Vec<u8>) -> Self {
-        let len = bytes.len() as u64;
-        Self::whole(Medium::Memory(bytes), len)
+        Self::whole(Medium::Memory(bytes))
     }
 
-    fn whole(medium: Medium, len: u64) -> Self {
+    fn whole(medium: Medium) -> Self {
+        let len = medium.len();
         Self {
             medium: Arc::new(medium),
             spans: vec![Span { start: 0, len }],
@@ -111,20 +70,28 @@ impl Source {
 
     /// Reads `len` bytes, or as many as there are: a disc's file need not end on a sector.
     pub fn read(&self, offset: u64, len: usize) -> Result<Vec<u8>, Fault> {
+        self.read_by(Medium::read, offset, len)
+    }
+
+    /// The same for a map frame, whose neighbours are likely to be wanted next.
+    pub fn read_ahead(&self, offset: u64, len: usize) -> Result<Vec<u8>, Fault> {
+        self.read_by(Medium::read_ahead, offset, len)
+    }
+
+    fn read_by(
+        &self,
+        read: fn(&Medium, &mut [u8], u64) -> io::Result<()>,
+        offset: u64,
+        len: usize,
+    ) -> Result<Vec<u8>, Fault> {
         let mut bytes = vec![0; self.len().saturating_sub(offset).min(len as u64) as usize];
         let (mut skip, mut rest) = (offset, bytes.as_mut_slice());
         for span in &self.spans {
             let here = span.len.saturating_sub(skip).min(rest.len() as u64) as usize;
             let (buffer, later) = rest.split_at_mut(here);
-            self.medium.read_exact_at(buffer, span.start.saturating_add(skip)).map_err(
-                |error| {
-                    Fault::new(
-                        Rule::Unreadable,
-                        offset,
-                        format!("cannot read {len} bytes: {error}"),
-                    )
-                },
-            )?;
+            read(&self.medium, buffer, span.start.saturating_add(skip)).map_err(|error| {
+                Fault::new(Rule::Unreadable, offset, format!("cannot read {len} bytes: {error}"))
+            })?;
             (skip, rest) = (skip.saturating_sub(span.len), later);
         }
         Ok(bytes)
@@ -134,14 +101,6 @@ impl Source {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_portable_read_agrees_with_the_file() {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/LICENSE");
-        let mut buffer = [0; 7];
-        read_file_by_seeking(&File::open(path).unwrap(), &mut buffer, 4).unwrap();
-        assert_eq!(&buffer, b"License");
-    }
 
     #[test]
     fn a_read_runs_across_spans_and_stops_at_the_end() {

@@ -36,15 +36,15 @@ impl Ground {
 }
 
 /// The format's DSA: a sector, and a logical sector within it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SectorAddress(pub u32);
 
 /// The format's BS: a size in logical sectors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SectorCount(pub u16);
 
 /// An address and a size, as the management table, block tables and parcel lists store them.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Reference {
     pub address: SectorAddress,
     pub size: SectorCount,

@@ -1,0 +1,123 @@
+//! What a disc's bytes are on, read by position. A scratch then gives an error; a memory map would
+//! kill the process.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+/// An optical drive reads about this much in the time of one seek.
+const RUN_LEN: u64 = 512 << 10;
+const MAX_RUNS: usize = 16;
+
+#[derive(Debug)]
+pub enum Medium {
+    File {
+        file: File,
+        len: u64,
+        /// The runs that were read ahead, each with its offset; the last used comes first.
+        runs: Mutex<VecDeque<(u64, Vec<u8>)>>,
+    },
+    Memory(Vec<u8>),
+}
+
+impl Medium {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let mut file = File::open(path)?;
+        // A drive such as /dev/sr0 has no length in its metadata.
+        let len = file.seek(SeekFrom::End(0))?;
+        Ok(Self::File { file, len, runs: Mutex::default() })
+    }
+
+    pub fn len(&self) -> u64 {
+        match self {
+            Self::File { len, .. } => *len,
+            Self::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    pub fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        match self {
+            Self::File { file, .. } => read_file_at(file, buffer, offset),
+            Self::Memory(bytes) => {
+                let rest = usize::try_from(offset).ok().and_then(|start| bytes.get(start..));
+                rest.unwrap_or_default().read_exact(buffer)
+            }
+        }
+    }
+
+    /// Reads a long run around the bytes and keeps it, for a caller that will want what is near.
+    /// A scratch elsewhere in the run costs these bytes nothing.
+    pub fn read_ahead(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        self.read_from_runs(buffer, offset).map_or_else(|| self.read(buffer, offset), Ok)
+    }
+
+    fn read_from_runs(&self, mut buffer: &mut [u8], mut offset: u64) -> Option<()> {
+        let Self::File { len, runs, .. } = self else { return None };
+        // Held while reading too, so that threads do not send the drive back and forth.
+        let mut runs = runs.lock().unwrap_or_else(PoisonError::into_inner);
+        while !buffer.is_empty() {
+            let start = offset - offset % RUN_LEN;
+            let held =
+                runs.iter().position(|run| run.0 == start).and_then(|index| runs.remove(index));
+            let run = held.unwrap_or_else(|| {
+                let oldest = if runs.len() < MAX_RUNS { None } else { runs.pop_back() };
+                let mut bytes = oldest.map_or(Vec::new(), |run| run.1);
+                bytes.resize(len.saturating_sub(start).min(RUN_LEN) as usize, 0);
+                // A run that failed is kept empty, so that it is not tried for every frame.
+                if self.read(&mut bytes, start).is_err() {
+                    bytes.clear();
+                }
+                (start, bytes)
+            });
+            runs.push_front(run);
+            let mut bytes = runs.front()?.1.get((offset - start) as usize..)?;
+            let copied = bytes.read(buffer).ok().filter(|&copied| copied > 0)?;
+            (buffer, offset) = (&mut buffer[copied..], offset + copied as u64);
+        }
+        Some(())
+    }
+}
+
+#[cfg(unix)]
+pub fn read_file_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(not(unix))]
+pub use read_file_by_seeking as read_file_at;
+
+#[cfg(any(not(unix), test))]
+pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    // All threads share the file's position.
+    static POSITION: Mutex<()> = Mutex::new(());
+    let _held = POSITION.lock().unwrap_or_else(PoisonError::into_inner);
+    file.seek(SeekFrom::Start(offset))?;
+    file.read_exact(buffer)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_portable_read_agrees_with_the_file() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/LICENSE");
+        let mut buffer = [0; 7];
+        read_file_by_seeking(&File::open(path).unwrap(), &mut buffer, 4).unwrap();
+        assert_eq!(&buffer, b"License");
+    }
+
+    #[test]
+    fn reading_ahead_gives_the_files_bytes_across_runs_and_stops_at_its_end() {
+        let path = Path::new("tests/data/sample.kwi");
+        let (medium, bytes) = (Medium::open(path).unwrap(), std::fs::read(path).unwrap());
+        for start in [0, RUN_LEN as usize - 50, bytes.len() - 100] {
+            let mut buffer = [0; 100];
+            medium.read_ahead(&mut buffer, start as u64).unwrap();
+            assert_eq!(buffer, bytes[start..start + 100]);
+        }
+        assert!(medium.read_ahead(&mut [0; 100], bytes.len() as u64 - 50).is_err());
+    }
+}
