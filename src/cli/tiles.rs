@@ -78,13 +78,19 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
     let input = args.read.format.open_as_map(&args.disc)?;
     args.select.selection().check(&input)?;
     let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
+    let has_default_zooms = args.zoom.is_none() && args.select.level.is_none();
     let mut plan = Plan::new(&atlas, &input.path, journal, args.zoom, args.select.bbox)?;
     let Some(output) = args.output.filter(|_| !args.dry_run) else {
+        warn(plan.missed_level());
         plan.keep_shard(args.shard);
         return print_counts(&plan).map(|()| true);
     };
     plan.check_not_empty()?;
     plan.keep_shard(args.shard);
+    warn(plan.missed_level());
+    if !has_extension(&output, "mbtiles") && !has_extension(&output, "pmtiles") {
+        warn(plan.too_many_files());
+    }
 
     let protected = Protected::new([&input], args.draw.files());
     [output.clone(), output.with_added_extension("part"), output.join("tiles.json")]
@@ -119,13 +125,19 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
             written as f64 / seconds,
             output.display()
         );
-        console::unless_closed(Out::with(|out| out.line(summary)))?;
+        let mut lines =
+            [summary].into_iter().chain(has_default_zooms.then(|| plan.finer_zooms()).flatten());
+        console::unless_closed(Out::with(|out| lines.try_for_each(|line| out.line(line))))?;
     } else if has_extension(&output, "pmtiles") {
         console::say("interrupted; nothing was written");
     } else {
         console::say(format_args!("interrupted after {tiles}; --resume continues"));
     }
     Ok(is_whole)
+}
+
+fn warn(advice: Option<String>) {
+    advice.into_iter().for_each(|advice| console::say(format_args!("warning: {advice}")));
 }
 
 fn print_counts(plan: &Plan<'_>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! A disc as web tiles: plan them, render them on rayon, and hand them to a sink.
 
+mod advice;
 mod archive;
 mod folder;
 mod mbtiles;

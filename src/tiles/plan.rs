@@ -104,6 +104,12 @@ impl<'a> Plan<'a> {
 
     pub fn check_not_empty(&self) -> Result<()> {
         if self.tiles().next().is_none() {
+            if let Some(advice) = self.missed_level() {
+                bail!(
+                    "{}: no parcel lies within the box at these zooms: {advice}",
+                    self.path.display()
+                );
+            }
             let place = if self.bounds.is_some() { "within the box " } else { "" };
             bail!(
                 "{}: no parcel lies {place}at these zooms; \

@@ -124,3 +124,53 @@ fn an_element_without_a_class_is_reported_and_a_headers_expansion_is_not() {
     sandbox.write("more.bin", [sandbox.read("header-expansion.bin"), vec![1; 8]].concat());
     sandbox.refuses("more.bin -o x.png", "element-bounds");
 }
+
+#[test]
+fn tiles_says_what_the_default_zooms_leave_out_and_when_a_box_misses() {
+    let sandbox = Sandbox::new();
+    let job = "tiles sample.kwi -o out.pmtiles --overwrite";
+    sandbox
+        .ok(&format!("{job} --bbox 24.94,60.16,24.95,60.17"))
+        .prints("before level 0")
+        .prints("--zoom 0-17");
+    assert_eq!(
+        sandbox
+            .ok(&format!("{job} --bbox 24.94,60.16,24.95,60.17 --zoom 0-14"))
+            .out
+            .lines()
+            .count(),
+        1
+    );
+    let swapped = format!("{job} --bbox 60.16,24.94,60.17,24.95");
+    sandbox
+        .run(&swapped)
+        .exits(0)
+        .says("misses level 2")
+        .says("did you mean --bbox 24.94,60.16,24.95,60.17?");
+    sandbox.refuses(&format!("{swapped} --zoom 15"), "did you mean");
+    assert!(
+        !sandbox
+            .run(&format!("{job} --bbox 2,48,3,49"))
+            .exits(0)
+            .says("misses")
+            .err
+            .contains("mean")
+    );
+}
+
+#[test]
+fn a_folder_of_over_a_million_tiles_is_announced_before_it_is_begun() {
+    let sandbox = Sandbox::new();
+    // A file in the folder's place ends the run just after the warning.
+    sandbox.write("out", "");
+    sandbox
+        .refuses("tiles sample.kwi --zoom 21 -o out", "expected a folder")
+        .says(" files, about ")
+        .says(".pmtiles");
+    assert!(
+        !sandbox
+            .refuses("tiles sample.kwi --zoom 19 -o out", "expected a folder")
+            .err
+            .contains("files")
+    );
+}
