@@ -58,6 +58,8 @@ mod text;
 #[cfg(feature = "cli")]
 mod batch;
 #[cfg(feature = "cli")]
+mod census;
+#[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]
 mod export;

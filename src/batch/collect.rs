@@ -49,6 +49,18 @@ impl Selection {
         }))
     }
 
+    /// Like [`subjects`](Self::subjects), after the faults of the index that hide nothing.
+    pub fn subjects_and_notes<'a>(
+        self,
+        input: &'a Input,
+    ) -> impl Iterator<Item = Result<Subject<'a>, Finding>> {
+        let notes = match &input.content {
+            Content::Disc(disc) => disc.notes(&self.levels(disc)),
+            Content::Frame { .. } => Vec::new(),
+        };
+        notes.into_iter().map(Err).chain(self.subjects(input))
+    }
+
     /// Like [`subjects`](Self::subjects), with the damage sent to `journal`.
     pub fn sound_subjects<'a>(
         self,

@@ -181,14 +181,7 @@ impl DrawArgs {
     }
 
     pub fn load_style(&self) -> Result<Style> {
-        if let Some(style) = self.style.to_str().and_then(Style::built_in) {
-            return Ok(style);
-        }
-        if !self.style.exists() {
-            let names = BUILT_IN.map(|style| style.0).join(", ");
-            bail!("{}: no such style file; the built-in styles are {names}", self.style.display());
-        }
-        files::read_style(&self.style).with_context(|| self.style.display().to_string())
+        load_style(&self.style)
     }
 
     /// The style file and the fonts.
@@ -223,6 +216,18 @@ impl DrawArgs {
             ));
         }
     }
+}
+
+/// A built-in style by its name, or a file.
+pub fn load_style(name: &Path) -> Result<Style> {
+    if let Some(style) = name.to_str().and_then(Style::built_in) {
+        return Ok(style);
+    }
+    if !name.exists() {
+        let names = BUILT_IN.map(|style| style.0).join(", ");
+        bail!("{}: no such style file; the built-in styles are {names}", name.display());
+    }
+    files::read_style(name).with_context(|| name.display().to_string())
 }
 
 /// What `batch` renders, and `check` with it.

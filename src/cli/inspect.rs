@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::args::{LayerArgs, ReadArgs};
+use super::args::{LayerArgs, ReadArgs, load_style};
 use super::console::{self, Out};
-use super::{Status, inspect_disc, inspect_parcel};
+use super::{Status, census, inspect_disc, inspect_parcel};
 use crate::batch::Subject;
 use crate::files::Content;
 use crate::journal::Journal;
@@ -14,6 +14,7 @@ use crate::journal::Journal;
 const EXAMPLES: &str = "\
 Examples:
   bgrender inspect ALLDATA.KWI
+  bgrender inspect ALLDATA.KWI --census
   bgrender inspect parcel.bin --layers all --json";
 
 /// Describe a parcel or a disc
@@ -25,6 +26,12 @@ pub struct Args {
     /// Print JSON; for a parcel, with every decoded field under `records`, `roads` and `names`
     #[arg(long)]
     json: bool,
+    /// Count the codes, flags, fields and faults of every layer, without names or positions
+    #[arg(long)]
+    census: bool,
+    /// With --census, the style whose unlisted type codes are counted
+    #[arg(long, value_name = "NAME|FILE", default_value = "day", requires = "census")]
+    style: PathBuf,
     #[command(flatten)]
     layers: LayerArgs,
     #[command(flatten)]
@@ -33,6 +40,11 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let input = args.read.format.open(&args.input)?;
+    if args.census {
+        let style = load_style(&args.style)?;
+        return Out::with(|out| census::print(out, &input, &style, args.json))
+            .map(|()| Status::Fine);
+    }
     let journal = Journal::new(args.read.lenient);
     let printed = match &input.content {
         Content::Disc(disc) => Some(Out::with(|out| {

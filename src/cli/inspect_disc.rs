@@ -13,7 +13,7 @@ use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, DiscParcel, Level, Piece};
 use crate::render::zooms_of;
 
-struct Census<'d> {
+struct Survey<'d> {
     level: &'d Level,
     zooms: Vec<u8>,
     parcels: u64,
@@ -23,9 +23,9 @@ struct Census<'d> {
     largest: Option<DiscParcel>,
 }
 
-impl<'d> Census<'d> {
+impl<'d> Survey<'d> {
     fn of(disc: &'d Disc, level: &'d Level, path: &Path, journal: &Journal) -> Self {
-        let mut census = Self {
+        let mut survey = Self {
             level,
             zooms: zooms_of(disc, level),
             parcels: 0,
@@ -39,16 +39,16 @@ impl<'d> Census<'d> {
                 continue;
             };
             let bounds = level.grid.bounds(&parcel.cells);
-            census.parcels += 1;
-            census.integrated += u64::from(parcel.cells.size().count() > 1);
-            census.divided += u64::from(parcel.is_divided());
-            census.bounds = Some(census.bounds.map_or(bounds, |all| all.union(bounds)));
+            survey.parcels += 1;
+            survey.integrated += u64::from(parcel.cells.size().count() > 1);
+            survey.divided += u64::from(parcel.is_divided());
+            survey.bounds = Some(survey.bounds.map_or(bounds, |all| all.union(bounds)));
             let len = |parcel: &DiscParcel| parcel.pieces(level).map(|piece| piece.len()).max();
-            if census.largest.as_ref().and_then(len) < len(&parcel) {
-                census.largest = Some(parcel);
+            if survey.largest.as_ref().and_then(len) < len(&parcel) {
+                survey.largest = Some(parcel);
             }
         }
-        census
+        survey
     }
 
     fn to_json(&self) -> Value {
@@ -93,9 +93,9 @@ impl<'d> Census<'d> {
 }
 
 /// The layers in the largest frame of each level, where a town is likeliest.
-fn sampled_layers(levels: &[Census<'_>]) -> Layers {
-    let stored = levels.iter().filter_map(|census| {
-        let piece = census.largest.as_ref()?.pieces(census.level).max_by_key(Piece::len)?;
+fn sampled_layers(levels: &[Survey<'_>]) -> Layers {
+    let stored = levels.iter().filter_map(|survey| {
+        let piece = survey.largest.as_ref()?.pieces(survey.level).max_by_key(Piece::len)?;
         Some(piece.parse(&piece.read(), Layers::NONE, false).stored_layers())
     });
     stored.fold(Layers::NONE, |all, layers| all | layers)
@@ -115,7 +115,7 @@ pub fn print(
 ) -> Result<()> {
     let volume = disc.volume();
     let levels: Vec<_> =
-        disc.levels().iter().map(|level| Census::of(disc, level, path, journal)).collect();
+        disc.levels().iter().map(|level| Survey::of(disc, level, path, journal)).collect();
     let (under, outside) = (volume.under_parcels.name(), volume.outside_parcels.name());
     let stored = sampled_layers(&levels);
     if as_json {
@@ -129,7 +129,7 @@ pub fn print(
             "coverage": disc.coverage().wrapped(),
             "ground": { "parcels": under, "elsewhere": outside },
             "layers": stored.names(),
-            "levels": levels.iter().map(Census::to_json).collect::<Value>(),
+            "levels": levels.iter().map(Survey::to_json).collect::<Value>(),
         }));
     }
     let facts = [
@@ -148,5 +148,5 @@ pub fn print(
     let heading = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"]
         .map(String::from)
         .to_vec();
-    out.table(&[heading].into_iter().chain(levels.iter().map(Census::to_row)).collect::<Vec<_>>())
+    out.table(&[heading].into_iter().chain(levels.iter().map(Survey::to_row)).collect::<Vec<_>>())
 }

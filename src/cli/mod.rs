@@ -2,6 +2,7 @@
 
 mod args;
 mod batch;
+mod census;
 mod check;
 mod compare;
 mod console;

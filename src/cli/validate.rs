@@ -10,7 +10,6 @@ use super::Status;
 use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
 use crate::batch::{Collection, Selection, Subject};
-use crate::files::Content;
 use crate::journal::Journal;
 use crate::kiwi::disc::Finding;
 use crate::kiwi::{Layers, Rule};
@@ -94,15 +93,7 @@ fn survey(
     mut print: impl FnMut(&Path, &Finding) -> Result<()>,
 ) -> Result<()> {
     let jobs = collection.inputs().flat_map(|input| {
-        let notes = match &input.content {
-            Content::Disc(disc) => disc.notes(&selection.levels(disc)),
-            Content::Frame { .. } => Vec::new(),
-        };
-        notes
-            .into_iter()
-            .map(Err)
-            .chain(selection.subjects(input))
-            .map(|job| (input.path.as_path(), job))
+        selection.subjects_and_notes(input).map(|job| (input.path.as_path(), job))
     });
     let examine = |job: Result<Subject<'_>, Finding>| match job {
         Err(finding) => (0, vec![finding]),

@@ -97,6 +97,11 @@ impl Style {
         (look.fill.is_some() || look.has_pen()).then_some((number, look))
     }
 
+    /// Whether a rule for its shape names its type code.
+    pub(crate) fn lists(&self, record: &Record<'_>) -> bool {
+        self.background.iter().any(|rule| rule.lists(record))
+    }
+
     /// The number of the first rule that matches one link of `road`.
     pub(crate) fn road_rule(
         &self,

@@ -61,7 +61,8 @@ impl List {
 pub struct Road<'a> {
     offset: u64,
     list: List,
-    deleted: bool,
+    /// Its first word.
+    flags: u16,
     attributes: u16,
     link_id: Option<u32>,
     shape: &'a [u8],
@@ -120,7 +121,7 @@ impl<'a> Road<'a> {
         Ok(Self {
             offset,
             list,
-            deleted: bit(first, 15),
+            flags: first,
             attributes,
             link_id: link_ids.map(|[a, b, c, d, ..]| u32::from_be_bytes([a & 0x3f, b, c, d])),
             shape,
@@ -146,7 +147,7 @@ impl<'a> Road<'a> {
 
     /// Whether the delete flag is set.
     pub fn is_deleted(&self) -> bool {
-        self.deleted
+        bit(self.flags, 15)
     }
 
     /// Whether it is a toll road.
@@ -184,6 +185,18 @@ impl<'a> Road<'a> {
     /// The byte offset of its district's name in the parcel's name frame.
     pub fn area_offset(&self) -> Option<u32> {
         self.area_offset.map(|words| 2 * words.0)
+    }
+
+    /// What is stepped over, each with whether it is there.
+    pub(crate) fn undecoded_fields(&self) -> [(&'static str, bool); 6] {
+        [
+            ("road temporal", bit(self.flags, 14)),
+            ("road extended", bits(self.flags, 13, 12) != 0),
+            ("road route number", bit(self.attributes, 9)),
+            ("road guidance", bit(self.attributes, 1)),
+            ("road altitudes", bit(self.attributes, 0)),
+            ("road with omitted fields", bits(self.list.word, 3, 0) != 0),
+        ]
     }
 
     pub(crate) fn scales(&self) -> ScaleFlags {

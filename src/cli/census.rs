@@ -1,0 +1,98 @@
+//! `bgrender inspect --census`
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use serde_json::{Map, Value, json};
+
+use super::console::{self, Out};
+use crate::batch::{Selection, Subject};
+use crate::census::Census;
+use crate::files::{Content, Input};
+use crate::kiwi::Layers;
+use crate::kiwi::disc::{Finding, LevelNumber};
+use crate::style::Style;
+use crate::workers;
+
+const PARCELS_PER_CHUNK: usize = 32;
+
+/// `None` is for a loose parcel, and for the disc's headers.
+type ByLevel = BTreeMap<Option<LevelNumber>, Census>;
+
+pub fn print(out: &mut Out, input: &Input, style: &Style, as_json: bool) -> Result<()> {
+    let levels = take(input, style)?;
+    let facts = match &input.content {
+        Content::Disc(disc) => vec![
+            ("format", json!(disc.volume().format)),
+            ("encoding", json!(disc.encoding().to_string())),
+            ("datum", json!(disc.datum())),
+        ],
+        Content::Frame { .. } => Vec::new(),
+    };
+    if as_json {
+        let mut json: Map<String, Value> =
+            facts.into_iter().map(|(key, value)| (key.into(), value)).collect();
+        json.insert(
+            "levels".into(),
+            levels.iter().rev().map(|(level, census)| to_json(*level, census)).collect(),
+        );
+        return out.json_line(&json);
+    }
+    let fact = |(key, value): &(&str, Value)| {
+        vec![(*key).into(), value.as_str().unwrap_or("not stated").into()]
+    };
+    out.table(&facts.iter().map(fact).collect::<Vec<_>>())?;
+    for (level, census) in levels.iter().rev() {
+        out.line("")?;
+        level.iter().try_for_each(|level| out.line(format_args!("level {level}")))?;
+        let mut last = None;
+        let rows = census.0.iter().map(|((heading, key), count)| {
+            let heading = if last.replace(heading) == Some(heading) { "" } else { heading.name() };
+            vec![heading.replace('_', " "), key.to_string(), format!("{count:>9}")]
+        });
+        out.table(&rows.collect::<Vec<_>>())?;
+    }
+    Ok(())
+}
+
+fn take(input: &Input, style: &Style) -> Result<ByLevel> {
+    let selection = Selection::default();
+    let count = |(): &mut (), job: Result<Subject<'_>, Finding>| {
+        let mut census = Census::default();
+        let place = match job {
+            Err(finding) => {
+                census.add_fault(finding.fault.rule);
+                finding.place.map(|(place, _)| place)
+            }
+            Ok(subject) => {
+                let mut pieces = subject.pieces();
+                subject.with_frames(Layers::ALL, true, |frames| {
+                    frames.iter().for_each(|frame| census.add_frame(frame, pieces.next(), style))
+                })?;
+                subject.place()
+            }
+        };
+        Ok((place.map(|place| place.level), census))
+    };
+    let progress = console::progress("parcels", || selection.subjects(input).count() as u64);
+    let mut levels = ByLevel::new();
+    workers::in_order(
+        selection.subjects_and_notes(input),
+        PARCELS_PER_CHUNK,
+        || (),
+        count,
+        |counted: Result<_>| {
+            progress.inc(1);
+            counted.map(|(level, census)| levels.entry(level).or_default().merge(census))
+        },
+    )?;
+    Ok(levels)
+}
+
+fn to_json(level: Option<LevelNumber>, census: &Census) -> Value {
+    let mut json = json!({ "level": level.map(|level| level.0) });
+    for ((heading, key), count) in &census.0 {
+        json[heading.name()][key.to_string()] = json!(count);
+    }
+    json
+}
