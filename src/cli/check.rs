@@ -1,7 +1,8 @@
 //! `bgrender check`
 
-use std::fs;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context, Result};
 use serde_json::json;
@@ -13,10 +14,11 @@ use crate::batch::{Rendered, is_picture_name};
 use crate::export::Located;
 use crate::files::{self, Protected};
 use crate::picture::Picture;
-use crate::regression::set::PictureSet;
-use crate::regression::verdict::{Entry, Judge, Note, Outcome, Side, Verdict};
+use crate::regression::judge::{Entry, Judge, Note, Outcome};
+use crate::regression::side::Side;
 use crate::regression::{Difference, PixelChanges, Tolerance};
 use crate::render::{Hit, ParcelView, Settings, Window, hits_in_parcel};
+use crate::tiles::FolderReader;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,14 +50,14 @@ pub fn run(args: &Args) -> Result<Status> {
     let (batch, journal, protected) = args.batch.prepare()?;
     files::check_folder(&args.golden)?;
     let judge = args.compare.judge(&[&args.golden], &protected)?;
-    let goldens = PictureSet::Folder(args.golden.clone());
-    let mut orphans = if args.golden.exists() { goldens.names()? } else { Default::default() };
+    let goldens = FolderReader(args.golden.clone());
+    let stored = args.golden.exists().then(|| goldens.names()).into_iter().flatten();
+    let mut orphans: BTreeSet<PathBuf> = stored.collect::<Result<_>>()?;
+    orphans.retain(|name| files::has_extension(name, "png"));
 
     let check = |rendered: Rendered<'_>| {
-        let (expected, actual) = (
-            Side::decode(goldens.read(&rendered.name)),
-            Side::Present(rendered.drawn.to_picture()),
-        );
+        let (expected, actual) =
+            (golden(&goldens, &rendered.name), Side::Present(rendered.drawn.to_picture()));
         let mut entry = judge.judge(&rendered.name, &expected, &actual)?;
         if args.update && entry.is_failure() {
             let path = args.golden.join(&rendered.name);
@@ -68,32 +70,32 @@ pub fn run(args: &Args) -> Result<Status> {
             entry.notes =
                 records_under(changes, pair, judge.tolerance, rendered.view, &batch.settings)?;
         }
-        Ok(entry)
+        Ok((rendered.name, entry))
     };
     let progress = console::progress("parcels", || {
         batch.collection.jobs(batch.selection, &journal).count() as u64
     });
-    let mut entries: Vec<Entry> = Vec::new();
+    let mut verdict = args.compare.verdict();
     let result = batch.run(&journal, check, |checked| {
-        entries.extend(checked);
         progress.inc(1);
-        Ok(())
+        checked.into_iter().try_for_each(|(name, entry)| {
+            orphans.remove(&name);
+            verdict.add(entry.status(), 1, [entry.to_row(&name)].into_iter())
+        })
     });
     drop(progress);
-    let errors = journal.errors();
+    verdict.errors = journal.errors();
     console::conclude(&journal);
     result?;
 
     // After an error, or with no input at all, a golden that was not met may well have an input.
-    if errors.is_empty() && !entries.is_empty() {
-        for entry in &entries {
-            orphans.remove(&entry.name);
-        }
+    if verdict.errors.is_empty() && verdict.total() > 0 {
         for name in &orphans {
-            entries.push(orphan(args, name, &goldens, &judge, &protected)?);
+            let entry = orphan(args, name, &goldens, &judge, &protected)?;
+            verdict.add(entry.status(), 1, [entry.to_row(name)].into_iter())?;
         }
     }
-    if args.update && entries.iter().any(Entry::is_failure) {
+    if args.update && verdict.failures() > 0 {
         console::say(match args.prune {
             true => {
                 "note: --prune removes only PNG files named as goldens are; \
@@ -102,17 +104,23 @@ pub fn run(args: &Args) -> Result<Status> {
             false => "note: add --prune to remove the goldens that no input produces",
         });
     }
-    args.compare.deliver(&judge, Verdict::new(entries, errors))
+    args.compare.deliver(&judge, verdict)
+}
+
+fn golden(goldens: &FolderReader, name: &Path) -> Side {
+    let is_absent = |error: io::Error| error.kind() == io::ErrorKind::NotFound;
+    let is_there = !fs::symlink_metadata(goldens.0.join(name)).is_err_and(is_absent);
+    Side::decode(is_there.then(|| Ok(goldens.read(name)?)))
 }
 
 fn orphan(
     args: &Args,
     name: &Path,
-    goldens: &PictureSet,
+    goldens: &FolderReader,
     judge: &Judge,
     protected: &Protected,
 ) -> Result<Entry> {
-    let (expected, path) = (Side::decode(goldens.read(name)), args.golden.join(name));
+    let (expected, path) = (golden(goldens, name), args.golden.join(name));
     let mut entry = judge.judge(name, &expected, &Side::Absent)?;
     let is_golden = is_picture_name(name)
         && expected.picture().is_some()

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use serde_json::{Value, json};
 
 use super::Status;
 use super::console::{self, Out};
 use crate::files::{self, Protected};
+use crate::regression::judge::Judge;
 use crate::regression::report::Report;
-use crate::regression::verdict::{Judge, Outcome, Verdict};
+use crate::regression::verdict::{self, Verdict};
 use crate::regression::{Tolerance, junit};
 
 const MAX_NOTES_SHOWN: usize = 8;
@@ -63,31 +65,37 @@ impl CompareArgs {
         })
     }
 
+    pub fn verdict(&self) -> Verdict {
+        Verdict::new(self.json || self.junit.is_some() || self.report.is_some())
+    }
+
     pub fn deliver(&self, judge: &Judge, mut verdict: Verdict) -> Result<Status> {
-        if verdict.entries.is_empty() && verdict.errors.is_empty() {
+        if verdict.total() == 0 && verdict.errors.is_empty() {
             verdict.errors.push("there is nothing to compare".into());
             console::say("error: there is nothing to compare");
         }
         if let Some(report) = &judge.report {
-            report.write_page(&verdict)?;
+            report.write_page(&mut verdict)?;
         }
         if let Some(path) = &self.junit {
             path.parent()
                 .filter(|_| !files::is_standard(path))
                 .map(files::create_folder)
                 .transpose()?;
-            console::unless_closed(console::write_output(path, &junit::to_xml(&verdict)?))?;
+            console::unless_closed(console::stream_output(path, |out| {
+                junit::write(&mut verdict, out)
+            }))?;
         }
         if !self.junit.as_deref().is_some_and(files::is_standard) {
             console::unless_closed(Out::with(|out| {
                 if self.json {
-                    out.json_line(&verdict.to_json())
+                    print_json(out, &mut verdict)
                 } else {
-                    print(out, judge, &verdict)
+                    print(out, judge, &mut verdict)
                 }
             }))?;
         }
-        Ok(if !verdict.errors.is_empty() || verdict.count("unreadable") > 0 {
+        Ok(if !verdict.errors.is_empty() || verdict.count(verdict::Status::Unreadable) > 0 {
             Status::Error
         } else if verdict.failures() > 0 {
             Status::Findings
@@ -97,22 +105,32 @@ impl CompareArgs {
     }
 }
 
-fn print(out: &mut Out, judge: &Judge, verdict: &Verdict) -> Result<()> {
-    for entry in verdict.entries.iter().filter(|entry| !matches!(entry.outcome, Outcome::Same)) {
-        let detail = match entry.outcome {
-            Outcome::Missing if entry.is_resolved => "new".into(),
-            _ => entry.message(),
-        };
-        out.line(format_args!("{:10} {}: {detail}", entry.status(), entry.label()))?;
-        for note in entry.notes.iter().take(MAX_NOTES_SHOWN) {
-            out.line(format_args!("{:12} {}", "", note.text))?;
+fn print_json(out: &mut Out, verdict: &mut Verdict) -> Result<()> {
+    let passed = verdict.failures() == 0 && verdict.errors.is_empty();
+    let summary: Value = verdict.counts().map(|(status, count)| (status, json!(count))).collect();
+    out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
+    out.json(&verdict.errors)?;
+    out.bytes(br#","pictures":["#)?;
+    for (index, row) in verdict.rows()?.enumerate() {
+        out.bytes(if index > 0 { b"," } else { b"" })?;
+        out.json(&row?.to_json())?;
+    }
+    out.bytes(b"]}\n")
+}
+
+fn print(out: &mut Out, judge: &Judge, verdict: &mut Verdict) -> Result<()> {
+    for row in verdict.rows()? {
+        let row = row?;
+        if row.status == verdict::Status::Same {
+            break;
         }
-        if entry.notes.len() > MAX_NOTES_SHOWN {
-            out.line(format_args!(
-                "{:12} and {} more in --json and --report",
-                "",
-                entry.notes.len() - MAX_NOTES_SHOWN
-            ))?;
+        let detail = if row.is_new && !row.status.is_failure() { "new" } else { &row.message };
+        out.line(format_args!("{:10} {}: {detail}", row.status.name(), row.name))?;
+        for note in row.notes.iter().take(MAX_NOTES_SHOWN) {
+            out.line(format_args!("{:12} {note}", ""))?;
+        }
+        if let Some(more @ 1..) = row.notes.len().checked_sub(MAX_NOTES_SHOWN) {
+            out.line(format_args!("{:12} and {more} more in --json and --report", ""))?;
         }
     }
     out.line(verdict.summary())?;

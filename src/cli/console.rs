@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;
-use crate::files;
+use crate::files::{self, StagedFile};
 use crate::journal::Journal;
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
@@ -119,13 +119,16 @@ impl Out {
     }
 }
 
-/// Writes a file, or standard output for `-`.
-pub fn write_output(path: &Path, bytes: &[u8]) -> Result<()> {
+/// Has `write` fill a file, or standard output for `-`.
+pub fn stream_output(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     if files::is_standard(path) {
-        Out::with(|out| out.bytes(bytes))
-    } else {
-        files::write_file(path, bytes)
+        return Out::with(|out| write(&mut out.0).context(CANNOT_PRINT));
     }
+    let staged = StagedFile::create(path)?;
+    let mut file = BufWriter::new(staged.file());
+    write(&mut file).and_then(|()| Ok(file.flush()?)).with_context(|| files::cannot_write(path))?;
+    drop(file);
+    staged.commit()
 }
 
 pub fn refuse_terminal(path: &Path) -> Result<()> {
@@ -145,6 +148,12 @@ pub fn progress(things: &str, count: impl FnOnce() -> u64) -> ProgressBar {
     let style =
         ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(count()).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// The same for work whose amount is not known.
+pub fn counter(things: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!("{{human_pos}} {things}, {{per_sec:0}}"));
+    progress(things, || 0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
 }
 
 /// `1 tile`, `2 tiles`.

@@ -93,7 +93,7 @@ pub fn run(args: Args) -> Result<Status> {
     let status = console::conclude(&journal);
     if let Some(file) = file.transpose()? {
         Protected::new([&input], args.draw.files()).check(output)?;
-        console::write_output(output, &file)?;
+        console::stream_output(output, |out| Ok(out.write_all(&file)?))?;
     }
     Ok(status)
 }

@@ -115,6 +115,14 @@ fn make(args: Args, journal: &Journal) -> Result<bool> {
     let Totals { written, kept, bytes } = totals?;
     finished?;
 
+    if is_whole && written == 0 && has_extension(&output, "pmtiles") {
+        let old = if output.exists() { ", and the old one is kept" } else { "" };
+        console::say(format_args!(
+            "warning: there is no tile, and a PMTiles archive cannot be empty; {} is not written{old}",
+            output.display()
+        ));
+        return Ok(true);
+    }
     let tiles = counted(written, "tile");
     if is_whole {
         let seconds = started.elapsed().as_secs_f64();

@@ -113,15 +113,18 @@ impl Input {
     }
 }
 
-pub fn read_style(path: &Path) -> Result<Style> {
+pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(style::MAX_FILE_LEN as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(Style::from_bytes(&bytes)?)
+    file.take(len).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub fn read_style(path: &Path) -> Result<Style> {
+    Ok(Style::from_bytes(&read_up_to(File::open(path)?, style::MAX_FILE_LEN as u64 + 1)?)?)
 }
 
 pub fn read_font(path: &Path) -> Result<Font> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_FONT_LEN + 1).read_to_end(&mut bytes)?;
+    let bytes = read_up_to(File::open(path)?, MAX_FONT_LEN + 1)?;
     if bytes.len() as u64 > MAX_FONT_LEN {
         bail!("expected a font within the limit of {} MiB", MAX_FONT_LEN >> 20);
     }
@@ -142,12 +145,12 @@ fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Resu
         (Box::new(file), is_seekable)
     };
     // Returns whether that was all.
-    let mut read_up_to = |len: usize, bytes: &mut Vec<u8>| -> io::Result<bool> {
+    let mut fill_up_to = |len: usize, bytes: &mut Vec<u8>| -> io::Result<bool> {
         stream.by_ref().take((len + 1).saturating_sub(bytes.len()) as u64).read_to_end(bytes)?;
         Ok(bytes.len() <= len)
     };
     let mut bytes = Vec::new();
-    read_up_to(sniff::HEAD_LEN, &mut bytes)?;
+    fill_up_to(sniff::HEAD_LEN, &mut bytes)?;
 
     let is_named_as_disc = is_seekable
         && path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("ALLDATA.KWI"))
@@ -158,7 +161,7 @@ fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Resu
         if is_seekable {
             return open_disc();
         }
-        if !read_up_to(MAX_PIPED_DISC_LEN, &mut bytes)? {
+        if !fill_up_to(MAX_PIPED_DISC_LEN, &mut bytes)? {
             bail!(
                 "a disc in a pipe may have up to {} MiB; give its path instead",
                 MAX_PIPED_DISC_LEN >> 20
@@ -169,7 +172,7 @@ fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Resu
     if let Some(fault) = sniff::foreign(&bytes).filter(|_| format == Format::Auto) {
         return Err(fault.into());
     }
-    if !read_up_to(sniff::MAX_FRAME_LEN, &mut bytes)? {
+    if !fill_up_to(sniff::MAX_FRAME_LEN, &mut bytes)? {
         let message = format!(
             "expected a disc, or a parcel within the limit of {} MiB; this is neither",
             sniff::MAX_FRAME_LEN >> 20

@@ -6,11 +6,11 @@ mod walk;
 
 use std::path::Path;
 
-pub use self::input::{Content, Format, Input, Reading, read_font, read_style};
+pub use self::input::{Content, Format, Input, Reading, read_font, read_style, read_up_to};
 pub use self::output::{
     Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,
 };
-pub use self::walk::{files_under, has_extension, is_within};
+pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 
 /// `-` stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {

@@ -121,6 +121,11 @@ impl StagedFile {
         }
     }
 
+    /// Where there is room for more temporary files.
+    pub fn folder(&self) -> &Path {
+        self.target.parent().unwrap_or(&self.target)
+    }
+
     pub fn commit(self) -> Result<()> {
         let Staging::Temporary(file) = self.file else { return Ok(()) };
         // Some file systems report a full disk only now.

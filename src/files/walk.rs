@@ -9,6 +9,11 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
+/// With forward slashes on every system.
+pub fn with_slashes(path: &Path) -> String {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 /// Whether `path` is `folder` or lies below it, once links are followed. Neither has to exist.
 pub fn is_within(path: &Path, folder: &Path) -> bool {
     let resolved = |path: &Path| {

@@ -20,21 +20,21 @@ impl Picture {
     /// # Errors
     /// If the file is damaged, or has more than 2<sup>26</sup> pixels.
     pub fn from_png(bytes: &[u8]) -> Result<Self, DecodeError> {
-        use image::ImageDecoder;
-
-        let explain = |error: image::ImageError| DecodeError(error.to_string());
         let mut limits = image::Limits::default();
         limits.max_alloc = Some(MAX_DECODED_BYTES);
-        let decoder = image::codecs::png::PngDecoder::with_limits(Cursor::new(bytes), limits)
-            .map_err(explain)?;
+        let decoder = image::codecs::png::PngDecoder::with_limits(Cursor::new(bytes), limits);
+        decoder.map_err(|error| error.to_string()).and_then(Self::from_decoder).map_err(DecodeError)
+    }
+
+    pub(crate) fn from_decoder(decoder: impl image::ImageDecoder) -> Result<Self, String> {
         let (width, height) = decoder.dimensions();
-        let refusal =
-            || DecodeError(format!("{width} x {height} is past the limit of {MAX_PIXELS} pixels"));
+        let refusal = || format!("{width} x {height} is past the limit of {MAX_PIXELS} pixels");
         if u64::from(width) * u64::from(height) > MAX_PIXELS {
             return Err(refusal());
         }
-        let rgba = image::DynamicImage::from_decoder(decoder).map_err(explain)?.into_rgba8();
-        Self::from_rgba(width, height, &rgba).ok_or_else(refusal)
+        let decoded =
+            image::DynamicImage::from_decoder(decoder).map_err(|error| error.to_string())?;
+        Self::from_rgba(width, height, &decoded.into_rgba8()).ok_or_else(refusal)
     }
 }
 
@@ -62,10 +62,11 @@ impl Tolerance {
         Self { pixels, ..self }
     }
 
-    /// The largest difference of a channel, if it counts as a change.
+    /// The largest difference of a channel, if it counts as a change. The colour of a pixel that
+    /// is fully transparent in both never does.
     pub(crate) fn change(self, expected: Rgba, actual: Rgba) -> Option<u8> {
         let gaps = expected.into_iter().zip(actual).map(|(a, b)| a.abs_diff(b));
-        gaps.max().filter(|&gap| gap > self.channel)
+        gaps.max().filter(|&gap| gap > self.channel && (expected[3], actual[3]) != (0, 0))
     }
 }
 

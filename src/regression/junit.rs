@@ -1,54 +1,54 @@
 //! A verdict as JUnit XML, which most CI systems display.
 
-use std::io;
+use std::io::{self, Write};
 
+use anyhow::Result;
 use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesText, Event};
+use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
 use super::verdict::Verdict;
 
-pub fn to_xml(verdict: &Verdict) -> io::Result<Vec<u8>> {
-    let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
+pub fn write(verdict: &mut Verdict, out: impl Write) -> Result<()> {
+    let mut writer = Writer::new_with_indent(out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let tests = verdict.entries.len() + verdict.errors.len();
+    let errors = verdict.errors.len() as u64;
     let counts =
-        [("tests", tests), ("failures", verdict.failures()), ("errors", verdict.errors.len())];
+        [("tests", verdict.total() + errors), ("failures", verdict.failures()), ("errors", errors)];
     let counts = counts.map(|(name, count)| (name, count.to_string()));
     let attributes =
         || counts.iter().map(|(name, count)| (*name, count.as_str())).chain([("name", "bgrender")]);
-    writer.create_element("testsuites").with_attributes(attributes()).write_inner_content(
-        |writer| {
-            let suite = writer.create_element("testsuite").with_attributes(attributes());
-            suite.write_inner_content(|writer| cases(writer, verdict)).map(drop)
-        },
-    )?;
-    Ok(writer.into_inner())
-}
-
-fn cases(writer: &mut Writer<Vec<u8>>, verdict: &Verdict) -> io::Result<()> {
-    for error in &verdict.errors {
-        case(writer, "run", Some(["error", "error", error, error]))?;
-    }
-    for entry in &verdict.entries {
-        let message = entry.message();
-        let details =
-            entry.notes.iter().fold(message.clone(), |text, note| text + "\n" + &note.text);
+    let suites =
+        ["testsuites", "testsuite"].map(|name| BytesStart::new(name).with_attributes(attributes()));
+    suites.iter().try_for_each(|suite| writer.write_event(Event::Start(suite.borrow())))?;
+    // CI servers show one case of each name.
+    for (error, number) in verdict.errors.iter().zip(1..) {
         case(
-            writer,
-            &entry.label(),
-            entry.is_failure().then_some(["failure", entry.status(), &message, &details]),
+            &mut writer,
+            &format!("error {number}: {error:.100}"),
+            Some(["error", "error", error, error]),
         )?;
     }
-    Ok(())
+    for row in verdict.rows()? {
+        let row = row?;
+        let details = row.notes.iter().fold(row.message.clone(), |text, note| text + "\n" + note);
+        let failure = ["failure", row.status.name(), &row.message, &details];
+        case(&mut writer, &row.name, row.status.is_failure().then_some(failure))?;
+    }
+    suites.iter().rev().try_for_each(|suite| writer.write_event(Event::End(suite.to_end())))?;
+    Ok(writer.get_mut().write_all(b"\n")?)
 }
 
 /// `problem` is the element's name, its type, its message and its text.
-fn case(writer: &mut Writer<Vec<u8>>, name: &str, problem: Option<[&str; 4]>) -> io::Result<()> {
+fn case<W: Write>(
+    writer: &mut Writer<W>,
+    name: &str,
+    problem: Option<[&str; 4]>,
+) -> io::Result<()> {
     let case = writer
         .create_element("testcase")
         .with_attributes([("classname", "bgrender"), ("name", &allowed(name))]);
     let Some([element, kind, message, text]) = problem else { return case.write_empty().map(drop) };
-    let content = |writer: &mut Writer<Vec<u8>>| {
+    let content = |writer: &mut Writer<W>| {
         let element = writer
             .create_element(element)
             .with_attributes([("type", kind), ("message", &allowed(message))]);

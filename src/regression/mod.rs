@@ -2,11 +2,15 @@
 
 mod compare;
 #[cfg(feature = "cli")]
+pub mod judge;
+#[cfg(feature = "cli")]
 pub mod junit;
+#[cfg(feature = "cli")]
+pub mod pairs;
 #[cfg(feature = "cli")]
 pub mod report;
 #[cfg(feature = "cli")]
-pub mod set;
+pub mod side;
 #[cfg(feature = "cli")]
 pub mod verdict;
 

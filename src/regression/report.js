@@ -196,6 +196,9 @@ window.onkeydown = (event) => {
   }
 };
 
+// The plain list stays where a server's policy keeps this script from running.
+byId("plain").remove();
+for (const part of document.querySelectorAll("nav, main")) part.removeAttribute("hidden");
 byId("summary").textContent = data.summary;
 fillList("errors", data.errors);
 select(0);

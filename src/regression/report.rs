@@ -4,26 +4,21 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use serde::Serialize;
+use quick_xml::escape::escape;
 use serde_json::{Value, json};
 
 use super::Tolerance;
-use super::verdict::{Entry, Verdict};
+use super::verdict::{Row, Shown, Verdict};
 use crate::files;
 use crate::picture::{Picture, Rgba};
 
 const PICTURES: &str = "pictures";
 const ROLES: [&str; 3] = ["expected", "actual", "difference"];
+/// The page has so many rows at most, and its plain list, for readers without scripts, so many.
+const MAX_ROWS: usize = 50_000;
+const MAX_PLAIN_ROWS: usize = 500;
+const MAX_PLAIN_NOTES: usize = 8;
 const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
-
-/// The report's pictures of one entry, as addresses relative to its page.
-#[derive(Debug, Serialize)]
-pub struct Shown {
-    /// Expected, actual and difference.
-    files: [Option<String>; 3],
-    /// Enough for the larger of the two.
-    size: (u32, u32),
-}
 
 pub struct Report {
     folder: PathBuf,
@@ -62,7 +57,7 @@ impl Report {
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));
-        let mut shown = Shown { files: Default::default(), size: (0, 0) };
+        let mut shown = Shown::default();
         for ((picture, role), file) in
             [expected, actual, difference.as_ref()].into_iter().zip(ROLES).zip(&mut shown.files)
         {
@@ -74,27 +69,76 @@ impl Report {
         Ok(shown)
     }
 
-    pub fn write_page(&self, verdict: &Verdict) -> Result<()> {
-        let entry = |entry: &Entry| {
-            let mut json = entry.to_json();
-            if !entry.notes.is_empty() {
-                json["records"] = entry.notes.iter().map(|note| note.text.as_str()).collect();
+    pub fn write_page(&self, verdict: &mut Verdict) -> Result<()> {
+        let mut summary = verdict.summary();
+        if verdict.total() > MAX_ROWS as u64 {
+            summary += &format!("; the first {MAX_ROWS} are listed");
+        }
+        let mut plain = format!("<p>{}</p>\n", escape(&summary));
+        plain.extend(
+            verdict.errors.iter().map(|error| format!("<p>error: {}</p>\n", escape(error))),
+        );
+        let (errors, failures, mut entries) =
+            (json!(verdict.errors), verdict.failures(), Vec::new());
+        for row in verdict.rows()?.take(MAX_ROWS) {
+            let row = row?;
+            if row.status.is_failure() && entries.len() < MAX_PLAIN_ROWS {
+                plain += &plain_entry(&row);
             }
-            if let Some(shown) = &entry.shown {
-                json["shown"] = json!(shown);
-            }
-            json
-        };
-        let entries: Value = verdict.entries.iter().map(entry).collect();
-        let data =
-            json!({ "summary": verdict.summary(), "errors": verdict.errors, "entries": entries });
-        // The data goes in last, so that nothing in it is taken for a placeholder.
+            entries.push(scripted_entry(&row).to_string());
+        }
+        if let Some(more @ 1..) = failures.checked_sub(MAX_PLAIN_ROWS as u64) {
+            plain += &format!(
+                "<p>And {more} more, which this page shows where scripts are allowed.</p>"
+            );
+        }
+        let data = format!(
+            r#"{{"summary":{},"errors":{errors},"entries":[{}]}}"#,
+            Value::from(summary),
+            entries.join(",")
+        );
+        // The data cannot hold the list's placeholder, since it escapes `<`.
         let page = include_str!("report.html")
             .replace("/* report.css */", include_str!("report.css"))
             .replace("/* report.js */", include_str!("report.js"))
-            .replace("\"report.json\"", &data.to_string().replace('<', "\\u003c"));
+            .replace("\"report.json\"", &data.replace('<', "\\u003c"))
+            .replace("<!-- plain list -->", &plain);
         files::write_file(&self.page(), page.as_bytes())
     }
+}
+
+fn scripted_entry(row: &Row) -> Value {
+    let mut json = row.to_json();
+    if !row.notes.is_empty() {
+        json["records"] = json!(row.notes);
+    }
+    if let Some(shown) = &row.shown {
+        json["shown"] = json!(shown);
+    }
+    json
+}
+
+fn plain_entry(row: &Row) -> String {
+    let files = row.shown.iter().flat_map(|shown| shown.files.iter().zip(ROLES));
+    let image = |(file, role): (&Option<String>, &str)| {
+        Some(format!(
+            r#"<a href="{0}"><img src="{0}" alt="{role}" title="{role}" width="256" loading="lazy"></a> "#,
+            file.as_ref()?
+        ))
+    };
+    let notes: String = row
+        .notes
+        .iter()
+        .take(MAX_PLAIN_NOTES)
+        .map(|note| format!("<li>{}</li>", escape(note)))
+        .collect();
+    format!(
+        "<h2>{}</h2><p>{}: {}</p><p>{}</p><ul>{notes}</ul>\n",
+        escape(&row.name),
+        row.status.name(),
+        escape(&row.message),
+        files.filter_map(image).collect::<String>()
+    )
 }
 
 fn is_own_picture(name: &str) -> bool {

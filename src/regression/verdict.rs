@@ -1,198 +1,177 @@
-//! Judges one pair of pictures, and sums up many.
+//! The results of a run. When they are many, they wait in temporary files.
 
-use std::path::{Component, Path, PathBuf};
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
+use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::report::{Report, Shown};
-use super::{Difference, Tolerance, compare};
-use crate::picture::Picture;
+/// So many rows of each group stay in memory, and are sorted by name.
+const MAX_HELD: usize = 20_000;
+const CANNOT_SPOOL: &str = "cannot keep the results in a temporary file";
 
-/// One side of a comparison.
-pub enum Side {
-    Absent,
-    Unreadable(String),
-    Present(Picture),
-}
-
-impl Side {
-    pub fn decode(file: Result<Option<Vec<u8>>>) -> Self {
-        match file.and_then(|bytes| Ok(bytes.as_deref().map(Picture::from_png).transpose()?)) {
-            Ok(Some(picture)) => Self::Present(picture),
-            Ok(None) => Self::Absent,
-            Err(error) => Self::Unreadable(format!("{error:#}")),
-        }
-    }
-
-    pub fn picture(&self) -> Option<&Picture> {
-        match self {
-            Self::Present(picture) => Some(picture),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Debug)]
-pub enum Outcome {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Status {
     Same,
-    Changed(Difference),
-    /// There is no expected picture.
+    Changed,
     Missing,
-    /// There is no actual picture.
     Orphan,
-    Unreadable(String),
+    Unreadable,
+    Updated,
+    Removed,
 }
 
-/// Something that the caller knows about a change, for people and for programs.
-#[derive(Debug)]
-pub struct Note {
-    pub text: String,
-    pub data: Value,
+impl Status {
+    const NAMES: [&str; 7] =
+        ["same", "changed", "missing", "orphan", "unreadable", "updated", "removed"];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    pub fn is_failure(self) -> bool {
+        self.group() == 0
+    }
+
+    /// Failures are listed first, then what was mended, then the rest.
+    fn group(self) -> usize {
+        match self {
+            Self::Same => 2,
+            Self::Updated | Self::Removed => 1,
+            _ => 0,
+        }
+    }
 }
 
-#[derive(Debug)]
-pub struct Entry {
-    pub name: PathBuf,
-    pub outcome: Outcome,
-    pub notes: Vec<Note>,
-    /// The expected picture has been rewritten or removed, so this is no failure.
-    pub is_resolved: bool,
+/// The report's pictures of one row, as addresses relative to its page.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Shown {
+    /// Expected, actual and difference.
+    pub files: [Option<String>; 3],
+    /// Enough for the larger of the two.
+    pub size: (u32, u32),
+}
+
+/// All that is told of one picture.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Row {
+    pub name: String,
+    pub status: Status,
+    pub message: String,
+    /// There was no expected picture.
+    pub is_new: bool,
+    /// Its further JSON keys.
+    pub details: Value,
+    pub notes: Vec<String>,
     pub shown: Option<Shown>,
 }
 
-impl Entry {
-    /// With forward slashes on every system.
-    pub fn label(&self) -> String {
-        let parts = self.name.components().map(|part| match part {
-            Component::RootDir => "".into(),
-            other => other.as_os_str().to_string_lossy(),
-        });
-        parts.collect::<Vec<_>>().join("/")
-    }
-
-    pub fn is_failure(&self) -> bool {
-        !matches!(self.outcome, Outcome::Same) && !self.is_resolved
-    }
-
-    pub fn status(&self) -> &'static str {
-        match self.outcome {
-            Outcome::Same => "same",
-            Outcome::Orphan if self.is_resolved => "removed",
-            _ if self.is_resolved => "updated",
-            Outcome::Changed(_) => "changed",
-            Outcome::Missing => "missing",
-            Outcome::Orphan => "orphan",
-            Outcome::Unreadable(_) => "unreadable",
-        }
-    }
-
-    pub fn message(&self) -> String {
-        match &self.outcome {
-            Outcome::Same => String::new(),
-            Outcome::Changed(difference) => difference.to_string(),
-            Outcome::Missing => "there is no expected picture for it".into(),
-            Outcome::Orphan => "it is expected, but nothing produces it".into(),
-            Outcome::Unreadable(reason) => reason.clone(),
-        }
-    }
-
+impl Row {
     pub fn to_json(&self) -> Value {
-        let mut entry = json!({ "name": self.label(), "status": self.status() });
-        if !matches!(self.outcome, Outcome::Same) {
-            entry["message"] = self.message().into();
+        let mut json = json!({ "name": self.name, "status": self.status.name() });
+        if self.status != Status::Same {
+            json["message"] = self.message.as_str().into();
         }
-        match &self.outcome {
-            Outcome::Changed(Difference::Pixels(changes)) => {
-                let ((left, top), (right, bottom)) = (changes.top_left, changes.bottom_right);
-                entry["pixels"] = changes.count.into();
-                entry["largest_difference"] = changes.largest.into();
-                entry["region"] = json!([left, top, right, bottom]);
-            }
-            Outcome::Changed(Difference::Size { expected, actual }) => {
-                entry["expected_size"] = json!(expected);
-                entry["actual_size"] = json!(actual);
-            }
-            _ => {}
+        for (key, value) in self.details.as_object().into_iter().flatten() {
+            json[key] = value.clone();
         }
-        if !self.notes.is_empty() {
-            entry["records"] = self.notes.iter().map(|note| note.data.clone()).collect();
-        }
-        entry
+        json
     }
 }
 
-pub struct Judge {
-    pub tolerance: Tolerance,
-    pub report: Option<Report>,
+#[derive(Default)]
+struct Group {
+    held: Vec<Row>,
+    /// The later rows, one a line.
+    spool: Option<BufWriter<File>>,
 }
 
-impl Judge {
-    /// Also writes a failure's pictures to the report, so that none has to be kept.
-    pub fn judge(&self, name: &Path, expected: &Side, actual: &Side) -> Result<Entry> {
-        let outcome = match (expected, actual) {
-            (Side::Present(expected), Side::Present(actual)) => {
-                compare(expected, actual, self.tolerance).map_or(Outcome::Same, Outcome::Changed)
-            }
-            (_, Side::Absent) => Outcome::Orphan,
-            (Side::Unreadable(reason), _) => {
-                Outcome::Unreadable(format!("expected picture: {reason}"))
-            }
-            (_, Side::Unreadable(reason)) => {
-                Outcome::Unreadable(format!("actual picture: {reason}"))
-            }
-            (Side::Absent, _) => Outcome::Missing,
-        };
-        let report = self.report.as_ref().filter(|_| !matches!(outcome, Outcome::Same));
-        let shown = report
-            .map(|report| report.add(name, expected.picture(), actual.picture(), self.tolerance))
-            .transpose()?;
-        Ok(Entry { name: name.to_owned(), outcome, notes: Vec::new(), is_resolved: false, shown })
-    }
-}
-
-/// All entries of a run.
+#[derive(Default)]
 pub struct Verdict {
-    /// Failures first.
-    pub entries: Vec<Entry>,
+    /// Whether a picture that is the same gets a row, or is only counted.
+    lists_all: bool,
+    counts: [u64; Status::NAMES.len()],
+    groups: [Group; 3],
     /// What kept the run from comparing everything.
     pub errors: Vec<String>,
 }
 
 impl Verdict {
-    pub fn new(mut entries: Vec<Entry>, errors: Vec<String>) -> Self {
-        let rank = |entry: &Entry| (!entry.is_failure(), !entry.is_resolved);
-        entries.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.name.cmp(&b.name)));
-        Self { entries, errors }
+    pub fn new(lists_all: bool) -> Self {
+        Self { lists_all, ..Self::default() }
     }
 
-    pub fn count(&self, status: &str) -> usize {
-        self.entries.iter().filter(|entry| entry.status() == status).count()
+    /// Adds `count` pictures of one status; their `rows` are made only if they will be listed.
+    pub fn add(
+        &mut self,
+        status: Status,
+        count: u64,
+        rows: impl Iterator<Item = Row>,
+    ) -> Result<()> {
+        self.counts[status as usize] += count;
+        if status == Status::Same && !self.lists_all {
+            return Ok(());
+        }
+        let group = &mut self.groups[status.group()];
+        for row in rows {
+            if group.held.len() < MAX_HELD {
+                group.held.push(row);
+                continue;
+            }
+            let spool = match &mut group.spool {
+                Some(spool) => spool,
+                spool => spool.insert(BufWriter::new(tempfile::tempfile().context(CANNOT_SPOOL)?)),
+            };
+            serde_json::to_writer(&mut *spool, &row).context(CANNOT_SPOOL)?;
+            spool.write_all(b"\n").context(CANNOT_SPOOL)?;
+        }
+        Ok(())
     }
 
-    pub fn failures(&self) -> usize {
-        self.entries.iter().filter(|entry| entry.is_failure()).count()
+    /// Failures first.
+    pub fn rows(&mut self) -> Result<impl Iterator<Item = Result<Row>>> {
+        for group in &mut self.groups {
+            group.held.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)));
+            group.spool.iter_mut().try_for_each(Seek::rewind).context(CANNOT_SPOOL)?;
+        }
+        Ok(self.groups.iter().flat_map(|group| {
+            let lines =
+                group.spool.iter().flat_map(|spool| BufReader::new(spool.get_ref()).lines());
+            group
+                .held
+                .iter()
+                .cloned()
+                .map(Ok)
+                .chain(lines.map(|line| Ok(serde_json::from_str(&line?)?)))
+        }))
     }
 
-    fn counts(&self) -> impl Iterator<Item = (&'static str, usize)> {
-        let statuses = ["same", "changed", "missing", "orphan", "unreadable", "updated", "removed"];
-        statuses.into_iter().map(|status| (status, self.count(status)))
+    pub fn count(&self, status: Status) -> u64 {
+        self.counts[status as usize]
+    }
+
+    pub fn total(&self) -> u64 {
+        self.counts.iter().sum()
+    }
+
+    pub fn failures(&self) -> u64 {
+        [Status::Changed, Status::Missing, Status::Orphan, Status::Unreadable]
+            .map(|status| self.count(status))
+            .iter()
+            .sum()
+    }
+
+    pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+        Status::NAMES.into_iter().zip(self.counts)
     }
 
     pub fn summary(&self) -> String {
-        let counts = self.counts().filter(|&(status, count)| count > 0 || status == "same");
+        let counts =
+            self.counts().filter(|&(status, count)| count > 0 || status == Status::Same.name());
         let counts: Vec<String> =
             counts.map(|(status, count)| format!("{count} {status}")).collect();
-        format!("{} compared: {}", self.entries.len(), counts.join(", "))
-    }
-
-    pub fn to_json(&self) -> Value {
-        let counts = self.counts().map(|(status, count)| (status.to_owned(), json!(count)));
-        json!({
-            "passed": self.failures() == 0 && self.errors.is_empty(),
-            "summary": counts.collect::<Value>(),
-            "errors": self.errors,
-            "pictures": self.entries.iter().map(Entry::to_json).collect::<Value>(),
-        })
+        format!("{} compared: {}", self.total(), counts.join(", "))
     }
 }

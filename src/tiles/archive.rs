@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::id::Run;
 use crate::geo::Tile;
 
 /// What to do about an output that is already there.
@@ -16,7 +17,8 @@ pub enum Existing {
 pub trait Archive {
     /// Whether a resumed archive already holds the tile.
     fn has(&self, tile: Tile) -> bool;
-    fn put(&mut self, tile: Tile, png: &[u8]) -> Result<()>;
+    /// Runs come in rising order, and all tiles of one have the same bytes.
+    fn put(&mut self, ids: Run, png: &[u8]) -> Result<()>;
     /// Without `is_whole`, keeps only what can be resumed.
     fn finish(self: Box<Self>, is_whole: bool) -> Result<()>;
 }

@@ -3,12 +3,16 @@
 mod advice;
 mod archive;
 mod folder;
+pub mod id;
 mod mbtiles;
 mod metadata;
 mod plan;
 mod pmtiles;
+mod recent;
 mod sink;
 mod stamp;
+mod store;
+mod stored;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,12 +20,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result};
 
 pub use self::archive::Existing;
-pub use self::mbtiles::MbtilesReader;
+pub use self::folder::{FolderReader, tile_named};
 pub use self::metadata::Metadata;
 pub use self::plan::{Plan, Shard, ZoomRange};
-pub use self::pmtiles::PmtilesReader;
 pub use self::sink::Sink;
 pub use self::stamp::Stamp;
+pub use self::store::{Slice, Store, side_by_side};
+pub use self::stored::MAX_TILE_LEN;
 use crate::encode::{Compression, Encoder};
 use crate::geo::Tile;
 use crate::journal::Journal;
@@ -118,7 +123,11 @@ pub fn run(
             Made::Kept => None,
             Made::Stored(len) => Some(len),
             Made::ForArchive(tile, png) => {
-                archive.borrow_mut().as_mut().map(|archive| archive.put(tile, &png)).transpose()?;
+                archive
+                    .borrow_mut()
+                    .as_mut()
+                    .map(|archive| archive.put(id::of(tile)..id::of(tile) + 1, &png))
+                    .transpose()?;
                 Some(png.len())
             }
         };

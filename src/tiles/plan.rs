@@ -5,8 +5,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 use anyhow::{Result, bail};
-use pmtiles::{TileCoord, TileId};
 
+use super::id;
 use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
 use crate::journal::Journal;
 use crate::kiwi::disc::{CellRange, Level};
@@ -143,7 +143,7 @@ impl<'a> Plan<'a> {
             self.runs(zoom, detail.level).flatten().map(move |index| (zoom, index, detail))
         });
         let dealt = all.zip(0..).filter(|(_, position)| self.deal.takes(*position));
-        dealt.filter_map(|((zoom, index, detail), _)| Some((tile_on_curve(zoom, index)?, detail)))
+        dealt.map(|((zoom, index, detail), _)| (id::on_curve(zoom, index), detail))
     }
 
     /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.
@@ -153,7 +153,7 @@ impl<'a> Plan<'a> {
         std::iter::from_fn(move || {
             loop {
                 let (square_zoom, index) = squares.pop()?;
-                let (square, depth) = (tile_on_curve(square_zoom, index)?, zoom - square_zoom);
+                let (square, depth) = (id::on_curve(square_zoom, index), zoom - square_zoom);
                 let side = |index: u32| index << depth..(index + 1) << depth;
                 let tiles = CellRange { columns: side(square.x), rows: side(square.y) };
                 let parts = || {
@@ -200,12 +200,6 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn tile_on_curve(zoom: u8, index: u64) -> Option<Tile> {
-    let tiles_of_lower_zooms = ((1 << (2 * zoom)) - 1) / 3;
-    let coord = TileCoord::from(TileId::new(tiles_of_lower_zooms + index).ok()?);
-    Tile::new(zoom, coord.x(), coord.y())
-}
-
 /// The tiles that `bounds` overlaps, on either side of the antimeridian.
 fn tile_ranges(bounds: Bounds, zoom: u8) -> [CellRange; 2] {
     let count = 1 << zoom;
@@ -234,19 +228,6 @@ fn tile_bounds(tiles: &CellRange, zoom: u8) -> Bounds {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_square_is_one_stretch_of_the_next_zooms_curve() {
-        for zoom in 0..6 {
-            for index in 0..4 << (2 * zoom) {
-                let (child, parent) = (
-                    tile_on_curve(zoom + 1, index).unwrap(),
-                    tile_on_curve(zoom, index / 4).unwrap(),
-                );
-                assert_eq!((child.x / 2, child.y / 2), (parent.x, parent.y));
-            }
-        }
-    }
 
     #[test]
     fn a_deal_counts_what_it_takes() {

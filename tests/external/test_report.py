@@ -67,3 +67,21 @@ def test_thousands_of_failures_stay_usable(sh, page):
     expect(page.locator("#range")).to_have_text(f"1–200 of {count}")
     page.fill("#filter", "16/37307/18970")
     expect(page.locator("#name")).to_have_text("16/37307/18970.png")
+
+
+def test_where_scripts_are_forbidden_the_failures_are_listed_with_their_pictures(sh, page):
+    Path("in").mkdir()
+    shutil.copy("parcel.bin", f"in/{HOSTILE}.bin")
+    sh("bgrender check in --golden golden --update")
+    sh("bgrender check in --golden golden --style night --report report", status=1)
+    # What Jenkins sends, which also keeps `noscript` hidden.
+    policy = "default-src 'none'; img-src file:"
+    tag = f'<head><meta http-equiv="Content-Security-Policy" content="{policy}">'
+    index = Path("report/index.html")
+    index.write_text(index.read_text().replace("<head>", tag))
+    open_report(page)
+    expect(page.locator("#plain h2")).to_have_text([f"{HOSTILE}-s1.png"])
+    expect(page.locator("nav")).to_be_hidden()
+    for image in page.locator("#plain img").all():
+        expect(image).to_have_js_property("naturalWidth", 512)
+    expect(page.locator("#plain img")).to_have_count(3)

@@ -1,5 +1,6 @@
 //! Drives the real program, and the library as its users see it.
 
+mod archives;
 mod batch;
 mod cases;
 mod discs;

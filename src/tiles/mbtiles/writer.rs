@@ -1,19 +1,20 @@
-//! MBTiles: tiles in SQLite, identical ones stored once, rows counted from the south.
+//! Writes an archive that stores identical tiles once.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
-use rustc_hash::FxHashMap;
+use rusqlite::{Connection, OpenFlags, params};
 use serde_json::Value;
 
-use super::archive::Archive;
-use super::{Existing, Metadata};
+use super::{AT_TILE, connect, key};
 use crate::files;
 use crate::geo::Tile;
+use crate::tiles::Metadata;
+use crate::tiles::archive::{Archive, Existing};
+use crate::tiles::id::{self, Run};
+use crate::tiles::recent::{GENERATION, Recent, digest};
 
 /// The most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
@@ -36,19 +37,6 @@ const SCHEMA: &str = "
     CREATE VIEW tiles AS
         SELECT zoom_level, tile_column, tile_row, tile_data FROM map JOIN images USING (tile_id);
 ";
-const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
-
-fn key(tile: Tile) -> (u8, u32, u32) {
-    (tile.zoom, tile.x, tile.flipped().y)
-}
-
-/// An absolute path, so that SQLite never takes a name for a URI.
-fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
-    Ok(Connection::open_with_flags(
-        std::path::absolute(path)?,
-        flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-    )?)
-}
 
 /// A new archive is a valid one from its first commit on. One that replaces another is built
 /// beside it, and takes its place only when whole.
@@ -57,7 +45,7 @@ pub struct MbtilesWriter {
     path: PathBuf,
     replaces: Option<PathBuf>,
     metadata: Metadata,
-    ids: FxHashMap<[u8; 16], i64>,
+    ids: Recent<i64>,
     is_resumed: bool,
     last_commit: Instant,
 }
@@ -80,7 +68,7 @@ impl MbtilesWriter {
             path: path.clone(),
             replaces: is_replacing.then(|| target.to_owned()),
             metadata,
-            ids: FxHashMap::default(),
+            ids: Recent::default(),
             is_resumed: false,
             last_commit: Instant::now(),
         };
@@ -123,30 +111,36 @@ impl MbtilesWriter {
         {
             self.metadata.include(bounds);
         }
-        let ids = self.connection.prepare("SELECT tile_hash, tile_id FROM images").and_then(
-            |mut images| images.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect(),
-        );
-        self.ids = ids.with_context(|| format!("cannot resume {}", self.path.display()))?;
-        Ok(())
+        self.load_digests().with_context(|| format!("cannot resume {}", self.path.display()))
     }
 
-    fn insert(&mut self, tile: Tile, png: &[u8]) -> rusqlite::Result<()> {
-        let hash = xxhash_rust::xxh3::xxh3_128(png).to_be_bytes();
-        let id = match self.ids.get(&hash) {
-            Some(&id) => id,
-            None => {
-                let mut insert = self
-                    .connection
-                    .prepare_cached("INSERT INTO images (tile_hash, tile_data) VALUES (?1, ?2)")?;
-                *self.ids.entry(hash).or_insert(insert.insert(params![hash, png])?)
-            }
+    fn load_digests(&mut self) -> rusqlite::Result<()> {
+        let mut query = self
+            .connection
+            .prepare("SELECT tile_hash, tile_id FROM images ORDER BY tile_id DESC")?;
+        let images = query.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        images
+            .take(GENERATION)
+            .try_for_each(|image| image.map(|(digest, id)| self.ids.insert(digest, id)))
+    }
+
+    fn insert(&mut self, ids: Run, png: &[u8]) -> rusqlite::Result<()> {
+        let digest = digest(png);
+        let image = match self.ids.get(digest) {
+            Some(image) => image,
+            None => self
+                .connection
+                .prepare_cached("INSERT INTO images (tile_hash, tile_data) VALUES (?1, ?2)")?
+                .insert(params![digest, png])?,
         };
-        let (zoom, column, row) = key(tile);
-        self.connection
-            .prepare_cached("INSERT OR REPLACE INTO map VALUES (?1, ?2, ?3, ?4)")?
-            .execute((zoom, column, row, id))?;
-        if self.last_commit.elapsed() > COMMIT_EVERY {
-            self.commit()?;
+        self.ids.insert(digest, image);
+        for (zoom, column, row) in ids.map(id::tile).map(key) {
+            self.connection
+                .prepare_cached("INSERT OR REPLACE INTO map VALUES (?1, ?2, ?3, ?4)")?
+                .execute((zoom, column, row, image))?;
+            if self.last_commit.elapsed() > COMMIT_EVERY {
+                self.commit()?;
+            }
         }
         Ok(())
     }
@@ -183,8 +177,8 @@ impl Archive for MbtilesWriter {
         self.is_resumed && query().unwrap_or(false)
     }
 
-    fn put(&mut self, tile: Tile, png: &[u8]) -> Result<()> {
-        self.insert(tile, png).with_context(|| files::cannot_write(&self.path))
+    fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
+        self.insert(ids, png).with_context(|| files::cannot_write(&self.path))
     }
 
     fn finish(mut self: Box<Self>, is_whole: bool) -> Result<()> {
@@ -216,34 +210,4 @@ fn remove_database(path: &Path) -> std::io::Result<()> {
 
 fn remove_if_present(path: &Path) -> std::io::Result<()> {
     if path.exists() { fs::remove_file(path) } else { Ok(()) }
-}
-
-/// Reads any MBTiles file, whatever made it.
-pub struct MbtilesReader(Mutex<Connection>);
-
-impl MbtilesReader {
-    pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self(Mutex::new(connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?)))
-    }
-
-    /// At most `limit` of them.
-    pub fn tiles(&self, limit: usize) -> Result<Vec<Tile>> {
-        let connection = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut query =
-            connection.prepare("SELECT zoom_level, tile_column, tile_row FROM tiles")?;
-        let tile = |row: &rusqlite::Row<'_>| {
-            let (zoom, column, row) = (row.get(0)?, row.get(1)?, row.get(2)?);
-            Tile::new(zoom, column, row)
-                .map(Tile::flipped)
-                .with_context(|| format!("there is no tile {zoom}/{column}/{row}"))
-        };
-        query.query_and_then([], tile)?.take(limit).collect()
-    }
-
-    pub fn read(&self, tile: Tile) -> Result<Option<Vec<u8>>> {
-        let connection = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut query =
-            connection.prepare_cached(&format!("SELECT tile_data FROM tiles {AT_TILE}"))?;
-        Ok(query.query_row(key(tile), |row| row.get(0)).optional()?)
-    }
 }

@@ -1,4 +1,4 @@
-//! Tiles as z/x/y.png, with a TileJSON file that also holds the state for resuming.
+//! Writes a folder of tiles. Threads, and processes, can share one.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use serde::Deserialize;
 
-use super::{Existing, Metadata, Stamp};
+use super::TILEJSON;
 use crate::files;
 use crate::geo::{MAX_ZOOM, Tile};
-
-const TILEJSON: &str = "tiles.json";
+use crate::tiles::{Existing, Metadata, Stamp};
 
 #[derive(Deserialize)]
 struct Stored {

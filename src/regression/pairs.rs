@@ -1,0 +1,137 @@
+//! Pairs the pictures of two sets by name, in a stream: folders, archives, or single pictures.
+
+use std::cmp::Ordering;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::side;
+use crate::files;
+use crate::tiles::{self, FolderReader, MAX_TILE_LEN, Slice, Store, id, tile_named};
+
+/// The expected set and the actual one.
+pub enum Sets {
+    Pictures([Vec<u8>; 2], PathBuf),
+    Stores([Store; 2]),
+}
+
+pub enum Pair {
+    /// Its name on each side that has it.
+    Named([Option<PathBuf>; 2]),
+    Tiles(Slice),
+}
+
+impl Pair {
+    /// A tile of an archive is called `z/x/y.png`, whatever its format.
+    pub fn names(&self) -> Box<dyn Iterator<Item = PathBuf> + '_> {
+        match self {
+            Self::Named(names) => Box::new(names.iter().flatten().take(1).cloned()),
+            Self::Tiles(slice) => {
+                Box::new(slice.ids.clone().map(|id| format!("{}.png", id::tile(id)).into()))
+            }
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        match self {
+            Self::Named(_) => 1,
+            Self::Tiles(slice) => slice.ids.end - slice.ids.start,
+        }
+    }
+}
+
+type Pairs<'a> = Box<dyn Iterator<Item = Result<Pair>> + 'a>;
+
+impl Sets {
+    pub fn open(expected: &Path, actual: &Path) -> Result<Self> {
+        let store =
+            |path: &Path| if files::is_standard(path) { Ok(None) } else { Store::open(path) };
+        let picture = |path: &Path| read_picture(path).with_context(|| path.display().to_string());
+        match (store(expected)?, store(actual)?) {
+            (Some(expected), Some(actual)) => Ok(Self::Stores([expected, actual])),
+            (None, None) => {
+                Ok(Self::Pictures([picture(expected)?, picture(actual)?], actual.to_owned()))
+            }
+            (first, _) => {
+                picture(if first.is_none() { expected } else { actual })?;
+                bail!("one picture cannot be compared with a folder or an archive")
+            }
+        }
+    }
+
+    pub fn pairs(&self) -> Result<Pairs<'_>> {
+        let stores = match self {
+            Self::Pictures(_, name) => {
+                return Ok(Box::new(
+                    [Ok(Pair::Named([name, name].map(|name| Some(name.clone()))))].into_iter(),
+                ));
+            }
+            Self::Stores(stores) => stores.each_ref(),
+        };
+        let folders = stores.map(Store::as_folder);
+        if let [Some(expected), Some(actual)] = folders {
+            return Ok(by_name([expected, actual]));
+        }
+        // An archive has nothing to match a folder's pictures that are not tiles.
+        let others = folders.into_iter().enumerate().flat_map(|(side, folder)| {
+            let names = folder.into_iter().flat_map(FolderReader::names);
+            let others =
+                names.filter(|name| !name.as_ref().is_ok_and(|name| tile_named(name).is_some()));
+            others.map(move |name| {
+                name.map(|name| Pair::Named([0, 1].map(|at| (at == side).then(|| name.clone()))))
+            })
+        });
+        Ok(Box::new(
+            tiles::side_by_side(&stores)?.map(|slice| slice.map(Pair::Tiles)).chain(others),
+        ))
+    }
+
+    /// The expected file and the actual one, where there is one.
+    pub fn read(&self, pair: &Pair) -> [Option<Result<Vec<u8>>>; 2] {
+        [0, 1].map(|side| match (self, pair) {
+            (Self::Pictures(files, _), _) => Some(Ok(files[side].clone())),
+            (Self::Stores(stores), Pair::Tiles(slice)) => {
+                Some(stores[side].read(slice.stored[side].as_ref()?))
+            }
+            (Self::Stores(stores), Pair::Named(names)) => {
+                Some(stores[side].as_folder()?.read(names[side].as_ref()?).map_err(Into::into))
+            }
+        })
+    }
+}
+
+fn read_picture(path: &Path) -> Result<Vec<u8>> {
+    let mut file: Box<dyn io::Read> =
+        if files::is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = files::read_up_to(&mut file, 16)?;
+    if !side::starts_as_a_picture(&bytes) && !files::is_standard(path) {
+        bail!(
+            "expected a PNG, JPEG or WebP picture, a folder of them, or an MBTiles or PMTiles \
+             archive (to compare discs, make tiles of each first)"
+        );
+    }
+    bytes.append(&mut files::read_up_to(file, MAX_TILE_LEN)?);
+    Ok(bytes)
+}
+
+/// Tiles pair up whatever their extensions.
+fn by_name(folders: [&FolderReader; 2]) -> Pairs<'_> {
+    let key = |name: &PathBuf| {
+        if tile_named(name).is_some() { name.with_extension("png") } else { name.clone() }
+    };
+    let [mut expected, mut actual] = folders.map(|folder| folder.names().peekable());
+    Box::new(std::iter::from_fn(move || {
+        let order = match (expected.peek(), actual.peek()) {
+            (None, None) => return None,
+            (Some(Ok(first)), Some(Ok(second))) if first == second => Ordering::Equal,
+            (Some(Ok(first)), Some(Ok(second))) => key(first).cmp(&key(second)),
+            (Some(Err(_)), _) | (_, None) => Ordering::Less,
+            _ => Ordering::Greater,
+        };
+        let (first, second) =
+            (expected.next_if(|_| order.is_le()), actual.next_if(|_| order.is_ge()));
+        Some(first.transpose().and_then(|first| Ok(Pair::Named([first, second.transpose()?]))))
+    }))
+}

@@ -1,0 +1,60 @@
+//! One side of a comparison: a file as a picture.
+
+use std::io::Cursor;
+
+use anyhow::{Context, Result};
+use image::ImageFormat;
+
+use crate::picture::Picture;
+
+pub enum Side {
+    Absent,
+    Unreadable(String),
+    Present(Picture),
+}
+
+impl Side {
+    pub fn decode(file: Option<Result<Vec<u8>>>) -> Self {
+        match file.map(|bytes| decode(&bytes?)) {
+            Some(Ok(picture)) => Self::Present(picture),
+            Some(Err(error)) => Self::Unreadable(format!("{error:#}")),
+            None => Self::Absent,
+        }
+    }
+
+    pub fn picture(&self) -> Option<&Picture> {
+        match self {
+            Self::Present(picture) => Some(picture),
+            _ => None,
+        }
+    }
+}
+
+fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
+    image::guess_format(bytes)
+        .ok()
+        .filter(|format| [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP].contains(format))
+}
+
+pub fn starts_as_a_picture(bytes: &[u8]) -> bool {
+    format_of(bytes).is_some()
+}
+
+/// Whether it starts and ends as a picture does, which is all that two equal files are asked.
+pub fn looks_whole(bytes: &[u8]) -> bool {
+    match format_of(bytes) {
+        Some(ImageFormat::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
+        Some(ImageFormat::Jpeg) => bytes.ends_with(b"\xff\xd9"),
+        Some(_) => bytes.get(4..8) == Some(&(bytes.len() as u32).wrapping_sub(8).to_le_bytes()),
+        None => false,
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<Picture> {
+    let Some(format) = format_of(bytes).filter(|&format| format != ImageFormat::Png) else {
+        return Ok(Picture::from_png(bytes)?);
+    };
+    let decoder = image::ImageReader::with_format(Cursor::new(bytes), format).into_decoder();
+    let picture = decoder.map_err(|error| error.to_string()).and_then(Picture::from_decoder);
+    picture.map_err(anyhow::Error::msg).context("not a readable JPEG or WebP picture")
+}

@@ -1,0 +1,9 @@
+//! Tiles as z/x/y.png, with a TileJSON file that also holds the state for resuming.
+
+mod reader;
+mod writer;
+
+pub use self::reader::{FolderReader, tile_named};
+pub use self::writer::Folder;
+
+const TILEJSON: &str = "tiles.json";

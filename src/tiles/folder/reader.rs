@@ -1,0 +1,59 @@
+//! Reads a folder of pictures, which may be tiles.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+
+use super::TILEJSON;
+use crate::files;
+use crate::geo::Tile;
+use crate::tiles::stored::MAX_TILE_LEN;
+
+const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
+
+pub struct FolderReader(pub PathBuf);
+
+impl FolderReader {
+    pub fn metadata(&self) -> Result<Value> {
+        let bytes = self.read(TILEJSON.as_ref()).context(TILEJSON)?;
+        serde_json::from_slice(&bytes).context(TILEJSON)
+    }
+
+    /// The pictures at any depth, in the order of their names.
+    pub fn names(&self) -> impl Iterator<Item = Result<PathBuf>> {
+        let is_picture = |path: &PathBuf| {
+            EXTENSIONS.iter().any(|extension| files::has_extension(path, extension))
+        };
+        let found = files::files_under(&self.0, |_| false)
+            .filter(move |found| found.as_ref().map_or(true, is_picture));
+        found.map(|path| Ok(path?.strip_prefix(&self.0)?.to_owned()))
+    }
+
+    pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
+        files::read_up_to(File::open(self.0.join(name))?, MAX_TILE_LEN)
+    }
+
+    pub fn read_tile(&self, tile: Tile) -> io::Result<Vec<u8>> {
+        let mut files =
+            EXTENSIONS.iter().map(|extension| self.read(format!("{tile}.{extension}").as_ref()));
+        let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
+        files
+            .find(|file| !file.as_ref().is_err_and(is_absent))
+            .unwrap_or_else(|| Err(io::ErrorKind::NotFound.into()))
+    }
+}
+
+/// From a name that is exactly `z/x/y` and one of the extensions.
+pub fn tile_named(name: &Path) -> Option<Tile> {
+    let stem = name.with_extension("");
+    let number = |part: &std::ffi::OsStr| {
+        part.to_str()?.parse::<u32>().ok().filter(|number| *part == *number.to_string())
+    };
+    let [zoom, x, y] = stem.iter().map(number).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+    Tile::new(zoom.try_into().ok()?, x, y).filter(|_| {
+        name.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found == *known))
+    })
+}

@@ -1,0 +1,27 @@
+//! MBTiles: tiles in SQLite, with rows counted from the south.
+
+mod reader;
+mod writer;
+
+use std::path::Path;
+
+use anyhow::Result;
+use rusqlite::{Connection, OpenFlags};
+
+pub use self::reader::MbtilesReader;
+pub use self::writer::MbtilesWriter;
+use crate::geo::Tile;
+
+const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
+
+fn key(tile: Tile) -> (u8, u32, u32) {
+    (tile.zoom, tile.x, tile.flipped().y)
+}
+
+/// An absolute path, so that SQLite never takes a name for a URI.
+fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
+    Ok(Connection::open_with_flags(
+        std::path::absolute(path)?,
+        flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+    )?)
+}

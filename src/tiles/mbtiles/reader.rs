@@ -1,0 +1,122 @@
+//! Reads any MBTiles file, whatever made it.
+
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result};
+use rusqlite::{Connection, OpenFlags, ffi};
+use serde_json::Value;
+
+use super::{AT_TILE, connect, key};
+use crate::geo::Tile;
+
+pub struct MbtilesReader(Mutex<Connection>);
+
+impl MbtilesReader {
+    pub fn open(path: &Path) -> Result<Self> {
+        let touch = |connection: &Connection| {
+            connection.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))
+        };
+        let mut connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        if touch(&connection).is_err_and(|error| {
+            error
+                .sqlite_error()
+                .is_some_and(|error| error.extended_code.get() == ffi::SQLITE_READONLY_ROLLBACK)
+        }) {
+            // SQLite undoes the half-written commit when a connection that may write first reads.
+            touch(&connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?).context(
+                "a run was killed while writing it, and it cannot be mended here; finish it with \
+                 `bgrender tiles --resume`, or copy it with its -journal file to a writable folder",
+            )?;
+            connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        }
+        index_if_needed(&connection)?;
+        Ok(Self(Mutex::new(connection)))
+    }
+
+    /// The `metadata` table in the form that TileJSON has.
+    pub fn metadata(&self) -> Result<Value> {
+        let connection = self.lock();
+        let mut query =
+            connection.prepare("SELECT name, value FROM metadata WHERE value IS NOT NULL")?;
+        let field = |row: &rusqlite::Row<'_>| {
+            let (name, text): (String, String) = (row.get(0)?, row.get(1)?);
+            let value = match name.as_str() {
+                "bounds" | "center" => serde_json::from_str(&format!("[{text}]")).ok(),
+                "minzoom" | "maxzoom" | "tileSize" | "bgrender" => serde_json::from_str(&text).ok(),
+                _ => None,
+            };
+            Ok((name, value.unwrap_or(Value::String(text))))
+        };
+        Ok(query.query_map([], field)?.collect::<rusqlite::Result<_>>()?)
+    }
+
+    /// In any order.
+    pub fn for_each_tile(&self, mut visit: impl FnMut(Tile) -> Result<()>) -> Result<()> {
+        let connection = self.lock();
+        let mut query =
+            connection.prepare("SELECT zoom_level, tile_column, tile_row FROM tiles")?;
+        let mut rows = query.query([])?;
+        while let Some(row) = rows.next()? {
+            let (zoom, column, row) = (row.get(0)?, row.get(1)?, row.get(2)?);
+            visit(
+                Tile::new(zoom, column, row)
+                    .with_context(|| format!("there is no tile {zoom}/{column}/{row}"))?
+                    .flipped(),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn read(&self, tile: Tile) -> Result<Vec<u8>> {
+        let connection = self.lock();
+        let mut query = connection.prepare_cached(&lookup())?;
+        Ok(query.query_row(key(tile), |row| row.get(0))?)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Connection> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn lookup() -> String {
+    format!("SELECT tile_data FROM tiles {AT_TILE}")
+}
+
+/// The format's index is optional, and without one each lookup would scan a table. Then a
+/// temporary copy that has one takes the table's name.
+fn index_if_needed(connection: &Connection) -> Result<()> {
+    let mut plan = connection.prepare(&format!("EXPLAIN QUERY PLAN {}", lookup()))?;
+    let steps: Vec<String> =
+        plan.query_map([0, 0, 0], |row| row.get(3))?.collect::<Result<_, _>>()?;
+    let has_index = steps.iter().any(|step| step.contains("tile_row="))
+        && steps.iter().all(|step| !step.starts_with("SCAN") && !step.contains("AUTOMATIC"));
+    if !has_index {
+        connection.execute_batch(
+            "CREATE TEMP TABLE tiles AS SELECT zoom_level, tile_column, tile_row, tile_data FROM main.tiles;
+             CREATE INDEX temp.by_tile ON tiles (zoom_level, tile_column, tile_row)",
+        )?;
+    }
+    // One transaction for all lookups spares each its own locking.
+    Ok(connection.execute_batch("BEGIN")?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lookup_never_scans_a_table() {
+        let connection = Connection::open_in_memory().unwrap();
+        connection
+            .execute_batch(
+                "CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data);
+                 INSERT INTO tiles VALUES (1, 0, 0, x'00'), (1, 0, 1, x'01'), (1, 1, 1, x'02')",
+            )
+            .unwrap();
+        index_if_needed(&connection).unwrap();
+        let mut query = connection.prepare(&lookup()).unwrap();
+        assert_eq!(query.query_row([1, 1, 1], |row| row.get::<_, Vec<u8>>(0)).unwrap(), [2]);
+        assert_eq!(query.get_status(rusqlite::StatementStatus::FullscanStep), 0);
+    }
+}

@@ -1,0 +1,105 @@
+//! The 127 bytes that start an archive, and the compression that they name.
+
+use std::io::Read;
+
+use anyhow::{Context, Result, bail, ensure};
+
+pub const LEN: usize = 127;
+/// The header and the root directory lie within this many bytes.
+pub const ROOT_END: usize = 16_384;
+const MAGIC: &[u8; 8] = b"PMTiles\x03";
+const PNG: u8 = 2;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Section {
+    pub offset: u64,
+    pub len: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Codec(u8);
+
+impl Codec {
+    pub const NONE: Self = Self(1);
+    pub const GZIP: Self = Self(2);
+
+    /// Refuses what grows past `limit` bytes.
+    pub fn decode(self, bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
+        let decoder: Box<dyn Read> = match self.0 {
+            // 0 stands for unknown, and is written for none.
+            0 | 1 => return Ok(bytes),
+            2 => Box::new(flate2::read::GzDecoder::new(&bytes[..])),
+            3 => Box::new(brotli_decompressor::Decompressor::new(&bytes[..], 4096)),
+            4 => Box::new(ruzstd::decoding::StreamingDecoder::new(&bytes[..])?),
+            other => bail!("compression {other} is unknown"),
+        };
+        let mut plain = Vec::new();
+        decoder.take(limit + 1).read_to_end(&mut plain).context("cannot decompress")?;
+        ensure!(plain.len() as u64 <= limit, "it decompresses past the limit of {limit} bytes");
+        Ok(plain)
+    }
+}
+
+/// What a reader needs of a header.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub root: Section,
+    pub metadata: Section,
+    pub leaves: Section,
+    pub tiles: Section,
+    pub internal_codec: Codec,
+    pub tile_codec: Codec,
+}
+
+/// What else a header says.
+pub struct Summary {
+    /// Addressed tiles, entries, and stored tiles.
+    pub counts: [u64; 3],
+    pub zooms: [u8; 2],
+    pub bounds: [f64; 4],
+    pub centre_zoom: u8,
+    pub centre: [f64; 2],
+}
+
+impl Layout {
+    pub fn read(header: &[u8; LEN]) -> Result<Self> {
+        ensure!(
+            header.starts_with(MAGIC),
+            "expected PMTiles version 3, found version {}",
+            header[7]
+        );
+        let numbers = header[MAGIC.len()..].as_chunks().0;
+        let [root, metadata, leaves, tiles] = [0, 2, 4, 6].map(|at| Section {
+            offset: u64::from_le_bytes(numbers[at]),
+            len: u64::from_le_bytes(numbers[at + 1]),
+        });
+        Ok(Self {
+            root,
+            metadata,
+            leaves,
+            tiles,
+            internal_codec: Codec(header[97]),
+            tile_codec: Codec(header[98]),
+        })
+    }
+
+    /// For a clustered archive of PNG tiles.
+    pub fn header(&self, summary: &Summary) -> Vec<u8> {
+        let degrees = |degrees: f64| ((degrees * 1e7).round() as i32).to_le_bytes();
+        let sections = [self.root, self.metadata, self.leaves, self.tiles];
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend(
+            sections
+                .iter()
+                .flat_map(|section| [section.offset, section.len])
+                .chain(summary.counts)
+                .flat_map(u64::to_le_bytes),
+        );
+        bytes.extend([1, self.internal_codec.0, self.tile_codec.0, PNG]);
+        bytes.extend(summary.zooms);
+        bytes.extend(summary.bounds.into_iter().flat_map(degrees));
+        bytes.push(summary.centre_zoom);
+        bytes.extend(summary.centre.into_iter().flat_map(degrees));
+        bytes
+    }
+}

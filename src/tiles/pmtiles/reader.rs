@@ -1,0 +1,98 @@
+//! Reads any PMTiles v3 file, whatever made it, one directory at a time.
+
+use std::fs::File;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+
+use super::directory::{self, Entry};
+use super::header::{self, Layout, Section};
+use crate::geo::MAX_ZOOM;
+use crate::kiwi::disc::read_file_at;
+use crate::tiles::id;
+use crate::tiles::stored::{MAX_TILE_LEN, Stored};
+
+const MAX_DIRECTORY_LEN: u64 = 16 << 20;
+const MAX_DEPTH: usize = 4;
+
+pub struct PmtilesReader {
+    file: File,
+    len: u64,
+    layout: Layout,
+}
+
+impl PmtilesReader {
+    pub fn open(path: &Path) -> Result<Self> {
+        let (file, mut header) = (File::open(path)?, [0; header::LEN]);
+        read_file_at(&file, &mut header, 0).context("the header is cut short")?;
+        Ok(Self { len: file.metadata()?.len(), file, layout: Layout::read(&header)? })
+    }
+
+    pub fn metadata(&self) -> Result<Value> {
+        serde_json::from_slice(&self.internal(self.layout.metadata)?)
+            .context("the metadata is not JSON")
+    }
+
+    /// It ends after its first error.
+    pub fn runs(&self) -> Result<impl Iterator<Item = Result<Stored>>> {
+        let mut open = vec![directory::decode(&self.internal(self.layout.root)?)?.into_iter()];
+        let mut end = 0;
+        Ok(std::iter::from_fn(move || {
+            self.next_run(&mut open, &mut end).inspect_err(|_| open.clear()).transpose()
+        }))
+    }
+
+    pub fn read(&self, [offset, len]: [u64; 2]) -> Result<Vec<u8>> {
+        let bytes = self.bytes(
+            Section { offset: self.layout.tiles.offset.saturating_add(offset), len },
+            MAX_TILE_LEN,
+        )?;
+        self.layout.tile_codec.decode(bytes, MAX_TILE_LEN)
+    }
+
+    /// `open` holds what is left of each directory from the root down; `end` is the next free ID.
+    fn next_run(
+        &self,
+        open: &mut Vec<std::vec::IntoIter<Entry>>,
+        end: &mut u64,
+    ) -> Result<Option<Stored>> {
+        while let Some(entries) = open.last_mut() {
+            let Some(Entry { id, count, len, offset }) = entries.next() else {
+                open.pop();
+                continue;
+            };
+            ensure!(id >= *end, "the directories are out of order");
+            if count > 0 {
+                *end = id.saturating_add(count.into());
+                ensure!(*end <= id::END, "it has tiles beyond zoom {MAX_ZOOM}");
+                return Ok(Some(Stored { ids: id..*end, bytes: Some([offset, len.into()]) }));
+            }
+            let leaf = Section {
+                offset: self.layout.leaves.offset.saturating_add(offset),
+                len: len.into(),
+            };
+            let entries = directory::decode(&self.internal(leaf)?)?;
+            ensure!(
+                open.len() < MAX_DEPTH && !entries.is_empty(),
+                "a leaf directory is empty or nested too deep"
+            );
+            open.push(entries.into_iter());
+        }
+        Ok(None)
+    }
+
+    fn internal(&self, section: Section) -> Result<Vec<u8>> {
+        self.layout
+            .internal_codec
+            .decode(self.bytes(section, MAX_DIRECTORY_LEN)?, MAX_DIRECTORY_LEN)
+    }
+
+    fn bytes(&self, Section { offset, len }: Section, limit: u64) -> Result<Vec<u8>> {
+        ensure!(len <= self.len.saturating_sub(offset), "the file is cut short");
+        ensure!(len <= limit, "a part of it is past the limit of {limit} bytes");
+        let mut bytes = vec![0; len as usize];
+        read_file_at(&self.file, &mut bytes, offset)?;
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,38 @@
+//! Where the tiles that were stored lately are, so that an archive stores a repeat only once.
+
+use rustc_hash::FxHashMap;
+
+/// Just under what fills a table of a million slots.
+pub const GENERATION: usize = 900_000;
+
+pub type Digest = [u8; 16];
+
+pub fn digest(bytes: &[u8]) -> Digest {
+    xxhash_rust::xxh3::xxh3_128(bytes).to_be_bytes()
+}
+
+/// Bounded: a tile that a whole generation does not meet is forgotten, and stored again if it
+/// returns.
+#[derive(Default)]
+pub struct Recent<Place> {
+    young: FxHashMap<Digest, Place>,
+    old: FxHashMap<Digest, Place>,
+}
+
+impl<Place: Copy> Recent<Place> {
+    pub fn get(&mut self, digest: Digest) -> Option<Place> {
+        self.young.get(&digest).copied().or_else(|| {
+            let place = *self.old.get(&digest)?;
+            self.insert(digest, place);
+            Some(place)
+        })
+    }
+
+    pub fn insert(&mut self, digest: Digest, place: Place) {
+        if self.young.len() >= GENERATION {
+            std::mem::swap(&mut self.young, &mut self.old);
+            self.young.clear();
+        }
+        self.young.insert(digest, place);
+    }
+}

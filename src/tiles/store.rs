@@ -1,0 +1,151 @@
+//! Reads a folder, an MBTiles or a PMTiles archive in one order, and several side by side, in
+//! bounded memory.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use rusqlite::Connection;
+use serde_json::Value;
+
+use super::folder::{FolderReader, tile_named};
+use super::id::{self, Run};
+use super::mbtiles::MbtilesReader;
+use super::pmtiles::PmtilesReader;
+use super::stored::Stored;
+use crate::files;
+use crate::geo::Tile;
+
+enum Kind {
+    Folder(FolderReader),
+    Mbtiles(MbtilesReader),
+    Pmtiles(PmtilesReader),
+}
+
+pub struct Store {
+    pub path: PathBuf,
+    kind: Kind,
+}
+
+type Runs<'a> = Box<dyn Iterator<Item = Result<Stored>> + 'a>;
+
+impl Store {
+    /// By its content; `None` if it is something else.
+    pub fn open(path: &Path) -> Result<Option<Self>> {
+        let kind = || -> Result<Option<Kind>> {
+            if !path.metadata()?.is_file() {
+                return Ok(path.is_dir().then(|| Kind::Folder(FolderReader(path.to_owned()))));
+            }
+            Ok(match files::read_up_to(File::open(path)?, 16)?.as_slice() {
+                b"SQLite format 3\0" => Some(Kind::Mbtiles(MbtilesReader::open(path)?)),
+                head if head.starts_with(b"PMTiles") => {
+                    Some(Kind::Pmtiles(PmtilesReader::open(path)?))
+                }
+                _ => None,
+            })
+        };
+        let kind = kind().with_context(|| path.display().to_string())?;
+        Ok(kind.map(|kind| Self { path: path.to_owned(), kind }))
+    }
+
+    pub fn as_folder(&self) -> Option<&FolderReader> {
+        match &self.kind {
+            Kind::Folder(folder) => Some(folder),
+            _ => None,
+        }
+    }
+
+    /// With TileJSON's keys.
+    pub fn metadata(&self) -> Result<Value> {
+        match &self.kind {
+            Kind::Folder(folder) => folder.metadata(),
+            Kind::Mbtiles(archive) => archive.metadata(),
+            Kind::Pmtiles(archive) => archive.metadata(),
+        }
+    }
+
+    pub fn read(&self, stored: &Stored) -> Result<Vec<u8>> {
+        match &self.kind {
+            Kind::Folder(folder) => Ok(folder.read_tile(id::tile(stored.ids.start))?),
+            Kind::Mbtiles(archive) => archive.read(id::tile(stored.ids.start)),
+            Kind::Pmtiles(archive) => archive.read(stored.bytes.unwrap_or_default()),
+        }
+    }
+
+    fn runs(&self) -> Result<Runs<'_>> {
+        match &self.kind {
+            Kind::Folder(folder) => sorted(|add| {
+                folder.names().try_for_each(|name| tile_named(&name?).map_or(Ok(()), &mut *add))
+            }),
+            Kind::Mbtiles(archive) => sorted(|add| archive.for_each_tile(add)),
+            Kind::Pmtiles(archive) => Ok(Box::new(archive.runs()?)),
+        }
+    }
+}
+
+/// The tiles that `list` adds, by their numbers. SQLite sorts them, in a temporary file.
+fn sorted(
+    list: impl FnOnce(&mut dyn FnMut(Tile) -> Result<()>) -> Result<()>,
+) -> Result<Runs<'static>> {
+    const NEXT_PAGE: &str = "SELECT DISTINCT id FROM ids WHERE id > ?1 ORDER BY id LIMIT 4096";
+    let connection = Connection::open("")?;
+    connection.execute_batch("PRAGMA journal_mode = OFF; BEGIN; CREATE TABLE ids (id INTEGER)")?;
+    let mut insert = connection.prepare("INSERT INTO ids VALUES (?1)")?;
+    list(&mut |tile| Ok(insert.execute([id::of(tile).cast_signed()]).map(drop)?))?;
+    drop(insert);
+    connection.execute_batch("CREATE INDEX by_id ON ids (id); COMMIT")?;
+
+    let (mut page, mut last) = (Vec::<i64>::new().into_iter(), -1);
+    let mut next = move || -> Result<Option<Stored>> {
+        if page.len() == 0 {
+            let mut query = connection.prepare_cached(NEXT_PAGE)?;
+            page = query
+                .query_map([last], |row| row.get(0))?
+                .collect::<Result<Vec<_>, _>>()?
+                .into_iter();
+        }
+        Ok(page.next().map(|id| {
+            last = id;
+            Stored { ids: id.cast_unsigned()..id.cast_unsigned() + 1, bytes: None }
+        }))
+    };
+    Ok(Box::new(std::iter::from_fn(move || next().transpose())))
+}
+
+/// Consecutive tiles for which each store has one picture, or none.
+pub struct Slice {
+    pub ids: Run,
+    /// For each store in turn.
+    pub stored: Vec<Option<Stored>>,
+}
+
+/// Every tile that any of `stores` has, in rising order.
+pub fn side_by_side<'a>(
+    stores: &[&'a Store],
+) -> Result<impl Iterator<Item = Result<Slice>> + use<'a>> {
+    let mut streams = Vec::new();
+    for &store in stores {
+        let name = || store.path.display().to_string();
+        let mut runs = store.runs().with_context(name)?.map(move |run| run.with_context(name));
+        streams.push((runs.next().transpose()?, runs));
+    }
+    let mut next = move || -> Result<Option<Slice>> {
+        let heads = || streams.iter().filter_map(|(head, _)| Some(head.as_ref()?.ids.clone()));
+        let Some(start) = heads().map(|ids| ids.start).min() else { return Ok(None) };
+        let end = heads()
+            .map(|ids| if ids.start == start { ids.end } else { ids.start })
+            .min()
+            .unwrap_or(start);
+        let mut stored = Vec::with_capacity(streams.len());
+        for (head, runs) in &mut streams {
+            stored.push(head.clone().filter(|head| head.ids.start == start));
+            match head {
+                Some(run) if run.ids.start == start && run.ids.end > end => run.ids.start = end,
+                Some(run) if run.ids.start == start => *head = runs.next().transpose()?,
+                _ => {}
+            }
+        }
+        Ok(Some(Slice { ids: start..end, stored }))
+    };
+    Ok(std::iter::from_fn(move || next().transpose()))
+}
