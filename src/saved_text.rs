@@ -17,5 +17,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     };
     // DOS tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    // Text pasted from a web page brings spaces that only look like spaces, or like nothing.
+    let plain = |letter: char| match letter {
+        '\r' => Some('\n'),
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => None,
+        _ if letter.is_whitespace() && !letter.is_ascii() => Some(' '),
+        _ => Some(letter),
+    };
+    Ok(text.replace("\r\n", "\n").chars().filter_map(plain).collect())
 }

@@ -21,11 +21,18 @@ fn document(text: &str) -> Result<Style, Mistake> {
         let at = error.span().map_or(0, |span| span.start);
         let line =
             text.split('\n').nth(text.bytes().take(at).filter(|&byte| byte == b'\n').count());
-        let message = format!(
-            "not valid TOML: {}, in `{:.60}`",
-            error.message(),
-            line.unwrap_or_default().trim()
+        let line = line.unwrap_or_default().trim();
+        let code = line.split(" #").next().filter(|code| !code.starts_with('#'));
+        let odd = code.and_then(|code| code.chars().find(|letter| !letter.is_ascii())).map_or(
+            String::new(),
+            |letter| {
+                format!(
+                    "; it has the character {letter} (U+{:04X}), and keys and values are ASCII",
+                    u32::from(letter)
+                )
+            },
         );
+        let message = format!("not valid TOML: {}, in `{line:.60}`{odd}", error.message());
         Mistake { at, message }
     })?;
     if table.get_ref().is_empty() {

@@ -167,3 +167,11 @@ fn a_printed_style_draws_what_the_built_in_one_draws() {
     assert_eq!(sandbox.render("parcel.bin"), sandbox.render("parcel.bin --style day"));
     assert_ne!(sandbox.render("parcel.bin"), sandbox.render("parcel.bin --style night"));
 }
+
+#[test]
+fn a_style_pasted_from_a_web_page_is_accepted_or_its_odd_character_named() {
+    let plain: Style = "land = '#fff'\n[[rule]]\nfill = '#000'".parse().unwrap();
+    let pasted = "land\u{a0}=\u{a0}'#fff'\u{200b}\n[[rule]]\n\u{a0}\u{2003}fill =\u{202f}'#000'";
+    assert_eq!(pasted.parse::<Style>().unwrap(), plain);
+    assert!("land = “#fff”".parse::<Style>().unwrap_err().to_string().contains("“ (U+201C)"));
+}
