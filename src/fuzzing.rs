@@ -65,7 +65,7 @@ pub fn disc(bytes: &[u8]) {
         let Ok(plan) = Plan::new(&atlas, path, &journal, Some(ZoomRange(zoom..=zoom)), None) else {
             return;
         };
-        black_box(Metadata::of(&plan, None));
+        black_box(Metadata::of(&plan));
         for (tile, detail) in plan.tiles().take(1) {
             black_box(maker.png(&atlas, tile, detail, path, &journal).is_ok());
         }

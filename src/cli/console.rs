@@ -35,6 +35,10 @@ pub fn say(line: impl Display) {
     io::stderr().write_all((printable(line) + "\n").as_bytes()).ok();
 }
 
+pub fn warn(warning: Option<impl Display>) {
+    warning.into_iter().for_each(|warning| say(format_args!("warning: {warning}")));
+}
+
 /// Shows what the journal has gathered, and returns the status that it implies.
 pub fn conclude(journal: &Journal) -> Status {
     journal.take_lines().into_iter().for_each(say);

@@ -6,9 +6,10 @@ use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result, ensure};
 
+use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use super::{Status, stop_flag};
+use super::signals::stop_flag;
 use crate::batch::{Selection, Subject};
 use crate::files::{self, Content, Input, Protected, StagedFile};
 use crate::journal::Journal;

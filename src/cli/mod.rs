@@ -14,14 +14,16 @@ mod inspect;
 mod inspect_disc;
 mod inspect_parcel;
 mod manual;
+mod merge;
+mod output;
 mod render;
 mod serve;
+mod signals;
 mod style;
 mod tiles;
 mod validate;
 
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 use clap::error::ErrorKind;
@@ -58,6 +60,7 @@ struct Cli {
 enum Command {
     Batch(batch::Args),
     Tiles(tiles::Args),
+    Merge(merge::Args),
     Check(check::Args),
     Diff(diff::Args),
     Inspect(inspect::Args),
@@ -92,7 +95,7 @@ pub fn main() -> ExitCode {
             return Status::Fine;
         }
         console::say(format_args!("error: {error:#}"));
-        Status::Error
+        if signals::is_stopped() { Status::Interrupted } else { Status::Error }
     });
     ExitCode::from(status as u8)
 }
@@ -123,6 +126,7 @@ fn run(cli: Cli) -> Result<Status> {
     match command {
         Command::Batch(args) => batch::run(&args),
         Command::Tiles(args) => tiles::run(args),
+        Command::Merge(args) => merge::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Inspect(args) => inspect::run(&args),
@@ -135,15 +139,4 @@ fn run(cli: Cli) -> Result<Status> {
         Command::Completions(args) => manual::completions(&args),
         Command::Man(args) => manual::man(&args),
     }
-}
-
-/// A flag that Ctrl-C or a request to terminate sets. A second one ends the process at once.
-fn stop_flag() -> Result<&'static AtomicBool> {
-    static STOP: AtomicBool = AtomicBool::new(false);
-    ctrlc::set_handler(|| {
-        if STOP.swap(true, Ordering::Relaxed) {
-            std::process::exit(Status::Interrupted as i32);
-        }
-    })?;
-    Ok(&STOP)
 }

@@ -6,15 +6,17 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
+use super::Status;
 use super::args::{DrawArgs, ReadArgs};
 use super::console::{self, Out};
-use super::{Status, stop_flag};
+use super::signals::stop_flag;
 use crate::batch::Selection;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::LevelNumber;
 use crate::render::{Atlas, RenderOptions, Settings};
-use crate::serve::{self, Site, StyleSource};
+use crate::serve::{self, Access, Origin, Site, StyleSource};
 use crate::style::{BUILT_IN, Style};
+use crate::tiles::PublicUrl;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,6 +37,12 @@ pub struct Args {
     /// The address to listen on; any but loopback lets other machines see the disc
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
     host: IpAddr,
+    /// Let pages of this origin read the tiles, as MapLibre does; `*` for any; may be repeated
+    #[arg(long, value_name = "ORIGIN")]
+    cors: Vec<Origin>,
+    /// The address that clients see behind a proxy: TileJSON gives it, and its host is admitted
+    #[arg(long, value_name = "URL")]
+    public_url: Option<PublicUrl>,
     /// Display scale flag 1 to 5, or `all` [default: the one that suits each zoom]
     #[arg(long, value_name = "S")]
     scale: Option<Scale>,
@@ -57,7 +65,13 @@ pub fn run(args: &Args) -> Result<Status> {
     let input = args.read.format.open_as_map(&args.disc)?;
     Selection { level: args.level, bounds: None }.check(&input)?;
     let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
-    let site = Arc::new(Site::new(input, atlas, styles(args, style), args.draw.compression)?);
+    let site = Arc::new(Site::new(
+        input,
+        atlas,
+        styles(args, style),
+        args.draw.compression,
+        args.public_url.as_ref(),
+    )?);
 
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
         format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)
@@ -66,7 +80,12 @@ pub fn run(args: &Args) -> Result<Status> {
     console::unless_closed(Out::with(|out| {
         out.line(format_args!("Serving on http://{address}/ (Ctrl-C stops)"))
     }))?;
-    serve::run(Arc::clone(&site), listener, stop, || {
+    let access = Access {
+        is_loopback: address.ip().to_canonical().is_loopback(),
+        public_host: args.public_url.as_ref().map(|url| url.host.clone()),
+        origins: args.cors.clone(),
+    };
+    serve::run(Arc::clone(&site), listener, access, stop, || {
         site.journal.take_lines().into_iter().for_each(console::say)
     })?;
     Ok(Status::Fine)

@@ -43,6 +43,7 @@ pub struct Encoder {
     scanlines: Scanlines,
     deflater: Deflater,
     compressed: Vec<u8>,
+    last_plain: Option<Rgba>,
     plain: Vec<((u32, u32, Rgba), Vec<u8>)>,
 }
 
@@ -52,6 +53,7 @@ impl Encoder {
     }
 
     pub fn encode(&mut self, drawn: Drawn<'_>) -> Result<Vec<u8>, png::EncodingError> {
+        self.last_plain = None;
         match drawn {
             Drawn::Plain { width, height, color } => self.plain(width, height, color),
             Drawn::Pixels(picture) => {
@@ -64,6 +66,11 @@ impl Encoder {
         }
     }
 
+    /// The colour of the last picture, if it had only one.
+    pub fn last_plain(&self) -> Option<Rgba> {
+        self.last_plain
+    }
+
     /// Most tiles of most maps are one colour, so those are encoded once, and well.
     fn plain(
         &mut self,
@@ -71,6 +78,7 @@ impl Encoder {
         height: u32,
         color: Rgba,
     ) -> Result<Vec<u8>, png::EncodingError> {
+        self.last_plain = Some(color);
         let key = (width, height, color);
         if let Some((_, png)) = self.plain.iter().find(|known| known.0 == key) {
             return Ok(png.clone());

@@ -1,11 +1,13 @@
 //! The user's files: what an input is, and how an output is written without loss.
 
+mod destination;
 mod input;
 mod output;
 mod walk;
 
 use std::path::Path;
 
+pub use self::destination::{Claim, Destination};
 pub use self::input::{Content, Format, Input, Reading, read_font, read_style, read_up_to};
 pub use self::output::{
     Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,

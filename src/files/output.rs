@@ -6,8 +6,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use tempfile::NamedTempFile;
+use same_file::Handle;
+use tempfile::TempPath;
 
+use super::destination::{Destination, rename};
 use super::{Content, Input, is_standard};
 
 /// The files that a run reads.
@@ -43,8 +45,7 @@ impl Protected {
         if is_standard(output) || !output.is_file() {
             return Ok(());
         }
-        let is_stdin =
-            || Some(same_file::Handle::stdin().ok()? == same_file::Handle::from_path(output).ok()?);
+        let is_stdin = || Some(Handle::stdin().ok()? == Handle::from_path(output).ok()?);
         if output.canonicalize().is_ok_and(|path| self.paths.contains(&path))
             || (self.reads_stdin && is_stdin() == Some(true))
         {
@@ -77,15 +78,11 @@ pub fn cannot_write(path: &Path) -> String {
 /// A file that appears under its name only on [`commit`](Self::commit), and vanishes if dropped.
 #[derive(Debug)]
 pub struct StagedFile {
-    target: PathBuf,
-    file: Staging,
-}
-
-#[derive(Debug)]
-enum Staging {
-    Temporary(NamedTempFile),
-    /// A device or a pipe, which a rename would replace.
-    Direct(File),
+    name: PathBuf,
+    destination: Destination,
+    file: File,
+    /// `None` for a device, a pipe or an open file, which a rename would replace.
+    temporary: Option<TempPath>,
 }
 
 impl StagedFile {
@@ -94,47 +91,67 @@ impl StagedFile {
     }
 
     fn try_create(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            let file = Staging::Direct(File::options().write(true).open(path)?);
-            return Ok(Self { target: path.to_owned(), file });
-        }
-        // A link stays a link: the file that it leads to is replaced.
-        let target =
-            if existing.is_some() { path.canonicalize()? } else { std::path::absolute(path)? };
-        let folder = target.parent().ok_or(io::ErrorKind::InvalidInput)?;
-        // Opened by hand, because tempfile's own files are private to the user.
-        let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-        let file =
-            tempfile::Builder::new().prefix(".bgrender-").suffix(".part").make_in(folder, open)?;
-        if let Some(existing) = existing {
-            // Not every file system has permissions.
-            file.as_file().set_permissions(existing.permissions()).ok();
-        }
-        Ok(Self { target, file: Staging::Temporary(file) })
+        let destination = Destination::of(path)?;
+        let (file, temporary) = if let Some(stream) = standard_stream(path) {
+            (stream, None)
+        } else if destination.is_descriptor
+            || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
+        {
+            (File::options().append(true).open(path)?, None)
+        } else {
+            // Opened by hand, because tempfile's own files are private to the user.
+            let open =
+                |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+            let made = tempfile::Builder::new()
+                .prefix(".bgrender-")
+                .suffix(".part")
+                .make_in(destination.folder(), open)?;
+            destination.lend_mode(made.path());
+            let (file, temporary) = made.into_parts();
+            (file, Some(temporary))
+        };
+        Ok(Self { name: path.to_owned(), destination, file, temporary })
     }
 
     pub fn file(&self) -> &File {
-        match &self.file {
-            Staging::Temporary(file) => file.as_file(),
-            Staging::Direct(file) => file,
-        }
+        &self.file
     }
 
     /// Where there is room for more temporary files.
     pub fn folder(&self) -> &Path {
-        self.target.parent().unwrap_or(&self.target)
+        self.destination.folder()
     }
 
     pub fn commit(self) -> Result<()> {
-        let Staging::Temporary(file) = self.file else { return Ok(()) };
-        // Some file systems report a full disk only now.
-        file.as_file().sync_data().with_context(|| cannot_write(&self.target))?;
-        file.persist(&self.target)
-            .map_err(|error| error.error)
-            .with_context(|| cannot_write(&self.target))?;
-        Ok(())
+        let (name, destination) = (self.name.clone(), self.destination.clone());
+        let Some(temporary) = self.close()? else { return Ok(()) };
+        destination.take(&temporary).with_context(|| cannot_write(&name))
     }
+
+    /// For a file that took long to make: if it cannot take its place, it is kept beside it.
+    pub fn commit_or_keep(self) -> Result<()> {
+        let (name, destination) = (self.name.clone(), self.destination.clone());
+        let Some(mut temporary) = self.close()? else { return Ok(()) };
+        temporary.disable_cleanup(true);
+        destination.take_or_keep(&temporary).with_context(|| cannot_write(&name))
+    }
+
+    fn close(self) -> Result<Option<TempPath>> {
+        // Some file systems report a full disk only now.
+        let synced = self.temporary.is_some().then(|| self.file.sync_data());
+        synced.transpose().with_context(|| cannot_write(&self.name))?;
+        Ok(self.temporary)
+    }
+}
+
+/// Standard output or error, if it is redirected to the file at `path`. It shares their position.
+fn standard_stream(path: &Path) -> Option<File> {
+    let named = path.is_file().then(|| Handle::from_path(path))?.ok()?;
+    let stream = [Handle::stdout(), Handle::stderr()]
+        .into_iter()
+        .flatten()
+        .find(|stream| *stream == named)?;
+    stream.as_file().try_clone().ok()
 }
 
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -156,6 +173,6 @@ pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<()> {
         File::create_new(&temporary)
     });
     let written = created.with_context(|| cannot_write(path))?.write_all(bytes);
-    let renamed = written.and_then(|()| fs::rename(&temporary, path));
+    let renamed = written.and_then(|()| rename(&temporary, path));
     renamed.inspect_err(|_| drop(fs::remove_file(&temporary))).with_context(|| cannot_write(path))
 }

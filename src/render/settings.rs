@@ -4,12 +4,13 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::options::MAX_SIDE;
-use super::raster::Window;
+use super::raster::{Window, as_drawn};
 use super::scene::{Label, Lettering, Placement, Roads, Sheet, Stage};
 use super::{RenderError, RenderOptions, Size};
 use crate::geo::TILE_SIZE;
 use crate::kiwi::disc::Ground;
 use crate::kiwi::{Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
+use crate::picture::Rgba;
 use crate::style::{Color, Look, NameLook, RoadLook, Style, Viewing};
 
 const MAX_PIXELS: u64 = 1 << 26;
@@ -92,6 +93,11 @@ impl Settings {
 
     pub fn tile_size(&self) -> u32 {
         (f64::from(TILE_SIZE) * self.options.pixel_ratio).round() as u32
+    }
+
+    /// Whether a picture of this one colour shows nothing but land or sea.
+    pub fn is_ground(&self, color: Rgba) -> bool {
+        [Ground::Land, Ground::Sea].into_iter().any(|ground| as_drawn(self.ground(ground)) == color)
     }
 
     pub(super) fn ground(&self, ground: Ground) -> Color {

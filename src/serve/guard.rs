@@ -1,10 +1,12 @@
 //! What every request and response passes through.
 
 use std::net::IpAddr;
+use std::str::FromStr;
+use std::sync::Arc;
 
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
@@ -21,16 +23,74 @@ fn is_local(host: &Authority) -> bool {
         || address.is_ok_and(|address| address.to_canonical().is_loopback())
 }
 
-/// On loopback, a foreign Host means that a web page has pointed its own name at this machine.
-pub async fn check(State(is_loopback): State<bool>, request: Request, next: Next) -> Response {
+/// A site whose pages may read the tiles, or `*` for any.
+#[derive(Clone, Debug)]
+pub struct Origin(HeaderValue);
+
+impl FromStr for Origin {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim().trim_end_matches('/').to_ascii_lowercase();
+        let is_site = |uri: Uri| {
+            uri.scheme().is_some() && uri.path_and_query().is_none_or(|path| path == "/")
+        };
+        let is_valid = ["*", "null"].contains(&text.as_str()) || text.parse().is_ok_and(is_site);
+        let value = HeaderValue::from_str(&text).ok().filter(|_| is_valid);
+        value
+            .map(Self)
+            .ok_or("expected an origin such as http://localhost:3000, without a path, or *")
+    }
+}
+
+/// Who may reach the server.
+#[derive(Debug)]
+pub struct Access {
+    pub is_loopback: bool,
+    /// A further name that it answers to.
+    pub public_host: Option<String>,
+    pub origins: Vec<Origin>,
+}
+
+impl Access {
+    /// On loopback, a foreign Host means that a web page has pointed its own name at this machine.
+    fn admits(&self, host: &Authority) -> bool {
+        !self.is_loopback
+            || is_local(host)
+            || self.public_host.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(host.host()))
+    }
+
+    /// The viewer's own routes are for its own page.
+    fn allowed_origin(&self, request: &Request) -> Option<HeaderValue> {
+        let asking = request.headers().get(header::ORIGIN);
+        let allowed =
+            self.origins.iter().find(|Origin(origin)| origin == "*" || Some(origin) == asking)?;
+        (!request.uri().path().starts_with("/viewer/")).then(|| allowed.0.clone())
+    }
+}
+
+pub async fn check(State(access): State<Arc<Access>>, request: Request, next: Next) -> Response {
+    let origin = access.allowed_origin(&request);
     let mut response = match host(request.headers()) {
         None => (StatusCode::BAD_REQUEST, "expected a Host header\n").into_response(),
-        Some(host) if is_loopback && !is_local(&host) => {
-            (StatusCode::FORBIDDEN, "this server answers to localhost only\n").into_response()
+        Some(host) if !access.admits(&host) => {
+            (StatusCode::FORBIDDEN, "this server answers to localhost only; see --public-url\n")
+                .into_response()
+        }
+        Some(_) if origin.is_some() && request.method() == Method::OPTIONS => {
+            let allowed = [
+                (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD"),
+                (header::ACCESS_CONTROL_ALLOW_HEADERS, "*"),
+            ];
+            (StatusCode::NO_CONTENT, allowed).into_response()
         }
         Some(_) => next.run(request).await,
     };
     let headers = response.headers_mut();
+    headers.extend(origin.map(|origin| (header::ACCESS_CONTROL_ALLOW_ORIGIN, origin)));
+    if !access.origins.is_empty() {
+        headers.insert(header::VARY, HeaderValue::from_static("Origin"));
+    }
     headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(CONTENT_POLICY));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     // A style can change at any time, so a client always asks; the ETag keeps that cheap.

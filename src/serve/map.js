@@ -33,6 +33,8 @@ export class SlippyMap {
   zoom = 0;
   /** Added to every tile's address. */
   query = "";
+  /** What follows the row in a tile's name. */
+  suffix = devicePixelRatio > 1 ? "@2x" : "";
   /** @type {() => void} */
   onMove = () => {};
   /** @type {(position: Pair) => void} */
@@ -42,7 +44,7 @@ export class SlippyMap {
 
   /**
    * By tile, the last image that loaded and the address last asked for.
-   * @type {Map<string, {image?: HTMLImageElement, src: string}>}
+   * @type {Map<string, {image?: HTMLImageElement, src: string, isAbsent?: boolean}>}
    */
   #tiles = new Map();
   /** @type {Map<number, Pair>} */
@@ -209,7 +211,7 @@ export class SlippyMap {
   }
 
   /**
-   * Until a tile has loaded, the nearest coarser one stands in for it.
+   * Until a tile has loaded, or if there is none, the nearest coarser one stands in for it.
    * @param {CanvasRenderingContext2D} context
    * @param {number} zoom
    * @param {number} x
@@ -217,9 +219,12 @@ export class SlippyMap {
    * @param {[number, number, number, number]} box
    */
   #drawTile(context, zoom, x, y, box) {
-    this.#request(`${zoom}/${x}/${y}`);
+    let isNeeded = true;
     for (let up = 0; up <= Math.min(zoom, 6); up++) {
-      const image = this.#tiles.get(`${zoom - up}/${x >> up}/${y >> up}`)?.image;
+      const name = `${zoom - up}/${x >> up}/${y >> up}`;
+      if (isNeeded) this.#request(name);
+      const { image, isAbsent = false } = this.#tiles.get(name) ?? {};
+      isNeeded &&= isAbsent;
       if (image) {
         const side = image.width / 2 ** up;
         context.drawImage(image, (x % 2 ** up) * side, (y % 2 ** up) * side, side, side, ...box);
@@ -230,7 +235,7 @@ export class SlippyMap {
 
   /** @param {string} name */
   #request(name) {
-    const src = `${name}${devicePixelRatio > 1 ? "@2x" : ""}.png?${this.query}`;
+    const src = `${name}${this.suffix}.png?${this.query}`;
     const tile = this.#tiles.get(name) ?? { src: "" };
     // A Map keeps its order of insertion, so the first tile is the one unused for longest.
     this.#tiles.delete(name);
@@ -239,6 +244,10 @@ export class SlippyMap {
     if (tile.src === src) return;
     tile.src = src;
     const image = Object.assign(new Image(), { src });
+    image.onerror = () => {
+      tile.isAbsent = true;
+      this.redraw();
+    };
     image.onload = () => {
       if (tile.src === src) tile.image = image;
       this.redraw();

@@ -13,6 +13,7 @@ use std::time::Duration;
 use anyhow::Result;
 use axum::serve::ListenerExt;
 
+pub use self::guard::{Access, Origin};
 pub use self::site::Site;
 pub use self::theme::StyleSource;
 
@@ -24,10 +25,10 @@ const GRACE: Duration = Duration::from_secs(1);
 pub fn run(
     site: Arc<Site>,
     listener: TcpListener,
+    access: Access,
     stop: &'static AtomicBool,
     mut on_tick: impl FnMut(),
 ) -> Result<()> {
-    let is_loopback = listener.local_addr()?.ip().to_canonical().is_loopback();
     listener.set_nonblocking(true)?;
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
         let listener = tokio::net::TcpListener::from_std(listener)?
@@ -45,7 +46,7 @@ pub fn run(
             tokio::time::sleep(GRACE).await;
         };
         let app = routes::router(site)
-            .layer(axum::middleware::from_fn_with_state(is_loopback, guard::check));
+            .layer(axum::middleware::from_fn_with_state(Arc::new(access), guard::check));
         tokio::select! {
             result = axum::serve(listener, app).with_graceful_shutdown(stopped) => Ok(result?),
             () = deadline => Ok(()),

@@ -119,14 +119,19 @@ fn tagged(kind: &str, body: impl Into<Bytes>, request: &HeaderMap) -> Response {
         request.get_all(header::IF_NONE_MATCH).into_iter().filter_map(|list| list.to_str().ok());
     let mut held = lists.flat_map(|list| list.split(',')).map(str::trim);
     if held.any(|held| held == "*" || held.trim_start_matches("W/") == etag) {
-        return (StatusCode::NOT_MODIFIED, [(header::ETAG, etag)]).into_response();
+        // A stated length has to be the whole body's, and without one the framework states 0.
+        return (
+            StatusCode::NOT_MODIFIED,
+            [(header::ETAG, etag), (header::CONTENT_LENGTH, body.len().to_string())],
+        )
+            .into_response();
     }
     ([(header::ETAG, etag), (header::CONTENT_TYPE, kind.into())], body).into_response()
 }
 
 async fn tilejson(State(site): Shared, headers: HeaderMap) -> Result<Response, Refusal> {
     let host = guard::host(&headers).ok_or_else(|| bad_request("expected a Host header"))?;
-    let tilejson = site.metadata.tilejson(&format!("http://{host}/{{z}}/{{x}}/{{y}}.png"));
+    let tilejson = site.metadata.tilejson(&format!("http://{host}/"));
     Ok(tagged("application/json", tilejson.to_string(), &headers))
 }
 

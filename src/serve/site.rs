@@ -17,7 +17,7 @@ use crate::journal::Journal;
 use crate::kiwi::Layers;
 use crate::render::{Atlas, MapView};
 use crate::search::{self, Needle};
-use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange};
+use crate::tiles::{Metadata, Plan, PublicUrl, TileMaker, ZoomRange};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 /// How near, in pixels, a click must be.
@@ -53,10 +53,12 @@ impl Site {
         base: Atlas,
         styles: Vec<StyleSource>,
         compression: Compression,
+        url: Option<&PublicUrl>,
     ) -> Result<Self> {
         let journal = Journal::new(base.lenient);
         let plan = Plan::new(&base, &input.path, &journal, Some(ZoomRange(0..=MAX_ZOOM)), None)?;
-        let metadata = Metadata::of(&plan, None);
+        let mut metadata = Metadata::of(&plan);
+        metadata.url = url.map(PublicUrl::tiles);
         let themes =
             styles.into_iter().map(|source| Theme::new(source, &base)).collect::<Result<_>>()?;
         Ok(Self {

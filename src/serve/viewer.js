@@ -80,7 +80,8 @@ function applyStyle() {
   const style = state.styles.find(({ name }) => name === byId("style").value) ?? state.styles[0];
   showError(style.error && `${style.error} (showing the last good style)`);
   const bare = layersOn().filter((layer) => style.bare.includes(layer));
-  byId("hint").textContent = `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
+  byId("hint").textContent =
+    `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
   byId("hint").hidden = !bare.length;
   const look = { style: style.name, layers: String(layersOn()), version: style.version };
   const query = String(new URLSearchParams(look));

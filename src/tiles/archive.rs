@@ -22,3 +22,7 @@ pub trait Archive {
     /// Without `is_whole`, keeps only what can be resumed.
     fn finish(self: Box<Self>, is_whole: bool) -> Result<()>;
 }
+
+/// Called while another program holds an archive, with how often it has been called for this one
+/// wait. It pauses, and returns whether to try again.
+pub type Wait = fn(i32) -> bool;

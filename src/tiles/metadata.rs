@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Plan, Stamp};
+use super::{Plan, Stamp, TILE_PATH};
 use crate::geo::{self, Bounds, LonLat};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Level;
@@ -14,6 +15,8 @@ pub struct Metadata {
     pub name: String,
     pub description: String,
     pub attribution: Option<String>,
+    /// The template of a tile's address, if it is not a relative one.
+    pub url: Option<String>,
     pub is_overlay: bool,
     pub tile_size: u32,
     /// West, south, east, north; never across the antimeridian, which clients cannot show.
@@ -25,7 +28,7 @@ pub struct Metadata {
 }
 
 impl Metadata {
-    pub fn of(plan: &Plan<'_>, attribution: Option<String>) -> Self {
+    pub fn of(plan: &Plan<'_>) -> Self {
         let (disc, settings) = (&plan.atlas.disc, &plan.atlas.settings);
         let mut levels: Vec<&Level> = plan.zooms.iter().map(|(_, detail)| detail.level).collect();
         levels.dedup_by_key(|level| level.number);
@@ -55,7 +58,8 @@ impl Metadata {
             description: format!("The {layers} of a KIWI disc. {}", disc.data_version())
                 .trim()
                 .into(),
-            attribution,
+            attribution: None,
+            url: None,
             is_overlay: settings.options.transparent,
             tile_size: settings.tile_size(),
             bounds: [west, on_map(south), east, on_map(north)].map(rounded),
@@ -64,6 +68,26 @@ impl Metadata {
             zooms: zoom(plan.zooms.first())..=zoom(plan.zooms.last()),
             stamp: None,
         }
+    }
+
+    /// From what [`fields`](Self::fields) once wrote.
+    pub fn from_fields(fields: &Value) -> Option<Self> {
+        let text = |key: &str| fields[key].as_str().map(String::from);
+        let zoom = |key: &str| u8::deserialize(&fields[key]).ok();
+        let (lon, lat, centre_zoom) = Deserialize::deserialize(&fields["center"]).ok()?;
+        Some(Self {
+            name: text("name").unwrap_or_default(),
+            description: text("description").unwrap_or_default(),
+            attribution: text("attribution"),
+            url: fields["tiles"][0].as_str().filter(|&url| url != TILE_PATH).map(String::from),
+            is_overlay: fields["type"] == "overlay",
+            tile_size: u32::deserialize(&fields["tileSize"]).ok()?,
+            bounds: Deserialize::deserialize(&fields["bounds"]).ok()?,
+            centre: LonLat { lon, lat },
+            centre_zoom,
+            zooms: zoom("minzoom")?..=zoom("maxzoom")?,
+            stamp: Stamp::deserialize(&fields["bgrender"]).ok(),
+        })
     }
 
     /// Takes in the bounds of tiles that are already stored.
@@ -99,7 +123,9 @@ impl Metadata {
             .collect()
     }
 
-    pub fn tilejson(&self, url: &str) -> Value {
+    /// `base` is what the tiles lie below, unless there is a public address.
+    pub fn tilejson(&self, base: &str) -> Value {
+        let url = self.url.clone().unwrap_or_else(|| format!("{base}{TILE_PATH}"));
         let head =
             [("tilejson", json!("3.0.0")), ("tiles", json!([url])), ("scheme", json!("xyz"))];
         head.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(self.fields()).collect()

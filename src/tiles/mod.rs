@@ -5,9 +5,11 @@ mod archive;
 mod folder;
 pub mod id;
 mod mbtiles;
+mod merge;
 mod metadata;
 mod plan;
 mod pmtiles;
+mod public_url;
 mod recent;
 mod sink;
 mod stamp;
@@ -21,9 +23,11 @@ use anyhow::{Context, Result};
 
 pub use self::archive::Existing;
 pub use self::folder::{FolderReader, tile_named};
+pub use self::merge::Merger;
 pub use self::metadata::Metadata;
 pub use self::plan::{Plan, Shard, ZoomRange};
-pub use self::sink::Sink;
+pub use self::public_url::{PublicUrl, TILE_PATH};
+pub use self::sink::{Sink, SinkKind};
 pub use self::stamp::Stamp;
 pub use self::store::{Slice, Store, side_by_side};
 pub use self::stored::MAX_TILE_LEN;
@@ -70,12 +74,22 @@ pub struct Totals {
     pub written: u64,
     /// Found in the output on resuming.
     pub kept: u64,
+    /// Left out for being empty.
+    pub skipped: u64,
     pub bytes: u64,
+}
+
+impl Totals {
+    fn add_written(&mut self, count: u64, len: usize) {
+        self.written += count;
+        self.bytes = self.bytes.saturating_add(count.saturating_mul(len as u64));
+    }
 }
 
 enum Made {
     Kept,
     Failed,
+    Skipped,
     /// Written by the worker: its size.
     Stored(usize),
     ForArchive(Tile, Vec<u8>),
@@ -85,9 +99,10 @@ enum Made {
 pub fn run(
     plan: &Plan<'_>,
     compression: Compression,
+    skips_empty: bool,
     sink: &mut Sink,
     stop: &AtomicBool,
-    mut progress: impl FnMut(),
+    mut progress: impl FnMut(u64),
 ) -> Result<Totals> {
     let (folder, archive) = sink.parts();
     // The planner asks the archive and the consumer fills it, in turn on this one thread.
@@ -110,6 +125,13 @@ pub fn run(
         let Ok(png) = png.inspect_err(|error| plan.journal.error(error)) else {
             return Ok(Made::Failed);
         };
+        if skips_empty
+            && maker.encoder.last_plain().is_some_and(|color| plan.atlas.settings.is_ground(color))
+        {
+            return folder
+                .map_or(Ok(()), |folder| folder.omit(id::of(tile)..id::of(tile) + 1))
+                .map(|()| Made::Skipped);
+        }
         match folder {
             Some(folder) => folder.put(tile, &png).map(|()| Made::Stored(png.len())),
             None => Ok(Made::ForArchive(tile, png)),
@@ -120,6 +142,10 @@ pub fn run(
     let consume = |made: Result<Made>| {
         let len = match made? {
             Made::Failed => return Ok(()),
+            Made::Skipped => {
+                totals.skipped += 1;
+                return Ok(());
+            }
             Made::Kept => None,
             Made::Stored(len) => Some(len),
             Made::ForArchive(tile, png) => {
@@ -134,7 +160,7 @@ pub fn run(
         totals.kept += u64::from(len.is_none());
         totals.written += u64::from(len.is_some());
         totals.bytes += len.unwrap_or(0) as u64;
-        progress();
+        progress(1);
         Ok(())
     };
     workers::in_order(jobs, TILES_PER_CHUNK, || TileMaker::new(compression), work, consume)?;

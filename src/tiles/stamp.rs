@@ -49,14 +49,22 @@ impl Stamp {
                 || self.former_settings.as_ref() == Some(&stored.settings))
     }
 
+    /// Why tiles stored under `stored` do not belong with these.
+    pub fn difference(&self, stored: &Self) -> Option<&'static str> {
+        Some(match stored {
+            _ if stored.format > STAMP_FORMAT => "a later version of bgrender made it",
+            _ if self.matches(stored) => return None,
+            _ if stored.disc != self.disc => "it was made from another disc",
+            _ => "it was made with another style or other drawing options",
+        })
+    }
+
     pub fn check_resumable(&self, stored: Option<&Self>, output: &Path) -> Result<()> {
-        let reason = match stored {
-            Some(stored) if self.matches(stored) => return Ok(()),
-            None => "it does not say what it was made from",
-            Some(stored) if stored.format > STAMP_FORMAT => "a later version of bgrender made it",
-            Some(stored) if stored.disc != self.disc => "it was made from another disc",
-            Some(_) => "it was made with another style or other drawing options",
-        };
-        bail!("cannot resume {}: {reason}", output.display())
+        match stored
+            .map_or(Some("it does not say what it was made from"), |stored| self.difference(stored))
+        {
+            Some(reason) => bail!("cannot resume {}: {reason}", output.display()),
+            None => Ok(()),
+        }
     }
 }

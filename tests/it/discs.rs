@@ -221,7 +221,7 @@ fn coverage_may_cross_180_degrees() {
     assert_eq!(sandbox.render("disc --at -179.5,-19.5 --style probe.toml").colors(), [GREEN]);
 
     sandbox.ok("tiles disc -o tiles --zoom 3 --bbox 179.5,-30,-179.5,0 --style probe.toml");
-    assert_eq!(sandbox.names("tiles"), ["3/0/4.png", "3/7/4.png", "tiles.json"]);
+    assert_eq!(sandbox.names("tiles"), ["3/0/4.png", "3/7/4.png", "index.html", "tiles.json"]);
     assert!(sandbox.picture("tiles/3/0/4.png").colors().contains(&GREEN));
     let tilejson: serde_json::Value =
         serde_json::from_slice(&sandbox.read("tiles/tiles.json")).unwrap();

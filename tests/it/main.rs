@@ -12,12 +12,15 @@ mod first_sight;
 mod golden;
 mod labels;
 mod limits;
+mod merge;
 mod names;
 mod opening;
 mod parsing;
 mod regression;
 mod released;
 mod roads;
+#[cfg(unix)]
+mod runs;
 mod seams;
 mod serve;
 mod styles;

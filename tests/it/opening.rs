@@ -142,12 +142,7 @@ fn a_disc_of_integrated_parcels_is_read_in_few_long_runs() {
     {
         // The kernel adds a child's count of read calls to its parent's.
         let script = format!("\"$0\" {command} >/dev/null; grep syscr /proc/$$/io");
-        let mut shell = std::process::Command::new("sh");
-        let ran = crate::support::Ran::of(
-            shell
-                .args(["-c", &script, env!("CARGO_BIN_EXE_bgrender")])
-                .current_dir(sandbox.path("")),
-        );
+        let ran = crate::support::Ran::of(&mut sandbox.shell(&script));
         let reads: u32 = ran.out.trim().trim_start_matches("syscr: ").parse().unwrap();
         assert!((64..300).contains(&reads), "{command}: {reads} reads");
     }

@@ -196,3 +196,38 @@ fn the_plain_route_has_the_chosen_layers_and_the_page_may_ask_for_others() {
     let is_it = |found: &Value| found["layer"] == "roads" && found["offset"] == *offset;
     assert!(found["records"].as_array().unwrap().iter().any(is_it), "{found}");
 }
+
+#[test]
+fn cors_and_a_public_address_admit_only_what_they_name() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(
+        &sandbox,
+        "sample.kwi --cors http://localhost:3000/ --public-url https://maps.example.org/kiwi",
+    );
+    let allows = |path, origin| {
+        let reply = server.ask(path, &format!("Host: {}\r\nOrigin: {origin}", server.address));
+        reply.head.contains("access-control-allow-origin: http://localhost:3000\r\n")
+    };
+    assert!(
+        allows("/0/0/0.png", "http://localhost:3000")
+            && allows("/tiles.json", "http://localhost:3000")
+    );
+    assert!(
+        !allows("/0/0/0.png", "http://localhost:3001")
+            && !allows("/viewer/state.json", "http://localhost:3000")
+    );
+    assert_eq!(
+        server.json("/tiles.json")["tiles"][0],
+        "https://maps.example.org/kiwi/{z}/{x}/{y}.png"
+    );
+    let status = |host| server.ask("/0/0/0.png", &format!("Host: {host}")).status;
+    assert_eq!([status("Maps.example.org"), status("example.org")], [200, 403]);
+    sandbox.refuses("serve sample.kwi --cors localhost", "expected an origin");
+
+    let unchanged = server.ask("/0/0/0.png", "Host: localhost\r\nIf-None-Match: *");
+    assert!(
+        unchanged.status == 304
+            && unchanged.body.is_empty()
+            && !unchanged.head.contains("content-length: 0")
+    );
+}

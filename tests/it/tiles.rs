@@ -12,9 +12,9 @@ use crate::support::frame::Rec;
 use crate::support::picture::{BLUE, GREEN, Look, RED, YELLOW};
 use crate::support::{Sandbox, wait_until};
 
-const JOB: &str = "tiles sample.kwi --zoom 8-13 --bbox 24.5,60,25.3,60.3";
+pub const JOB: &str = "tiles sample.kwi --zoom 8-13 --bbox 24.5,60,25.3,60.3";
 /// Long enough to be stopped halfway.
-const LONG_JOB: &str = "tiles sample.kwi --zoom 14-16 --jobs 1";
+pub const LONG_JOB: &str = "tiles sample.kwi --zoom 14-16 --jobs 1";
 
 fn mbtiles(sandbox: &Sandbox, name: &str) -> BTreeMap<String, Vec<u8>> {
     let connection = Connection::open(sandbox.path(name)).unwrap();
@@ -35,11 +35,11 @@ fn ask<T: rusqlite::types::FromSql>(sandbox: &Sandbox, name: &str, query: &str) 
     connection.query_row(query, [], |row| row.get(0)).ok()
 }
 
-fn metadata(sandbox: &Sandbox, name: &str, key: &str) -> String {
+pub fn metadata(sandbox: &Sandbox, name: &str, key: &str) -> String {
     ask(sandbox, name, &format!("SELECT value FROM metadata WHERE name = '{key}'")).unwrap()
 }
 
-fn tilejson(sandbox: &Sandbox, folder: &str) -> Value {
+pub fn tilejson(sandbox: &Sandbox, folder: &str) -> Value {
     serde_json::from_slice(&sandbox.read(&format!("{folder}/tiles.json"))).unwrap()
 }
 
@@ -84,9 +84,12 @@ fn the_tiles_are_those_that_overlap_a_parcel_and_the_box() {
     }
     .save(&sandbox, "disc");
     sandbox.ok("tiles disc -o all --zoom 5-6").prints("3 tiles");
-    assert_eq!(sandbox.names("all"), ["5/16/15.png", "6/32/31.png", "6/33/31.png", "tiles.json"]);
+    assert_eq!(
+        sandbox.names("all"),
+        ["5/16/15.png", "6/32/31.png", "6/33/31.png", "index.html", "tiles.json"]
+    );
     sandbox.ok("tiles disc -o some --zoom 6 --bbox 5.625,-5,30,5");
-    assert_eq!(sandbox.names("some"), ["6/33/31.png", "tiles.json"]);
+    assert_eq!(sandbox.names("some"), ["6/33/31.png", "index.html", "tiles.json"]);
     sandbox.refuses("tiles disc -o none --bbox -10,-5,-3,4 --zoom 6", "no parcel");
     assert!(!sandbox.has("none"));
     // At zoom 16 it spans 2048 columns, and rows 32,403 to 32,585.

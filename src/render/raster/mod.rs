@@ -14,3 +14,4 @@ pub use self::canvas::Canvas;
 pub use self::clip::Region;
 pub use self::plane::{Polylines, Rect, Vec2, Window};
 pub use self::stencil::{Stamp, Stencil};
+pub use self::surface::as_drawn;

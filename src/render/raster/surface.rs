@@ -91,7 +91,7 @@ impl Surface {
     pub fn finish(&mut self) -> Drawn<'_> {
         if let Some(color) = self.plain.filter(|_| self.waiting.is_empty()) {
             let Window { width, height, .. } = self.window;
-            return Drawn::Plain { width, height, color: demultiplied(premultiplied(color)) };
+            return Drawn::Plain { width, height, color: as_drawn(color) };
         }
         self.pixels();
         if !self.is_opaque {
@@ -110,6 +110,11 @@ impl Surface {
             rows.for_each(|row| row.copy_from_slice(first));
         }
     }
+}
+
+/// What a picture that is filled with `color` holds. A translucent one loses some precision.
+pub fn as_drawn(color: Color) -> Rgba {
+    demultiplied(premultiplied(color))
 }
 
 fn premultiplied(Color([red, green, blue, alpha]): Color) -> Rgba {

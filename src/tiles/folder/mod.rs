@@ -1,5 +1,6 @@
 //! Tiles as z/x/y.png, with a TileJSON file that also holds the state for resuming.
 
+mod page;
 mod reader;
 mod writer;
 

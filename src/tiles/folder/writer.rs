@@ -3,24 +3,19 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use serde::Deserialize;
+use anyhow::{Context, Result};
 
-use super::TILEJSON;
+use super::{FolderReader, TILEJSON, page};
 use crate::files;
 use crate::geo::{MAX_ZOOM, Tile};
+use crate::tiles::id::{self, Run};
 use crate::tiles::{Existing, Metadata, Stamp};
-
-#[derive(Deserialize)]
-struct Stored {
-    bounds: [f64; 4],
-    bgrender: Stamp,
-}
 
 pub struct Folder {
     root: PathBuf,
     metadata: Metadata,
     keeps_tiles: bool,
+    has_stale_tiles: bool,
 }
 
 impl Folder {
@@ -32,9 +27,10 @@ impl Folder {
     ) -> Result<Self> {
         // In this order: another shard may be starting too, and it writes TileJSON before tiles.
         let has_tiles = stored_zooms(root).next().is_some();
-        let stored = read_stored(root);
-        let before = stored.as_ref().map(|stored| &stored.bgrender);
-        if existing == Existing::Resume && (has_tiles || stored.is_some()) {
+        let stored =
+            FolderReader(root.to_owned()).metadata().ok().as_ref().and_then(Metadata::from_fields);
+        let before = stored.as_ref().and_then(|stored| stored.stamp.as_ref());
+        if existing == Existing::Resume && (has_tiles || before.is_some()) {
             stamp.check_resumable(before, root)?;
         }
         // Tiles from before cannot be told from new ones, so a resume must not trust any.
@@ -42,11 +38,21 @@ impl Folder {
             has_tiles && before.is_none_or(|before| before.mixed || !stamp.matches(before));
         let keeps_tiles = existing == Existing::Resume && !stamp.mixed;
         metadata.stamp = Some(stamp);
-        if let Some(stored) = stored.filter(|_| has_tiles) {
-            metadata.include(stored.bounds);
+        if let Some(stored) = stored.filter(|_| has_tiles || existing == Existing::Resume) {
+            if has_tiles {
+                metadata.include(stored.bounds);
+            }
+            // The tiles that stay keep their credit.
+            metadata.attribution = metadata.attribution.or(stored.attribution);
+            metadata.url = metadata.url.or(stored.url);
         }
         files::create_folder(root)?;
-        let folder = Self { root: root.to_owned(), metadata, keeps_tiles };
+        let folder = Self {
+            root: root.to_owned(),
+            metadata,
+            keeps_tiles,
+            has_stale_tiles: has_tiles && !keeps_tiles,
+        };
         folder.write_tilejson()?;
         Ok(folder)
     }
@@ -60,12 +66,25 @@ impl Folder {
         files::write_one_of_many(&self.path_of(tile), png)
     }
 
+    /// For a tile that is left out: an earlier run's must not stand in for it.
+    pub fn omit(&self, ids: Run) -> Result<()> {
+        for path in ids
+            .take_while(|_| self.has_stale_tiles)
+            .map(|id| self.path_of(id::tile(id)))
+            .filter(|path| path.exists())
+        {
+            fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+        }
+        Ok(())
+    }
+
     pub fn finish(mut self) -> Result<()> {
         let zooms: Vec<u8> = stored_zooms(&self.root).collect();
         if let (Some(&first), Some(&last)) = (zooms.first(), zooms.last()) {
             self.metadata.zooms = first..=last;
         }
-        self.write_tilejson()
+        self.write_tilejson()?;
+        page::write(&self.root, &self.metadata)
     }
 
     fn path_of(&self, tile: Tile) -> PathBuf {
@@ -73,13 +92,9 @@ impl Folder {
     }
 
     fn write_tilejson(&self) -> Result<()> {
-        let text = format!("{:#}\n", self.metadata.tilejson("{z}/{x}/{y}.png"));
+        let text = format!("{:#}\n", self.metadata.tilejson(""));
         files::write_file(&self.root.join(TILEJSON), text.as_bytes())
     }
-}
-
-fn read_stored(root: &Path) -> Option<Stored> {
-    serde_json::from_slice(&fs::read(root.join(TILEJSON)).ok()?).ok()
 }
 
 fn stored_zooms(root: &Path) -> impl Iterator<Item = u8> {

@@ -9,10 +9,10 @@ use rusqlite::{Connection, OpenFlags, params};
 use serde_json::Value;
 
 use super::{AT_TILE, connect, key};
-use crate::files;
+use crate::files::{self, Claim, Destination};
 use crate::geo::Tile;
 use crate::tiles::Metadata;
-use crate::tiles::archive::{Archive, Existing};
+use crate::tiles::archive::{Archive, Existing, Wait};
 use crate::tiles::id::{self, Run};
 use crate::tiles::recent::{GENERATION, Recent, digest};
 
@@ -43,16 +43,22 @@ const SCHEMA: &str = "
 pub struct MbtilesWriter {
     connection: Connection,
     path: PathBuf,
-    replaces: Option<PathBuf>,
+    replaces: Option<Destination>,
     metadata: Metadata,
     ids: Recent<i64>,
     is_resumed: bool,
     last_commit: Instant,
+    _claim: Claim,
 }
 
 impl MbtilesWriter {
-    pub fn open(target: &Path, metadata: Metadata, existing: Existing) -> Result<Self> {
-        let beside = target.with_added_extension("part");
+    pub fn open(target: &Path, metadata: Metadata, existing: Existing, wait: Wait) -> Result<Self> {
+        let destination = Destination::of(target).with_context(|| files::cannot_write(target))?;
+        let claim = destination.claim()?;
+        // Beside the end of a link, so that a rename can finish it; a resumed one may lie beside the link.
+        let by_name = Some(target.with_added_extension("part"))
+            .filter(|path| path.exists() || !target.is_symlink());
+        let beside = by_name.unwrap_or_else(|| destination.path.with_added_extension("part"));
         let is_replacing =
             if existing == Existing::Resume { beside.exists() } else { target.exists() };
         let path = if is_replacing { beside.clone() } else { target.to_owned() };
@@ -60,13 +66,15 @@ impl MbtilesWriter {
         if existing != Existing::Resume {
             remove_database(&beside).with_context(context)?;
         }
-        let connection =
+        let mut connection =
             connect(&path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)
                 .with_context(context)?;
+        connection.busy_handler(Some(wait)).with_context(context)?;
         let mut writer = Self {
+            _claim: claim,
             connection,
             path: path.clone(),
-            replaces: is_replacing.then(|| target.to_owned()),
+            replaces: is_replacing.then_some(destination),
             metadata,
             ids: Recent::default(),
             is_resumed: false,
@@ -187,9 +195,8 @@ impl Archive for MbtilesWriter {
         self.commit().with_context(context)?;
         self.connection.close().map_err(|(_, error)| error).with_context(context)?;
         if let Some(target) = self.replaces.filter(|_| is_whole) {
-            remove_journals(&target)
-                .and_then(|()| fs::rename(&path, &target))
-                .with_context(context)?;
+            remove_journals(&target.path).with_context(context)?;
+            target.take_or_keep(&path).with_context(|| files::cannot_write(&target.path))?;
         }
         Ok(())
     }

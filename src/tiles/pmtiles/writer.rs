@@ -72,7 +72,7 @@ impl Archive for PmtilesWriter {
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
         body.finish(&metadata).with_context(|| files::cannot_write(&path))?;
-        staged.commit()
+        staged.commit_or_keep()
     }
 }
 

@@ -39,7 +39,12 @@ pub fn wait_until(mut is_done: impl FnMut() -> bool) {
 
 #[cfg(unix)]
 pub fn interrupt(child: &std::process::Child) {
-    let kill = Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status();
+    signal(child, "INT");
+}
+
+#[cfg(unix)]
+pub fn signal(child: &std::process::Child, name: &str) {
+    let kill = Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status();
     assert!(kill.unwrap().success());
 }
 
@@ -157,6 +162,7 @@ impl Sandbox {
     pub fn tiles(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let mut files = self.files(folder);
         files.remove("tiles.json");
+        files.remove("index.html");
         files
     }
 
@@ -164,6 +170,17 @@ impl Sandbox {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bgrender"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
+        command
+    }
+
+    /// A line for `sh`, in which `$0` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Command {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", script, env!("CARGO_BIN_EXE_bgrender")])
+            .current_dir(self.0.path())
+            .stdin(Stdio::null());
         command
     }
 

@@ -1,0 +1,39 @@
+//! The address at which clients reach a tile set.
+
+use std::str::FromStr;
+
+use axum::http::Uri;
+
+/// Where a tile lies below the address.
+pub const TILE_PATH: &str = "{z}/{x}/{y}.png";
+
+#[derive(Clone, Debug)]
+pub struct PublicUrl {
+    /// It ends in a slash.
+    base: String,
+    pub host: String,
+}
+
+impl PublicUrl {
+    pub fn tiles(&self) -> String {
+        format!("{}{TILE_PATH}", self.base)
+    }
+}
+
+impl FromStr for PublicUrl {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let base = text.trim().trim_end_matches(TILE_PATH).trim_end_matches('/');
+        let uri = base.parse::<Uri>().ok().filter(|uri| {
+            matches!(uri.scheme_str(), Some("http" | "https"))
+                && !base.contains(['?', '#', '@', '{'])
+        });
+        let host = uri
+            .as_ref()
+            .and_then(Uri::host)
+            .filter(|host| !host.is_empty())
+            .ok_or("expected an address such as https://example.org/map, without a query")?;
+        Ok(Self { base: format!("{base}/"), host: host.into() })
+    }
+}
