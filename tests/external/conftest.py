@@ -53,7 +53,9 @@ def serve():
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        # MapLibre needs WebGL, here without a graphics card.
+        software = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=software)
 
 
 @pytest.fixture
@@ -63,7 +65,7 @@ def page(browser):
     problems = []
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("dialog", lambda dialog: problems.append(dialog.message))
-    local = ("file:", "data:", "http://127.0.0.1:")
+    local = ("file:", "data:", "blob:", "http://127.0.0.1:")
     page.on(
         "request", lambda request: request.url.startswith(local) or problems.append(request.url)
     )
