@@ -6,6 +6,7 @@ mod cases;
 mod discs;
 mod drawing;
 mod export;
+mod faults;
 mod files;
 mod find;
 mod first_sight;

@@ -21,7 +21,12 @@ fn goldens_hold_in_the_default_style_and_in_its_printed_form() {
         --bbox 24.93,60.17,24.94,60.18";
     let sandbox = released();
     for style in ["day", "day.toml"] {
-        sandbox.ok(&format!("{check} --style {style}")).prints("4 compared: 4 same");
+        // In one picture parks overlap within pixels, which the release drew too dark.
+        sandbox
+            .run(&format!("{check} --style {style}"))
+            .exits(1)
+            .prints("455_722-s1.png: 30 pixels changed, largest difference 21")
+            .prints("4 compared: 3 same, 1 changed");
     }
 }
 

@@ -1,28 +1,28 @@
-//! Fills and strokes in one window: the only calls to tiny-skia. A canvas is reused from picture
-//! to picture.
+//! Fills in one window. A canvas is reused from picture to picture.
 
-use tiny_skia::{
-    FillRule, LineCap, LineJoin, Mask, Paint, Path, PathBuilder, PixmapMut, Stroke, Transform,
-};
+use tiny_skia::{FillRule, Mask, Paint, Path, PathBuilder, PixmapMut, Transform};
 
 use super::budget::Budget;
 use super::clip::Region;
 use super::plane::{Polylines, Rect, Vec2, Window};
-use super::quick::{self, Quick};
+use super::quick::Quick;
 use super::stencil::{self, Stamp};
-use super::stroke::MAX_POINTS;
 use super::surface::Surface;
+use super::untangle::{Untangled, untangle};
 use crate::picture::{Drawn, Rgba};
 use crate::render::RenderError;
-use crate::style::{Cap, Color, Join, Pen};
+use crate::style::Color;
+
+/// Untangling compares rings pair by pair.
+const MAX_UNTANGLED_RINGS: usize = 2048;
 
 #[derive(Debug)]
 pub struct Canvas {
     pub window: Window,
-    antialias: bool,
+    pub(super) antialias: bool,
     surface: Surface,
     pub budget: Budget,
-    builder: PathBuilder,
+    pub(super) builder: PathBuilder,
     /// Where stamps are joined before they are blended.
     union: Vec<u8>,
     /// `None` leaves everything to tiny-skia.
@@ -82,15 +82,32 @@ impl Canvas {
                 }
             }
         }
-        self.fill_rings(&region.rings, color);
+        if !region.may_overlap || !self.can_fill_quickly(&region.rings, color) {
+            return self.fill_rings(&region.rings, color);
+        }
+        let rings: Vec<&[Vec2]> = region.rings.iter().map(|(ring, _)| ring).collect();
+        match (rings.len() <= MAX_UNTANGLED_RINGS).then(|| untangle(&rings)) {
+            Some(Untangled::Already) => self.fill_rings(&region.rings, color),
+            Some(Untangled::Redrawn(rings)) => self.fill_rings(&rings, color),
+            Some(Untangled::TooTangled) | None => self.scan(&region.rings, color),
+        }
     }
 
+    /// For rings that do not overlap.
     pub fn fill_rings(&mut self, rings: &Polylines, color: Color) {
-        if self.may_be_quick() && Quick::can_fill(rings, color, self.window) {
+        if self.can_fill_quickly(rings, color) {
             let window = self.window;
             return self
                 .quickly(rings, 0.0, |quick, pixels| quick.fill(rings, color, window, pixels));
         }
+        self.scan(rings, color);
+    }
+
+    fn can_fill_quickly(&self, rings: &Polylines, color: Color) -> bool {
+        self.may_be_quick() && Quick::can_fill(rings, color, self.window)
+    }
+
+    fn scan(&mut self, rings: &Polylines, color: Color) {
         if let Some(path) = self.path(rings, 0.0, self.window) {
             self.fill_path(&path, color);
             self.builder = path.clear();
@@ -122,55 +139,6 @@ impl Canvas {
         self.builder = path.clear();
     }
 
-    pub fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
-        self.stroke_with(lines, &[], pen, quick::THIN_LINE);
-    }
-
-    /// Strokes many lines that meet, with a round dot at each of `joints`, as one shape.
-    pub fn stroke_network(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
-        self.stroke_with(lines, joints, pen, quick::THIN_NETWORK);
-    }
-
-    /// `thin` is the widest stroke for the special path.
-    fn stroke_with(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen, thin: f64) {
-        if lines.points.len() > MAX_POINTS {
-            self.budget.spend(f64::INFINITY);
-        }
-        if lines.is_empty() {
-            return;
-        }
-        if self.may_be_quick() && pen.width <= thin && Quick::can_stroke(pen, self.window) {
-            let window = self.window;
-            return self.quickly(lines, pen.width, |quick, pixels| {
-                quick.stroke(lines, pen, window, pixels)
-            });
-        }
-        let stroke = Stroke {
-            // Without anti-aliasing, a line under a pixel wide would break up.
-            width: if self.antialias { pen.width } else { pen.width.max(1.0) } as f32,
-            miter_limit: Pen::MITER_LIMIT as f32,
-            line_cap: match pen.cap {
-                Cap::Round => LineCap::Round,
-                Cap::Butt => LineCap::Butt,
-                Cap::Square => LineCap::Square,
-            },
-            line_join: match pen.join {
-                Join::Round => LineJoin::Round,
-                Join::Miter => LineJoin::Miter,
-                Join::Bevel => LineJoin::Bevel,
-            },
-            dash: None,
-        };
-        let Some(path) = self.path(lines, pen.width, self.window) else { return };
-        // Filling the outline avoids tiny-skia's hairlines, which shift at the canvas's edge.
-        if let Some(outline) =
-            path.stroke(&stroke, 1.0).and_then(|outline| self.with_dots(outline, joints, &stroke))
-        {
-            self.fill_path(&outline, pen.color);
-        }
-        self.builder = path.clear();
-    }
-
     /// Fills the union of `stamps`.
     pub fn stamp(&mut self, stamps: &[Stamp<'_>], color: Color) {
         let area: usize = stamps.iter().map(|stamp| stamp.place().area()).sum();
@@ -179,29 +147,11 @@ impl Canvas {
         }
     }
 
-    fn with_dots(&self, outline: Path, centres: &[Vec2], stroke: &Stroke) -> Option<Path> {
-        if centres.is_empty() {
-            return Some(outline);
-        }
-        // The stroker makes them, so that they wind as the outline does.
-        let mut dots = PathBuilder::new();
-        for Vec2 { x, y } in centres.iter().map(|&centre| centre - self.window.origin()) {
-            dots.move_to(x as f32, y as f32);
-            dots.line_to(x as f32 + 0.01, y as f32);
-        }
-        let mut both = PathBuilder::new();
-        both.push_path(&outline);
-        both.push_path(
-            &dots.finish()?.stroke(&Stroke { line_cap: LineCap::Round, ..stroke.clone() }, 1.0)?,
-        );
-        both.finish()
-    }
-
-    fn may_be_quick(&self) -> bool {
+    pub(super) fn may_be_quick(&self) -> bool {
         self.antialias && self.quick.is_some()
     }
 
-    fn quickly(
+    pub(super) fn quickly(
         &mut self,
         lines: &Polylines,
         width: f64,
@@ -215,7 +165,7 @@ impl Canvas {
     }
 
     /// `lines` relative to `window`, if the budget allows drawing them `width` wide.
-    fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<Path> {
+    pub(super) fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<Path> {
         if lines.is_empty() || !self.budget.spend_on_scan(lines, width) {
             return None;
         }
@@ -233,7 +183,7 @@ impl Canvas {
         builder.finish()
     }
 
-    fn fill_path(&mut self, path: &Path, Color([red, green, blue, alpha]): Color) {
+    pub(super) fn fill_path(&mut self, path: &Path, Color([red, green, blue, alpha]): Color) {
         let mut paint = Paint { anti_alias: self.antialias, ..Paint::default() };
         paint.set_color_rgba8(red, green, blue, alpha);
         let Window { width, height, .. } = self.window;

@@ -7,6 +7,8 @@ use super::plane::{Polylines, Rect, Vec2};
 pub struct Region {
     rect: Rect,
     pub rings: Polylines,
+    /// Whether the rings may wind round a place more than once, or the wrong way.
+    pub may_overlap: bool,
     /// The winding number added by rings that enclose the whole rectangle; they are not kept.
     winding: i32,
     scratch: [Vec<Vec2>; 2],
@@ -17,6 +19,7 @@ impl Default for Region {
         Self {
             rect: Rect::NOWHERE,
             rings: Polylines::default(),
+            may_overlap: false,
             winding: 0,
             scratch: Default::default(),
         }

@@ -1,9 +1,9 @@
 //! Paints the background of sheets in the specification's order: element by element, across all of them.
 
 use super::sheet::{Feature, Run, Sheet};
-use super::trace::Role;
+use super::trace::{Knots, Path, Role};
 use crate::kiwi::Shape;
-use crate::render::raster::{Canvas, Polylines, Rect, Region, stroke, symbol};
+use crate::render::raster::{Canvas, Ends, Polylines, Rect, Region, stroke, symbol};
 use crate::style::{Cap, Color, Look, Pen};
 
 pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet]) {
@@ -48,7 +48,7 @@ impl Painter<'_> {
             // One by one, since an area hides the outlines of those before it.
             for feature in sheet.features_in(run, self.view.grown(look.reach(Shape::Area))) {
                 if let Some(color) = fill {
-                    self.gather_rings(sheet, [feature], patch);
+                    self.gather_rings(sheet, std::iter::once(feature), patch);
                     self.canvas.fill(&mut self.region, color);
                 }
                 self.stroke_features(std::iter::once((sheet, feature)), look);
@@ -76,12 +76,21 @@ impl Painter<'_> {
     fn gather_rings<'s>(
         &mut self,
         sheet: &'s Sheet,
-        features: impl IntoIterator<Item = &'s Feature>,
+        features: impl Iterator<Item = &'s Feature>,
         patch: Rect,
     ) {
         self.region.reset(patch);
-        for path in features.into_iter().flat_map(|feature| sheet.paths_of(feature)) {
-            if matches!(path.role, Role::Fill | Role::FillAndStroke) {
+        self.region.may_overlap = false;
+        for (index, feature) in features.enumerate() {
+            self.region.may_overlap |= index > 0 || feature.knots != Knots::None;
+            let fills = |path: &&Path| {
+                if feature.knots == Knots::Redrawn {
+                    path.role == Role::Redrawn
+                } else {
+                    path.role.fills()
+                }
+            };
+            for path in sheet.paths_of(feature).iter().filter(fills) {
                 self.region.add(sheet.geometry.points_of(path), path.bounds);
             }
         }
@@ -94,11 +103,27 @@ impl Painter<'_> {
                 sheet.features_in(run, near).map(move |feature| (sheet, feature))
             })
         };
-        if look.stroke.is_some_and(|pen| pen.color.is_opaque() && pen.cap == Cap::Round) {
-            features().for_each(|feature| self.stroke_features(std::iter::once(feature), look));
-        } else {
+        let Some(pen) = look.stroke.filter(|pen| pen.color.is_opaque() && pen.cap == Cap::Round)
+        else {
             // As one path, so that a line cut at a parcel border shows neither a gap nor a blot.
-            self.stroke_features(features(), look);
+            return self.stroke_features(features(), look);
+        };
+        // Round caps overlap where lines meet. That shows at a border, and on a line under a pixel wide.
+        let may_blot = |(_, feature): &(&Sheet, &Feature)| feature.is_cut || pen.width < 1.0;
+        let (is_in_turn, mut ends) = (self.canvas.can_stroke_in_turn(&pen), Ends::default());
+        for (index, feature) in features().enumerate() {
+            ends.source =
+                if pen.width < 1.0 { index } else { std::ptr::from_ref(feature.0).addr() };
+            if !may_blot(&feature) {
+                self.stroke_features(std::iter::once(feature), look);
+            } else if is_in_turn {
+                self.gather_lines(std::iter::once(feature), &pen, &[Role::Stroke]);
+                self.canvas.stroke_in_turn(&self.lines, &pen, &mut ends);
+                self.stroke_features(std::iter::once(feature), &Look { stroke: None, ..*look });
+            }
+        }
+        if !is_in_turn {
+            self.stroke_features(features().filter(may_blot), look);
         }
     }
 
@@ -108,23 +133,25 @@ impl Painter<'_> {
         look: &Look,
     ) {
         if let Some(pen) = &look.stroke {
-            self.stroke(features.clone(), pen, &[Role::Stroke, Role::FillAndStroke]);
+            self.gather_lines(features.clone(), pen, &[Role::Stroke, Role::FillAndStroke]);
+            self.canvas.stroke(&self.lines, pen);
         }
         if let Some(pen) = &look.pen_up {
-            self.stroke(features, pen, &[Role::PenUp]);
+            self.gather_lines(features, pen, &[Role::PenUp]);
+            self.canvas.stroke(&self.lines, pen);
         }
     }
 
-    fn stroke<'s>(
+    fn gather_lines<'s>(
         &mut self,
         features: impl Iterator<Item = (&'s Sheet, &'s Feature)>,
         pen: &Pen,
         roles: &[Role],
     ) {
+        self.lines.clear();
         if self.canvas.budget.is_spent() {
             return;
         }
-        self.lines.clear();
         for (sheet, feature) in features {
             // Ink stays near its own parcel, or a window that left the parcel out would differ.
             let rect = self.view.intersection(sheet.rect).grown(pen.reach() + 1.0);
@@ -138,7 +165,6 @@ impl Painter<'_> {
                 );
             }
         }
-        self.canvas.stroke(&self.lines, pen);
     }
 
     fn points(&mut self, sheet: &Sheet, run: &Run) {

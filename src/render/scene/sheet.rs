@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::projection::Placement;
 use super::roads::Roads;
-use super::trace::{Path, Paths, Tracer};
+use super::trace::{Knots, Path, Paths, Tracer};
 use crate::kiwi::{Record, Shape};
-use crate::render::raster::Rect;
+use crate::render::raster::{Rect, adjoin};
 use crate::style::{Color, Look};
+
+/// An area with more others near it than this is taken to adjoin one of them.
+const MAX_NEIGHBOURS: usize = 128;
 
 /// A step of painting that ends, for all sheets, before the next begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +40,9 @@ pub struct Feature {
     pub bounds: Rect,
     /// Whether a neighbour of the same fill could show a seam against it.
     pub can_seam: bool,
+    pub knots: Knots,
+    is_twisted: bool,
+    pub is_cut: bool,
 }
 
 /// When a run is drawn among the runs of all sheets. It rises along each sheet, which keeps the
@@ -102,49 +108,33 @@ impl Sheet {
         placement: &Placement,
     ) -> Self {
         let mut tracer = Tracer::new(placement);
-        let (mut features, mut runs) = (Vec::new(), Vec::<Run>::new());
-        let mut after_twisted = false;
+        let (mut features, mut runs) = (Vec::new(), Vec::new());
+        let mut alike: Option<(Kind, usize)> = None;
         for (record, rule, look) in records {
+            let (element, shape) = (record.element(), record.shape());
+            if let Some((kind, start)) = alike.take_if(|(kind, _)| {
+                (kind.element, kind.shape, &kind.look) != (element, shape, &look)
+            }) {
+                add_runs(&kind, start, &mut features, &tracer.out, &mut runs);
+            }
+            alike.get_or_insert((Kind { element, shape, rule, look }, features.len()));
+
             let first_path = tracer.out.paths.len();
             let traits = tracer.record(record, &look);
-            let bounds = tracer.out.paths[first_path..]
-                .iter()
-                .map(|path| path.bounds)
-                .fold(Rect::NOWHERE, Rect::union);
-            let index = features.len() as u32;
+            let paths = &tracer.out.paths[first_path..];
+
             features.push(Feature {
                 paths: first_path as u32..tracer.out.paths.len() as u32,
-                bounds,
+                bounds: paths.iter().map(|path| path.bounds).fold(Rect::NOWHERE, Rect::union),
+                knots: traits.knots,
+                is_twisted: traits.is_twisted,
+                is_cut: traits.is_cut,
                 can_seam: traits.has_bare_edge
                     || look.stroke.is_none_or(|pen| !pen.dashes().is_empty()),
             });
-
-            let (element, shape) = (record.element(), record.shape());
-            let stands_alone =
-                traits.is_twisted | std::mem::replace(&mut after_twisted, traits.is_twisted);
-            match runs.last_mut() {
-                Some(run)
-                    if !stands_alone
-                        && (run.order.element, run.shape, &run.look) == (element, shape, &look) =>
-                {
-                    run.features.end += 1;
-                    run.bounds = run.bounds.union(bounds);
-                }
-                last => {
-                    let before = last
-                        .map_or(Order { element: u8::MAX, ..Order::default() }, |run| run.order);
-                    let (order, features) = (before.then(element, shape, rule), index..index + 1);
-                    runs.push(Run {
-                        order,
-                        shape,
-                        look,
-                        bounds,
-                        features,
-                        next_of_color: None,
-                        is_first_of_color: false,
-                    });
-                }
-            }
+        }
+        if let Some((kind, start)) = alike {
+            add_runs(&kind, start, &mut features, &tracer.out, &mut runs);
         }
         link_colors(&mut runs);
         Self {
@@ -200,6 +190,69 @@ impl Sheet {
             + held(&self.features)
             + held(&self.runs)
             + self.roads.bytes()
+    }
+}
+
+/// What consecutive records must share to be one run.
+struct Kind {
+    element: u8,
+    shape: Shape,
+    rule: usize,
+    look: Look,
+}
+
+/// Makes one run of the features from `start` on, but for those that are filled alone.
+///
+/// Redrawing an area, or filling a figure of eight along with others, rounds its edges anew. Users
+/// keep goldens, so either is done only where the area adjoins another and the old way is wrong.
+fn add_runs(
+    kind: &Kind,
+    start: usize,
+    features: &mut [Feature],
+    geometry: &Paths,
+    runs: &mut Vec<Run>,
+) {
+    let mut cuts = Vec::new();
+    for index in start..features.len() {
+        let own = &features[index];
+        if own.knots == Knots::None && !own.is_twisted {
+            continue;
+        }
+        let rings = geometry.rings_of(own.paths.clone());
+        let mut near = (start..features.len()).filter(|&other| {
+            other != index && features[other].bounds.grown(1e-3).meets(own.bounds)
+        });
+        let is_neighbour =
+            |other: usize| adjoin(&rings, &geometry.rings_of(features[other].paths.clone()));
+        let adjoins = own.knots != Knots::TooMany
+            && (near.by_ref().take(MAX_NEIGHBOURS).any(is_neighbour) || near.next().is_some());
+        match own.knots {
+            Knots::Some if adjoins => features[index].knots = Knots::Redrawn,
+            knots if !adjoins && (own.is_twisted || knots == Knots::TooMany) => {
+                cuts.extend([index, index + 1])
+            }
+            _ => {}
+        }
+    }
+    let mut from = start;
+    for to in cuts.into_iter().chain([features.len()]) {
+        if to > from {
+            let before =
+                runs.last().map_or(Order { element: u8::MAX, ..Order::default() }, |run| run.order);
+            runs.push(Run {
+                order: before.then(kind.element, kind.shape, kind.rule),
+                shape: kind.shape,
+                look: kind.look,
+                bounds: features[from..to]
+                    .iter()
+                    .map(|feature| feature.bounds)
+                    .fold(Rect::NOWHERE, Rect::union),
+                features: from as u32..to as u32,
+                next_of_color: None,
+                is_first_of_color: false,
+            });
+        }
+        from = to;
     }
 }
 

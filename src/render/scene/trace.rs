@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::projection::Placement;
 use crate::kiwi::{Record, Shape, Sides, Vertex, rings};
-use crate::render::raster::{Rect, Vec2};
+use crate::render::raster::{Rect, Untangled, Vec2, untangle};
 use crate::style::Look;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,8 +13,16 @@ pub enum Role {
     Stroke,
     /// A ring that is filled and outlined all the way round.
     FillAndStroke,
+    /// A ring of an area that crosses itself, redrawn so that it does not.
+    Redrawn,
     PenUp,
     Symbol,
+}
+
+impl Role {
+    pub fn fills(self) -> bool {
+        matches!(self, Self::Fill | Self::FillAndStroke)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -24,13 +32,28 @@ pub struct Path {
     pub role: Role,
 }
 
-/// What tracing an area found out.
+/// Whether an area winds round some place twice, or the wrong way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Knots {
+    #[default]
+    None,
+    Some,
+    /// It also adjoins an area that is filled with it, and might cancel that. It is drawn as redrawn.
+    Redrawn,
+    /// Too many for it to be redrawn, so it is filled by itself.
+    TooMany,
+}
+
+/// What tracing a record found out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Traits {
     /// An edge inside the parcel has no outline to hide a seam.
     pub has_bare_edge: bool,
-    /// Part of it winds clockwise, and would cancel any area filled along with it.
+    pub knots: Knots,
+    /// It is an area without an outline, and a figure of eight.
     pub is_twisted: bool,
+    /// It is a line that ends on the parcel's border.
+    pub is_cut: bool,
 }
 
 #[derive(Debug, Default)]
@@ -42,6 +65,12 @@ pub struct Paths {
 impl Paths {
     pub fn points_of(&self, path: &Path) -> &[Vec2] {
         &self.points[path.points.start as usize..path.points.end as usize]
+    }
+
+    /// The rings among `paths` that fill.
+    pub fn rings_of(&self, paths: Range<u32>) -> Vec<&[Vec2]> {
+        let paths = &self.paths[paths.start as usize..paths.end as usize];
+        paths.iter().filter(|path| path.role.fills()).map(|path| self.points_of(path)).collect()
     }
 
     fn add(&mut self, role: Role, points: impl Iterator<Item = Vec2>) {
@@ -72,9 +101,13 @@ impl<'a> Tracer<'a> {
             Shape::Point => self.add(Role::Symbol, record.vertices().take(1)),
             Shape::Line => {
                 rings::trace(record, &mut walk);
+                let is_on_border =
+                    |end: &Vertex| !self.placement.share.sides_at(end.point).is_empty();
+                traits.is_cut = walk.first().into_iter().chain(walk.last()).any(is_on_border);
                 self.chains(Role::Stroke, &walk, |_, end| end.pen_down);
             }
             Shape::Area => {
+                let first_path = self.out.paths.len();
                 rings::trace_area(record, &mut walk);
                 if record.pen_up_flag {
                     for ring in rings::without_bridges(&walk) {
@@ -83,6 +116,9 @@ impl<'a> Tracer<'a> {
                 } else {
                     self.ring(&walk, look, &mut traits);
                 }
+                if look.fill.is_some() {
+                    traits.knots = self.untangle_from(first_path);
+                }
             }
         }
         if look.pen_up.is_some() && record.pen_up_flag {
@@ -90,6 +126,21 @@ impl<'a> Tracer<'a> {
         }
         self.walk = walk;
         traits
+    }
+
+    /// Looks at the fill of the paths from `first` on. If it has knots, adds one that has none.
+    fn untangle_from(&mut self, first: usize) -> Knots {
+        let untangled = match &self.out.paths[first..] {
+            [only] if only.role.fills() => untangle(&[self.out.points_of(only)]),
+            _ => untangle(&self.out.rings_of(first as u32..self.out.paths.len() as u32)),
+        };
+        let rings = match untangled {
+            Untangled::Already => return Knots::None,
+            Untangled::TooTangled => return Knots::TooMany,
+            Untangled::Redrawn(rings) => rings,
+        };
+        rings.iter().for_each(|(ring, _)| self.out.add(Role::Redrawn, ring.iter().copied()));
+        Knots::Some
     }
 
     fn ring(&mut self, ring: &[Vertex], look: &Look, traits: &mut Traits) {

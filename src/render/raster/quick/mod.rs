@@ -1,10 +1,11 @@
 //! Two special paths beside tiny-skia, for what a city tile has thousands of: thin round lines
 //! and narrow areas, in opaque colours. For those, tiny-skia's setup and supersampling cost more
-//! than working out each pixel's coverage. A test holds both paths to tiny-skia's picture.
+//! than working out each pixel's coverage. A test holds every path to a supersampled reference.
 //!
 //! The vector instructions are chosen at run time. Only exactly rounded operations are used, so
 //! every processor gives the same bytes.
 
+mod ends;
 mod narrow;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ mod thin;
 
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u32x8};
 
+pub use self::ends::{Ends, Meeting};
 use super::plane::{Polylines, Vec2, Window};
 use crate::picture::Rgba;
 use crate::style::{Color, Pen};
@@ -53,10 +55,17 @@ impl Quick {
         color.is_opaque() && narrow::frame(rings, window).is_some()
     }
 
-    pub fn stroke(&mut self, lines: &Polylines, pen: &Pen, window: Window, pixels: &mut [Rgba]) {
+    pub fn stroke(
+        &mut self,
+        lines: &Polylines,
+        meetings: &[Meeting],
+        pen: &Pen,
+        window: Window,
+        pixels: &mut [Rgba],
+    ) {
         let mut target = Target { pixels, window, color: pen.color };
         let width = pen.width as f32;
-        dispatch!(self.level, simd => thin::stroke(simd, lines, width, &mut self.thin, &mut target));
+        dispatch!(self.level, simd => thin::stroke(simd, lines, meetings, width, &mut self.thin, &mut target));
     }
 
     pub fn fill(&mut self, rings: &Polylines, color: Color, window: Window, pixels: &mut [Rgba]) {

@@ -1,4 +1,4 @@
-//! Fills a narrow area from the signed area that each edge leaves to its right in each pixel.
+//! Fills a narrow area whose rings do not overlap, from the signed area that each edge leaves to its right in each pixel.
 
 use fearless_simd::{f32x8, prelude::*};
 
@@ -46,7 +46,7 @@ pub fn fill<S: Simd>(
         + (frame.left - target.window.left) as usize;
     for (row, sums) in coverage.chunks_exact(groups).enumerate() {
         for (group, sums) in sums.iter().enumerate() {
-            // Capping the winding at one is the nonzero rule.
+            // The rings wind once, in either direction; the cap is for rounding errors.
             target.blend(
                 simd,
                 corner + row * stride + group * LANES,

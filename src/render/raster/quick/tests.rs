@@ -1,54 +1,213 @@
+//! Holds every way of drawing to a slow, plain reference, pixel by pixel.
+
 use fearless_simd::Level;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
 use super::Quick;
 use crate::render::{Canvas, ParcelView, RenderOptions, Settings};
 use crate::{Parcel, Picture, Scale, Style};
 
-fn helsinki(style: &str, size: u32, quick: Option<Quick>) -> Picture {
-    let bytes = std::fs::read("tests/data/parcel.bin").unwrap();
-    let frames = [Parcel::parse(&bytes).unwrap()];
-    let settings =
-        Settings::new(&style.parse::<Style>().unwrap(), &RenderOptions::new().size(size, size));
-    let mut canvas = Canvas::default();
-    canvas.quick = quick;
-    ParcelView::loose(&frames, Scale::Three)
-        .draw(&settings.unwrap(), &mut canvas)
-        .unwrap()
-        .to_picture()
+/// The reference's samples across a pixel.
+const SAMPLES: u32 = 16;
+/// Every coordinate and step is a multiple of this many units, so 128 of them span a cell.
+const UNIT: i32 = 32;
+
+type Shape = Vec<(i32, i32)>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Path {
+    Special,
+    TinySkia,
+    Translucent,
+    Hard,
 }
 
-/// Black on white, so that a channel's difference is the difference in coverage.
-#[test]
-fn the_special_paths_draw_what_tiny_skia_draws() {
-    let looks = [
-        "fill = '#000'\nstroke = '#000'\nwidth = 0.01",
-        "stroke = '#000'",
-        "stroke = '#000'\nwidth = 0.6",
-        "stroke = '#000'\nwidth = 2.5",
-        "stroke = '#000'\nwidth = 6\ndash = [8, 9]",
-    ];
-    for (look, size) in looks.into_iter().flat_map(|look| [(look, 509), (look, 1024)]) {
-        let style = format!("land = '#fff'\n[[rule]]\ntypes = [0x400, 0x480]\n{look}");
-        let (quick, plain) =
-            (helsinki(&style, size, Some(Quick::default())), helsinki(&style, size, None));
-        assert_ne!(quick, plain, "the special paths were not taken");
-        let ink = |picture: &Picture| {
-            picture.pixels.iter().map(|pixel| f64::from(255 - pixel[0])).sum::<f64>()
-        };
-        let inked = quick.pixels.iter().zip(&plain.pixels).filter(|(a, b)| a[0].min(b[0]) < 255);
-        let gaps: Vec<u8> = inked.map(|(a, b)| a[0].abs_diff(b[0])).collect();
-        let mean = gaps.iter().copied().map(f64::from).sum::<f64>() / gaps.len() as f64;
-        // A line that doubles back within one pixel covers more of it than its nearer side says.
-        let far_off = gaps.iter().filter(|&&gap| gap > 96).count() as f64 / gaps.len() as f64;
-        let ratio = ink(&quick) / ink(&plain);
-        println!("{look:?} at {size}: mean {mean:.1}, far off {far_off:.5}, ink {ratio:.3}");
-        assert!(mean < 16.0 && far_off < 0.001 && (ratio - 1.0).abs() < 0.03);
+const PATHS: [Path; 4] = [Path::Special, Path::TinySkia, Path::Translucent, Path::Hard];
+
+/// A background frame of lines or of areas.
+fn frame(shapes: &[Shape], is_area: bool) -> Vec<u8> {
+    let mut words = vec![3, 3, 0, 1, 3, (1 + u16::from(is_area)) << 14 | shapes.len() as u16];
+    for shape in shapes {
+        let walk: Shape = shape.iter().chain(shape.first().filter(|_| is_area)).copied().collect();
+        let steps = walk.windows(2).map(|edge| {
+            u16::from_be_bytes([(edge[1].0 - edge[0].0) as u8, (edge[1].1 - edge[0].1) as u8])
+        });
+        let count = steps.len() as u16;
+        words.extend([
+            6 + count,
+            0xf800 | count,
+            1,
+            UNIT.ilog2() as u16,
+            (walk[0].0 * UNIT) as u16,
+            (walk[0].1 * UNIT) as u16,
+        ]);
+        words.extend(steps);
+    }
+    words[2] = words.len() as u16 - 3;
+    words.into_iter().flat_map(u16::to_be_bytes).collect()
+}
+
+fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Option<Quick>) -> Picture {
+    let frames = [Parcel::parse(bytes).unwrap()];
+    let settings = Settings::new(&style.parse::<Style>().unwrap(), options).unwrap();
+    let mut canvas = Canvas::default();
+    canvas.quick = quick;
+    ParcelView::loose(&frames, Scale::Three).draw(&settings, &mut canvas).unwrap().to_picture()
+}
+
+/// Each pixel's coverage, from 0 to 1. `rule` has `INK` for its colour.
+fn coverage(bytes: &[u8], rule: &str, size: u32, path: Path) -> Vec<f64> {
+    let (color, full) =
+        if path == Path::Translucent { ("'#00000080'", 128.0) } else { ("'#000'", 255.0) };
+    let style = format!("land = '#fff'\n[[rule]]\n{}", rule.replace("INK", color));
+    let options = RenderOptions::new().size(size, size).antialias(path != Path::Hard);
+    let picture = draw(bytes, &style, &options, (path != Path::TinySkia).then(Quick::default));
+    picture.pixels.iter().map(|pixel| f64::from(255 - pixel[0]) / full).collect()
+}
+
+/// The share of each pixel's samples that `holds`, which takes steps of `UNIT`.
+fn reference(size: u32, holds: impl Fn(f64, f64) -> bool) -> Vec<f64> {
+    let at = |pixel: u32, sample: u32| {
+        (f64::from(pixel * SAMPLES + sample) + 0.5) / f64::from(size * SAMPLES) * 128.0
+    };
+    let share = |(x, y)| {
+        let samples = (0..SAMPLES * SAMPLES)
+            .filter(|sample| holds(at(x, sample % SAMPLES), 128.0 - at(y, sample / SAMPLES)));
+        samples.count() as f64 / f64::from(SAMPLES * SAMPLES)
+    };
+    (0..size * size).map(|index| (index % size, index / size)).map(share).collect()
+}
+
+fn edges(shape: &Shape, is_area: bool) -> impl Iterator<Item = [f64; 4]> {
+    let ends = shape.iter().skip(1).chain(shape.first().filter(|_| is_area));
+    shape.iter().zip(ends).map(|(a, b)| [a.0, a.1, b.0, b.1].map(f64::from))
+}
+
+fn winding(shape: &Shape, x: f64, y: f64) -> i32 {
+    let crossing = edges(shape, true).filter(|[ax, ay, bx, by]| {
+        (*ay <= y) != (*by <= y) && x < ax + (y - ay) / (by - ay) * (bx - ax)
+    });
+    crossing.map(|[_, ay, _, by]| if ay < by { 1 } else { -1 }).sum()
+}
+
+fn distance([ax, ay, bx, by]: [f64; 4], x: f64, y: f64) -> f64 {
+    let (dx, dy) = (bx - ax, by - ay);
+    let share = (((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
+    ((x - ax - share * dx).powi(2) + (y - ay - share * dy).powi(2)).sqrt()
+}
+
+/// Points anywhere, or on a coarse grid, where edges share points and run along each other.
+fn awkward(points: std::ops::Range<usize>) -> impl Strategy<Value = Shape> {
+    let point =
+        prop_oneof![(3..125, 3..125), (0..4, 0..4).prop_map(|(x, y)| (9 + 37 * x, 9 + 37 * y))];
+    vec(point, points).prop_filter("no point repeats the last", |shape| {
+        shape.windows(2).all(|edge| edge[0] != edge[1])
+    })
+}
+
+/// The largest error of any pixel.
+fn worst(found: &[f64], expected: &[f64]) -> f64 {
+    found.iter().zip(expected).map(|(found, expected)| (found - expected).abs()).fold(0.0, f64::max)
+}
+
+/// The same, among the pixels that lie with all their neighbours wholly inside or wholly outside.
+fn worst_away_from_edges(found: &[f64], expected: &[f64], size: u32) -> f64 {
+    let size = size as usize;
+    let is_flat = |index: usize| {
+        let around = [0, size, 2 * size].into_iter().flat_map(|row| {
+            (0..3).map(move |column| (index + row + column).wrapping_sub(size + 1))
+        });
+        expected[index].fract() == 0.0
+            && around.filter_map(|at| expected.get(at)).all(|&share| share == expected[index])
+    };
+    (0..found.len())
+        .filter(|&index| is_flat(index))
+        .map(|index| (found[index] - expected[index]).abs())
+        .fold(0.0, f64::max)
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 50, ..Config::default() })]
+
+    /// At 72 pixels most are too wide for the special path.
+    #[test]
+    fn areas_of_one_look_are_their_union(shapes in vec(awkward(3..9), 1..5), size in prop::sample::select(vec![13, 24, 41, 72])) {
+        let expected = reference(size, |x, y| shapes.iter().any(|shape| winding(shape, x, y) != 0));
+        for path in PATHS {
+            let found = coverage(&frame(&shapes, true), "fill = INK", size, path);
+            let bound = match path {
+                Path::Special if (24..=56).contains(&size) => 0.08,
+                Path::Hard => 1.0,
+                _ => 0.35,
+            };
+            prop_assert!(worst(&found, &expected) <= bound, "{path:?}: {}", worst(&found, &expected));
+            prop_assert!(worst_away_from_edges(&found, &expected, size) <= 0.1, "{path:?} {}", worst_away_from_edges(&found, &expected, size));
+        }
+    }
+
+    #[test]
+    fn a_line_is_all_that_lies_within_half_its_width(shape in awkward(2..6), width in prop::sample::select(vec![0.2, 0.4, 0.5, 0.8, 1.0, 1.7, 3.0, 6.0, 9.0])) {
+        let size = 40;
+        let reach = width / 2.0 * 128.0 / f64::from(size);
+        let expected = reference(size, |x, y| edges(&shape, false).any(|edge| distance(edge, x, y) <= reach));
+        for path in PATHS {
+            let found = coverage(&frame(std::slice::from_ref(&shape), false), &format!("stroke = INK\nwidth = {width}"), size, path);
+            let (bound, away_from_edges) = match path {
+                // Where it folds on itself, the special path sees only the nearer edge.
+                Path::Special if shape.len() > 2 => (0.52, 0.52),
+                Path::Hard => (1.0, 0.0),
+                _ => (0.35, 0.07),
+            };
+            prop_assert!(worst(&found, &expected) <= bound, "{path:?}: {}", worst(&found, &expected));
+            prop_assert!(worst_away_from_edges(&found, &expected, size) <= away_from_edges, "{path:?}");
+            if shape.len() == 2 && path != Path::Hard {
+                let (ink, right) = (found.iter().sum::<f64>(), expected.iter().sum::<f64>());
+                prop_assert!((0.6 * right - 0.1..=1.5 * right + 0.5).contains(&ink), "{path:?}: {ink} for {right}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_thin_line_in_two_records_looks_as_it_does_in_one(shape in awkward(3..4), width in prop::sample::select(vec![0.3, 0.5, 0.9])) {
+        let [[ax, ay, bx, by], [_, _, cx, cy]] = edges(&shape, false).collect::<Vec<_>>()[..] else { unreachable!() };
+        prop_assume!((bx - ax) * (cx - bx) + (by - ay) * (cy - by) > 0.0);
+        for path in [Path::Special, Path::TinySkia, Path::Translucent] {
+            let draw = |shapes: &[Shape]| coverage(&frame(shapes, false), &format!("stroke = INK\nwidth = {width}"), 40, path);
+            let gap = worst(&draw(&[shape[..2].to_vec(), shape[1..].to_vec()]), &draw(std::slice::from_ref(&shape)));
+            prop_assert!(gap <= if path == Path::Special { 0.13 } else { 0.2 }, "{path:?}: {gap}");
+        }
+    }
+
+    #[test]
+    fn a_hard_line_has_a_pixel_in_every_row_or_column(shape in awkward(2..3), size in 100..400_u32) {
+        let found = coverage(&frame(std::slice::from_ref(&shape), false), "stroke = INK", size, Path::Hard);
+        let [ax, ay, bx, by] = edges(&shape, false).next().unwrap();
+        let is_steep = (by - ay).abs() > (bx - ax).abs();
+        let inked: std::collections::BTreeSet<u32> = (0..size * size).filter(|&index| found[index as usize] > 0.0).map(|index| if is_steep { index / size } else { index % size }).collect();
+        let length = (bx - ax).abs().max((by - ay).abs()) * f64::from(size) / 128.0;
+        prop_assert!(inked.len() as f64 >= length.floor() && inked.iter().zip(inked.iter().skip(1)).all(|(a, b)| a + 1 == *b));
     }
 }
 
 #[test]
-fn every_processor_gives_the_same_pixels() {
+fn the_special_paths_are_taken_and_every_processor_gives_the_same_pixels() {
+    let bytes = std::fs::read("tests/data/parcel.bin").unwrap();
+    let helsinki =
+        |quick| draw(&bytes, Style::built_in_text("day").unwrap(), &RenderOptions::new(), quick);
     let baseline = Quick { level: Level::baseline(), ..Quick::default() };
-    let day = Style::built_in_text("day").unwrap();
-    assert_eq!(helsinki(day, 700, Some(baseline)), helsinki(day, 700, Some(Quick::default())));
+    assert_eq!(helsinki(Some(baseline)), helsinki(Some(Quick::default())));
+    assert_ne!(helsinki(None), helsinki(Some(Quick::default())));
+}
+
+#[test]
+fn a_wide_hard_line_has_no_pinhole_at_a_corner() {
+    let found = coverage(
+        &frame(&[vec![(3, 3), (40, 72), (49, 107)]], false),
+        "stroke = INK\nwidth = 6",
+        40,
+        Path::Hard,
+    );
+    assert_eq!(found[17 * 40 + 12], 1.0);
 }

@@ -2,8 +2,8 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{LANES, Target, clamp, lane_numbers, relative, whole};
-use crate::render::raster::plane::{Polylines, Vec2, Window};
+use super::{LANES, Meeting, Target, clamp, lane_numbers, relative, whole};
+use crate::render::raster::plane::{Polylines, Rect, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
 
 /// Larger windows go to tiny-skia, which needs no second buffer of their size.
@@ -28,6 +28,7 @@ pub struct Scratch {
 pub fn stroke<S: Simd>(
     simd: S,
     lines: &Polylines,
+    meetings: &[Meeting],
     width: f32,
     scratch: &mut Scratch,
     target: &mut Target<'_>,
@@ -49,6 +50,9 @@ pub fn stroke<S: Simd>(
             );
         }
     }
+    if !meetings.is_empty() {
+        yield_to_earlier(meetings, width, target.window, &mut scratch.distances);
+    }
     // A pixel that was measured twice is far again the second time, so it is blended once.
     for &start in &scratch.measured {
         let distances = &mut scratch.distances[start as usize..start as usize + LANES];
@@ -57,6 +61,33 @@ pub fn stroke<S: Simd>(
         target.blend(simd, start as usize, coverage.max(0.0).min(width.min(1.0)));
     }
     scratch.measured.clear();
+}
+
+/// Around each meeting, sets the distances so that blending brings a pixel to the greater of the
+/// two coverages, and no further.
+fn yield_to_earlier(meetings: &[Meeting], width: f32, window: Window, distances: &mut [f32]) {
+    let reach = width / 2.0 + 0.5;
+    let coverage = |distance: f32| clamp(reach - distance, 0.0, width.min(1.0));
+    let mut changes = Vec::new();
+    for meeting in meetings {
+        let Some(part) = window.cropped(Rect::around(&[meeting.point]).grown(reach.into())) else {
+            continue;
+        };
+        for (row, y) in window.rows_of(part).zip(part.top..) {
+            for (index, x) in row.zip(part.left..) {
+                let centre = Vec2 { x: x as f64 + 0.5, y: y as f64 + 0.5 };
+                let (own, earlier) =
+                    (coverage(distances[index].sqrt()), coverage(meeting.distance(centre) as f32));
+                if own > 0.0 && earlier > 0.0 {
+                    let rest = if own > earlier { (own - earlier) / (1.0 - earlier) } else { 0.0 };
+                    changes.push((index, (reach - rest) * (reach - rest)));
+                }
+            }
+        }
+    }
+    changes
+        .into_iter()
+        .for_each(|(index, distance)| distances[index] = distance.max(distances[index]));
 }
 
 #[inline(always)]

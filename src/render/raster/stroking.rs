@@ -1,0 +1,147 @@
+//! Strokes on a canvas: by the special path, or as outlines that tiny-skia fills.
+
+use tiny_skia::{FillRule, LineCap, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
+
+use super::plane::{Polylines, Rect, Vec2};
+use super::quick::{self, Ends, Quick};
+use super::stroke::MAX_POINTS;
+use super::{Canvas, spine};
+use crate::style::{Cap, Color, Join, Pen};
+
+/// tiny-skia samples this many pixels apart, so it can miss a narrower line altogether.
+const SAMPLE_SPACING: f64 = 0.25;
+
+impl Canvas {
+    pub fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
+        self.stroke_with(lines, &[], pen, quick::THIN_LINE);
+    }
+
+    /// Strokes many lines that meet, with a round dot at each of `joints`, as one shape.
+    pub fn stroke_network(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
+        self.stroke_with(lines, joints, pen, quick::THIN_NETWORK);
+    }
+
+    pub fn can_stroke_in_turn(&self, pen: &Pen) -> bool {
+        self.can_stroke_quickly(pen, quick::THIN_LINE)
+    }
+
+    /// Strokes lines over earlier ones of the same pen, without a blot where their `ends` meet.
+    pub fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut Ends) {
+        if self.has_work(lines) {
+            let (meetings, window) = (ends.meet(lines, pen.reach() + 0.5), self.window);
+            self.quickly(lines, pen.width, |quick, pixels| {
+                quick.stroke(lines, &meetings, pen, window, pixels)
+            });
+        }
+    }
+
+    fn has_work(&mut self, lines: &Polylines) -> bool {
+        !lines.is_empty()
+            && self.budget.spend(if lines.points.len() > MAX_POINTS { f64::INFINITY } else { 0.0 })
+    }
+
+    /// `thin` is the widest stroke for the special path.
+    fn can_stroke_quickly(&self, pen: &Pen, thin: f64) -> bool {
+        self.may_be_quick() && pen.width <= thin && Quick::can_stroke(pen, self.window)
+    }
+
+    fn stroke_with(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen, thin: f64) {
+        if !self.has_work(lines) {
+            return;
+        }
+        if self.can_stroke_quickly(pen, thin) {
+            let window = self.window;
+            return self.quickly(lines, pen.width, |quick, pixels| {
+                quick.stroke(lines, &[], pen, window, pixels)
+            });
+        }
+        let (width, color) = self.drawable(pen);
+        let Some(path) = self.path(lines, pen.width, self.window) else { return };
+        // Filling the outline avoids tiny-skia's hairlines, which shift at the canvas's edge.
+        let stroke = stroke_of(pen, width);
+        if let Some(outline) =
+            path.stroke(&stroke, 1.0).and_then(|outline| self.with_dots(outline, joints, &stroke))
+        {
+            self.fill_path(&outline, color);
+            if !self.antialias {
+                self.close_gaps(lines, &outline, pen, color);
+            }
+        }
+        self.builder = path.clear();
+    }
+
+    /// A line that would break up is widened: to a pixel, or else to whole samples, and paler.
+    fn drawable(&self, pen: &Pen) -> (f64, Color) {
+        if !self.antialias || pen.width >= 2.0 * SAMPLE_SPACING {
+            return (if self.antialias { pen.width } else { pen.width.max(1.0) }, pen.color);
+        }
+        let width = (pen.width / SAMPLE_SPACING).ceil() * SAMPLE_SPACING;
+        let Color([red, green, blue, alpha]) = pen.color;
+        (width, Color([red, green, blue, (f64::from(alpha) * pen.width / width).round() as u8]))
+    }
+
+    fn with_dots(&self, outline: Path, centres: &[Vec2], stroke: &Stroke) -> Option<Path> {
+        if centres.is_empty() {
+            return Some(outline);
+        }
+        // The stroker makes them, so that they wind as the outline does.
+        let mut dots = PathBuilder::new();
+        for Vec2 { x, y } in centres.iter().map(|&centre| centre - self.window.origin()) {
+            dots.move_to(x as f32, y as f32);
+            dots.line_to(x as f32 + 0.01, y as f32);
+        }
+        let mut both = PathBuilder::new();
+        both.push_path(&outline);
+        both.push_path(
+            &dots.finish()?.stroke(&Stroke { line_cap: LineCap::Round, ..stroke.clone() }, 1.0)?,
+        );
+        both.finish()
+    }
+
+    fn close_gaps(
+        &mut self,
+        lines: &Polylines,
+        outline: &Path,
+        pen: &Pen,
+        color: Color,
+    ) -> Option<()> {
+        let part = self.window.cropped(Rect::around(&lines.points).grown(2.0))?;
+        let corner = part.origin() - self.window.origin();
+        let mut mask = Mask::new(part.width, part.height)?;
+        mask.fill_path(
+            outline,
+            FillRule::Winding,
+            false,
+            Transform::from_translate(-corner.x as f32, -corner.y as f32),
+        );
+        let mut pixels = PathBuilder::new();
+        for [x, y] in spine::close_gaps(lines, pen, part, mask.data_mut()) {
+            pixels.push_rect(tiny_skia::Rect::from_xywh(
+                corner.x as f32 + x as f32,
+                corner.y as f32 + y as f32,
+                1.0,
+                1.0,
+            )?);
+        }
+        self.fill_path(&pixels.finish()?, color);
+        Some(())
+    }
+}
+
+fn stroke_of(pen: &Pen, width: f64) -> Stroke {
+    Stroke {
+        width: width as f32,
+        miter_limit: Pen::MITER_LIMIT as f32,
+        line_cap: match pen.cap {
+            Cap::Round => LineCap::Round,
+            Cap::Butt => LineCap::Butt,
+            Cap::Square => LineCap::Square,
+        },
+        line_join: match pen.join {
+            Join::Round => LineJoin::Round,
+            Join::Miter => LineJoin::Miter,
+            Join::Bevel => LineJoin::Bevel,
+        },
+        dash: None,
+    }
+}
