@@ -29,6 +29,8 @@ impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
         // Few shards, since an entry larger than its shard would never be kept.
         let options = OptionsBuilder::new()
             .shards(2)
+            // Work moves on across the map, so what is new needs as much room as what is popular.
+            .hot_allocation(0.5)
             .estimated_items_capacity(1024)
             .weight_capacity(bytes)
             .build();

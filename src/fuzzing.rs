@@ -9,7 +9,7 @@ use crate::export::{self, Decoded};
 use crate::journal::Journal;
 use crate::kiwi::{FrameKind, ReadOptions};
 use crate::render::{Atlas, Settings};
-use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange};
+use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
@@ -66,8 +66,12 @@ pub fn disc(bytes: &[u8]) {
             return;
         };
         black_box(Metadata::of(&plan));
-        for (tile, detail) in plan.tiles().take(1) {
-            black_box(maker.png(&atlas, tile, detail, path, &journal).is_ok());
+        for square in plan.squares().take(1) {
+            black_box(
+                maker
+                    .png(&atlas, id::tile(square.ids().start), square.detail, path, &journal)
+                    .is_ok(),
+            );
         }
     }
 }

@@ -3,7 +3,6 @@
 use anyhow::Result;
 
 use super::id::Run;
-use crate::geo::Tile;
 
 /// What to do about an output that is already there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +15,9 @@ pub enum Existing {
 
 pub trait Archive {
     /// Whether a resumed archive already holds the tile.
-    fn has(&self, tile: Tile) -> bool;
+    fn has(&self, id: u64) -> bool;
+    /// Whether a run of tiles costs it no more than one tile.
+    fn takes_runs(&self) -> bool;
     /// Runs come in rising order, and all tiles of one have the same bytes.
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()>;
     /// Without `is_whole`, keeps only what can be resumed.

@@ -7,7 +7,8 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 
 use super::id;
-use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
+use super::square::Square;
+use crate::geo::{self, Bounds, MAX_ZOOM};
 use crate::journal::Journal;
 use crate::kiwi::disc::{CellRange, Level};
 use crate::render::{Atlas, Detail, finest_zoom};
@@ -66,10 +67,15 @@ struct Deal {
 }
 
 impl Deal {
-    const EVERYTHING: Self = Self { shard: Shard { index: 0, count: 1 }, run: 1 };
+    const EVERYTHING: Self = Self { shard: Shard { index: 0, count: 1 }, run: id::END };
 
-    fn takes(self, position: u64) -> bool {
-        position / self.run % self.shard.count == self.shard.index
+    fn taken_of(self, positions: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+        let round = self.run * self.shard.count;
+        let starts = (positions.start / round..positions.end.div_ceil(round))
+            .map(move |number| number * round + self.shard.index * self.run);
+        starts
+            .map(move |start| start.max(positions.start)..(start + self.run).min(positions.end))
+            .filter(|part| !part.is_empty())
     }
 
     fn taken_before(self, position: u64) -> u64 {
@@ -103,7 +109,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn check_not_empty(&self) -> Result<()> {
-        if self.tiles().next().is_none() {
+        if self.squares().next().is_none() {
             if let Some(advice) = self.missed_level() {
                 bail!(
                     "{}: no parcel lies within the box at these zooms: {advice}",
@@ -138,12 +144,20 @@ impl<'a> Plan<'a> {
     }
 
     /// Zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
-    pub fn tiles(&self) -> impl Iterator<Item = (Tile, Detail<'a>)> {
+    pub fn squares(&self) -> impl Iterator<Item = Square<'a>> {
         let all = self.zooms.iter().flat_map(|&(zoom, detail)| {
-            self.runs(zoom, detail.level).flatten().map(move |index| (zoom, index, detail))
+            self.runs(zoom, detail.level).map(move |run| (run, zoom, detail))
         });
-        let dealt = all.zip(0..).filter(|(_, position)| self.deal.takes(*position));
-        dealt.map(|((zoom, index, detail), _)| (id::on_curve(zoom, index), detail))
+        let mut position = 0;
+        all.flat_map(move |(run, zoom, detail)| {
+            let (first, start) = (position, run.start);
+            position += run.end - run.start;
+            let dealt = self
+                .deal
+                .taken_of(first..position)
+                .map(move |part| start + part.start - first..start + part.end - first);
+            dealt.flat_map(move |stretch| Square::along(stretch, zoom, detail))
+        })
     }
 
     /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.
@@ -233,10 +247,9 @@ mod tests {
     fn a_deal_counts_what_it_takes() {
         let deal = Deal { shard: "2/3".parse().unwrap(), run: 5 };
         for end in 0..100 {
-            assert_eq!(
-                deal.taken_before(end),
-                (0..end).filter(|&at| deal.takes(at)).count() as u64
-            );
+            assert_eq!(deal.taken_before(end), deal.taken_of(0..end).flatten().count() as u64);
+            let dealt = (end / 2..end).filter(|at| at / 5 % 3 == 1);
+            assert!(deal.taken_of(end / 2..end).flatten().eq(dealt));
         }
     }
 }

@@ -356,3 +356,55 @@ fn the_library_draws_the_programs_tiles_and_reports_damage() {
     let cut_short = renderer(&bytes[..100_000]).render(10, 582, 296).unwrap_err();
     assert!(cut_short.to_string().contains("parcel level4/"));
 }
+
+#[test]
+fn squares_of_one_colour_give_the_very_tiles_that_drawing_each_gives() {
+    let sandbox = Sandbox::new();
+    let options = bgrender::RenderOptions::new().layers(bgrender::Layers::ALL);
+    // Sea, a lake, a lone line, a lone label, and land, with the coarser level beside them.
+    let whole = |code| Rec::rect(code, (0, 0), (4096, 4096));
+    let label = crate::support::name::name_frame(&[crate::support::name::place(
+        "A LONG WAY FROM ANYWHERE",
+        (4090, 9),
+    )]);
+    let mut disc = Disc::new(Level::new(2, &[9_000_000]).with(2, 1, &[whole(0x141)]));
+    disc.levels.push(
+        Level::new(0, &[5000])
+            .with(0, 0, &[whole(0x120)])
+            .with(1, 0, &[whole(0x120), Rec::rect(0x128, (2000, 2000), (2010, 2010))])
+            .with(2, 0, &[Rec::line(0x123, &[(0, 9), (4096, 3000)])])
+            .with(1, 1, &[])
+            .with_streets(0, 1, vec![], label),
+    );
+    disc.save(&sandbox, "disc");
+    for output in ["out", "out.pmtiles"] {
+        sandbox.ok(&format!("tiles disc --zoom 13 --layers all -o {output}"));
+    }
+    sandbox.ok("diff out out.pmtiles");
+    let tiles = bgrender::TileRenderer::new(
+        bgrender::Disc::from_bytes(disc.bytes()).unwrap(),
+        &Default::default(),
+        &options,
+    )
+    .unwrap();
+    let mut pictures = BTreeMap::new();
+    for (name, png) in sandbox.tiles("out") {
+        let [x, y] = [1, 2].map(|part| name.split(['/', '.']).nth(part).unwrap().parse().unwrap());
+        let stored =
+            pictures.entry(png).or_insert_with_key(|png| bgrender::Picture::from_png(png).unwrap());
+        assert!(tiles.render(13, x, y).unwrap() == *stored, "{name}");
+    }
+    assert!(pictures.len() > 30);
+}
+
+#[test]
+fn millions_of_tiles_of_open_sea_are_a_few_entries() {
+    let sandbox = Sandbox::new();
+    Disc::new(Level::new(0, &[5000]).with(0, 0, &[Rec::rect(0x120, (0, 0), (4096, 4096))]))
+        .save(&sandbox, "disc");
+    sandbox.ok("tiles disc --zoom 20 --layers all --bbox 10.01,40.01,10.99,40.99 -o sea.pmtiles");
+    let header = sandbox.read("sea.pmtiles");
+    let [addressed, entries, contents] =
+        [72, 80, 88].map(|at| u64::from_le_bytes(header[at..at + 8].try_into().unwrap()));
+    assert!(addressed > 10_000_000 && entries < 10_000 && contents == 1);
+}

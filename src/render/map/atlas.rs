@@ -8,14 +8,16 @@ use super::prepared::Prepared;
 use super::view::ViewKey;
 use super::{Detail, MapView};
 use crate::cache::Cache;
-use crate::kiwi::disc::{Disc, Finding, Piece, Place};
+use crate::kiwi::disc::{Disc, DiscParcel, Finding, Piece, Place};
 use crate::kiwi::{Fault, ScaleFlags};
-use crate::picture::Drawn;
+use crate::picture::{Drawn, Rgba};
 use crate::render::raster::Rect;
 use crate::render::scene::{Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
 
 const SQUARE_CACHE_BYTES: u64 = 8 << 20;
+const MAX_LIGHT_PARCELS: usize = 32;
+const MAX_LIGHT_LEN: usize = 4096;
 const SHEET_CACHE_BYTES: u64 = 24 << 20;
 /// The most that one picture holds at once; beyond it, each stage is prepared again by itself.
 const MAX_HELD_BYTES: usize = 24 << 20;
@@ -85,12 +87,55 @@ impl Atlas {
         canvas: &'c mut Canvas,
         report: &mut dyn FnMut(Report<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
-        let (volume, settings) = (self.disc.volume(), &self.settings);
-        canvas.begin(
-            view.window,
-            settings.ground(volume.outside_parcels),
-            settings.options.antialias,
-        );
+        self.begin(view, canvas);
+        self.paint_levels(view, canvas, report);
+        if let Some(lettering) = &self.settings.lettering {
+            self.visit_labels(view, |label, is_shown| {
+                if is_shown {
+                    lettering.paint(canvas, label);
+                }
+            });
+        }
+        canvas.finish()
+    }
+
+    /// The one colour of the whole window, if the geometry alone shows that it has only one. The
+    /// time that this takes follows the number of frames, not of pixels.
+    pub fn only_color(
+        &self,
+        view: &MapView<'_>,
+        canvas: &mut Canvas,
+        report: &mut dyn FnMut(Report<'_>),
+    ) -> Option<Rgba> {
+        self.begin(view, canvas);
+        canvas.only_ask();
+        self.paint_levels(view, canvas, report);
+        canvas.only_color().filter(|_| !self.may_have_labels(view))
+    }
+
+    /// Whether the window's frames are so few and so small that asking about it costs little.
+    pub fn is_light(&self, view: &MapView<'_>) -> bool {
+        let level = view.detail.level;
+        let mut parcels =
+            self.disc.parcels_within(level, Some(view.mercator.bounds(view.window.rect())));
+        let is_light = |parcel: DiscParcel| {
+            parcel.pieces(level).map(|piece| piece.len()).sum::<usize>() <= MAX_LIGHT_LEN
+        };
+        parcels.by_ref().take(MAX_LIGHT_PARCELS).all(|parcel| parcel.is_ok_and(is_light))
+            && parcels.next().is_none()
+    }
+
+    fn begin(&self, view: &MapView<'_>, canvas: &mut Canvas) {
+        let ground = self.settings.ground(self.disc.volume().outside_parcels);
+        canvas.begin(view.window, ground, self.settings.options.antialias);
+    }
+
+    fn paint_levels(
+        &self,
+        view: &MapView<'_>,
+        canvas: &mut Canvas,
+        report: &mut dyn FnMut(Report<'_>),
+    ) {
         let mut levels = Vec::new();
         for view in self.with_stand_ins(view) {
             let level = self.gather(view, report);
@@ -102,14 +147,6 @@ impl Atlas {
         }
         // A finer level's ground replaces whole pixels, so it cuts a coarser one off without a seam.
         levels.iter().rev().for_each(|level| self.paint_level(level, canvas));
-        if let Some(lettering) = &settings.lettering {
-            self.visit_labels(view, |label, is_shown| {
-                if is_shown {
-                    lettering.paint(canvas, label);
-                }
-            });
-        }
-        canvas.finish()
     }
 
     fn gather<'d>(&self, view: MapView<'d>, report: &mut dyn FnMut(Report<'_>)) -> Gathered<'d> {

@@ -6,7 +6,7 @@ use super::view::ViewKey;
 use super::{Atlas, MapView};
 use crate::cache::{Cache, Weigh};
 use crate::render::raster::{Rect, Vec2};
-use crate::render::scene::{Label, Placer, Square, SquareId};
+use crate::render::scene::{Label, Lettering, Placer, Square, SquareId};
 
 /// A level whose cells are narrower than this many pixels gets no labels: each would have
 /// thousands of parcels for neighbours. Only `--level` leads to that.
@@ -28,47 +28,62 @@ impl Atlas {
         view: &MapView<'_>,
         visit: impl FnMut(&Label, bool),
     ) {
-        let Some(lettering) = &self.settings.lettering else { return };
-        let (grid, mercator) = (&view.detail.level.grid, view.mercator);
-        if mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0))
-            < MIN_CELL_WIDTH * lettering.pixel_ratio
-        {
-            return;
-        }
+        let Some(lettering) = self.lettering_for(view) else { return };
         let load = |id, rect| {
             let key = (self.settings.identity, view.key(), id);
-            self.squares.get_or_make(&key, || Arc::new(self.square(rect, view)))
+            self.squares.get_or_make(&key, || {
+                Arc::new(Square::new(rect, |offer| self.for_each_candidate(rect, view, offer)))
+            })
         };
         // The grid starts at the world's corner, for a region as for tiles.
-        let origin = Vec2 { x: -mercator.origin.x.round(), y: -mercator.origin.y.round() };
+        let origin =
+            Vec2 { x: -view.mercator.origin.x.round(), y: -view.mercator.origin.y.round() };
         Placer::new(lettering, origin, &load).visit(view.window.rect(), visit);
     }
 
-    fn square(&self, rect: Rect, view: &MapView<'_>) -> Square {
-        Square::new(rect, |offer| {
+    /// Whether any label, shown or not, would reach into the window.
+    pub(super) fn may_have_labels(&self, view: &MapView<'_>) -> bool {
+        let (rect, mut is_reached) = (view.window.rect(), false);
+        if let Some(lettering) = self.lettering_for(view) {
+            self.for_each_candidate(rect.grown(lettering.reach.ceil()), view, &mut |label| {
+                is_reached |= label.bounds.meets(rect)
+            });
+        }
+        is_reached
+    }
+
+    fn lettering_for(&self, view: &MapView<'_>) -> Option<&Lettering> {
+        let (grid, mercator) = (&view.detail.level.grid, view.mercator);
+        let has_room = |lettering: &&Lettering| {
+            mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0))
+                >= MIN_CELL_WIDTH * lettering.pixel_ratio
+        };
+        self.settings.lettering.as_deref().filter(has_room)
+    }
+
+    /// The labels anchored in `rect`, which lies on whole pixels, each from the finest level there.
+    fn for_each_candidate(&self, rect: Rect, view: &MapView<'_>, visit: &mut dyn FnMut(&Label)) {
+        let mut finer = Vec::<Rect>::new();
+        for view in self.with_stand_ins(view) {
+            let mut patches = Vec::new();
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
-            let (near, mut finer) = (rect.grown(1.0), Vec::<Rect>::new());
-            for view in self.with_stand_ins(view) {
-                let mut patches = Vec::new();
-                self.for_each_piece_in(near, &view, |piece| {
-                    let Ok((piece, turn)) = piece else { return };
-                    let prepared = self.prepared(piece, turn, &view);
-                    let is_open = |label: &&Label| {
-                        rect.holds(label.anchor)
-                            && !finer.iter().any(|patch| patch.holds(label.anchor))
-                    };
-                    prepared.labels.iter().filter(is_open).for_each(&mut *offer);
-                    patches.push(prepared.sheet.patch.intersection(rect));
-                });
-                patches.retain(|patch| !patch.is_empty());
-                if patches.iter().map(|patch| patch.width() * patch.height()).sum::<f64>()
-                    == rect.width() * rect.height()
-                {
-                    break;
-                }
-                finer.append(&mut patches);
+            self.for_each_piece_in(rect.grown(1.0), &view, |piece| {
+                let Ok((piece, turn)) = piece else { return };
+                let prepared = self.prepared(piece, turn, &view);
+                let is_open = |label: &&Label| {
+                    rect.holds(label.anchor) && !finer.iter().any(|patch| patch.holds(label.anchor))
+                };
+                prepared.labels.iter().filter(is_open).for_each(&mut *visit);
+                patches.push(prepared.sheet.patch.intersection(rect));
+            });
+            patches.retain(|patch| !patch.is_empty());
+            if patches.iter().map(|patch| patch.width() * patch.height()).sum::<f64>()
+                == rect.width() * rect.height()
+            {
+                break;
             }
-        })
+            finer.append(&mut patches);
+        }
     }
 }
 

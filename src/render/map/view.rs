@@ -23,15 +23,15 @@ pub struct MapView<'d> {
 
 impl<'d> MapView<'d> {
     pub fn of_tile(tile: Tile, detail: Detail<'d>, settings: &Settings) -> Self {
-        let size = settings.tile_size();
-        let corner = |index: u32| i64::from(index) * i64::from(size);
-        let window = Window::at(corner(tile.x), corner(tile.y), size, size);
-        Self {
-            detail,
-            mercator: Mercator::of_zoom(tile.zoom, size),
-            zoom: tile.zoom.into(),
-            window,
-        }
+        Self::of_square(tile, tile.zoom, detail, settings)
+    }
+
+    /// All tiles of `zoom` within `square`, which is a tile of that zoom or of one a little lower.
+    pub fn of_square(square: Tile, zoom: u8, detail: Detail<'d>, settings: &Settings) -> Self {
+        let (size, side) = (settings.tile_size(), settings.tile_size() << (zoom - square.zoom));
+        let corner = |index: u32| i64::from(index) * i64::from(side);
+        let window = Window::at(corner(square.x), corner(square.y), side, side);
+        Self { detail, mercator: Mercator::of_zoom(zoom, size), zoom: zoom.into(), window }
     }
 
     /// The few pixels around a place, as the tiles of `zoom` show them.

@@ -48,8 +48,24 @@ impl Canvas {
     pub fn begin(&mut self, window: Window, ground: Color, antialias: bool) {
         self.window = window;
         self.antialias = antialias;
+        self.surface.is_spoiled = None;
         self.surface.begin(window, ground);
         self.budget = Budget::for_window(window);
+    }
+
+    /// From now until the next picture, nothing is drawn and no pixel is held. The canvas only
+    /// finds out whether the window would be one colour, so the window may be of any size.
+    pub fn only_ask(&mut self) {
+        self.surface.is_spoiled = Some(false);
+    }
+
+    pub fn only_color(&self) -> Option<Rgba> {
+        self.surface.only_color().filter(|_| !self.budget.is_spent())
+    }
+
+    /// A canvas that only asks has its answer here, and spares the painters the rest.
+    fn may_draw(&mut self) -> bool {
+        !self.surface.refuses_pixels() || self.budget.spend(f64::INFINITY)
     }
 
     pub fn finish(&mut self) -> Result<Drawn<'_>, RenderError> {
@@ -142,7 +158,7 @@ impl Canvas {
     /// Fills the union of `stamps`.
     pub fn stamp(&mut self, stamps: &[Stamp<'_>], color: Color) {
         let area: usize = stamps.iter().map(|stamp| stamp.place().area()).sum();
-        if !stamps.is_empty() && self.budget.spend(area as f64) {
+        if !stamps.is_empty() && self.may_draw() && self.budget.spend(area as f64) {
             stencil::blend(stamps, color.0, self.window, self.surface.pixels(), &mut self.union);
         }
     }
@@ -157,7 +173,8 @@ impl Canvas {
         width: f64,
         draw: impl FnOnce(&mut Quick, &mut [Rgba]),
     ) {
-        if let Some(quick) = &mut self.quick
+        if self.may_draw()
+            && let Some(quick) = &mut self.quick
             && self.budget.spend_on_length(lines, width)
         {
             draw(quick, self.surface.pixels());
@@ -166,7 +183,7 @@ impl Canvas {
 
     /// `lines` relative to `window`, if the budget allows drawing them `width` wide.
     pub(super) fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<Path> {
-        if lines.is_empty() || !self.budget.spend_on_scan(lines, width) {
+        if lines.is_empty() || !self.may_draw() || !self.budget.spend_on_scan(lines, width) {
             return None;
         }
         let mut builder = std::mem::take(&mut self.builder);

@@ -17,6 +17,8 @@ pub struct Surface {
     /// Blocks of one colour that do not overlap: the patches of the parcels in a tile, say.
     waiting: Vec<(Window, Color)>,
     is_opaque: bool,
+    /// Set while only asking whether the window stays one colour: whether it has not.
+    pub is_spoiled: Option<bool>,
 }
 
 impl Default for Surface {
@@ -28,6 +30,7 @@ impl Default for Surface {
             plain: None,
             waiting: Vec::new(),
             is_opaque: false,
+            is_spoiled: None,
         }
     }
 }
@@ -62,9 +65,21 @@ impl Surface {
             {
                 self.begin(self.window, color);
             }
-        } else {
+        } else if !self.refuses_pixels() {
             self.paint(part, color);
         }
+    }
+
+    /// To be asked before [`pixels`](Self::pixels).
+    pub fn refuses_pixels(&mut self) -> bool {
+        self.is_spoiled.as_mut().map(|is_spoiled| *is_spoiled = true).is_some()
+    }
+
+    /// The window's colour, if it has only one and no pixel was wanted.
+    pub fn only_color(&self) -> Option<Rgba> {
+        self.plain
+            .filter(|_| self.waiting.is_empty() && self.is_spoiled != Some(true))
+            .map(as_drawn)
     }
 
     pub fn pixels(&mut self) -> &mut [Rgba] {
@@ -89,9 +104,9 @@ impl Surface {
     }
 
     pub fn finish(&mut self) -> Drawn<'_> {
-        if let Some(color) = self.plain.filter(|_| self.waiting.is_empty()) {
+        if let Some(color) = self.only_color() {
             let Window { width, height, .. } = self.window;
-            return Drawn::Plain { width, height, color: as_drawn(color) };
+            return Drawn::Plain { width, height, color };
         }
         self.pixels();
         if !self.is_opaque {

@@ -21,6 +21,9 @@ pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet]) {
     let mut painter =
         Painter { canvas, view, region: Region::default(), lines: Polylines::default() };
     for group in runs.chunk_by(|(_, a), (_, b)| a.order == b.order && a.look == b.look) {
+        if painter.canvas.budget.is_spent() {
+            return;
+        }
         let Run { shape, look, .. } = group[0].1;
         match shape {
             Shape::Area => group.iter().for_each(|(sheet, run)| painter.areas(sheet, run)),

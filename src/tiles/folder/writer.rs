@@ -57,9 +57,10 @@ impl Folder {
         Ok(folder)
     }
 
-    pub fn has(&self, tile: Tile) -> bool {
+    pub fn has(&self, id: u64) -> bool {
         // A power cut can leave a renamed file empty.
-        self.keeps_tiles && fs::metadata(self.path_of(tile)).is_ok_and(|file| file.len() > 0)
+        self.keeps_tiles
+            && fs::metadata(self.path_of(id::tile(id))).is_ok_and(|file| file.len() > 0)
     }
 
     pub fn put(&self, tile: Tile, png: &[u8]) -> Result<()> {

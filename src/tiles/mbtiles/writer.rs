@@ -10,7 +10,6 @@ use serde_json::Value;
 
 use super::{AT_TILE, connect, key};
 use crate::files::{self, Claim, Destination};
-use crate::geo::Tile;
 use crate::tiles::Metadata;
 use crate::tiles::archive::{Archive, Existing, Wait};
 use crate::tiles::id::{self, Run};
@@ -176,11 +175,15 @@ impl MbtilesWriter {
 }
 
 impl Archive for MbtilesWriter {
-    fn has(&self, tile: Tile) -> bool {
+    fn takes_runs(&self) -> bool {
+        false
+    }
+
+    fn has(&self, id: u64) -> bool {
         let query = || {
             self.connection
                 .prepare_cached(&format!("SELECT 1 FROM map {AT_TILE}"))?
-                .exists(key(tile))
+                .exists(key(id::tile(id)))
         };
         self.is_resumed && query().unwrap_or(false)
     }

@@ -13,7 +13,6 @@ use flate2::write::GzEncoder;
 use super::directory::{self, Entry};
 use super::header::{self, Codec, Layout, ROOT_END, Section, Summary};
 use crate::files::{self, StagedFile};
-use crate::geo::Tile;
 use crate::tiles::Metadata;
 use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, Run};
@@ -56,8 +55,12 @@ impl PmtilesWriter {
 }
 
 impl Archive for PmtilesWriter {
-    fn has(&self, _: Tile) -> bool {
+    fn has(&self, _: u64) -> bool {
         false
+    }
+
+    fn takes_runs(&self) -> bool {
+        true
     }
 
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
