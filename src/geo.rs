@@ -10,6 +10,7 @@ use std::str::FromStr;
 pub const TILE_SIZE: u32 = 256;
 pub const MAX_ZOOM: u8 = 24;
 /// Where the square Web Mercator world ends.
+#[cfg(feature = "cli")]
 pub const MAX_LATITUDE: f64 = 85.051_128_779_806_59;
 /// The poles project to infinity; geometry beyond this is off every tile anyway.
 const POLAR_LATITUDE: f64 = 89.0;
@@ -58,6 +59,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    #[cfg(feature = "cli")]
     pub const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
 
     /// Takes an `east` below `west` to cross the antimeridian.
@@ -88,6 +90,7 @@ impl Bounds {
     }
 
     /// The box around what the two share, on whichever turns of the globe they meet.
+    #[cfg(feature = "cli")]
     pub fn intersection(self, other: Self) -> Option<Self> {
         TURNS
             .iter()
@@ -102,6 +105,7 @@ impl Bounds {
             .reduce(Self::union)
     }
 
+    #[cfg(feature = "cli")]
     pub fn holds(self, place: LonLat) -> bool {
         (self.south..=self.north).contains(&place.lat)
             && TURNS.iter().any(|turn| (self.west..=self.east).contains(&(place.lon + turn)))
@@ -198,6 +202,7 @@ impl Tile {
     }
 
     /// The same tile with its row counted from the other pole.
+    #[cfg(feature = "cli")]
     pub fn flipped(self) -> Self {
         Self { y: (1 << self.zoom) - 1 - self.y, ..self }
     }

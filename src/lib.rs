@@ -41,8 +41,6 @@
         clippy::print_stderr
     )
 )]
-// The program uses more of the shared modules than the library exports.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod cache;
 mod encode;

@@ -1,6 +1,8 @@
 //! Anything that a parcel holds, for the jobs that treat all layers alike.
 
-use super::{Layers, Name, Point, Record, Road, ScaleFlags, Shape};
+#[cfg(feature = "cli")]
+use super::Layers;
+use super::{Name, Point, Record, Road, ScaleFlags, Shape};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Item<'a> {
@@ -10,6 +12,7 @@ pub enum Item<'a> {
 }
 
 impl Item<'_> {
+    #[cfg(feature = "cli")]
     pub fn layer(self) -> Layers {
         match self {
             Self::Record(_) => Layers::BACKGROUND,

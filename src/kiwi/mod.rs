@@ -17,12 +17,15 @@ mod rule;
 pub mod sniff;
 mod types;
 
-pub use background::{HeightRun, Pointer, Record, crossing, rings};
+#[cfg(feature = "cli")]
+pub use background::crossing;
+pub use background::{HeightRun, Pointer, Record, rings};
 pub use encoding::Encoding;
 pub use fault::Fault;
 pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
 pub use item::Item;
 pub use layers::Layers;
+#[cfg(feature = "cli")]
 pub use map_frame::Layout;
 pub use name::{Name, NameKind, Topic};
 pub use parcel::{FrameKind, Parcel, ReadOptions};

@@ -12,6 +12,7 @@ pub enum Severity {
 }
 
 impl Severity {
+    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Error => "error",

@@ -14,7 +14,7 @@ use crate::tiles::{self, FolderReader, MAX_TILE_LEN, Slice, Store, id, tile_name
 /// The expected set and the actual one.
 pub enum Sets {
     Pictures([Vec<u8>; 2], PathBuf),
-    Stores([Store; 2]),
+    Stores(Box<[Store; 2]>),
 }
 
 pub enum Pair {
@@ -50,7 +50,7 @@ impl Sets {
             |path: &Path| if files::is_standard(path) { Ok(None) } else { Store::open(path) };
         let picture = |path: &Path| read_picture(path).with_context(|| path.display().to_string());
         match (store(expected)?, store(actual)?) {
-            (Some(expected), Some(actual)) => Ok(Self::Stores([expected, actual])),
+            (Some(expected), Some(actual)) => Ok(Self::Stores(Box::new([expected, actual]))),
             (None, None) => {
                 Ok(Self::Pictures([picture(expected)?, picture(actual)?], actual.to_owned()))
             }

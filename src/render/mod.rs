@@ -7,15 +7,23 @@ mod error;
 mod map;
 mod options;
 mod parcel;
+#[cfg(feature = "cli")]
 mod probe;
 mod raster;
 mod scene;
 mod settings;
 
 pub use self::error::RenderError;
-pub use self::map::{Atlas, Detail, MapView, Report, TileRenderer, finest_zoom, zooms_of};
+pub use self::map::TileRenderer;
+#[cfg(feature = "cli")]
+pub use self::map::{Atlas, Detail, MapView, Report, finest_zoom, zooms_of};
 pub use self::options::{RenderOptions, Size};
-pub use self::parcel::{ParcelView, render};
+#[cfg(feature = "cli")]
+pub use self::parcel::ParcelView;
+pub use self::parcel::render;
+#[cfg(feature = "cli")]
 pub use self::probe::{Hit, hits_in_parcel};
-pub use self::raster::{Canvas, Window};
+pub use self::raster::Canvas;
+#[cfg(feature = "cli")]
+pub use self::raster::Window;
 pub use self::settings::Settings;

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::raster::{Canvas, Vec2, Window};
 use super::scene::{Label, Placement, Placer, Sheet, Square, paint};
 use super::{RenderError, RenderOptions, Settings};
-use crate::kiwi::disc::{Disc, Finding, Ground};
+#[cfg(feature = "cli")]
+use crate::kiwi::disc::Disc;
+use crate::kiwi::disc::{Finding, Ground};
 use crate::kiwi::{Parcel, Scale};
 use crate::picture::{Drawn, Picture};
 use crate::style::{Style, Viewing};
@@ -44,6 +46,7 @@ impl<'a> ParcelView<'a> {
         Self { frames, scale, grounds: (Ground::Land, Ground::Land) }
     }
 
+    #[cfg(feature = "cli")]
     pub fn on_disc(disc: &Disc, frames: &'a [Parcel<'a>], scale: Scale) -> Self {
         Self {
             frames,
@@ -61,6 +64,7 @@ impl<'a> ParcelView<'a> {
     }
 
     /// Whether the parcel has content, and none of it is drawn.
+    #[cfg(feature = "cli")]
     pub fn hides_everything(&self, settings: &Settings) -> bool {
         let Ok(window) = settings.window() else { return false };
         let viewing = self.viewing(settings, window);

@@ -4,14 +4,19 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::options::MAX_SIDE;
-use super::raster::{Window, as_drawn};
+use super::raster::Window;
+#[cfg(feature = "cli")]
+use super::raster::as_drawn;
 use super::scene::{Label, Lettering, Placement, Roads, Sheet, Stage};
 use super::{RenderError, RenderOptions, Size};
 use crate::geo::TILE_SIZE;
 use crate::kiwi::disc::Ground;
 use crate::kiwi::{Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
+#[cfg(feature = "cli")]
 use crate::picture::Rgba;
-use crate::style::{Color, Look, NameLook, RoadLook, Style, Viewing};
+#[cfg(feature = "cli")]
+use crate::style::RoadLook;
+use crate::style::{Color, Look, NameLook, Style, Viewing};
 
 const MAX_PIXELS: u64 = 1 << 26;
 const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
@@ -22,6 +27,7 @@ pub struct Settings {
     pub options: RenderOptions,
     style: Style,
     /// As it was given.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     unscaled: Style,
     /// How far any ink can lie from its geometry.
     pub(super) reach: f64,
@@ -59,6 +65,7 @@ impl Settings {
     }
 
     /// Another identity that tiles may be stored under, and still be resumed.
+    #[cfg(feature = "cli")]
     pub fn former_identity(&self) -> Option<u128> {
         Some(self.options.identity(self.unscaled.former_fingerprint(self.options.layers)?))
     }
@@ -96,6 +103,7 @@ impl Settings {
     }
 
     /// Whether a picture of this one colour shows nothing but land or sea.
+    #[cfg(feature = "cli")]
     pub fn is_ground(&self, color: Rgba) -> bool {
         [Ground::Land, Ground::Sea].into_iter().any(|ground| as_drawn(self.ground(ground)) == color)
     }
@@ -147,6 +155,7 @@ impl Settings {
     }
 
     /// The first character so far that no font had.
+    #[cfg(feature = "cli")]
     pub fn missing_glyph(&self) -> Option<char> {
         self.lettering.as_ref()?.missing.get().copied()
     }
@@ -182,6 +191,7 @@ impl Settings {
     }
 
     /// The looks of those of its links that are drawn.
+    #[cfg(feature = "cli")]
     pub(super) fn road_looks(
         &self,
         road: &Road<'_>,
@@ -192,6 +202,7 @@ impl Settings {
         })
     }
 
+    #[cfg(feature = "cli")]
     pub(super) fn draws(&self, parcel: &Parcel<'_>, item: Item<'_>, viewing: Viewing) -> bool {
         match item {
             Item::Record(record) => self.look(parcel, record, viewing).is_some(),

@@ -27,6 +27,7 @@ pub const BUILT_IN: [(&str, &str); 3] = [
     ("debug", include_str!("../../styles/debug.toml")),
 ];
 /// The fingerprints that the built-in styles had before they knew display classes.
+#[cfg(feature = "cli")]
 const FORMER_FINGERPRINTS: [u128; 3] = [
     0x1b4b4d3c_920e9cd1_d990423f_57fdb6e1,
     0xed210a64_69f891cb_d389fa68_901641d1,
@@ -98,6 +99,7 @@ impl Style {
     }
 
     /// Whether a rule for its shape names its type code.
+    #[cfg(feature = "cli")]
     pub(crate) fn lists(&self, record: &Record<'_>) -> bool {
         self.background.iter().any(|rule| rule.lists(record))
     }
@@ -125,6 +127,7 @@ impl Style {
     }
 
     /// Those of `layers` beyond the background that it has no rule for, each with its table's name.
+    #[cfg(feature = "cli")]
     pub(crate) fn bare_layers(
         &self,
         layers: Layers,
@@ -172,6 +175,7 @@ impl Style {
     }
 
     /// For a built-in style's background, what runs that an earlier release began have stored.
+    #[cfg(feature = "cli")]
     pub(crate) fn former_fingerprint(&self, layers: Layers) -> Option<u128> {
         let is_this = |name| {
             Self::built_in(name).is_some_and(|style| {

@@ -32,6 +32,7 @@ pub(super) struct Frame {
     pub len: usize,
     pub part: Option<Part>,
     /// Of the parcel list that leads to it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub list_type: u8,
 }
 
@@ -109,11 +110,13 @@ impl<'a> Piece<'a> {
         finding
     }
 
+    #[cfg(feature = "cli")]
     pub fn list_type(&self) -> u8 {
         self.frame.list_type
     }
 
     /// Of its bytes, as the index states it.
+    #[cfg(feature = "cli")]
     pub fn len(&self) -> usize {
         self.frame.len
     }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::geo::{Bounds, LonLat, TURNS};
+#[cfg(feature = "cli")]
+use crate::geo::LonLat;
+use crate::geo::{Bounds, TURNS};
 use crate::kiwi::Cells;
 
 /// A box that reaches less than this into a cell only touches it.
@@ -106,6 +108,7 @@ impl Grid {
     }
 
     /// The cell that holds `place`. A cell owns its south and west edges.
+    #[cfg(feature = "cli")]
     pub fn cell_at(&self, place: LonLat) -> Option<CellRange> {
         let index = |at: f64, count: u32| {
             let at = (at + TOUCH).floor();

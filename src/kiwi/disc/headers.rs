@@ -15,8 +15,10 @@ pub struct Headers {
     pub main_file: Arc<Source>,
     pub index_file: Arc<Source>,
     pub shelf: Shelf,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub metadata: Metadata,
     /// What `validate` has to say about the headers.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub notes: Vec<Fault>,
 }
 

@@ -27,6 +27,7 @@ impl Ground {
         if is_sea { Self::Sea } else { Self::Land }
     }
 
+    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Land => "land",
@@ -94,8 +95,10 @@ impl Reference {
 
 #[derive(Clone, Debug)]
 pub struct Volume {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub format: String,
     /// These two are in the disc's character code.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub data_version: [u8; 64],
     pub title: [u8; 128],
     logical_sector_len: u16,

@@ -31,6 +31,7 @@ pub struct Home {
     pub frame_offset: u64,
     /// Whether it is the frame of entry 10.
     pub is_extra: bool,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub list: u8,
     pub encoding: Encoding,
 }
@@ -157,6 +158,7 @@ impl<'a> Name<'a> {
         Some(self.home.encoding.decode(self.text?))
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn list(&self) -> u8 {
         self.home.list
     }
@@ -165,10 +167,12 @@ impl<'a> Name<'a> {
         ScaleFlags::from_word(self.attributes)
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn priority(&self) -> i8 {
         ((self.attributes << 10).cast_signed() >> 10) as i8
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn is_vertical(&self) -> bool {
         bit(self.attributes, 6)
     }
@@ -180,6 +184,7 @@ impl<'a> Name<'a> {
             .then(|| targets[usize::from(bits(self.placement, 7, 6))])
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn symbol_placement(&self) -> Option<u16> {
         (self.kind() == NameKind::SYMBOL).then_some(self.placement)
     }
@@ -239,6 +244,7 @@ pub enum Topic {
 }
 
 impl Topic {
+    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Place => "place",

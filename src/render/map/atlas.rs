@@ -8,15 +8,23 @@ use super::prepared::Prepared;
 use super::view::ViewKey;
 use super::{Detail, MapView};
 use crate::cache::Cache;
-use crate::kiwi::disc::{Disc, DiscParcel, Finding, Piece, Place};
-use crate::kiwi::{Fault, ScaleFlags};
-use crate::picture::{Drawn, Rgba};
+use crate::kiwi::Fault;
+#[cfg(feature = "cli")]
+use crate::kiwi::ScaleFlags;
+#[cfg(feature = "cli")]
+use crate::kiwi::disc::DiscParcel;
+use crate::kiwi::disc::{Disc, Finding, Piece, Place};
+use crate::picture::Drawn;
+#[cfg(feature = "cli")]
+use crate::picture::Rgba;
 use crate::render::raster::Rect;
 use crate::render::scene::{Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
 
 const SQUARE_CACHE_BYTES: u64 = 8 << 20;
+#[cfg(feature = "cli")]
 const MAX_LIGHT_PARCELS: usize = 32;
+#[cfg(feature = "cli")]
 const MAX_LIGHT_LEN: usize = 4096;
 const SHEET_CACHE_BYTES: u64 = 24 << 20;
 /// The most that one picture holds at once; beyond it, each stage is prepared again by itself.
@@ -66,6 +74,7 @@ impl Atlas {
     }
 
     /// The same disc in another style, within the same bound on memory.
+    #[cfg(feature = "cli")]
     pub fn restyled(&self, settings: Settings) -> Self {
         Self {
             disc: Arc::clone(&self.disc),
@@ -101,6 +110,7 @@ impl Atlas {
 
     /// The one colour of the whole window, if the geometry alone shows that it has only one. The
     /// time that this takes follows the number of frames, not of pixels.
+    #[cfg(feature = "cli")]
     pub fn only_color(
         &self,
         view: &MapView<'_>,
@@ -114,6 +124,7 @@ impl Atlas {
     }
 
     /// Whether the window's frames are so few and so small that asking about it costs little.
+    #[cfg(feature = "cli")]
     pub fn is_light(&self, view: &MapView<'_>) -> bool {
         let level = view.detail.level;
         let mut parcels =
@@ -208,6 +219,7 @@ impl Atlas {
     }
 
     /// The scale flags in use in the view's frames, if they hide all that the frames hold.
+    #[cfg(feature = "cli")]
     pub fn flags_that_hide(&self, view: &MapView<'_>) -> Option<ScaleFlags> {
         let (mut used, scale) = (None, view.detail.scale);
         let hides = |used: &Option<ScaleFlags>| used.is_none_or(|used| !used.permits(scale));

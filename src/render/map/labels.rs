@@ -42,6 +42,7 @@ impl Atlas {
     }
 
     /// Whether any label, shown or not, would reach into the window.
+    #[cfg(feature = "cli")]
     pub(super) fn may_have_labels(&self, view: &MapView<'_>) -> bool {
         let (rect, mut is_reached) = (view.window.rect(), false);
         if let Some(lettering) = self.lettering_for(view) {
@@ -132,7 +133,7 @@ mod tests {
                 let row = label.anchor.y as i64;
                 let is_free = greedy
                     .range((row - 600, 0)..(row + 600, 0))
-                    .all(|(_, other)| !label.clashes(*other));
+                    .all(|(_, &other)| !label.clashes(other));
                 assert!(is_free || !is_shown, "a shown label clashes");
                 greedy.extend(is_free.then_some(((row, number), label)));
             }

@@ -8,6 +8,8 @@ mod renderer;
 mod view;
 
 pub use self::atlas::{Atlas, Report};
-pub use self::detail::{Detail, finest_zoom, zooms_of};
+pub use self::detail::Detail;
+#[cfg(feature = "cli")]
+pub use self::detail::{finest_zoom, zooms_of};
 pub use self::renderer::TileRenderer;
 pub use self::view::MapView;

@@ -1,12 +1,20 @@
 //! Where on the map a picture lies.
 
 use super::Detail;
-use crate::geo::{self, Bounds, Tile};
+use crate::geo::Tile;
+#[cfg(feature = "cli")]
+use crate::geo::{self, Bounds};
 use crate::kiwi::Scale;
-use crate::kiwi::disc::{Disc, LevelNumber, Piece};
-use crate::render::raster::{Vec2, Window};
+#[cfg(feature = "cli")]
+use crate::kiwi::disc::Disc;
+use crate::kiwi::disc::{LevelNumber, Piece};
+#[cfg(feature = "cli")]
+use crate::render::RenderError;
+use crate::render::Settings;
+#[cfg(feature = "cli")]
+use crate::render::raster::Vec2;
+use crate::render::raster::Window;
 use crate::render::scene::{Mercator, Placement};
-use crate::render::{RenderError, Settings};
 use crate::style::Viewing;
 
 /// Equal for views that differ only in their windows.
@@ -35,6 +43,7 @@ impl<'d> MapView<'d> {
     }
 
     /// The few pixels around a place, as the tiles of `zoom` show them.
+    #[cfg(feature = "cli")]
     pub fn around(
         place: geo::LonLat,
         zoom: u8,
@@ -58,6 +67,7 @@ impl<'d> MapView<'d> {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub fn of_region(
         disc: &'d Disc,
         bounds: Bounds,

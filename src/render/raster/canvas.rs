@@ -55,10 +55,12 @@ impl Canvas {
 
     /// From now until the next picture, nothing is drawn and no pixel is held. The canvas only
     /// finds out whether the window would be one colour, so the window may be of any size.
+    #[cfg(feature = "cli")]
     pub fn only_ask(&mut self) {
         self.surface.is_spoiled = Some(false);
     }
 
+    #[cfg(feature = "cli")]
     pub fn only_color(&self) -> Option<Rgba> {
         self.surface.only_color().filter(|_| !self.budget.is_spent())
     }

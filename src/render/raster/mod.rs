@@ -18,5 +18,6 @@ pub use self::clip::Region;
 pub use self::plane::{Polylines, Rect, Vec2, Window};
 pub use self::quick::Ends;
 pub use self::stencil::{Stamp, Stencil};
+#[cfg(feature = "cli")]
 pub use self::surface::as_drawn;
 pub use self::untangle::{Untangled, adjoin, untangle};

@@ -92,7 +92,7 @@ impl Contacts {
                 (first..second - 1).for_each(|first| self.pair(&chain[first..], &chain[second..]));
             }
         } else if self.left > 0 && !runs_one_way(chain) {
-            let (first, second) = halves(chain);
+            let [first, second] = halves(chain);
             self.within(first.0, false);
             self.within(second.0, false);
             self.between(first, second, [true, is_ring]);
@@ -108,7 +108,7 @@ impl Contacts {
             return self.between(second, first, [joins[1], joins[0]]);
         }
         if first.0.len() > LEAF_EDGES + 1 {
-            let (start, end) = halves(first.0);
+            let [start, end] = halves(first.0);
             self.between(start, second, [false, joins[1]]);
             return self.between(end, second, [joins[0], false]);
         }
@@ -139,9 +139,9 @@ impl Contacts {
     }
 }
 
-fn halves(chain: &[Vec2]) -> ((&[Vec2], Rect), (&[Vec2], Rect)) {
+fn halves(chain: &[Vec2]) -> [(&[Vec2], Rect); 2] {
     let (first, second) = (&chain[..=chain.len() / 2], &chain[chain.len() / 2..]);
-    ((first, Rect::around(first)), (second, Rect::around(second)))
+    [first, second].map(|half| (half, Rect::around(half)))
 }
 
 /// Every edge advances towards the chain's end, so none can meet another.

@@ -173,6 +173,7 @@ impl Sheet {
     }
 
     /// Around all of its ink.
+    #[cfg(feature = "cli")]
     pub fn ink(&self) -> Rect {
         let runs = self.runs.iter().map(|run| run.bounds.grown(run.look.reach(run.shape)));
         let roads =

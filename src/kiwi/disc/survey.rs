@@ -1,0 +1,121 @@
+//! What the program asks of a disc beyond its parcels: its headers, extent and identity.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{CellRange, Disc, DiscParcel, Finding, Level};
+use crate::geo::{Bounds, LonLat};
+
+impl Disc {
+    pub(crate) fn data_version(&self) -> String {
+        self.header_text(&self.headers.volume.data_version)
+    }
+
+    /// Why its text may be decoded wrongly.
+    pub(crate) fn encoding_doubt(&self) -> Option<String> {
+        let metadata = &self.headers.metadata;
+        let unknown = metadata
+            .character_code
+            .as_ref()
+            .map(|code| format!("the character code {code:?} is unknown"));
+        let reason = metadata.trouble.clone().or(unknown).filter(|_| self.encoding.is_none())?;
+        Some(format!(
+            "METADATA.KWI: {reason}; names are read as ISO 8859-1 unless --encoding says otherwise"
+        ))
+    }
+
+    /// The geodetic datum that METADATA.KWI names.
+    pub(crate) fn datum(&self) -> Option<&str> {
+        self.headers.metadata.datum.as_deref()
+    }
+
+    /// Why its positions may be off.
+    pub(crate) fn datum_doubt(&self) -> Option<String> {
+        let datum = self.datum()?;
+        let plain =
+            datum.replace(|letter: char| !letter.is_ascii_alphanumeric(), "").to_ascii_uppercase();
+        (!plain.contains("WGS84") && !plain.contains("WGS1984")).then(|| {
+            format!(
+                "the disc's datum is {datum:?}, not WGS 84; positions are used as stored, and may \
+                 lie hundreds of metres from those of other maps"
+            )
+        })
+    }
+
+    pub(crate) fn coverage(&self) -> Bounds {
+        self.headers.index.coverage
+    }
+
+    /// The files on the file system that have been read so far.
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        self.headers.main_file.path.iter().cloned().chain(self.headers.shelf.open_paths()).collect()
+    }
+
+    /// The box around the parcels that have a cell in `range`, as far as they lie in it. Bisection
+    /// reads few of the parcel lists.
+    pub(crate) fn occupied(&self, level: &Level, mut range: CellRange) -> Option<CellRange> {
+        let has_parcel =
+            |range: CellRange| self.parcels_in(level, range).any(|parcel| parcel.is_ok());
+        let narrow = |span: Range<u32>, with: &dyn Fn(Range<u32>) -> CellRange| {
+            let start = first_where(span.clone(), |at| has_parcel(with(span.start..at + 1)));
+            start..first_where(start..span.end, |at| !has_parcel(with(at..span.end)))
+        };
+        range.columns = narrow(range.columns.clone(), &|columns| CellRange {
+            columns,
+            rows: range.rows.clone(),
+        });
+        range.rows =
+            narrow(range.rows.clone(), &|rows| CellRange { rows, columns: range.columns.clone() });
+        (!range.is_empty()).then_some(range)
+    }
+
+    pub(crate) fn parcel_at(
+        &self,
+        level: &Level,
+        place: LonLat,
+    ) -> Option<Result<DiscParcel, Finding>> {
+        self.parcels_in(level, level.grid.cell_at(place)?).next()
+    }
+
+    /// The faults of the index that do not stop it from being read.
+    pub(crate) fn notes(&self, levels: &[&Level]) -> Vec<Finding> {
+        let header = (self.headers.notes.iter().cloned())
+            .map(|fault| Finding { file: self.headers.index_file.name.clone(), ..fault.into() });
+        let directories = levels.iter().flat_map(|level| &self.directory(level).findings);
+        let notes =
+            directories.map(|(_, finding)| finding).filter(|finding| !finding.fault.is_error());
+        header.chain(notes.cloned()).collect()
+    }
+
+    /// Tells one disc from another: by all of a small one, by even samples of a large one.
+    pub(crate) fn fingerprint(&self) -> u128 {
+        const CHUNK: u64 = 64 << 10;
+        const MAX_CHUNKS: u64 = 512;
+        const SAMPLES: u64 = 64;
+        let mut hasher = Xxh3::new();
+        let named_index = (!Arc::ptr_eq(&self.headers.main_file, &self.headers.index_file))
+            .then_some(&self.headers.index_file);
+        for file in std::iter::once(&self.headers.main_file).chain(named_index) {
+            hasher.update(&file.len().to_be_bytes());
+            let chunks = file.len().div_ceil(CHUNK);
+            let stride = if chunks <= MAX_CHUNKS { 1 } else { chunks / SAMPLES };
+            for chunk in (0..chunks).step_by(stride as usize) {
+                // A scratch is reported by whatever needs those bytes.
+                hasher.update(&file.read(chunk * CHUNK, CHUNK as usize).unwrap_or_default());
+            }
+        }
+        hasher.digest128()
+    }
+}
+
+/// The first number in `range` for which `holds` is true, given that it stays true; else the end.
+fn first_where(mut range: Range<u32>, holds: impl Fn(u32) -> bool) -> u32 {
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        range = if holds(middle) { range.start..middle } else { middle + 1..range.end };
+    }
+    range.start
+}
