@@ -81,7 +81,11 @@ def record(code: int, scales: int, points: list[Point], name: int = 0) -> bytes:
     for (ax, ay), (bx, by) in pairwise((x >> 2, y >> 2) for x, y in points):
         count = -(-max(abs(bx - ax), abs(by - ay)) // 126)
         stops = [(ax + (bx - ax) * n // count, ay + (by - ay) * n // count) for n in range(count)]
-        steps += [end - start for a, b in pairwise([*stops, (bx, by)]) for start, end in zip(a, b, strict=True)]
+        steps += [
+            end - start
+            for a, b in pairwise([*stops, (bx, by)])
+            for start, end in zip(a, b, strict=True)
+        ]
     start = position((points[0][0] & ~3, points[0][1] & ~3))
     body = words(scales | len(steps) // 2, code, 2 | bool(name) << 12) + start
     body += struct.pack(f"{len(steps)}b", *steps) + (words(name) if name else b"")
@@ -145,7 +149,9 @@ def sea(level: Level, column: int, row: int) -> list[bytes] | None:
     def coasts(step: int) -> Iterator[tuple[int, int, int]]:
         for y in range(0, end + 1, step):
             lons = shore(level.degrees(column, row + y / 4096)[1])
-            left, right = (min(max(round((lon - west) / (east - west) * side), 0), end) for lon in lons)
+            left, right = (
+                min(max(round((lon - west) / (east - west) * side), 0), end) for lon in lons
+            )
             yield left, right, y
 
     rough = list(coasts(end // (8 if level.number < 6 else 128)))

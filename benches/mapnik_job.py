@@ -1,8 +1,10 @@
 """Gives Mapnik the same geometry, style and tiles as bgrender. None of this is timed."""
 
 import json
-import subprocess
 from pathlib import Path
+
+import mapnik_streets
+from mapnik_layer import layer, output_of, shapefile, style
 
 from workloads import BGRENDER, Workload
 
@@ -32,28 +34,13 @@ RULES = {
 MARGIN_DEGREES = 0.2
 
 
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
-def layer(geojson: Path, shape: str) -> str:
-    """Makes an indexed shapefile of one shape, in drawing order, and returns its Mapnik layer."""
-    if f'"shape":"{shape}"' not in geojson.read_text():
-        return ""
-    shapefile = geojson.with_name(f"{geojson.stem}_{shape}.shp")
-    query = f"SELECT type_code FROM {geojson.stem} WHERE shape = '{shape}' ORDER BY element"
-    package = geojson.with_suffix(".gpkg")
-    if not package.exists():
-        output_of(
-            "ogr2ogr", "-t_srs", "EPSG:3857", "-select", "type_code,shape,element", package, geojson
-        )
-    output_of("ogr2ogr", "-sql", query.replace("type_code", "geom, type_code"), shapefile, package)
-    subprocess.run(["shapeindex", shapefile], check=True, capture_output=True)
-    rules = "".join(f"<Rule><Filter>{test}</Filter>{look}</Rule>" for test, look in RULES[shape])
-    return f"""<Style name="{shape}" filter-mode="first">{rules}</Style>
-        <Layer name="{shape}"><StyleName>{shape}</StyleName><Datasource>
-        <Parameter name="type">shape</Parameter><Parameter name="file">{shapefile}</Parameter>
-        </Datasource></Layer>"""
+def background(geojson: Path) -> str:
+    layers = ""
+    for shape, rules in RULES.items():
+        if f'"shape":"{shape}"' in geojson.read_text():
+            source = shapefile(geojson, shape, "type_code", f"shape = '{shape}' ORDER BY element")
+            layers += style(shape, rules) + layer(source, shape)
+    return layers
 
 
 def prepare(workload: Workload, disc: Path, tiles: Path, job: Path) -> None:
@@ -74,6 +61,12 @@ def prepare(workload: Workload, disc: Path, tiles: Path, job: Path) -> None:
         geojson = job / f"zoom{zoom}.geojson"
         selection = ("--level", level, "--scale", scale, "--bbox", ",".join(map(str, box)))
         output_of(BGRENDER, "export", disc, "-o", geojson, *selection)
-        layers = "".join(layer(geojson, shape) for shape in RULES)
+        layers = background(geojson)
+        if workload.has_streets:
+            streets = job / f"streets{zoom}.geojson"
+            output_of(
+                BGRENDER, "export", disc, "-o", streets, "--layers", "roads,names", *selection
+            )
+            layers += mapnik_streets.layers(streets)
         # Map and layers share one projection, so Mapnik reprojects nothing.
         (job / f"{zoom}.xml").write_text(f'<Map background-color="#f2efe9">{layers}</Map>')

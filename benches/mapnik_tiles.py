@@ -51,6 +51,7 @@ def render_metatile(tiles: list[Tile]) -> tuple[int, int]:
 
 
 def main() -> None:
+    mapnik.register_fonts("/usr/share/fonts/truetype/dejavu")
     metatiles: dict[Tile, list[Tile]] = {}
     for zoom, x, y in json.loads(Path(sys.argv[1], "tiles.json").read_text()):
         metatiles.setdefault((zoom, x // METATILE, y // METATILE), []).append((zoom, x, y))

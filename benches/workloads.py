@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BGRENDER = ROOT / "target/bench/bgrender"
-STYLE = ROOT / "tests/data/flat.toml"
+DATA = ROOT / "tests/data"
+BGRENDER = ROOT / "target/release/bgrender"
+RELEASED = ROOT / "target/bench/released/target/release/bgrender"
 
 
 @dataclass(frozen=True)
@@ -14,17 +15,24 @@ class Workload:
     disc: str
     zooms: str
     bbox: str
+    style: str | None = None
+    has_streets: bool = False
 
     def selection(self) -> list[str]:
         return ["--zoom", self.zooms, "--bbox", self.bbox]
 
+    def layers(self) -> list[str]:
+        return ["--layers", "all"] if self.has_streets else []
 
-WORKLOADS = [
-    Workload("lakes", "finland", "11-13", "26,61,29,62.5"),
-    Workload("deep", "finland", "16", "27.5,61.2,28,61.45"),
-    Workload("city", "city", "15-16", "25.01,60.34,25.2,60.45"),
+
+CITY = "25.01,60.34,25.2,60.45"
+AGAINST_MAPNIK = [
+    Workload("streets", "metro", "15-16", CITY, "flat-streets.toml", has_streets=True),
+    Workload("city", "city", "15-16", CITY, "flat.toml"),
+    Workload("lakes", "finland", "11-13", "26,61,29,62.5", "flat.toml"),
+    Workload("deep", "finland", "16", "27.5,61.2,28,61.45", "flat.toml"),
 ]
-# The same zoom, and about ten times the tiles.
-SMALL = Workload("small", "finland", "16", "27.5,61.2,28,61.45")
-LARGE = Workload("large", "finland", "16", "27,61,28.581,61.79")
-WHOLE = Workload("whole", "finland", "0-14", "-180,-90,180,90")
+AGAINST_RELEASED = [
+    Workload("sea", "continent", "17", "156,-50,165,-43"),
+    Workload("coast", "continent", "0-17", "152.5,-27,155.5,-24"),
+]

@@ -103,10 +103,6 @@ impl Encoder {
                 self.zlib(flate2::Compression::best())?;
                 return Ok(std::cmp::min_by_key(self.assemble()?, ours, Vec::len));
             }
-            // The benchmark builds once without our deflater, to measure its gain.
-            _ if option_env!("BGRENDER_WITHOUT_DEFLATER").is_some() => {
-                self.zlib(flate2::Compression::new(2))?
-            }
             // With a palette, ours is the quicker one too.
             Compression::Fast if self.scanlines.palette().is_empty() => self.fdeflate()?,
             Compression::Fast | Compression::Default => self.deflate(!is_sparse),

@@ -151,11 +151,20 @@ impl Scanlines {
 /// One bit for each pixel that differs.
 #[inline(always)]
 fn differing<S: Simd>(simd: S, a: &[Rgba; GROUP], b: &[Rgba; GROUP]) -> u64 {
+    let (mut changes, mut any) = ([u32x8::splat(simd, 0); GROUP / 8], u32x8::splat(simd, 0));
+    for (change, start) in changes.iter_mut().zip((0..GROUP).step_by(8)) {
+        let a = u8x32::from_slice(simd, a[start..start + 8].as_flattened());
+        let b = u8x32::from_slice(simd, b[start..start + 8].as_flattened());
+        *change = (a ^ b).bitcast();
+        any |= *change;
+    }
+    // Most groups repeat those above, and one test settles them.
+    if any.simd_eq(0).all_true() {
+        return 0;
+    }
     let mut same = 0;
-    for start in (0..GROUP).step_by(8) {
-        let a: u32x8<S> = u8x32::from_slice(simd, a[start..start + 8].as_flattened()).bitcast();
-        let b: u32x8<S> = u8x32::from_slice(simd, b[start..start + 8].as_flattened()).bitcast();
-        same |= a.simd_eq(b).to_bitmask() << start;
+    for (change, start) in changes.iter().zip((0..GROUP).step_by(8)) {
+        same |= change.simd_eq(0).to_bitmask() << start;
     }
     !same
 }

@@ -38,8 +38,7 @@ impl Default for Canvas {
             budget: Budget::default(),
             builder: PathBuilder::new(),
             union: Vec::new(),
-            // The benchmark builds once without them, to measure their gain.
-            quick: option_env!("BGRENDER_WITHOUT_QUICK").is_none().then(Quick::default),
+            quick: Some(Quick::default()),
         }
     }
 }
