@@ -201,7 +201,13 @@ impl Canvas {
         builder.finish()
     }
 
-    pub(super) fn fill_path(&mut self, path: &Path, Color([red, green, blue, alpha]): Color) {
+    pub(super) fn fill_path(&mut self, path: &Path, color: Color) {
+        if let Some(quick) = self.quick.as_mut().filter(|_| self.antialias)
+            && quick.fill_path(path, color, self.window, self.surface.pixels()).is_some()
+        {
+            return;
+        }
+        let Color([red, green, blue, alpha]) = color;
         let mut paint = Paint { anti_alias: self.antialias, ..Paint::default() };
         paint.set_color_rgba8(red, green, blue, alpha);
         let Window { width, height, .. } = self.window;

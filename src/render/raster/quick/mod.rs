@@ -1,17 +1,17 @@
-//! Two special paths beside tiny-skia, for what a city tile has thousands of: thin round lines
-//! and narrow areas, in opaque colours. For those, tiny-skia's setup and supersampling cost more
-//! than working out each pixel's coverage. A test holds every path to a supersampled reference.
+//! Special paths beside tiny-skia, for what a map has most of, in opaque colours: thin round
+//! lines, narrow areas and wide polygons. Tests hold every path to a supersampled reference.
 //!
 //! The vector instructions are chosen at run time. Only exactly rounded operations are used, so
 //! every processor gives the same bytes.
 
 mod ends;
 mod narrow;
+mod spans;
 #[cfg(test)]
 mod tests;
 mod thin;
 
-use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u32x8};
+use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u16x16, u32x8};
 
 pub use self::ends::{Ends, Meeting};
 use super::plane::{Polylines, Vec2, Window};
@@ -24,18 +24,24 @@ pub const THIN_LINE: f64 = 6.0;
 pub const THIN_NETWORK: f64 = 64.0;
 const LANES: usize = 8;
 /// As many steps of coverage as tiny-skia has; more would only add colours to compress.
-const LEVELS: u32 = 16;
+const LEVELS: u16 = 16;
 
 #[derive(Debug)]
 pub struct Quick {
     pub level: Level,
     thin: thin::Scratch,
     coverage: Vec<[f32; LANES]>,
+    spans: spans::Spans,
 }
 
 impl Default for Quick {
     fn default() -> Self {
-        Self { level: Level::new(), thin: thin::Scratch::default(), coverage: Vec::new() }
+        Self {
+            level: Level::new(),
+            thin: thin::Scratch::default(),
+            coverage: Vec::new(),
+            spans: spans::Spans::default(),
+        }
     }
 }
 
@@ -72,21 +78,33 @@ impl Quick {
         let mut target = Target { pixels, window, color };
         dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, &mut target));
     }
+
+    /// `None` if it leaves the path to tiny-skia.
+    pub fn fill_path(
+        &mut self,
+        path: &tiny_skia::Path,
+        color: Color,
+        window: Window,
+        pixels: &mut [Rgba],
+    ) -> Option<()> {
+        color.is_opaque().then(|| self.spans.scan(path, window))??;
+        dispatch!(self.level, _simd => self.spans.paint(color.0, pixels));
+        Some(())
+    }
 }
 
 impl Target<'_> {
     /// Blends the colour into eight pixels from `start`, two channels at a time.
     #[inline(always)]
     fn blend<S: Simd>(&mut self, simd: S, start: usize, coverage: f32x8<S>) {
-        const PAIR: u32 = 0x00ff_00ff;
-        const HALF: u32 = 0x0008_0008;
         let pixels = self.pixels[start..start + LANES].as_flattened_mut();
-        let under: u32x8<S> = u8x32::from_slice(simd, pixels).bitcast();
-        let over = u32::from_ne_bytes(self.color.0);
-        let level: u32x8<S> = (coverage * LEVELS as f32 + 0.5).to_int::<i32x8<S>>().bitcast();
-        let rest = u32x8::splat(simd, LEVELS) - level;
-        let even = ((under & PAIR) * rest + level * (over & PAIR) + HALF) >> 4 & PAIR;
-        let odd = ((under >> 8 & PAIR) * rest + level * (over >> 8 & PAIR) + HALF) >> 4 & PAIR;
+        let under: u16x16<S> = u8x32::from_slice(simd, pixels).bitcast();
+        let over: u16x16<S> = u32x8::splat(simd, u32::from_ne_bytes(self.color.0)).bitcast();
+        let level: u32x8<S> = (coverage * f32::from(LEVELS) + 0.5).to_int::<i32x8<S>>().bitcast();
+        let level: u16x16<S> = (level | level << 16).bitcast();
+        let rest = u16x16::splat(simd, LEVELS) - level;
+        let even = ((under & 0xff) * rest + (over & 0xff) * level + LEVELS / 2) >> 4;
+        let odd = ((under >> 8) * rest + (over >> 8) * level + LEVELS / 2) >> 4;
         (even | odd << 8).bitcast::<u8x32<S>>().store_slice(pixels);
     }
 }

@@ -53,7 +53,7 @@ pub fn stroke<S: Simd>(
     if !meetings.is_empty() {
         yield_to_earlier(meetings, width, target.window, &mut scratch.distances);
     }
-    // A pixel that was measured twice is far again the second time, so it is blended once.
+    // A pixel of two groups is far again the second time, so it is blended once.
     for &start in &scratch.measured {
         let distances = &mut scratch.distances[start as usize..start as usize + LANES];
         let coverage = f32x8::splat(simd, reach) - f32x8::from_slice(simd, distances).sqrt();
@@ -102,25 +102,36 @@ fn measure<S: Simd>(
     let (dx, dy) = (bx - ax, by - ay);
     let per_square = 1.0 / (dx * dx + dy * dy).max(1e-12);
     let (left, right) = (ax.min(bx) - reach, ax.max(bx) + reach);
-    // On each row, the ink lies within `spread` of where the endless line crosses it.
-    let slope = if dy.abs() < 1.0 { 0.0 } else { dx / dy };
-    let spread = if dy.abs() < 1.0 { FAR } else { reach * (1.0 + slope * slope).sqrt() };
+    let (top, bottom) = (ay.min(by), ay.max(by));
+    let rise = if dx.abs() < 1.0 { None } else { Some(dy / dx) };
 
-    for row in whole(ay.min(by) - reach + 1.0, height)..whole(ay.max(by) + reach + 1.0, height) {
-        let down = row as f32 - ay;
-        let middle = ax + down * slope;
-        let mut next = whole(clamp(middle - spread, left, FAR) + 1.0, width);
-        let end = whole(clamp(middle + spread, -FAR, right) + 1.0, width);
-        while next < end {
-            let column = next.min(width - LANES);
-            let across = lane_numbers(simd) + column as f32 - ax;
+    // Groups start at multiples of their width, so that edges which meet share them.
+    let (first, end) = (whole(left + 1.0, width) / LANES * LANES, whole(right + 1.0, width));
+    for group in (first..end).step_by(LANES) {
+        let column = group.min(width - LANES);
+        let across = lane_numbers(simd) + column as f32 - ax;
+        // The heights between which the edge passes within reach of these columns.
+        let (high, low) = match rise {
+            None => (top, bottom),
+            Some(rise) => {
+                let a = clamp(ay + (column as f32 - reach - ax) * rise, top, bottom);
+                let b = clamp(ay + ((column + LANES - 1) as f32 + reach - ax) * rise, top, bottom);
+                if a < b { (a, b) } else { (b, a) }
+            }
+        };
+        // The last group of a row may overlap the one before it.
+        let own_lane = if column == group { 0 } else { LANES - 1 };
+        for row in whole(high - reach + 1.0, height)..whole(low + reach + 1.0, height) {
+            let down = row as f32 - ay;
             let share = ((across * dx + down * dy) * per_square).max(0.0).min(1.0);
             let (x, y) = (across - share * dx, share * dy - down);
             let start = row * width + column;
             let distances = &mut scratch.distances[start..start + LANES];
-            (x * x + y * y).min(f32x8::from_slice(simd, distances)).store_slice(distances);
+            // Taking it back needs no branch.
+            let listed = scratch.measured.len() + usize::from(distances[own_lane] == FAR);
             scratch.measured.push(start as u32);
-            next += LANES;
+            scratch.measured.truncate(listed);
+            (x * x + y * y).min(f32x8::from_slice(simd, distances)).store_slice(distances);
         }
     }
 }
