@@ -18,7 +18,7 @@ use crate::workers;
 /// A job is a square of at most two to this power tiles a side, unless it is one colour.
 const JOB_DEPTH: u8 = 2;
 /// Jobs come in Hilbert order, so a chunk is a compact patch that shares its parcels.
-const JOBS_PER_CHUNK: usize = 8;
+const JOBS_PER_CHUNK: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
