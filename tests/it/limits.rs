@@ -1,9 +1,12 @@
 //! Small inputs that ask for huge work are refused, each by its own limit.
 
 use crate::discs::varied;
+use crate::names::parcel_of;
 use crate::support::Sandbox;
 use crate::support::disc::{Content, Disc, INDEX_AT, Level};
-use crate::support::frame::{Rec, frame, patched, words};
+use crate::support::frame::{ORDINARY, Rec, frame, patched, whole_frame, words};
+use crate::support::name::{name_frame, place};
+use crate::support::road::{Way, road_frame};
 
 fn scribble() -> Rec {
     Rec {
@@ -134,4 +137,23 @@ fn one_small_frame_may_stand_for_a_whole_ocean() {
     bytes.copy_within(table..table + 6, table + 6);
     sandbox.write("a.kwi", bytes);
     assert_eq!(sandbox.ok("inspect a.kwi --json").json()["levels"][0]["parcels"], 2 * 256 * 256);
+}
+
+#[test]
+fn a_scribble_of_roads_is_refused_and_a_heap_of_labels_is_thinned_to_one() {
+    let sandbox = Sandbox::new();
+    let zigzag = Way::new(0, &[(0, 0), (4096, 4096), (0, 4000), (4096, 90)].repeat(50));
+    let roads = road_frame(&vec![zigzag; 40]);
+    sandbox.write("roads.bin", whole_frame([&roads, &[], &[]], ORDINARY, (10.0, 48.0), [0, 0]));
+    sandbox.write("s.toml", "[[road]]\nstroke = '#0008'\nwidth = 60\ncasing = '#f008'");
+    sandbox.refuses("roads.bin --layers roads --style s.toml -o out.png", "limit of drawing work");
+
+    // Labels never overlap, so however many there are, they cover a picture about once.
+    let names: Vec<_> = (0..900).map(|at| place(format!("{at:W<100}"), (4 * at, 2048))).collect();
+    sandbox.write("names.bin", parcel_of(&name_frame(&names)));
+    sandbox.write("s.toml", "[[name]]\nsize = 96\nhalo = '#fff'\nhalo_width = 8");
+    let picture = sandbox.render("names.bin --layers names --style s.toml");
+    let inked = |row: &[u8]| row.chunks(4).any(|pixel| pixel == [0, 0, 0, 255]);
+    let rows = picture.rgba().chunks(4 * 512).filter(|row| inked(row)).count();
+    assert!((40..=96).contains(&rows), "{rows} rows");
 }
