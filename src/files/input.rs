@@ -137,7 +137,10 @@ fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Resu
     let open_disc = || Ok(as_chosen(Disc::open_as(path, format == Format::Disc)?));
     let (mut stream, is_seekable): (Box<dyn Read>, bool) = if is_standard(path) {
         (Box::new(io::stdin()), false)
-    } else if path.is_dir() || (format == Format::Auto && disc::is_sheet(path)) {
+    } else if disc::is_raw_drive(path)
+        || path.is_dir()
+        || (format == Format::Auto && disc::is_sheet(path))
+    {
         return open_disc();
     } else {
         let mut file = File::open(path)?;

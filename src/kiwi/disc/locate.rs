@@ -21,6 +21,7 @@ pub fn alldata_in(folder: &Path) -> io::Result<Option<PathBuf>> {
 /// The file to read for `path`, which may be itself.
 pub fn file_for(path: &Path) -> io::Result<PathBuf> {
     match data_endings(path) {
+        _ if super::drive::is_raw_drive(path) => Ok(path.to_owned()),
         _ if path.is_dir() => disc_in(path),
         Some(endings) => data_file(path, endings),
         None => Ok(path.to_owned()),

@@ -7,6 +7,8 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
+use super::drive;
+
 /// An optical drive reads about this much in the time of one seek.
 const RUN_LEN: u64 = 512 << 10;
 const MAX_RUNS: usize = 16;
@@ -16,6 +18,8 @@ pub enum Medium {
     File {
         file: File,
         len: u64,
+        /// It can be read only in whole sectors.
+        is_raw: bool,
         /// The runs that were read ahead, each with its offset; the last used comes first.
         runs: Mutex<VecDeque<(u64, Vec<u8>)>>,
     },
@@ -25,9 +29,14 @@ pub enum Medium {
 impl Medium {
     pub fn open(path: &Path) -> io::Result<Self> {
         let mut file = File::open(path)?;
-        // A drive such as /dev/sr0 has no length in its metadata.
-        let len = file.seek(SeekFrom::End(0))?;
-        Ok(Self::File { file, len, runs: Mutex::default() })
+        let is_raw = drive::is_raw_drive(path);
+        let len = if is_raw {
+            drive::len(|sectors, offset| read_file_at(&file, sectors, offset))?
+        } else {
+            // A drive such as /dev/sr0 has no length in its metadata.
+            file.seek(SeekFrom::End(0))?
+        };
+        Ok(Self::File { file, len, is_raw, runs: Mutex::default() })
     }
 
     pub fn len(&self) -> u64 {
@@ -39,6 +48,11 @@ impl Medium {
 
     pub fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
         match self {
+            Self::File { file, is_raw: true, .. } => {
+                drive::read_in_sectors(buffer, offset, |sectors, offset| {
+                    read_file_at(file, sectors, offset)
+                })
+            }
             Self::File { file, .. } => read_file_at(file, buffer, offset),
             Self::Memory(bytes) => {
                 let rest = usize::try_from(offset).ok().and_then(|start| bytes.get(start..));

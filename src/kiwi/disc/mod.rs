@@ -3,6 +3,7 @@
 
 mod block;
 mod directory;
+mod drive;
 mod frame;
 mod grid;
 mod headers;
@@ -26,6 +27,8 @@ use std::sync::{Arc, OnceLock};
 
 use self::block::Block;
 use self::directory::{BlockRecord, Directory};
+#[cfg(feature = "cli")]
+pub use self::drive::{is_raw_drive, whole_drive};
 pub use self::frame::{DiscParcel, Piece};
 pub use self::grid::CellRange;
 use self::headers::Headers;

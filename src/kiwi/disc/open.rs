@@ -74,6 +74,7 @@ impl Disc {
 
     /// With `trusted`, a file without the format text is read as ALLDATA.KWI all the same.
     pub(crate) fn open_as(path: &Path, trusted: bool) -> Result<Self, OpenError> {
+        let path: &Path = &super::drive::whole_drive(path);
         let file = locate::file_for(path).map_err(OpenError::io)?;
         let mut source = Source::open(&file).map_err(OpenError::io)?;
         if file != path {
