@@ -102,7 +102,8 @@ impl Collection {
         selection: Selection,
         journal: &Journal,
     ) -> Result<Self> {
-        let candidates: Vec<Candidate> = (paths.iter().flat_map(|path| candidates(path)))
+        let candidates: Vec<Candidate> = (files::expand_patterns(paths).iter())
+            .flat_map(|path| candidates(&disc::whole_drive(path)))
             .filter_map(|candidate| candidate.inspect_err(|error| journal.error(error)).ok())
             .collect();
         let open = |candidate: &Candidate| {
@@ -189,7 +190,7 @@ fn candidates(path: &Path) -> Vec<Result<Candidate>> {
     let without_extension = |path: &Path, name: &Path| {
         if path.is_dir() { name.to_owned() } else { name.with_extension("") }
     };
-    if files::is_standard(path) || !path.is_dir() || holds_disc(path) {
+    if files::is_standard(path) || disc::is_raw_drive(path) || !path.is_dir() || holds_disc(path) {
         let name = match path.file_name() {
             _ if files::is_standard(path) => "stdin".into(),
             Some(name) => without_extension(path, name.as_ref()),

@@ -36,13 +36,14 @@ pub fn run(args: &Args) -> Result<Status> {
         resumes: false,
         started: Instant::now(),
     };
+    let inputs = files::expand_patterns(&args.inputs);
     if let Some(input) =
-        args.inputs.iter().find(|input| input.is_dir() && files::is_within(&args.output, input))
+        inputs.iter().find(|input| input.is_dir() && files::is_within(&args.output, input))
     {
         bail!("{} is an input, and is never written to", input.display());
     }
-    output.check(&Protected::of_paths(args.inputs.clone()))?;
-    let merger = Merger::open(&args.inputs)?;
+    output.check(&Protected::of_paths(inputs.clone()))?;
+    let merger = Merger::open(&inputs)?;
     let is_whole = output.write(merger.metadata.clone(), merger.stamp.clone(), |sink, stop| {
         let progress = console::counter("tiles");
         merger.run(sink, stop, |count| progress.inc(count))

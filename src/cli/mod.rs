@@ -22,6 +22,7 @@ mod signals;
 mod style;
 mod tiles;
 mod validate;
+mod welcome;
 
 use std::process::ExitCode;
 
@@ -34,12 +35,13 @@ const USAGE: &str = "bgrender [OPTIONS] <INPUT> -o <OUT.png>\n       bgrender <C
 const EXAMPLES: &str = "\
 Examples:
   bgrender --scale 3 parcel.bin -o out.png
-  bgrender ALLDATA.KWI --at 24.945,60.17 -o here.png
+  bgrender ALLDATA.KWI --at 24.945,60.17 --layers all -o here.png
+  bgrender serve ALLDATA.KWI
   bgrender disc.iso --bbox 24.5,60,25.5,60.4 --size 1600 --style night -o region.png
 
 Exit status: 0 fine, 1 differences or findings, 2 error.";
 
-/// Draws the background layer of KIWI car navigation maps
+/// Draws KIWI car navigation maps: the background, and with --layers the roads and names
 ///
 /// Without a subcommand, renders one picture: a parcel, or a place or a region of a disc.
 #[derive(Parser)]

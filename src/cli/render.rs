@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
-use super::{Status, console};
+use super::{Status, console, welcome};
 use crate::batch::Subject;
 use crate::encode::{Compression, Encoder};
 use crate::files::{Content, Input, Protected, has_extension};
@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(required = true)]
     input: Option<PathBuf>,
     /// The picture to write: PNG, or WebP for a name in .webp; `-` is standard output
-    #[arg(short, long, required = true, value_name = "OUT.png")]
+    #[arg(short, long, value_name = "OUT.png")]
     output: Option<PathBuf>,
     /// Display scale flag 1 to 5, or `all` [default: 1; with --bbox, the one that suits the size]
     #[arg(long, value_name = "S")]
@@ -43,8 +43,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Status> {
-    let (path, output) =
-        args.input.as_ref().zip(args.output.as_ref()).context("expected an input and -o")?;
+    let path = args.input.as_ref().context("expected an input")?;
+    let Some(output) = &args.output else {
+        return Ok(welcome::run(path, args.read.format.open(path)));
+    };
     if let Some(extension) =
         ["svg", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "pdf", "mbtiles", "pmtiles"]
             .iter()

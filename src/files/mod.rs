@@ -3,6 +3,7 @@
 mod destination;
 mod input;
 mod output;
+mod pattern;
 mod walk;
 
 use std::path::Path;
@@ -12,6 +13,7 @@ pub use self::input::{Content, Format, Input, Reading, read_font, read_style, re
 pub use self::output::{
     Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,
 };
+pub use self::pattern::expand_patterns;
 pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 
 /// `-` stands for standard input or output.

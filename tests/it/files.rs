@@ -190,3 +190,25 @@ fn a_flag_before_the_subcommand_is_never_dropped() {
     sandbox.refuses("--scale 3 batch parcel.bin -o out", "has to come after 'batch'");
     sandbox.refuses("--transparent batch parcel.bin -o out", "has to come after 'batch'");
 }
+
+#[test]
+fn patterns_that_the_shell_left_alone_are_expanded() {
+    let sandbox = Sandbox::new();
+    for name in ["[new]/a1.bin", "[new]/a2.bin", "[new]/.a3.bin", "[new]/b12.bin"] {
+        sandbox.write(name, data("parcel.bin"));
+    }
+    sandbox.ok("batch [new]/*a?.bin --scale 1 --size 16 -o out");
+    assert_eq!(sandbox.names("out"), ["a1-s1.png", "a2-s1.png"]);
+    sandbox.run("batch none*.bin -o out").exits(2).says("none*.bin");
+}
+
+#[test]
+fn an_input_without_an_output_gets_the_likely_commands() {
+    let sandbox = Sandbox::new();
+    sandbox.write("my disc.kwi", data("sample.kwi"));
+    let ran = Ran::of(sandbox.command("").arg("my disc.kwi")).exits(2).says("is a KIWI disc");
+    ran.says("bgrender serve \"my disc.kwi\"").says("bgrender tiles \"my disc.kwi\"");
+    sandbox.run("parcel.bin").exits(2).says("bgrender parcel.bin --layers all");
+    sandbox.write("a.zip", b"PK\x03\x04 and so on, for some bytes");
+    sandbox.run("a.zip").exits(2).says("a.zip");
+}
