@@ -1,5 +1,5 @@
-//! Draws the background layer of KIWI car navigation maps: water, parks, buildings, railways,
-//! borders and symbols.
+//! Draws KIWI car navigation maps. The background (water, parks, buildings, railways) is the
+//! default layer; [`RenderOptions::layers`] adds the roads and names.
 //!
 //! One parcel, from bytes to PNG:
 //!
@@ -14,14 +14,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A web tile of a disc, compared with the same tile in another style:
+//! A web tile of a disc, with every layer, compared with the same tile in another style:
 //!
 //! ```
-//! use bgrender::{Disc, RenderOptions, Style, TileRenderer, Tolerance, compare};
+//! use bgrender::{Disc, Layers, RenderOptions, Style, TileRenderer, Tolerance, compare};
 //!
 //! let tile = |style: &Style| -> Result<_, Box<dyn std::error::Error>> {
 //!     let disc = Disc::open("tests/data/sample.kwi")?;
-//!     Ok(TileRenderer::new(disc, style, &RenderOptions::new())?.render(10, 582, 296)?)
+//!     let options = RenderOptions::new().layers(Layers::ALL);
+//!     Ok(TileRenderer::new(disc, style, &options)?.render(10, 582, 296)?)
 //! };
 //! let (day, plain) = (tile(&Style::default())?, tile(&"land = '#fff'".parse()?)?);
 //! assert!(compare(&day, &plain, Tolerance::exact()).is_some());
