@@ -235,7 +235,7 @@ impl Atlas {
     }
 
     /// Visits each frame whose ink can reach the window, with the degrees between their longitudes.
-    pub fn for_each_piece(
+    fn for_each_piece(
         &self,
         view: &MapView<'_>,
         visit: impl FnMut(Result<(Piece<'_>, f64), Finding>),

@@ -233,7 +233,7 @@ impl Polylines {
         &self.points[self.pending_start()..]
     }
 
-    pub fn discard_pending(&mut self) {
+    fn discard_pending(&mut self) {
         self.points.truncate(self.pending_start());
     }
 
