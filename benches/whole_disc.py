@@ -1,6 +1,5 @@
 """What a disc of a pressed one's size costs."""
 
-import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,10 @@ from measuring import Result, Runner, alternate, table, tiles, timed
 
 from workloads import AGAINST_RELEASED, BGRENDER, RELEASED
 
-# A town of the continent, and a box around it.
+# The middle of the continent, and a box around it.
 PLACE, BOX = "134,-25.5", "133,-26,135,-25"
+# A strip from north to south with a tenth of the land.
+TENTH = "132.43,-50,135.57,35"
 ALL = ("--layers", "all")
 
 
@@ -62,11 +63,9 @@ def every_command(discs: Path) -> None:
     table("Every command, once", heading, [[name, *row] for name, row in rows.items()])
 
 
-def every_tile(discs: Path) -> None:
-    rows = []
-    for name, share in [("A tenth", ["--shard", "1/10"]), ("The whole", [])]:
-        folder = Path(tempfile.mkdtemp(dir=discs))
-        flags = [*ALL, "--zoom", "0-17", *share]
-        rows.append([name, *once("tiles", discs / "continent", *flags, output=folder / "all.pmtiles")])
-        shutil.rmtree(folder)
-    table("All layers at zooms 0-17", ["Part", "Time", "Peak memory", "Archive"], rows)
+def every_tile(discs: Path, is_whole: bool) -> None:
+    flags = [*ALL, "--zoom", "0-17", *([] if is_whole else ["--bbox", TENTH])]
+    with tempfile.TemporaryDirectory(dir=discs) as folder:
+        row = once("tiles", discs / "continent", *flags, output=Path(folder, "all.pmtiles"))
+    part = "The whole" if is_whole else "A tenth"
+    table("All layers at zooms 0-17", ["Part", "Time", "Peak memory", "Archive"], [[part, *row]])
