@@ -14,7 +14,7 @@ pub struct Surface {
     picture: Picture,
     /// The colour under `waiting`, while `picture` has not been drawn on.
     plain: Option<Color>,
-    /// Blocks of one colour that do not overlap: the patches of the parcels in a tile, say.
+    /// Blocks that do not overlap, each of one colour: the patches of the parcels in a tile, say.
     waiting: Vec<(Window, Color)>,
     is_opaque: bool,
     /// Set while only asking whether the window stays one colour: whether it has not.
@@ -51,22 +51,30 @@ impl Surface {
             return;
         }
         self.is_opaque &= color.is_opaque();
-        let fits = |&(other, its_color): &(Window, Color)| {
-            its_color == color && !other.rect().meets(part.rect())
-        };
         if part == self.window {
             self.begin(part, color);
-        } else if self.plain.is_some()
-            && self.waiting.len() < MAX_WAITING
-            && self.waiting.iter().all(fits)
-        {
-            self.waiting.push((part, color));
-            if self.waiting.iter().map(|block| block.0.area()).sum::<usize>() == self.window.area()
-            {
-                self.begin(self.window, color);
-            }
+        } else if self.plain.is_some() && self.waiting.len() < MAX_WAITING {
+            self.add_waiting(part, color);
         } else if !self.refuses_pixels() {
             self.paint(part, color);
+        }
+    }
+
+    /// Sea is stored as areas over land, so a block often hides an earlier one again.
+    fn add_waiting(&mut self, part: Window, color: Color) {
+        for index in (0..self.waiting.len()).rev() {
+            let (block, its_color) = self.waiting[index];
+            if let Some(hidden) = block.cropped(part.rect()) {
+                self.waiting.swap_remove(index);
+                self.waiting.extend(around(hidden, block).map(|rest| (rest, its_color)));
+            }
+        }
+        if self.plain != Some(color) {
+            self.waiting.push((part, color));
+        }
+        let alike = self.waiting.iter().filter(|block| block.1 == color);
+        if alike.map(|block| block.0.area()).sum::<usize>() == self.window.area() {
+            self.begin(self.window, color);
         }
     }
 
@@ -127,6 +135,20 @@ impl Surface {
     }
 }
 
+/// What is left of `outer` without `inner`, which lies in it.
+fn around(inner: Window, outer: Window) -> impl Iterator<Item = Window> {
+    let (before, above) = ((inner.left - outer.left) as u32, (inner.top - outer.top) as u32);
+    let (right, bottom) =
+        (inner.left + i64::from(inner.width), inner.top + i64::from(inner.height));
+    let parts = [
+        Window { height: above, ..outer },
+        Window { top: bottom, height: outer.height - above - inner.height, ..outer },
+        Window { left: outer.left, width: before, ..inner },
+        Window { left: right, width: outer.width - before - inner.width, ..inner },
+    ];
+    parts.into_iter().filter(|part| part.area() > 0)
+}
+
 /// What a picture that is filled with `color` holds. A translucent one loses some precision.
 pub fn as_drawn(color: Color) -> Rgba {
     demultiplied(premultiplied(color))
@@ -145,4 +167,33 @@ fn demultiplied([red, green, blue, alpha]: Rgba) -> Rgba {
         ((u32::from(value) * 255 + u32::from(alpha) / 2) / u32::from(alpha)).min(255) as u8
     };
     [channel(red), channel(green), channel(blue), alpha]
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), ..Config::default() })]
+
+        #[test]
+        fn waiting_blocks_give_the_painted_pixels_and_know_when_those_are_plain(
+            blocks in vec((0..3_u32, 0..3_u32, 1..4_u32, 1..4_u32, 0..2_u8), 0..12),
+        ) {
+            let (window, shade) = (Window::at(0, 0, 3, 3), |red| Color([red, 0, 0, 255]));
+            let (mut surface, mut expected) = (Surface::default(), [shade(0).0; 9]);
+            surface.begin(window, shade(0));
+            for (x, y, width, height, red) in blocks {
+                let part = Window::at(x.into(), y.into(), width.min(3 - x), height.min(3 - y));
+                surface.set(part, shade(red));
+                window.rows_of(part).for_each(|row| expected[row].fill(shade(red).0));
+            }
+            let is_plain = expected.iter().all(|&pixel| pixel == expected[0]);
+            assert_eq!(surface.only_color(), is_plain.then_some(expected[0]));
+            assert_eq!(surface.pixels(), expected);
+        }
+    }
 }
