@@ -14,7 +14,7 @@ fn is_drive_after(prefix: &str, path: &Path) -> bool {
 
 /// To Windows `D:` is the drive's current folder, but a user means its root.
 pub fn whole_drive(path: &Path) -> PathBuf {
-    if is_drive_after("", path) { path.join("\\") } else { path.to_owned() }
+    if is_drive_after("", path) { format!("{}\\", path.display()).into() } else { path.to_owned() }
 }
 
 pub fn is_raw_drive(path: &Path) -> bool {

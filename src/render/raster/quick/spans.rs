@@ -200,7 +200,8 @@ impl Row {
         let alpha_of = |samples: usize| samples as i16 * SAMPLE_ALPHA;
         let (first, last) = (start / SAMPLES, end / SAMPLES);
         let full = if first == last { alpha_of(SAMPLES) } else { full };
-        let head = if start % SAMPLES == 0 { full } else { alpha_of(SAMPLES - start % SAMPLES) };
+        let head =
+            if start.is_multiple_of(SAMPLES) { full } else { alpha_of(SAMPLES - start % SAMPLES) };
         let tail = alpha_of(end % SAMPLES);
         self.change(first, [head, full - head]);
         self.change(last, [tail - full, -tail]);
