@@ -13,6 +13,10 @@ const FRAMES: [&[u8]; 4] = [
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(style) = Style::from_bytes(bytes) else { return };
     for frame in FRAMES {
-        let _ = render(&Parcel::parse(frame).unwrap(), &style, &RenderOptions::new().layers(Layers::ALL).size(48, 40));
+        let _ = render(
+            &Parcel::parse(frame).unwrap(),
+            &style,
+            &RenderOptions::new().layers(Layers::ALL).size(48, 40),
+        );
     }
 });
