@@ -33,7 +33,8 @@ def show_in_maplibre(page, site, tilejson):
             sources: {{ kiwi: {{ type: "raster", url: "{tilejson}", tileSize: 256 }} }} }} }});
         map.on("idle", () => document.title ||= "drawn");
         map.on("error", () => document.title = "refused");</script>""")
-    page.goto(f"{site}/map.html")
+    # The query keeps the browser from showing the page that it loaded a moment ago.
+    page.goto(f"{site}/map.html?{tilejson}")
     page.wait_for_function("document.title")
     return page.title()
 
