@@ -57,7 +57,13 @@ def layers(geojson: Path) -> str:
     names = shapefile(
         geojson, "names", "kind, type_code, text, turn", "kind IN (1, 5, 6) ORDER BY kind"
     )
-    casings = [(test, line(color, width + 2) if color else "") for test, _, width, color in ROADS]
+    # Mapnik passes over a rule that draws nothing, so the others have to exclude its roads.
+    bare = " or ".join(test for test, _, _, color in ROADS if not color)
+    casings = [
+        (f"({test}) and not ({bare})", line(color, width + 2))
+        for test, _, width, color in ROADS
+        if color
+    ]
     strokes = [(test, line(color, width)) for test, color, width, _ in ROADS]
     return (
         style("casings", casings)
