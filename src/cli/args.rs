@@ -10,7 +10,7 @@ use crate::encode::Compression;
 use crate::files::{self, Content, Format, Input, Protected, Reading};
 use crate::geo::Bounds;
 use crate::journal::Journal;
-use crate::kiwi::disc::LevelNumber;
+use crate::kiwi::disc::{Disc, LevelNumber};
 use crate::kiwi::{Cells, Encoding, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::render::{RenderOptions, Settings, Size};
 use crate::style::{BUILT_IN, Style};
@@ -31,15 +31,13 @@ pub struct FormatArgs {
 
 impl FormatArgs {
     pub fn open(&self, path: &Path) -> Result<Input> {
-        Input::open(path, self.reading()).inspect(warn_of_encoding)
+        Input::open(path, self.reading()).inspect(|input| warn_of(input, Disc::encoding_doubt))
     }
 
     /// For a command whose output has degrees.
     pub fn open_as_map(&self, path: &Path) -> Result<Input> {
         let input = self.open(path)?;
-        if let Some(doubt) = input.disc().ok().and_then(|disc| disc.datum_doubt()) {
-            console::say(format_args!("warning: {}: {doubt}", path.display()));
-        }
+        warn_of(&input, Disc::datum_doubt);
         Ok(input)
     }
 
@@ -50,7 +48,7 @@ impl FormatArgs {
         journal: &Journal,
     ) -> Result<Collection> {
         let collection = Collection::gather(paths, self.reading(), selection, journal)?;
-        collection.inputs().for_each(warn_of_encoding);
+        collection.inputs().for_each(|input| warn_of(input, Disc::encoding_doubt));
         // Pictures are no news: the output often lies inside the input folder.
         let strays: Vec<_> =
             collection.strays.iter().filter(|path| !files::has_extension(path, "png")).collect();
@@ -69,9 +67,9 @@ impl FormatArgs {
     }
 }
 
-fn warn_of_encoding(input: &Input) {
+fn warn_of(input: &Input, doubt: fn(&Disc) -> Option<String>) {
     if let Content::Disc(disc) = &input.content
-        && let Some(doubt) = disc.encoding_doubt()
+        && let Some(doubt) = doubt(disc)
     {
         console::say(format_args!("warning: {}: {doubt}", input.path.display()));
     }
