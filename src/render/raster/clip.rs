@@ -28,6 +28,7 @@ impl Default for Region {
 
 impl Region {
     pub fn reset(&mut self, rect: Rect) {
+        self.may_overlap = false;
         self.rect = rect;
         self.rings.clear();
         self.winding = 0;

@@ -83,7 +83,6 @@ impl Painter<'_> {
         patch: Rect,
     ) {
         self.region.reset(patch);
-        self.region.may_overlap = false;
         for (index, feature) in features.enumerate() {
             self.region.may_overlap |= index > 0 || feature.knots != Knots::None;
             let fills = |path: &&Path| {
