@@ -72,11 +72,7 @@ pub fn run(
         .take_while(|_| !stop.load(Ordering::Relaxed))
         .map(|mut job| {
             if let Some(archive) = archive.borrow().as_ref().filter(|_| job.color.is_none()) {
-                job.kept = job
-                    .square
-                    .ids()
-                    .rev()
-                    .fold(0, |kept, id| kept << 1 | u16::from(archive.has(id)));
+                job.kept = kept_bits(job.square, |id| archive.has(id));
             }
             job
         });
@@ -138,6 +134,11 @@ fn jobs<'a>(
     })
 }
 
+/// One bit for each of the square's tiles, with the first lowest.
+fn kept_bits(square: Square<'_>, has: impl Fn(u64) -> bool) -> u16 {
+    square.ids().rev().fold(0, |kept, id| kept << 1 | u16::from(has(id)))
+}
+
 fn only_color(plan: &Plan<'_>, square: Square<'_>, canvas: &mut Canvas) -> Option<Rgba> {
     plan.atlas.only_color(&square.view(&plan.atlas.settings), canvas, &mut |report| {
         plan.journal.report(plan.path, report)
@@ -158,7 +159,7 @@ impl Worker<'_> {
         Job { square, color, mut kept }: Job<'_>,
     ) -> Result<Vec<(Run, Made)>> {
         if let Some(folder) = self.folder.filter(|_| color.is_none()) {
-            kept = square.ids().rev().fold(0, |kept, id| kept << 1 | u16::from(folder.has(id)));
+            kept = kept_bits(square, |id| folder.has(id));
         }
         let (first, mut open, mut made) = (square.ids().start, vec![(square, color)], Vec::new());
         while let Some((square, color)) = open.pop().filter(|_| !self.stop.load(Ordering::Relaxed))
