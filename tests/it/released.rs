@@ -6,8 +6,11 @@ use crate::support::{Sandbox, data, repository};
 
 const JOB: &str = "tiles sample.kwi --zoom 11-13 --bbox 24.85,60.14,25,60.19";
 
+const STREETS_JOB: &str = "tiles streets.kwi --layers all --zoom 13-15 \
+    --bbox 24.93,60.165,24.96,60.175 --pixel-ratio 0.5";
+
 fn released() -> Sandbox {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::new().with_streets();
     for (name, bytes) in sandbox.files(repository("tests/released").to_str().unwrap()) {
         sandbox.write(name, bytes);
     }
@@ -57,6 +60,44 @@ fn unfinished_runs_resume_and_agree_with_the_stored_archive() {
         .prints("0 tiles");
 }
 
+#[test]
+fn goldens_of_every_layer_hold_in_the_default_style_and_in_its_printed_form() {
+    let check = "check streets.bin streets.kwi --layers all --golden 8898ab6/golden --size 256 \
+        --scale 1,3 --level 2 --bbox 24.93,60.17,24.94,60.18";
+    let sandbox = released();
+    for style in ["day", "8898ab6/day.toml"] {
+        sandbox.ok(&format!("{check} --style {style}")).prints("4 compared: 4 same");
+    }
+}
+
+#[test]
+fn printed_road_and_name_rules_draw_what_the_built_in_ones_draw() {
+    let sandbox = released();
+    for name in ["day", "night", "debug"] {
+        let draw =
+            |style: &str| sandbox.render(&format!("streets.bin --layers all --style {style}"));
+        assert_eq!(draw(&format!("8898ab6/{name}.toml")), draw(name));
+    }
+}
+
+#[test]
+fn sets_of_every_layer_resume_and_merge() {
+    for style in ["day", "8898ab6/day.toml"] {
+        let sandbox = released();
+        let resume = |output: &str| {
+            sandbox.ok(&format!("{STREETS_JOB} -o 8898ab6/{output} --resume --style {style}"))
+        };
+        sandbox.ok("merge 8898ab6/unfinished.mbtiles 8898ab6/rest.pmtiles -o again.pmtiles");
+        sandbox.ok("diff 8898ab6/merged.pmtiles again.pmtiles");
+        resume("whole.mbtiles").prints("0 tiles");
+        let stored = sandbox.tiles("8898ab6/unfinished").len();
+        for output in ["unfinished", "unfinished.mbtiles"] {
+            resume(output).prints(&format!("; {stored} already there"));
+            sandbox.ok(&format!("diff 8898ab6/merged.pmtiles 8898ab6/{output}"));
+        }
+    }
+}
+
 /// Objects may gain keys; all else must be equal.
 fn assert_kept(then: &Value, now: &Value, path: &str) {
     match (then, now) {
@@ -88,6 +129,10 @@ fn json_only_gains_keys() {
             "check optional-fields.bin --golden changed --size 64 --transparent --style debug.toml --json",
         ),
         ("diff", "diff unfinished whole.pmtiles --json"),
+        ("../8898ab6/json/find-disc", "find streets.kwi mannerheimin --json"),
+        ("../8898ab6/json/find-parcel", "find streets.bin kirkko --json"),
+        ("../8898ab6/json/census-disc", "inspect streets.kwi --census --json"),
+        ("../8898ab6/json/census-parcel", "inspect streets.bin --census --json"),
     ] {
         let then = serde_json::from_slice(&sandbox.read(&format!("json/{name}.json"))).unwrap();
         assert_kept(&then, &sandbox.run(command).json(), name);
