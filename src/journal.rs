@@ -1,4 +1,5 @@
-//! What went wrong during a run: errors one by one, warnings summed by kind.
+//! What went wrong during a run: errors one by one, warnings summed by kind. What it tells in the
+//! end does not depend on the order in which threads reported.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+use crate::job::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::kiwi::disc::{Finding, Place};
 use crate::kiwi::{Fault, Rule};
 use crate::render::{Report, Settings};
@@ -14,42 +16,65 @@ const MAX_LISTED: usize = 100;
 /// Past this many faulty parcels, one that is met again may be counted again.
 const MAX_REMEMBERED: usize = 1 << 20;
 
-#[derive(Debug, Default)]
-struct State {
-    /// Many tiles meet the same parcel, and it counts once.
-    seen: FxHashSet<(Option<Place>, u64, u64)>,
-    errors: Tally,
-    /// What lenient reading left out.
-    skipped: Tally,
-    /// For each rule, how often it was broken, and the first time.
-    warnings: BTreeMap<Rule, (u64, String)>,
-    has_failed: bool,
-    lacks_glyphs: bool,
-    /// Warnings about the whole run, each with whether it has been shown.
-    cautions: BTreeMap<String, bool>,
+/// The errors that come first in the order of their messages, and a count of the rest.
+#[derive(Clone, Debug, Default)]
+pub struct ErrorList {
+    pub listed: Vec<JobError>,
+    pub unlisted: u64,
 }
 
-#[derive(Debug, Default)]
-struct Tally {
-    listed: Vec<String>,
-    more: u64,
-}
-
-impl Tally {
-    fn add(&mut self, line: String) {
-        if self.listed.len() < MAX_LISTED {
-            self.listed.push(line);
-        } else {
-            self.more += 1;
+impl ErrorList {
+    pub fn add(&mut self, error: JobError) {
+        self.listed.insert(self.listed.partition_point(|other| *other < error), error);
+        if self.listed.len() > MAX_LISTED {
+            self.listed.pop();
+            self.unlisted += 1;
         }
     }
 
-    fn into_lines(mut self, prefix: &str) -> impl Iterator<Item = String> {
-        self.listed.sort();
-        let more = (self.more > 0)
-            .then(|| format!("{} more; `bgrender validate` lists them all", self.more));
-        self.listed.into_iter().chain(more).map(move |line| format!("{prefix}{line}"))
+    pub fn is_empty(&self) -> bool {
+        self.listed.is_empty()
     }
+
+    pub fn messages(&self) -> Vec<String> {
+        self.listed.iter().map(JobError::to_string).collect()
+    }
+
+    /// Those that are listed, then one that counts the rest.
+    pub fn with_rest(&self) -> impl Iterator<Item = JobError> + use<> {
+        let rest = JobErrorKind::Input.because(format!("{} more", self.unlisted));
+        let rest = (self.unlisted > 0).then(|| rest.with(Remedy::ListAllFaults));
+        self.listed.clone().into_iter().chain(rest)
+    }
+}
+
+/// How often one rule was broken, and the message that comes first in order.
+#[derive(Debug)]
+struct Breaches {
+    count: u64,
+    first: String,
+}
+
+/// A frame, by its input, its place and its first fault.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct FaultyFrame {
+    input_hash: u64,
+    place: Option<Place>,
+    offset: u64,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    /// Many tiles meet the same parcel, and it counts once.
+    seen: FxHashSet<FaultyFrame>,
+    errors: ErrorList,
+    /// What lenient reading left out.
+    skipped: ErrorList,
+    breaches: BTreeMap<Rule, Breaches>,
+    has_failed: bool,
+    lacks_glyphs: bool,
+    /// Warnings about the whole run, each with whether it has been delivered.
+    warnings: BTreeMap<Warning, bool>,
 }
 
 #[derive(Debug, Default)]
@@ -63,15 +88,15 @@ impl Journal {
         Self { lenient, ..Self::default() }
     }
 
-    pub fn error(&self, error: &anyhow::Error) {
+    pub fn error(&self, error: impl Into<anyhow::Error>) {
         let mut state = self.lock();
         state.has_failed = true;
-        state.errors.add(format!("{error:#}"));
+        state.errors.add(JobError::of(error));
     }
 
-    /// Shown once, however often it is given.
-    pub fn caution(&self, text: String) {
-        self.lock().cautions.entry(text).or_default();
+    /// It is delivered once, however often it is given.
+    pub fn warn(&self, warning: Warning) {
+        self.lock().warnings.entry(warning).or_default();
     }
 
     /// To be called after drawing with `settings`.
@@ -79,11 +104,10 @@ impl Journal {
         if let Some(letter) = settings.missing_glyph()
             && !std::mem::replace(&mut self.lock().lacks_glyphs, true)
         {
-            self.caution(format!(
-                "no font has {letter:?} (U+{:04X}), so some names show boxes; add a font with \
-                 --font FILE, or see --encoding if the text is garbled",
-                u32::from(letter)
-            ));
+            let code = u32::from(letter);
+            let message =
+                format!("no font has {letter:?} (U+{code:04X}), so some names show boxes");
+            self.warn(Warning::new(message).with(Remedy::AddFont));
         }
     }
 
@@ -110,27 +134,39 @@ impl Journal {
         let Some(first) = faults.first() else { return true };
         let fatal = faults.iter().find(|fault| fault.is_error() && !self.lenient);
         let describe = |fault: &Fault| format!("{}: {}", input.display(), locate(fault.clone()));
-        let input_id = xxhash_rust::xxh3::xxh3_64(input.as_os_str().as_encoded_bytes());
-        let key = (locate(first.clone()).place.map(|place| place.0), first.offset, input_id);
+        let frame = FaultyFrame {
+            input_hash: xxhash_rust::xxh3::xxh3_64(input.as_os_str().as_encoded_bytes()),
+            place: locate(first.clone()).place.map(|(place, _)| place),
+            offset: first.offset,
+        };
 
         let mut state = self.lock();
         if state.seen.len() >= MAX_REMEMBERED {
             state.seen.clear();
         }
-        if !state.seen.insert(key) {
+        if !state.seen.insert(frame) {
             return fatal.is_none();
         }
         if let Some(fault) = fatal {
             state.has_failed = true;
-            state.errors.add(describe(fault));
+            state.errors.add(JobErrorKind::Input.because(describe(fault)));
             return false;
         }
+        let mut by_rule: BTreeMap<Rule, Breaches> = BTreeMap::new();
         for fault in faults {
             if fault.is_error() {
-                state.skipped.add(describe(fault));
+                state.skipped.add(JobErrorKind::Input.because(describe(fault)));
             } else {
-                state.warnings.entry(fault.rule).or_insert_with(|| (0, describe(fault))).0 += 1;
+                let none_yet = || Breaches { count: 0, first: describe(fault) };
+                by_rule.entry(fault.rule).or_insert_with(none_yet).count += 1;
             }
+        }
+        for (rule, mut breaches) in by_rule {
+            if let Some(earlier) = state.breaches.remove(&rule) {
+                breaches.count += earlier.count;
+                breaches.first = breaches.first.min(earlier.first);
+            }
+            state.breaches.insert(rule, breaches);
         }
         true
     }
@@ -139,29 +175,31 @@ impl Journal {
         self.lock().has_failed
     }
 
-    /// The errors that have not been taken yet.
-    pub fn errors(&self) -> Vec<String> {
-        self.lock().errors.listed.clone()
+    /// The errors that have not been delivered yet.
+    pub fn errors(&self) -> ErrorList {
+        self.lock().errors.clone()
     }
 
-    /// The lines to show for all that came in since the last call.
-    pub fn take_lines(&self) -> Vec<String> {
+    /// Hands `monitor` all that came in since the last call, and fails where that does not recover.
+    pub fn deliver(&self, monitor: &dyn Monitor) -> Result<(), JobError> {
         let mut state = self.lock();
-        let warnings =
-            std::mem::take(&mut state.warnings).into_values().map(|(count, first)| match count {
-                1 => format!("warning: {first}"),
-                _ => format!("warning: {first} (and {} more of this kind)", count - 1),
-            });
-        let skipped = std::mem::take(&mut state.skipped).into_lines("warning: skipped: ");
-        let unshown = state.cautions.iter_mut().filter_map(|(text, is_shown)| {
-            (!std::mem::replace(is_shown, true)).then(|| format!("warning: {text}"))
-        });
-        let cautions: Vec<String> = unshown.collect();
-        warnings
-            .chain(cautions)
-            .chain(skipped)
-            .chain(std::mem::take(&mut state.errors).into_lines("error: "))
-            .collect()
+        for Breaches { count, first } in std::mem::take(&mut state.breaches).into_values() {
+            monitor.warn(&Warning::new(match count {
+                1 => first,
+                _ => format!("{first} (and {} more of this kind)", count - 1),
+            }));
+        }
+        for (warning, is_delivered) in &mut state.warnings {
+            if !std::mem::replace(is_delivered, true) {
+                monitor.warn(warning);
+            }
+        }
+        for error in std::mem::take(&mut state.skipped).with_rest() {
+            let mut warning = Warning::new(format!("skipped: {error}"));
+            warning.remedy = error.remedy;
+            monitor.warn(&warning);
+        }
+        std::mem::take(&mut state.errors).with_rest().try_for_each(|error| monitor.recover(error))
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

@@ -67,6 +67,8 @@ mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(feature = "cli")]
+mod job;
+#[cfg(feature = "cli")]
 mod journal;
 #[cfg(feature = "cli")]
 mod search;

@@ -104,7 +104,7 @@ impl Collection {
     ) -> Result<Self> {
         let candidates: Vec<Candidate> = (files::expand_patterns(paths).iter())
             .flat_map(|path| candidates(&disc::whole_drive(path)))
-            .filter_map(|candidate| candidate.inspect_err(|error| journal.error(error)).ok())
+            .filter_map(|candidate| candidate.map_err(|error| journal.error(error)).ok())
             .collect();
         let open = |candidate: &Candidate| {
             let mut input = Input::open(&candidate.path, reading)?;
@@ -121,7 +121,7 @@ impl Collection {
                     collection.sources.push(Source { input, name });
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => collection.strays.push(path),
-                Err(error) => journal.error(&error),
+                Err(error) => journal.error(error),
             }
         }
         Ok(collection)

@@ -71,7 +71,7 @@ impl Subject<'_> {
             };
             (frames.iter().enumerate().filter(is_unusable).count() == 0).then(|| use_them(frames))
         });
-        checked.inspect_err(|error| journal.error(error)).ok()?
+        checked.map_err(|error| journal.error(error)).ok()?
     }
 
     pub fn view<'f>(&self, frames: &'f [Parcel<'f>], scale: Scale) -> ParcelView<'f> {

@@ -68,7 +68,7 @@ impl Batch {
                                 drawn,
                                 encoder,
                             })?),
-                            Err(error) => journal.error(&error),
+                            Err(error) => journal.error(error),
                         }
                     }
                     Ok(results)

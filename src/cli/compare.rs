@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::Status;
 use super::console::{self, Out};
 use crate::files::{self, Protected};
+use crate::job::JobErrorKind;
 use crate::regression::judge::Judge;
 use crate::regression::report::Report;
 use crate::regression::verdict::{self, Verdict};
@@ -71,7 +72,7 @@ impl CompareArgs {
 
     pub fn deliver(&self, judge: &Judge, mut verdict: Verdict) -> Result<Status> {
         if verdict.total() == 0 && verdict.errors.is_empty() {
-            verdict.errors.push("there is nothing to compare".into());
+            verdict.errors.add(JobErrorKind::Options.because("there is nothing to compare"));
             console::say("error: there is nothing to compare");
         }
         if let Some(report) = &judge.report {
@@ -109,7 +110,8 @@ fn print_json(out: &mut Out, verdict: &mut Verdict) -> Result<()> {
     let passed = verdict.failures() == 0 && verdict.errors.is_empty();
     let summary: Value = verdict.counts().map(|(status, count)| (status, json!(count))).collect();
     out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
-    out.json(&verdict.errors)?;
+    out.json(&verdict.errors.messages())?;
+    out.bytes(format!(r#","unlisted_errors":{}"#, verdict.errors.unlisted).as_bytes())?;
     out.bytes(br#","pictures":["#)?;
     for (index, row) in verdict.rows()?.enumerate() {
         out.bytes(if index > 0 { b"," } else { b"" })?;

@@ -8,7 +8,10 @@ use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;
+use super::advice::with_advice;
+use super::monitor::Terminal;
 use crate::files::{self, StagedFile};
+use crate::job::{JobError, JobErrorKind};
 use crate::journal::Journal;
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
@@ -41,8 +44,15 @@ pub fn warn(warning: Option<impl Display>) {
 
 /// Shows what the journal has gathered, and returns the status that it implies.
 pub fn conclude(journal: &Journal) -> Status {
-    journal.take_lines().into_iter().for_each(say);
-    if journal.has_errors() { Status::Error } else { Status::Fine }
+    let delivered = journal.deliver(&Terminal::default());
+    if delivered.is_err() || journal.has_errors() { Status::Error } else { Status::Fine }
+}
+
+/// Shows the error that ended the command.
+pub fn fail(error: anyhow::Error) {
+    let error = JobError::of(error);
+    let prefix = if error.kind() == JobErrorKind::Stopped { "" } else { "error: " };
+    say(format_args!("{prefix}{}", with_advice(&error, error.remedy.as_ref())));
 }
 
 /// Help, the version, or a mistake in the arguments.

@@ -57,7 +57,7 @@ pub fn run(args: &Args) -> Result<Status> {
     })?;
     drop(progress);
     if results.is_cut {
-        journal.caution("there are too many matches to list all; give more text or --bbox".into());
+        console::warn(Some("there are too many matches to list all; give more text or --bbox"));
     }
     let complete = !results.is_cut && !journal.has_errors();
     let matches = results.into_found();

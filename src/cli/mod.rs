@@ -1,5 +1,6 @@
 //! The command line: one file a subcommand. Flags become checked options before work starts.
 
+mod advice;
 mod args;
 mod batch;
 mod census;
@@ -15,6 +16,7 @@ mod inspect_disc;
 mod inspect_parcel;
 mod manual;
 mod merge;
+mod monitor;
 mod output;
 mod render;
 mod serve;
@@ -96,7 +98,7 @@ pub fn main() -> ExitCode {
         if console::is_closed_pipe(&error) {
             return Status::Fine;
         }
-        console::say(format_args!("error: {error:#}"));
+        console::fail(error);
         if signals::is_stopped() { Status::Interrupted } else { Status::Error }
     });
     ExitCode::from(status as u8)

@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> Result<Status> {
         origins: args.cors.clone(),
     };
     serve::run(Arc::clone(&site), listener, access, stop, || {
-        site.journal.take_lines().into_iter().for_each(console::say)
+        console::conclude(&site.journal);
     })?;
     Ok(Status::Fine)
 }

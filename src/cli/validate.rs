@@ -75,7 +75,7 @@ pub fn run(args: &Args) -> Result<Status> {
             },
         )?;
         if tally.parcels == 0 && tally.by_rule.is_empty() && !journal.has_errors() {
-            journal.error(&anyhow!("the inputs hold no parcel to validate"));
+            journal.error(anyhow!("the inputs hold no parcel to validate"));
         }
         if args.json { close_json(out, &tally, &journal) } else { print_summary(out, &tally) }
     });
@@ -107,7 +107,7 @@ fn survey(
                 findings.sort_by_key(|finding| finding.fault.offset);
                 findings
             });
-            (1, findings.inspect_err(|error| journal.error(error)).unwrap_or_default())
+            (1, findings.map_err(|error| journal.error(error)).unwrap_or_default())
         }
     };
     workers::in_order(
@@ -147,8 +147,9 @@ fn close_json(out: &mut Out, tally: &Tally, journal: &Journal) -> Result<()> {
             .map(|(rule, count)| (rule.name().to_owned(), json!(count)))
             .collect::<Value>(),
     )?;
-    out.bytes(b",\"errors\":")?;
-    out.json(&journal.errors())?;
+    let errors = journal.errors();
+    out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", errors.unlisted).as_bytes())?;
+    out.json(&errors.messages())?;
     out.bytes(b"}\n")
 }
 

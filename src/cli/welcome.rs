@@ -11,7 +11,7 @@ use crate::files::{Content, Input};
 pub fn run(path: &Path, input: Result<Input>) -> Status {
     match input {
         Ok(input) => advise(&input),
-        Err(error) => console::say(format_args!("error: {error:#}")),
+        Err(error) => console::fail(error),
     }
     if may_have_been_dropped(path) {
         console::say("Press Enter to close.");

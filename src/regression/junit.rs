@@ -11,7 +11,8 @@ use super::verdict::Verdict;
 pub fn write(verdict: &mut Verdict, out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let errors = verdict.errors.len() as u64;
+    let messages: Vec<String> = verdict.errors.with_rest().map(|error| error.to_string()).collect();
+    let errors = messages.len() as u64;
     let counts =
         [("tests", verdict.total() + errors), ("failures", verdict.failures()), ("errors", errors)];
     let counts = counts.map(|(name, count)| (name, count.to_string()));
@@ -21,7 +22,7 @@ pub fn write(verdict: &mut Verdict, out: impl Write) -> Result<()> {
         ["testsuites", "testsuite"].map(|name| BytesStart::new(name).with_attributes(attributes()));
     suites.iter().try_for_each(|suite| writer.write_event(Event::Start(suite.borrow())))?;
     // CI servers show one case of each name.
-    for (error, number) in verdict.errors.iter().zip(1..) {
+    for (error, number) in messages.iter().zip(1..) {
         case(
             &mut writer,
             &format!("error {number}: {error:.100}"),

@@ -75,11 +75,10 @@ impl Report {
             summary += &format!("; the first {MAX_ROWS} are listed");
         }
         let mut plain = format!("<p>{}</p>\n", escape(&summary));
-        plain.extend(
-            verdict.errors.iter().map(|error| format!("<p>error: {}</p>\n", escape(error))),
-        );
-        let (errors, failures, mut entries) =
-            (json!(verdict.errors), verdict.failures(), Vec::new());
+        let errors: Vec<String> =
+            verdict.errors.with_rest().map(|error| error.to_string()).collect();
+        plain.extend(errors.iter().map(|error| format!("<p>error: {}</p>\n", escape(error))));
+        let (errors, failures, mut entries) = (json!(errors), verdict.failures(), Vec::new());
         for row in verdict.rows()?.take(MAX_ROWS) {
             let row = row?;
             if row.status.is_failure() && entries.len() < MAX_PLAIN_ROWS {

@@ -8,6 +8,8 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::journal::ErrorList;
+
 /// So many rows of each group stay in memory, and are sorted by name.
 const MAX_HELD: usize = 20_000;
 const CANNOT_SPOOL: &str = "cannot keep the results in a temporary file";
@@ -95,7 +97,7 @@ pub struct Verdict {
     counts: [u64; Status::NAMES.len()],
     groups: [Group; 3],
     /// What kept the run from comparing everything.
-    pub errors: Vec<String>,
+    pub errors: ErrorList,
 }
 
 impl Verdict {

@@ -85,9 +85,10 @@ impl Site {
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
             let png = maker.png(atlas, tile, detail, &self.input.path, &self.journal);
             idle().push(maker);
-            png.map(Bytes::from)
-                .inspect_err(|error| self.journal.error(error))
-                .map_err(|_| format!("tile {tile} cannot be drawn"))
+            png.map(Bytes::from).map_err(|error| {
+                self.journal.error(error);
+                format!("tile {tile} cannot be drawn")
+            })
         })
     }
 

@@ -196,7 +196,7 @@ impl Worker<'_> {
                 Ok(png) => {
                     made.push((ids.clone(), self.deliver(ids, png, maker.encoder.last_plain())?))
                 }
-                Err(error) => self.plan.journal.error(&error),
+                Err(error) => self.plan.journal.error(error),
             }
         }
         Ok(made)

@@ -225,3 +225,26 @@ fn the_library_compares_too() {
     assert_eq!(compare(&plain, &marked, Tolerance::exact().channel(5)), None);
     assert!(Picture::from_png(b"no picture").is_err());
 }
+
+#[test]
+fn errors_are_listed_alike_whatever_the_threads_and_the_rest_are_counted() {
+    let sandbox = Sandbox::new();
+    let parcel = sandbox.read("parcel.bin");
+    for number in 0..150 {
+        sandbox.write(format!("cut/{number:03}.bin"), &parcel[..200 + 300 * (number % 7)]);
+    }
+    let check = |jobs| sandbox.run(&format!("check cut --golden g --json --jobs {jobs}")).exits(2);
+    let first = check(1).says("error: 50 more");
+    for jobs in [2, 4, 4, 9] {
+        let other = check(jobs);
+        assert_eq!((&other.out, &other.err), (&first.out, &first.err));
+    }
+    let json = first.json();
+    assert_eq!(json["errors"].as_array().unwrap().len(), 100);
+    assert!(json["errors"][99].as_str().unwrap().contains("099.bin"));
+    assert_eq!(json["unlisted_errors"], 50);
+    sandbox.run("check cut --golden g --junit -").exits(2).prints("50 more");
+
+    let absent: String = (0..103).map(|number| format!(" absent{number}.bin")).collect();
+    assert_eq!(sandbox.run(&format!("validate --json{absent}")).json()["unlisted_errors"], 3);
+}

@@ -1,0 +1,63 @@
+//! Shows a job's progress, warnings and errors on standard error, and passes signals on to it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::ProgressBar;
+
+use super::advice::with_advice;
+use super::{Status, console, signals};
+use crate::job::{JobError, Monitor, Warning};
+
+#[derive(Default)]
+pub struct Terminal {
+    /// What the job counts, in the plural.
+    things: &'static str,
+    bar: OnceLock<ProgressBar>,
+    has_failed: AtomicBool,
+}
+
+impl Terminal {
+    pub fn counting(things: &'static str) -> Self {
+        Self { things, ..Self::default() }
+    }
+
+    /// Clears the progress bar, and returns the status that the errors so far imply.
+    pub fn finish(&self) -> Status {
+        if let Some(bar) = self.bar.get() {
+            bar.finish_and_clear();
+        }
+        if self.has_failed.load(Ordering::Relaxed) { Status::Error } else { Status::Fine }
+    }
+
+    fn say(&self, line: String) {
+        match self.bar.get() {
+            Some(bar) => bar.suspend(|| console::say(line)),
+            None => console::say(line),
+        }
+    }
+}
+
+impl Monitor for Terminal {
+    fn begin(&self, count: &dyn Fn() -> u64) {
+        self.bar.get_or_init(|| console::progress(self.things, count));
+    }
+
+    fn advance(&self, count: u64) {
+        self.bar.get_or_init(|| console::counter(self.things)).inc(count);
+    }
+
+    fn is_stopped(&self) -> bool {
+        signals::is_stopped()
+    }
+
+    fn warn(&self, warning: &Warning) {
+        self.say(format!("warning: {}", with_advice(warning, warning.remedy.as_ref())));
+    }
+
+    fn recover(&self, error: JobError) -> Result<(), JobError> {
+        self.has_failed.store(true, Ordering::Relaxed);
+        self.say(format!("error: {}", with_advice(&error, error.remedy.as_ref())));
+        Ok(())
+    }
+}

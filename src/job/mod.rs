@@ -1,0 +1,9 @@
+//! What all long jobs share: how they are watched and stopped, and how they fail.
+
+mod error;
+mod monitor;
+mod remedy;
+
+pub use self::error::{JobError, JobErrorKind};
+pub use self::monitor::{Monitor, Warning, stop_if_asked};
+pub use self::remedy::Remedy;

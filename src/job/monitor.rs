@@ -1,0 +1,68 @@
+//! How a caller watches a job, and stops it.
+
+use std::fmt;
+
+use super::{JobError, JobErrorKind, Remedy};
+
+/// Watches a job, from any of its threads. Every method has a default, and `()` is the monitor that
+/// keeps them all.
+pub trait Monitor: Sync {
+    /// The work begins. `count` works out how many tiles or parcels it has, which can take seconds.
+    fn begin(&self, count: &dyn Fn() -> u64) {
+        let _ = count;
+    }
+
+    /// So many more tiles or parcels are done.
+    fn advance(&self, count: u64) {
+        let _ = count;
+    }
+
+    /// Asked often. On `true` the job saves what can be resumed, and fails as
+    /// [`Stopped`](JobErrorKind::Stopped).
+    fn is_stopped(&self) -> bool {
+        false
+    }
+
+    /// Something that the user should hear, though the job goes on.
+    fn warn(&self, warning: &Warning) {
+        let _ = warning;
+    }
+
+    /// A part of the job has failed, such as one damaged parcel, and the rest is done. Return `Ok`
+    /// to get the job's result all the same.
+    ///
+    /// # Errors
+    /// By default, with `error`.
+    fn recover(&self, error: JobError) -> Result<(), JobError> {
+        Err(error)
+    }
+}
+
+impl Monitor for () {}
+
+pub fn stop_if_asked(monitor: &dyn Monitor) -> Result<(), JobError> {
+    if monitor.is_stopped() { Err(JobErrorKind::Stopped.because("interrupted")) } else { Ok(()) }
+}
+
+/// A line for the user about something that did not stop the job.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Warning {
+    message: String,
+    pub(crate) remedy: Option<Remedy>,
+}
+
+impl Warning {
+    pub(crate) fn new(message: impl ToString) -> Self {
+        Self { message: message.to_string(), remedy: None }
+    }
+
+    pub(crate) fn with(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
