@@ -2,14 +2,12 @@
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use super::signals::stop_flag;
 use crate::batch::{Selection, Subject};
 use crate::files::{self, Content, Input, Protected, StagedFile};
 use crate::journal::Journal;
@@ -74,12 +72,9 @@ fn to_file(args: &Args, input: &Input, selection: Selection, journal: &Journal) 
     let protect = || Protected::new([input], None).check(&args.output);
     let context = || files::cannot_write(&args.output);
     protect()?;
-    let (stop, staged) = (stop_flag()?, StagedFile::create(&args.output)?);
+    let staged = StagedFile::create(&args.output)?;
     let mut file = BufWriter::new(staged.file());
-    stream(args, input, selection, journal, |bytes| {
-        ensure!(!stop.load(Ordering::Relaxed), "interrupted; nothing was written");
-        file.write_all(bytes).with_context(context)
-    })?;
+    stream(args, input, selection, journal, |bytes| file.write_all(bytes).with_context(context))?;
     file.flush().with_context(context)?;
     drop(file);
     // By now the index may have led to further files.

@@ -48,5 +48,5 @@ pub fn run(args: &Args) -> Result<Status> {
         let progress = console::counter("tiles");
         merger.run(sink, stop, |count| progress.inc(count))
     })?;
-    Ok(if is_whole { Status::Fine } else { Status::Interrupted })
+    Ok(if is_whole { Status::Fine } else { Status::Error })
 }

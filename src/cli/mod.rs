@@ -83,24 +83,28 @@ enum Status {
     Fine = 0,
     Findings = 1,
     Error = 2,
-    /// What a shell reports for Ctrl-C.
-    Interrupted = 130,
 }
 
 /// Runs the program on the process's arguments.
 #[must_use]
 pub fn main() -> ExitCode {
-    let result = match parse() {
-        Ok(cli) => run(cli),
-        Err(error) => console::usage(&error),
+    let (result, is_server) = match parse() {
+        Ok(cli) => {
+            let is_server = matches!(cli.command, Some(Command::Serve(_)));
+            (run(cli), is_server)
+        }
+        Err(error) => (console::usage(&error), false),
     };
     let status = result.unwrap_or_else(|error| {
         if console::is_closed_pipe(&error) {
             return Status::Fine;
         }
         console::fail(error);
-        if signals::is_stopped() { Status::Interrupted } else { Status::Error }
+        Status::Error
     });
+    if !is_server {
+        signals::end_if_stopped();
+    }
     ExitCode::from(status as u8)
 }
 
@@ -124,6 +128,11 @@ fn parse() -> Result<Cli, clap::Error> {
 }
 
 fn run(cli: Cli) -> Result<Status> {
+    match cli.command {
+        Some(Command::Tiles(_) | Command::Merge(_)) => signals::end_gracefully()?,
+        Some(Command::Serve(_)) => {}
+        _ => signals::end_at_once()?,
+    }
     let Some(command) = cli.command else { return render::run(cli.render) };
     let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.unwrap_or(0).into());
     threads.build_global().context("cannot start the threads; try fewer --jobs")?;

@@ -58,7 +58,7 @@ impl Output<'_> {
         };
         metadata.attribution = self.args.attribution.clone().or(metadata.attribution);
         metadata.url = self.args.public_url.as_ref().map(PublicUrl::tiles);
-        let stop = signals::stop_flag()?;
+        let stop = signals::stop_flag();
         let mut sink = Sink::open(self.path, metadata, stamp, existing, wait_for_readers)?;
         let totals = fill(&mut sink, stop);
         let is_whole = totals.is_ok() && !signals::is_stopped();

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use super::Status;
 use super::args::{DrawArgs, ReadArgs};
 use super::console::{self, Out};
-use super::signals::stop_flag;
+use super::signals;
 use crate::batch::Selection;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::LevelNumber;
@@ -76,7 +76,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
         format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)
     })?;
-    let (address, stop) = (listener.local_addr()?, stop_flag()?);
+    let address = listener.local_addr()?;
+    signals::only_ask_to_stop()?;
     console::unless_closed(Out::with(|out| {
         out.line(format_args!("Serving on http://{address}/ (Ctrl-C stops)"))
     }))?;
@@ -85,7 +86,7 @@ pub fn run(args: &Args) -> Result<Status> {
         public_host: args.public_url.as_ref().map(|url| url.host.clone()),
         origins: args.cors.clone(),
     };
-    serve::run(Arc::clone(&site), listener, access, stop, || {
+    serve::run(Arc::clone(&site), listener, access, signals::is_stopped, || {
         console::conclude(&site.journal);
     })?;
     Ok(Status::Fine)

@@ -62,7 +62,7 @@ pub fn run(args: Args) -> Result<Status> {
     let journal = Journal::new(args.read.lenient);
     let result = make(args, &journal);
     let status = console::conclude(&journal);
-    Ok(if result? { status } else { Status::Interrupted })
+    Ok(if result? { status } else { Status::Error })
 }
 
 /// Returns whether the run came to its end.

@@ -4,6 +4,7 @@ mod destination;
 mod input;
 mod output;
 mod pattern;
+mod scratch;
 mod walk;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ pub use self::output::{
     Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,
 };
 pub use self::pattern::expand_patterns;
+pub use self::scratch::remove_temporary_files_then;
 pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 
 /// `-` stands for standard input or output.

@@ -10,6 +10,7 @@ use same_file::Handle;
 use tempfile::TempPath;
 
 use super::destination::{Destination, rename};
+use super::scratch::{self, Listed};
 use super::{Content, Input, is_standard};
 
 /// The files that a run reads.
@@ -83,6 +84,7 @@ pub struct StagedFile {
     file: File,
     /// `None` for a device, a pipe or an open file, which a rename would replace.
     temporary: Option<TempPath>,
+    _listed: Option<Listed>,
 }
 
 impl StagedFile {
@@ -110,7 +112,8 @@ impl StagedFile {
             let (file, temporary) = made.into_parts();
             (file, Some(temporary))
         };
-        Ok(Self { name: path.to_owned(), destination, file, temporary })
+        let _listed = temporary.as_deref().map(Listed::new);
+        Ok(Self { name: path.to_owned(), destination, file, temporary, _listed })
     }
 
     pub fn file(&self) -> &File {
@@ -123,25 +126,25 @@ impl StagedFile {
     }
 
     pub fn commit(self) -> Result<()> {
-        let (name, destination) = (self.name.clone(), self.destination.clone());
-        let Some(temporary) = self.close()? else { return Ok(()) };
-        destination.take(&temporary).with_context(|| cannot_write(&name))
+        let Some(temporary) = self.temporary else { return Ok(()) };
+        let closed = close(self.file);
+        closed
+            .and_then(|()| self.destination.take(&temporary))
+            .with_context(|| cannot_write(&self.name))
     }
 
     /// For a file that took long to make: if it cannot take its place, it is kept beside it.
     pub fn commit_or_keep(self) -> Result<()> {
-        let (name, destination) = (self.name.clone(), self.destination.clone());
-        let Some(mut temporary) = self.close()? else { return Ok(()) };
+        let Some(mut temporary) = self.temporary else { return Ok(()) };
+        close(self.file).with_context(|| cannot_write(&self.name))?;
         temporary.disable_cleanup(true);
-        destination.take_or_keep(&temporary).with_context(|| cannot_write(&name))
+        self.destination.take_or_keep(&temporary).with_context(|| cannot_write(&self.name))
     }
+}
 
-    fn close(self) -> Result<Option<TempPath>> {
-        // Some file systems report a full disk only now.
-        let synced = self.temporary.is_some().then(|| self.file.sync_data());
-        synced.transpose().with_context(|| cannot_write(&self.name))?;
-        Ok(self.temporary)
-    }
+/// Some file systems report a full disk only now.
+fn close(file: File) -> io::Result<()> {
+    file.sync_data()
 }
 
 /// Standard output or error, if it is redirected to the file at `path`. It shares their position.
@@ -163,6 +166,10 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
 /// Like [`write_file`] in four system calls, creating folders as needed. The temporary name is
 /// fixed, so the next run takes over what a killed one left.
 pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<()> {
+    scratch::undisturbed(|| write_and_rename(path, bytes)).with_context(|| cannot_write(path))
+}
+
+fn write_and_rename(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let temporary = path.with_added_extension("part");
     let created = File::create_new(&temporary).or_else(|error| {
         match (error.kind(), path.parent()) {
@@ -172,7 +179,7 @@ pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<()> {
         }
         File::create_new(&temporary)
     });
-    let written = created.with_context(|| cannot_write(path))?.write_all(bytes);
+    let written = created?.write_all(bytes);
     let renamed = written.and_then(|()| rename(&temporary, path));
-    renamed.inspect_err(|_| drop(fs::remove_file(&temporary))).with_context(|| cannot_write(path))
+    renamed.inspect_err(|_| drop(fs::remove_file(&temporary)))
 }

@@ -7,7 +7,6 @@ mod theme;
 
 use std::net::TcpListener;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -21,12 +20,12 @@ const TICK: Duration = Duration::from_millis(50);
 /// How long requests under way get to finish.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// Serves until `stop` is set, and calls `on_tick` all the while.
+/// Serves until it `is_stopped`, and calls `on_tick` all the while.
 pub fn run(
     site: Arc<Site>,
     listener: TcpListener,
     access: Access,
-    stop: &'static AtomicBool,
+    is_stopped: fn() -> bool,
     mut on_tick: impl FnMut(),
 ) -> Result<()> {
     listener.set_nonblocking(true)?;
@@ -34,12 +33,12 @@ pub fn run(
         let listener = tokio::net::TcpListener::from_std(listener)?
             .tap_io(|stream| drop(stream.set_nodelay(true)));
         let stopped = async move {
-            while !stop.load(Ordering::Relaxed) {
+            while !is_stopped() {
                 tokio::time::sleep(TICK).await;
             }
         };
         let deadline = async {
-            while !stop.load(Ordering::Relaxed) {
+            while !is_stopped() {
                 on_tick();
                 tokio::time::sleep(TICK).await;
             }

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::Stdio;
 
-use crate::support::{Ran, Sandbox, interrupt, signal, wait_until};
+use crate::support::{Ran, Sandbox, assert_died_of_interrupt, interrupt, signal, wait_until};
 use crate::tiles::{LONG_JOB, metadata};
 
 #[test]
@@ -72,19 +72,30 @@ fn nohup_protects_a_run() {
 }
 
 #[test]
-fn an_interrupted_export_exits_as_tiles_does() {
+fn a_signal_ends_an_export_that_nobody_reads() {
     let sandbox = Sandbox::new();
     assert!(sandbox.shell("mkfifo pipe").status().unwrap().success());
-    let mut child = sandbox
-        .command("export sample.kwi --level 12 -o pipe")
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+    let child = sandbox.command("export sample.kwi --level 12 -o pipe").spawn().unwrap();
     // It opens the pipe after it has set its handler, and cannot finish until the pipe is read.
-    let mut pipe = fs::File::open(sandbox.path("pipe")).unwrap();
+    let _pipe = fs::File::open(sandbox.path("pipe")).unwrap();
     interrupt(&child);
-    std::io::copy(&mut pipe, &mut std::io::sink()).unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_died_of_interrupt(child);
+}
+
+#[test]
+fn an_interrupted_command_leaves_no_temporary_file() {
+    let sandbox = Sandbox::new();
+    for (command, folder) in [
+        ("batch sample.kwi --size 2048 -o batch", "batch"),
+        ("check sample.kwi --size 2048 --update --golden golden", "golden"),
+        ("check sample.kwi --size 2048 --golden none --report report", "report"),
+    ] {
+        let child = sandbox.command(command).spawn().unwrap();
+        wait_until(|| !sandbox.names(folder).is_empty());
+        interrupt(&child);
+        assert_died_of_interrupt(child);
+        assert!(sandbox.names(folder).iter().all(|name| name.ends_with(".png")), "{command}");
+    }
 }
 
 #[test]

@@ -235,14 +235,14 @@ fn a_resume_after_a_kill_gives_the_tiles_of_an_unbroken_run() {
 fn an_interrupted_run_loses_nothing() {
     let sandbox = Sandbox::new();
     let interrupted = |output: &str, has_started: &dyn Fn() -> bool| {
-        let mut child = sandbox
+        let child = sandbox
             .command(&format!("{LONG_JOB} -o {output}"))
             .stderr(Stdio::null())
             .spawn()
             .unwrap();
         wait_until(has_started);
         crate::support::interrupt(&child);
-        assert_eq!(child.wait().unwrap().code(), Some(130));
+        crate::support::assert_died_of_interrupt(child);
     };
     interrupted("out/t.pmtiles", &|| !sandbox.names("out").is_empty());
     assert_eq!(sandbox.names("out"), [""; 0]);

@@ -6,7 +6,7 @@ pub mod name;
 pub mod picture;
 pub mod road;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -40,6 +40,15 @@ pub fn wait_until(mut is_done: impl FnMut() -> bool) {
 #[cfg(unix)]
 pub fn interrupt(child: &std::process::Child) {
     signal(child, "INT");
+}
+
+/// Waits for it. A shell stops its script only for a child that died of the signal.
+#[cfg(unix)]
+#[track_caller]
+pub fn assert_died_of_interrupt(mut child: std::process::Child) {
+    use std::os::unix::process::ExitStatusExt;
+
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
 }
 
 #[cfg(unix)]
@@ -145,6 +154,12 @@ impl Sandbox {
 
     /// Every file below `folder`, by its name with forward slashes.
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let read = |name: String| (name.clone(), fs::read(self.path(folder).join(name)).unwrap());
+        self.names(folder).into_iter().map(read).collect()
+    }
+
+    /// The same names, sorted.
+    pub fn names(&self, folder: &str) -> Vec<String> {
         let root = self.path(folder);
         let files = walkdir::WalkDir::new(&root)
             .into_iter()
@@ -152,11 +167,7 @@ impl Sandbox {
             .filter(|entry| entry.file_type().is_file());
         let name =
             |path: &Path| path.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/");
-        files.map(|file| (name(file.path()), fs::read(file.path()).unwrap())).collect()
-    }
-
-    pub fn names(&self, folder: &str) -> Vec<String> {
-        self.files(folder).into_keys().collect()
+        BTreeSet::from_iter(files.map(|file| name(file.path()))).into_iter().collect()
     }
 
     pub fn tiles(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
