@@ -9,7 +9,7 @@ use crate::export::{self, Decoded};
 use crate::journal::Journal;
 use crate::kiwi::{FrameKind, ReadOptions};
 use crate::render::{Atlas, Settings};
-use crate::tiles::{Metadata, Plan, TileMaker, ZoomRange, id};
+use crate::tiles::{Metadata, Plan, TileMaker, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
@@ -62,7 +62,7 @@ pub fn disc(bytes: &[u8]) {
         (Atlas::new(disc, settings, true), Path::new(""), Journal::new(true));
     let mut maker = TileMaker::new(Compression::Default);
     for zoom in [2, 20] {
-        let Ok(plan) = Plan::new(&atlas, path, &journal, Some(ZoomRange(zoom..=zoom)), None) else {
+        let Ok(plan) = Plan::new(&atlas, path, &journal, Some(zoom..=zoom), None) else {
             return;
         };
         black_box(Metadata::of(&plan));

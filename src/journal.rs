@@ -88,6 +88,18 @@ impl Journal {
         Self { lenient, ..Self::default() }
     }
 
+    /// Runs `job` with a journal of its own, which `monitor` gets however the job ends.
+    pub fn during<T>(
+        lenient: bool,
+        monitor: &dyn Monitor,
+        job: impl FnOnce(&Self) -> anyhow::Result<T>,
+    ) -> Result<T, JobError> {
+        let journal = Self::new(lenient);
+        let result = job(&journal).map_err(JobError::of);
+        let delivered = journal.deliver(monitor);
+        result.and_then(|value| delivered.map(|()| value))
+    }
+
     pub fn error(&self, error: impl Into<anyhow::Error>) {
         let mut state = self.lock();
         state.has_failed = true;

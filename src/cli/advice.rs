@@ -16,6 +16,20 @@ fn advice(remedy: &Remedy) -> String {
     let advice = match remedy {
         Remedy::AddFont => "add a font with --font FILE, or see --encoding if the text is garbled",
         Remedy::ListAllFaults => "`bgrender validate` lists them all",
+        Remedy::SeeLevels => "`bgrender inspect` shows each level's zooms, and where the data lies",
+        Remedy::SwapAxes(bounds) => {
+            return format!("longitude comes first: did you mean --bbox {bounds}?");
+        }
+        Remedy::WriteFewerFiles => {
+            "an output in .pmtiles or .mbtiles is far smaller, and --skip-empty, --bbox or --zoom \
+             makes fewer"
+        }
+        Remedy::MergeIntoArchive => "an output in .pmtiles or .mbtiles is far smaller",
+        Remedy::Overwrite => "pass --overwrite to replace it",
+        Remedy::OverwriteOrResume => "pass --overwrite to replace it, or --resume to continue it",
+        Remedy::Resume => "`tiles --resume` continues it",
+        Remedy::ResumeOverwrite => "`tiles --resume --overwrite` continues it",
+        Remedy::RedrawEmptyTile => "`bgrender tiles --resume` renders an empty one again",
     };
     advice.into()
 }

@@ -178,8 +178,11 @@ impl DrawArgs {
         self.style.to_str().and_then(Style::built_in_text).is_none().then_some(&self.style)
     }
 
-    pub fn load_style(&self) -> Result<Style> {
-        load_style(&self.style)
+    /// Warns of the chosen layers that it has no rule for.
+    pub fn style(&self) -> Result<Style> {
+        let style = load_style(&self.style)?;
+        self.warn_of_bare_layers(&style);
+        Ok(style)
     }
 
     /// The style file and the fonts.
@@ -200,12 +203,10 @@ impl DrawArgs {
     }
 
     pub fn settings(&self, options: &RenderOptions) -> Result<Settings> {
-        let style = self.load_style()?;
-        self.warn_of_bare_layers(&style);
-        Ok(Settings::new(&style, options)?)
+        Ok(Settings::new(&self.style()?, options)?)
     }
 
-    pub fn warn_of_bare_layers(&self, style: &Style) {
+    fn warn_of_bare_layers(&self, style: &Style) {
         for (layer, table) in style.bare_layers(self.filter.layers.layers) {
             console::say(format_args!(
                 "warning: {}: the style has no [[{table}]] rule, so no {layer} are drawn; \

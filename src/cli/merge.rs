@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::output::{Output, OutputArgs};
-use super::{Status, console};
-use crate::files::{self, Protected};
-use crate::tiles::Merger;
+use super::Status;
+use super::monitor::Terminal;
+use super::output::{OutputArgs, print_summary};
+use crate::{files, tiles};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,23 +30,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let output = Output {
-        path: &args.output,
-        args: &args.tile_set,
-        resumes: false,
-        started: Instant::now(),
-    };
-    let inputs = files::expand_patterns(&args.inputs);
-    if let Some(input) =
-        inputs.iter().find(|input| input.is_dir() && files::is_within(&args.output, input))
-    {
-        bail!("{} is an input, and is never written to", input.display());
-    }
-    output.check(&Protected::of_paths(inputs.clone()))?;
-    let merger = Merger::open(&inputs)?;
-    let is_whole = output.write(merger.metadata.clone(), merger.stamp.clone(), |sink, stop| {
-        let progress = console::counter("tiles");
-        merger.run(sink, stop, |count| progress.inc(count))
-    })?;
-    Ok(if is_whole { Status::Fine } else { Status::Error })
+    let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
+    let output = args.tile_set.output(&args.output)?;
+    let counts = tiles::merge(&files::expand_patterns(&args.inputs), &output, &terminal)?;
+    let status = terminal.finish();
+    print_summary(&output, counts, started)?;
+    Ok(status)
 }

@@ -18,6 +18,7 @@ mod manual;
 mod merge;
 mod monitor;
 mod output;
+mod public_url;
 mod render;
 mod serve;
 mod signals;
@@ -138,7 +139,7 @@ fn run(cli: Cli) -> Result<Status> {
     threads.build_global().context("cannot start the threads; try fewer --jobs")?;
     match command {
         Command::Batch(args) => batch::run(&args),
-        Command::Tiles(args) => tiles::run(args),
+        Command::Tiles(args) => tiles::run(&args),
         Command::Merge(args) => merge::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Diff(args) => diff::run(&args),

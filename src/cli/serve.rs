@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use super::Status;
 use super::args::{DrawArgs, ReadArgs};
 use super::console::{self, Out};
+use super::public_url::PublicUrl;
 use super::signals;
 use crate::batch::Selection;
 use crate::kiwi::Scale;
@@ -16,7 +17,6 @@ use crate::kiwi::disc::LevelNumber;
 use crate::render::{Atlas, RenderOptions, Settings};
 use crate::serve::{self, Access, Origin, Site, StyleSource};
 use crate::style::{BUILT_IN, Style};
-use crate::tiles::PublicUrl;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,8 +56,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let style = args.draw.load_style()?;
-    args.draw.warn_of_bare_layers(&style);
+    let style = args.draw.style()?;
     let settings = Settings::new(
         &style,
         &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
@@ -70,7 +69,7 @@ pub fn run(args: &Args) -> Result<Status> {
         atlas,
         styles(args, style),
         args.draw.compression,
-        args.public_url.as_ref(),
+        args.public_url.as_ref().map(PublicUrl::tiles),
     )?);
 
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {

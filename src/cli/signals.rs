@@ -33,10 +33,6 @@ pub fn end_gracefully() -> Result<()> {
     end_after(GRACE)
 }
 
-pub fn stop_flag() -> &'static AtomicBool {
-    &IS_STOPPED
-}
-
 pub fn is_stopped() -> bool {
     IS_STOPPED.load(Ordering::Relaxed)
 }

@@ -1,5 +1,6 @@
 //! `bgrender tiles`
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -8,12 +9,14 @@ use anyhow::Result;
 use super::Status;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out, counted};
-use super::output::{Output, OutputArgs};
-use crate::files::Protected;
-use crate::journal::Journal;
+use super::monitor::Terminal;
+use super::output::{OutputArgs, print_summary};
+use crate::geo::{Bounds, MAX_ZOOM};
+use crate::job::Monitor;
 use crate::kiwi::Scale;
-use crate::render::{Atlas, RenderOptions};
-use crate::tiles::{self, Metadata, Plan, Shard, SinkKind, Stamp, ZoomRange};
+use crate::kiwi::disc::Disc;
+use crate::render::{RenderOptions, zooms_of};
+use crate::tiles::{Output, Plan, Shard, TileJob, default_zooms};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,13 +34,15 @@ pub struct Args {
     #[arg(short, long, value_name = "DIR|FILE", required_unless_present = "dry_run")]
     output: Option<PathBuf>,
     /// The zooms, up to 24 [default: 0 to the disc's finest, at most 14]
-    #[arg(short, long, value_name = "A-B")]
-    zoom: Option<ZoomRange>,
+    #[arg(short, long, value_name = "A-B", value_parser = zoom_range)]
+    zoom: Option<RangeInclusive<u8>>,
     /// Display scale flag 1 to 5, or `all` [default: the one that suits each zoom]
     #[arg(long, value_name = "S")]
     scale: Option<Scale>,
     /// Keep the tiles of an earlier run with the same disc and style, and add the rest
-    #[arg(long, conflicts_with = "overwrite")]
+    ///
+    /// With --overwrite, it is the unfinished replacement of an MBTiles archive that is continued.
+    #[arg(long)]
     resume: bool,
     /// Render part K of N, from 1
     #[arg(long, value_name = "K/N")]
@@ -58,52 +63,74 @@ pub struct Args {
     read: ReadArgs,
 }
 
-pub fn run(args: Args) -> Result<Status> {
-    let journal = Journal::new(args.read.lenient);
-    let result = make(args, &journal);
-    let status = console::conclude(&journal);
-    Ok(if result? { status } else { Status::Error })
+fn zoom_range(text: &str) -> Result<RangeInclusive<u8>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.parse(), last.parse()) {
+        (Ok(first), Ok(last)) if first <= last && last <= MAX_ZOOM => Ok(first..=last),
+        _ => Err(format!("expected Z or A-B, rising, from 0 to {MAX_ZOOM}")),
+    }
 }
 
-/// Returns whether the run came to its end.
-fn make(args: Args, journal: &Journal) -> Result<bool> {
-    let started = Instant::now();
-    let settings = args.draw.settings(&RenderOptions {
-        scale: args.scale,
-        level: args.select.level,
-        ..args.draw.options()?
-    })?;
+pub fn run(args: &Args) -> Result<Status> {
+    let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
+    let job = job(args)?;
     let input = args.read.format.open_as_map(&args.disc)?;
-    args.select.selection().check(&input)?;
-    let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
-    let has_default_zooms = args.zoom.is_none() && args.select.level.is_none();
-    let mut plan = Plan::new(&atlas, &input.path, journal, args.zoom, args.select.bbox)?;
-    let Some(output) = args.output.filter(|_| !args.dry_run) else {
-        console::warn(plan.missed_level());
-        plan.keep_shard(args.shard);
-        return print_counts(&plan).map(|()| true);
-    };
-    plan.check_not_empty()?;
-    plan.keep_shard(args.shard);
-    let output = Output { path: &output, args: &args.tile_set, resumes: args.resume, started };
-    output.check(&Protected::new([&input], args.draw.files()))?;
-    console::warn(plan.missed_level());
-    if SinkKind::of(output.path) == SinkKind::Folder && !args.skip_empty {
-        console::warn(plan.too_many_files());
+    if args.dry_run {
+        let printed = job.with_plan(&input, &terminal, |plan| {
+            if let Some(warning) = plan.missed_level() {
+                terminal.warn(&warning);
+            }
+            Ok(print_counts(plan))
+        });
+        return printed?.map(|()| terminal.finish());
     }
-
-    let (metadata, stamp) =
-        rayon::join(|| Metadata::of(&plan), || Stamp::of(&atlas, args.draw.compression));
-    let is_whole = output.write(metadata, stamp, |sink, stop| {
-        let progress = console::progress("tiles", || plan.counts().iter().sum());
-        tiles::run(&plan, args.draw.compression, args.skip_empty, sink, stop, |count| {
-            progress.inc(count)
-        })
-    })?;
-    if let Some(advice) = (is_whole && has_default_zooms).then(|| plan.finer_zooms()).flatten() {
+    let counts = job.run(&input, &terminal)?;
+    let status = terminal.finish();
+    print_summary(&job.output, counts, started)?;
+    if args.zoom.is_none()
+        && args.select.level.is_none()
+        && let Some(advice) = finer_zooms(input.disc()?, args.select.bbox)
+    {
         console::unless_closed(Out::with(|out| out.line(advice)))?;
     }
-    Ok(is_whole)
+    Ok(status)
+}
+
+fn job(args: &Args) -> Result<TileJob> {
+    let output = match &args.output {
+        Some(path) => Output { resume: args.resume, ..args.tile_set.output(path)? },
+        None => Output::default(),
+    };
+    Ok(TileJob {
+        output,
+        options: RenderOptions {
+            scale: args.scale,
+            level: args.select.level,
+            ..args.draw.options()?
+        },
+        style: args.draw.style()?,
+        zooms: args.zoom.clone(),
+        bounds: args.select.bbox,
+        shard: args.shard.unwrap_or_default(),
+        skips_empty: args.skip_empty,
+        compression: args.draw.compression,
+        lenient: args.read.lenient,
+        other_inputs: args.draw.files().map(PathBuf::from).collect(),
+    })
+}
+
+/// If the default zooms end before the finest level that has parcels.
+fn finer_zooms(disc: &Disc, bounds: Option<Bounds>) -> Option<String> {
+    let finest = disc.levels().iter().rfind(|level| disc.has_parcel(level, bounds))?;
+    let (last_default, zooms) = (*default_zooms(disc).end(), zooms_of(disc, finest));
+    let (&first, last) = (zooms.first()?, zooms.last()?);
+    (first > last_default).then(|| {
+        format!(
+            "The default zooms end at {last_default}, before level {}, which has the streets. \
+             For those, add --zoom 0-{last} --layers all, best with a --bbox.",
+            finest.number
+        )
+    })
 }
 
 fn print_counts(plan: &Plan<'_>) -> Result<()> {

@@ -1,11 +1,13 @@
 //! The one way in which a finished file takes the place of another.
 
-use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
+
+use super::Lock;
+use crate::job::JobErrorKind;
 
 /// As on Linux.
 const MAX_LINKS: usize = 40;
@@ -67,42 +69,14 @@ impl Destination {
         )
     }
 
-    /// Keeps other runs from writing here until the claim is dropped, or the process ends.
-    pub fn claim(&self) -> Result<Claim> {
-        let mut name = std::ffi::OsString::from(".");
-        name.extend([self.path.file_name().unwrap_or_default(), ".lock".as_ref()]);
-        let path = self.folder().join(name);
-        loop {
-            let file = File::options()
-                .append(true)
-                .create(true)
-                .read(true)
-                .open(&path)
-                .with_context(|| super::cannot_write(&self.path))?;
-            // A file system without locks gets no guard.
-            if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
-                bail!(
-                    "another run is writing {}; wait for it, or give each its own output",
-                    self.path.display()
-                );
-            }
-            // The run before may have removed the file between our opening and our locking it.
-            let held = same_file::Handle::from_file(file)?;
-            if same_file::Handle::from_path(&path).is_ok_and(|named| named == held) {
-                return Ok(Claim { path, _held: held });
-            }
-        }
-    }
-}
-
-pub struct Claim {
-    path: PathBuf,
-    _held: same_file::Handle,
-}
-
-impl Drop for Claim {
-    fn drop(&mut self) {
-        fs::remove_file(&self.path).ok();
+    /// Keeps other runs from writing here until the lock is dropped, or the process ends.
+    pub fn lock(&self) -> Result<Lock> {
+        let lock = Lock::try_take(&self.path).with_context(|| super::cannot_write(&self.path))?;
+        let message = || {
+            let name = self.path.display();
+            format!("another run is writing {name}; wait for it, or give each its own output")
+        };
+        Ok(lock.ok_or_else(|| JobErrorKind::Busy.because(message()))?)
     }
 }
 

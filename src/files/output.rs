@@ -12,6 +12,7 @@ use tempfile::TempPath;
 use super::destination::{Destination, rename};
 use super::scratch::{self, Listed};
 use super::{Content, Input, is_standard};
+use crate::job::JobErrorKind;
 
 /// The files that a run reads.
 #[derive(Debug, Default)]
@@ -50,7 +51,8 @@ impl Protected {
         if output.canonicalize().is_ok_and(|path| self.paths.contains(&path))
             || (self.reads_stdin && is_stdin() == Some(true))
         {
-            bail!("{} is an input, and is never overwritten", output.display());
+            let message = format!("{} is an input, and is never overwritten", output.display());
+            bail!(JobErrorKind::Exists.because(message));
         }
         Ok(())
     }

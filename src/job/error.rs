@@ -43,6 +43,10 @@ impl JobErrorKind {
         JobError { message: message.to_string(), kind: self, remedy: None }
     }
 
+    pub(crate) fn is_of(self, error: &anyhow::Error) -> bool {
+        error.chain().find_map(Self::of) == Some(self)
+    }
+
     fn of(cause: &(dyn std::error::Error + 'static)) -> Option<Self> {
         if cause.is::<io::Error>() {
             Some(Self::Io)

@@ -5,4 +5,14 @@
 pub enum Remedy {
     AddFont,
     ListAllFaults,
+    SeeLevels,
+    /// With the box that has its longitudes and latitudes swapped.
+    SwapAxes(String),
+    WriteFewerFiles,
+    MergeIntoArchive,
+    Overwrite,
+    OverwriteOrResume,
+    Resume,
+    ResumeOverwrite,
+    RedrawEmptyTile,
 }

@@ -17,7 +17,7 @@ use crate::journal::Journal;
 use crate::kiwi::Layers;
 use crate::render::{Atlas, MapView};
 use crate::search::{self, Needle};
-use crate::tiles::{Metadata, Plan, PublicUrl, TileMaker, ZoomRange};
+use crate::tiles::{Metadata, Plan, TileMaker};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 /// How near, in pixels, a click must be.
@@ -53,12 +53,12 @@ impl Site {
         base: Atlas,
         styles: Vec<StyleSource>,
         compression: Compression,
-        url: Option<&PublicUrl>,
+        url: Option<String>,
     ) -> Result<Self> {
         let journal = Journal::new(base.lenient);
-        let plan = Plan::new(&base, &input.path, &journal, Some(ZoomRange(0..=MAX_ZOOM)), None)?;
+        let plan = Plan::new(&base, &input.path, &journal, Some(0..=MAX_ZOOM), None)?;
         let mut metadata = Metadata::of(&plan);
-        metadata.url = url.map(PublicUrl::tiles);
+        metadata.url = url;
         let themes =
             styles.into_iter().map(|source| Theme::new(source, &base)).collect::<Result<_>>()?;
         Ok(Self {

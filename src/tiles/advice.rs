@@ -1,11 +1,9 @@
-//! What a user should hear about a job: before it starts, and when it is done.
-
-use indicatif::HumanCount;
+//! What a user should hear about a job before it starts.
 
 use super::Plan;
 use crate::geo::{self, Bounds};
-use crate::kiwi::disc::Level;
-use crate::render::zooms_of;
+use crate::job::{Remedy, Warning};
+use crate::kiwi::disc::{Disc, Level};
 
 /// Above this many tiles, a folder costs far more than an archive.
 const MANY_FILES: u64 = 1_000_000;
@@ -13,35 +11,21 @@ const MANY_FILES: u64 = 1_000_000;
 const BYTES_A_FILE: u64 = 4096;
 
 impl Plan<'_> {
-    fn has_parcel_in(&self, level: &Level, bounds: Option<Bounds>) -> bool {
-        self.atlas.disc.parcels_within(level, bounds).next().is_some()
-    }
-
     /// If the box misses the finest of the job's levels that has parcels.
-    pub fn missed_level(&self) -> Option<String> {
-        let bounds = self.bounds?;
+    pub fn missed_level(&self) -> Option<Warning> {
+        let (disc, bounds) = (&self.atlas.disc, self.bounds?);
         let (zoom, detail) =
-            self.zooms.iter().rev().find(|(_, detail)| self.has_parcel_in(detail.level, None))?;
-        if self.has_parcel_in(detail.level, Some(bounds)) {
+            self.zooms.iter().rfind(|(_, detail)| disc.has_parcel(detail.level, None))?;
+        if disc.has_parcel(detail.level, Some(bounds)) {
             return None;
         }
-        let [west, south, east, north] = bounds.wrapped();
-        let swapped = Bounds::new(south, west, north, east).ok();
-        let advice =
-            match swapped.filter(|&swapped| self.has_parcel_in(detail.level, Some(swapped))) {
-                Some(_) => format!(
-                    "longitude comes first: did you mean --bbox {south},{west},{north},{east}?"
-                ),
-                None => "`bgrender inspect` shows where the data lies".into(),
-            };
-        Some(format!(
-            "the box misses level {}, so zoom {zoom} has no tile; {advice}",
-            detail.level.number
-        ))
+        let level = detail.level.number;
+        let message = format!("the box misses level {level}, so zoom {zoom} has no tile");
+        Some(Warning::new(message).with(remedy_for_empty_box(disc, detail.level, bounds)))
     }
 
     /// If the job is too large for a folder.
-    pub fn too_many_files(&self) -> Option<String> {
+    pub fn too_many_files(&self) -> Option<Warning> {
         // Counting takes a walk over the index, which a small box can be spared.
         let area = self.bounds.unwrap_or(Bounds::WORLD).intersection(self.atlas.disc.coverage())?;
         let share = [
@@ -54,30 +38,30 @@ impl Plan<'_> {
         if self.zooms.iter().map(|(zoom, _)| at_most(*zoom)).sum::<f64>() <= MANY_FILES as f64 {
             return None;
         }
-        let count: u64 = self.counts().iter().sum();
-        (count > MANY_FILES).then(|| {
-            format!(
-                "this writes {} files, about {} GB; an output in .pmtiles or .mbtiles is far \
-                 smaller, and --skip-empty, --bbox or --zoom makes fewer",
-                HumanCount(count),
-                count * BYTES_A_FILE / 1_000_000_000
-            )
-        })
+        Some(too_many_files(self.counts().iter().sum())?.with(Remedy::WriteFewerFiles))
     }
+}
 
-    /// If the zooms end before the finest level that has parcels.
-    pub fn finer_zooms(&self) -> Option<String> {
-        let disc = &self.atlas.disc;
-        let finest = disc.levels().iter().rfind(|level| self.has_parcel_in(level, self.bounds))?;
-        let (&(first, _), &(last, _)) = self.zooms.first().zip(self.zooms.last())?;
-        let zooms = zooms_of(disc, finest);
-        (*zooms.first()? > last).then(|| {
-            format!(
-                "The default zooms end at {last}, before level {}, which has the streets. \
-                 For those, add --zoom {first}-{} --layers all, best with a --bbox.",
-                finest.number,
-                zooms.last().unwrap_or(&last)
-            )
-        })
+fn remedy_for_empty_box(disc: &Disc, level: &Level, bounds: Bounds) -> Remedy {
+    let [west, south, east, north] = bounds.wrapped();
+    match Bounds::new(south, west, north, east) {
+        Ok(swapped) if disc.has_parcel(level, Some(swapped)) => {
+            Remedy::SwapAxes(format!("{south},{west},{north},{east}"))
+        }
+        _ => Remedy::SeeLevels,
+    }
+}
+
+/// If `count` tiles are too many for a folder.
+pub fn too_many_files(count: u64) -> Option<Warning> {
+    let gigabytes = count.saturating_mul(BYTES_A_FILE) / 1_000_000_000;
+    let message = format!("this writes {} files, about {gigabytes} GB", in_thousands(count));
+    (count > MANY_FILES).then(|| Warning::new(message))
+}
+
+fn in_thousands(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", in_thousands(count / 1000), count % 1000),
     }
 }

@@ -1,29 +1,18 @@
-//! What every kind of tile output has in common.
+//! What MBTiles and PMTiles have in common as outputs.
 
 use anyhow::Result;
 
 use super::id::Run;
+use crate::job::Remedy;
 
-/// What to do about an output that is already there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Existing {
-    /// Refuse an archive; add to a folder.
-    Keep,
-    Resume,
-    Replace,
-}
-
-pub trait Archive {
+/// A single file, which one thread fills.
+pub trait Archive: Send {
     /// Whether a resumed archive already holds the tile.
     fn has(&self, id: u64) -> bool;
-    /// Whether a run of tiles costs it no more than one tile.
-    fn takes_runs(&self) -> bool;
     /// Runs come in rising order, and all tiles of one have the same bytes.
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()>;
-    /// Without `is_whole`, keeps only what can be resumed.
-    fn finish(self: Box<Self>, is_whole: bool) -> Result<()>;
+    /// For a run that came to its end: the archive takes the place of any that it replaces.
+    fn publish(self: Box<Self>) -> Result<()>;
+    /// For a run that did not: keeps what can be continued, and returns how.
+    fn set_aside(self: Box<Self>) -> Result<Option<Remedy>>;
 }
-
-/// Called while another program holds an archive, with how often it has been called for this one
-/// wait. It pauses, and returns whether to try again.
-pub type Wait = fn(i32) -> bool;

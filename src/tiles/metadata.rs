@@ -5,10 +5,13 @@ use std::ops::RangeInclusive;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Plan, Stamp, TILE_PATH};
+use super::{Plan, Stamp};
 use crate::geo::{self, Bounds, LonLat};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Level;
+
+/// Where a tile lies below the address of its set.
+pub const TILE_PATH: &str = "{z}/{x}/{y}.png";
 
 #[derive(Clone, Debug)]
 pub struct Metadata {

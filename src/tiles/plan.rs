@@ -8,9 +8,10 @@ use anyhow::{Result, bail};
 
 use super::id;
 use super::square::Square;
-use crate::geo::{self, Bounds, MAX_ZOOM};
+use crate::geo::{self, Bounds};
+use crate::job::{JobErrorKind, Remedy};
 use crate::journal::Journal;
-use crate::kiwi::disc::{CellRange, Level};
+use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{Atlas, Detail, finest_zoom};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
@@ -23,19 +24,8 @@ const MAX_RUN: u64 = 64;
 /// And at least this many runs each, so that their sizes are alike.
 const MIN_RUNS: u64 = 64;
 
-#[derive(Clone, Debug)]
-pub struct ZoomRange(pub RangeInclusive<u8>);
-
-impl FromStr for ZoomRange {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (first, last) = text.split_once('-').unwrap_or((text, text));
-        match (first.parse(), last.parse()) {
-            (Ok(first), Ok(last)) if first <= last && last <= MAX_ZOOM => Ok(Self(first..=last)),
-            _ => Err(format!("expected Z or A-B, rising, from 0 to {MAX_ZOOM}")),
-        }
-    }
+pub fn default_zooms(disc: &Disc) -> RangeInclusive<u8> {
+    0..=finest_zoom(disc.levels()).min(DEFAULT_MAX_ZOOM)
 }
 
 /// Part `index` of `count`, from 0.
@@ -43,6 +33,16 @@ impl FromStr for ZoomRange {
 pub struct Shard {
     index: u64,
     count: u64,
+}
+
+impl Shard {
+    const WHOLE: Self = Self { index: 0, count: 1 };
+}
+
+impl Default for Shard {
+    fn default() -> Self {
+        Self::WHOLE
+    }
 }
 
 impl FromStr for Shard {
@@ -67,7 +67,7 @@ struct Deal {
 }
 
 impl Deal {
-    const EVERYTHING: Self = Self { shard: Shard { index: 0, count: 1 }, run: id::END };
+    const EVERYTHING: Self = Self { shard: Shard::WHOLE, run: id::END };
 
     fn taken_of(self, positions: Range<u64>) -> impl Iterator<Item = Range<u64>> {
         let round = self.run * self.shard.count;
@@ -99,37 +99,38 @@ impl<'a> Plan<'a> {
         atlas: &'a Atlas,
         path: &'a Path,
         journal: &'a Journal,
-        zooms: Option<ZoomRange>,
+        zooms: Option<RangeInclusive<u8>>,
         bounds: Option<Bounds>,
     ) -> Result<Self> {
-        let zooms = zooms
-            .map_or(0..=finest_zoom(atlas.disc.levels()).min(DEFAULT_MAX_ZOOM), |zooms| zooms.0);
+        let zooms = zooms.unwrap_or_else(|| default_zooms(&atlas.disc));
         let zooms = zooms.map(|zoom| Ok((zoom, atlas.detail(zoom)?))).collect::<Result<_>>()?;
         Ok(Self { atlas, path, journal, zooms, bounds, deal: Deal::EVERYTHING })
     }
 
+    /// One shard of a job may be empty, but not all of it.
     pub fn check_not_empty(&self) -> Result<()> {
-        if self.squares().next().is_none() {
-            if let Some(advice) = self.missed_level() {
-                bail!(
-                    "{}: no parcel lies within the box at these zooms: {advice}",
-                    self.path.display()
-                );
-            }
-            let place = if self.bounds.is_some() { "within the box " } else { "" };
-            bail!(
-                "{}: no parcel lies {place}at these zooms; \
-                 `bgrender inspect` shows each level's zooms",
-                self.path.display()
-            );
+        if self.zooms.iter().any(|&(zoom, detail)| self.runs(zoom, detail.level).next().is_some()) {
+            return Ok(());
         }
-        Ok(())
+        let place = if self.bounds.is_some() { "within the box " } else { "" };
+        let mut message = format!("{}: no parcel lies {place}at these zooms", self.path.display());
+        let mut remedy = Remedy::SeeLevels;
+        if let Some(warning) = self.missed_level() {
+            message = format!("{message}: {warning}");
+            remedy = warning.remedy.unwrap_or(remedy);
+        }
+        bail!(JobErrorKind::Options.because(message).with(remedy))
     }
 
-    pub fn keep_shard(&mut self, shard: Option<Shard>) {
-        let Some(shard) = shard else { return };
+    pub fn of_shard(self, shard: Shard) -> Self {
+        if shard.count == 1 {
+            return self;
+        }
         let total: u64 = self.counts().iter().sum();
-        self.deal = Deal { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) };
+        Self {
+            deal: Deal { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) },
+            ..self
+        }
     }
 
     /// How many tiles each of `zooms` has.

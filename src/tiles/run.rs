@@ -1,217 +1,167 @@
 //! Renders a plan into a sink. The time follows the tiles that have ink: a square that is one
 //! colour is found to be so as a whole.
 
-use std::cell::RefCell;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use anyhow::Result;
 
-use super::folder::Folder;
 use super::id::{self, Run};
+use super::sink::{Sink, TileCounts};
 use super::square::Square;
-use super::{Plan, Sink, TileMaker};
+use super::{Plan, TileMaker};
 use crate::encode::Compression;
+use crate::job::{Monitor, stop_if_asked};
 use crate::picture::{Drawn, Rgba};
 use crate::render::Canvas;
 use crate::workers;
 
-/// A job is a square of at most two to this power tiles a side, unless it is one colour.
-const JOB_DEPTH: u8 = 2;
-/// Jobs come in Hilbert order, so a chunk is a compact patch that shares its parcels.
-const JOBS_PER_CHUNK: usize = 4;
+/// A thread is given at most two to this power tiles a side to draw at once.
+const TASK_DEPTH: u8 = 2;
+/// Tasks come in Hilbert order, so a chunk is a compact area that shares its parcels.
+const TASKS_PER_CHUNK: usize = 4;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Totals {
-    pub written: u64,
-    /// Found in the output on resuming.
-    pub kept: u64,
-    /// Left out for being empty.
-    pub skipped: u64,
-    pub bytes: u64,
+enum Task<'a> {
+    /// The output has all of these tiles already.
+    Keep(Square<'a>),
+    /// They are known to be of this one colour.
+    Fill(Square<'a>, Rgba),
+    Draw(Square<'a>),
 }
 
-impl Totals {
-    pub(super) fn add_written(&mut self, count: u64, len: usize) {
-        self.written += count;
-        self.bytes = self.bytes.saturating_add(count.saturating_mul(len as u64));
-    }
-}
-
-struct Job<'a> {
-    square: Square<'a>,
-    /// Its one colour, if that is known already.
-    color: Option<Rgba>,
-    /// One bit for each of its tiles that a resumed archive holds.
-    kept: u16,
-}
-
-enum Made {
+/// What became of a run of equal tiles.
+enum Outcome {
     Kept,
     Skipped,
-    /// Written by the worker: the size of each tile.
+    /// The thread has stored them; each has this many bytes.
     Stored(usize),
-    ForArchive(Vec<u8>),
+    /// They wait for their turn in an archive.
+    Encoded(Vec<u8>),
 }
 
-/// Renders the plan until it is done or `stop` is set. The sink is left to be finished.
-pub fn run(
-    plan: &Plan<'_>,
-    compression: Compression,
-    skips_empty: bool,
-    sink: &mut Sink,
-    stop: &AtomicBool,
-    mut progress: impl FnMut(u64),
-) -> Result<Totals> {
-    let (folder, archive) = sink.parts();
-    let takes_runs = archive.as_ref().is_some_and(|archive| archive.takes_runs());
-    // Where each tile is a file or a row, only a square that is left out may be a large job.
-    let may_be_large = |color| takes_runs || (skips_empty && plan.atlas.settings.is_ground(color));
-    // The planner asks the archive and the consumer fills it, in turn on this one thread.
-    let archive = RefCell::new(archive);
-    let jobs = jobs(plan, takes_runs || skips_empty, may_be_large)
-        .take_while(|_| !stop.load(Ordering::Relaxed))
-        .map(|mut job| {
-            if let Some(archive) = archive.borrow().as_ref().filter(|_| job.color.is_none()) {
-                job.kept = kept_bits(job.square, |id| archive.has(id));
-            }
-            job
-        });
+pub struct Rendering<'a, 'm> {
+    pub plan: &'a Plan<'a>,
+    pub compression: Compression,
+    /// Leaves out the tiles that are all land or all sea.
+    pub skips_empty: bool,
+    pub sink: &'a Sink<'m>,
+    pub monitor: &'a dyn Monitor,
+}
 
-    let worker = Worker { plan, folder, skips_empty, stop };
-    let mut totals = Totals::default();
-    let consume = |made: Result<Vec<(Run, Made)>>| {
-        for (ids, made) in made? {
-            let count = ids.end - ids.start;
-            match made {
-                Made::Kept => totals.kept += count,
-                Made::Skipped => totals.skipped += count,
-                Made::Stored(len) => totals.add_written(count, len),
-                Made::ForArchive(png) => {
-                    archive
-                        .borrow_mut()
-                        .as_mut()
-                        .map(|archive| archive.put(ids, &png))
-                        .transpose()?;
-                    totals.add_written(count, png.len());
+impl<'a> Rendering<'a, '_> {
+    /// A tile that cannot be drawn goes to the plan's journal, and the rest are stored.
+    pub fn run(&self, counts: &mut TileCounts) -> Result<()> {
+        let new_maker = || TileMaker::new(self.compression);
+        let work = |maker: &mut TileMaker, task| self.work(task, maker);
+        workers::in_order(self.tasks(), TASKS_PER_CHUNK, new_maker, work, |outcomes| {
+            for (ids, outcome) in outcomes? {
+                let count = ids.end - ids.start;
+                match outcome {
+                    Outcome::Kept => counts.kept += count,
+                    Outcome::Skipped => counts.skipped += count,
+                    Outcome::Stored(len) => counts.add_written(count, len),
+                    Outcome::Encoded(png) => {
+                        self.sink.put(ids, &png)?;
+                        counts.add_written(count, png.len());
+                    }
                 }
+                self.monitor.advance(count);
             }
-            progress(count);
-        }
-        Ok(())
-    };
-    workers::in_order(
-        jobs,
-        JOBS_PER_CHUNK,
-        || TileMaker::new(compression),
-        |maker, job| worker.work(maker, job),
-        consume,
-    )?;
-    Ok(totals)
-}
-
-/// Splits the plan's squares into jobs. If it `looks_ahead`, it asks large squares over light
-/// parcels for their colour first; the rest is left to the workers.
-fn jobs<'a>(
-    plan: &'a Plan<'a>,
-    looks_ahead: bool,
-    may_be_large: impl Fn(Rgba) -> bool,
-) -> impl Iterator<Item = Job<'a>> {
-    let (mut planned, mut open, mut canvas) = (plan.squares(), Vec::new(), Canvas::default());
-    std::iter::from_fn(move || {
-        loop {
-            let square = open.pop().or_else(|| planned.next())?;
-            if square.depth <= JOB_DEPTH {
-                return Some(Job { square, color: None, kept: 0 });
-            }
-            let is_asked = looks_ahead && plan.atlas.is_light(&square.view(&plan.atlas.settings));
-            match is_asked.then(|| only_color(plan, square, &mut canvas)).flatten() {
-                Some(color) if may_be_large(color) => {
-                    return Some(Job { square, color: Some(color), kept: 0 });
-                }
-                _ => open.extend(square.quarters().rev()),
-            }
-        }
-    })
-}
-
-/// One bit for each of the square's tiles, with the first lowest.
-fn kept_bits(square: Square<'_>, has: impl Fn(u64) -> bool) -> u16 {
-    square.ids().rev().fold(0, |kept, id| kept << 1 | u16::from(has(id)))
-}
-
-fn only_color(plan: &Plan<'_>, square: Square<'_>, canvas: &mut Canvas) -> Option<Rgba> {
-    plan.atlas.only_color(&square.view(&plan.atlas.settings), canvas, &mut |report| {
-        plan.journal.report(plan.path, report)
-    })
-}
-
-struct Worker<'a> {
-    plan: &'a Plan<'a>,
-    folder: Option<&'a Folder>,
-    skips_empty: bool,
-    stop: &'a AtomicBool,
-}
-
-impl Worker<'_> {
-    fn work(
-        &self,
-        maker: &mut TileMaker,
-        Job { square, color, mut kept }: Job<'_>,
-    ) -> Result<Vec<(Run, Made)>> {
-        if let Some(folder) = self.folder.filter(|_| color.is_none()) {
-            kept = kept_bits(square, |id| folder.has(id));
-        }
-        let (first, mut open, mut made) = (square.ids().start, vec![(square, color)], Vec::new());
-        while let Some((square, color)) = open.pop().filter(|_| !self.stop.load(Ordering::Relaxed))
-        {
-            let ids = square.ids();
-            let is_kept = |id: u64| kept >> (id - first) & 1 == 1;
-            let kept_count =
-                if kept == 0 { 0 } else { ids.clone().filter(|&id| is_kept(id)).count() as u64 };
-            if kept_count == square.count() {
-                made.push((ids, Made::Kept));
-                continue;
-            }
-            let is_asked = square.depth == JOB_DEPTH && kept_count == 0;
-            let png = match color
-                .or_else(|| is_asked.then(|| only_color(self.plan, square, &mut maker.canvas))?)
-            {
-                Some(color) => {
-                    let side = self.plan.atlas.settings.tile_size();
-                    Ok(maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?)
-                }
-                None if square.depth == 0 => maker.png(
-                    self.plan.atlas,
-                    square.cover(),
-                    square.detail,
-                    self.plan.path,
-                    self.plan.journal,
-                ),
-                None => {
-                    open.extend(square.quarters().rev().map(|quarter| (quarter, None)));
-                    continue;
-                }
-            };
-            match png {
-                Ok(png) => {
-                    made.push((ids.clone(), self.deliver(ids, png, maker.encoder.last_plain())?))
-                }
-                Err(error) => self.plan.journal.error(error),
-            }
-        }
-        Ok(made)
+            Ok(())
+        })
     }
 
-    fn deliver(&self, mut ids: Run, png: Vec<u8>, color: Option<Rgba>) -> Result<Made> {
-        if self.skips_empty && color.is_some_and(|color| self.plan.atlas.settings.is_ground(color))
+    /// Quarters the plan's squares until each part is one task.
+    fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
+        let (mut planned, mut quarters) = (self.plan.squares(), Vec::new());
+        let mut canvas = Canvas::default();
+        std::iter::from_fn(move || {
+            loop {
+                let square = quarters.pop().or_else(|| planned.next())?;
+                match self.as_one_task(square, &mut canvas) {
+                    Some(task) => return Some(task),
+                    None => quarters.extend(square.quarters().rev()),
+                }
+            }
+        })
+    }
+
+    fn as_one_task(&self, square: Square<'a>, canvas: &mut Canvas) -> Option<Task<'a>> {
+        if square.depth <= TASK_DEPTH {
+            return match square.ids().filter(|&id| self.sink.has(id)).count() as u64 {
+                0 => Some(Task::Draw(square)),
+                kept if kept == square.count() => Some(Task::Keep(square)),
+                _ => None,
+            };
+        }
+        // Where each tile is a file or a row, a large square saves nothing unless it is left out.
+        let may_be_one_task = self.sink.takes_runs() || self.skips_empty;
+        // All threads wait for this one, so it asks only where the answer comes cheap.
+        if !may_be_one_task || !self.plan.atlas.is_light(&square.view(&self.plan.atlas.settings)) {
+            return None;
+        }
+        let color = self.only_color(square, canvas)?;
+        (self.sink.takes_runs() || self.is_left_out(color)).then_some(Task::Fill(square, color))
+    }
+
+    fn work(&self, task: Task<'a>, maker: &mut TileMaker) -> Result<Vec<(Run, Outcome)>> {
+        stop_if_asked(self.monitor)?;
+        match task {
+            Task::Keep(square) => Ok(vec![(square.ids(), Outcome::Kept)]),
+            Task::Fill(square, color) => Ok(vec![self.fill(square, color, maker)?]),
+            Task::Draw(square) => self.draw(square, maker),
+        }
+    }
+
+    fn draw(&self, square: Square<'a>, maker: &mut TileMaker) -> Result<Vec<(Run, Outcome)>> {
+        if square.depth == TASK_DEPTH
+            && let Some(color) = self.only_color(square, &mut maker.canvas)
         {
-            return self.folder.map_or(Ok(()), |folder| folder.omit(ids)).map(|()| Made::Skipped);
+            return Ok(vec![self.fill(square, color, maker)?]);
         }
-        match self.folder {
-            Some(folder) => ids
-                .try_for_each(|id| folder.put(id::tile(id), &png))
-                .map(|()| Made::Stored(png.len())),
-            None => Ok(Made::ForArchive(png)),
+        let Plan { atlas, path, journal, .. } = self.plan;
+        let mut outcomes = Vec::new();
+        for id in square.ids() {
+            stop_if_asked(self.monitor)?;
+            match maker.png(atlas, id::tile(id), square.detail, path, journal) {
+                Ok(png) => {
+                    outcomes.push(self.deliver(id..id + 1, png, maker.encoder.last_plain())?)
+                }
+                Err(error) => journal.error(error),
+            }
         }
+        Ok(outcomes)
+    }
+
+    fn fill(
+        &self,
+        square: Square<'a>,
+        color: Rgba,
+        maker: &mut TileMaker,
+    ) -> Result<(Run, Outcome)> {
+        let side = self.plan.atlas.settings.tile_size();
+        let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;
+        self.deliver(square.ids(), png, Some(color))
+    }
+
+    /// `color` is that of tiles which have only one.
+    fn deliver(&self, ids: Run, png: Vec<u8>, color: Option<Rgba>) -> Result<(Run, Outcome)> {
+        let outcome = if color.is_some_and(|color| self.is_left_out(color)) {
+            self.sink.omit(ids.clone())?;
+            Outcome::Skipped
+        } else if self.sink.takes_any_order() {
+            self.sink.put(ids.clone(), &png)?;
+            Outcome::Stored(png.len())
+        } else {
+            Outcome::Encoded(png)
+        };
+        Ok((ids, outcome))
+    }
+
+    fn is_left_out(&self, color: Rgba) -> bool {
+        self.skips_empty && self.plan.atlas.settings.is_ground(color)
+    }
+
+    fn only_color(&self, square: Square<'_>, canvas: &mut Canvas) -> Option<Rgba> {
+        let Plan { atlas, path, journal, .. } = self.plan;
+        let view = square.view(&atlas.settings);
+        atlas.only_color(&view, canvas, &mut |report| journal.report(path, report))
     }
 }

@@ -1,109 +1,194 @@
-//! Where tiles go: a folder that workers write to, or an archive that one thread fills in order.
+//! The life of a tile set during one run, which is the same for the three outputs: it is opened,
+//! filled, and then published or set aside.
 
-use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, bail};
 
-use super::archive::{Archive, Existing, Wait};
+use super::archive::Archive;
 use super::folder::Folder;
 use super::id::{self, Run};
 use super::mbtiles::MbtilesWriter;
+use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{Metadata, Stamp};
-use crate::files::{self, has_extension};
+use crate::files::{self, Destination, Lock};
+use crate::job::{JobErrorKind, Monitor, Remedy, stop_if_asked};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SinkKind {
-    Folder,
-    Mbtiles,
-    Pmtiles,
+/// A long run is stored in parts of so many rows, between which the job can be stopped.
+const ROWS_BETWEEN_STOPS: u64 = 4096;
+
+/// How many tiles a run has dealt with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TileCounts {
+    /// Drawn and stored.
+    pub written: u64,
+    /// Found in the output on resuming.
+    pub kept: u64,
+    /// Left out for being all land or all sea.
+    pub skipped: u64,
+    /// Of the written ones, each counted in full.
+    pub(crate) bytes: u64,
 }
 
-impl SinkKind {
-    pub fn of(path: &Path) -> Self {
-        match path {
-            _ if has_extension(path, "mbtiles") => Self::Mbtiles,
-            _ if has_extension(path, "pmtiles") => Self::Pmtiles,
-            _ => Self::Folder,
-        }
+impl TileCounts {
+    pub(super) fn add_written(&mut self, count: u64, len: usize) {
+        self.written += count;
+        self.bytes = self.bytes.saturating_add(count.saturating_mul(len as u64));
     }
+}
 
-    /// If `path` would become a folder, though it is named like a file.
-    pub fn doubt(path: &Path) -> Option<String> {
-        let extension = path.extension()?.to_str()?;
-        let is_like_a_file = (2..=8).contains(&extension.len())
-            && extension.chars().any(|letter| letter.is_ascii_alphabetic())
-            && extension.chars().all(|letter| letter.is_ascii_alphanumeric());
-        let is_meant =
-            path.exists() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator);
-        (Self::of(path) == Self::Folder && is_like_a_file && !is_meant).then(|| {
-            format!(
-                "{} becomes a folder of PNG files; an archive's name ends in .mbtiles or .pmtiles",
-                path.display()
-            )
+pub struct Sink<'m> {
+    kind: OutputKind,
+    writer: Writer<'m>,
+    monitor: &'m dyn Monitor,
+}
+
+enum Writer<'m> {
+    Folder(Box<Folder>),
+    Archive { archive: Mutex<Box<dyn Archive + 'm>>, _lock: Lock },
+}
+
+impl<'m> Sink<'m> {
+    /// Has `fill` store the tiles. If that fails or is stopped, what can be resumed is kept.
+    pub fn write(
+        output: &Output,
+        metadata: Metadata,
+        stamp: Stamp,
+        monitor: &'m dyn Monitor,
+        fill: impl FnOnce(&Self, &mut TileCounts) -> Result<()>,
+    ) -> Result<TileCounts> {
+        let sink = Self::open(output, metadata, stamp, monitor)?;
+        let mut counts = TileCounts::default();
+        let Err(error) = fill(&sink, &mut counts) else {
+            sink.publish()?;
+            return Ok(counts);
+        };
+        let remedy = sink.set_aside();
+        if !JobErrorKind::Stopped.is_of(&error) {
+            return Err(error);
+        }
+        let stopped = |message: String| JobErrorKind::Stopped.because(message);
+        bail!(match remedy? {
+            Some(remedy) =>
+                stopped(format!("interrupted after {} tiles", counts.written)).with(remedy),
+            None => stopped("interrupted; nothing was written".into()),
         })
     }
-}
 
-pub enum Sink {
-    Folder(Box<Folder>),
-    Archive(Box<dyn Archive>),
-}
-
-impl Sink {
-    pub fn open(
-        path: &Path,
+    fn open(
+        output: &Output,
         mut metadata: Metadata,
         stamp: Stamp,
-        existing: Existing,
-        wait: Wait,
+        monitor: &'m dyn Monitor,
     ) -> Result<Self> {
-        let (is_mbtiles, is_pmtiles) =
-            (SinkKind::of(path) == SinkKind::Mbtiles, SinkKind::of(path) == SinkKind::Pmtiles);
-        if !is_mbtiles && !is_pmtiles {
-            return Ok(Self::Folder(Folder::open(path, metadata, stamp, existing)?.into()));
+        metadata.attribution = output.attribution.clone().or(metadata.attribution);
+        metadata.url = output.url.clone();
+        let writer = match output.kind() {
+            OutputKind::Folder => Writer::Folder(Folder::open(output, metadata, stamp)?.into()),
+            OutputKind::Mbtiles => Writer::of_archive(output, Remedy::OverwriteOrResume, || {
+                Ok(Box::new(MbtilesWriter::open(output, metadata, stamp, monitor)?))
+            })?,
+            OutputKind::Pmtiles => Writer::of_archive(output, Remedy::Overwrite, || {
+                Ok(Box::new(PmtilesWriter::create(&output.path, metadata, stamp, monitor)?))
+            })?,
+        };
+        Ok(Self { kind: output.kind(), writer, monitor })
+    }
+
+    /// Whether a run of equal tiles costs it no more than one tile.
+    pub fn takes_runs(&self) -> bool {
+        self.kind == OutputKind::Pmtiles
+    }
+
+    /// Whether threads may store tiles side by side. If not, runs must come in rising order.
+    pub fn takes_any_order(&self) -> bool {
+        self.kind == OutputKind::Folder
+    }
+
+    /// Whether a resumed set already holds the tile.
+    pub fn has(&self, id: u64) -> bool {
+        match &self.writer {
+            Writer::Folder(folder) => folder.has(id::tile(id)),
+            Writer::Archive { archive, .. } => locked(archive).has(id),
         }
-        if is_pmtiles && existing == Existing::Resume {
-            bail!(
-                "a PMTiles file is written whole and cannot be resumed; \
-                 use a folder or MBTiles for that"
-            );
+    }
+
+    pub fn put(&self, ids: Run, png: &[u8]) -> Result<()> {
+        match &self.writer {
+            Writer::Folder(folder) => self.each_tile(ids, |id| folder.put(id::tile(id), png)),
+            Writer::Archive { archive, .. } if self.takes_runs() => locked(archive).put(ids, png),
+            Writer::Archive { archive, .. } => {
+                for start in ids.clone().step_by(ROWS_BETWEEN_STOPS as usize) {
+                    stop_if_asked(self.monitor)?;
+                    locked(archive).put(start..ids.end.min(start + ROWS_BETWEEN_STOPS), png)?;
+                }
+                Ok(())
+            }
         }
+    }
+
+    /// For tiles that are left out: an earlier run's must not stand in for them.
+    pub fn omit(&self, ids: Run) -> Result<()> {
+        match &self.writer {
+            Writer::Folder(folder) if folder.has_stale_tiles() => {
+                self.each_tile(ids, |id| folder.remove(id::tile(id)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn each_tile(&self, ids: Run, store: impl Fn(u64) -> Result<()>) -> Result<()> {
+        for id in ids {
+            stop_if_asked(self.monitor)?;
+            store(id)?;
+        }
+        Ok(())
+    }
+
+    fn publish(self) -> Result<()> {
+        match self.writer {
+            Writer::Folder(folder) => folder.close(),
+            Writer::Archive { archive, _lock } => unwrapped(archive).publish(),
+        }
+    }
+
+    fn set_aside(self) -> Result<Option<Remedy>> {
+        match self.writer {
+            Writer::Folder(folder) => folder.close().map(|()| Some(Remedy::Resume)),
+            Writer::Archive { archive, _lock } => unwrapped(archive).set_aside(),
+        }
+    }
+}
+
+impl<'m> Writer<'m> {
+    /// Takes the lock before it looks, so that no other run can finish an archive in between.
+    fn of_archive(
+        output: &Output,
+        if_it_exists: Remedy,
+        open: impl FnOnce() -> Result<Box<dyn Archive + 'm>>,
+    ) -> Result<Self> {
+        let (path, name) = (&output.path, output.path.display());
         if path.exists() && !path.is_file() {
-            bail!("{} is not a file, so it cannot become an archive", path.display());
+            let message = format!("{name} is not a file, so it cannot become an archive");
+            bail!(JobErrorKind::Exists.because(message));
         }
-        if path.exists() && existing == Existing::Keep {
-            let resume = if is_mbtiles { ", or --resume to continue it" } else { "" };
-            bail!("{} exists; pass --overwrite to replace it{resume}", path.display());
+        if let Some(folder) = path.parent() {
+            files::create_folder(folder)?;
         }
-        metadata.stamp = Some(stamp);
-        path.parent().map(files::create_folder).transpose()?;
-        Ok(Self::Archive(if is_mbtiles {
-            Box::new(MbtilesWriter::open(path, metadata, existing, wait)?)
-        } else {
-            Box::new(PmtilesWriter::create(path, metadata)?)
-        }))
+        let _lock = Destination::of(path)?.lock()?;
+        if path.exists() && !output.resume && !output.overwrite {
+            bail!(JobErrorKind::Exists.because(format!("{name} exists")).with(if_it_exists));
+        }
+        Ok(Self::Archive { archive: Mutex::new(open()?), _lock })
     }
+}
 
-    pub(super) fn parts(&mut self) -> (Option<&Folder>, Option<&mut Box<dyn Archive>>) {
-        match self {
-            Self::Folder(folder) => (Some(folder), None),
-            Self::Archive(archive) => (None, Some(archive)),
-        }
-    }
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
-    /// Runs come in rising order.
-    pub(super) fn put(&mut self, mut ids: Run, png: &[u8]) -> Result<()> {
-        match self {
-            Self::Folder(folder) => ids.try_for_each(|id| folder.put(id::tile(id), png)),
-            Self::Archive(archive) => archive.put(ids, png),
-        }
-    }
-
-    pub fn finish(self, is_whole: bool) -> Result<()> {
-        match self {
-            Self::Folder(folder) => folder.finish(),
-            Self::Archive(archive) => archive.finish(is_whole),
-        }
-    }
+fn unwrapped<T>(mutex: Mutex<T>) -> T {
+    mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
 }

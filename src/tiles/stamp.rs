@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::encode::Compression;
+use crate::job::JobErrorKind;
 use crate::kiwi::Layers;
 use crate::render::Atlas;
 
@@ -63,7 +64,10 @@ impl Stamp {
         match stored
             .map_or(Some("it does not say what it was made from"), |stored| self.difference(stored))
         {
-            Some(reason) => bail!("cannot resume {}: {reason}", output.display()),
+            Some(reason) => {
+                let message = format!("cannot resume {}: {reason}", output.display());
+                bail!(JobErrorKind::Mismatch.because(message))
+            }
             None => Ok(()),
         }
     }

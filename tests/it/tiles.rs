@@ -251,7 +251,10 @@ fn an_interrupted_run_loses_nothing() {
     let before = sandbox.read("t.mbtiles");
     interrupted("t.mbtiles --overwrite", &|| sandbox.has("t.mbtiles.part"));
     assert!(sandbox.read("t.mbtiles") == before);
-    sandbox.ok(&format!("{LONG_JOB} -o t.mbtiles --resume"));
+    sandbox
+        .run(&format!("{LONG_JOB} -o t.mbtiles --resume --overwrite"))
+        .exits(0)
+        .says("t.mbtiles.part is an unfinished replacement, and is continued");
     assert_eq!(
         (metadata(&sandbox, "t.mbtiles", "minzoom"), sandbox.has("t.mbtiles.part")),
         ("14".into(), false)

@@ -72,6 +72,11 @@ impl Disc {
         (!range.is_empty()).then_some(range)
     }
 
+    /// Damage counts too, since it may hide one.
+    pub(crate) fn has_parcel(&self, level: &Level, bounds: Option<Bounds>) -> bool {
+        self.parcels_within(level, bounds).next().is_some()
+    }
+
     pub(crate) fn parcel_at(
         &self,
         level: &Level,

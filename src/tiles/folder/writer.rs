@@ -8,8 +8,7 @@ use anyhow::{Context, Result};
 use super::{FolderReader, TILEJSON, page};
 use crate::files;
 use crate::geo::{MAX_ZOOM, Tile};
-use crate::tiles::id::{self, Run};
-use crate::tiles::{Existing, Metadata, Stamp};
+use crate::tiles::{Metadata, Output, Stamp};
 
 pub struct Folder {
     root: PathBuf,
@@ -19,26 +18,22 @@ pub struct Folder {
 }
 
 impl Folder {
-    pub fn open(
-        root: &Path,
-        mut metadata: Metadata,
-        mut stamp: Stamp,
-        existing: Existing,
-    ) -> Result<Self> {
+    pub fn open(output: &Output, mut metadata: Metadata, mut stamp: Stamp) -> Result<Self> {
+        let root = output.path.as_path();
         // In this order: another shard may be starting too, and it writes TileJSON before tiles.
         let has_tiles = stored_zooms(root).next().is_some();
         let stored =
             FolderReader(root.to_owned()).metadata().ok().as_ref().and_then(Metadata::from_fields);
         let before = stored.as_ref().and_then(|stored| stored.stamp.as_ref());
-        if existing == Existing::Resume && (has_tiles || before.is_some()) {
+        if output.resume && !output.overwrite && (has_tiles || before.is_some()) {
             stamp.check_resumable(before, root)?;
         }
         // Tiles from before cannot be told from new ones, so a resume must not trust any.
         stamp.mixed =
             has_tiles && before.is_none_or(|before| before.mixed || !stamp.matches(before));
-        let keeps_tiles = existing == Existing::Resume && !stamp.mixed;
+        let keeps_tiles = output.resume && !stamp.mixed;
         metadata.stamp = Some(stamp);
-        if let Some(stored) = stored.filter(|_| has_tiles || existing == Existing::Resume) {
+        if let Some(stored) = stored.filter(|_| has_tiles || output.resume) {
             if has_tiles {
                 metadata.include(stored.bounds);
             }
@@ -57,29 +52,29 @@ impl Folder {
         Ok(folder)
     }
 
-    pub fn has(&self, id: u64) -> bool {
+    pub fn has(&self, tile: Tile) -> bool {
         // A power cut can leave a renamed file empty.
-        self.keeps_tiles
-            && fs::metadata(self.path_of(id::tile(id))).is_ok_and(|file| file.len() > 0)
+        self.keeps_tiles && fs::metadata(self.path_of(tile)).is_ok_and(|file| file.len() > 0)
     }
 
     pub fn put(&self, tile: Tile, png: &[u8]) -> Result<()> {
         files::write_one_of_many(&self.path_of(tile), png)
     }
 
-    /// For a tile that is left out: an earlier run's must not stand in for it.
-    pub fn omit(&self, ids: Run) -> Result<()> {
-        for path in ids
-            .take_while(|_| self.has_stale_tiles)
-            .map(|id| self.path_of(id::tile(id)))
-            .filter(|path| path.exists())
-        {
-            fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
-        }
-        Ok(())
+    /// Whether it holds tiles that this run does not keep.
+    pub fn has_stale_tiles(&self) -> bool {
+        self.has_stale_tiles
     }
 
-    pub fn finish(mut self) -> Result<()> {
+    pub fn remove(&self, tile: Tile) -> Result<()> {
+        let path = self.path_of(tile);
+        if !path.exists() {
+            return Ok(());
+        }
+        fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))
+    }
+
+    pub fn close(mut self) -> Result<()> {
         let zooms: Vec<u8> = stored_zooms(&self.root).collect();
         if let (Some(&first), Some(&last)) = (zooms.first(), zooms.last()) {
             self.metadata.zooms = first..=last;

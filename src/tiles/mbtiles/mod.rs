@@ -1,6 +1,7 @@
 //! MBTiles: tiles in SQLite, with rows counted from the south.
 
 mod reader;
+mod workfile;
 mod writer;
 
 use std::path::Path;

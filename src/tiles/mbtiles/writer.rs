@@ -1,22 +1,27 @@
 //! Writes an archive that stores identical tiles once.
 
-use std::fs;
-use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use rusqlite::{Connection, OpenFlags, params};
+use rusqlite::{Connection, ErrorCode, OpenFlags, params};
 use serde_json::Value;
 
+use super::workfile::WorkFile;
 use super::{AT_TILE, connect, key};
-use crate::files::{self, Claim, Destination};
-use crate::tiles::Metadata;
-use crate::tiles::archive::{Archive, Existing, Wait};
+use crate::files;
+use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
+use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, Run};
 use crate::tiles::recent::{GENERATION, Recent, digest};
+use crate::tiles::{Metadata, Output, Stamp};
 
 /// The most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
+/// While another program holds the archive, the run tries again this often...
+const RETRY_EVERY: Duration = Duration::from_millis(20);
+/// ...heeds a stop after so many tries, and says why it waits after so many.
+const TRIES_BEFORE_STOPPING: u32 = 15;
+const TRIES_IN_SILENCE: u32 = 100;
 
 const SCHEMA: &str = "
     PRAGMA application_id = 0x4d504258;
@@ -37,69 +42,84 @@ const SCHEMA: &str = "
         SELECT zoom_level, tile_column, tile_row, tile_data FROM map JOIN images USING (tile_id);
 ";
 
-/// A new archive is a valid one from its first commit on. One that replaces another is built
-/// beside it, and takes its place only when whole.
-pub struct MbtilesWriter {
+/// A new archive is a valid one from its first commit on.
+pub struct MbtilesWriter<'m> {
     connection: Connection,
-    path: PathBuf,
-    replaces: Option<Destination>,
+    file: WorkFile,
     metadata: Metadata,
     ids: Recent<i64>,
     is_resumed: bool,
     last_commit: Instant,
-    _claim: Claim,
+    monitor: &'m dyn Monitor,
 }
 
-impl MbtilesWriter {
-    pub fn open(target: &Path, metadata: Metadata, existing: Existing, wait: Wait) -> Result<Self> {
-        let destination = Destination::of(target).with_context(|| files::cannot_write(target))?;
-        let claim = destination.claim()?;
-        // Beside the end of a link, so that a rename can finish it; a resumed one may lie beside the link.
-        let by_name = Some(target.with_added_extension("part"))
-            .filter(|path| path.exists() || !target.is_symlink());
-        let beside = by_name.unwrap_or_else(|| destination.path.with_added_extension("part"));
-        let is_replacing =
-            if existing == Existing::Resume { beside.exists() } else { target.exists() };
-        let path = if is_replacing { beside.clone() } else { target.to_owned() };
-        let context = || files::cannot_write(&path);
-        if existing != Existing::Resume {
-            remove_database(&beside).with_context(context)?;
-        }
-        let mut connection =
-            connect(&path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)
-                .with_context(context)?;
-        connection.busy_handler(Some(wait)).with_context(context)?;
+impl<'m> MbtilesWriter<'m> {
+    pub fn open(
+        output: &Output,
+        mut metadata: Metadata,
+        stamp: Stamp,
+        monitor: &'m dyn Monitor,
+    ) -> Result<Self> {
+        metadata.stamp = Some(stamp);
+        let file = WorkFile::choose(output, monitor)?;
+        let context = files::cannot_write(&file.path);
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
         let mut writer = Self {
-            _claim: claim,
-            connection,
-            path: path.clone(),
-            replaces: is_replacing.then_some(destination),
+            connection: connect(&file.path, flags).context(context.clone())?,
+            file,
             metadata,
             ids: Recent::default(),
             is_resumed: false,
             last_commit: Instant::now(),
+            monitor,
         };
-        writer.is_resumed = writer.begin().with_context(context)?;
-        if writer.is_resumed && existing != Existing::Resume {
-            bail!("another run has just created {}", path.display());
+        writer.is_resumed = writer.begin().context(context.clone())?;
+        if writer.is_resumed && !output.resume {
+            let message = format!("another run has just created {}", writer.file.path.display());
+            bail!(JobErrorKind::Busy.because(message));
         }
         if writer.is_resumed {
             writer.load()?;
-        } else if let Err(error) =
-            writer.connection.execute_batch(SCHEMA).and_then(|()| writer.commit())
-        {
+        } else if let Err(error) = writer.create_tables() {
             // There is nothing in it to resume.
-            drop(writer);
-            remove_database(&path).ok();
-            return Err(error).with_context(context);
+            drop(writer.connection);
+            writer.file.discard();
+            return Err(error.context(context));
         }
         Ok(writer)
     }
 
     /// Returns whether the database has any content; a kill before its first commit leaves none.
-    fn begin(&self) -> rusqlite::Result<bool> {
-        self.connection.execute_batch("PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE")?;
-        self.connection.query_row("SELECT count(*) > 0 FROM sqlite_schema", [], |row| row.get(0))
+    fn begin(&self) -> Result<bool> {
+        self.connection.busy_timeout(Duration::ZERO)?;
+        self.when_free("PRAGMA synchronous = NORMAL")?;
+        self.when_free("BEGIN IMMEDIATE")?;
+        let query = "SELECT count(*) > 0 FROM sqlite_schema";
+        Ok(self.connection.query_row(query, [], |row| row.get(0))?)
+    }
+
+    fn create_tables(&mut self) -> Result<()> {
+        self.connection.execute_batch(SCHEMA)?;
+        self.checkpoint()
+    }
+
+    /// Runs a statement that has to wait while another program holds the archive.
+    fn when_free(&self, statement: &str) -> Result<()> {
+        for tries in 0.. {
+            match self.connection.execute_batch(statement) {
+                Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {}
+                result => return Ok(result?),
+            }
+            if tries >= TRIES_BEFORE_STOPPING {
+                stop_if_asked(self.monitor)?;
+            }
+            if tries == TRIES_IN_SILENCE {
+                let message = "another program is reading the archive; waiting until it lets go";
+                self.monitor.warn(&Warning::new(message));
+            }
+            std::thread::sleep(RETRY_EVERY);
+        }
+        Ok(())
     }
 
     fn load(&mut self) -> Result<()> {
@@ -112,13 +132,13 @@ impl MbtilesWriter {
         self.metadata
             .stamp
             .iter()
-            .try_for_each(|own| own.check_resumable(stamp.as_ref(), &self.path))?;
+            .try_for_each(|own| own.check_resumable(stamp.as_ref(), &self.file.path))?;
         if let Some(bounds) =
             value("bounds").and_then(|text| serde_json::from_str(&format!("[{text}]")).ok())
         {
             self.metadata.include(bounds);
         }
-        self.load_digests().with_context(|| format!("cannot resume {}", self.path.display()))
+        self.load_digests().with_context(|| format!("cannot resume {}", self.file.path.display()))
     }
 
     fn load_digests(&mut self) -> rusqlite::Result<()> {
@@ -131,7 +151,7 @@ impl MbtilesWriter {
             .try_for_each(|image| image.map(|(digest, id)| self.ids.insert(digest, id)))
     }
 
-    fn insert(&mut self, ids: Run, png: &[u8]) -> rusqlite::Result<()> {
+    fn insert(&mut self, ids: Run, png: &[u8]) -> Result<()> {
         let digest = digest(png);
         let image = match self.ids.get(digest) {
             Some(image) => image,
@@ -146,14 +166,20 @@ impl MbtilesWriter {
                 .prepare_cached("INSERT OR REPLACE INTO map VALUES (?1, ?2, ?3, ?4)")?
                 .execute((zoom, column, row, image))?;
             if self.last_commit.elapsed() > COMMIT_EVERY {
-                self.commit()?;
+                self.checkpoint()?;
             }
         }
         Ok(())
     }
 
+    fn checkpoint(&mut self) -> Result<()> {
+        self.commit()?;
+        self.last_commit = Instant::now();
+        self.when_free("BEGIN IMMEDIATE")
+    }
+
     /// Every commit carries metadata that is true of the tiles stored so far.
-    fn commit(&mut self) -> rusqlite::Result<()> {
+    fn commit(&mut self) -> Result<()> {
         let query = "SELECT (SELECT min(zoom_level) FROM map), (SELECT max(zoom_level) FROM map)";
         if let (Some(first), Some(last)) =
             self.connection.query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)))?
@@ -168,17 +194,18 @@ impl MbtilesWriter {
             self.connection
                 .execute("INSERT OR REPLACE INTO metadata VALUES (?1, ?2)", [name, text])?;
         }
-        self.connection.execute_batch("COMMIT; BEGIN IMMEDIATE")?;
-        self.last_commit = Instant::now();
-        Ok(())
+        self.when_free("COMMIT")
+    }
+
+    fn close(mut self) -> Result<WorkFile> {
+        let context = files::cannot_write(&self.file.path);
+        self.commit().context(context.clone())?;
+        self.connection.close().map_err(|(_, error)| error).context(context)?;
+        Ok(self.file)
     }
 }
 
-impl Archive for MbtilesWriter {
-    fn takes_runs(&self) -> bool {
-        false
-    }
-
+impl Archive for MbtilesWriter<'_> {
     fn has(&self, id: u64) -> bool {
         let query = || {
             self.connection
@@ -189,35 +216,14 @@ impl Archive for MbtilesWriter {
     }
 
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
-        self.insert(ids, png).with_context(|| files::cannot_write(&self.path))
+        self.insert(ids, png).with_context(|| files::cannot_write(&self.file.path))
     }
 
-    fn finish(mut self: Box<Self>, is_whole: bool) -> Result<()> {
-        let path = self.path.clone();
-        let context = || files::cannot_write(&path);
-        self.commit().with_context(context)?;
-        self.connection.close().map_err(|(_, error)| error).with_context(context)?;
-        if let Some(target) = self.replaces.filter(|_| is_whole) {
-            remove_journals(&target.path).with_context(context)?;
-            target.take_or_keep(&path).with_context(|| files::cannot_write(&target.path))?;
-        }
-        Ok(())
+    fn publish(self: Box<Self>) -> Result<()> {
+        self.close()?.publish()
     }
-}
 
-/// A journal left from the old database would be played into the new one.
-fn remove_journals(database: &Path) -> std::io::Result<()> {
-    ["-journal", "-wal", "-shm"].into_iter().try_for_each(|suffix| {
-        let mut path = database.as_os_str().to_owned();
-        path.push(suffix);
-        remove_if_present(path.as_ref())
-    })
-}
-
-fn remove_database(path: &Path) -> std::io::Result<()> {
-    remove_if_present(path).and_then(|()| remove_journals(path))
-}
-
-fn remove_if_present(path: &Path) -> std::io::Result<()> {
-    if path.exists() { fs::remove_file(path) } else { Ok(()) }
+    fn set_aside(self: Box<Self>) -> Result<Option<Remedy>> {
+        Ok(Some(self.close()?.way_back()))
+    }
 }

@@ -13,10 +13,11 @@ use flate2::write::GzEncoder;
 use super::directory::{self, Entry};
 use super::header::{self, Codec, Layout, ROOT_END, Section, Summary};
 use crate::files::{self, StagedFile};
-use crate::tiles::Metadata;
+use crate::job::{Monitor, Remedy, Warning};
 use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, Run};
 use crate::tiles::recent::{Recent, digest};
+use crate::tiles::{Metadata, Stamp};
 
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_LEAF_ENTRIES: u64 = 4096;
@@ -26,11 +27,12 @@ const MAX_LEAVES: u64 = 1100;
 /// Up to so many entries are tried as the root itself.
 const MAX_ROOT_ENTRIES: u64 = 16_384;
 
-pub struct PmtilesWriter {
+pub struct PmtilesWriter<'m> {
     staged: StagedFile,
     path: PathBuf,
     metadata: Metadata,
     body: Body,
+    monitor: &'m dyn Monitor,
 }
 
 struct Body {
@@ -46,36 +48,46 @@ struct Body {
     contents: u64,
 }
 
-impl PmtilesWriter {
-    pub fn create(path: &Path, metadata: Metadata) -> Result<Self> {
+impl<'m> PmtilesWriter<'m> {
+    pub fn create(
+        path: &Path,
+        mut metadata: Metadata,
+        stamp: Stamp,
+        monitor: &'m dyn Monitor,
+    ) -> Result<Self> {
+        metadata.stamp = Some(stamp);
         let staged = StagedFile::create(path)?;
         let body = Body::new(&staged).with_context(|| files::cannot_write(path))?;
-        Ok(Self { staged, path: path.to_owned(), metadata, body })
+        Ok(Self { staged, path: path.to_owned(), metadata, body, monitor })
     }
 }
 
-impl Archive for PmtilesWriter {
+impl Archive for PmtilesWriter<'_> {
     fn has(&self, _: u64) -> bool {
         false
-    }
-
-    fn takes_runs(&self) -> bool {
-        true
     }
 
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
         self.body.put(ids, png).with_context(|| files::cannot_write(&self.path))
     }
 
-    fn finish(self: Box<Self>, is_whole: bool) -> Result<()> {
-        let Self { staged, path, mut metadata, body } = *self;
-        // The format has no archive without a tile.
-        let Some((first, last)) = body.first_id.zip(body.pending).filter(|_| is_whole) else {
+    fn publish(self: Box<Self>) -> Result<()> {
+        let Self { staged, path, mut metadata, body, monitor } = *self;
+        let (Some(first), Some(last)) = (body.first_id, body.pending) else {
+            let old = if path.exists() { ", and the old one is kept" } else { "" };
+            monitor.warn(&Warning::new(format!(
+                "there is no tile, and a PMTiles archive cannot be empty; {} is not written{old}",
+                path.display()
+            )));
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
         body.finish(&metadata).with_context(|| files::cannot_write(&path))?;
         staged.commit_or_keep()
+    }
+
+    fn set_aside(self: Box<Self>) -> Result<Option<Remedy>> {
+        Ok(None)
     }
 }
 
@@ -121,7 +133,7 @@ impl Body {
             let mut entry = match self.pending.take() {
                 Some(last) if goes_on(&last) => last,
                 last => {
-                    self.set_aside(last)?;
+                    self.spool_entry(last)?;
                     Entry { id: ids.start, count: 0, len, offset }
                 }
             };
@@ -135,7 +147,7 @@ impl Body {
         Ok(())
     }
 
-    fn set_aside(&mut self, entry: Option<Entry>) -> io::Result<()> {
+    fn spool_entry(&mut self, entry: Option<Entry>) -> io::Result<()> {
         let Some(Entry { id, count, len, offset }) = entry else { return Ok(()) };
         self.entries += 1;
         self.spool.write_all(
@@ -146,7 +158,7 @@ impl Body {
     }
 
     fn finish(mut self, metadata: &Metadata) -> io::Result<()> {
-        self.set_aside(self.pending)?;
+        self.spool_entry(self.pending)?;
         let tiles = Section { offset: ROOT_END as u64, len: self.tiles_len };
         let json = gzip(serde_json::Value::from(metadata.fields()).to_string().as_bytes())?;
         self.out.write_all(&json)?;

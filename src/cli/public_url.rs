@@ -4,8 +4,7 @@ use std::str::FromStr;
 
 use axum::http::Uri;
 
-/// Where a tile lies below the address.
-pub const TILE_PATH: &str = "{z}/{x}/{y}.png";
+use crate::tiles::TILE_PATH;
 
 #[derive(Clone, Debug)]
 pub struct PublicUrl {

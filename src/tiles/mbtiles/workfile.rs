@@ -1,0 +1,89 @@
+//! Which file a run writes: the archive itself, or its replacement, which is built beside it under
+//! a name in `.part`.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use anyhow::{Context, Result};
+
+use crate::files::{self, Destination};
+use crate::job::{Monitor, Remedy, Warning};
+use crate::tiles::Output;
+
+pub struct WorkFile {
+    pub path: PathBuf,
+    /// Whose place it takes in the end, if it is a replacement.
+    replaces: Option<Destination>,
+}
+
+impl WorkFile {
+    /// Only a run that may overwrite is given the replacement of an archive that is there. The
+    /// user hears what becomes of one that an earlier run has left.
+    pub fn choose(output: &Output, monitor: &dyn Monitor) -> Result<Self> {
+        let target = &output.path;
+        let destination = Destination::of(target).with_context(|| files::cannot_write(target))?;
+        let part = part_path(target, &destination);
+        let leftover = |fate: &str| {
+            Warning::new(format!("{} is an unfinished replacement, and {fate}", part.display()))
+        };
+        let (is_replacement, warning) = match (output.resume, output.overwrite) {
+            (true, true) => (true, leftover("is continued")),
+            (true, false) if part.exists() && !target.exists() => (true, leftover("is continued")),
+            (false, true) => (target.exists(), leftover("is started afresh")),
+            (_, false) => (false, leftover("is left alone").with(Remedy::ResumeOverwrite)),
+        };
+        if part.exists() {
+            monitor.warn(&warning);
+        }
+        if output.overwrite && !output.resume {
+            remove_database(&part).with_context(|| files::cannot_write(&part))?;
+        }
+        Ok(match is_replacement {
+            true => Self { path: part, replaces: Some(destination) },
+            false => Self { path: target.clone(), replaces: None },
+        })
+    }
+
+    /// How a later run gets this same file.
+    pub fn way_back(&self) -> Remedy {
+        if self.replaces.is_some() { Remedy::ResumeOverwrite } else { Remedy::Resume }
+    }
+
+    /// The database must be closed.
+    pub fn publish(&self) -> Result<()> {
+        let Some(target) = &self.replaces else { return Ok(()) };
+        let context = || files::cannot_write(&target.path);
+        remove_journals(&target.path).with_context(context)?;
+        target.take_or_keep(&self.path).with_context(context)
+    }
+
+    pub fn discard(&self) {
+        remove_database(&self.path).ok();
+    }
+}
+
+/// Beside the end of a link, so that a rename can finish it. An earlier release left it beside the link.
+fn part_path(target: &Path, destination: &Destination) -> PathBuf {
+    let by_name = target.with_added_extension("part");
+    if target.is_symlink() && !by_name.exists() {
+        return destination.path.with_added_extension("part");
+    }
+    by_name
+}
+
+/// A journal left from the old database would be played into the new one.
+fn remove_journals(database: &Path) -> io::Result<()> {
+    ["-journal", "-wal", "-shm"].into_iter().try_for_each(|suffix| {
+        let mut path = database.as_os_str().to_owned();
+        path.push(suffix);
+        remove_if_present(path.as_ref())
+    })
+}
+
+fn remove_database(path: &Path) -> io::Result<()> {
+    remove_if_present(path).and_then(|()| remove_journals(path))
+}
+
+fn remove_if_present(path: &Path) -> io::Result<()> {
+    if path.exists() { fs::remove_file(path) } else { Ok(()) }
+}
