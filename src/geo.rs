@@ -80,6 +80,15 @@ impl Bounds {
         Self { west: self.west + degrees, east: self.east + degrees, ..self }
     }
 
+    pub fn grown(self, degrees: f64) -> Self {
+        Self {
+            west: self.west - degrees,
+            south: self.south - degrees,
+            east: self.east + degrees,
+            north: self.north + degrees,
+        }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self {
             west: self.west.min(other.west),

@@ -8,11 +8,12 @@ use anyhow::Result;
 use super::Status;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
-use crate::{files, tiles};
+use crate::files;
+use crate::tiles::{self, Gaps};
 
 const EXAMPLES: &str = "\
 Examples:
-  bgrender merge part1.mbtiles part2.mbtiles -o map.pmtiles
+  bgrender merge --strict part1.mbtiles part2.mbtiles -o map.pmtiles
   bgrender merge map.pmtiles -o tiles";
 
 /// Join tile sets of one disc and style, or convert one
@@ -25,6 +26,9 @@ pub struct Args {
     /// A folder for z/x/y.png, or a name in .mbtiles or .pmtiles
     #[arg(short, long, value_name = "DIR|FILE")]
     output: PathBuf,
+    /// Write nothing if an input is unfinished or a shard is missing
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     tile_set: OutputArgs,
 }
@@ -32,7 +36,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
     let output = args.tile_set.output(&args.output)?;
-    let counts = tiles::merge(&files::expand_patterns(&args.inputs), &output, &terminal)?;
+    let gaps = if args.strict { Gaps::Refuse } else { Gaps::Warn };
+    let counts = tiles::merge(&files::expand_patterns(&args.inputs), &output, gaps, &terminal)?;
     let status = terminal.finish();
     print_summary(&output, counts, started)?;
     Ok(status)

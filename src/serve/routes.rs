@@ -131,7 +131,7 @@ fn tagged(kind: &str, body: impl Into<Bytes>, request: &HeaderMap) -> Response {
 
 async fn tilejson(State(site): Shared, headers: HeaderMap) -> Result<Response, Refusal> {
     let host = guard::host(&headers).ok_or_else(|| bad_request("expected a Host header"))?;
-    let tilejson = site.metadata.tilejson(&format!("http://{host}/"));
+    let tilejson = site.metadata.tilejson(&format!("http://{host}/"), None);
     Ok(tagged("application/json", tilejson.to_string(), &headers))
 }
 

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::id::Run;
+use super::job_list::JobList;
 use crate::job::Remedy;
 
 /// A single file, which one thread fills.
@@ -11,6 +12,8 @@ pub trait Archive: Send {
     fn has(&self, id: u64) -> bool;
     /// Runs come in rising order, and all tiles of one have the same bytes.
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()>;
+    /// What it will store about its jobs.
+    fn jobs(&mut self) -> &mut JobList;
     /// For a run that came to its end: the archive takes the place of any that it replaces.
     fn publish(self: Box<Self>) -> Result<()>;
     /// For a run that did not: keeps what can be continued, and returns how.

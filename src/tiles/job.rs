@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::ending::{Ending, Origin};
+use super::job_list::{JobList, JobShard};
 use super::output::{Output, OutputKind};
 use super::run::Rendering;
 use super::sink::{Sink, TileCounts};
@@ -57,7 +59,7 @@ impl TileJob {
 
     fn write(&self, plan: &Plan<'_>, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
-        let (metadata, stamp) =
+        let (metadata, mut stamp) =
             rayon::join(|| Metadata::of(plan), || Stamp::of(plan.atlas, self.compression));
         let others = self.other_inputs.iter().map(Path::new);
         self.output.check(&Protected::new([input], others), monitor)?;
@@ -72,9 +74,16 @@ impl TileJob {
         }
 
         monitor.begin(&|| plan.counts().iter().sum());
+        let JobShard { scope, number } = plan.job_shard();
+        stamp.jobs = JobList::begun(&scope, number);
         Sink::write(&self.output, metadata, stamp, monitor, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
-            Rendering { plan, compression, skips_empty, sink, monitor }.run(counts)
+            Rendering { plan, compression, skips_empty, sink, monitor }.run(counts)?;
+            let jobs = match plan.has_lost_tiles() {
+                true => JobList::begun(&scope, number),
+                false => JobList::finished(&scope, number),
+            };
+            Ok(Ending { jobs, origin: Origin::Drawn(plan) })
         })
     }
 }

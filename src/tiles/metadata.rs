@@ -27,7 +27,6 @@ pub struct Metadata {
     pub centre: LonLat,
     centre_zoom: u8,
     pub zooms: RangeInclusive<u8>,
-    pub stamp: Option<Stamp>,
 }
 
 impl Metadata {
@@ -69,7 +68,6 @@ impl Metadata {
             centre: LonLat { lon: rounded(centre.lon), lat: rounded(on_map(centre.lat)) },
             centre_zoom,
             zooms: zoom(plan.zooms.first())..=zoom(plan.zooms.last()),
-            stamp: None,
         }
     }
 
@@ -89,7 +87,6 @@ impl Metadata {
             centre: LonLat { lon, lat },
             centre_zoom,
             zooms: zoom("minzoom")?..=zoom("maxzoom")?,
-            stamp: Stamp::deserialize(&fields["bgrender"]).ok(),
         })
     }
 
@@ -104,7 +101,7 @@ impl Metadata {
     }
 
     /// The keys that TileJSON, MBTiles and PMTiles have in common.
-    pub fn fields(&self) -> serde_json::Map<String, Value> {
+    pub fn fields(&self, stamp: Option<&Stamp>) -> serde_json::Map<String, Value> {
         let fields = [
             ("name", json!(self.name)),
             ("description", json!(self.description)),
@@ -117,7 +114,7 @@ impl Metadata {
             ("center", json!([self.centre.lon, self.centre.lat, self.centre_zoom()])),
             ("minzoom", json!(self.zooms.start())),
             ("maxzoom", json!(self.zooms.end())),
-            ("bgrender", json!(self.stamp)),
+            ("bgrender", json!(stamp)),
         ];
         fields
             .into_iter()
@@ -127,11 +124,14 @@ impl Metadata {
     }
 
     /// `base` is what the tiles lie below, unless there is a public address.
-    pub fn tilejson(&self, base: &str) -> Value {
+    pub fn tilejson(&self, base: &str, stamp: Option<&Stamp>) -> Value {
         let url = self.url.clone().unwrap_or_else(|| format!("{base}{TILE_PATH}"));
         let head =
             [("tilejson", json!("3.0.0")), ("tiles", json!([url])), ("scheme", json!("xyz"))];
-        head.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(self.fields()).collect()
+        head.into_iter()
+            .map(|(key, value)| (key.to_owned(), value))
+            .chain(self.fields(stamp))
+            .collect()
     }
 }
 

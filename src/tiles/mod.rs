@@ -2,9 +2,11 @@
 
 mod advice;
 mod archive;
+mod ending;
 mod folder;
 pub mod id;
 mod job;
+mod job_list;
 mod maker;
 mod mbtiles;
 mod merge;
@@ -23,7 +25,7 @@ mod stored;
 pub use self::folder::{FolderReader, tile_named};
 pub use self::job::TileJob;
 pub use self::maker::TileMaker;
-pub use self::merge::merge;
+pub use self::merge::{Gaps, merge};
 pub use self::metadata::{Metadata, TILE_PATH};
 pub use self::output::{Output, OutputKind};
 pub use self::plan::{Plan, Shard, default_zooms};

@@ -3,14 +3,17 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 
 use super::id;
+use super::job_list::{JobScope, JobShard};
 use super::square::Square;
-use crate::geo::{self, Bounds};
+use crate::geo::{self, Bounds, Tile};
 use crate::job::{JobErrorKind, Remedy};
 use crate::journal::Journal;
+use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{Atlas, Detail, finest_zoom};
 
@@ -92,6 +95,10 @@ pub struct Plan<'a> {
     pub zooms: Vec<(u8, Detail<'a>)>,
     pub bounds: Option<Bounds>,
     deal: Deal,
+    /// Of all shards, where there are several.
+    total: Option<u64>,
+    /// Set once a tile has been lost: to damage in the index, or because it could not be drawn.
+    has_lost_tiles: AtomicBool,
 }
 
 impl<'a> Plan<'a> {
@@ -104,7 +111,16 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let zooms = zooms.unwrap_or_else(|| default_zooms(&atlas.disc));
         let zooms = zooms.map(|zoom| Ok((zoom, atlas.detail(zoom)?))).collect::<Result<_>>()?;
-        Ok(Self { atlas, path, journal, zooms, bounds, deal: Deal::EVERYTHING })
+        Ok(Self {
+            atlas,
+            path,
+            journal,
+            zooms,
+            bounds,
+            deal: Deal::EVERYTHING,
+            total: None,
+            has_lost_tiles: false.into(),
+        })
     }
 
     /// One shard of a job may be empty, but not all of it.
@@ -129,8 +145,42 @@ impl<'a> Plan<'a> {
         let total: u64 = self.counts().iter().sum();
         Self {
             deal: Deal { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) },
+            total: Some(total),
             ..self
         }
+    }
+
+    /// The job that it is a shard of, and its number there.
+    pub fn job_shard(&self) -> JobShard {
+        let zoom = |pair: Option<&(u8, _)>| pair.map_or(0, |pair| pair.0);
+        let scope = JobScope {
+            zooms: [zoom(self.zooms.first()), zoom(self.zooms.last())],
+            bbox: self.bounds.map(|Bounds { west, south, east, north }| [west, south, east, north]),
+            shards: self.deal.shard.count as u32,
+            tiles: self.total,
+            is_merge: false,
+        };
+        JobShard { scope, number: self.deal.shard.index as u32 + 1 }
+    }
+
+    /// Whether another job on the same disc, with the same options, has the tile.
+    pub fn is_in_job(&self, tile: Tile, job: &JobScope) -> bool {
+        let own = CellRange::at(tile.x, tile.y, Cells::ONE);
+        let is_in = |range: &CellRange| !range.intersection(&own).is_empty();
+        job.has_zoom(tile.zoom)
+            && tile_ranges(job.bounds().unwrap_or(Bounds::WORLD), tile.zoom).iter().any(is_in)
+            && self
+                .atlas
+                .detail(tile.zoom)
+                .is_ok_and(|detail| self.has_parcel(detail.level, tile_bounds(&own, tile.zoom)))
+    }
+
+    pub fn note_lost_tile(&self) {
+        self.has_lost_tiles.store(true, Ordering::Relaxed);
+    }
+
+    pub fn has_lost_tiles(&self) -> bool {
+        self.has_lost_tiles.load(Ordering::Relaxed)
     }
 
     /// How many tiles each of `zooms` has.
@@ -197,7 +247,12 @@ impl<'a> Plan<'a> {
             .overlapping(bounds)
             .flat_map(|(range, _)| self.atlas.disc.parcels_in(level, range));
         parcels.any(|parcel| {
-            parcel.inspect_err(|finding| self.journal.finding(self.path, finding)).is_ok()
+            let Err(finding) = parcel else { return true };
+            self.journal.finding(self.path, &finding);
+            if !self.atlas.lenient {
+                self.note_lost_tile();
+            }
+            false
         })
     }
 

@@ -124,7 +124,10 @@ impl<'a> Rendering<'a, '_> {
                 Ok(png) => {
                     outcomes.push(self.deliver(id..id + 1, png, maker.encoder.last_plain())?)
                 }
-                Err(error) => journal.error(error),
+                Err(error) => {
+                    journal.error(error);
+                    self.plan.note_lost_tile();
+                }
             }
         }
         Ok(outcomes)

@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Result, bail};
 
 use super::archive::Archive;
+use super::ending::Ending;
 use super::folder::Folder;
 use super::id::{self, Run};
 use super::mbtiles::MbtilesWriter;
@@ -13,7 +14,7 @@ use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{Metadata, Stamp};
 use crate::files::{self, Destination, Lock};
-use crate::job::{JobErrorKind, Monitor, Remedy, stop_if_asked};
+use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 
 /// A long run is stored in parts of so many rows, between which the job can be stopped.
 const ROWS_BETWEEN_STOPS: u64 = 4096;
@@ -52,18 +53,18 @@ enum Writer<'m> {
 
 impl<'m> Sink<'m> {
     /// Has `fill` store the tiles. If that fails or is stopped, what can be resumed is kept.
-    pub fn write(
+    pub fn write<'e>(
         output: &Output,
         metadata: Metadata,
         stamp: Stamp,
         monitor: &'m dyn Monitor,
-        fill: impl FnOnce(&Self, &mut TileCounts) -> Result<()>,
+        fill: impl FnOnce(&Self, &mut TileCounts) -> Result<Ending<'e>>,
     ) -> Result<TileCounts> {
         let sink = Self::open(output, metadata, stamp, monitor)?;
         let mut counts = TileCounts::default();
-        let Err(error) = fill(&sink, &mut counts) else {
-            sink.publish()?;
-            return Ok(counts);
+        let error = match fill(&sink, &mut counts) {
+            Ok(ending) => return sink.publish(&ending, output).map(|()| counts),
+            Err(error) => error,
         };
         let remedy = sink.set_aside();
         if !JobErrorKind::Stopped.is_of(&error) {
@@ -147,16 +148,30 @@ impl<'m> Sink<'m> {
         Ok(())
     }
 
-    fn publish(self) -> Result<()> {
-        match self.writer {
-            Writer::Folder(folder) => folder.close(),
-            Writer::Archive { archive, _lock } => unwrapped(archive).publish(),
+    /// Warns of the set's other jobs that are left unfinished.
+    fn publish(self, ending: &Ending<'_>, output: &Output) -> Result<()> {
+        let jobs = match self.writer {
+            Writer::Folder(folder) => folder.close(Some(ending))?,
+            Writer::Archive { archive, _lock } => {
+                let mut archive = unwrapped(archive);
+                archive.jobs().join(&ending.jobs);
+                let jobs = archive.jobs().clone();
+                archive.publish()?;
+                Some(jobs)
+            }
+        };
+        for shard in jobs.iter().flat_map(|jobs| jobs.unfinished()) {
+            if !ending.jobs.lists(&shard.scope) {
+                let message = format!("{} is unfinished in {shard}", output.path.display());
+                self.monitor.warn(&Warning::new(message).with(Remedy::Resume));
+            }
         }
+        Ok(())
     }
 
     fn set_aside(self) -> Result<Option<Remedy>> {
         match self.writer {
-            Writer::Folder(folder) => folder.close().map(|()| Some(Remedy::Resume)),
+            Writer::Folder(folder) => folder.close(None).map(|_| Some(Remedy::Resume)),
             Writer::Archive { archive, _lock } => unwrapped(archive).set_aside(),
         }
     }

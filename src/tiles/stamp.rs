@@ -4,7 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+use super::job_list::JobList;
 use crate::encode::Compression;
 use crate::job::JobErrorKind;
 use crate::kiwi::Layers;
@@ -25,6 +27,8 @@ pub struct Stamp {
     former_settings: Option<String>,
     /// Set if tiles from another disc or other settings may be among them.
     pub mixed: bool,
+    #[serde(flatten)]
+    pub jobs: JobList,
 }
 
 impl Stamp {
@@ -41,7 +45,20 @@ impl Stamp {
             settings: settings(atlas.settings.identity),
             former_settings: atlas.settings.former_identity().map(settings),
             mixed: false,
+            jobs: JobList::EMPTY,
         }
+    }
+
+    /// From a set's metadata.
+    pub fn from_fields(fields: &Value) -> Option<Self> {
+        Self::deserialize(&fields["bgrender"]).ok()
+    }
+
+    /// Takes in the state of tiles that belong with these.
+    pub fn join(&mut self, other: &Self) {
+        let mut jobs = other.jobs.clone();
+        jobs.join(&self.jobs);
+        self.jobs = jobs;
     }
 
     pub fn matches(&self, stored: &Self) -> bool {
@@ -60,15 +77,15 @@ impl Stamp {
         })
     }
 
-    pub fn check_resumable(&self, stored: Option<&Self>, output: &Path) -> Result<()> {
-        match stored
-            .map_or(Some("it does not say what it was made from"), |stored| self.difference(stored))
-        {
-            Some(reason) => {
-                let message = format!("cannot resume {}: {reason}", output.display());
-                bail!(JobErrorKind::Mismatch.because(message))
-            }
-            None => Ok(()),
-        }
+    /// Returns `stored` if its tiles belong with these.
+    pub fn check_resumable<'s>(&self, stored: Option<&'s Self>, output: &Path) -> Result<&'s Self> {
+        let reason = match stored.map(|stored| (stored, self.difference(stored))) {
+            Some((stored, None)) => return Ok(stored),
+            Some((_, Some(reason))) => reason,
+            None => "it does not say what it was made from",
+        };
+        bail!(
+            JobErrorKind::Mismatch.because(format!("cannot resume {}: {reason}", output.display()))
+        )
     }
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use rusqlite::Connection;
 use serde_json::Value;
 
-use super::folder::{FolderReader, tile_named};
+use super::folder::FolderReader;
 use super::id::{self, Run};
 use super::mbtiles::MbtilesReader;
 use super::pmtiles::PmtilesReader;
@@ -74,9 +74,7 @@ impl Store {
 
     fn runs(&self) -> Result<Runs<'_>> {
         match &self.kind {
-            Kind::Folder(folder) => sorted(|add| {
-                folder.names().try_for_each(|name| tile_named(&name?).map_or(Ok(()), &mut *add))
-            }),
+            Kind::Folder(folder) => sorted(|add| folder.tiles().try_for_each(|tile| add(tile?))),
             Kind::Mbtiles(archive) => sorted(|add| archive.for_each_tile(add)),
             Kind::Pmtiles(archive) => Ok(Box::new(archive.runs()?)),
         }

@@ -32,6 +32,11 @@ impl FolderReader {
         found.map(|path| Ok(path?.strip_prefix(&self.0)?.to_owned()))
     }
 
+    /// Those of the pictures that are named as tiles are.
+    pub fn tiles(&self) -> impl Iterator<Item = Result<Tile>> {
+        self.names().filter_map(|name| name.map(|name| tile_named(&name)).transpose())
+    }
+
     pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
         files::read_up_to(File::open(self.0.join(name))?, MAX_TILE_LEN)
     }

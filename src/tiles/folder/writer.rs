@@ -1,55 +1,65 @@
-//! Writes a folder of tiles. Threads, and processes, can share one.
+//! Writes a folder of tiles. Threads share one, and so do runs of one disc and style: each adds its
+//! part to the TileJSON under a lock.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use super::{FolderReader, TILEJSON, page};
-use crate::files;
+use crate::files::{self, Lock, SharedLock};
 use crate::geo::{MAX_ZOOM, Tile};
+use crate::job::JobErrorKind;
+use crate::tiles::ending::{Ending, Origin};
+use crate::tiles::job_list::JobList;
 use crate::tiles::{Metadata, Output, Stamp};
+
+/// What the lock of all runs that write tiles is named after.
+const WRITERS: &str = "writers";
 
 pub struct Folder {
     root: PathBuf,
+    /// These two are of this run alone.
     metadata: Metadata,
+    stamp: Stamp,
     keeps_tiles: bool,
     has_stale_tiles: bool,
+    writers: SharedLock,
+}
+
+/// What a folder holds and says at one moment.
+struct Found {
+    has_tiles: bool,
+    metadata: Option<Metadata>,
+    stamp: Option<Stamp>,
 }
 
 impl Folder {
-    pub fn open(output: &Output, mut metadata: Metadata, mut stamp: Stamp) -> Result<Self> {
-        let root = output.path.as_path();
-        // In this order: another shard may be starting too, and it writes TileJSON before tiles.
-        let has_tiles = stored_zooms(root).next().is_some();
-        let stored =
-            FolderReader(root.to_owned()).metadata().ok().as_ref().and_then(Metadata::from_fields);
-        let before = stored.as_ref().and_then(|stored| stored.stamp.as_ref());
-        if output.resume && !output.overwrite && (has_tiles || before.is_some()) {
-            stamp.check_resumable(before, root)?;
-        }
-        // Tiles from before cannot be told from new ones, so a resume must not trust any.
-        stamp.mixed =
-            has_tiles && before.is_none_or(|before| before.mixed || !stamp.matches(before));
-        let keeps_tiles = output.resume && !stamp.mixed;
-        metadata.stamp = Some(stamp);
-        if let Some(stored) = stored.filter(|_| has_tiles || output.resume) {
-            if has_tiles {
-                metadata.include(stored.bounds);
-            }
-            // The tiles that stay keep their credit.
-            metadata.attribution = metadata.attribution.or(stored.attribution);
-            metadata.url = metadata.url.or(stored.url);
-        }
+    pub fn open(output: &Output, mut metadata: Metadata, stamp: Stamp) -> Result<Self> {
+        let root = &output.path;
         files::create_folder(root)?;
-        let folder = Self {
-            root: root.to_owned(),
-            metadata,
-            keeps_tiles,
-            has_stale_tiles: has_tiles && !keeps_tiles,
-        };
-        folder.write_tilejson()?;
-        Ok(folder)
+        let _lock = lock_tilejson(root)?;
+        let found = Found::in_folder(root);
+        if output.resume && !output.overwrite && (found.has_tiles || found.stamp.is_some()) {
+            stamp.check_resumable(found.stamp.as_ref(), root)?;
+        }
+        let writers = SharedLock::take(&root.join(WRITERS));
+        let writers = writers.with_context(|| files::cannot_write(root))?;
+        if found.matching(&stamp).is_none() && !writers.is_alone() {
+            bail!(JobErrorKind::Busy.because(format!(
+                "another run is writing {} from another disc or in another style; wait for it, or \
+                 give each its own output",
+                root.display()
+            )));
+        }
+        if found.has_tiles || output.resume {
+            found.describe_in(&mut metadata);
+        }
+        let whole = found.joined_with(&stamp);
+        write_tilejson(root, &metadata, &whole)?;
+        let keeps_tiles = output.resume && !whole.mixed;
+        let has_stale_tiles = found.has_tiles && !keeps_tiles;
+        Ok(Self { root: root.clone(), metadata, stamp, keeps_tiles, has_stale_tiles, writers })
     }
 
     pub fn has(&self, tile: Tile) -> bool {
@@ -74,23 +84,103 @@ impl Folder {
         fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))
     }
 
-    pub fn close(mut self) -> Result<()> {
-        let zooms: Vec<u8> = stored_zooms(&self.root).collect();
+    /// `ending` is `None` for a run that broke off. Returns the folder's jobs, unless other runs are
+    /// still at them.
+    pub fn close(mut self, ending: Option<&Ending<'_>>) -> Result<Option<JobList>> {
+        let root = &self.root;
+        let _lock = lock_tilejson(root)?;
+        let found = Found::in_folder(root);
+        found.describe_in(&mut self.metadata);
+        let zooms: Vec<u8> = stored_zooms(root).collect();
         if let (Some(&first), Some(&last)) = (zooms.first(), zooms.last()) {
             self.metadata.zooms = first..=last;
         }
-        self.write_tilejson()?;
-        page::write(&self.root, &self.metadata)
+        let mut whole = found.joined_with(&self.stamp);
+        match ending {
+            Some(ending) if whole.mixed => end_in_mixed_folder(root, &mut whole, ending),
+            Some(ending) => whole.jobs.join(&ending.jobs),
+            None => {}
+        }
+        write_tilejson(root, &self.metadata, &whole)?;
+        page::write(root, &self.metadata)?;
+        let is_alone = self.writers.is_alone();
+        self.writers.release();
+        Ok(is_alone.then_some(whole.jobs))
     }
 
     fn path_of(&self, tile: Tile) -> PathBuf {
         self.root.join(format!("{tile}.png"))
     }
+}
 
-    fn write_tilejson(&self) -> Result<()> {
-        let text = format!("{:#}\n", self.metadata.tilejson(""));
-        files::write_file(&self.root.join(TILEJSON), text.as_bytes())
+impl Found {
+    fn in_folder(root: &Path) -> Self {
+        let fields = FolderReader(root.to_owned()).metadata().unwrap_or_default();
+        Self {
+            has_tiles: stored_zooms(root).next().is_some(),
+            metadata: Metadata::from_fields(&fields),
+            stamp: Stamp::from_fields(&fields),
+        }
     }
+
+    fn matching(&self, own: &Stamp) -> Option<&Stamp> {
+        self.stamp.as_ref().filter(|stored| own.difference(stored).is_none())
+    }
+
+    /// The state of the folder, once a run in state `own` writes to it.
+    fn joined_with(&self, own: &Stamp) -> Stamp {
+        let mut whole = own.clone();
+        match self.matching(own) {
+            Some(stored) => {
+                whole.join(stored);
+                whole.mixed = self.has_tiles && stored.mixed;
+                whole.jobs.has_unlisted_tiles &= self.has_tiles;
+            }
+            // Tiles from before cannot be told from new ones, so a resume must not trust any.
+            None => whole.mixed = self.has_tiles,
+        }
+        whole
+    }
+
+    /// The tiles that stay keep their bounds, their credit and their address.
+    fn describe_in(&self, metadata: &mut Metadata) {
+        let Some(stored) = &self.metadata else { return };
+        if self.has_tiles {
+            metadata.include(stored.bounds);
+        }
+        metadata.attribution = metadata.attribution.take().or(stored.attribution.clone());
+        metadata.url = metadata.url.take().or(stored.url.clone());
+    }
+}
+
+/// The folder is sound again if each of its tiles has been written since the style changed. A
+/// mixed folder's list starts at that change, and its runs keep no tile.
+fn end_in_mixed_folder(root: &Path, stamp: &mut Stamp, ending: &Ending<'_>) {
+    let reader = FolderReader(root.to_owned());
+    match ending.origin {
+        Origin::Drawn(plan) => {
+            stamp.jobs.join(&ending.jobs);
+            let redrawn: Vec<_> = stamp.jobs.complete().collect();
+            let is_new = |tile| redrawn.iter().any(|job| plan.is_in_job(tile, job));
+            stamp.mixed = !reader.tiles().all(|tile| tile.is_ok_and(is_new));
+            stamp.jobs.has_unlisted_tiles &= stamp.mixed;
+        }
+        Origin::Copied(count) if reader.tiles().count() as u64 == count => {
+            stamp.mixed = false;
+            stamp.jobs = ending.jobs.clone();
+        }
+        // Where its inputs left empty tiles out, old ones still stand, so their jobs do not count.
+        Origin::Copied(_) => stamp.jobs.join(&ending.jobs.only_merges()),
+    }
+}
+
+fn lock_tilejson(root: &Path) -> Result<Lock> {
+    Lock::wait_for(&root.join(TILEJSON)).with_context(|| files::cannot_write(root))
+}
+
+fn write_tilejson(root: &Path, metadata: &Metadata, stamp: &Stamp) -> Result<()> {
+    let text = format!("{:#}\n", metadata.tilejson("", Some(stamp)));
+    files::write_file(&root.join(TILEJSON), text.as_bytes())
 }
 
 fn stored_zooms(root: &Path) -> impl Iterator<Item = u8> {

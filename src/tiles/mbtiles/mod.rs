@@ -8,6 +8,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use rusqlite::{Connection, OpenFlags};
+use serde_json::Value;
 
 pub use self::reader::MbtilesReader;
 pub use self::writer::MbtilesWriter;
@@ -25,4 +26,20 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
         std::path::absolute(path)?,
         flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
     )?)
+}
+
+/// The `metadata` table in the form that TileJSON has.
+fn read_fields(connection: &Connection) -> Result<Value> {
+    let mut query =
+        connection.prepare("SELECT name, value FROM metadata WHERE value IS NOT NULL")?;
+    let field = |row: &rusqlite::Row<'_>| {
+        let (name, text): (String, String) = (row.get(0)?, row.get(1)?);
+        let value = match name.as_str() {
+            "bounds" | "center" => serde_json::from_str(&format!("[{text}]")).ok(),
+            "minzoom" | "maxzoom" | "tileSize" | "bgrender" => serde_json::from_str(&text).ok(),
+            _ => None,
+        };
+        Ok((name, value.unwrap_or(Value::String(text))))
+    };
+    Ok(query.query_map([], field)?.collect::<rusqlite::Result<_>>()?)
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use rusqlite::{Connection, OpenFlags, ffi};
 use serde_json::Value;
 
-use super::{AT_TILE, connect, key};
+use super::{AT_TILE, connect, key, read_fields};
 use crate::geo::Tile;
 
 pub struct MbtilesReader(Mutex<Connection>);
@@ -34,21 +34,8 @@ impl MbtilesReader {
         Ok(Self(Mutex::new(connection)))
     }
 
-    /// The `metadata` table in the form that TileJSON has.
     pub fn metadata(&self) -> Result<Value> {
-        let connection = self.lock();
-        let mut query =
-            connection.prepare("SELECT name, value FROM metadata WHERE value IS NOT NULL")?;
-        let field = |row: &rusqlite::Row<'_>| {
-            let (name, text): (String, String) = (row.get(0)?, row.get(1)?);
-            let value = match name.as_str() {
-                "bounds" | "center" => serde_json::from_str(&format!("[{text}]")).ok(),
-                "minzoom" | "maxzoom" | "tileSize" | "bgrender" => serde_json::from_str(&text).ok(),
-                _ => None,
-            };
-            Ok((name, value.unwrap_or(Value::String(text))))
-        };
-        Ok(query.query_map([], field)?.collect::<rusqlite::Result<_>>()?)
+        read_fields(&self.lock())
     }
 
     /// In any order.

@@ -7,11 +7,12 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, params};
 use serde_json::Value;
 
 use super::workfile::WorkFile;
-use super::{AT_TILE, connect, key};
+use super::{AT_TILE, connect, key, read_fields};
 use crate::files;
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, Run};
+use crate::tiles::job_list::JobList;
 use crate::tiles::recent::{GENERATION, Recent, digest};
 use crate::tiles::{Metadata, Output, Stamp};
 
@@ -47,6 +48,7 @@ pub struct MbtilesWriter<'m> {
     connection: Connection,
     file: WorkFile,
     metadata: Metadata,
+    stamp: Stamp,
     ids: Recent<i64>,
     is_resumed: bool,
     last_commit: Instant,
@@ -56,11 +58,10 @@ pub struct MbtilesWriter<'m> {
 impl<'m> MbtilesWriter<'m> {
     pub fn open(
         output: &Output,
-        mut metadata: Metadata,
+        metadata: Metadata,
         stamp: Stamp,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
-        metadata.stamp = Some(stamp);
         let file = WorkFile::choose(output, monitor)?;
         let context = files::cannot_write(&file.path);
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
@@ -68,6 +69,7 @@ impl<'m> MbtilesWriter<'m> {
             connection: connect(&file.path, flags).context(context.clone())?,
             file,
             metadata,
+            stamp,
             ids: Recent::default(),
             is_resumed: false,
             last_commit: Instant::now(),
@@ -123,22 +125,16 @@ impl<'m> MbtilesWriter<'m> {
     }
 
     fn load(&mut self) -> Result<()> {
-        let value = |name: &str| -> Option<String> {
-            self.connection
-                .query_row("SELECT value FROM metadata WHERE name = ?1", [name], |row| row.get(0))
-                .ok()
-        };
-        let stamp = value("bgrender").and_then(|text| serde_json::from_str(&text).ok());
-        self.metadata
-            .stamp
-            .iter()
-            .try_for_each(|own| own.check_resumable(stamp.as_ref(), &self.file.path))?;
-        if let Some(bounds) =
-            value("bounds").and_then(|text| serde_json::from_str(&format!("[{text}]")).ok())
-        {
-            self.metadata.include(bounds);
+        let fields = read_fields(&self.connection).unwrap_or_default();
+        let stored = Stamp::from_fields(&fields);
+        self.stamp.join(self.stamp.check_resumable(stored.as_ref(), &self.file.path)?);
+        if let Some(stored) = Metadata::from_fields(&fields) {
+            self.metadata.include(stored.bounds);
         }
-        self.load_digests().with_context(|| format!("cannot resume {}", self.file.path.display()))
+        self.load_digests()
+            .with_context(|| format!("cannot resume {}", self.file.path.display()))?;
+        // From now on the archive says that this job is under way.
+        self.checkpoint().with_context(|| files::cannot_write(&self.file.path))
     }
 
     fn load_digests(&mut self) -> rusqlite::Result<()> {
@@ -186,7 +182,7 @@ impl<'m> MbtilesWriter<'m> {
         {
             self.metadata.zooms = first..=last;
         }
-        for (name, value) in self.metadata.fields() {
+        for (name, value) in self.metadata.fields(Some(&self.stamp)) {
             let text = match value {
                 Value::String(text) => text,
                 other => other.to_string().trim_matches(['[', ']']).to_owned(),
@@ -217,6 +213,10 @@ impl Archive for MbtilesWriter<'_> {
 
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
         self.insert(ids, png).with_context(|| files::cannot_write(&self.file.path))
+    }
+
+    fn jobs(&mut self) -> &mut JobList {
+        &mut self.stamp.jobs
     }
 
     fn publish(self: Box<Self>) -> Result<()> {

@@ -16,6 +16,7 @@ use crate::files::{self, StagedFile};
 use crate::job::{Monitor, Remedy, Warning};
 use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, Run};
+use crate::tiles::job_list::JobList;
 use crate::tiles::recent::{Recent, digest};
 use crate::tiles::{Metadata, Stamp};
 
@@ -31,6 +32,7 @@ pub struct PmtilesWriter<'m> {
     staged: StagedFile,
     path: PathBuf,
     metadata: Metadata,
+    stamp: Stamp,
     body: Body,
     monitor: &'m dyn Monitor,
 }
@@ -51,14 +53,13 @@ struct Body {
 impl<'m> PmtilesWriter<'m> {
     pub fn create(
         path: &Path,
-        mut metadata: Metadata,
+        metadata: Metadata,
         stamp: Stamp,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
-        metadata.stamp = Some(stamp);
         let staged = StagedFile::create(path)?;
         let body = Body::new(&staged).with_context(|| files::cannot_write(path))?;
-        Ok(Self { staged, path: path.to_owned(), metadata, body, monitor })
+        Ok(Self { staged, path: path.to_owned(), metadata, stamp, body, monitor })
     }
 }
 
@@ -71,8 +72,12 @@ impl Archive for PmtilesWriter<'_> {
         self.body.put(ids, png).with_context(|| files::cannot_write(&self.path))
     }
 
+    fn jobs(&mut self) -> &mut JobList {
+        &mut self.stamp.jobs
+    }
+
     fn publish(self: Box<Self>) -> Result<()> {
-        let Self { staged, path, mut metadata, body, monitor } = *self;
+        let Self { staged, path, mut metadata, stamp, body, monitor } = *self;
         let (Some(first), Some(last)) = (body.first_id, body.pending) else {
             let old = if path.exists() { ", and the old one is kept" } else { "" };
             monitor.warn(&Warning::new(format!(
@@ -82,7 +87,7 @@ impl Archive for PmtilesWriter<'_> {
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
-        body.finish(&metadata).with_context(|| files::cannot_write(&path))?;
+        body.finish(&metadata, &stamp).with_context(|| files::cannot_write(&path))?;
         staged.commit_or_keep()
     }
 
@@ -157,10 +162,11 @@ impl Body {
         )
     }
 
-    fn finish(mut self, metadata: &Metadata) -> io::Result<()> {
+    fn finish(mut self, metadata: &Metadata, stamp: &Stamp) -> io::Result<()> {
         self.spool_entry(self.pending)?;
         let tiles = Section { offset: ROOT_END as u64, len: self.tiles_len };
-        let json = gzip(serde_json::Value::from(metadata.fields()).to_string().as_bytes())?;
+        let json =
+            gzip(serde_json::Value::from(metadata.fields(Some(stamp))).to_string().as_bytes())?;
         self.out.write_all(&json)?;
         let described = Section { offset: tiles.offset + tiles.len, len: json.len() as u64 };
         let (root, leaves_len) = self.write_leaves()?;
