@@ -131,7 +131,7 @@ impl RenderOptions {
     }
 
     /// `style` is the style's fingerprint.
-    pub(super) fn identity(&self, style: u128) -> u128 {
+    pub(crate) fn identity(&self, style: u128) -> u128 {
         fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
             items.into_iter().map(|item| item.to_string() + ",").collect()
         }

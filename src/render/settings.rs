@@ -26,9 +26,9 @@ const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
 pub struct Settings {
     pub options: RenderOptions,
     style: Style,
-    /// As it was given.
+    /// Of the style as it was given.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-    unscaled: Style,
+    pub style_fingerprint: u128,
     /// How far any ink can lie from its geometry.
     pub(super) reach: f64,
     /// Present if names are drawn.
@@ -47,8 +47,8 @@ impl Settings {
                 "expected a pixel ratio from {least} to {most}, found {ratio}"
             )));
         }
-        let identity = options.identity(style.fingerprint(options.layers));
-        let unscaled = style.clone();
+        let style_fingerprint = style.fingerprint(options.layers);
+        let identity = options.identity(style_fingerprint);
         let style = style.scaled(ratio);
         let lettering = options
             .layers
@@ -59,15 +59,9 @@ impl Settings {
             options: options.clone(),
             reach: style.reach(options.layers),
             style,
-            unscaled,
+            style_fingerprint,
             identity,
         })
-    }
-
-    /// Another identity that tiles may be stored under, and still be resumed.
-    #[cfg(feature = "cli")]
-    pub fn former_identity(&self) -> Option<u128> {
-        Some(self.options.identity(self.unscaled.former_fingerprint(self.options.layers)?))
     }
 
     /// The window of a parcel's picture.

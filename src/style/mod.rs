@@ -26,13 +26,6 @@ pub const BUILT_IN: [(&str, &str); 3] = [
     ("night", include_str!("../../styles/night.toml")),
     ("debug", include_str!("../../styles/debug.toml")),
 ];
-/// The fingerprints that the built-in styles had before they knew display classes.
-#[cfg(feature = "cli")]
-const FORMER_FINGERPRINTS: [u128; 3] = [
-    0x1b4b4d3c_920e9cd1_d990423f_57fdb6e1,
-    0xed210a64_69f891cb_d389fa68_901641d1,
-    0xcb80ded3_acd8b8c0_23ffccb1_40e8a6be,
-];
 pub const MAX_FILE_LEN: usize = 1 << 20;
 
 /// A mistake in a style file.
@@ -172,21 +165,6 @@ impl Style {
             self.names.iter().for_each(|rule| rule.identify(&mut identity));
         }
         xxhash_rust::xxh3::xxh3_128(&identity.0)
-    }
-
-    /// For a built-in style's background, what runs that an earlier release began have stored.
-    #[cfg(feature = "cli")]
-    pub(crate) fn former_fingerprint(&self, layers: Layers) -> Option<u128> {
-        let is_this = |name| {
-            Self::built_in(name).is_some_and(|style| {
-                style.fingerprint(Layers::BACKGROUND) == self.fingerprint(layers)
-            })
-        };
-        BUILT_IN
-            .iter()
-            .zip(FORMER_FINGERPRINTS)
-            .find(|((name, _), _)| is_this(name))
-            .map(|(_, former)| former)
     }
 
     fn without_rules() -> Self {

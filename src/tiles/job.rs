@@ -60,7 +60,7 @@ impl TileJob {
     fn write(&self, plan: &Plan<'_>, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
         let (metadata, mut stamp) =
-            rayon::join(|| Metadata::of(plan), || Stamp::of(plan.atlas, self.compression));
+            rayon::join(|| Metadata::of(plan), || Stamp::of(plan, self.compression));
         let others = self.other_inputs.iter().map(Path::new);
         self.output.check(&Protected::new([input], others), monitor)?;
         if let Some(warning) = plan.missed_level() {

@@ -4,6 +4,7 @@ mod advice;
 mod archive;
 mod ending;
 mod folder;
+mod former;
 pub mod id;
 mod job;
 mod job_list;

@@ -22,6 +22,8 @@ const DEFAULT_MAX_ZOOM: u8 = 14;
 const MAX_CELLS_COUNTED: u64 = 4096;
 /// A box that reaches less than this into a tile only touches it.
 const TOUCH: f64 = 1e-7;
+/// So many tiles beyond a box, a parcel can still bear on a label within it.
+const MAX_TILES_REACHED: f64 = 10.0;
 /// Shards are dealt runs of up to this many tiles, which share their parcels.
 const MAX_RUN: u64 = 64;
 /// And at least this many runs each, so that their sizes are alike.
@@ -173,6 +175,20 @@ impl<'a> Plan<'a> {
                 .atlas
                 .detail(tile.zoom)
                 .is_ok_and(|detail| self.has_parcel(detail.level, tile_bounds(&own, tile.zoom)))
+    }
+
+    /// Each level that its tiles may read, with the box that they may read of it.
+    pub fn areas_read(&self) -> impl Iterator<Item = (&'a Level, Option<Bounds>)> {
+        self.atlas.disc.levels().iter().filter_map(|level| {
+            // A level also fills the gaps of finer ones. Its lowest zoom has the widest tiles.
+            let may_show = |detail: &Detail<'_>| match self.atlas.settings.options.level {
+                Some(chosen) => level.number == chosen,
+                None => level.number >= detail.level.number,
+            };
+            let &(zoom, _) = self.zooms.iter().find(|(_, detail)| may_show(detail))?;
+            let margin = MAX_TILES_REACHED * 360.0 / f64::from(1_u32 << zoom);
+            Some((level, self.bounds.map(|bounds| bounds.grown(margin))))
+        })
     }
 
     pub fn note_lost_tile(&self) {

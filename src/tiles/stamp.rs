@@ -1,16 +1,18 @@
 //! The state that lets a run resume: what the stored tiles were made from.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::Plan;
+use super::former::{are_twins, former_identity};
 use super::job_list::JobList;
 use crate::encode::Compression;
 use crate::job::JobErrorKind;
 use crate::kiwi::Layers;
-use crate::render::Atlas;
 
 /// The version of [`Stamp`] as it is stored.
 const STAMP_FORMAT: u32 = 1;
@@ -22,9 +24,12 @@ pub struct Stamp {
     disc: String,
     /// The style and every option that changes a tile's bytes.
     settings: String,
-    /// What an earlier release stored for the same built-in style.
-    #[serde(skip)]
-    former_settings: Option<String>,
+    /// What another release stores for the same settings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    settings_alias: Option<String>,
+    /// A hash of each file that the index names and the tiles may have needed.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    files: BTreeMap<String, String>,
     /// Set if tiles from another disc or other settings may be among them.
     pub mixed: bool,
     #[serde(flatten)]
@@ -32,7 +37,8 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    pub fn of(atlas: &Atlas, compression: Compression) -> Self {
+    pub fn of(plan: &Plan<'_>, compression: Compression) -> Self {
+        let atlas = plan.atlas;
         let has_names = atlas.settings.options.layers.contains(Layers::NAMES);
         let encoding =
             if has_names { format!("-{}", atlas.disc.encoding()) } else { String::new() };
@@ -43,7 +49,8 @@ impl Stamp {
             format: STAMP_FORMAT,
             disc: format!("{:032x}", atlas.disc.fingerprint()),
             settings: settings(atlas.settings.identity),
-            former_settings: atlas.settings.former_identity().map(settings),
+            settings_alias: former_identity(&atlas.settings).map(settings),
+            files: named_files(plan),
             mixed: false,
             jobs: JobList::EMPTY,
         }
@@ -59,22 +66,30 @@ impl Stamp {
         let mut jobs = other.jobs.clone();
         jobs.join(&self.jobs);
         self.jobs = jobs;
+        self.files.extend(other.files.clone());
+        if self.settings_alias.is_none() {
+            self.settings_alias = other.settings().find(|name| **name != self.settings).cloned();
+        }
     }
 
-    pub fn matches(&self, stored: &Self) -> bool {
-        (self.format, &self.disc) == (stored.format, &stored.disc)
-            && (self.settings == stored.settings
-                || self.former_settings.as_ref() == Some(&stored.settings))
+    fn settings(&self) -> impl Iterator<Item = &String> {
+        [&self.settings].into_iter().chain(&self.settings_alias)
     }
 
     /// Why tiles stored under `stored` do not belong with these.
     pub fn difference(&self, stored: &Self) -> Option<&'static str> {
-        Some(match stored {
-            _ if stored.format > STAMP_FORMAT => "a later version of bgrender made it",
-            _ if self.matches(stored) => return None,
-            _ if stored.disc != self.disc => "it was made from another disc",
-            _ => "it was made with another style or other drawing options",
-        })
+        let has_changed = |(name, hash)| stored.files.get(name).is_some_and(|then| then != hash);
+        let shares_settings =
+            self.settings().any(|own| stored.settings().any(|other| own == other));
+        if self.format.max(stored.format) > STAMP_FORMAT {
+            Some("a later version of bgrender made it")
+        } else if self.disc != stored.disc || self.files.iter().any(has_changed) {
+            Some("it was made from another disc")
+        } else if !shares_settings && !are_twins(&self.settings, &stored.settings) {
+            Some("it was made with another style or other drawing options")
+        } else {
+            None
+        }
     }
 
     /// Returns `stored` if its tiles belong with these.
@@ -88,4 +103,9 @@ impl Stamp {
             JobErrorKind::Mismatch.because(format!("cannot resume {}: {reason}", output.display()))
         )
     }
+}
+
+fn named_files(plan: &Plan<'_>) -> BTreeMap<String, String> {
+    let hashes = plan.atlas.disc.file_fingerprints(plan.areas_read());
+    hashes.into_iter().map(|(name, hash)| (name, format!("{hash:032x}"))).collect()
 }

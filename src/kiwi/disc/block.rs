@@ -44,8 +44,7 @@ impl Block {
         record: &BlockRecord,
     ) -> Result<Self, Finding> {
         let locate = |file: &Source, fault| Finding::in_cells(level, &cells, file, fault);
-        let file = record.list.file(&disc.shelf, &disc.index_file, record.offset);
-        let file = file.map_err(|fault| locate(&disc.index_file, fault))?;
+        let file = record.list_file(disc).map_err(|fault| locate(&disc.index_file, fault))?;
         let start = disc.volume.offset_of(record.list.address);
         let len = disc.volume.len_of(record.list.size).min(MAX_BLOCK_LEN);
         let bytes = file.read(start, len).map_err(|fault| locate(&file, fault))?;
@@ -61,6 +60,10 @@ impl Block {
         size_of_val(&self.slots[..])
             + size_of_val(&self.entries[..])
             + frames.sum::<usize>() * size_of::<Frame>()
+    }
+
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        self.entries.iter().flat_map(|entry| entry.frames.as_deref().unwrap_or_default())
     }
 
     fn slot_index(&self, column: u32, row: u32) -> usize {

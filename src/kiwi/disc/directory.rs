@@ -1,11 +1,13 @@
 //! A level's block sets and block tables: which blocks exist, and where their parcel lists are.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::grid::CellRange;
 use super::headers::Headers;
 use super::index::{INDEX, Level, LevelNumber};
 use super::place::Finding;
+use super::source::Source;
 use super::volume::Reference;
 use crate::kiwi::cursor::{Cursor, Words, bits};
 use crate::kiwi::fault::Log;
@@ -23,6 +25,12 @@ pub struct BlockRecord {
     /// Where the record lies in the index's file.
     pub offset: u64,
     pub list: Reference,
+}
+
+impl BlockRecord {
+    pub fn list_file(&self, disc: &Headers) -> Result<Arc<Source>, Fault> {
+        self.list.file(&disc.shelf, &disc.index_file, self.offset)
+    }
 }
 
 #[derive(Debug, Default)]

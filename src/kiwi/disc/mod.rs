@@ -4,6 +4,8 @@
 mod block;
 mod directory;
 mod drive;
+#[cfg(feature = "cli")]
+mod fingerprint;
 mod frame;
 mod grid;
 mod headers;

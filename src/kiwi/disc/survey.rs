@@ -1,10 +1,7 @@
-//! What the program asks of a disc beyond its parcels: its headers, extent and identity.
+//! What the program asks of a disc beyond its parcels: its headers and its extent.
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
-
-use xxhash_rust::xxh3::Xxh3;
 
 use super::{CellRange, Disc, DiscParcel, Finding, Level};
 use crate::geo::{Bounds, LonLat};
@@ -93,26 +90,6 @@ impl Disc {
         let notes =
             directories.map(|(_, finding)| finding).filter(|finding| !finding.fault.is_error());
         header.chain(notes.cloned()).collect()
-    }
-
-    /// Tells one disc from another: by all of a small one, by even samples of a large one.
-    pub(crate) fn fingerprint(&self) -> u128 {
-        const CHUNK: u64 = 64 << 10;
-        const MAX_CHUNKS: u64 = 512;
-        const SAMPLES: u64 = 64;
-        let mut hasher = Xxh3::new();
-        let named_index = (!Arc::ptr_eq(&self.headers.main_file, &self.headers.index_file))
-            .then_some(&self.headers.index_file);
-        for file in std::iter::once(&self.headers.main_file).chain(named_index) {
-            hasher.update(&file.len().to_be_bytes());
-            let chunks = file.len().div_ceil(CHUNK);
-            let stride = if chunks <= MAX_CHUNKS { 1 } else { chunks / SAMPLES };
-            for chunk in (0..chunks).step_by(stride as usize) {
-                // A scratch is reported by whatever needs those bytes.
-                hasher.update(&file.read(chunk * CHUNK, CHUNK as usize).unwrap_or_default());
-            }
-        }
-        hasher.digest128()
     }
 }
 

@@ -1,0 +1,69 @@
+//! Tells one disc from another: by all of a small file, and by even samples of a large one. The
+//! hashes are stored for resuming, so they must never change.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::source::Source;
+use super::{Disc, Level};
+use crate::geo::Bounds;
+
+const CHUNK_LEN: u64 = 64 << 10;
+/// A file of more chunks is only sampled.
+const MAX_CHUNKS: u64 = 512;
+const SAMPLES: u64 = 64;
+
+impl Disc {
+    /// Of ALLDATA.KWI and the index.
+    pub(crate) fn fingerprint(&self) -> u128 {
+        fingerprint(self.header_files())
+    }
+
+    /// By name, of each further file that the index leads to within `areas`.
+    pub(crate) fn file_fingerprints<'d>(
+        &self,
+        areas: impl Iterator<Item = (&'d Level, Option<Bounds>)>,
+    ) -> BTreeMap<String, u128> {
+        let mut files: BTreeMap<String, Arc<Source>> = BTreeMap::new();
+        let mut add = |file: &Arc<Source>| {
+            if let Some(name) = &file.name
+                && !self.header_files().any(|known| Arc::ptr_eq(known, file))
+                && !files.contains_key(name)
+            {
+                files.insert(name.clone(), Arc::clone(file));
+            }
+        };
+        for (level, bounds) in areas {
+            for (range, _) in level.grid.overlapping(bounds.unwrap_or(level.grid.coverage)) {
+                for (cells, record) in self.directory(level).blocks_in(level, &range) {
+                    record.list_file(&self.headers).iter().for_each(&mut add);
+                    if let Ok(block) = self.block(level, cells, record) {
+                        block.frames().for_each(|frame| add(&frame.file));
+                    }
+                }
+            }
+        }
+        files.into_iter().map(|(name, file)| (name, fingerprint([&file]))).collect()
+    }
+
+    fn header_files(&self) -> impl Iterator<Item = &Arc<Source>> {
+        let (main, index) = (&self.headers.main_file, &self.headers.index_file);
+        [main].into_iter().chain((!Arc::ptr_eq(main, index)).then_some(index))
+    }
+}
+
+fn fingerprint<'f>(files: impl IntoIterator<Item = &'f Arc<Source>>) -> u128 {
+    let mut hasher = Xxh3::new();
+    for file in files {
+        hasher.update(&file.len().to_be_bytes());
+        let chunks = file.len().div_ceil(CHUNK_LEN);
+        let stride = if chunks <= MAX_CHUNKS { 1 } else { chunks / SAMPLES };
+        for chunk in (0..chunks).step_by(stride as usize) {
+            // A scratch is reported by whatever needs those bytes.
+            hasher.update(&file.read(chunk * CHUNK_LEN, CHUNK_LEN as usize).unwrap_or_default());
+        }
+    }
+    hasher.digest128()
+}

@@ -1,0 +1,67 @@
+//! The first release stored other hashes for the built-in styles, which knew no display classes
+//! then. Its tile sets belong with ours all the same.
+
+use crate::kiwi::disc::LevelNumber;
+use crate::kiwi::{Layers, Scale};
+use crate::render::{RenderOptions, Settings};
+use crate::style::Style;
+
+const FORMER_FINGERPRINTS: [(&str, u128); 3] = [
+    ("day", 0x1b4b4d3c_920e9cd1_d990423f_57fdb6e1),
+    ("night", 0xed210a64_69f891cb_d389fa68_901641d1),
+    ("debug", 0xcb80ded3_acd8b8c0_23ffccb1_40e8a6be),
+];
+const USUAL_PIXEL_RATIOS: [f64; 9] = [1.0, 2.0, 3.0, 4.0, 8.0, 1.5, 0.75, 0.5, 0.25];
+
+/// Each built-in style's fingerprint for the background: now, and then.
+fn fingerprints() -> impl Iterator<Item = [u128; 2]> {
+    FORMER_FINGERPRINTS.into_iter().filter_map(|(name, former)| {
+        Some([Style::built_in(name)?.fingerprint(Layers::BACKGROUND), former])
+    })
+}
+
+/// What the first release would have stored for `settings`, if that differs.
+pub fn former_identity(settings: &Settings) -> Option<u128> {
+    let [_, former] = fingerprints().find(|[now, _]| *now == settings.style_fingerprint)?;
+    Some(settings.options.identity(former))
+}
+
+/// Whether two stored `settings` are the two releases' names for one style. Neither release stored
+/// the options beside their hash, so the usual ones are tried.
+pub fn are_twins(first: &str, second: &str) -> bool {
+    let split = |settings: &str| {
+        let (hash, rest) = settings.split_once('-')?;
+        Some((u128::from_str_radix(hash, 16).ok()?, rest.to_owned()))
+    };
+    let (Some(first), Some(second)) = (split(first), split(second)) else { return false };
+    let are_of = |options: &RenderOptions, [now, former]: [u128; 2]| {
+        let other = match options.identity(now) {
+            identity if identity == first.0 => second.0,
+            identity if identity == second.0 => first.0,
+            _ => return false,
+        };
+        options.identity(former) == other
+    };
+    first.1 == second.1
+        && fingerprints().any(|style| usual_options().any(|options| are_of(&options, style)))
+}
+
+fn usual_options() -> impl Iterator<Item = RenderOptions> {
+    let levels = [None].into_iter().chain((-32..32).map(LevelNumber).map(Some));
+    let scales = [None, Some(Scale::All)].into_iter().chain(Scale::FLAGS.map(Some));
+    let details = levels.flat_map(move |level| scales.clone().map(move |scale| (level, scale)));
+    details.flat_map(|(level, scale)| {
+        USUAL_PIXEL_RATIOS.into_iter().flat_map(move |pixel_ratio| {
+            [(false, true), (true, true), (false, false), (true, false)].map(
+                |(transparent, antialias)| RenderOptions {
+                    level,
+                    scale,
+                    pixel_ratio,
+                    transparent,
+                    antialias,
+                    ..RenderOptions::new()
+                },
+            )
+        })
+    })
+}
