@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::{Plan, Stamp};
@@ -74,19 +74,18 @@ impl Metadata {
     /// From what [`fields`](Self::fields) once wrote.
     pub fn from_fields(fields: &Value) -> Option<Self> {
         let text = |key: &str| fields[key].as_str().map(String::from);
-        let zoom = |key: &str| u8::deserialize(&fields[key]).ok();
-        let (lon, lat, centre_zoom) = Deserialize::deserialize(&fields["center"]).ok()?;
+        let (lon, lat, centre_zoom): (f64, f64, f64) = field(fields, "center")?;
         Some(Self {
             name: text("name").unwrap_or_default(),
             description: text("description").unwrap_or_default(),
             attribution: text("attribution"),
             url: fields["tiles"][0].as_str().filter(|&url| url != TILE_PATH).map(String::from),
             is_overlay: fields["type"] == "overlay",
-            tile_size: u32::deserialize(&fields["tileSize"]).ok()?,
-            bounds: Deserialize::deserialize(&fields["bounds"]).ok()?,
+            tile_size: field(fields, "tileSize")?,
+            bounds: field(fields, "bounds")?,
             centre: LonLat { lon, lat },
-            centre_zoom,
-            zooms: zoom("minzoom")?..=zoom("maxzoom")?,
+            centre_zoom: centre_zoom as u8,
+            zooms: field(fields, "minzoom")?..=field(fields, "maxzoom")?,
         })
     }
 
@@ -132,6 +131,17 @@ impl Metadata {
             .map(|(key, value)| (key.to_owned(), value))
             .chain(self.fields(stamp))
             .collect()
+    }
+}
+
+/// MBTiles holds every value as text, and a list without its brackets. Converters carry that text
+/// into other formats, or add the brackets.
+pub fn field<T: DeserializeOwned>(fields: &Value, key: &str) -> Option<T> {
+    match &fields[key] {
+        Value::String(text) => {
+            serde_json::from_str(text).or_else(|_| serde_json::from_str(&format!("[{text}]"))).ok()
+        }
+        value => T::deserialize(value).ok(),
     }
 }
 

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::Plan;
 use super::former::{are_twins, former_identity};
 use super::job_list::JobList;
+use super::metadata::field;
 use crate::encode::Compression;
 use crate::job::JobErrorKind;
 use crate::kiwi::Layers;
@@ -58,7 +59,7 @@ impl Stamp {
 
     /// From a set's metadata.
     pub fn from_fields(fields: &Value) -> Option<Self> {
-        Self::deserialize(&fields["bgrender"]).ok()
+        field(fields, "bgrender")
     }
 
     /// Takes in the state of tiles that belong with these.

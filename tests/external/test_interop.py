@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 
 from PIL import Image
@@ -112,3 +113,15 @@ def test_stock_leaflet_uses_the_tile_route(serve, page, screenshots):
     )
     assert len(widths) >= 15 and set(widths) == {256}
     page.screenshot(path=screenshots / "leaflet.png")
+
+
+def test_converted_archives_merge_and_resume(sh):
+    job = "bgrender tiles sample.kwi --zoom 8-12"
+    sh(f"{job} -o whole && {job} --shard 1/3 -o a.mbtiles && {job} --shard 2/3 -o b.pmtiles")
+    convert = Path(sys.executable).with_name("pmtiles-convert")
+    sh(f"{convert} a.mbtiles a.pmtiles && {convert} b.pmtiles b.mbtiles")
+    refusal = sh("bgrender merge --strict a.pmtiles b.mbtiles -o all.pmtiles 2>&1", status=2)
+    assert "Shard 3 of 3 is missing" in refusal
+    sh(f"{job} --shard 3/3 --resume -o b.mbtiles")
+    sh("bgrender merge --strict a.pmtiles b.mbtiles -o all.pmtiles")
+    sh("bgrender diff whole all.pmtiles")

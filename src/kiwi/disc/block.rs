@@ -62,7 +62,7 @@ impl Block {
             + frames.sum::<usize>() * size_of::<Frame>()
     }
 
-    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+    pub(super) fn frames(&self) -> impl Iterator<Item = &Frame> {
         self.entries.iter().flat_map(|entry| entry.frames.as_deref().unwrap_or_default())
     }
 

@@ -1,13 +1,14 @@
 //! MBTiles: tiles in SQLite, with rows counted from the south.
 
 mod reader;
+mod tables;
 mod workfile;
 mod writer;
 
 use std::path::Path;
 
 use anyhow::Result;
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, OpenFlags, Row};
 use serde_json::Value;
 
 pub use self::reader::MbtilesReader;
@@ -28,18 +29,10 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     )?)
 }
 
-/// The `metadata` table in the form that TileJSON has.
+/// The `metadata` table as a JSON object of texts.
 fn read_fields(connection: &Connection) -> Result<Value> {
-    let mut query =
-        connection.prepare("SELECT name, value FROM metadata WHERE value IS NOT NULL")?;
-    let field = |row: &rusqlite::Row<'_>| {
-        let (name, text): (String, String) = (row.get(0)?, row.get(1)?);
-        let value = match name.as_str() {
-            "bounds" | "center" => serde_json::from_str(&format!("[{text}]")).ok(),
-            "minzoom" | "maxzoom" | "tileSize" | "bgrender" => serde_json::from_str(&text).ok(),
-            _ => None,
-        };
-        Ok((name, value.unwrap_or(Value::String(text))))
-    };
+    let mut query = connection
+        .prepare("SELECT name, CAST(value AS TEXT) FROM metadata WHERE value IS NOT NULL")?;
+    let field = |row: &Row<'_>| Ok((row.get::<_, String>(0)?, Value::String(row.get(1)?)));
     Ok(query.query_map([], field)?.collect::<rusqlite::Result<_>>()?)
 }

@@ -1,19 +1,20 @@
-//! Writes an archive that stores identical tiles once.
+//! Writes an archive, in commits that each leave it whole and true.
 
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use rusqlite::{Connection, ErrorCode, OpenFlags, params};
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::Value;
 
+use super::tables::{SCHEMA, Tables};
 use super::workfile::WorkFile;
-use super::{AT_TILE, connect, key, read_fields};
+use super::{connect, read_fields};
 use crate::files;
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, Run};
 use crate::tiles::job_list::JobList;
-use crate::tiles::recent::{GENERATION, Recent, digest};
+use crate::tiles::recent::Recent;
 use crate::tiles::{Metadata, Output, Stamp};
 
 /// The most work that a kill can lose.
@@ -24,32 +25,13 @@ const RETRY_EVERY: Duration = Duration::from_millis(20);
 const TRIES_BEFORE_STOPPING: u32 = 15;
 const TRIES_IN_SILENCE: u32 = 100;
 
-const SCHEMA: &str = "
-    PRAGMA application_id = 0x4d504258;
-    CREATE TABLE metadata (name TEXT NOT NULL PRIMARY KEY, value TEXT);
-    CREATE TABLE images (
-        tile_id INTEGER PRIMARY KEY,
-        tile_hash BLOB NOT NULL,
-        tile_data BLOB NOT NULL
-    );
-    CREATE TABLE map (
-        zoom_level INTEGER NOT NULL,
-        tile_column INTEGER NOT NULL,
-        tile_row INTEGER NOT NULL,
-        tile_id INTEGER NOT NULL,
-        PRIMARY KEY (zoom_level, tile_column, tile_row)
-    ) WITHOUT ROWID;
-    CREATE VIEW tiles AS
-        SELECT zoom_level, tile_column, tile_row, tile_data FROM map JOIN images USING (tile_id);
-";
-
 /// A new archive is a valid one from its first commit on.
 pub struct MbtilesWriter<'m> {
     connection: Connection,
     file: WorkFile,
     metadata: Metadata,
     stamp: Stamp,
-    ids: Recent<i64>,
+    tables: Tables,
     is_resumed: bool,
     last_commit: Instant,
     monitor: &'m dyn Monitor,
@@ -70,7 +52,7 @@ impl<'m> MbtilesWriter<'m> {
             file,
             metadata,
             stamp,
-            ids: Recent::default(),
+            tables: Tables::Shared(Recent::default()),
             is_resumed: false,
             last_commit: Instant::now(),
             monitor,
@@ -131,36 +113,16 @@ impl<'m> MbtilesWriter<'m> {
         if let Some(stored) = Metadata::from_fields(&fields) {
             self.metadata.include(stored.bounds);
         }
-        self.load_digests()
+        self.tables = Tables::found_in(&self.connection)
             .with_context(|| format!("cannot resume {}", self.file.path.display()))?;
         // From now on the archive says that this job is under way.
         self.checkpoint().with_context(|| files::cannot_write(&self.file.path))
     }
 
-    fn load_digests(&mut self) -> rusqlite::Result<()> {
-        let mut query = self
-            .connection
-            .prepare("SELECT tile_hash, tile_id FROM images ORDER BY tile_id DESC")?;
-        let images = query.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?;
-        images
-            .take(GENERATION)
-            .try_for_each(|image| image.map(|(digest, id)| self.ids.insert(digest, id)))
-    }
-
     fn insert(&mut self, ids: Run, png: &[u8]) -> Result<()> {
-        let digest = digest(png);
-        let image = match self.ids.get(digest) {
-            Some(image) => image,
-            None => self
-                .connection
-                .prepare_cached("INSERT INTO images (tile_hash, tile_data) VALUES (?1, ?2)")?
-                .insert(params![digest, png])?,
-        };
-        self.ids.insert(digest, image);
-        for (zoom, column, row) in ids.map(id::tile).map(key) {
-            self.connection
-                .prepare_cached("INSERT OR REPLACE INTO map VALUES (?1, ?2, ?3, ?4)")?
-                .execute((zoom, column, row, image))?;
+        let image = self.tables.add_image(&self.connection, png)?;
+        for tile in ids.map(id::tile) {
+            image.place(&self.connection, tile)?;
             if self.last_commit.elapsed() > COMMIT_EVERY {
                 self.checkpoint()?;
             }
@@ -176,19 +138,18 @@ impl<'m> MbtilesWriter<'m> {
 
     /// Every commit carries metadata that is true of the tiles stored so far.
     fn commit(&mut self) -> Result<()> {
-        let query = "SELECT (SELECT min(zoom_level) FROM map), (SELECT max(zoom_level) FROM map)";
-        if let (Some(first), Some(last)) =
-            self.connection.query_row(query, [], |row| Ok((row.get(0)?, row.get(1)?)))?
-        {
-            self.metadata.zooms = first..=last;
+        if let Some(zooms) = self.tables.zooms(&self.connection)? {
+            self.metadata.zooms = zooms;
         }
         for (name, value) in self.metadata.fields(Some(&self.stamp)) {
             let text = match value {
                 Value::String(text) => text,
                 other => other.to_string().trim_matches(['[', ']']).to_owned(),
             };
+            // A converter's table may have no key to replace by.
+            self.connection.execute("DELETE FROM metadata WHERE name = ?1", [&name])?;
             self.connection
-                .execute("INSERT OR REPLACE INTO metadata VALUES (?1, ?2)", [name, text])?;
+                .execute("INSERT INTO metadata (name, value) VALUES (?1, ?2)", [name, text])?;
         }
         self.when_free("COMMIT")
     }
@@ -203,12 +164,7 @@ impl<'m> MbtilesWriter<'m> {
 
 impl Archive for MbtilesWriter<'_> {
     fn has(&self, id: u64) -> bool {
-        let query = || {
-            self.connection
-                .prepare_cached(&format!("SELECT 1 FROM map {AT_TILE}"))?
-                .exists(key(id::tile(id)))
-        };
-        self.is_resumed && query().unwrap_or(false)
+        self.is_resumed && self.tables.has(&self.connection, id::tile(id)).unwrap_or(false)
     }
 
     fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {

@@ -61,6 +61,22 @@ pub struct Summary {
     pub centre: [f64; 2],
 }
 
+impl Summary {
+    pub fn read(header: &[u8; LEN]) -> Self {
+        let count = |at: usize| u64::from_le_bytes(std::array::from_fn(|index| header[at + index]));
+        let degrees = |at: usize| {
+            f64::from(i32::from_le_bytes(std::array::from_fn(|index| header[at + index]))) / 1e7
+        };
+        Self {
+            counts: [72, 80, 88].map(count),
+            zooms: [header[100], header[101]],
+            bounds: [102, 106, 110, 114].map(degrees),
+            centre_zoom: header[118],
+            centre: [119, 123].map(degrees),
+        }
+    }
+}
+
 impl Layout {
     pub fn read(header: &[u8; LEN]) -> Result<Self> {
         ensure!(

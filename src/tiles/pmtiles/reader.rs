@@ -4,10 +4,10 @@ use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 
 use super::directory::{self, Entry};
-use super::header::{self, Layout, Section};
+use super::header::{self, Layout, Section, Summary};
 use crate::geo::MAX_ZOOM;
 use crate::kiwi::disc::read_file_at;
 use crate::tiles::id;
@@ -20,18 +20,33 @@ pub struct PmtilesReader {
     file: File,
     len: u64,
     layout: Layout,
+    summary: Summary,
 }
 
 impl PmtilesReader {
     pub fn open(path: &Path) -> Result<Self> {
         let (file, mut header) = (File::open(path)?, [0; header::LEN]);
         read_file_at(&file, &mut header, 0).context("the header is cut short")?;
-        Ok(Self { len: file.metadata()?.len(), file, layout: Layout::read(&header)? })
+        let (layout, summary) = (Layout::read(&header)?, Summary::read(&header));
+        Ok(Self { len: file.metadata()?.len(), file, layout, summary })
     }
 
+    /// A converter may have moved some of the keys into the header.
     pub fn metadata(&self) -> Result<Value> {
-        serde_json::from_slice(&self.internal(self.layout.metadata)?)
-            .context("the metadata is not JSON")
+        let mut fields: Map<String, Value> =
+            serde_json::from_slice(&self.internal(self.layout.metadata)?)
+                .context("the metadata is not a JSON object")?;
+        let Summary { zooms: [first, last], bounds, centre: [lon, lat], centre_zoom, .. } =
+            self.summary;
+        for (key, value) in [
+            ("minzoom", json!(first)),
+            ("maxzoom", json!(last)),
+            ("bounds", json!(bounds)),
+            ("center", json!([lon, lat, centre_zoom])),
+        ] {
+            fields.entry(key).or_insert(value);
+        }
+        Ok(fields.into())
     }
 
     /// It ends after its first error.
