@@ -20,6 +20,9 @@ pub use self::pattern::expand_patterns;
 pub use self::scratch::remove_temporary_files_then;
 pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 
+/// Of a picture's file: twice the raw pixels of the largest that can be drawn.
+pub const MAX_PICTURE_LEN: u64 = 512 << 20;
+
 /// `-` stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 
 use super::side;
 use crate::files;
-use crate::tiles::{self, FolderReader, MAX_TILE_LEN, Slice, Store, id, tile_named};
+use crate::tiles::{self, FolderReader, Slice, Store, id, tile_named, unpack_tile};
 
 /// The expected set and the actual one.
 pub enum Sets {
@@ -96,10 +96,15 @@ impl Sets {
                 Some(stores[side].read(slice.stored[side].as_ref()?))
             }
             (Self::Stores(stores), Pair::Named(names)) => {
-                Some(stores[side].as_folder()?.read(names[side].as_ref()?).map_err(Into::into))
+                Some(read_named(stores[side].as_folder()?, names[side].as_ref()?))
             }
         })
     }
+}
+
+fn read_named(folder: &FolderReader, name: &Path) -> Result<Vec<u8>> {
+    let bytes = folder.read(name)?;
+    if tile_named(name).is_some() { unpack_tile(bytes) } else { Ok(bytes) }
 }
 
 fn read_picture(path: &Path) -> Result<Vec<u8>> {
@@ -112,7 +117,7 @@ fn read_picture(path: &Path) -> Result<Vec<u8>> {
              archive (to compare discs, make tiles of each first)"
         );
     }
-    bytes.append(&mut files::read_up_to(file, MAX_TILE_LEN)?);
+    bytes.append(&mut files::read_up_to(file, files::MAX_PICTURE_LEN)?);
     Ok(bytes)
 }
 

@@ -11,6 +11,7 @@ use serde_json::Value;
 use super::folder::FolderReader;
 use super::id::{self, Run};
 use super::mbtiles::MbtilesReader;
+use super::packing::unpack_tile;
 use super::pmtiles::PmtilesReader;
 use super::stored::Stored;
 use crate::files;
@@ -66,8 +67,8 @@ impl Store {
 
     pub fn read(&self, stored: &Stored) -> Result<Vec<u8>> {
         match &self.kind {
-            Kind::Folder(folder) => Ok(folder.read_tile(id::tile(stored.ids.start))?),
-            Kind::Mbtiles(archive) => archive.read(id::tile(stored.ids.start)),
+            Kind::Folder(folder) => unpack_tile(folder.read_tile(id::tile(stored.ids.start))?),
+            Kind::Mbtiles(archive) => unpack_tile(archive.read(id::tile(stored.ids.start))?),
             Kind::Pmtiles(archive) => archive.read(stored.bytes.unwrap_or_default()),
         }
     }

@@ -2,8 +2,6 @@
 
 use super::id::Run;
 
-pub const MAX_TILE_LEN: u64 = 512 << 20;
-
 /// Consecutive tiles with the same bytes. Only PMTiles knows of more than one.
 #[derive(Clone, Debug)]
 pub struct Stored {

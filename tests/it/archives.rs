@@ -59,7 +59,15 @@ fn diff_reads_every_tile_compression_and_refuses_a_damaged_directory() {
         [png.clone(), png.clone(), gzip.finish().unwrap(), brotli, zstd].iter().zip(0..)
     {
         sandbox.write("in.pmtiles", pmtiles(0, 1, tile, compression));
-        sandbox.ok("diff tiles in.pmtiles").prints("1 same");
+        sandbox.write("in/0/0/0.png", tile);
+        let archive = Connection::open(sandbox.path("in.mbtiles")).unwrap();
+        archive.execute_batch("DROP TABLE IF EXISTS tiles").unwrap();
+        let create = "CREATE TABLE tiles AS
+            SELECT 0 AS zoom_level, 0 AS tile_column, 0 AS tile_row, ?1 AS tile_data";
+        archive.execute(create, [tile]).unwrap();
+        for packed in ["in.pmtiles", "in.mbtiles", "in"] {
+            sandbox.ok(&format!("diff tiles {packed}")).prints("1 same");
+        }
     }
     let whole = pmtiles(0, 1, &png, 1);
     for len in [20, 129, whole.len() - 1] {
@@ -68,6 +76,21 @@ fn diff_reads_every_tile_compression_and_refuses_a_damaged_directory() {
     }
     sandbox.write("in.pmtiles", pmtiles(1 << 60, 1, &png, 1));
     sandbox.refuses("diff tiles in.pmtiles", "beyond zoom 24");
+}
+
+#[test]
+fn a_tile_that_unpacks_past_32_mib_is_refused() {
+    let sandbox = Sandbox::new();
+    for (len, reason) in [(32 << 20, "not a readable PNG"), ((32 << 20) + 1, "limit of 32 MiB")] {
+        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        std::io::Write::write_all(&mut gzip, &vec![0; len]).unwrap();
+        let tile = gzip.finish().unwrap();
+        sandbox.write("bomb.pmtiles", pmtiles(0, 1, &tile, 2));
+        sandbox.write("bomb/0/0/0.png", &tile);
+        for set in ["bomb.pmtiles", "bomb"] {
+            sandbox.run(&format!("diff {set} {set}")).exits(2).prints(reason);
+        }
+    }
 }
 
 #[test]

@@ -10,7 +10,6 @@ use serde_json::Value;
 use super::TILEJSON;
 use crate::files;
 use crate::geo::Tile;
-use crate::tiles::stored::MAX_TILE_LEN;
 
 const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 
@@ -38,7 +37,7 @@ impl FolderReader {
     }
 
     pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
-        files::read_up_to(File::open(self.0.join(name))?, MAX_TILE_LEN)
+        files::read_up_to(File::open(self.0.join(name))?, files::MAX_PICTURE_LEN)
     }
 
     pub fn read_tile(&self, tile: Tile) -> io::Result<Vec<u8>> {

@@ -1,8 +1,8 @@
 //! The 127 bytes that start an archive, and the compression that they name.
 
-use std::io::Read;
+use anyhow::{Result, bail, ensure};
 
-use anyhow::{Context, Result, bail, ensure};
+use crate::tiles::packing::Packing;
 
 pub const LEN: usize = 127;
 /// The header and the root directory lie within this many bytes.
@@ -23,20 +23,15 @@ impl Codec {
     pub const NONE: Self = Self(1);
     pub const GZIP: Self = Self(2);
 
-    /// Refuses what grows past `limit` bytes.
-    pub fn decode(self, bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
-        let decoder: Box<dyn Read> = match self.0 {
+    pub fn packing(self) -> Result<Packing> {
+        Ok(match self.0 {
             // 0 stands for unknown, and is written for none.
-            0 | 1 => return Ok(bytes),
-            2 => Box::new(flate2::read::GzDecoder::new(&bytes[..])),
-            3 => Box::new(brotli_decompressor::Decompressor::new(&bytes[..], 4096)),
-            4 => Box::new(ruzstd::decoding::StreamingDecoder::new(&bytes[..])?),
+            0 | 1 => Packing::None,
+            2 => Packing::Gzip,
+            3 => Packing::Brotli,
+            4 => Packing::Zstd,
             other => bail!("compression {other} is unknown"),
-        };
-        let mut plain = Vec::new();
-        decoder.take(limit + 1).read_to_end(&mut plain).context("cannot decompress")?;
-        ensure!(plain.len() as u64 <= limit, "it decompresses past the limit of {limit} bytes");
-        Ok(plain)
+        })
     }
 }
 

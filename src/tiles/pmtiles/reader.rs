@@ -11,7 +11,8 @@ use super::header::{self, Layout, Section, Summary};
 use crate::geo::MAX_ZOOM;
 use crate::kiwi::disc::read_file_at;
 use crate::tiles::id;
-use crate::tiles::stored::{MAX_TILE_LEN, Stored};
+use crate::tiles::packing::MAX_TILE_LEN;
+use crate::tiles::stored::Stored;
 
 const MAX_DIRECTORY_LEN: u64 = 16 << 20;
 const MAX_DEPTH: usize = 4;
@@ -63,7 +64,7 @@ impl PmtilesReader {
             Section { offset: self.layout.tiles.offset.saturating_add(offset), len },
             MAX_TILE_LEN,
         )?;
-        self.layout.tile_codec.decode(bytes, MAX_TILE_LEN)
+        self.layout.tile_codec.packing()?.unpack(bytes, MAX_TILE_LEN)
     }
 
     /// `open` holds what is left of each directory from the root down; `end` is the next free ID.
@@ -100,7 +101,8 @@ impl PmtilesReader {
     fn internal(&self, section: Section) -> Result<Vec<u8>> {
         self.layout
             .internal_codec
-            .decode(self.bytes(section, MAX_DIRECTORY_LEN)?, MAX_DIRECTORY_LEN)
+            .packing()?
+            .unpack(self.bytes(section, MAX_DIRECTORY_LEN)?, MAX_DIRECTORY_LEN)
     }
 
     fn bytes(&self, Section { offset, len }: Section, limit: u64) -> Result<Vec<u8>> {

@@ -1,0 +1,57 @@
+//! The compression that a tile, or a directory of PMTiles, may be stored in.
+
+use std::io::Read;
+
+use anyhow::{Context, Result, ensure};
+
+/// Twice what the largest tile that we draw would take with no compression at all.
+pub const MAX_TILE_LEN: u64 = 32 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Packing {
+    None,
+    Gzip,
+    Brotli,
+    Zstd,
+}
+
+impl Packing {
+    /// Refuses what grows past `limit` bytes.
+    pub fn unpack(self, bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
+        let plain = match self {
+            Self::None => bytes,
+            _ => self.unpack_up_to(&bytes, limit + 1).context("cannot decompress")?,
+        };
+        within_limit(plain, limit)
+    }
+
+    fn unpack_up_to(self, bytes: &[u8], len: u64) -> Result<Vec<u8>> {
+        let decoder: Box<dyn Read> = match self {
+            Self::None => Box::new(bytes),
+            Self::Gzip => Box::new(flate2::read::GzDecoder::new(bytes)),
+            Self::Brotli => Box::new(brotli_decompressor::Decompressor::new(bytes, 4096)),
+            Self::Zstd => Box::new(ruzstd::decoding::StreamingDecoder::new(bytes)?),
+        };
+        Ok(crate::files::read_up_to(decoder, len)?)
+    }
+}
+
+/// Only PMTiles says how its tiles are packed. Elsewhere their bytes have to tell.
+pub fn unpack_tile(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    let packing = match bytes[..] {
+        [0x1f, 0x8b, ..] => Packing::Gzip,
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Packing::Zstd,
+        _ if image::guess_format(&bytes).is_ok() => Packing::None,
+        // Brotli has no signature, and what is not brotli either is left for its reader to refuse.
+        _ => {
+            let unpacked = Packing::Brotli.unpack_up_to(&bytes, MAX_TILE_LEN + 1);
+            return within_limit(unpacked.unwrap_or(bytes), MAX_TILE_LEN);
+        }
+    };
+    packing.unpack(bytes, MAX_TILE_LEN)
+}
+
+fn within_limit(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
+    ensure!(bytes.len() as u64 <= limit, "unpacked, it is past the limit of {} MiB", limit >> 20);
+    Ok(bytes)
+}
