@@ -58,7 +58,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let check = |rendered: Rendered<'_>| {
         let (expected, actual) =
             (golden(&goldens, &rendered.name), Side::Present(rendered.drawn.to_picture()));
-        let mut entry = judge.judge(&rendered.name, &expected, &actual)?;
+        let mut entry = judge.judge(&expected, &actual)?;
         if args.update && entry.is_failure() {
             let path = args.golden.join(&rendered.name);
             protected.check(&path)?;
@@ -78,10 +78,12 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut verdict = args.compare.verdict();
     let result = batch.run(&journal, check, |checked| {
         progress.inc(1);
-        checked.into_iter().try_for_each(|(name, entry)| {
+        for (name, entry) in checked {
             orphans.remove(&name);
-            verdict.add(entry.status(), 1, [entry.to_row(&name)].into_iter())
-        })
+            verdict.add(entry.status(), 1, || entry.to_row(&name));
+        }
+        judge.keep_up_with(&verdict);
+        Ok(())
     });
     drop(progress);
     verdict.errors = journal.errors();
@@ -92,7 +94,8 @@ pub fn run(args: &Args) -> Result<Status> {
     if verdict.errors.is_empty() && verdict.total() > 0 {
         for name in &orphans {
             let entry = orphan(args, name, &goldens, &judge, &protected)?;
-            verdict.add(entry.status(), 1, [entry.to_row(name)].into_iter())?;
+            verdict.add(entry.status(), 1, || entry.to_row(name));
+            judge.keep_up_with(&verdict);
         }
     }
     if args.update && verdict.failures() > 0 {
@@ -121,7 +124,7 @@ fn orphan(
     protected: &Protected,
 ) -> Result<Entry> {
     let (expected, path) = (golden(goldens, name), args.golden.join(name));
-    let mut entry = judge.judge(name, &expected, &Side::Absent)?;
+    let mut entry = judge.judge(&expected, &Side::Absent)?;
     let is_golden = is_picture_name(name)
         && expected.picture().is_some()
         && files::is_within(&path, &args.golden);

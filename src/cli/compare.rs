@@ -75,8 +75,9 @@ impl CompareArgs {
             verdict.errors.add(JobErrorKind::Options.because("there is nothing to compare"));
             console::say("error: there is nothing to compare");
         }
+        verdict.sort();
         if let Some(report) = &judge.report {
-            report.write_page(&mut verdict)?;
+            report.write_page(&verdict)?;
         }
         if let Some(path) = &self.junit {
             path.parent()
@@ -84,16 +85,12 @@ impl CompareArgs {
                 .map(files::create_folder)
                 .transpose()?;
             console::unless_closed(console::stream_output(path, |out| {
-                junit::write(&mut verdict, out)
+                junit::write(&verdict, out)
             }))?;
         }
         if !self.junit.as_deref().is_some_and(files::is_standard) {
             console::unless_closed(Out::with(|out| {
-                if self.json {
-                    print_json(out, &mut verdict)
-                } else {
-                    print(out, judge, &mut verdict)
-                }
+                if self.json { print_json(out, &verdict) } else { print(out, judge, &verdict) }
             }))?;
         }
         Ok(if !verdict.errors.is_empty() || verdict.count(verdict::Status::Unreadable) > 0 {
@@ -106,34 +103,33 @@ impl CompareArgs {
     }
 }
 
-fn print_json(out: &mut Out, verdict: &mut Verdict) -> Result<()> {
+fn print_json(out: &mut Out, verdict: &Verdict) -> Result<()> {
     let passed = verdict.failures() == 0 && verdict.errors.is_empty();
     let summary: Value = verdict.counts().map(|(status, count)| (status, json!(count))).collect();
     out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
     out.json(&verdict.errors.messages())?;
     out.bytes(format!(r#","unlisted_errors":{}"#, verdict.errors.unlisted).as_bytes())?;
-    out.bytes(br#","pictures":["#)?;
-    for (index, row) in verdict.rows()?.enumerate() {
+    out.bytes(format!(r#","unlisted_pictures":{},"pictures":["#, verdict.unlisted()).as_bytes())?;
+    for (index, row) in verdict.rows().enumerate() {
         out.bytes(if index > 0 { b"," } else { b"" })?;
-        out.json(&row?.to_json())?;
+        out.json(&row.to_json())?;
     }
     out.bytes(b"]}\n")
 }
 
-fn print(out: &mut Out, judge: &Judge, verdict: &mut Verdict) -> Result<()> {
-    for row in verdict.rows()? {
-        let row = row?;
-        if row.status == verdict::Status::Same {
-            break;
-        }
+fn print(out: &mut Out, judge: &Judge, verdict: &Verdict) -> Result<()> {
+    for row in verdict.rows().take_while(|row| row.status != verdict::Status::Same) {
         let detail = if row.is_new && !row.status.is_failure() { "new" } else { &row.message };
-        out.line(format_args!("{:10} {}: {detail}", row.status.name(), row.name))?;
+        out.line(format_args!("{:10} {}: {detail}", row.status.name(), row.title()))?;
         for note in row.notes.iter().take(MAX_NOTES_SHOWN) {
             out.line(format_args!("{:12} {note}", ""))?;
         }
         if let Some(more @ 1..) = row.notes.len().checked_sub(MAX_NOTES_SHOWN) {
             out.line(format_args!("{:12} and {more} more in --json and --report", ""))?;
         }
+    }
+    if let more @ 1.. = verdict.unlisted_failures() {
+        out.line(format_args!("and {more} more failures, which are only counted"))?;
     }
     out.line(verdict.summary())?;
     judge

@@ -4,20 +4,17 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::Status;
 use super::compare::CompareArgs;
-use super::{Status, console};
+use super::monitor::Terminal;
 use crate::files::Protected;
-use crate::regression::judge::Entry;
-use crate::regression::pairs::{Pair, Sets};
-use crate::regression::side::{self, Side};
-use crate::workers;
+use crate::regression::diff::diff;
+use crate::regression::pairs::Sets;
 
 const EXAMPLES: &str = "\
 Examples:
   bgrender diff before.png after.png
   bgrender diff 2025.mbtiles 2026.pmtiles --tolerance 2 --report report";
-
-const PICTURES_PER_CHUNK: usize = 256;
 
 /// Compare two pictures, two folders or two tile archives
 #[derive(clap::Args)]
@@ -36,31 +33,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let protected = Protected::of_paths(vec![args.expected.clone(), args.actual.clone()]);
     let judge = args.compare.judge(&[&args.expected, &args.actual], &protected)?;
 
-    let compare = |(): &mut (), pair: Result<Pair>| {
-        let pair = pair?;
-        let entry = match sets.read(&pair) {
-            [Some(Ok(first)), Some(Ok(second))] if first == second && side::looks_whole(&first) => {
-                Entry::SAME
-            }
-            files => {
-                let [expected, actual] = files.map(Side::decode);
-                judge.judge(&pair.names().next().unwrap_or_default(), &expected, &actual)?
-            }
-        };
-        Ok((pair, entry))
-    };
-    let (progress, mut verdict) = (console::counter("pictures"), args.compare.verdict());
-    workers::in_order(
-        sets.pairs()?,
-        PICTURES_PER_CHUNK,
-        || (),
-        compare,
-        |judged: Result<(Pair, Entry)>| {
-            let (pair, entry) = judged?;
-            progress.inc(pair.count());
-            verdict.add(entry.status(), pair.count(), pair.names().map(|name| entry.to_row(&name)))
-        },
-    )?;
-    drop(progress);
+    let (terminal, mut verdict) = (Terminal::counting("pictures"), args.compare.verdict());
+    diff(&sets, &judge, &mut verdict, &terminal)?;
+    terminal.finish();
     args.compare.deliver(&judge, verdict)
 }

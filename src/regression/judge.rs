@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 use super::report::Report;
 use super::side::Side;
-use super::verdict::{Row, Shown, Status};
+use super::verdict::{Row, Shown, Status, Verdict};
 use super::{Difference, Tolerance, compare};
 use crate::files;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Outcome {
     Same,
     Changed(Difference),
@@ -23,13 +23,13 @@ pub enum Outcome {
 }
 
 /// Something that the caller knows about a change, for people and for programs.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Note {
     pub text: String,
     pub data: Value,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry {
     pub outcome: Outcome,
     pub notes: Vec<Note>,
@@ -61,6 +61,8 @@ impl Entry {
     pub fn to_row(&self, name: &Path) -> Row {
         Row {
             name: files::with_slashes(name),
+            count: 1,
+            last_name: None,
             status: self.status(),
             message: self.message(),
             is_new: matches!(self.outcome, Outcome::Missing),
@@ -109,7 +111,7 @@ pub struct Judge {
 
 impl Judge {
     /// Also writes a failure's pictures to the report, so that none has to be kept.
-    pub fn judge(&self, name: &Path, expected: &Side, actual: &Side) -> Result<Entry> {
+    pub fn judge(&self, expected: &Side, actual: &Side) -> Result<Entry> {
         let outcome = match (expected, actual) {
             (Side::Present(expected), Side::Present(actual)) => {
                 compare(expected, actual, self.tolerance).map_or(Outcome::Same, Outcome::Changed)
@@ -123,10 +125,21 @@ impl Judge {
             }
             (Side::Absent, _) => Outcome::Missing,
         };
-        let report = self.report.as_ref().filter(|_| !matches!(outcome, Outcome::Same));
-        let shown = report
-            .map(|report| report.add(name, expected.picture(), actual.picture(), self.tolerance))
-            .transpose()?;
+        let shown = match &self.report {
+            Some(report) if !matches!(outcome, Outcome::Same) => {
+                report.add(expected.picture(), actual.picture(), self.tolerance)?
+            }
+            _ => None,
+        };
         Ok(Entry { outcome, notes: Vec::new(), is_resolved: false, shown })
+    }
+
+    /// Spares the report the pictures that `verdict` has no more room for.
+    pub fn keep_up_with(&self, verdict: &Verdict) {
+        if let Some(report) = &self.report
+            && !verdict.wants_pictures()
+        {
+            report.stop_adding();
+        }
     }
 }

@@ -8,13 +8,16 @@ use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
 use super::verdict::Verdict;
 
-pub fn write(verdict: &mut Verdict, out: impl Write) -> Result<()> {
+pub fn write(verdict: &Verdict, out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     let messages: Vec<String> = verdict.errors.with_rest().map(|error| error.to_string()).collect();
-    let errors = messages.len() as u64;
-    let counts =
-        [("tests", verdict.total() + errors), ("failures", verdict.failures()), ("errors", errors)];
+    let errors = messages.len();
+    let (unlisted, unlisted_failures) = (verdict.unlisted(), verdict.unlisted_failures());
+    let cases = verdict.rows().count() + usize::from(unlisted > 0);
+    let failures = verdict.rows().filter(|row| row.status.is_failure()).count()
+        + usize::from(unlisted_failures > 0);
+    let counts = [("tests", cases + errors), ("failures", failures), ("errors", errors)];
     let counts = counts.map(|(name, count)| (name, count.to_string()));
     let attributes =
         || counts.iter().map(|(name, count)| (*name, count.as_str())).chain([("name", "bgrender")]);
@@ -29,11 +32,16 @@ pub fn write(verdict: &mut Verdict, out: impl Write) -> Result<()> {
             Some(["error", "error", error, error]),
         )?;
     }
-    for row in verdict.rows()? {
-        let row = row?;
+    for row in verdict.rows() {
         let details = row.notes.iter().fold(row.message.clone(), |text, note| text + "\n" + note);
         let failure = ["failure", row.status.name(), &row.message, &details];
-        case(&mut writer, &row.name, row.status.is_failure().then_some(failure))?;
+        case(&mut writer, &row.title(), row.status.is_failure().then_some(failure))?;
+    }
+    if unlisted > 0 {
+        let message = format!("{unlisted_failures} of them failed");
+        let failure =
+            (unlisted_failures > 0).then_some(["failure", "unlisted", &message, &message]);
+        case(&mut writer, &format!("{unlisted} more pictures"), failure)?;
     }
     suites.iter().rev().try_for_each(|suite| writer.write_event(Event::End(suite.to_end())))?;
     Ok(writer.get_mut().write_all(b"\n")?)

@@ -2,6 +2,8 @@
 
 mod compare;
 #[cfg(feature = "cli")]
+pub mod diff;
+#[cfg(feature = "cli")]
 pub mod judge;
 #[cfg(feature = "cli")]
 pub mod junit;

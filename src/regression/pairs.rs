@@ -24,13 +24,11 @@ pub enum Pair {
 }
 
 impl Pair {
-    /// A tile of an archive is called `z/x/y.png`, whatever its format.
-    pub fn names(&self) -> Box<dyn Iterator<Item = PathBuf> + '_> {
+    /// Of its picture number `index`. A tile of an archive is called `z/x/y.png`, whatever its format.
+    pub fn name(&self, index: u64) -> PathBuf {
         match self {
-            Self::Named(names) => Box::new(names.iter().flatten().take(1).cloned()),
-            Self::Tiles(slice) => {
-                Box::new(slice.ids.clone().map(|id| format!("{}.png", id::tile(id)).into()))
-            }
+            Self::Named(names) => names.iter().flatten().next().cloned().unwrap_or_default(),
+            Self::Tiles(slice) => format!("{}.png", id::tile(slice.ids.start + index)).into(),
         }
     }
 

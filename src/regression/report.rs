@@ -2,9 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use quick_xml::escape::escape;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::Tolerance;
@@ -22,19 +25,30 @@ const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
 
 pub struct Report {
     folder: PathBuf,
+    /// The pairs of pictures that have been written, by their hashes.
+    written: Mutex<FxHashSet<u64>>,
+    is_full: AtomicBool,
 }
 
 impl Report {
     /// Clears out the pictures of an earlier report, and nothing else.
     pub fn create(folder: &Path) -> Result<Self> {
         files::create_folder(folder)?;
-        for entry in fs::read_dir(Self::pictures_in(folder)).into_iter().flatten().flatten() {
-            if entry.file_name().to_str().is_some_and(is_own_picture) {
+        let report =
+            Self { folder: folder.to_owned(), written: Mutex::default(), is_full: false.into() };
+        report.remove_pictures_but(&FxHashSet::default())?;
+        Ok(report)
+    }
+
+    fn remove_pictures_but(&self, kept: &FxHashSet<&String>) -> Result<()> {
+        for entry in fs::read_dir(Self::pictures_in(&self.folder)).into_iter().flatten().flatten() {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if is_own_picture(&name) && !kept.contains(&format!("{PICTURES}/{name}")) {
                 fs::remove_file(entry.path())
                     .with_context(|| format!("cannot remove {}", entry.path().display()))?;
             }
         }
-        Ok(Self { folder: folder.to_owned() })
+        Ok(())
     }
 
     pub fn pictures_in(folder: &Path) -> PathBuf {
@@ -45,15 +59,19 @@ impl Report {
         self.folder.join("index.html")
     }
 
-    /// The files are named by a hash, so no name of the user's ever becomes part of an address.
+    /// The files are named by a hash of the pixels. So a pair that comes again is stored once, and
+    /// no name of the user's becomes part of an address.
     pub fn add(
         &self,
-        name: &Path,
         expected: Option<&Picture>,
         actual: Option<&Picture>,
         tolerance: Tolerance,
-    ) -> Result<Shown> {
-        let id = xxhash_rust::xxh3::xxh3_64(name.as_os_str().as_encoded_bytes());
+    ) -> Result<Option<Shown>> {
+        if self.is_full.load(Ordering::Relaxed) {
+            return Ok(None);
+        }
+        let id = hash_of([expected, actual]);
+        let is_new = self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(id);
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));
@@ -63,34 +81,42 @@ impl Report {
         {
             let Some(picture) = picture else { continue };
             let address = file.insert(format!("{PICTURES}/{id:016x}-{role}.png"));
-            files::write_one_of_many(&self.folder.join(address), &picture.to_png())?;
+            if is_new {
+                files::write_one_of_many(&self.folder.join(address), &picture.to_png())?;
+            }
             shown.size = (shown.size.0.max(picture.width), shown.size.1.max(picture.height));
         }
-        Ok(shown)
+        Ok(Some(shown))
     }
 
-    pub fn write_page(&self, verdict: &mut Verdict) -> Result<()> {
+    pub fn stop_adding(&self) {
+        self.is_full.store(true, Ordering::Relaxed);
+    }
+
+    pub fn write_page(&self, verdict: &Verdict) -> Result<()> {
+        let rows: Vec<&Row> = verdict.rows().take(MAX_ROWS).collect();
+        // Threads work ahead, and may have written pictures for rows that then found no room.
+        let shown = rows.iter().flat_map(|row| &row.shown).flat_map(|shown| &shown.files);
+        self.remove_pictures_but(&shown.flatten().collect())?;
+
         let mut summary = verdict.summary();
-        if verdict.total() > MAX_ROWS as u64 {
-            summary += &format!("; the first {MAX_ROWS} are listed");
+        let listed: u64 = rows.iter().map(|row| row.count).sum();
+        if listed < verdict.total() {
+            summary += &format!("; the first {listed} are listed");
         }
-        let mut plain = format!("<p>{}</p>\n", escape(&summary));
         let errors: Vec<String> =
             verdict.errors.with_rest().map(|error| error.to_string()).collect();
+        let mut plain = format!("<p>{}</p>\n", escape(&summary));
         plain.extend(errors.iter().map(|error| format!("<p>error: {}</p>\n", escape(error))));
-        let (errors, failures, mut entries) = (json!(errors), verdict.failures(), Vec::new());
-        for row in verdict.rows()?.take(MAX_ROWS) {
-            let row = row?;
-            if row.status.is_failure() && entries.len() < MAX_PLAIN_ROWS {
-                plain += &plain_entry(&row);
-            }
-            entries.push(scripted_entry(&row).to_string());
-        }
-        if let Some(more @ 1..) = failures.checked_sub(MAX_PLAIN_ROWS as u64) {
+        let mut failures = rows.iter().filter(|row| row.status.is_failure());
+        plain.extend(failures.by_ref().take(MAX_PLAIN_ROWS).map(|row| plain_entry(row)));
+        if let more @ 1.. = failures.count() {
             plain += &format!(
                 "<p>And {more} more, which this page shows where scripts are allowed.</p>"
             );
         }
+        let entries: Vec<String> = rows.iter().map(|row| scripted_entry(row).to_string()).collect();
+        let errors = json!(errors);
         let data = format!(
             r#"{{"summary":{},"errors":{errors},"entries":[{}]}}"#,
             Value::from(summary),
@@ -106,8 +132,19 @@ impl Report {
     }
 }
 
+fn hash_of(pictures: [Option<&Picture>; 2]) -> u64 {
+    let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+    for picture in pictures {
+        let size = picture.map_or([0, 0], |picture| [picture.width, picture.height]);
+        hasher.update(size.map(u32::to_le_bytes).as_flattened());
+        hasher.update(picture.map_or(&[], Picture::rgba));
+    }
+    hasher.digest()
+}
+
 fn scripted_entry(row: &Row) -> Value {
     let mut json = row.to_json();
+    json["name"] = row.title().into();
     if !row.notes.is_empty() {
         json["records"] = json!(row.notes);
     }
@@ -133,7 +170,7 @@ fn plain_entry(row: &Row) -> String {
         .collect();
     format!(
         "<h2>{}</h2><p>{}: {}</p><p>{}</p><ul>{notes}</ul>\n",
-        escape(&row.name),
+        escape(row.title()),
         row.status.name(),
         escape(&row.message),
         files.filter_map(image).collect::<String>()

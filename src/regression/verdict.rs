@@ -1,20 +1,18 @@
-//! The results of a run. When they are many, they wait in temporary files.
+//! The results of a run: every picture is counted, and a bounded number are listed.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::journal::ErrorList;
 
-/// So many rows of each group stay in memory, and are sorted by name.
-const MAX_HELD: usize = 20_000;
-const CANNOT_SPOOL: &str = "cannot keep the results in a temporary file";
+/// Of failures, of mended pictures and of equal ones, so many each are listed.
+const MAX_ROWS: usize = 50_000;
+/// So many rows get their pictures in a report.
+const MAX_ROWS_SHOWN: usize = 10_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Same,
     Changed,
@@ -48,7 +46,7 @@ impl Status {
 }
 
 /// The report's pictures of one row, as addresses relative to its page.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Shown {
     /// Expected, actual and difference.
     pub files: [Option<String>; 3],
@@ -56,10 +54,13 @@ pub struct Shown {
     pub size: (u32, u32),
 }
 
-/// All that is told of one picture.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// All that is told of one picture, or of a run of tiles that fare alike.
+#[derive(Clone, Debug)]
 pub struct Row {
     pub name: String,
+    pub count: u64,
+    /// The last tile of a run, whose first is `name`.
+    pub last_name: Option<String>,
     pub status: Status,
     pub message: String,
     /// There was no expected picture.
@@ -71,8 +72,20 @@ pub struct Row {
 }
 
 impl Row {
+    /// Its name, with the length of its run.
+    pub fn title(&self) -> String {
+        match &self.last_name {
+            Some(last) => format!("{} and {} more up to {last}", self.name, self.count - 1),
+            None => self.name.clone(),
+        }
+    }
+
     pub fn to_json(&self) -> Value {
         let mut json = json!({ "name": self.name, "status": self.status.name() });
+        if let Some(last) = &self.last_name {
+            json["count"] = self.count.into();
+            json["last"] = last.as_str().into();
+        }
         if self.status != Status::Same {
             json["message"] = self.message.as_str().into();
         }
@@ -84,18 +97,12 @@ impl Row {
 }
 
 #[derive(Default)]
-struct Group {
-    held: Vec<Row>,
-    /// The later rows, one a line.
-    spool: Option<BufWriter<File>>,
-}
-
-#[derive(Default)]
 pub struct Verdict {
     /// Whether a picture that is the same gets a row, or is only counted.
     lists_all: bool,
     counts: [u64; Status::NAMES.len()],
-    groups: [Group; 3],
+    groups: [Vec<Row>; 3],
+    rows_shown: usize,
     /// What kept the run from comparing everything.
     pub errors: ErrorList,
 }
@@ -105,49 +112,45 @@ impl Verdict {
         Self { lists_all, ..Self::default() }
     }
 
-    /// Adds `count` pictures of one status; their `rows` are made only if they will be listed.
-    pub fn add(
-        &mut self,
-        status: Status,
-        count: u64,
-        rows: impl Iterator<Item = Row>,
-    ) -> Result<()> {
+    /// Adds `count` pictures of one status. Their `row` is made only if it will be listed.
+    pub fn add(&mut self, status: Status, count: u64, row: impl FnOnce() -> Row) {
         self.counts[status as usize] += count;
-        if status == Status::Same && !self.lists_all {
-            return Ok(());
-        }
-        let group = &mut self.groups[status.group()];
-        for row in rows {
-            if group.held.len() < MAX_HELD {
-                group.held.push(row);
-                continue;
+        let is_wanted = status != Status::Same || self.lists_all;
+        if is_wanted && self.groups[status.group()].len() < MAX_ROWS {
+            let mut row = row();
+            if !self.wants_pictures() {
+                row.shown = None;
             }
-            let spool = match &mut group.spool {
-                Some(spool) => spool,
-                spool => spool.insert(BufWriter::new(tempfile::tempfile().context(CANNOT_SPOOL)?)),
-            };
-            serde_json::to_writer(&mut *spool, &row).context(CANNOT_SPOOL)?;
-            spool.write_all(b"\n").context(CANNOT_SPOOL)?;
+            self.rows_shown += usize::from(row.shown.is_some());
+            self.groups[status.group()].push(row);
         }
-        Ok(())
+    }
+
+    /// Whether further rows would get their pictures in a report.
+    pub fn wants_pictures(&self) -> bool {
+        self.rows_shown < MAX_ROWS_SHOWN
+    }
+
+    /// To be called after the last picture.
+    pub fn sort(&mut self) {
+        for group in &mut self.groups {
+            group.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)));
+        }
     }
 
     /// Failures first.
-    pub fn rows(&mut self) -> Result<impl Iterator<Item = Result<Row>>> {
-        for group in &mut self.groups {
-            group.held.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)));
-            group.spool.iter_mut().try_for_each(Seek::rewind).context(CANNOT_SPOOL)?;
-        }
-        Ok(self.groups.iter().flat_map(|group| {
-            let lines =
-                group.spool.iter().flat_map(|spool| BufReader::new(spool.get_ref()).lines());
-            group
-                .held
-                .iter()
-                .cloned()
-                .map(Ok)
-                .chain(lines.map(|line| Ok(serde_json::from_str(&line?)?)))
-        }))
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.groups.iter().flatten()
+    }
+
+    /// How many pictures have no row.
+    pub fn unlisted(&self) -> u64 {
+        self.total() - self.rows().map(|row| row.count).sum::<u64>()
+    }
+
+    pub fn unlisted_failures(&self) -> u64 {
+        let listed = self.rows().filter(|row| row.status.is_failure());
+        self.failures() - listed.map(|row| row.count).sum::<u64>()
     }
 
     pub fn count(&self, status: Status) -> u64 {

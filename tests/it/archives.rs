@@ -31,14 +31,47 @@ fn pmtiles(first: u64, count: u64, tile: &[u8], compression: u8) -> Vec<u8> {
 }
 
 #[test]
-fn diff_has_no_limit_on_tiles_and_lists_every_failure() {
+fn a_run_of_tiles_is_one_row_of_every_listing() {
     let sandbox = Sandbox::new();
-    let red = painted(4, 4, |_, _| RED).to_png();
-    sandbox.write("a.pmtiles", pmtiles(0, 9_000_000, &red, 1));
-    sandbox.write("b.pmtiles", pmtiles(30_000, 8_970_000, &red, 1));
-    sandbox.ok("diff a.pmtiles a.pmtiles").prints("9000000 compared: 9000000 same");
-    let ran = sandbox.run("diff a.pmtiles b.pmtiles").exits(1).prints("8970000 same, 30000 orphan");
-    assert_eq!(ran.out.lines().collect::<std::collections::HashSet<_>>().len(), 30_001);
+    let [red, blue] = [RED, BLUE].map(|color| painted(4, 4, |_, _| color).to_png());
+    sandbox.write("a.pmtiles", pmtiles(0, 4_000_000_000, &red, 1));
+    sandbox.write("b.pmtiles", pmtiles(21_845, 4_000_000_000, &blue, 1));
+    sandbox.ok("diff a.pmtiles a.pmtiles --report same").prints("4000000000 same");
+    let diff = "diff a.pmtiles b.pmtiles --report report --junit junit.xml";
+    // Zooms 0 to 7 have 21,845 tiles, and the curve of each ends in the north-east corner.
+    let ran = sandbox.run(diff).exits(1).prints("0/0/0.png and 21844 more up to 7/127/0.png");
+    assert_eq!(ran.out.lines().count(), 3 + 2);
+    let json = sandbox.run(&format!("{diff} --json")).json();
+    let counts = json["pictures"].as_array().unwrap().iter().map(|row| row["count"].as_u64());
+    assert!(counts.flatten().eq([21_845, 21_845, 3_999_978_155]));
+    assert_eq!(json["summary"]["changed"], 3_999_978_155_u64);
+    assert!(sandbox.read("junit.xml").len() < 2000);
+    assert_eq!(sandbox.names("report/pictures").len(), 1 + 1 + 3);
+}
+
+#[test]
+fn a_small_comparison_lists_each_tile_of_a_run() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.pmtiles", pmtiles(0, 10_000, &painted(1, 1, |_, _| RED).to_png(), 1));
+    let json = sandbox.ok("diff a.pmtiles a.pmtiles --json").json();
+    assert_eq!(json["pictures"].as_array().unwrap().len(), 10_000);
+}
+
+#[test]
+fn failures_past_the_limit_of_a_listing_are_counted() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.pmtiles", pmtiles(0, 1, &painted(1, 1, |_, _| RED).to_png(), 1));
+    let many = "CREATE TABLE tiles AS
+        WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n < 50001)
+        SELECT 16 AS zoom_level, n AS tile_column, 0 AS tile_row, ?1 AS tile_data FROM numbers";
+    let blue = painted(1, 1, |_, _| BLUE).to_png();
+    Connection::open(sandbox.path("b.mbtiles")).unwrap().execute(many, [blue]).unwrap();
+    let diff = "diff a.pmtiles b.mbtiles --report report --junit junit.xml";
+    let ran = sandbox.run(diff).exits(1).prints("and 3 more failures").prints("50002 missing");
+    assert_eq!(ran.out.lines().count(), 50_000 + 3);
+    assert!(String::from_utf8(sandbox.read("junit.xml")).unwrap().contains("3 of them failed"));
+    assert_eq!(sandbox.names("report/pictures").len(), 2);
+    assert_eq!(sandbox.run("diff a.pmtiles b.mbtiles --json").json()["unlisted_pictures"], 3);
 }
 
 #[test]
