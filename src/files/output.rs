@@ -166,22 +166,32 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// Like [`write_file`] in four system calls, creating folders as needed. The temporary name is
-/// fixed, so the next run takes over what a killed one left.
+/// fixed, so the next run clears away what a killed one left.
 pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<()> {
-    scratch::undisturbed(|| write_and_rename(path, bytes)).with_context(|| cannot_write(path))
+    let temporary = path.with_added_extension("part");
+    let written = scratch::undisturbed(|| match write_through(&temporary, path, bytes) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            fs::create_dir_all(path.parent().ok_or(error)?)?;
+            write_through(&temporary, path, bytes)
+        }
+        written => written,
+    });
+    match written {
+        // It may be a living run's, which is writing the same file, so it goes only afterwards.
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+            write_file(path, bytes)?;
+            fs::remove_file(&temporary).ok();
+            Ok(())
+        }
+        written => written.with_context(|| cannot_write(path)),
+    }
 }
 
-fn write_and_rename(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let temporary = path.with_added_extension("part");
-    let created = File::create_new(&temporary).or_else(|error| {
-        match (error.kind(), path.parent()) {
-            (io::ErrorKind::NotFound, Some(folder)) => fs::create_dir_all(folder)?,
-            (io::ErrorKind::AlreadyExists, _) => fs::remove_file(&temporary)?,
-            _ => return Err(error),
-        }
-        File::create_new(&temporary)
-    });
-    let written = created?.write_all(bytes);
-    let renamed = written.and_then(|()| rename(&temporary, path));
-    renamed.inspect_err(|_| drop(fs::remove_file(&temporary)))
+fn write_through(temporary: &Path, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let written = File::create_new(temporary)?.write_all(bytes);
+    match written.and_then(|()| rename(temporary, path)) {
+        // Another run has written the same file meanwhile, and cleared ours away.
+        Err(error) if error.kind() == io::ErrorKind::NotFound && path.is_file() => Ok(()),
+        renamed => renamed.inspect_err(|_| drop(fs::remove_file(temporary))),
+    }
 }
