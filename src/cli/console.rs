@@ -11,6 +11,7 @@ use super::Status;
 use super::advice::with_advice;
 use super::monitor::Terminal;
 use crate::files::{self, StagedFile};
+pub use crate::job::counted;
 use crate::job::{JobError, JobErrorKind};
 use crate::journal::Journal;
 
@@ -168,10 +169,4 @@ pub fn progress(things: &str, count: impl FnOnce() -> u64) -> ProgressBar {
 pub fn counter(things: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(&format!("{{human_pos}} {things}, {{per_sec:0}}"));
     progress(things, || 0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
-}
-
-/// `1 tile`, `2 tiles`.
-pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

@@ -23,12 +23,16 @@ pub struct JobScope {
     /// Of all its shards, if it has several. A shard whose number is higher has no tile.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tiles: Option<u64>,
-    /// A merge brings whatever its inputs hold, so it is listed only until it is finished.
-    #[serde(default, rename = "merge", skip_serializing_if = "std::ops::Not::not")]
-    pub is_merge: bool,
+    /// For a merge, a hash of its inputs' jobs. It gives way to those when it is finished.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub merge: Option<String>,
 }
 
 impl JobScope {
+    fn is_merge(&self) -> bool {
+        self.merge.is_some()
+    }
+
     pub fn bounds(&self) -> Option<Bounds> {
         self.bbox.map(|[west, south, east, north]| Bounds { west, south, east, north })
     }
@@ -40,7 +44,7 @@ impl JobScope {
     fn encloses_box_of(&self, other: &Self) -> bool {
         let Some(own) = self.bounds() else { return true };
         let theirs = other.bounds().unwrap_or(Bounds::WORLD);
-        let margin = if other.is_merge { ROUNDING } else { 0.0 };
+        let margin = if other.is_merge() { ROUNDING } else { 0.0 };
         TURNS.iter().any(|&turn| own.grown(margin).shifted(turn).encloses(theirs))
     }
 
@@ -51,7 +55,7 @@ impl JobScope {
 
 impl fmt::Display for JobScope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.is_merge { "a merge of " } else { "" })?;
+        f.write_str(if self.is_merge() { "a merge of " } else { "" })?;
         match self.zooms {
             [first, last] if first == last => write!(f, "zoom {first}")?,
             [first, last] => write!(f, "zooms {first}-{last}")?,
@@ -135,7 +139,7 @@ impl JobList {
 
     /// Without the jobs that a merge brought along.
     pub fn only_merges(&self) -> Self {
-        let merges = self.records.iter().filter(|record| record.scope.is_merge);
+        let merges = self.records.iter().filter(|record| record.scope.is_merge());
         Self { records: merges.cloned().collect(), has_unlisted_tiles: false }
     }
 
@@ -177,9 +181,9 @@ impl JobList {
     /// Leaves out what no longer tells anything, so that equal tiles get an equal list.
     fn essential(&self) -> Vec<JobRecord> {
         let mut records = self.records.clone();
-        records.retain(|record| !(record.scope.is_merge && record.is_complete()));
+        records.retain(|record| !(record.scope.is_merge() && record.is_complete()));
         for record in records.iter_mut().filter(|record| record.is_complete()) {
-            record.scope = JobScope { shards: 1, tiles: None, ..record.scope };
+            record.scope = JobScope { shards: 1, tiles: None, ..record.scope.clone() };
             (record.finished, record.unfinished) = ([1].into(), [].into());
         }
         for index in (0..records.len()).rev() {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::advice::too_many_files;
 use super::ending::{Ending, Origin};
@@ -57,7 +58,7 @@ pub fn merge(
         bbox: Some(metadata.bounds),
         shards: 1,
         tiles: None,
-        is_merge: true,
+        merge: Some(format!("{:016x}", xxh3_64(&serde_json::to_vec(&stamp.jobs)?))),
     };
     let mut jobs = std::mem::replace(&mut stamp.jobs, JobList::begun(&scope, 1));
     jobs.join(&JobList::finished(&scope, 1));

@@ -160,7 +160,7 @@ impl<'a> Plan<'a> {
             bbox: self.bounds.map(|Bounds { west, south, east, north }| [west, south, east, north]),
             shards: self.deal.shard.count as u32,
             tiles: self.total,
-            is_merge: false,
+            merge: None,
         };
         JobShard { scope, number: self.deal.shard.index as u32 + 1 }
     }

@@ -14,7 +14,7 @@ use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{Metadata, Stamp};
 use crate::files::{self, Destination, Lock};
-use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
+use crate::job::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
 
 /// A long run is stored in parts of so many rows, between which the job can be stopped.
 const ROWS_BETWEEN_STOPS: u64 = 4096;
@@ -73,7 +73,8 @@ impl<'m> Sink<'m> {
         let stopped = |message: String| JobErrorKind::Stopped.because(message);
         bail!(match remedy? {
             Some(remedy) =>
-                stopped(format!("interrupted after {} tiles", counts.written)).with(remedy),
+                stopped(format!("interrupted after {}", counted(counts.written, "tile")))
+                    .with(remedy),
             None => stopped("interrupted; nothing was written".into()),
         })
     }
