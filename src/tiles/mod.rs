@@ -12,6 +12,8 @@ mod maker;
 mod mbtiles;
 mod merge;
 mod metadata;
+#[cfg(test)]
+mod model_test;
 mod output;
 mod packing;
 mod plan;

@@ -12,6 +12,7 @@ mod find;
 mod first_sight;
 mod golden;
 mod labels;
+mod life;
 mod limits;
 mod merge;
 mod names;

@@ -41,7 +41,7 @@ fn other_settings_and_an_input_as_the_output_are_refused() {
         "sample.kwi -o night --style night",
         "streets.kwi -o other.pmtiles",
         "sample.kwi -o mixed --style night",
-        "sample.kwi -o mixed",
+        "sample.kwi -o mixed --shard 1/2",
     ] {
         sandbox.ok(&format!("tiles {job} --zoom 2"));
     }

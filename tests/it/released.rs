@@ -61,6 +61,25 @@ fn unfinished_runs_resume_and_agree_with_the_stored_archive() {
 }
 
 #[test]
+fn shards_in_a_built_in_style_merge_whichever_release_made_them() {
+    let sandbox = released();
+    sandbox.ok(&format!("{JOB} --shard 2/2 -o rest.pmtiles"));
+    for rest in ["rest.pmtiles", "8898ab6/background-rest.pmtiles"] {
+        for inputs in [format!("unfinished {rest}"), format!("{rest} unfinished.mbtiles")] {
+            sandbox.ok(&format!("merge --strict {inputs} -o all.mbtiles --overwrite"));
+            sandbox.ok("diff whole.pmtiles all.mbtiles");
+            for style in ["day", "day.toml"] {
+                sandbox
+                    .ok(&format!("{JOB} -o all.mbtiles --resume --style {style}"))
+                    .prints("0 tiles");
+            }
+        }
+    }
+    sandbox.ok(&format!("{JOB} --style night -o night.pmtiles"));
+    sandbox.refuses("merge unfinished night.pmtiles -o none", "another style");
+}
+
+#[test]
 fn goldens_of_every_layer_hold_in_the_default_style_and_in_its_printed_form() {
     let check = "check streets.bin streets.kwi --layers all --golden 8898ab6/golden --size 256 \
         --scale 1,3 --level 2 --bbox 24.93,60.17,24.94,60.18";

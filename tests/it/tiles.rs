@@ -28,7 +28,7 @@ fn mbtiles(sandbox: &Sandbox, name: &str) -> BTreeMap<String, Vec<u8>> {
         .collect()
 }
 
-fn ask<T: rusqlite::types::FromSql>(sandbox: &Sandbox, name: &str, query: &str) -> Option<T> {
+pub fn ask<T: rusqlite::types::FromSql>(sandbox: &Sandbox, name: &str, query: &str) -> Option<T> {
     let connection =
         Connection::open_with_flags(sandbox.path(name), rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY)
             .ok()?;

@@ -1,0 +1,240 @@
+//! The life of a tile set, as docs/tiles.md states it: nothing is lost, and no hole goes untold.
+
+use rusqlite::Connection;
+use serde_json::{Value, json};
+
+use crate::support::Sandbox;
+use crate::support::disc::{Disc, Level};
+use crate::support::frame::Rec;
+use crate::tiles::{JOB, metadata, tilejson};
+
+fn state(sandbox: &Sandbox, set: &str) -> Value {
+    match set.ends_with(".mbtiles") {
+        true => serde_json::from_str(&metadata(sandbox, set, "bgrender")).unwrap(),
+        false => tilejson(sandbox, set)["bgrender"].clone(),
+    }
+}
+
+#[test]
+fn a_missing_shard_is_named_through_resumes_and_merges() {
+    for kind in ["", ".mbtiles", ".pmtiles"] {
+        let sandbox = Sandbox::new();
+        for shard in 1..=3 {
+            sandbox.ok(&format!("{JOB} --shard {shard}/3 -o part{shard}{kind}"));
+        }
+        let two = format!("merge part1{kind} part2{kind} -o two{kind}");
+        sandbox.refuses(&format!("{two} --strict"), "Shard 3 of 3 is missing");
+        assert!(!sandbox.has(&format!("two{kind}")));
+        let ran = sandbox.run(&two).exits(0).says("warning: Shard 3 of 3 is missing");
+        assert_eq!(ran.err.lines().count(), 1);
+
+        sandbox.run(&format!("merge two{kind} -o two-again.mbtiles")).says("Shard 3 of 3");
+        assert_eq!(state(&sandbox, "two-again.mbtiles")["jobs"][0]["finished"], json!([1, 2]));
+        sandbox.ok(&format!("merge --strict two{kind} part3{kind} -o all.pmtiles"));
+        sandbox.ok(&format!("{JOB} --shard 3/3 --resume -o two-again.mbtiles"));
+        sandbox.ok("merge --strict two-again.mbtiles -o resumed.pmtiles");
+        sandbox.ok("diff all.pmtiles resumed.pmtiles");
+    }
+}
+
+#[test]
+fn a_shard_that_has_no_tile_is_not_missed_and_many_missing_ones_are_counted() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("tiles sample.kwi --zoom 0 --shard 1/4000000000 -o one.pmtiles");
+    sandbox.ok("merge --strict one.pmtiles -o all.pmtiles");
+    sandbox.ok("tiles sample.kwi --zoom 14 --shard 2/150 -o two.pmtiles");
+    let ran = sandbox.run("merge two.pmtiles -o out").says("Shard 1 of 150").says("49 more");
+    assert!(!ran.err.contains("Shard 2 of"));
+}
+
+#[test]
+fn a_folder_that_has_been_redrawn_whole_is_sound_again() {
+    let night = format!("{JOB} --style night");
+    for redrawing in [
+        vec![format!("{night} -o out --overwrite")],
+        vec![format!("{night} -o out --shard 1/2"), format!("{night} -o out --shard 2/2 --resume")],
+        vec![format!("{night} -o night.pmtiles"), "merge night.pmtiles -o out".into()],
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("{JOB} -o out"));
+        sandbox.ok("tiles sample.kwi --zoom 8 --bbox 24.5,60,25.3,60.3 --style night -o out");
+        for command in &redrawing {
+            sandbox.refuses("merge out -o all.pmtiles", "more than one disc or style");
+            sandbox.ok(command);
+        }
+        sandbox.ok("merge --strict out -o all.pmtiles");
+        sandbox.ok(&format!("{night} -o out --resume")).prints("0 tiles");
+    }
+}
+
+#[test]
+fn an_edit_to_a_file_that_the_index_names_forbids_a_resume_and_a_merge() {
+    let sandbox = Sandbox::new();
+    let level = Level::new(0, &[1_000_000]).with(0, 0, &[Rec::rect(0x141, (0, 0), (900, 900))]);
+    let in_frames = Disc { list_type: 100, frame_file: "PARCEL.001", ..Disc::new(level.clone()) };
+    for (number, disc) in
+        [in_frames, Disc { list_file: "PARCEL.001", ..Disc::new(level) }].iter().enumerate()
+    {
+        disc.save(&sandbox, "disc");
+        let job =
+            |output: &str| format!("tiles disc --zoom 9 --bbox 10,40,11,41 -o {number}{output}");
+        for output in ["folder", "t.mbtiles"] {
+            sandbox.ok(&job(output));
+            sandbox.ok(&job(&format!("{output} --resume"))).prints("0 tiles");
+        }
+        let mut bytes = sandbox.read("disc/PARCEL.001");
+        bytes[0] ^= 1;
+        sandbox.write("disc/PARCEL.001", bytes);
+        for output in ["folder", "t.mbtiles"] {
+            sandbox.refuses(&job(&format!("{output} --resume")), "another disc");
+        }
+        sandbox.ok(&job("new"));
+        sandbox.refuses(&format!("merge {number}new {number}folder -o all"), "another disc");
+    }
+}
+
+#[test]
+fn a_set_whose_tiles_were_lost_to_a_damaged_index_is_unfinished() {
+    let sandbox = Sandbox::new();
+    let mut bytes = Disc::new(Level::new(0, &[1_000_000]).with(0, 0, &[]).with(7, 7, &[])).bytes();
+    // The last parcel list has 4 bytes and 16 slots of 6.
+    bytes.truncate(bytes.len() - 50);
+    sandbox.write("cut.kwi", bytes);
+    sandbox.refuses("tiles cut.kwi --zoom 9 -o out", "disc-index");
+    assert_eq!(state(&sandbox, "out")["finished"], false);
+    sandbox.refuses("merge --strict out -o all.pmtiles", "out is unfinished");
+}
+
+/// As `pmtiles convert` leaves them; tests/external runs the converter itself.
+#[test]
+fn an_archive_with_flat_tables_and_bracketed_lists_merges_and_resumes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{JOB} -o whole"));
+    sandbox.ok(&format!("{JOB} --shard 1/2 -o ours.mbtiles"));
+    let convert = format!(
+        "ATTACH '{}' AS ours;
+         CREATE TABLE tiles AS SELECT * FROM ours.tiles;
+         CREATE TABLE metadata AS SELECT * FROM ours.metadata;
+         UPDATE metadata SET value = '[' || value || ']' WHERE name IN ('bounds', 'center')",
+        sandbox.path("ours.mbtiles").display()
+    );
+    Connection::open(sandbox.path("flat.mbtiles")).unwrap().execute_batch(&convert).unwrap();
+    sandbox.run("merge flat.mbtiles -o half.pmtiles").exits(0).says("Shard 2 of 2 is missing");
+    sandbox.ok(&format!("{JOB} --resume -o flat.mbtiles")).prints("already there");
+    sandbox.ok("merge --strict flat.mbtiles -o all.pmtiles");
+    sandbox.ok("diff whole all.pmtiles");
+    assert_eq!(metadata(&sandbox, "flat.mbtiles", "bounds"), "24.5,60.0,25.3,60.3");
+}
+
+#[cfg(unix)]
+mod with_signals {
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
+    use std::process::{Child, Command, Stdio};
+
+    use super::*;
+    use crate::support::{assert_died_of_interrupt, interrupt, signal, wait_until};
+    use crate::tiles::{LONG_JOB, ask};
+
+    /// Returns once the run has written to `file`.
+    fn start(sandbox: &Sandbox, command: &str, file: &str) -> Child {
+        let child = sandbox.command(command).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        wait_until(|| match file.contains(".mbtiles") {
+            true => ask::<i64>(sandbox, file, "SELECT 1 FROM metadata").is_some(),
+            false => sandbox.has(file),
+        });
+        child.unwrap()
+    }
+
+    fn interrupt_at(sandbox: &Sandbox, command: &str, file: &str) {
+        let child = start(sandbox, command, file);
+        interrupt(&child);
+        assert_died_of_interrupt(child);
+    }
+
+    #[test]
+    fn a_second_writer_of_a_pmtiles_file_or_of_a_folder_in_another_style_is_refused() {
+        let sandbox = Sandbox::new();
+        for (output, sign) in [("m.pmtiles", ".m.pmtiles.lock"), ("out", "out/14")] {
+            let mut first = start(&sandbox, &format!("{LONG_JOB} -o {output}"), sign);
+            wait_until(|| {
+                sandbox.names("").iter().any(|name| name.ends_with(".part")) || sandbox.has("out")
+            });
+            signal(&first, "STOP");
+            let second =
+                sandbox.run(&format!("tiles sample.kwi --zoom 5 --style night -o {output}"));
+            signal(&first, "CONT");
+            assert!(first.wait().unwrap().success());
+            second.exits(2).says("another run is writing");
+        }
+        sandbox.ok("diff m.pmtiles out");
+        assert!(sandbox.names("").iter().all(|name| !name.ends_with(".lock")));
+    }
+
+    #[test]
+    fn a_resume_never_replaces_a_finished_archive_with_a_leftover() {
+        let sandbox = Sandbox::new();
+        sandbox.ok("tiles sample.kwi --zoom 0-10 -o m.mbtiles");
+        interrupt_at(&sandbox, &format!("{LONG_JOB} -o m.mbtiles --overwrite"), "m.mbtiles.part");
+        let ran = sandbox.run("tiles sample.kwi --zoom 11 -o m.mbtiles --resume").exits(0);
+        ran.says("m.mbtiles.part is an unfinished replacement").says("--resume --overwrite");
+        sandbox.ok("tiles sample.kwi --zoom 0-11 -o expected.pmtiles");
+        sandbox.ok("diff expected.pmtiles m.mbtiles");
+
+        sandbox.run("tiles sample.kwi --zoom 3 -o m.mbtiles --overwrite").says("started afresh");
+        assert!(!sandbox.has("m.mbtiles.part"));
+    }
+
+    #[test]
+    fn an_unfinished_input_is_named_until_its_own_job_is_finished() {
+        let sandbox = Sandbox::new();
+        for (output, sign) in [("out", "out/14"), ("m.mbtiles", "m.mbtiles")] {
+            interrupt_at(&sandbox, &format!("{LONG_JOB} -o {output}"), sign);
+            let unfinished = format!("{output} is unfinished in zooms 14-16");
+            sandbox
+                .run(&format!("tiles sample.kwi --zoom 3 --resume -o {output}"))
+                .exits(0)
+                .says(&unfinished);
+            assert_eq!(state(&sandbox, output)["finished"], false);
+            let merge = format!("merge {output} -o {output}.pmtiles --overwrite");
+            sandbox.refuses(&format!("{merge} --strict"), &unfinished);
+            assert!(!sandbox.has(&format!("{output}.pmtiles")));
+            sandbox.run(&merge).exits(0).says(&unfinished);
+            sandbox.refuses(&format!("merge --strict {output}.pmtiles -o next"), "is unfinished");
+
+            sandbox.ok(&format!("{LONG_JOB} --resume -o {output}"));
+            assert_eq!(state(&sandbox, output)["finished"], true);
+            sandbox.ok(&format!("{merge} --strict"));
+        }
+    }
+
+    #[test]
+    fn one_ctrl_c_stops_a_script() {
+        let sandbox = Sandbox::new();
+        let script = format!("\"$0\" {LONG_JOB} -o out; touch went-on");
+        // As a terminal does, the signal goes to the shell and its child, in a group of their own.
+        let mut shell = Command::new("bash");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_bgrender")]).current_dir(sandbox.path(""));
+        let mut shell = shell.process_group(0).stderr(Stdio::null()).spawn().unwrap();
+        wait_until(|| sandbox.has("out/14"));
+        let kill = format!("kill -s INT -- -{}", shell.id());
+        assert!(Command::new("bash").args(["-c", &kill]).status().unwrap().success());
+        assert_eq!(shell.wait().unwrap().signal(), Some(2));
+        assert!(!sandbox.has("went-on"));
+    }
+
+    #[test]
+    fn a_merge_warns_of_millions_of_files_and_stops_inside_a_run() {
+        let sandbox = Sandbox::new();
+        sandbox.ok(
+            "tiles sample.kwi --level 12 --elements 31 --bbox 20,55,30,65 --zoom 16 -o sea.pmtiles",
+        );
+        let child = sandbox.shell("exec \"$0\" merge sea.pmtiles -o out 2>log").spawn().unwrap();
+        wait_until(|| sandbox.has("out/16"));
+        interrupt(&child);
+        assert_died_of_interrupt(child);
+        let log = String::from_utf8(sandbox.read("log")).unwrap();
+        // It has wound up by itself, and was not cut off.
+        assert!(log.contains(" files, about ") && log.contains("interrupted after"), "{log}");
+        assert_eq!(state(&sandbox, "out")["finished"], false);
+    }
+}
