@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Layout, Name, OneWay, Parcel, Record, Road, Rule, ScaleFlags, TypeCode};
 use crate::style::Style;
 
@@ -76,7 +76,12 @@ impl Census {
         self.add(Heading::Faults, Key::Word(rule.name()));
     }
 
-    pub fn add_frame(&mut self, frame: &Parcel<'_>, piece: Option<Piece<'_>>, style: &Style) {
+    pub fn add_frame(
+        &mut self,
+        frame: &Parcel<'_>,
+        frame_ref: Option<FrameRef<'_>>,
+        style: &Style,
+    ) {
         let layout = match frame.header.as_ref().map(|header| header.layout()) {
             None => "without a header",
             Some(Layout::Ordinary) => "ordinary",
@@ -84,8 +89,8 @@ impl Census {
             Some(Layout::Divided { .. }) => "part of a divided parcel",
         };
         self.add(Heading::Frames, Key::Word(layout));
-        if let Some(piece) = piece {
-            self.add(Heading::ListTypes, Key::Number(piece.list_type().into()));
+        if let Some(frame_ref) = frame_ref {
+            self.add(Heading::ListTypes, Key::Number(frame_ref.list_type().into()));
         }
         frame.faults().iter().for_each(|fault| self.add_fault(fault.rule));
         for item in frame.items() {

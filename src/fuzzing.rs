@@ -45,11 +45,11 @@ pub fn disc(bytes: &[u8]) {
     let Ok(disc) = Disc::from_bytes_as(bytes.to_vec(), true).map(Arc::new) else { return };
     for level in disc.levels() {
         for parcel in disc.parcels_within(level, None).flatten().take(8) {
-            for piece in parcel.pieces(level).take(8) {
-                let bytes = piece.read();
-                let frame = piece.parse(&bytes, Layers::ALL, true);
+            for frame_ref in parcel.frame_refs(level).take(8) {
+                let bytes = frame_ref.read();
+                let frame = frame_ref.parse(&bytes, Layers::ALL, true);
                 for item in frame.items() {
-                    black_box(export::feature(item, &frame, Some(&piece)));
+                    black_box(export::feature(item, &frame, Some(&frame_ref)));
                 }
             }
         }

@@ -101,9 +101,9 @@ impl Bounds {
     /// The box around what the two share, on whichever turns of the globe they meet.
     #[cfg(feature = "cli")]
     pub fn intersection(self, other: Self) -> Option<Self> {
-        TURNS
+        LON_SHIFTS
             .iter()
-            .map(|&turn| other.shifted(turn))
+            .map(|&lon_shift| other.shifted(lon_shift))
             .map(|other| Self {
                 west: self.west.max(other.west),
                 south: self.south.max(other.south),
@@ -117,7 +117,9 @@ impl Bounds {
     #[cfg(feature = "cli")]
     pub fn holds(self, place: LonLat) -> bool {
         (self.south..=self.north).contains(&place.lat)
-            && TURNS.iter().any(|turn| (self.west..=self.east).contains(&(place.lon + turn)))
+            && LON_SHIFTS
+                .iter()
+                .any(|lon_shift| (self.west..=self.east).contains(&(place.lon + lon_shift)))
     }
 
     pub fn encloses(self, other: Self) -> bool {
@@ -154,7 +156,7 @@ impl FromStr for Bounds {
 }
 
 /// What to add to a longitude to look for it in a box that may cross the antimeridian.
-pub const TURNS: [f64; 3] = [-360.0, 0.0, 360.0];
+pub const LON_SHIFTS: [f64; 3] = [-360.0, 0.0, 360.0];
 
 fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();

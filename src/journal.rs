@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashSet;
 
 use crate::job::{JobError, JobErrorKind, Monitor, Remedy, Warning};
-use crate::kiwi::disc::{Finding, Place};
+use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
 use crate::render::{Report, Settings};
 
@@ -59,7 +59,7 @@ struct Breaches {
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct FaultyFrame {
     input_hash: u64,
-    place: Option<Place>,
+    parcel_id: Option<ParcelId>,
     offset: u64,
 }
 
@@ -123,15 +123,15 @@ impl Journal {
         }
     }
 
-    pub fn finding(&self, input: &Path, finding: &Finding) {
+    pub fn finding(&self, input: &Path, finding: &LocatedFault) {
         self.faults(input, std::slice::from_ref(&finding.fault), |_| finding.clone());
     }
 
     pub fn report(&self, input: &Path, report: Report<'_>) {
         match report {
             Report::Index(finding) => self.finding(input, finding),
-            Report::Frame(piece, faults) => {
-                self.faults(input, faults, |fault| piece.locate(fault));
+            Report::Frame(frame_ref, faults) => {
+                self.faults(input, faults, |fault| frame_ref.locate(fault));
             }
         }
     }
@@ -141,14 +141,14 @@ impl Journal {
         &self,
         input: &Path,
         faults: &[Fault],
-        locate: impl Fn(Fault) -> Finding,
+        locate: impl Fn(Fault) -> LocatedFault,
     ) -> bool {
         let Some(first) = faults.first() else { return true };
         let fatal = faults.iter().find(|fault| fault.is_error() && !self.lenient);
         let describe = |fault: &Fault| format!("{}: {}", input.display(), locate(fault.clone()));
         let frame = FaultyFrame {
             input_hash: xxhash_rust::xxh3::xxh3_64(input.as_os_str().as_encoded_bytes()),
-            place: locate(first.clone()).place.map(|(place, _)| place),
+            parcel_id: locate(first.clone()).parcel_id.map(|(parcel_id, _)| parcel_id),
             offset: first.offset,
         };
 

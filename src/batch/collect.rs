@@ -10,7 +10,7 @@ use super::job::{Job, Subject};
 use crate::files::{self, Content, Input, Reading};
 use crate::geo::Bounds;
 use crate::journal::Journal;
-use crate::kiwi::disc::{self, Disc, Finding, Level, LevelNumber};
+use crate::kiwi::disc::{self, Disc, Level, LevelNumber, LocatedFault};
 use crate::kiwi::{Fault, Rule};
 
 /// Which of a disc's parcels to take. Loose parcels are always taken.
@@ -39,7 +39,7 @@ impl Selection {
     pub fn subjects<'a>(
         self,
         input: &'a Input,
-    ) -> Box<dyn Iterator<Item = Result<Subject<'a>, Finding>> + 'a> {
+    ) -> Box<dyn Iterator<Item = Result<Subject<'a>, LocatedFault>> + 'a> {
         let Content::Disc(disc) = &input.content else {
             return Box::new(std::iter::once(Ok(Subject { input, on_disc: None })));
         };
@@ -53,7 +53,7 @@ impl Selection {
     pub fn subjects_and_notes<'a>(
         self,
         input: &'a Input,
-    ) -> impl Iterator<Item = Result<Subject<'a>, Finding>> {
+    ) -> impl Iterator<Item = Result<Subject<'a>, LocatedFault>> {
         let notes = match &input.content {
             Content::Disc(disc) => disc.notes(&self.levels(disc)),
             Content::Frame { .. } => Vec::new(),

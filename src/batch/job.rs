@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::files::{Content, Input};
 use crate::journal::Journal;
-use crate::kiwi::disc::{DiscParcel, Finding, Level, Piece, Place};
+use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Layers, Parcel, ReadOptions, Scale};
 use crate::render::ParcelView;
 
@@ -18,18 +18,18 @@ pub struct Subject<'a> {
 
 impl Subject<'_> {
     /// Its frames' places on the disc; none for a loose parcel.
-    pub fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
-        self.on_disc.iter().flat_map(|(level, parcel)| parcel.pieces(level))
+    pub fn frame_refs(&self) -> impl Iterator<Item = FrameRef<'_>> {
+        self.on_disc.iter().flat_map(|(level, parcel)| parcel.frame_refs(level))
     }
 
-    pub fn place(&self) -> Option<Place> {
-        self.on_disc.as_ref().map(|(level, parcel)| Place::of_cells(level, &parcel.cells))
+    pub fn parcel_id(&self) -> Option<ParcelId> {
+        self.on_disc.as_ref().map(|(level, parcel)| ParcelId::of_cells(level, &parcel.cells))
     }
 
     /// Adds the place of frame number `frame` to one of its faults.
-    pub fn locate(&self, frame: usize, fault: Fault) -> Finding {
-        match self.pieces().nth(frame) {
-            Some(piece) => piece.locate(fault),
+    pub fn locate(&self, frame: usize, fault: Fault) -> LocatedFault {
+        match self.frame_refs().nth(frame) {
+            Some(frame_ref) => frame_ref.locate(fault),
             None => fault.into(),
         }
     }
@@ -47,11 +47,11 @@ impl Subject<'_> {
                 ReadOptions { cells, layers, encoding, thorough, ..ReadOptions::default() };
             return Ok(use_them(&[Parcel::read(&bytes, kind, options)]));
         }
-        let bytes: Vec<_> = self.pieces().map(|piece| piece.read()).collect();
+        let bytes: Vec<_> = self.frame_refs().map(|frame_ref| frame_ref.read()).collect();
         let frames: Vec<_> = self
-            .pieces()
+            .frame_refs()
             .zip(&bytes)
-            .map(|(piece, bytes)| piece.parse(bytes, layers, thorough))
+            .map(|(frame_ref, bytes)| frame_ref.parse(bytes, layers, thorough))
             .collect();
         Ok(use_them(&frames))
     }
@@ -85,7 +85,7 @@ impl Subject<'_> {
 impl std::fmt::Display for Subject<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.input.path.display().fmt(f)?;
-        self.place().map_or(Ok(()), |place| write!(f, ": parcel {place}"))
+        self.parcel_id().map_or(Ok(()), |parcel_id| write!(f, ": parcel {parcel_id}"))
     }
 }
 
@@ -98,9 +98,10 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(source_name: &Path, subject: Subject<'a>) -> Self {
-        let name = subject
-            .place()
-            .map_or_else(|| source_name.to_owned(), |place| source_name.join(place.to_string()));
+        let name = subject.parcel_id().map_or_else(
+            || source_name.to_owned(),
+            |parcel_id| source_name.join(parcel_id.to_string()),
+        );
         Self { subject, name }
     }
 }

@@ -31,13 +31,13 @@ pub struct FormatArgs {
 
 impl FormatArgs {
     pub fn open(&self, path: &Path) -> Result<Input> {
-        Input::open(path, self.reading()).inspect(|input| warn_of(input, Disc::encoding_doubt))
+        Input::open(path, self.reading()).inspect(|input| warn_of(input, Disc::encoding_warning))
     }
 
     /// For a command whose output has degrees.
     pub fn open_as_map(&self, path: &Path) -> Result<Input> {
         let input = self.open(path)?;
-        warn_of(&input, Disc::datum_doubt);
+        warn_of(&input, Disc::datum_warning);
         Ok(input)
     }
 
@@ -48,7 +48,7 @@ impl FormatArgs {
         journal: &Journal,
     ) -> Result<Collection> {
         let collection = Collection::gather(paths, self.reading(), selection, journal)?;
-        collection.inputs().for_each(|input| warn_of(input, Disc::encoding_doubt));
+        collection.inputs().for_each(|input| warn_of(input, Disc::encoding_warning));
         // Pictures are no news: the output often lies inside the input folder.
         let strays: Vec<_> =
             collection.strays.iter().filter(|path| !files::has_extension(path, "png")).collect();
@@ -67,11 +67,11 @@ impl FormatArgs {
     }
 }
 
-fn warn_of(input: &Input, doubt: fn(&Disc) -> Option<String>) {
+fn warn_of(input: &Input, warning: fn(&Disc) -> Option<String>) {
     if let Content::Disc(disc) = &input.content
-        && let Some(doubt) = doubt(disc)
+        && let Some(warning) = warning(disc)
     {
-        console::say(format_args!("warning: {}: {doubt}", input.path.display()));
+        console::say(format_args!("warning: {}: {warning}", input.path.display()));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::batch::{Selection, Subject};
 use crate::census::Census;
 use crate::files::{Content, Input};
 use crate::kiwi::Layers;
-use crate::kiwi::disc::{Finding, LevelNumber};
+use crate::kiwi::disc::{LevelNumber, LocatedFault};
 use crate::style::Style;
 use crate::workers;
 
@@ -57,22 +57,24 @@ pub fn print(out: &mut Out, input: &Input, style: &Style, as_json: bool) -> Resu
 
 fn take(input: &Input, style: &Style) -> Result<ByLevel> {
     let selection = Selection::default();
-    let count = |(): &mut (), job: Result<Subject<'_>, Finding>| {
+    let count = |(): &mut (), job: Result<Subject<'_>, LocatedFault>| {
         let mut census = Census::default();
-        let place = match job {
+        let parcel_id = match job {
             Err(finding) => {
                 census.add_fault(finding.fault.rule);
-                finding.place.map(|(place, _)| place)
+                finding.parcel_id.map(|(parcel_id, _)| parcel_id)
             }
             Ok(subject) => {
-                let mut pieces = subject.pieces();
+                let mut frame_refs = subject.frame_refs();
                 subject.with_frames(Layers::ALL, true, |frames| {
-                    frames.iter().for_each(|frame| census.add_frame(frame, pieces.next(), style))
+                    frames
+                        .iter()
+                        .for_each(|frame| census.add_frame(frame, frame_refs.next(), style))
                 })?;
-                subject.place()
+                subject.parcel_id()
             }
         };
-        Ok((place.map(|place| place.level), census))
+        Ok((parcel_id.map(|parcel_id| parcel_id.level), census))
     };
     let progress = console::progress("parcels", || selection.subjects(input).count() as u64);
     let mut levels = ByLevel::new();

@@ -98,14 +98,14 @@ fn stream(
     };
     let features = |(): &mut (), subject: Subject<'_>| {
         let text = subject.with_sound_frames(filters.layers, journal, |frames| {
-            let (mut text, mut pieces) = (Vec::new(), subject.pieces());
+            let (mut text, mut frame_refs) = (Vec::new(), subject.frame_refs());
             for frame in frames {
-                let piece = pieces.next();
+                let frame_ref = frame_refs.next();
                 for item in frame.items().filter(is_wanted) {
                     text.extend(b",\n");
                     serde_json::to_writer(
                         &mut text,
-                        &export::feature(item, frame, piece.as_ref()),
+                        &export::feature(item, frame, frame_ref.as_ref()),
                     )?;
                 }
             }

@@ -44,15 +44,15 @@ pub fn run(args: &Args) -> Result<Status> {
     // A frame with faults is saved all the same: a closer look at it is one reason to extract.
     let save = |(): &mut (), subject: Subject<'_>| {
         let mut saved = 0;
-        for piece in subject.pieces() {
-            let bytes = piece.read();
+        for frame_ref in subject.frame_refs() {
+            let bytes = frame_ref.read();
             journal.faults(
                 &input.path,
-                piece.parse(&bytes, Layers::BACKGROUND, false).faults(),
-                |fault| piece.locate(fault),
+                frame_ref.parse(&bytes, Layers::BACKGROUND, false).faults(),
+                |fault| frame_ref.locate(fault),
             );
             if let Ok(bytes) = bytes {
-                let path = args.output.join(format!("{}.bin", piece.place()));
+                let path = args.output.join(format!("{}.bin", frame_ref.parcel_id()));
                 protected.check(&path)?;
                 files::write_one_of_many(&path, &bytes)?;
                 saved += 1;

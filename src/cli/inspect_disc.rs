@@ -10,7 +10,7 @@ use super::inspect_parcel::unread_layers;
 use crate::geo::Bounds;
 use crate::journal::Journal;
 use crate::kiwi::Layers;
-use crate::kiwi::disc::{Disc, DiscParcel, Level, Piece};
+use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
 use crate::render::zooms_of;
 
 struct Survey<'d> {
@@ -43,7 +43,9 @@ impl<'d> Survey<'d> {
             survey.integrated += u64::from(parcel.cells.size().count() > 1);
             survey.divided += u64::from(parcel.is_divided());
             survey.bounds = Some(survey.bounds.map_or(bounds, |all| all.union(bounds)));
-            let len = |parcel: &DiscParcel| parcel.pieces(level).map(|piece| piece.len()).max();
+            let len = |parcel: &DiscParcel| {
+                parcel.frame_refs(level).map(|frame_ref| frame_ref.len()).max()
+            };
             if survey.largest.as_ref().and_then(len) < len(&parcel) {
                 survey.largest = Some(parcel);
             }
@@ -95,8 +97,9 @@ impl<'d> Survey<'d> {
 /// The layers in the largest frame of each level, where a town is likeliest.
 fn sampled_layers(levels: &[Survey<'_>]) -> Layers {
     let stored = levels.iter().filter_map(|survey| {
-        let piece = survey.largest.as_ref()?.pieces(survey.level).max_by_key(Piece::len)?;
-        Some(piece.parse(&piece.read(), Layers::NONE, false).stored_layers())
+        let frame_ref =
+            survey.largest.as_ref()?.frame_refs(survey.level).max_by_key(FrameRef::len)?;
+        Some(frame_ref.parse(&frame_ref.read(), Layers::NONE, false).stored_layers())
     });
     stored.fold(Layers::NONE, |all, layers| all | layers)
 }

@@ -11,7 +11,7 @@ use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
 use crate::batch::{Collection, Selection, Subject};
 use crate::journal::Journal;
-use crate::kiwi::disc::Finding;
+use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Layers, Rule};
 use crate::workers;
 
@@ -90,19 +90,19 @@ fn survey(
     layers: Layers,
     journal: &Journal,
     tally: &mut Tally,
-    mut print: impl FnMut(&Path, &Finding) -> Result<()>,
+    mut print: impl FnMut(&Path, &LocatedFault) -> Result<()>,
 ) -> Result<()> {
     let jobs = collection.inputs().flat_map(|input| {
         selection.subjects_and_notes(input).map(|job| (input.path.as_path(), job))
     });
-    let examine = |job: Result<Subject<'_>, Finding>| match job {
+    let examine = |job: Result<Subject<'_>, LocatedFault>| match job {
         Err(finding) => (0, vec![finding]),
         Ok(subject) => {
             let findings = subject.with_frames(layers, true, |frames| {
                 let faults = frames.iter().enumerate().flat_map(|(index, frame)| {
                     frame.faults().iter().map(move |fault| (index, fault))
                 });
-                let mut findings: Vec<Finding> =
+                let mut findings: Vec<LocatedFault> =
                     faults.map(|(index, fault)| subject.locate(index, fault.clone())).collect();
                 findings.sort_by_key(|finding| finding.fault.offset);
                 findings
@@ -125,14 +125,14 @@ fn survey(
     )
 }
 
-fn to_json(path: &Path, Finding { place, file, fault }: &Finding) -> Value {
+fn to_json(path: &Path, LocatedFault { parcel_id, file, fault }: &LocatedFault) -> Value {
     json!({
         "rule": fault.rule(),
         "severity": fault.rule.severity().name(),
         "input": path.to_string_lossy(),
         "file": file,
-        "parcel": place.map(|(place, _)| place.to_string()),
-        "at": place.map(|(_, middle)| [middle.lon, middle.lat]),
+        "parcel": parcel_id.map(|(parcel_id, _)| parcel_id.to_string()),
+        "at": parcel_id.map(|(_, middle)| [middle.lon, middle.lat]),
         "offset": fault.offset,
         "message": fault.message,
     })

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Located;
 use super::meridian::Half;
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Parcel, Point, Shape, Vertex, crossing};
 
 #[derive(Debug, Serialize)]
@@ -34,22 +34,23 @@ pub struct Feature {
     properties: Located,
 }
 
-/// In degrees if `piece` says where the frame lies, else in parcel units.
-pub fn feature(item: Item<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Feature {
-    Feature { geometry: geometry(item, piece), properties: Located::of(item, frame, piece) }
+/// In degrees if `frame_ref` says where the frame lies, else in parcel units.
+pub fn feature(item: Item<'_>, frame: &Parcel<'_>, frame_ref: Option<&FrameRef<'_>>) -> Feature {
+    Feature { geometry: geometry(item, frame_ref), properties: Located::of(item, frame, frame_ref) }
 }
 
-fn geometry(item: Item<'_>, piece: Option<&Piece<'_>>) -> Option<Geometry> {
+fn geometry(item: Item<'_>, frame_ref: Option<&FrameRef<'_>>) -> Option<Geometry> {
     let drawn = |point| Vertex { point, pen_down: true };
     let mut walk: Vec<Vertex> = match item {
         Item::Record(record) => record.vertices().collect(),
         _ => item.points().into_iter().map(drawn).collect(),
     };
-    let halves = piece.map_or(vec![Half::WHOLE], |piece| Half::of(&walk, piece));
-    let position = |point: Point, half: &Half| match piece {
+    let halves = frame_ref.map_or(vec![Half::WHOLE], |frame_ref| Half::of(&walk, frame_ref));
+    let position = |point: Point, half: &Half| match frame_ref {
         None => Position::Units([point.x, point.y]),
-        Some(piece) => {
-            let degrees = [half.lon(point, piece), piece.lat(point.y.into()).clamp(-90.0, 90.0)];
+        Some(frame_ref) => {
+            let degrees =
+                [half.lon(point, frame_ref), frame_ref.lat(point.y.into()).clamp(-90.0, 90.0)];
             Position::Degrees(degrees.map(|degrees| (degrees * 1e9).round() / 1e9))
         }
     };

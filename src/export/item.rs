@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{name, record, road};
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Layers, Parcel};
 
 #[derive(Debug, Serialize)]
@@ -79,7 +79,7 @@ pub struct Located {
 }
 
 impl Located {
-    pub fn of(item: Item<'_>, frame: &Parcel<'_>, piece: Option<&Piece<'_>>) -> Self {
+    pub fn of(item: Item<'_>, frame: &Parcel<'_>, frame_ref: Option<&FrameRef<'_>>) -> Self {
         let (type_name, class) = match item {
             Item::Record(record) => (record.type_code().name(), frame.class_of(record)),
             Item::Road(road) => (road.road_type().name(), None),
@@ -97,8 +97,8 @@ impl Located {
             type_name,
             offset: item.offset(),
             class: class.map(|class| class.0),
-            level: piece.map(|piece| piece.level.number.0),
-            parcel: piece.map(|piece| piece.place().to_string()),
+            level: frame_ref.map(|frame_ref| frame_ref.level.number.0),
+            parcel: frame_ref.map(|frame_ref| frame_ref.parcel_id().to_string()),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::rings::{self, Ring};
 use crate::kiwi::{Point, Vertex};
 
@@ -18,12 +18,12 @@ pub struct Half {
 impl Half {
     pub const WHOLE: Self = Self { cut: None, turn: 0.0 };
 
-    pub fn of(walk: &[Vertex], piece: &Piece<'_>) -> Vec<Self> {
+    pub fn of(walk: &[Vertex], frame_ref: &FrameRef<'_>) -> Vec<Self> {
         let xs = || walk.iter().map(|vertex| vertex.point.x);
         let (least, most) = (xs().min().unwrap_or(0), xs().max().unwrap_or(0));
-        let turn = ((piece.lon(least.into()) + 180.0) / 360.0).floor() * 360.0;
-        let degrees_per_unit = (piece.lon(4096.0) - piece.lon(0.0)) / 4096.0;
-        let cut = ((turn + 180.0 - piece.lon(0.0)) / degrees_per_unit).round() as i32;
+        let turn = ((frame_ref.lon(least.into()) + 180.0) / 360.0).floor() * 360.0;
+        let degrees_per_unit = (frame_ref.lon(4096.0) - frame_ref.lon(0.0)) / 4096.0;
+        let cut = ((turn + 180.0 - frame_ref.lon(0.0)) / degrees_per_unit).round() as i32;
         if most <= cut {
             return vec![Self { cut: None, turn }];
         }
@@ -33,7 +33,7 @@ impl Half {
         ]
     }
 
-    pub fn lon(&self, point: Point, piece: &Piece<'_>) -> f64 {
+    pub fn lon(&self, point: Point, frame_ref: &FrameRef<'_>) -> f64 {
         match self.cut {
             Some((cut, side)) if point.x == cut => {
                 if side == Ordering::Less {
@@ -42,7 +42,7 @@ impl Half {
                     -180.0
                 }
             }
-            _ => (piece.lon(point.x.into()) - self.turn).clamp(-180.0, 180.0),
+            _ => (frame_ref.lon(point.x.into()) - self.turn).clamp(-180.0, 180.0),
         }
     }
 

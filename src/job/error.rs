@@ -4,7 +4,7 @@ use std::io;
 
 use super::Remedy;
 use crate::kiwi::Fault;
-use crate::kiwi::disc::{Finding, OpenError};
+use crate::kiwi::disc::{LocatedFault, OpenError};
 use crate::render::RenderError;
 
 /// Why a job, or a part of it, failed. The message names the file and the cause.
@@ -50,7 +50,7 @@ impl JobErrorKind {
     fn of(cause: &(dyn std::error::Error + 'static)) -> Option<Self> {
         if cause.is::<io::Error>() {
             Some(Self::Io)
-        } else if cause.is::<Fault>() || cause.is::<Finding>() || cause.is::<OpenError>() {
+        } else if cause.is::<Fault>() || cause.is::<LocatedFault>() || cause.is::<OpenError>() {
             Some(Self::Input)
         } else if cause.is::<RenderError>() {
             Some(Self::Options)

@@ -82,7 +82,7 @@ pub fn foreign(head: &[u8]) -> Option<Fault> {
 
 /// How well bytes fit a kind of frame. A damaged frame must still be known, to get the right error.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
+enum Likeness {
     None,
     Damaged,
     Whole,
@@ -96,7 +96,7 @@ pub fn frame_kind(bytes: &[u8]) -> Result<FrameKind, Fault> {
         return Err(fault);
     }
     match (fit_as_background(bytes), fit_as_map_frame(bytes)) {
-        (Fit::None, Fit::None) => {
+        (Likeness::None, Likeness::None) => {
             let is_text = |byte: &u8| *byte >= b' ' || byte.is_ascii_whitespace();
             let found = match bytes {
                 [] => "the file is empty",
@@ -107,17 +107,17 @@ pub fn frame_kind(bytes: &[u8]) -> Result<FrameKind, Fault> {
                 format!("expected a KIWI background frame, map frame or disc, but {found}");
             Err(Fault::new(Rule::NotKiwi, 0, message))
         }
-        (Fit::Whole, _) | (Fit::Damaged, Fit::None) => Ok(FrameKind::Background),
+        (Likeness::Whole, _) | (Likeness::Damaged, Likeness::None) => Ok(FrameKind::Background),
         _ => Ok(FrameKind::MapFrame),
     }
 }
 
-fn fit_as_background(bytes: &[u8]) -> Fit {
+fn fit_as_background(bytes: &[u8]) -> Likeness {
     // Room for a generous expansion field after 32 entries.
     const PLAUSIBLE_HEADER_LEN: usize = 1024;
     let mut cursor = Cursor::new(bytes, 0, background::FRAME);
     let Ok((header_len, count)) = background::header_shape(&mut cursor) else {
-        return Fit::None;
+        return Likeness::None;
     };
     let count = count.min(MAX_ELEMENTS);
     let (mut plausible, mut whole) = (0, 0);
@@ -134,28 +134,28 @@ fn fit_as_background(bytes: &[u8]) -> Fit {
     }
     let empty_header = count == 0 && header_len == bytes.len();
     if empty_header || (count > 0 && whole == count && header_len <= bytes.len()) {
-        Fit::Whole
+        Likeness::Whole
     } else if header_len <= PLAUSIBLE_HEADER_LEN && count > 0 && (plausible > 0 || read <= 1) {
-        Fit::Damaged
+        Likeness::Damaged
     } else {
-        Fit::None
+        Likeness::None
     }
 }
 
-fn fit_as_map_frame(bytes: &[u8]) -> Fit {
+fn fit_as_map_frame(bytes: &[u8]) -> Likeness {
     const PLAUSIBLE_DIRECTORY_START: usize = 256;
     let Ok(header) = MapHeader::read(Cursor::new(bytes, 0, map_frame::FRAME)) else {
-        return Fit::None;
+        return Likeness::None;
     };
     let len = header.background.size.bytes();
     let near = header.directory_start <= PLAUSIBLE_DIRECTORY_START;
     match header.background.start.map(|start| start.bytes()) {
-        None if len == 0 => Fit::Whole,
+        None if len == 0 => Likeness::Whole,
         Some(start) if start < header.min_len() || (len == 0 && start < header.stated_len) => {
-            Fit::None
+            Likeness::None
         }
-        Some(start) if start.saturating_add(len) <= bytes.len() => Fit::Whole,
-        Some(start) if near && start < MAX_FRAME_LEN => Fit::Damaged,
-        _ => Fit::None,
+        Some(start) if start.saturating_add(len) <= bytes.len() => Likeness::Whole,
+        Some(start) if near && start < MAX_FRAME_LEN => Likeness::Damaged,
+        _ => Likeness::None,
     }
 }

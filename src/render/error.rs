@@ -1,14 +1,14 @@
 //! The one error of drawing.
 
-use crate::kiwi::disc::Finding;
+use crate::kiwi::disc::LocatedFault;
 
 /// Why a picture could not be drawn.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct RenderError(pub(crate) String);
 
-impl From<Finding> for RenderError {
-    fn from(finding: Finding) -> Self {
+impl From<LocatedFault> for RenderError {
+    fn from(finding: LocatedFault) -> Self {
         Self(finding.to_string())
     }
 }

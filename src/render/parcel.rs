@@ -7,7 +7,7 @@ use super::scene::{Label, Placement, Placer, Sheet, Square, paint};
 use super::{RenderError, RenderOptions, Settings};
 #[cfg(feature = "cli")]
 use crate::kiwi::disc::Disc;
-use crate::kiwi::disc::{Finding, Ground};
+use crate::kiwi::disc::{Ground, LocatedFault};
 use crate::kiwi::{Parcel, Scale};
 use crate::picture::{Drawn, Picture};
 use crate::style::{Style, Viewing};
@@ -26,7 +26,7 @@ pub fn render(
 ) -> Result<Picture, RenderError> {
     let settings = Settings::new(style, options)?;
     let relayered = (options.layers != parcel.layers()).then(|| parcel.with_layers(options.layers));
-    let relayered = relayered.transpose().map_err(Finding::from)?;
+    let relayered = relayered.transpose().map_err(LocatedFault::from)?;
     let parcel = relayered.as_ref().unwrap_or(parcel);
     let view = ParcelView::loose(std::slice::from_ref(parcel), options.scale.unwrap_or_default());
     let mut canvas = Canvas::default();

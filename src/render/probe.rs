@@ -4,7 +4,7 @@ use super::map::{Atlas, MapView};
 use super::raster::{Canvas, Rect, Vec2, Window};
 use super::scene::{Label, Placement, Roads, Sheet, paint};
 use super::{ParcelView, Settings};
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Parcel, Shape};
 use crate::picture::Drawn;
 use crate::style::{Color, Look, Pen, RoadLook, Symbol, Viewing};
@@ -42,7 +42,7 @@ pub fn hits_in_parcel(
 
 impl Atlas {
     /// Visits the items in the view's window, topmost first within each frame.
-    pub fn hits(&self, view: &MapView<'_>, mut visit: impl FnMut(&Piece<'_>, Hit<'_>)) {
+    pub fn hits(&self, view: &MapView<'_>, mut visit: impl FnMut(&FrameRef<'_>, Hit<'_>)) {
         let (settings, window, mut labels) = (&self.settings, view.window, Labels::default());
         self.visit_labels(view, |label, is_shown| {
             if is_shown {
@@ -55,16 +55,16 @@ impl Atlas {
             + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
         for view in self.with_stand_ins(view) {
             let mut is_covered = false;
-            self.for_each_piece_in(near, &view, |piece| {
-                let Ok((piece, turn)) = piece else { return };
-                let (bytes, placement) = (piece.read(), view.placement(&piece, turn));
+            self.for_each_frame_ref_in(near, &view, |frame_ref| {
+                let Ok((frame_ref, lon_shift)) = frame_ref else { return };
+                let (bytes, placement) = (frame_ref.read(), view.placement(&frame_ref, lon_shift));
                 is_covered |= placement.rect.snapped().holds(middle);
                 let probe =
                     Probe { settings, viewing: view.viewing(), window, placement, labels: &labels };
                 probe.run(
-                    &piece.parse(&bytes, settings.options.layers, false),
+                    &frame_ref.parse(&bytes, settings.options.layers, false),
                     |_, _| true,
-                    |hit| visit(&piece, hit),
+                    |hit| visit(&frame_ref, hit),
                 );
             });
             if is_covered {

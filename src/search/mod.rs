@@ -43,9 +43,9 @@ pub fn run(
 ) -> Result<Results> {
     let search = |(): &mut (), subject: Subject<'_>| {
         subject.with_sound_frames(Layers::NAMES, journal, |frames| {
-            let mut pieces = subject.pieces();
+            let mut frame_refs = subject.frame_refs();
             let sightings = frames.iter().flat_map(|frame| {
-                sighting::in_frame(frame, pieces.next(), needle, selection.bounds)
+                sighting::in_frame(frame, frame_refs.next(), needle, selection.bounds)
             });
             sightings.collect::<Vec<_>>()
         })

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::needle::{Fit, Needle};
 use crate::geo::{Bounds, LonLat};
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{CELL_UNITS, Item, Name, NameKind, Parcel, Point, Topic};
 
 /// A point takes the district of a road that is at most this many units away.
@@ -43,7 +43,7 @@ struct Match<'a> {
 /// With `bounds`, only what has a point in them.
 pub fn in_frame(
     frame: &Parcel<'_>,
-    piece: Option<Piece<'_>>,
+    frame_ref: Option<FrameRef<'_>>,
     needle: &Needle,
     bounds: Option<Bounds>,
 ) -> Vec<Sighting> {
@@ -51,7 +51,7 @@ pub fn in_frame(
     if matches.is_empty() {
         return Vec::new();
     }
-    let (whole, site) = (frame.whole(), Site { frame, piece, bounds });
+    let (whole, site) = (frame.whole(), Site { frame, frame_ref, bounds });
     let mut attached: FxHashMap<u32, Vec<&Match<'_>>> = FxHashMap::default();
     for found in
         matches.iter().filter(|found| found.record.point().is_none() && found.record.entry() == 2)
@@ -111,7 +111,7 @@ fn matches<'a>(frame: &'a Parcel<'a>, needle: &Needle) -> Vec<Match<'a>> {
 
 struct Site<'a> {
     frame: &'a Parcel<'a>,
-    piece: Option<Piece<'a>>,
+    frame_ref: Option<FrameRef<'a>>,
     bounds: Option<Bounds>,
 }
 
@@ -123,7 +123,7 @@ impl Site<'_> {
         district: impl Fn(Point) -> Option<String>,
     ) -> Option<Sighting> {
         let points = item.points();
-        let at = |point: Point| self.piece.map(|piece| piece.lon_lat(point));
+        let at = |point: Point| self.frame_ref.map(|frame_ref| frame_ref.lon_lat(point));
         let is_wanted =
             |point: &Point| self.bounds.zip(at(*point)).is_none_or(|(bounds, at)| bounds.holds(at));
         let point = item
@@ -140,7 +140,7 @@ impl Site<'_> {
             district: district(point),
             point,
             at: at(point),
-            level: self.piece.map(|piece| piece.level.number()),
+            level: self.frame_ref.map(|frame_ref| frame_ref.level.number()),
             extent: points.iter().map(|&point| self.around(point)).reduce(Bounds::union)?,
         })
     }
@@ -153,16 +153,16 @@ impl Site<'_> {
     }
 
     fn around(&self, point: Point) -> Bounds {
-        const DOUBT: f64 = 16.0;
+        const WARNING: f64 = 16.0;
         let loose = |units: f64| units / f64::from(CELL_UNITS) * LOOSE_CELL_DEGREES;
-        let lon = |x: f64| self.piece.map_or(loose(x), |piece| piece.lon(x));
-        let lat = |y: f64| self.piece.map_or(loose(y), |piece| piece.lat(y));
+        let lon = |x: f64| self.frame_ref.map_or(loose(x), |frame_ref| frame_ref.lon(x));
+        let lat = |y: f64| self.frame_ref.map_or(loose(y), |frame_ref| frame_ref.lat(y));
         let (x, y) = (f64::from(point.x), f64::from(point.y));
         Bounds {
-            west: lon(x - DOUBT),
-            south: lat(y - DOUBT),
-            east: lon(x + DOUBT),
-            north: lat(y + DOUBT),
+            west: lon(x - WARNING),
+            south: lat(y - WARNING),
+            east: lon(x + WARNING),
+            north: lat(y + WARNING),
         }
     }
 }

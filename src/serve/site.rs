@@ -121,9 +121,9 @@ impl Site {
         let mut records = Vec::new();
         atlas.hits(
             &MapView::around(place, zoom, CLICK_RADIUS, atlas.detail(zoom)?, &atlas.settings),
-            |piece, hit| {
+            |frame_ref, hit| {
                 if records.len() < MAX_RECORDS {
-                    let mut record = json!(Located::of(hit.item, hit.frame, Some(piece)));
+                    let mut record = json!(Located::of(hit.item, hit.frame, Some(frame_ref)));
                     record["drawn"] = hit.is_drawn.into();
                     records.push(record);
                 }
@@ -148,9 +148,9 @@ impl Site {
         let level = self.base.detail(zoom)?.level;
         let mut outlines = Vec::new();
         for parcel in self.base.disc.parcels_within(level, Some(bounds)).flatten() {
-            outlines.extend(parcel.pieces(level).map(|piece| {
-                let Bounds { west, south, east, north } = piece.bounds();
-                json!({ "name": piece.place().to_string(), "bounds": [west, south, east, north] })
+            outlines.extend(parcel.frame_refs(level).map(|frame_ref| {
+                let Bounds { west, south, east, north } = frame_ref.bounds();
+                json!({ "name": frame_ref.parcel_id().to_string(), "bounds": [west, south, east, north] })
             }));
             if outlines.len() >= MAX_OUTLINES {
                 break;

@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::geo::{Bounds, TURNS};
+use crate::geo::{Bounds, LON_SHIFTS};
 
 /// More than the rounding of a set's stored bounds, in degrees.
 const ROUNDING: f64 = 1e-7;
@@ -45,7 +45,7 @@ impl JobScope {
         let Some(own) = self.bounds() else { return true };
         let theirs = other.bounds().unwrap_or(Bounds::WORLD);
         let margin = if other.is_merge() { ROUNDING } else { 0.0 };
-        TURNS.iter().any(|&turn| own.grown(margin).shifted(turn).encloses(theirs))
+        LON_SHIFTS.iter().any(|&lon_shift| own.grown(margin).shifted(lon_shift).encloses(theirs))
     }
 
     fn shards_with_tiles(&self) -> u32 {

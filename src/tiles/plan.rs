@@ -273,13 +273,13 @@ impl<'a> Plan<'a> {
     }
 
     fn is_filled(&self, level: &Level, bounds: Bounds) -> bool {
-        level.grid.overlapping(bounds).any(|(range, turn)| {
+        level.grid.overlapping(bounds).any(|(range, lon_shift)| {
             let covered = || -> u64 {
                 let parcels = self.atlas.disc.parcels_in(level, range.clone()).flatten();
                 parcels.map(|parcel| parcel.cells.intersection(&range).size().count()).sum()
             };
             let cells = range.size().count();
-            level.grid.coverage.encloses(bounds.shifted(turn))
+            level.grid.coverage.encloses(bounds.shifted(lon_shift))
                 && cells <= MAX_CELLS_COUNTED
                 && covered() == cells
         })

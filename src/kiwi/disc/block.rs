@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::directory::BlockRecord;
-use super::frame::{DiscParcel, Frame, Part};
+use super::file::DiscFile;
+use super::frame::{DiscParcel, DividedPart, FrameLocation};
 use super::grid::CellRange;
 use super::headers::Headers;
 use super::index::Level;
-use super::place::Finding;
-use super::source::Source;
-use super::span::Spans;
+use super::parcel_id::LocatedFault;
+use super::parcel_size::ParcelSizes;
 use super::volume::{FILE_NAME_LEN, Reference};
 use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
 use crate::kiwi::{Cells, Fault, Rule, background};
@@ -25,15 +25,15 @@ const MAX_DIVIDED_LEN: usize = 16 * background::MAX_LEN;
 #[derive(Debug)]
 pub struct Block {
     cells: CellRange,
-    /// For each cell, row by row, its parcel's index in `entries`.
+    /// For each cell, row by row, its parcel's index in `parcels`.
     slots: Vec<Option<u32>>,
-    entries: Vec<Entry>,
+    parcels: Vec<ListedParcel>,
 }
 
 #[derive(Debug)]
-struct Entry {
+struct ListedParcel {
     cells: CellRange,
-    frames: Result<Arc<[Frame]>, Box<Finding>>,
+    frames: Result<Arc<[FrameLocation]>, Box<LocatedFault>>,
 }
 
 impl Block {
@@ -42,8 +42,8 @@ impl Block {
         level: &Level,
         cells: CellRange,
         record: &BlockRecord,
-    ) -> Result<Self, Finding> {
-        let locate = |file: &Source, fault| Finding::in_cells(level, &cells, file, fault);
+    ) -> Result<Self, LocatedFault> {
+        let locate = |file: &DiscFile, fault| LocatedFault::in_cells(level, &cells, file, fault);
         let file = record.list_file(disc).map_err(|fault| locate(&disc.index_file, fault))?;
         let start = disc.volume.offset_of(record.list.address);
         let len = disc.volume.len_of(record.list.size).min(MAX_BLOCK_LEN);
@@ -55,15 +55,17 @@ impl Block {
 
     /// Roughly the memory that the block takes.
     pub fn weight(&self) -> usize {
-        let frames =
-            self.entries.iter().map(|entry| entry.frames.as_ref().map_or(4, |frames| frames.len()));
+        let frames = self
+            .parcels
+            .iter()
+            .map(|listed| listed.frames.as_ref().map_or(4, |frames| frames.len()));
         size_of_val(&self.slots[..])
-            + size_of_val(&self.entries[..])
-            + frames.sum::<usize>() * size_of::<Frame>()
+            + size_of_val(&self.parcels[..])
+            + frames.sum::<usize>() * size_of::<FrameLocation>()
     }
 
-    pub(super) fn frames(&self) -> impl Iterator<Item = &Frame> {
-        self.entries.iter().flat_map(|entry| entry.frames.as_deref().unwrap_or_default())
+    pub(super) fn frames(&self) -> impl Iterator<Item = &FrameLocation> {
+        self.parcels.iter().flat_map(|listed| listed.frames.as_deref().unwrap_or_default())
     }
 
     fn slot_index(&self, column: u32, row: u32) -> usize {
@@ -75,16 +77,16 @@ impl Block {
     pub fn parcels_in(
         self: Arc<Self>,
         range: &CellRange,
-    ) -> impl Iterator<Item = Result<DiscParcel, Finding>> + use<> {
+    ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<> {
         let range = range.intersection(&self.cells);
         range.iter().filter_map(move |(column, row)| {
-            let entry = &self.entries[self.slots[self.slot_index(column, row)]? as usize];
-            let seen = entry.cells.intersection(&range);
-            ((column, row) == (seen.columns.start, seen.rows.start)).then(|| match &entry.frames {
+            let listed = &self.parcels[self.slots[self.slot_index(column, row)]? as usize];
+            let seen = listed.cells.intersection(&range);
+            ((column, row) == (seen.columns.start, seen.rows.start)).then(|| match &listed.frames {
                 Ok(frames) => {
-                    Ok(DiscParcel { cells: entry.cells.clone(), frames: Arc::clone(frames) })
+                    Ok(DiscParcel { cells: listed.cells.clone(), frames: Arc::clone(frames) })
                 }
-                Err(finding) => Err(Finding::clone(finding)),
+                Err(finding) => Err(LocatedFault::clone(finding)),
             })
         })
     }
@@ -99,7 +101,7 @@ struct Slot {
 struct Reader<'a> {
     disc: &'a Headers,
     level: &'a Level,
-    file: &'a Arc<Source>,
+    file: &'a Arc<DiscFile>,
     list: Cursor<'a>,
     /// Nested lists may be shared, but not until there are more parts than bytes.
     parts_left: usize,
@@ -109,8 +111,8 @@ impl Reader<'_> {
     fn block(&mut self, cells: CellRange) -> Result<Block, Fault> {
         let slots = read_slots(self.list, cells.size())?;
         let mut block =
-            Block { cells: cells.clone(), slots: vec![None; slots.len()], entries: Vec::new() };
-        let mut spans = Spans::new(slots.iter().flatten().map(|slot| &slot.target));
+            Block { cells: cells.clone(), slots: vec![None; slots.len()], parcels: Vec::new() };
+        let mut sizes = ParcelSizes::new(slots.iter().flatten().map(|slot| &slot.target));
         for (index, (column, row)) in cells.iter().enumerate() {
             let (Some(slot), None) = (&slots[index], block.slots[index]) else { continue };
             let is_free_twin = |east: u32, north: u32| {
@@ -131,24 +133,25 @@ impl Reader<'_> {
             }
             let size = match frames.as_deref() {
                 Ok([]) if self.has_no_list(slot) => continue,
-                Ok([frame]) if frame.part.is_none() => spans.of(frame, &slot.target, is_free_twin),
+                Ok([frame]) if frame.part.is_none() => sizes.of(frame, &slot.target, is_free_twin),
                 _ => Cells::ONE,
             };
             let cells = CellRange::at(column, row, size);
             for (column, row) in cells.iter() {
                 let index = block.slot_index(column, row);
-                block.slots[index] = Some(block.entries.len() as u32);
+                block.slots[index] = Some(block.parcels.len() as u32);
             }
-            let locate = |fault| Box::new(Finding::in_cells(self.level, &cells, self.file, fault));
+            let locate =
+                |fault| Box::new(LocatedFault::in_cells(self.level, &cells, self.file, fault));
             let frames = frames.map(Arc::from).map_err(locate);
-            block.entries.push(Entry { cells, frames });
+            block.parcels.push(ListedParcel { cells, frames });
         }
         Ok(block)
     }
 
-    fn frame(&self, slot: &Slot, part: Option<Part>) -> Result<Frame, Fault> {
-        Ok(Frame {
-            file: slot.target.file(&self.disc.shelf, self.file, slot.offset)?,
+    fn frame(&self, slot: &Slot, part: Option<DividedPart>) -> Result<FrameLocation, Fault> {
+        Ok(FrameLocation {
+            file: slot.target.file(&self.disc.files, self.file, slot.offset)?,
             offset: self.disc.volume.offset_of(slot.target.address),
             len: self.disc.volume.len_of(slot.target.size),
             part,
@@ -162,7 +165,7 @@ impl Reader<'_> {
     }
 
     /// A slot with no size holds the offset of a nested list where its address would be.
-    fn parts(&mut self, slot: &Slot) -> Result<Vec<Frame>, Fault> {
+    fn parts(&mut self, slot: &Slot) -> Result<Vec<FrameLocation>, Fault> {
         let list = self.list.at(Words(slot.target.address.0).bytes());
         if self.has_no_list(slot) {
             return Ok(Vec::new());
@@ -184,7 +187,7 @@ impl Reader<'_> {
             .into_iter()
             .zip(positions)
             .filter_map(|(slot, at)| Some((slot?, at)));
-        let frames: Vec<Frame> = present
+        let frames: Vec<FrameLocation> = present
             .map(|(slot, (column, row))| {
                 if slot.target.size.0 == 0 {
                     let message = "expected a part's frame, but the part is divided again";
@@ -192,7 +195,12 @@ impl Reader<'_> {
                 }
                 self.frame(
                     &slot,
-                    Some(Part { column: column as u8, row: row as u8, division_type, division }),
+                    Some(DividedPart {
+                        column: column as u8,
+                        row: row as u8,
+                        division_type,
+                        division,
+                    }),
                 )
             })
             .collect::<Result<_, _>>()?;

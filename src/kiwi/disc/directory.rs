@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::file::DiscFile;
 use super::grid::CellRange;
 use super::headers::Headers;
 use super::index::{INDEX, Level, LevelNumber};
-use super::place::Finding;
-use super::source::Source;
+use super::parcel_id::LocatedFault;
 use super::volume::Reference;
 use crate::kiwi::cursor::{Cursor, Words, bits};
 use crate::kiwi::fault::Log;
@@ -28,8 +28,8 @@ pub struct BlockRecord {
 }
 
 impl BlockRecord {
-    pub fn list_file(&self, disc: &Headers) -> Result<Arc<Source>, Fault> {
-        self.list.file(&disc.shelf, &disc.index_file, self.offset)
+    pub fn list_file(&self, disc: &Headers) -> Result<Arc<DiscFile>, Fault> {
+        self.list.file(&disc.files, &disc.index_file, self.offset)
     }
 }
 
@@ -38,7 +38,7 @@ pub struct Directory {
     /// By row, then column, counted in blocks.
     blocks: BTreeMap<(u32, u32), BlockRecord>,
     /// Each with the cells that it bears on.
-    pub findings: Vec<(CellRange, Finding)>,
+    pub findings: Vec<(CellRange, LocatedFault)>,
     /// What reading every list would take.
     listed_bytes: u64,
 }
@@ -125,7 +125,7 @@ impl Directory {
                 && list.size.0 > 0
             {
                 // Opening a named file here also makes it count towards the disc's size.
-                let file = list.file(&disc.shelf, &disc.index_file, record.offset());
+                let file = list.file(&disc.files, &disc.index_file, record.offset());
                 let len =
                     file.map_or(0, |file| file.len().min(disc.volume.len_of(list.size) as u64));
                 self.listed_bytes += len.max(MIN_LIST_LEN);
@@ -147,7 +147,7 @@ impl Directory {
 
     fn report(&mut self, disc: &Headers, level: &Level, cells: &CellRange, log: Log) {
         let locate =
-            |fault| (cells.clone(), Finding::in_cells(level, cells, &disc.index_file, fault));
+            |fault| (cells.clone(), LocatedFault::in_cells(level, cells, &disc.index_file, fault));
         self.findings.extend(log.faults.into_iter().map(locate));
     }
 

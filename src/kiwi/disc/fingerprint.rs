@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::source::Source;
+use super::file::DiscFile;
 use super::{Disc, Level};
 use crate::geo::Bounds;
 
@@ -26,8 +26,8 @@ impl Disc {
         &self,
         areas: impl Iterator<Item = (&'d Level, Option<Bounds>)>,
     ) -> BTreeMap<String, u128> {
-        let mut files: BTreeMap<String, Arc<Source>> = BTreeMap::new();
-        let mut add = |file: &Arc<Source>| {
+        let mut files: BTreeMap<String, Arc<DiscFile>> = BTreeMap::new();
+        let mut add = |file: &Arc<DiscFile>| {
             if let Some(name) = &file.name
                 && !self.header_files().any(|known| Arc::ptr_eq(known, file))
                 && !files.contains_key(name)
@@ -48,13 +48,13 @@ impl Disc {
         files.into_iter().map(|(name, file)| (name, fingerprint([&file]))).collect()
     }
 
-    fn header_files(&self) -> impl Iterator<Item = &Arc<Source>> {
+    fn header_files(&self) -> impl Iterator<Item = &Arc<DiscFile>> {
         let (main, index) = (&self.headers.main_file, &self.headers.index_file);
         [main].into_iter().chain((!Arc::ptr_eq(main, index)).then_some(index))
     }
 }
 
-fn fingerprint<'f>(files: impl IntoIterator<Item = &'f Arc<Source>>) -> u128 {
+fn fingerprint<'f>(files: impl IntoIterator<Item = &'f Arc<DiscFile>>) -> u128 {
     let mut hasher = Xxh3::new();
     for file in files {
         hasher.update(&file.len().to_be_bytes());

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::Level;
-use super::place::{Finding, Place};
-use super::source::Source;
+use super::parcel_id::{LocatedFault, ParcelId};
 use crate::geo::{Bounds, LonLat, wrap_longitude};
 use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
@@ -17,7 +17,7 @@ use crate::kiwi::{
 const CORNER_TOLERANCE: f64 = 2.0 / 28_800.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Part {
+pub(super) struct DividedPart {
     pub column: u8,
     pub row: u8,
     pub division_type: u8,
@@ -26,11 +26,11 @@ pub(super) struct Part {
 
 /// Where a map frame's bytes are.
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
-    pub file: Arc<Source>,
+pub(super) struct FrameLocation {
+    pub file: Arc<DiscFile>,
     pub offset: u64,
     pub len: usize,
-    pub part: Option<Part>,
+    pub part: Option<DividedPart>,
     /// Of the parcel list that leads to it.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub list_type: u8,
@@ -40,12 +40,12 @@ pub(super) struct Frame {
 #[derive(Clone, Debug)]
 pub struct DiscParcel {
     pub cells: CellRange,
-    pub(super) frames: Arc<[Frame]>,
+    pub(super) frames: Arc<[FrameLocation]>,
 }
 
 impl DiscParcel {
-    pub fn pieces<'a>(&'a self, level: &'a Level) -> impl Iterator<Item = Piece<'a>> {
-        self.frames.iter().map(move |frame| Piece { level, cells: &self.cells, frame })
+    pub fn frame_refs<'a>(&'a self, level: &'a Level) -> impl Iterator<Item = FrameRef<'a>> {
+        self.frames.iter().map(move |frame| FrameRef { level, cells: &self.cells, frame })
     }
 
     pub fn is_divided(&self) -> bool {
@@ -61,19 +61,19 @@ impl DiscParcel {
 
 /// One map frame in its place: a whole parcel, or a part of a divided one.
 #[derive(Clone, Copy, Debug)]
-pub struct Piece<'a> {
+pub struct FrameRef<'a> {
     pub level: &'a Level,
     pub cells: &'a CellRange,
-    pub(super) frame: &'a Frame,
+    pub(super) frame: &'a FrameLocation,
 }
 
-impl<'a> Piece<'a> {
-    pub fn place(&self) -> Place {
+impl<'a> FrameRef<'a> {
+    pub fn parcel_id(&self) -> ParcelId {
         let part = self.frame.part.map(|part| (part.column, part.row));
-        Place { part, ..Place::of_cells(self.level, self.cells) }
+        ParcelId { part, ..ParcelId::of_cells(self.level, self.cells) }
     }
 
-    /// What the piece covers, in its parcel's units.
+    /// What the frame covers, in its parcel's units.
     pub fn share(&self) -> Extent {
         match self.frame.part {
             Some(part) => Extent::of_part(part.column.into(), part.row.into(), part.division),
@@ -104,9 +104,9 @@ impl<'a> Piece<'a> {
         }
     }
 
-    pub fn locate(&self, fault: Fault) -> Finding {
-        let mut finding = Finding::in_cells(self.level, self.cells, &self.frame.file, fault);
-        finding.place = finding.place.map(|(_, middle)| (self.place(), middle));
+    pub fn locate(&self, fault: Fault) -> LocatedFault {
+        let mut finding = LocatedFault::in_cells(self.level, self.cells, &self.frame.file, fault);
+        finding.parcel_id = finding.parcel_id.map(|(_, middle)| (self.parcel_id(), middle));
         finding
     }
 
@@ -122,7 +122,7 @@ impl<'a> Piece<'a> {
     }
 
     pub fn read(&self) -> Result<Vec<u8>, Fault> {
-        let Frame { file, offset, len, .. } = self.frame;
+        let FrameLocation { file, offset, len, .. } = self.frame;
         if *offset >= file.len() {
             let message = format!("expected a map frame, but the file ends at byte {}", file.len());
             return Err(Fault::new(Rule::FrameBounds, *offset, message));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 #[cfg(feature = "cli")]
 use crate::geo::LonLat;
-use crate::geo::{Bounds, TURNS};
+use crate::geo::{Bounds, LON_SHIFTS};
 use crate::kiwi::Cells;
 
 /// A box that reaches less than this into a cell only touches it.
@@ -99,11 +99,11 @@ impl Grid {
             (from + TOUCH).floor() as u32..((to - TOUCH).ceil() as u32).min(count)
         };
         let rows = span(grid.row(bounds.south), grid.row(bounds.north), grid.cells.rows);
-        TURNS.into_iter().filter_map(move |turn| {
-            let Bounds { west, east, .. } = bounds.shifted(turn);
+        LON_SHIFTS.into_iter().filter_map(move |lon_shift| {
+            let Bounds { west, east, .. } = bounds.shifted(lon_shift);
             let columns = span(grid.column(west), grid.column(east), grid.cells.columns);
             let range = CellRange { columns, rows: rows.clone() };
-            (!range.is_empty()).then_some((range, turn))
+            (!range.is_empty()).then_some((range, lon_shift))
         })
     }
 
@@ -114,9 +114,9 @@ impl Grid {
             let at = (at + TOUCH).floor();
             (0.0..f64::from(count)).contains(&at).then_some(at as u32)
         };
-        let column = TURNS
+        let column = LON_SHIFTS
             .iter()
-            .find_map(|turn| index(self.column(place.lon + turn), self.cells.columns))?;
+            .find_map(|lon_shift| index(self.column(place.lon + lon_shift), self.cells.columns))?;
         Some(CellRange::at(column, index(self.row(place.lat), self.cells.rows)?, Cells::ONE))
     }
 }

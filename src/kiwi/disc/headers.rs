@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
+use super::disc_files::DiscFiles;
+use super::file::DiscFile;
 use super::index::Index;
-use super::metadata::Metadata;
-use super::shelf::Shelf;
-use super::source::Source;
+use super::metadata::MetadataFile;
 use super::volume::Volume;
 use crate::kiwi::Fault;
 
 pub struct Headers {
     pub volume: Volume,
     pub index: Index,
-    pub main_file: Arc<Source>,
-    pub index_file: Arc<Source>,
-    pub shelf: Shelf,
+    pub main_file: Arc<DiscFile>,
+    pub index_file: Arc<DiscFile>,
+    pub files: DiscFiles,
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-    pub metadata: Metadata,
+    pub metadata: MetadataFile,
     /// What `validate` has to say about the headers.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub notes: Vec<Fault>,
@@ -25,6 +25,6 @@ pub struct Headers {
 impl Headers {
     /// The bytes of all the disc's files that have been needed so far.
     pub fn len(&self) -> u64 {
-        self.main_file.len() + self.shelf.open_len()
+        self.main_file.len() + self.files.open_len()
     }
 }

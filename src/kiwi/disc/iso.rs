@@ -1,43 +1,43 @@
 //! Just enough ISO 9660 to list the files in a directory of an image's first session.
 
-use super::source::{Source, Span};
+use super::file::{DiscFile, Span};
 use crate::kiwi::cursor::{Cursor, Scope};
 use crate::kiwi::{Fault, Rule};
 
-const DIRECTORY: Scope = Scope("the ISO 9660 directory", Rule::DiscHeader);
+const LISTING: Scope = Scope("the ISO 9660 directory", Rule::DiscHeader);
 const SECTOR_LEN: usize = 2048;
 const DESCRIPTOR_SECTORS: std::ops::Range<u64> = 16..32;
 const BLOCK_LEN_AT: usize = 128;
 const ROOT_RECORD_AT: usize = 156;
-const MAX_DIRECTORY_LEN: u64 = 1 << 20;
-const IS_DIRECTORY: u8 = 0x02;
+const MAX_LISTING_LEN: u64 = 1 << 20;
+const IS_LISTING: u8 = 0x02;
 /// A second file of the same name, such as a Macintosh resource fork.
 const IS_ASSOCIATED: u8 = 0x04;
 /// A file of 4 GiB or more takes several records.
 const CONTINUES: u8 = 0x80;
 
 #[derive(Debug)]
-pub struct Entry {
+pub struct FolderEntry {
     pub name: String,
     pub spans: Vec<Span>,
-    pub is_directory: bool,
+    pub is_listing: bool,
     /// Its sectors alternate with another file's.
     pub is_interleaved: bool,
 }
 
 #[derive(Debug)]
-pub struct Directory {
-    pub entries: Vec<Entry>,
+pub struct Folder {
+    pub entries: Vec<FolderEntry>,
     block_len: u64,
 }
 
-impl Directory {
-    pub fn root(image: &Source) -> Result<Self, Fault> {
+impl Folder {
+    pub fn root(image: &DiscFile) -> Result<Self, Fault> {
         let (root, block_len) = root_span(image)?;
         Ok(Self { entries: entries(image, root, block_len)?, block_len })
     }
 
-    pub fn child(&self, image: &Source, span: Span) -> Result<Self, Fault> {
+    pub fn child(&self, image: &DiscFile, span: Span) -> Result<Self, Fault> {
         Ok(Self { entries: entries(image, span, self.block_len)?, block_len: self.block_len })
     }
 }
@@ -47,20 +47,20 @@ pub fn plain_name(name: &str) -> &str {
     name.split_once(';').map_or(name, |(name, _)| name).trim_end_matches('.')
 }
 
-fn entries(image: &Source, place: Span, block_len: u64) -> Result<Vec<Entry>, Fault> {
-    if place.len > MAX_DIRECTORY_LEN {
+fn entries(image: &DiscFile, place: Span, block_len: u64) -> Result<Vec<FolderEntry>, Fault> {
+    if place.len > MAX_LISTING_LEN {
         let message =
-            format!("a directory has {} bytes; the limit is {MAX_DIRECTORY_LEN}", place.len);
+            format!("a directory has {} bytes; the limit is {MAX_LISTING_LEN}", place.len);
         return Err(Fault::new(Rule::Limit, place.start, message));
     }
     let bytes = image.read(place.start, place.len as usize)?;
-    let mut entries: Vec<Entry> = Vec::new();
+    let mut entries: Vec<FolderEntry> = Vec::new();
     let mut continues = false;
     for (index, sector) in bytes.chunks(SECTOR_LEN).enumerate() {
-        let mut cursor = Cursor::new(sector, place.start + (index * SECTOR_LEN) as u64, DIRECTORY);
+        let mut cursor = Cursor::new(sector, place.start + (index * SECTOR_LEN) as u64, LISTING);
         // Records never straddle sectors; zeros pad the rest.
         while let Some(&len @ 1..) = cursor.rest().first() {
-            let record = cursor.up_to(len.into(), DIRECTORY);
+            let record = cursor.up_to(len.into(), LISTING);
             cursor = cursor.at(len.into());
             let span = span_of(record, block_len)?;
             let [flags] = record.at(25).array("the file flags")?;
@@ -74,10 +74,10 @@ fn entries(image: &Source, place: Span, block_len: u64) -> Result<Vec<Entry>, Fa
                     entry.spans.push(span);
                     entry.is_interleaved |= unit_len > 0;
                 }
-                _ => entries.push(Entry {
+                _ => entries.push(FolderEntry {
                     name: plain_name(&name).into(),
                     spans: vec![span],
-                    is_directory: flags & IS_DIRECTORY != 0,
+                    is_listing: flags & IS_LISTING != 0,
                     is_interleaved: unit_len > 0,
                 }),
             }
@@ -88,11 +88,11 @@ fn entries(image: &Source, place: Span, block_len: u64) -> Result<Vec<Entry>, Fa
 }
 
 /// The root directory's bytes, and the size of a logical block.
-fn root_span(image: &Source) -> Result<(Span, u64), Fault> {
+fn root_span(image: &DiscFile) -> Result<(Span, u64), Fault> {
     for offset in DESCRIPTOR_SECTORS.map(|sector| sector * SECTOR_LEN as u64) {
         let bytes = image.read(offset, SECTOR_LEN)?;
         if bytes.starts_with(b"\x01CD001") {
-            let descriptor = Cursor::new(&bytes, offset, DIRECTORY);
+            let descriptor = Cursor::new(&bytes, offset, LISTING);
             let block_len = descriptor.at(BLOCK_LEN_AT).array("the block size")?;
             let block_len = u16::from_le_bytes(block_len).into();
             return Ok((span_of(descriptor.at(ROOT_RECORD_AT), block_len)?, block_len));

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::shelf::{self, Shelf};
+use super::disc_files::{self, DiscFiles};
 use crate::saved_text;
 
 pub const MAIN_FILE: &str = "ALLDATA.KWI";
@@ -15,7 +15,7 @@ const MAX_CUE_LEN: u64 = 64 << 10;
 
 /// The folder's ALLDATA.KWI, if it has one.
 pub fn alldata_in(folder: &Path) -> io::Result<Option<PathBuf>> {
-    shelf::find_in_folder(folder, MAIN_FILE)
+    disc_files::find_in_folder(folder, MAIN_FILE)
 }
 
 /// The file to read for `path`, which may be itself.
@@ -46,7 +46,7 @@ fn disc_in(folder: &Path) -> io::Result<PathBuf> {
         !name.starts_with('.')
             && IMAGE_ENDINGS.iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
     };
-    let mut images = shelf::files_in_folder(folder, is_image)?;
+    let mut images = disc_files::files_in_folder(folder, is_image)?;
     // An ISO image that was converted from one of the others lies beside it.
     let is_iso =
         |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("iso"));
@@ -57,7 +57,7 @@ fn disc_in(folder: &Path) -> io::Result<PathBuf> {
         return Ok(image.clone());
     }
     let below =
-        one_down(&Shelf::in_folder(folder))?.map(|(name, _)| alldata_in(&folder.join(name)));
+        one_down(&DiscFiles::in_folder(folder))?.map(|(name, _)| alldata_in(&folder.join(name)));
     below.transpose()?.flatten().ok_or_else(|| {
         io::Error::other(
             "expected a folder that holds ALLDATA.KWI or one ISO image \
@@ -67,10 +67,10 @@ fn disc_in(folder: &Path) -> io::Result<PathBuf> {
 }
 
 /// The one folder directly inside `root` that holds ALLDATA.KWI, with its name.
-pub fn one_down(root: &Shelf) -> io::Result<Option<(String, Shelf)>> {
+pub fn one_down(root: &DiscFiles) -> io::Result<Option<(String, DiscFiles)>> {
     let mut holders = root
         .subfolders()
-        .filter(|(name, shelf)| !name.starts_with('.') && shelf.has(|name| name == MAIN_FILE));
+        .filter(|(name, files)| !name.starts_with('.') && files.has(|name| name == MAIN_FILE));
     match (holders.next(), holders.next()) {
         (Some((first, _)), Some((second, _))) => Err(io::Error::other(format!(
             "the folders {first:?} and {second:?} both hold an ALLDATA.KWI; give one of them"
@@ -88,9 +88,9 @@ fn data_file(sheet: &Path, endings: &[&str]) -> io::Result<PathBuf> {
     let names: Vec<String> =
         stated.into_iter().chain(endings.iter().map(|ending| format!("{stem}.{ending}"))).collect();
     let folder = sheet.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    let found = names
-        .iter()
-        .find_map(|name| shelf::find_in_folder(folder, name).ok()?.filter(|path| !is_sheet(path)));
+    let found = names.iter().find_map(|name| {
+        disc_files::find_in_folder(folder, name).ok()?.filter(|path| !is_sheet(path))
+    });
     found.ok_or_else(|| {
         let name = names.first().map_or("", String::as_str);
         io::Error::other(format!(
@@ -111,14 +111,14 @@ fn file_in_cue(text: &str) -> Option<String> {
 
 /// Why a disc that failed to open did, if it is an installer: a stub of an ALLDATA.KWI, and the
 /// map in a folder of numbered files.
-pub fn installer(root: &Shelf) -> Option<io::Error> {
+pub fn installer(root: &DiscFiles) -> Option<io::Error> {
     let is_part = |name: &str| {
         name.strip_prefix("PARCEL.")
             .is_some_and(|number| number.bytes().all(|digit| digit.is_ascii_digit()))
     };
     let (name, _) = root
         .subfolders()
-        .find(|(name, shelf)| name.eq_ignore_ascii_case("MAP") && shelf.has(is_part))?;
+        .find(|(name, files)| name.eq_ignore_ascii_case("MAP") && files.has(is_part))?;
     Some(io::Error::other(format!(
         "this is an installer disc, such as Volvo's: its ALLDATA.KWI is only a stub, and the map \
          is in {name}/PARCEL.nnn, in a format that bgrender does not know"

@@ -10,8 +10,8 @@ use std::sync::{Mutex, PoisonError};
 use super::drive;
 
 /// An optical drive reads about this much in the time of one seek.
-const RUN_LEN: u64 = 512 << 10;
-const MAX_RUNS: usize = 16;
+const CHUNK_LEN: u64 = 512 << 10;
+const MAX_CHUNKS: usize = 16;
 
 #[derive(Debug)]
 pub enum Medium {
@@ -20,8 +20,8 @@ pub enum Medium {
         len: u64,
         /// It can be read only in whole sectors.
         is_raw: bool,
-        /// The runs that were read ahead, each with its offset; the last used comes first.
-        runs: Mutex<VecDeque<(u64, Vec<u8>)>>,
+        /// The chunks that were read ahead, each with its offset; the last used comes first.
+        chunks: Mutex<VecDeque<(u64, Vec<u8>)>>,
     },
     Memory(Vec<u8>),
 }
@@ -36,7 +36,7 @@ impl Medium {
             // A drive such as /dev/sr0 has no length in its metadata.
             file.seek(SeekFrom::End(0))?
         };
-        Ok(Self::File { file, len, is_raw, runs: Mutex::default() })
+        Ok(Self::File { file, len, is_raw, chunks: Mutex::default() })
     }
 
     pub fn len(&self) -> u64 {
@@ -61,32 +61,34 @@ impl Medium {
         }
     }
 
-    /// Reads a long run around the bytes and keeps it, for a caller that will want what is near.
-    /// A scratch elsewhere in the run costs these bytes nothing.
+    /// Reads a long chunk around the bytes and keeps it, for a caller that will want what is near.
+    /// A scratch elsewhere in the chunk costs these bytes nothing.
     pub fn read_ahead(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        self.read_from_runs(buffer, offset).map_or_else(|| self.read(buffer, offset), Ok)
+        self.read_from_chunks(buffer, offset).map_or_else(|| self.read(buffer, offset), Ok)
     }
 
-    fn read_from_runs(&self, mut buffer: &mut [u8], mut offset: u64) -> Option<()> {
-        let Self::File { len, runs, .. } = self else { return None };
+    fn read_from_chunks(&self, mut buffer: &mut [u8], mut offset: u64) -> Option<()> {
+        let Self::File { len, chunks, .. } = self else { return None };
         // Held while reading too, so that threads do not send the drive back and forth.
-        let mut runs = runs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut chunks = chunks.lock().unwrap_or_else(PoisonError::into_inner);
         while !buffer.is_empty() {
-            let start = offset - offset % RUN_LEN;
-            let held =
-                runs.iter().position(|run| run.0 == start).and_then(|index| runs.remove(index));
-            let run = held.unwrap_or_else(|| {
-                let oldest = if runs.len() < MAX_RUNS { None } else { runs.pop_back() };
-                let mut bytes = oldest.map_or(Vec::new(), |run| run.1);
-                bytes.resize(len.saturating_sub(start).min(RUN_LEN) as usize, 0);
-                // A run that failed is kept empty, so that it is not tried for every frame.
+            let start = offset - offset % CHUNK_LEN;
+            let held = chunks
+                .iter()
+                .position(|chunk| chunk.0 == start)
+                .and_then(|index| chunks.remove(index));
+            let chunk = held.unwrap_or_else(|| {
+                let oldest = if chunks.len() < MAX_CHUNKS { None } else { chunks.pop_back() };
+                let mut bytes = oldest.map_or(Vec::new(), |chunk| chunk.1);
+                bytes.resize(len.saturating_sub(start).min(CHUNK_LEN) as usize, 0);
+                // A chunk that failed is kept empty, so that it is not tried for every frame.
                 if self.read(&mut bytes, start).is_err() {
                     bytes.clear();
                 }
                 (start, bytes)
             });
-            runs.push_front(run);
-            let mut bytes = runs.front()?.1.get((offset - start) as usize..)?;
+            chunks.push_front(chunk);
+            let mut bytes = chunks.front()?.1.get((offset - start) as usize..)?;
             let copied = bytes.read(buffer).ok().filter(|&copied| copied > 0)?;
             (buffer, offset) = (&mut buffer[copied..], offset + copied as u64);
         }
@@ -124,10 +126,10 @@ mod tests {
     }
 
     #[test]
-    fn reading_ahead_gives_the_files_bytes_across_runs_and_stops_at_its_end() {
+    fn reading_ahead_gives_the_files_bytes_across_chunks_and_stops_at_its_end() {
         let path = Path::new("tests/data/sample.kwi");
         let (medium, bytes) = (Medium::open(path).unwrap(), std::fs::read(path).unwrap());
-        for start in [0, RUN_LEN as usize - 50, bytes.len() - 100] {
+        for start in [0, CHUNK_LEN as usize - 50, bytes.len() - 100] {
             let mut buffer = [0; 100];
             medium.read_ahead(&mut buffer, start as u64).unwrap();
             assert_eq!(buffer, bytes[start..start + 100]);

@@ -1,6 +1,6 @@
 //! METADATA.KWI: statements such as `CHCD ::=ISO 8859-1 ;`, in a file beside ALLDATA.KWI.
 
-use super::shelf::Shelf;
+use super::disc_files::DiscFiles;
 use crate::saved_text;
 
 const FILE: &str = "METADATA.KWI";
@@ -8,7 +8,7 @@ const MAX_LEN: usize = 1 << 20;
 const MAX_VALUE_LEN: usize = 80;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Metadata {
+pub struct MetadataFile {
     /// `CHCD`
     pub character_code: Option<String>,
     /// `COOR`
@@ -17,9 +17,9 @@ pub struct Metadata {
     pub trouble: Option<String>,
 }
 
-impl Metadata {
-    pub fn read(shelf: &Shelf) -> Self {
-        let Ok(file) = shelf.get(FILE, 0) else { return Self::default() };
+impl MetadataFile {
+    pub fn read(files: &DiscFiles) -> Self {
+        let Ok(file) = files.get(FILE, 0) else { return Self::default() };
         let bytes = file.read(0, MAX_LEN).map_err(|fault| fault.to_string());
         match bytes.and_then(|bytes| Ok(saved_text::decode(&bytes)?)) {
             Ok(text) => Self::parse(&text),

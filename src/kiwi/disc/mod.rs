@@ -3,7 +3,9 @@
 
 mod block;
 mod directory;
+mod disc_files;
 mod drive;
+mod file;
 #[cfg(feature = "cli")]
 mod fingerprint;
 mod frame;
@@ -16,11 +18,9 @@ mod medium;
 mod metadata;
 mod open;
 mod overview;
-mod place;
+mod parcel_id;
+mod parcel_size;
 mod placed;
-mod shelf;
-mod source;
-mod span;
 #[cfg(feature = "cli")]
 mod survey;
 mod volume;
@@ -31,7 +31,7 @@ use self::block::Block;
 use self::directory::{BlockRecord, Directory};
 #[cfg(feature = "cli")]
 pub use self::drive::{is_raw_drive, whole_drive};
-pub use self::frame::{DiscParcel, Piece};
+pub use self::frame::{DiscParcel, FrameRef};
 pub use self::grid::CellRange;
 use self::headers::Headers;
 use self::index::MAX_LEVELS;
@@ -41,7 +41,7 @@ pub use self::locate::{alldata_in, is_sheet};
 #[cfg(feature = "cli")]
 pub use self::medium::read_file_at;
 pub use self::open::OpenError;
-pub use self::place::{Finding, Place};
+pub use self::parcel_id::{LocatedFault, ParcelId};
 pub use self::placed::PlacedParcel;
 pub use self::volume::Ground;
 use self::volume::Volume;
@@ -68,10 +68,10 @@ pub struct Disc {
     /// By the six bits of a level's number.
     directories: [OnceLock<Directory>; MAX_LEVELS],
     /// By level and south-west cell.
-    blocks: Cache<Place, Result<Arc<Block>, Finding>>,
+    blocks: Cache<ParcelId, Result<Arc<Block>, LocatedFault>>,
 }
 
-impl Weigh for Result<Arc<Block>, Finding> {
+impl Weigh for Result<Arc<Block>, LocatedFault> {
     fn bytes(&self) -> usize {
         self.as_ref().map_or(0, |block| block.weight())
     }
@@ -121,7 +121,7 @@ impl Disc {
         &'d self,
         level: &'d Level,
         range: CellRange,
-    ) -> impl Iterator<Item = Result<DiscParcel, Finding>> + use<'d> {
+    ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<'d> {
         let directory = self.directory(level);
         let lost: Vec<_> = (directory.findings.iter())
             .filter(|(cells, finding)| {
@@ -144,7 +144,7 @@ impl Disc {
         &'d self,
         level: &'d Level,
         bounds: Option<Bounds>,
-    ) -> impl Iterator<Item = Result<DiscParcel, Finding>> + use<'d> {
+    ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<'d> {
         let ranges: Vec<CellRange> = match bounds {
             Some(bounds) => level.grid.overlapping(bounds).map(|(range, _)| range).collect(),
             None => vec![level.grid.all()],
@@ -162,8 +162,8 @@ impl Disc {
     fn within_sharing_limit<'d>(
         &'d self,
         level: &'d Level,
-        parcels: impl Iterator<Item = Result<DiscParcel, Finding>>,
-    ) -> impl Iterator<Item = Result<DiscParcel, Finding>> {
+        parcels: impl Iterator<Item = Result<DiscParcel, LocatedFault>>,
+    ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> {
         parcels.scan(Some(0), move |walked, parcel| {
             let total =
                 (*walked)? + parcel.as_ref().map_or(0, |parcel| parcel.len_beyond(FREE_FRAME_LEN));
@@ -176,7 +176,12 @@ impl Disc {
                 "the slots share their frames past the limit of {MAX_PASSES} times the disc's size"
             );
             let fault = Fault::new(Rule::Limit, self.headers.index.offset, message);
-            Some(Err(Finding::in_cells(level, &level.grid.all(), &self.headers.index_file, fault)))
+            Some(Err(LocatedFault::in_cells(
+                level,
+                &level.grid.all(),
+                &self.headers.index_file,
+                fault,
+            )))
         })
     }
 
@@ -190,8 +195,8 @@ impl Disc {
         level: &Level,
         cells: CellRange,
         record: &BlockRecord,
-    ) -> Result<Arc<Block>, Finding> {
-        let key = Place::of_cells(level, &cells);
+    ) -> Result<Arc<Block>, LocatedFault> {
+        let key = ParcelId::of_cells(level, &cells);
         self.blocks
             .get_or_make(&key, || Block::read(&self.headers, level, cells, record).map(Arc::new))
     }

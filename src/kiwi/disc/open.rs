@@ -4,14 +4,14 @@ use std::io;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use super::disc_files::DiscFiles;
+use super::file::{DiscFile, Span};
 use super::headers::Headers;
 use super::index::{self, INDEX, Index};
 use super::locate::{self, MAIN_FILE};
-use super::metadata::Metadata;
-use super::shelf::Shelf;
-use super::source::{Source, Span};
+use super::metadata::MetadataFile;
 use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
-use super::{BLOCK_CACHE_BYTES, Disc, Finding};
+use super::{BLOCK_CACHE_BYTES, Disc, LocatedFault};
 use crate::cache::Cache;
 use crate::kiwi::cursor::Cursor;
 use crate::kiwi::fault::Log;
@@ -30,7 +30,7 @@ enum Cause {
     #[error(transparent)]
     Io(io::Error),
     #[error(transparent)]
-    Format(Finding),
+    Format(LocatedFault),
 }
 
 impl OpenError {
@@ -38,12 +38,12 @@ impl OpenError {
         Self(Cause::Io(error))
     }
 
-    pub(super) fn at(finding: Finding) -> Self {
+    pub(super) fn at(finding: LocatedFault) -> Self {
         Self(Cause::Format(finding))
     }
 
-    fn within(file: Option<&Source>, fault: Fault) -> Self {
-        Self(Cause::Format(Finding {
+    fn within(file: Option<&DiscFile>, fault: Fault) -> Self {
+        Self(Cause::Format(LocatedFault {
             file: file.and_then(|file| file.name.clone()),
             ..fault.into()
         }))
@@ -69,37 +69,37 @@ impl Disc {
     }
 
     pub(crate) fn from_bytes_as(bytes: Vec<u8>, trusted: bool) -> Result<Self, OpenError> {
-        Self::unwrap_image(Source::in_memory(bytes), None, trusted)
+        Self::unwrap_image(DiscFile::in_memory(bytes), None, trusted)
     }
 
     /// With `trusted`, a file without the format text is read as ALLDATA.KWI all the same.
     pub(crate) fn open_as(path: &Path, trusted: bool) -> Result<Self, OpenError> {
         let path: &Path = &super::drive::whole_drive(path);
-        let file = locate::file_for(path).map_err(OpenError::io)?;
-        let mut source = Source::open(&file).map_err(OpenError::io)?;
-        if file != path {
-            let name = file.strip_prefix(path).ok().or(file.file_name().map(Path::new));
-            source.name = name.map(|name| name.to_string_lossy().replace('\\', "/"));
+        let found = locate::file_for(path).map_err(OpenError::io)?;
+        let mut file = DiscFile::open(&found).map_err(OpenError::io)?;
+        if found != path {
+            let name = found.strip_prefix(path).ok().or(found.file_name().map(Path::new));
+            file.name = name.map(|name| name.to_string_lossy().replace('\\', "/"));
         }
-        Self::unwrap_image(source, Some(&file), trusted)
+        Self::unwrap_image(file, Some(&found), trusted)
     }
 
-    fn unwrap_image(source: Source, path: Option<&Path>, trusted: bool) -> Result<Self, OpenError> {
+    fn unwrap_image(file: DiscFile, path: Option<&Path>, trusted: bool) -> Result<Self, OpenError> {
         let outer = |fault| OpenError::within(None, fault);
-        let head = source.read(0, sniff::HEAD_LEN).map_err(outer)?;
+        let head = file.read(0, sniff::HEAD_LEN).map_err(outer)?;
         let Some(start) = sniff::image_start(&head).filter(|_| !sniff::is_alldata(&head)) else {
-            let is_small = source.len() <= MAX_STUB_LEN;
-            return Self::read(Arc::new(source), Shelf::beside(path), trusted).map_err(|error| {
+            let is_small = file.len() <= MAX_STUB_LEN;
+            return Self::read(Arc::new(file), DiscFiles::beside(path), trusted).map_err(|error| {
                 is_small
-                    .then(|| locate::installer(&Shelf::beside(path)))
+                    .then(|| locate::installer(&DiscFiles::beside(path)))
                     .flatten()
                     .map_or(error, OpenError::io)
             });
         };
-        let volume = source.inside(&[Span { start: start as u64, len: u64::MAX }]);
-        let mut shelf = Shelf::in_image(volume).map_err(outer)?;
-        if !shelf.has(|name| name == MAIN_FILE) {
-            (_, shelf) = locate::one_down(&shelf).map_err(OpenError::io)?.ok_or_else(|| {
+        let volume = file.inside(&[Span { start: start as u64, len: u64::MAX }]);
+        let mut files = DiscFiles::in_image(volume).map_err(outer)?;
+        if !files.has(|name| name == MAIN_FILE) {
+            (_, files) = locate::one_down(&files).map_err(OpenError::io)?.ok_or_else(|| {
                 let message = format!(
                     "expected the file {MAIN_FILE:?} in the image's root folder or one folder down; \
                      only its first session was searched, so mount it if it has several"
@@ -107,14 +107,14 @@ impl Disc {
                 outer(Fault::new(Rule::FileName, 0, message))
             })?;
         }
-        let main_file = shelf.get(MAIN_FILE, 0).map_err(outer)?;
+        let main_file = files.get(MAIN_FILE, 0).map_err(outer)?;
         let installer =
-            (main_file.len() <= MAX_STUB_LEN).then(|| locate::installer(&shelf)).flatten();
-        Self::read(main_file, shelf, trusted)
+            (main_file.len() <= MAX_STUB_LEN).then(|| locate::installer(&files)).flatten();
+        Self::read(main_file, files, trusted)
             .map_err(|error| installer.map_or(error, OpenError::io))
     }
 
-    fn read(main_file: Arc<Source>, shelf: Shelf, trusted: bool) -> Result<Self, OpenError> {
+    fn read(main_file: Arc<DiscFile>, files: DiscFiles, trusted: bool) -> Result<Self, OpenError> {
         let in_main = |fault| OpenError::within(Some(&main_file), fault);
         let head = main_file.read(0, sniff::HEAD_LEN).map_err(in_main)?;
         if !trusted && !sniff::is_alldata(&head) {
@@ -126,7 +126,7 @@ impl Disc {
         let volume = Volume::read(header).map_err(in_main)?;
         let record = header.at(INDEX_RECORD_AT);
         let reference = Reference::of_index(record).map_err(in_main)?;
-        let index_file = reference.file(&shelf, &main_file, record.offset()).map_err(in_main)?;
+        let index_file = reference.file(&files, &main_file, record.offset()).map_err(in_main)?;
 
         let in_index = |fault| OpenError::within(Some(&index_file), fault);
         let start = volume.offset_of(reference.address);
@@ -134,10 +134,10 @@ impl Disc {
         let mut log = Log::thorough();
         let index = Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
         let blocks = Cache::new(BLOCK_CACHE_BYTES);
-        let metadata = Metadata::read(&shelf);
+        let metadata = MetadataFile::read(&files);
         let encoding = metadata.character_code.as_deref().and_then(Encoding::stated_as);
         let headers =
-            Headers { metadata, volume, index, main_file, index_file, shelf, notes: log.faults };
+            Headers { metadata, volume, index, main_file, index_file, files, notes: log.faults };
         let directories = std::array::from_fn(|_| OnceLock::new());
         let mut disc = Self {
             headers,

@@ -1,6 +1,6 @@
 //! What a disc's coarsest levels really hold, where their headers promise more.
 
-use super::{Disc, Ground, Level, Piece};
+use super::{Disc, FrameRef, Ground, Level};
 use crate::geo::Bounds;
 use crate::kiwi::{Layers, Parcel, Point, Record, ScaleFlags};
 
@@ -19,9 +19,11 @@ impl Disc {
             }
             let (mut flags, mut frames) = (ScaleFlags::default(), 0);
             for parcel in self.parcels_within(level, None) {
-                for piece in parcel.ok()?.pieces(level) {
+                for frame_ref in parcel.ok()?.frame_refs(level) {
                     flags = flags.union(
-                        piece.parse(&piece.read(), Layers::BACKGROUND, false).scales_in_use(),
+                        frame_ref
+                            .parse(&frame_ref.read(), Layers::BACKGROUND, false)
+                            .scales_in_use(),
                     );
                     frames += 1;
                     if frames > MAX_FRAMES
@@ -48,10 +50,10 @@ impl Disc {
                 return None;
             }
             let mut boxes = Vec::new();
-            for piece in self.parcels_within(top, None).next()?.ok()?.pieces(top) {
-                let bytes = piece.read();
-                let frame = piece.parse(&bytes, Layers::BACKGROUND, false).strictly().ok()?;
-                boxes.extend(piece.bounds_of_background(&frame));
+            for frame_ref in self.parcels_within(top, None).next()?.ok()?.frame_refs(top) {
+                let bytes = frame_ref.read();
+                let frame = frame_ref.parse(&bytes, Layers::BACKGROUND, false).strictly().ok()?;
+                boxes.extend(frame_ref.bounds_of_background(&frame));
             }
             let records = boxes.into_iter().reduce(Bounds::union)?;
             let blocks = self.directory(finest).blocks_in(finest, &finest.grid.all());
@@ -60,7 +62,7 @@ impl Disc {
     }
 }
 
-impl Piece<'_> {
+impl FrameRef<'_> {
     /// The box around the background records of its `frame`.
     pub fn bounds_of_background(&self, frame: &Parcel<'_>) -> Option<Bounds> {
         let records = frame.records().iter().filter(|record| !record.is_deleted());

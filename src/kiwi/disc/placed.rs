@@ -1,7 +1,7 @@
 //! The library's way to a disc's parcels.
 
-use super::frame::Frame;
-use super::{CellRange, Disc, Level, OpenError, Piece};
+use super::frame::FrameLocation;
+use super::{CellRange, Disc, FrameRef, Level, OpenError};
 use crate::kiwi::{Fault, Layers, Parcel, Point};
 
 impl Disc {
@@ -11,9 +11,10 @@ impl Disc {
         let levels = self.levels().iter().filter(move |found| found.number() == level);
         levels.flat_map(move |level| {
             self.parcels_within(level, None).flat_map(move |parcel| match parcel {
-                Ok(parcel) => {
-                    parcel.pieces(level).map(|piece| PlacedParcel::read(level, piece)).collect()
-                }
+                Ok(parcel) => parcel
+                    .frame_refs(level)
+                    .map(|frame_ref| PlacedParcel::read(level, frame_ref))
+                    .collect(),
                 Err(finding) => vec![Err(OpenError::at(finding))],
             })
         })
@@ -25,34 +26,39 @@ impl Disc {
 pub struct PlacedParcel<'d> {
     level: &'d Level,
     cells: CellRange,
-    frame: Frame,
-    /// Never an error; this is what a piece parses.
+    frame: FrameLocation,
+    /// Never an error; this is what a frame parses.
     bytes: Result<Vec<u8>, Fault>,
 }
 
 impl<'d> PlacedParcel<'d> {
-    fn read(level: &'d Level, piece: Piece<'_>) -> Result<Self, OpenError> {
-        let bytes = piece.read().map_err(|fault| OpenError::at(piece.locate(fault)))?;
-        Ok(Self { level, cells: piece.cells.clone(), frame: piece.frame.clone(), bytes: Ok(bytes) })
+    fn read(level: &'d Level, frame_ref: FrameRef<'_>) -> Result<Self, OpenError> {
+        let bytes = frame_ref.read().map_err(|fault| OpenError::at(frame_ref.locate(fault)))?;
+        Ok(Self {
+            level,
+            cells: frame_ref.cells.clone(),
+            frame: frame_ref.frame.clone(),
+            bytes: Ok(bytes),
+        })
     }
 
-    fn piece(&self) -> Piece<'_> {
-        Piece { level: self.level, cells: &self.cells, frame: &self.frame }
+    fn frame_ref(&self) -> FrameRef<'_> {
+        FrameRef { level: self.level, cells: &self.cells, frame: &self.frame }
     }
 
     /// What messages and files call it, such as `level0/1822_2888`.
     pub fn name(&self) -> String {
-        self.piece().place().to_string()
+        self.frame_ref().parcel_id().to_string()
     }
 
     /// West, south, east and north, in degrees. West is above east across the antimeridian.
     pub fn bounds(&self) -> [f64; 4] {
-        self.piece().bounds().wrapped()
+        self.frame_ref().bounds().wrapped()
     }
 
     /// The longitude and latitude of one of its points.
     pub fn lon_lat(&self, point: Point) -> (f64, f64) {
-        let place = self.piece().lon_lat(point);
+        let place = self.frame_ref().lon_lat(point);
         (place.lon, place.lat)
     }
 
@@ -61,6 +67,6 @@ impl<'d> PlacedParcel<'d> {
     /// # Errors
     /// If its bytes are cut short or contradict their own sizes.
     pub fn parse(&self) -> Result<Parcel<'_>, Fault> {
-        self.piece().parse(&self.bytes, Layers::BACKGROUND, false).strictly()
+        self.frame_ref().parse(&self.bytes, Layers::BACKGROUND, false).strictly()
     }
 }

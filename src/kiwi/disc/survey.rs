@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::{CellRange, Disc, DiscParcel, Finding, Level};
+use super::{CellRange, Disc, DiscParcel, Level, LocatedFault};
 use crate::geo::{Bounds, LonLat};
 
 impl Disc {
@@ -12,7 +12,7 @@ impl Disc {
     }
 
     /// Why its text may be decoded wrongly.
-    pub(crate) fn encoding_doubt(&self) -> Option<String> {
+    pub(crate) fn encoding_warning(&self) -> Option<String> {
         let metadata = &self.headers.metadata;
         let unknown = metadata
             .character_code
@@ -30,7 +30,7 @@ impl Disc {
     }
 
     /// Why its positions may be off.
-    pub(crate) fn datum_doubt(&self) -> Option<String> {
+    pub(crate) fn datum_warning(&self) -> Option<String> {
         let datum = self.datum()?;
         let plain =
             datum.replace(|letter: char| !letter.is_ascii_alphanumeric(), "").to_ascii_uppercase();
@@ -48,7 +48,7 @@ impl Disc {
 
     /// The files on the file system that have been read so far.
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
-        self.headers.main_file.path.iter().cloned().chain(self.headers.shelf.open_paths()).collect()
+        self.headers.main_file.path.iter().cloned().chain(self.headers.files.open_paths()).collect()
     }
 
     /// The box around the parcels that have a cell in `range`, as far as they lie in it. Bisection
@@ -78,14 +78,16 @@ impl Disc {
         &self,
         level: &Level,
         place: LonLat,
-    ) -> Option<Result<DiscParcel, Finding>> {
+    ) -> Option<Result<DiscParcel, LocatedFault>> {
         self.parcels_in(level, level.grid.cell_at(place)?).next()
     }
 
     /// The faults of the index that do not stop it from being read.
-    pub(crate) fn notes(&self, levels: &[&Level]) -> Vec<Finding> {
-        let header = (self.headers.notes.iter().cloned())
-            .map(|fault| Finding { file: self.headers.index_file.name.clone(), ..fault.into() });
+    pub(crate) fn notes(&self, levels: &[&Level]) -> Vec<LocatedFault> {
+        let header = (self.headers.notes.iter().cloned()).map(|fault| LocatedFault {
+            file: self.headers.index_file.name.clone(),
+            ..fault.into()
+        });
         let directories = levels.iter().flat_map(|level| &self.directory(level).findings);
         let notes =
             directories.map(|(_, finding)| finding).filter(|finding| !finding.fault.is_error());

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::shelf::Shelf;
-use super::source::Source;
+use super::disc_files::DiscFiles;
+use super::file::DiscFile;
 use crate::kiwi::cursor::{Cursor, Scope, bit};
 use crate::kiwi::sniff::FORMAT_TEXT_AT;
 use crate::kiwi::{Fault, Rule};
@@ -82,13 +82,13 @@ impl Reference {
     /// The file that this points into, given that it was read at `offset` of `home`.
     pub fn file(
         &self,
-        shelf: &Shelf,
-        home: &Arc<Source>,
+        files: &DiscFiles,
+        home: &Arc<DiscFile>,
         offset: u64,
-    ) -> Result<Arc<Source>, Fault> {
+    ) -> Result<Arc<DiscFile>, Fault> {
         match self.file_name.as_str() {
             "" => Ok(Arc::clone(home)),
-            name => shelf.get(name, offset),
+            name => files.get(name, offset),
         }
     }
 }

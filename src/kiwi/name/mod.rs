@@ -4,7 +4,7 @@ mod record;
 
 use rustc_hash::FxHashSet;
 
-use self::record::{FIXED_LEN, Home};
+use self::record::{FIXED_LEN, NameList};
 pub use self::record::{Name, NameKind, Topic};
 use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words};
@@ -71,9 +71,9 @@ fn read_frame<'a>(
     log: &mut Log,
 ) -> (Vec<Name<'a>>, bool) {
     let allowance = Allowance::for_frame(frame.len());
-    let home = Home { frame_offset: frame.offset(), is_extra, list: 0, encoding };
+    let list_info = NameList { frame_offset: frame.offset(), is_extra, list: 0, encoding };
     let mut reader = Reader { frame, allowance, names: Vec::new(), spans: Vec::new(), log };
-    let result = reader.header(home);
+    let result = reader.header(list_info);
     reader.log.or_skip(result);
     reader.spans.sort_unstable();
     let end = reader
@@ -93,7 +93,7 @@ struct Reader<'a, 'l> {
 }
 
 impl Reader<'_, '_> {
-    fn header(&mut self, home: Home) -> Result<(), Fault> {
+    fn header(&mut self, list_info: NameList) -> Result<(), Fault> {
         let mut entries = self.frame;
         let len = entries.size16("the name frame's header size")?.bytes();
         if len == 0 {
@@ -113,7 +113,7 @@ impl Reader<'_, '_> {
                     self.log.add(Rule::NameBounds, offset, message);
                 }
                 Some(start) => {
-                    let result = self.list(Home { list, ..home }, start, count);
+                    let result = self.list(NameList { list, ..list_info }, start, count);
                     self.log.skip_unless_limit(result)?;
                 }
                 None => {}
@@ -122,13 +122,13 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn list(&mut self, home: Home, start: usize, count: u16) -> Result<(), Fault> {
+    fn list(&mut self, list_info: NameList, start: usize, count: u16) -> Result<(), Fault> {
         let mut cursor = self.frame.at(start);
         for number in 1..=count {
             let record =
                 cursor.record(FIXED_LEN, RECORD, format_args!("name {number} of {count}"))?;
             self.allowance.spend(record.len(), record.offset())?;
-            let name = Name::read(record, home, self.log);
+            let name = Name::read(record, list_info, self.log);
             self.names.extend(self.log.or_skip(name));
         }
         self.spans.push([self.frame.at(start).offset(), cursor.offset()]);

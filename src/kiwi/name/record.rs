@@ -27,7 +27,7 @@ impl NameKind {
 
 /// What a frame and a list say about all of their records.
 #[derive(Clone, Copy, Debug)]
-pub struct Home {
+pub struct NameList {
     pub frame_offset: u64,
     /// Whether it is the frame of entry 10.
     pub is_extra: bool,
@@ -40,7 +40,7 @@ pub struct Home {
 #[derive(Clone, Debug)]
 pub struct Name<'a> {
     offset: u64,
-    home: Home,
+    list_info: NameList,
     deleted: bool,
     attributes: u16,
     type_code: TypeCode,
@@ -52,10 +52,14 @@ pub struct Name<'a> {
 
 impl<'a> Name<'a> {
     /// Reads the record that fills `cursor`.
-    pub(super) fn read(mut cursor: Cursor<'a>, home: Home, log: &mut Log) -> Result<Self, Fault> {
+    pub(super) fn read(
+        mut cursor: Cursor<'a>,
+        list_info: NameList,
+        log: &mut Log,
+    ) -> Result<Self, Fault> {
         let mut name = Self {
             offset: cursor.offset(),
-            home,
+            list_info,
             deleted: bit(cursor.u16("the record's size")?, 15),
             attributes: cursor.u16("the display scale flags")?,
             type_code: TypeCode(cursor.u16("the type code")?),
@@ -102,13 +106,13 @@ impl<'a> Name<'a> {
 
     /// Where it starts in its frame, which is how roads and background records refer to it.
     pub fn name_offset(&self) -> u32 {
-        (self.offset - self.home.frame_offset) as u32
+        (self.offset - self.list_info.frame_offset) as u32
     }
 
     /// The map frame's directory entry that it comes from: 2, or 10 for one maker's extension.
     /// Only entry 2 is referred to.
     pub fn entry(&self) -> u8 {
-        if self.home.is_extra { 10 } else { 2 }
+        if self.list_info.is_extra { 10 } else { 2 }
     }
 
     /// How it is placed.
@@ -155,12 +159,12 @@ impl<'a> Name<'a> {
     }
 
     pub(crate) fn stored_text(&self) -> Option<Cow<'a, str>> {
-        Some(self.home.encoding.decode(self.text?))
+        Some(self.list_info.encoding.decode(self.text?))
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn list(&self) -> u8 {
-        self.home.list
+        self.list_info.list
     }
 
     pub(crate) fn scales(&self) -> ScaleFlags {
@@ -227,7 +231,7 @@ impl<'a> Name<'a> {
         }
         if self.stored_text().is_some_and(|text| text.contains(char::REPLACEMENT_CHARACTER)) {
             let message =
-                format_args!("the text is not valid {}; see --encoding", self.home.encoding);
+                format_args!("the text is not valid {}; see --encoding", self.list_info.encoding);
             log.add(Rule::NameEncoding, self.offset, message);
         }
     }

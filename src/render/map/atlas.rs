@@ -13,7 +13,7 @@ use crate::kiwi::Fault;
 use crate::kiwi::ScaleFlags;
 #[cfg(feature = "cli")]
 use crate::kiwi::disc::DiscParcel;
-use crate::kiwi::disc::{Disc, Finding, Piece, Place};
+use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};
 use crate::picture::Drawn;
 #[cfg(feature = "cli")]
 use crate::picture::Rgba;
@@ -33,12 +33,12 @@ const MAX_HELD_BYTES: usize = 24 << 20;
 /// What was wrong with a part of the disc that a picture needed.
 pub enum Report<'a> {
     /// The index is damaged there.
-    Index(&'a Finding),
-    Frame(&'a Piece<'a>, &'a [Fault]),
+    Index(&'a LocatedFault),
+    Frame(&'a FrameRef<'a>, &'a [Fault]),
 }
 
 /// The settings' identity, the view's, a place, and the bits of its turn of the globe.
-type SheetKey = (u128, ViewKey, Place, u64);
+type SheetKey = (u128, ViewKey, ParcelId, u64);
 
 /// What one level has for a window.
 struct Gathered<'d> {
@@ -130,7 +130,8 @@ impl Atlas {
         let mut parcels =
             self.disc.parcels_within(level, Some(view.mercator.bounds(view.window.rect())));
         let is_light = |parcel: DiscParcel| {
-            parcel.pieces(level).map(|piece| piece.len()).sum::<usize>() <= MAX_LIGHT_LEN
+            parcel.frame_refs(level).map(|frame_ref| frame_ref.len()).sum::<usize>()
+                <= MAX_LIGHT_LEN
         };
         parcels.by_ref().take(MAX_LIGHT_PARCELS).all(|parcel| parcel.is_ok_and(is_light))
             && parcels.next().is_none()
@@ -169,14 +170,14 @@ impl Atlas {
             stages: BTreeSet::new(),
         };
         let mut held_bytes = 0;
-        self.for_each_piece(&view, |piece| {
-            let (piece, turn) = match piece {
+        self.for_each_frame_ref(&view, |frame_ref| {
+            let (frame_ref, lon_shift) = match frame_ref {
                 Ok(found) => found,
                 Err(finding) => return report(Report::Index(&finding)),
             };
-            let prepared = self.prepared(piece, turn, &view);
+            let prepared = self.prepared(frame_ref, lon_shift, &view);
             if !prepared.faults.is_empty() {
-                report(Report::Frame(&piece, &prepared.faults));
+                report(Report::Frame(&frame_ref, &prepared.faults));
             }
             if let Some(part) = view.window.cropped(prepared.sheet.patch) {
                 level.covered += part.area();
@@ -206,11 +207,11 @@ impl Atlas {
         }
         paint(canvas, &level.held.iter().map(|prepared| &prepared.sheet).collect::<Vec<_>>(), None);
         for stage in level.stages.iter().copied().map(Some) {
-            self.for_each_piece(&level.view, |piece| {
-                if let Ok((piece, turn)) = piece {
+            self.for_each_frame_ref(&level.view, |frame_ref| {
+                if let Ok((frame_ref, lon_shift)) = frame_ref {
                     paint(
                         canvas,
-                        &[&Prepared::new(self, piece, turn, &level.view, stage).sheet],
+                        &[&Prepared::new(self, frame_ref, lon_shift, &level.view, stage).sheet],
                         stage,
                     );
                 }
@@ -223,10 +224,12 @@ impl Atlas {
     pub fn flags_that_hide(&self, view: &MapView<'_>) -> Option<ScaleFlags> {
         let (mut used, scale) = (None, view.detail.scale);
         let hides = |used: &Option<ScaleFlags>| used.is_none_or(|used| !used.permits(scale));
-        self.for_each_piece_in(view.window.rect(), view, |piece| {
-            if let Some((piece, _)) = piece.ok().filter(|_| hides(&used)) {
-                let bytes = piece.read();
-                for item in piece.parse(&bytes, self.settings.options.layers, false).live_items() {
+        self.for_each_frame_ref_in(view.window.rect(), view, |frame_ref| {
+            if let Some((frame_ref, _)) = frame_ref.ok().filter(|_| hides(&used)) {
+                let bytes = frame_ref.read();
+                for item in
+                    frame_ref.parse(&bytes, self.settings.options.layers, false).live_items()
+                {
                     used = Some(item.scales().union(used.unwrap_or_default()));
                 }
             }
@@ -235,32 +238,39 @@ impl Atlas {
     }
 
     /// Visits each frame whose ink can reach the window, with the degrees between their longitudes.
-    fn for_each_piece(
+    fn for_each_frame_ref(
         &self,
         view: &MapView<'_>,
-        visit: impl FnMut(Result<(Piece<'_>, f64), Finding>),
+        visit: impl FnMut(Result<(FrameRef<'_>, f64), LocatedFault>),
     ) {
         // A line is drawn up to one reach outside its parcel, and its ink goes one further.
-        self.for_each_piece_in(view.window.rect().grown(2.0 * self.settings.reach), view, visit);
+        self.for_each_frame_ref_in(
+            view.window.rect().grown(2.0 * self.settings.reach),
+            view,
+            visit,
+        );
     }
 
-    pub fn for_each_piece_in(
+    pub fn for_each_frame_ref_in(
         &self,
         near: Rect,
         view: &MapView<'_>,
-        mut visit: impl FnMut(Result<(Piece<'_>, f64), Finding>),
+        mut visit: impl FnMut(Result<(FrameRef<'_>, f64), LocatedFault>),
     ) {
         let level = view.detail.level;
-        for (range, turn) in level.grid.overlapping(view.mercator.bounds(near)) {
+        for (range, lon_shift) in level.grid.overlapping(view.mercator.bounds(near)) {
             for parcel in self.disc.parcels_in(level, range) {
                 match parcel {
                     Err(finding) => visit(Err(finding)),
-                    Ok(parcel) => (parcel.pieces(level))
-                        .filter(|piece| {
+                    Ok(parcel) => (parcel.frame_refs(level))
+                        .filter(|frame_ref| {
                             !parcel.is_divided()
-                                || view.mercator.rect(piece.bounds().shifted(-turn)).meets(near)
+                                || view
+                                    .mercator
+                                    .rect(frame_ref.bounds().shifted(-lon_shift))
+                                    .meets(near)
                         })
-                        .for_each(|piece| visit(Ok((piece, turn)))),
+                        .for_each(|frame_ref| visit(Ok((frame_ref, lon_shift)))),
                 }
             }
         }
@@ -268,12 +278,13 @@ impl Atlas {
 
     pub(super) fn prepared(
         &self,
-        piece: Piece<'_>,
-        turn: f64,
+        frame_ref: FrameRef<'_>,
+        lon_shift: f64,
         view: &MapView<'_>,
     ) -> Arc<Prepared> {
-        let key = (self.settings.identity, view.key(), piece.place(), turn.to_bits());
-        self.sheets.get_or_make(&key, || Arc::new(Prepared::new(self, piece, turn, view, None)))
+        let key = (self.settings.identity, view.key(), frame_ref.parcel_id(), lon_shift.to_bits());
+        self.sheets
+            .get_or_make(&key, || Arc::new(Prepared::new(self, frame_ref, lon_shift, view, None)))
     }
 
     /// The view, then the same window on each coarser level.

@@ -68,9 +68,9 @@ impl Atlas {
         for view in self.with_stand_ins(view) {
             let mut patches = Vec::new();
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
-            self.for_each_piece_in(rect.grown(1.0), &view, |piece| {
-                let Ok((piece, turn)) = piece else { return };
-                let prepared = self.prepared(piece, turn, &view);
+            self.for_each_frame_ref_in(rect.grown(1.0), &view, |frame_ref| {
+                let Ok((frame_ref, lon_shift)) = frame_ref else { return };
+                let prepared = self.prepared(frame_ref, lon_shift, &view);
                 let is_open = |label: &&Label| {
                     rect.holds(label.anchor) && !finer.iter().any(|patch| patch.holds(label.anchor))
                 };

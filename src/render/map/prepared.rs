@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Atlas, MapView};
 use crate::cache::Weigh;
 use crate::geo::Bounds;
-use crate::kiwi::disc::Piece;
+use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Fault, Parcel};
 use crate::render::raster::Rect;
 use crate::render::scene::{Label, Roads, Sheet, Stage};
@@ -34,14 +34,14 @@ impl Prepared {
     /// With `only`, leaves out what other stages draw.
     pub fn new(
         atlas: &Atlas,
-        piece: Piece<'_>,
-        turn: f64,
+        frame_ref: FrameRef<'_>,
+        lon_shift: f64,
         view: &MapView<'_>,
         only: Option<Stage>,
     ) -> Self {
-        let (settings, bytes) = (&atlas.settings, piece.read());
-        let parcel = piece.parse(&bytes, settings.options.layers, false);
-        let (placement, viewing) = (view.placement(&piece, turn), view.viewing());
+        let (settings, bytes) = (&atlas.settings, frame_ref.read());
+        let parcel = frame_ref.parse(&bytes, settings.options.layers, false);
+        let (placement, viewing) = (view.placement(&frame_ref, lon_shift), view.viewing());
         let is_usable = atlas.lenient || parcel.first_error().is_none();
         let sheet = match is_usable {
             true => settings.sheet(&parcel, viewing, &placement, only),
@@ -51,9 +51,9 @@ impl Prepared {
             true => settings.labels(&parcel, viewing, &placement),
             false => Vec::new(),
         };
-        let ground = match land_limit(atlas, &piece, &parcel) {
+        let ground = match land_limit(atlas, &frame_ref, &parcel) {
             Some(limit) => {
-                within(sheet.patch, sheet.rect, view.mercator.rect(limit.shifted(-turn)))
+                within(sheet.patch, sheet.rect, view.mercator.rect(limit.shifted(-lon_shift)))
             }
             None => sheet.patch,
         };
@@ -61,13 +61,13 @@ impl Prepared {
     }
 }
 
-/// The disc's limit, if it cuts the piece. Land also reaches as far as the piece's own records.
-fn land_limit(atlas: &Atlas, piece: &Piece<'_>, parcel: &Parcel<'_>) -> Option<Bounds> {
+/// The disc's limit, if it cuts the frame. Land also reaches as far as the frame's own records.
+fn land_limit(atlas: &Atlas, frame_ref: &FrameRef<'_>, parcel: &Parcel<'_>) -> Option<Bounds> {
     let is_finest =
-        atlas.disc.levels().last().is_some_and(|finest| finest.number == piece.level.number);
+        atlas.disc.levels().last().is_some_and(|finest| finest.number == frame_ref.level.number);
     let limit = if is_finest { None } else { atlas.disc.land_limit() }
-        .filter(|limit| !limit.encloses(piece.bounds()))?;
-    let own = piece.bounds_of_background(&parcel.whole());
+        .filter(|limit| !limit.encloses(frame_ref.bounds()))?;
+    let own = frame_ref.bounds_of_background(&parcel.whole());
     Some(own.into_iter().fold(limit, Bounds::union))
 }
 

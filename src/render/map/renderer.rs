@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Atlas, MapView, Report};
 use crate::geo::{MAX_ZOOM, Tile};
-use crate::kiwi::disc::{Disc, Finding};
+use crate::kiwi::disc::{Disc, LocatedFault};
 use crate::picture::Picture;
 use crate::render::{Canvas, RenderError, RenderOptions, Settings};
 use crate::style::Style;
@@ -43,13 +43,13 @@ impl TileRenderer {
 }
 
 impl Report<'_> {
-    fn first_error(&self) -> Option<Finding> {
+    fn first_error(&self) -> Option<LocatedFault> {
         match self {
-            Self::Index(finding) => Some(Finding::clone(finding)),
-            Self::Frame(piece, faults) => faults
+            Self::Index(finding) => Some(LocatedFault::clone(finding)),
+            Self::Frame(frame_ref, faults) => faults
                 .iter()
                 .find(|fault| fault.is_error())
-                .map(|fault| piece.locate(fault.clone())),
+                .map(|fault| frame_ref.locate(fault.clone())),
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::geo::{self, Bounds};
 use crate::kiwi::Scale;
 #[cfg(feature = "cli")]
 use crate::kiwi::disc::Disc;
-use crate::kiwi::disc::{LevelNumber, Piece};
+use crate::kiwi::disc::{FrameRef, LevelNumber};
 #[cfg(feature = "cli")]
 use crate::render::RenderError;
 use crate::render::Settings;
@@ -110,8 +110,8 @@ impl<'d> MapView<'d> {
         Viewing { scale: self.detail.scale, zoom: self.zoom, is_map: true }
     }
 
-    /// `turn` degrees are taken from its longitudes.
-    pub fn placement(&self, piece: &Piece<'_>, turn: f64) -> Placement {
-        Placement::on_map(piece.share(), piece.bounds().shifted(-turn), self.mercator)
+    /// `lon_shift` degrees are taken from its longitudes.
+    pub fn placement(&self, frame_ref: &FrameRef<'_>, lon_shift: f64) -> Placement {
+        Placement::on_map(frame_ref.share(), frame_ref.bounds().shifted(-lon_shift), self.mercator)
     }
 }

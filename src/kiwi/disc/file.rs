@@ -16,7 +16,7 @@ pub struct Span {
 
 /// One file: loose, or one or more spans of an image.
 #[derive(Debug)]
-pub struct Source {
+pub struct DiscFile {
     medium: Arc<Medium>,
     spans: Vec<Span>,
     /// Set if it is not the file that the user gave, so that messages can name it.
@@ -25,7 +25,7 @@ pub struct Source {
     pub path: Option<PathBuf>,
 }
 
-impl Source {
+impl DiscFile {
     pub fn open(path: &Path) -> io::Result<Self> {
         Ok(Self { path: Some(path.to_owned()), ..Self::whole(Medium::open(path)?) })
     }
@@ -104,7 +104,7 @@ mod tests {
 
     #[test]
     fn a_read_runs_across_spans_and_stops_at_the_end() {
-        let image = Source::in_memory(b"0123456789".to_vec());
+        let image = DiscFile::in_memory(b"0123456789".to_vec());
         let file = image.inside(&[Span { start: 6, len: 3 }, Span { start: 1, len: 2 }]);
         assert_eq!(file.read(1, 100).unwrap(), b"7812");
         assert_eq!(file.read(4, 1).unwrap(), b"2");

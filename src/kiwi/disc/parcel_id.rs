@@ -2,15 +2,15 @@
 
 use std::fmt;
 
+use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::{Level, LevelNumber};
-use super::source::Source;
 use crate::geo::LonLat;
 use crate::kiwi::Fault;
 
 /// Names a parcel by its south-west cell, or one part of a divided parcel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Place {
+pub struct ParcelId {
     pub level: LevelNumber,
     pub column: u32,
     pub row: u32,
@@ -18,14 +18,14 @@ pub struct Place {
     pub part: Option<(u8, u8)>,
 }
 
-impl Place {
+impl ParcelId {
     pub fn of_cells(level: &Level, cells: &CellRange) -> Self {
         Self { level: level.number, column: cells.columns.start, row: cells.rows.start, part: None }
     }
 }
 
 /// `level0/1822_2888`, or `level8/30_11_part1_0`: also the name of its files.
-impl fmt::Display for Place {
+impl fmt::Display for ParcelId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "level{}/{}_{}", self.level, self.column, self.row)?;
         match self.part {
@@ -37,31 +37,36 @@ impl fmt::Display for Place {
 
 /// A fault on a disc.
 #[derive(Clone, Debug)]
-pub struct Finding {
+pub struct LocatedFault {
     /// The parcel and its middle; `None` for the disc's headers and for a loose parcel.
-    pub place: Option<(Place, LonLat)>,
+    pub parcel_id: Option<(ParcelId, LonLat)>,
     /// The file that the offset counts in, if it is not the one that was opened.
     pub file: Option<String>,
     pub fault: Fault,
 }
 
-impl Finding {
-    pub(super) fn in_cells(level: &Level, cells: &CellRange, file: &Source, fault: Fault) -> Self {
-        let place = (Place::of_cells(level, cells), level.grid.bounds(cells).centre());
-        Self { place: Some(place), file: file.name.clone(), fault }
+impl LocatedFault {
+    pub(super) fn in_cells(
+        level: &Level,
+        cells: &CellRange,
+        file: &DiscFile,
+        fault: Fault,
+    ) -> Self {
+        let parcel_id = (ParcelId::of_cells(level, cells), level.grid.bounds(cells).centre());
+        Self { parcel_id: Some(parcel_id), file: file.name.clone(), fault }
     }
 }
 
-impl From<Fault> for Finding {
+impl From<Fault> for LocatedFault {
     fn from(fault: Fault) -> Self {
-        Self { place: None, file: None, fault }
+        Self { parcel_id: None, file: None, fault }
     }
 }
 
-impl fmt::Display for Finding {
+impl fmt::Display for LocatedFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some((place, middle)) = self.place {
-            write!(f, "parcel {place} at {middle}: ")?;
+        if let Some((parcel_id, middle)) = self.parcel_id {
+            write!(f, "parcel {parcel_id} at {middle}: ")?;
         }
         if let Some(file) = &self.file {
             write!(f, "{file}: ")?;
@@ -70,4 +75,4 @@ impl fmt::Display for Finding {
     }
 }
 
-impl std::error::Error for Finding {}
+impl std::error::Error for LocatedFault {}

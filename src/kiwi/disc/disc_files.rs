@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fs, io};
 
+use super::file::DiscFile;
 use super::iso;
-use super::source::Source;
 use crate::kiwi::{Fault, Rule};
 
 /// Open files are kept, and the system allows only so many.
@@ -16,45 +16,45 @@ const MAX_OPEN_FILES: usize = 200;
 const MAX_IMAGE_FOLDERS: usize = 256;
 
 #[derive(Debug)]
-enum Home {
+enum Location {
     Folder(PathBuf),
-    Image { image: Arc<Source>, directory: iso::Directory },
+    Image { image: Arc<DiscFile>, listing: iso::Folder },
     Nowhere,
 }
 
 /// The folder, on its own or in an image, that ALLDATA.KWI lies in. Its files are found by listing it, never
 /// by joining a name from the disc to a path.
 #[derive(Debug)]
-pub struct Shelf {
-    home: Home,
-    open: Mutex<HashMap<String, Arc<Source>>>,
+pub struct DiscFiles {
+    location: Location,
+    open: Mutex<HashMap<String, Arc<DiscFile>>>,
     open_len: AtomicU64,
 }
 
-impl Shelf {
-    fn new(home: Home) -> Self {
-        Self { home, open: Mutex::default(), open_len: AtomicU64::new(0) }
+impl DiscFiles {
+    fn new(location: Location) -> Self {
+        Self { location, open: Mutex::default(), open_len: AtomicU64::new(0) }
     }
 
     pub fn beside(file: Option<&Path>) -> Self {
         let folder =
             file.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
-        Self::new(folder.map_or(Home::Nowhere, Home::Folder))
+        Self::new(folder.map_or(Location::Nowhere, Location::Folder))
     }
 
-    pub fn in_image(image: Source) -> Result<Self, Fault> {
-        let directory = iso::Directory::root(&image)?;
-        Ok(Self::new(Home::Image { image: image.into(), directory }))
+    pub fn in_image(image: DiscFile) -> Result<Self, Fault> {
+        let listing = iso::Folder::root(&image)?;
+        Ok(Self::new(Location::Image { image: image.into(), listing }))
     }
 
     pub fn in_folder(folder: &Path) -> Self {
-        Self::new(Home::Folder(folder.to_owned()))
+        Self::new(Location::Folder(folder.to_owned()))
     }
 
     /// The folders directly inside it, with their names. Those that cannot be read are left out.
     pub fn subfolders(&self) -> Box<dyn Iterator<Item = (String, Self)> + '_> {
-        match &self.home {
-            Home::Folder(folder) => {
+        match &self.location {
+            Location::Folder(folder) => {
                 let mut paths: Vec<PathBuf> = fs::read_dir(folder)
                     .into_iter()
                     .flatten()
@@ -67,31 +67,31 @@ impl Shelf {
                     Some((path.file_name()?.to_string_lossy().into_owned(), Self::in_folder(&path)))
                 }))
             }
-            Home::Image { image, directory } => {
-                let folders = directory.entries.iter().filter(|entry| entry.is_directory);
+            Location::Image { image, listing } => {
+                let folders = listing.entries.iter().filter(|entry| entry.is_listing);
                 Box::new(folders.take(MAX_IMAGE_FOLDERS).filter_map(|entry| {
-                    let directory = directory.child(image, *entry.spans.first()?).ok()?;
+                    let listing = listing.child(image, *entry.spans.first()?).ok()?;
                     Some((
                         entry.name.clone(),
-                        Self::new(Home::Image { image: Arc::clone(image), directory }),
+                        Self::new(Location::Image { image: Arc::clone(image), listing }),
                     ))
                 }))
             }
-            Home::Nowhere => Box::new(std::iter::empty()),
+            Location::Nowhere => Box::new(std::iter::empty()),
         }
     }
 
     /// Whether it holds a file whose name, in capitals and without a version, `is_wanted`.
     pub fn has(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
         let is_wanted = |name: &str| is_wanted(&iso::plain_name(name).to_ascii_uppercase());
-        match &self.home {
-            Home::Folder(folder) => {
+        match &self.location {
+            Location::Folder(folder) => {
                 files_in_folder(folder, is_wanted).is_ok_and(|found| !found.is_empty())
             }
-            Home::Image { directory, .. } => {
-                directory.entries.iter().any(|entry| !entry.is_directory && is_wanted(&entry.name))
+            Location::Image { listing, .. } => {
+                listing.entries.iter().any(|entry| !entry.is_listing && is_wanted(&entry.name))
             }
-            Home::Nowhere => false,
+            Location::Nowhere => false,
         }
     }
 
@@ -103,38 +103,38 @@ impl Shelf {
     #[cfg(feature = "cli")]
     pub fn open_paths(&self) -> Vec<PathBuf> {
         let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        open.values().filter_map(|source| source.path.clone()).collect()
+        open.values().filter_map(|file| file.path.clone()).collect()
     }
 
     /// The file called `name` in any letter case; `offset` is where the name was read.
-    pub fn get(&self, name: &str, offset: u64) -> Result<Arc<Source>, Fault> {
+    pub fn get(&self, name: &str, offset: u64) -> Result<Arc<DiscFile>, Fault> {
         let key = name.to_ascii_uppercase();
         let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(source) = open.get(&key) {
-            return Ok(Arc::clone(source));
+        if let Some(file) = open.get(&key) {
+            return Ok(Arc::clone(file));
         }
-        let found = match &self.home {
+        let found = match &self.location {
             _ if open.len() >= MAX_OPEN_FILES => Err(io::Error::other(format!(
                 "the index names more than the limit of {MAX_OPEN_FILES} files"
             ))),
-            Home::Folder(folder) => open_in_folder(folder, name),
-            Home::Image { image, directory } => open_in_image(image, directory, name),
-            Home::Nowhere => Err(io::ErrorKind::NotFound.into()),
+            Location::Folder(folder) => open_in_folder(folder, name),
+            Location::Image { image, listing } => open_in_image(image, listing, name),
+            Location::Nowhere => Err(io::ErrorKind::NotFound.into()),
         };
-        let mut source = found.map_err(|error| {
+        let mut file = found.map_err(|error| {
             let message = format!("expected the file {name:?} in the disc's folder: {error}");
             Fault::new(Rule::FileName, offset, message)
         })?;
-        self.open_len.fetch_add(source.len(), Ordering::Relaxed);
-        source.name = Some(key.clone());
-        let source = Arc::new(source);
-        open.insert(key, Arc::clone(&source));
-        Ok(source)
+        self.open_len.fetch_add(file.len(), Ordering::Relaxed);
+        file.name = Some(key.clone());
+        let file = Arc::new(file);
+        open.insert(key, Arc::clone(&file));
+        Ok(file)
     }
 }
 
-fn open_in_image(image: &Source, directory: &iso::Directory, name: &str) -> io::Result<Source> {
-    let mut files = directory.entries.iter().filter(|entry| !entry.is_directory);
+fn open_in_image(image: &DiscFile, listing: &iso::Folder, name: &str) -> io::Result<DiscFile> {
+    let mut files = listing.entries.iter().filter(|entry| !entry.is_listing);
     let entry =
         files.find(|entry| entry.name.eq_ignore_ascii_case(name)).ok_or(io::ErrorKind::NotFound)?;
     if entry.is_interleaved {
@@ -145,12 +145,12 @@ fn open_in_image(image: &Source, directory: &iso::Directory, name: &str) -> io::
     Ok(image.inside(&entry.spans))
 }
 
-fn open_in_folder(folder: &Path, name: &str) -> io::Result<Source> {
+fn open_in_folder(folder: &Path, name: &str) -> io::Result<DiscFile> {
     let path = find_in_folder(folder, name)?.ok_or(io::ErrorKind::NotFound)?.canonicalize()?;
     if !path.starts_with(folder.canonicalize()?) {
         return Err(io::Error::other("it is a link that leads out of the folder"));
     }
-    Source::open(&path)
+    DiscFile::open(&path)
 }
 
 /// The file called `name` in any letter case, with or without an ISO version such as `;1`.

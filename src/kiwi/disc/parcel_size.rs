@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::frame::Frame;
+use super::frame::FrameLocation;
 use super::volume::{Reference, SectorAddress};
 use crate::kiwi::Cells;
 use crate::kiwi::cursor::Cursor;
@@ -15,7 +15,7 @@ use crate::kiwi::map_frame::{self, LAYOUT_AT, Layout};
 const MIN_TO_TRUST: usize = 16;
 
 /// For the parcels of one block.
-pub struct Spans<'a> {
+pub struct ParcelSizes<'a> {
     /// How many slots hold each address.
     slots: FxHashMap<SectorAddress, u64>,
     trusts: bool,
@@ -24,7 +24,7 @@ pub struct Spans<'a> {
     stated: FxHashMap<&'a Reference, Cells>,
 }
 
-impl<'a> Spans<'a> {
+impl<'a> ParcelSizes<'a> {
     pub fn new(targets: impl Iterator<Item = &'a Reference>) -> Self {
         let mut slots = FxHashMap::default();
         targets.for_each(|target| *slots.entry(target.address).or_default() += 1);
@@ -35,7 +35,7 @@ impl<'a> Spans<'a> {
     /// From the south-west slot. `is_twin` takes columns and rows from there.
     pub fn of(
         &mut self,
-        frame: &Frame,
+        frame: &FrameLocation,
         target: &'a Reference,
         is_twin: impl Fn(u32, u32) -> bool,
     ) -> Cells {
@@ -58,7 +58,7 @@ impl<'a> Spans<'a> {
     }
 }
 
-fn stated_cells(frame: &Frame) -> Option<Cells> {
+fn stated_cells(frame: &FrameLocation) -> Option<Cells> {
     let bytes = frame.file.read(frame.offset + LAYOUT_AT as u64, 2).ok()?;
     let word = Cursor::new(&bytes, 0, map_frame::FRAME).u16("the layout").ok()?;
     Some(Layout::from_word(word).cells())
