@@ -8,7 +8,7 @@ use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::journal::Journal;
 use crate::kiwi::{FrameKind, ReadOptions};
-use crate::render::{Atlas, Settings};
+use crate::render::{MapRenderer, Settings};
 use crate::tiles::{Metadata, Plan, TileMaker, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
@@ -58,18 +58,18 @@ pub fn disc(bytes: &[u8]) {
     let Ok(settings) = Settings::new(&style, &RenderOptions::new().layers(Layers::ALL)) else {
         return;
     };
-    let (atlas, path, journal) =
-        (Atlas::new(disc, settings, true), Path::new(""), Journal::new(true));
+    let (renderer, path, journal) =
+        (MapRenderer::new(disc, settings, true), Path::new(""), Journal::new(true));
     let mut maker = TileMaker::new(Compression::Default);
     for zoom in [2, 20] {
-        let Ok(plan) = Plan::new(&atlas, path, &journal, Some(zoom..=zoom), None) else {
+        let Ok(plan) = Plan::new(&renderer, path, &journal, Some(zoom..=zoom), None) else {
             return;
         };
         black_box(Metadata::of(&plan));
         for square in plan.squares().take(1) {
             black_box(
                 maker
-                    .png(&atlas, id::tile(square.ids().start), square.detail, path, &journal)
+                    .png(&renderer, id::tile(square.ids().start), square.detail, path, &journal)
                     .is_ok(),
             );
         }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use crate::job::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
-use crate::render::{Report, Settings};
+use crate::render::{Damage, Settings};
 
 const MAX_LISTED: usize = 100;
 /// Past this many faulty parcels, one that is met again may be counted again.
@@ -127,10 +127,10 @@ impl Journal {
         self.faults(input, std::slice::from_ref(&finding.fault), |_| finding.clone());
     }
 
-    pub fn report(&self, input: &Path, report: Report<'_>) {
-        match report {
-            Report::Index(finding) => self.finding(input, finding),
-            Report::Frame(frame_ref, faults) => {
+    pub fn damage(&self, input: &Path, damage: Damage<'_>) {
+        match damage {
+            Damage::Index(finding) => self.finding(input, finding),
+            Damage::Frame(frame_ref, faults) => {
                 self.faults(input, faults, |fault| frame_ref.locate(fault));
             }
         }

@@ -17,7 +17,7 @@ use crate::picture::Picture;
 use crate::regression::judge::{Entry, Judge, Note, Outcome};
 use crate::regression::side::Side;
 use crate::regression::{Difference, PixelChanges, Tolerance};
-use crate::render::{Hit, ParcelView, Settings, Window, hits_in_parcel};
+use crate::render::{ParcelView, PickedItem, Settings, Window, pick_in_parcel};
 use crate::tiles::FolderReader;
 
 const EXAMPLES: &str = "\
@@ -150,16 +150,16 @@ fn records_under(
         tolerance.change(expected.pixels[index], actual.pixels[index]).is_some()
     };
     let (mut drawn, mut hidden) = (Vec::new(), Vec::new());
-    hits_in_parcel(view, settings, settings.window()?, window, is_changed, |hit| {
-        let notes = if hit.is_drawn { &mut drawn } else { &mut hidden };
+    pick_in_parcel(view, settings, settings.window()?, window, is_changed, |picked| {
+        let notes = if picked.is_drawn { &mut drawn } else { &mut hidden };
         if notes.len() < MAX_RECORDS_NAMED {
-            notes.push(note(&hit));
+            notes.push(note(&picked));
         }
     });
     Ok(drawn.into_iter().chain(hidden).take(MAX_RECORDS_NAMED).collect())
 }
 
-fn note(&Hit { frame, item, is_drawn }: &Hit<'_>) -> Note {
+fn note(&PickedItem { frame, item, is_drawn }: &PickedItem<'_>) -> Note {
     let located = Located::of(item, frame, None);
     let text = located.in_words(item) + if is_drawn { "" } else { ", not drawn" };
     let mut data = json!(located);

@@ -14,7 +14,7 @@ use crate::journal::Journal;
 use crate::kiwi::disc::Level;
 use crate::kiwi::{Parcel, Scale, ScaleFlags};
 use crate::picture::Drawn;
-use crate::render::{Atlas, Canvas, MapView, RenderOptions, Settings, Size};
+use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, Settings, Size};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -134,18 +134,18 @@ fn region(
     encode: impl Fn(Drawn<'_>) -> Result<Vec<u8>>,
 ) -> Result<Vec<u8>> {
     let name = || input.path.display().to_string();
-    let atlas = Atlas::new(input.disc()?.clone(), settings, lenient);
-    let view = MapView::of_region(&atlas.disc, bounds, &atlas.settings).with_context(name)?;
+    let renderer = MapRenderer::new(input.disc()?.clone(), settings, lenient);
+    let view = MapView::of_region(&renderer.disc, bounds, &renderer.settings).with_context(name)?;
     let level = view.detail.level;
     let has_parcel =
-        |level: &Level| atlas.disc.parcels_within(level, Some(bounds)).next().is_some();
-    if !atlas.with_stand_ins(&view).any(|view| has_parcel(view.detail.level)) {
+        |level: &Level| renderer.disc.parcels_within(level, Some(bounds)).next().is_some();
+    if !renderer.with_fallback_levels(&view).any(|view| has_parcel(view.detail.level)) {
         console::say(format_args!(
             "warning: {}: level {} has no parcel in the box; see `bgrender inspect` and --level",
             name(),
             level.number
         ));
-    } else if let Some(used) = atlas.flags_that_hide(&view) {
+    } else if let Some(used) = renderer.flags_that_hide(&view) {
         console::say(format_args!(
             "warning: {}: level {}: {}",
             name(),
@@ -154,8 +154,8 @@ fn region(
         ));
     }
     encode(
-        atlas
-            .draw(&view, &mut Canvas::default(), &mut |report| journal.report(&input.path, report))
+        renderer
+            .draw(&view, &mut Canvas::default(), &mut |damage| journal.damage(&input.path, damage))
             .with_context(name)?,
     )
 }

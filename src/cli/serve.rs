@@ -14,7 +14,7 @@ use super::signals;
 use crate::batch::Selection;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::LevelNumber;
-use crate::render::{Atlas, RenderOptions, Settings};
+use crate::render::{MapRenderer, RenderOptions, Settings};
 use crate::serve::{self, Access, Origin, Site, StyleSource};
 use crate::style::{BUILT_IN, Style};
 
@@ -63,10 +63,10 @@ pub fn run(args: &Args) -> Result<Status> {
     )?;
     let input = args.read.format.open_as_map(&args.disc)?;
     Selection { level: args.level, bounds: None }.check(&input)?;
-    let atlas = Atlas::new(input.disc()?.clone(), settings, args.read.lenient);
+    let renderer = MapRenderer::new(input.disc()?.clone(), settings, args.read.lenient);
     let site = Arc::new(Site::new(
         input,
-        atlas,
+        renderer,
         styles(args, style),
         args.draw.compression,
         args.public_url.as_ref().map(PublicUrl::tiles),

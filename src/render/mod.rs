@@ -1,6 +1,6 @@
 //! Parcels, a style and a view to pixels.
 //!
-//! A frame's records are projected once onto a *sheet*; any number of sheets are then painted
+//! A frame's records are projected once onto a *frame*; any number of frames are then painted
 //! into a window. One parcel and a web tile differ only in their projection.
 
 mod error;
@@ -8,7 +8,7 @@ mod map;
 mod options;
 mod parcel;
 #[cfg(feature = "cli")]
-mod probe;
+mod pick;
 mod raster;
 mod scene;
 mod settings;
@@ -16,13 +16,13 @@ mod settings;
 pub use self::error::RenderError;
 pub use self::map::TileRenderer;
 #[cfg(feature = "cli")]
-pub use self::map::{Atlas, Detail, MapView, Report, finest_zoom, zooms_of};
+pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, finest_zoom, zooms_of};
 pub use self::options::{RenderOptions, Size};
 #[cfg(feature = "cli")]
 pub use self::parcel::ParcelView;
 pub use self::parcel::render;
 #[cfg(feature = "cli")]
-pub use self::probe::{Hit, hits_in_parcel};
+pub use self::pick::{PickedItem, pick_in_parcel};
 pub use self::raster::Canvas;
 #[cfg(feature = "cli")]
 pub use self::raster::Window;

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::raster::{Canvas, Vec2, Window};
-use super::scene::{Label, Placement, Placer, Sheet, Square, paint};
+use super::scene::{Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
 use super::{RenderError, RenderOptions, Settings};
 #[cfg(feature = "cli")]
 use crate::kiwi::disc::Disc;
 use crate::kiwi::disc::{Ground, LocatedFault};
 use crate::kiwi::{Parcel, Scale};
 use crate::picture::{Drawn, Picture};
-use crate::style::{Style, Viewing};
+use crate::style::{Style, StyleContext};
 
 /// The finest level of the known disc has this many cells round the globe.
 const CELLS_ROUND_THE_GLOBE: f64 = 11_520.0;
@@ -56,21 +56,21 @@ impl<'a> ParcelView<'a> {
     }
 
     /// A parcel has no zoom. Lengths grow as they would if it were of the known disc's finest level.
-    pub(super) fn viewing(&self, settings: &Settings, window: Window) -> Viewing {
+    pub(super) fn context(&self, settings: &Settings, window: Window) -> StyleContext {
         let columns = self.frames.first().map_or(1, |frame| frame.cells.columns);
         let tiles_across = f64::from(window.width) / f64::from(settings.tile_size());
         let zoom = libm::log2(tiles_across / f64::from(columns) * CELLS_ROUND_THE_GLOBE);
-        Viewing { scale: self.scale, zoom, is_map: false }
+        StyleContext { scale: self.scale, zoom, is_map: false }
     }
 
     /// Whether the parcel has content, and none of it is drawn.
     #[cfg(feature = "cli")]
     pub fn hides_everything(&self, settings: &Settings) -> bool {
         let Ok(window) = settings.window() else { return false };
-        let viewing = self.viewing(settings, window);
+        let context = self.context(settings, window);
         let mut drawn = (self.frames.iter())
             .flat_map(|frame| {
-                frame.live_items().map(move |item| settings.draws(frame, item, viewing))
+                frame.live_items().map(move |item| settings.draws(frame, item, context))
             })
             .peekable();
         drawn.peek().is_some() && !drawn.any(|is_drawn| is_drawn)
@@ -82,19 +82,19 @@ impl<'a> ParcelView<'a> {
         canvas: &'c mut Canvas,
     ) -> Result<Drawn<'c>, RenderError> {
         let window = settings.window()?;
-        let viewing = self.viewing(settings, window);
-        let sheet =
-            |frame| settings.sheet(frame, viewing, &Placement::filling(frame, window), None);
-        let sheets: Vec<Sheet> = self.frames.iter().map(sheet).collect();
+        let context = self.context(settings, window);
+        let projected =
+            |frame| settings.projected(frame, context, &Projection::filling(frame, window), None);
+        let frames: Vec<ProjectedFrame> = self.frames.iter().map(projected).collect();
         canvas.begin(window, settings.ground(self.grounds.1), settings.options.antialias);
-        for sheet in &sheets {
-            canvas.set_ground(sheet.patch, settings.ground(self.grounds.0));
+        for projected in &frames {
+            canvas.set_ground(projected.pixel_rect, settings.ground(self.grounds.0));
         }
-        paint(canvas, &sheets.iter().collect::<Vec<_>>(), None);
-        if let Some(lettering) = &settings.lettering {
+        paint(canvas, &frames.iter().collect::<Vec<_>>(), None);
+        if let Some(labeller) = &settings.labeller {
             self.visit_labels(settings, window, window, |label, is_shown| {
                 if is_shown {
-                    lettering.paint(canvas, label);
+                    labeller.paint(canvas, label);
                 }
             });
         }
@@ -109,11 +109,12 @@ impl<'a> ParcelView<'a> {
         part: Window,
         visit: impl FnMut(&Label, bool),
     ) {
-        let Some(lettering) = &settings.lettering else { return };
-        let viewing = self.viewing(settings, whole);
-        let labels = |frame| settings.labels(frame, viewing, &Placement::filling(frame, whole));
+        let Some(labeller) = &settings.labeller else { return };
+        let context = self.context(settings, whole);
+        let labels = |frame| settings.labels(frame, context, &Projection::filling(frame, whole));
         let labels: Vec<Label> = self.frames.iter().flat_map(labels).collect();
-        let load = |_, rect| Arc::new(Square::new(rect, |offer| labels.iter().for_each(offer)));
-        Placer::new(lettering, Vec2::default(), &load).visit(part.rect(), visit);
+        let load =
+            |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels.iter().for_each(offer)));
+        Placer::new(labeller, Vec2::default(), &load).visit(part.rect(), visit);
     }
 }

@@ -7,7 +7,7 @@ use super::options::MAX_SIDE;
 use super::raster::Window;
 #[cfg(feature = "cli")]
 use super::raster::as_drawn;
-use super::scene::{Label, Lettering, Placement, Roads, Sheet, Stage};
+use super::scene::{Label, Labeller, ProjectedFrame, Projection, Roads, Stage};
 use super::{RenderError, RenderOptions, Size};
 use crate::geo::TILE_SIZE;
 use crate::kiwi::disc::Ground;
@@ -16,7 +16,7 @@ use crate::kiwi::{Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
 use crate::picture::Rgba;
 #[cfg(feature = "cli")]
 use crate::style::RoadLook;
-use crate::style::{Color, Look, NameLook, Style, Viewing};
+use crate::style::{Color, Look, NameLook, Style, StyleContext};
 
 const MAX_PIXELS: u64 = 1 << 26;
 const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
@@ -32,7 +32,7 @@ pub struct Settings {
     /// How far any ink can lie from its geometry.
     pub(super) reach: f64,
     /// Present if names are drawn.
-    pub(super) lettering: Option<Arc<Lettering>>,
+    pub(super) labeller: Option<Arc<Labeller>>,
     /// Equal for settings that draw the same tiles. It is stored with tiles for resuming, so what
     /// is hashed for existing options must never change.
     pub identity: u128,
@@ -50,12 +50,12 @@ impl Settings {
         let style_fingerprint = style.fingerprint(options.layers);
         let identity = options.identity(style_fingerprint);
         let style = style.scaled(ratio);
-        let lettering = options
+        let labeller = options
             .layers
             .contains(Layers::NAMES)
-            .then(|| Lettering::new(&options.fonts, style.largest_name_looks(), ratio).into());
+            .then(|| Labeller::new(&options.fonts, style.largest_name_looks(), ratio).into());
         Ok(Self {
-            lettering,
+            labeller,
             options: options.clone(),
             reach: style.reach(options.layers),
             style,
@@ -111,61 +111,61 @@ impl Settings {
     }
 
     /// Styles and projects a frame. With `only`, it leaves out what other stages draw.
-    pub(super) fn sheet(
+    pub(super) fn projected(
         &self,
         parcel: &Parcel<'_>,
-        viewing: Viewing,
-        placement: &Placement,
+        context: StyleContext,
+        projection: &Projection,
         only: Option<Stage>,
-    ) -> Sheet {
+    ) -> ProjectedFrame {
         let records = (parcel.records().iter())
             .filter(|record| only.is_none_or(|only| only == Stage::Element(record.element())))
             .filter_map(|record| {
-                self.look(parcel, record, viewing).map(|(rule, look)| (record, rule, look))
+                self.look(parcel, record, context).map(|(rule, look)| (record, rule, look))
             });
         let roads = Roads::new(
             parcel
                 .roads
                 .iter()
                 .filter(|road| only.is_none_or(|only| only.list() == Some(road.list()))),
-            |road, link| self.road_rule(road, link, viewing),
-            |rule| self.style.road_look(rule, viewing.zoom),
-            placement,
+            |road, link| self.road_rule(road, link, context),
+            |rule| self.style.road_look(rule, context.zoom),
+            projection,
         );
-        Sheet::new(records, roads, placement)
+        ProjectedFrame::new(records, roads, projection)
     }
 
     /// The frame's candidates for a place on the map.
     pub(super) fn labels(
         &self,
         parcel: &Parcel<'_>,
-        viewing: Viewing,
-        placement: &Placement,
+        context: StyleContext,
+        projection: &Projection,
     ) -> Vec<Label> {
-        let labels = |lettering: &Lettering| {
-            lettering.labels(parcel, |name| self.name_look(name, viewing), placement)
+        let labels = |labeller: &Labeller| {
+            labeller.labels(parcel, |name| self.name_look(name, context), projection)
         };
-        self.lettering.as_deref().map(labels).unwrap_or_default()
+        self.labeller.as_deref().map(labels).unwrap_or_default()
     }
 
     /// The first character so far that no font had.
     #[cfg(feature = "cli")]
     pub fn missing_glyph(&self) -> Option<char> {
-        self.lettering.as_ref()?.missing.get().copied()
+        self.labeller.as_ref()?.missing.get().copied()
     }
 
-    fn name_look(&self, name: &Name<'_>, viewing: Viewing) -> Option<NameLook> {
+    fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {
         // An attached name with no flag is only there to be referred to, even at `--scale all`.
         let has_a_place = name.point().is_some()
             || (name.kind() == NameKind::ATTACHED && !name.scales().is_empty());
-        (has_a_place && self.admits(Item::Name(name), viewing))
-            .then(|| self.style.name_look(name, viewing))?
+        (has_a_place && self.admits(Item::Name(name), context))
+            .then(|| self.style.name_look(name, context))?
     }
 
     /// Whether the delete flag, the scale flags and the filters let it be drawn.
-    fn admits(&self, item: Item<'_>, viewing: Viewing) -> bool {
+    fn admits(&self, item: Item<'_>, context: StyleContext) -> bool {
         !item.is_deleted()
-            && item.scales().permits(viewing.scale)
+            && item.scales().permits(context.scale)
             && self.options.passes_filters(item)
     }
 
@@ -174,14 +174,14 @@ impl Settings {
         &self,
         parcel: &Parcel<'_>,
         record: &Record<'_>,
-        viewing: Viewing,
+        context: StyleContext,
     ) -> Option<(usize, Look)> {
-        self.admits(Item::Record(record), viewing)
-            .then(|| self.style.look(record, parcel.class_of(record), viewing))?
+        self.admits(Item::Record(record), context)
+            .then(|| self.style.look(record, parcel.class_of(record), context))?
     }
 
-    fn road_rule(&self, road: &Road<'_>, link: &Link<'_>, viewing: Viewing) -> Option<usize> {
-        self.admits(Item::Road(road), viewing).then(|| self.style.road_rule(road, link, viewing))?
+    fn road_rule(&self, road: &Road<'_>, link: &Link<'_>, context: StyleContext) -> Option<usize> {
+        self.admits(Item::Road(road), context).then(|| self.style.road_rule(road, link, context))?
     }
 
     /// The looks of those of its links that are drawn.
@@ -189,19 +189,19 @@ impl Settings {
     pub(super) fn road_looks(
         &self,
         road: &Road<'_>,
-        viewing: Viewing,
+        context: StyleContext,
     ) -> impl Iterator<Item = RoadLook> {
         road.links().filter_map(move |link| {
-            self.style.road_look(self.road_rule(road, &link, viewing)?, viewing.zoom)
+            self.style.road_look(self.road_rule(road, &link, context)?, context.zoom)
         })
     }
 
     #[cfg(feature = "cli")]
-    pub(super) fn draws(&self, parcel: &Parcel<'_>, item: Item<'_>, viewing: Viewing) -> bool {
+    pub(super) fn draws(&self, parcel: &Parcel<'_>, item: Item<'_>, context: StyleContext) -> bool {
         match item {
-            Item::Record(record) => self.look(parcel, record, viewing).is_some(),
-            Item::Road(road) => self.road_looks(road, viewing).next().is_some(),
-            Item::Name(name) => self.name_look(name, viewing).is_some(),
+            Item::Record(record) => self.look(parcel, record, context).is_some(),
+            Item::Road(road) => self.road_looks(road, context).next().is_some(),
+            Item::Name(name) => self.name_look(name, context).is_some(),
         }
     }
 }

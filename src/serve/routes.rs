@@ -15,7 +15,7 @@ use super::guard;
 use super::site::Site;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
-use crate::render::Atlas;
+use crate::render::MapRenderer;
 use crate::search::Needle;
 
 type Refusal = (StatusCode, String);
@@ -75,7 +75,7 @@ struct LookQuery {
 }
 
 impl LookQuery {
-    fn atlas(&self, site: &Site, is_doubled: bool) -> Result<Arc<Atlas>, Refusal> {
+    fn renderer(&self, site: &Site, is_doubled: bool) -> Result<Arc<MapRenderer>, Refusal> {
         let theme =
             site.theme(self.style.as_deref()).ok_or_else(|| not_found("there is no such style"))?;
         let layers = match self.layers.as_deref() {
@@ -84,7 +84,7 @@ impl LookQuery {
             Some("") => Layers::NONE,
             Some(list) => list.parse().map_err(bad_request)?,
         };
-        theme.current().atlas(&site.base, layers, is_doubled).map_err(bad_request)
+        theme.current().renderer(&site.base, layers, is_doubled).map_err(bad_request)
     }
 }
 
@@ -104,8 +104,8 @@ async fn tile(
 ) -> Result<Response, Refusal> {
     let (tile, is_doubled) =
         parse_tile(&zoom, &x, &file).ok_or_else(|| not_found("there is no such tile"))?;
-    let atlas = look.atlas(&site, is_doubled)?;
-    let png = on_worker(move || site.tile(&atlas, tile)).await?;
+    let renderer = look.renderer(&site, is_doubled)?;
+    let png = on_worker(move || site.tile(&renderer, tile)).await?;
     let png = png.map_err(failure)?;
 
     Ok(tagged("image/png", png, &headers))
@@ -154,8 +154,8 @@ async fn records(
 ) -> Result<Json<Value>, Refusal> {
     let (place, zoom): (LonLat, _) =
         (query.at.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
-    let atlas = look.atlas(&site, false)?;
-    on_worker(move || Site::records(&atlas, place, zoom)).await?.map(Json).map_err(bad_request)
+    let renderer = look.renderer(&site, false)?;
+    on_worker(move || Site::records(&renderer, place, zoom)).await?.map(Json).map_err(bad_request)
 }
 
 #[derive(Deserialize)]

@@ -15,7 +15,7 @@ use crate::files::Input;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::journal::Journal;
 use crate::kiwi::Layers;
-use crate::render::{Atlas, MapView};
+use crate::render::{MapRenderer, MapView};
 use crate::search::{self, Needle};
 use crate::tiles::{Metadata, Plan, TileMaker};
 
@@ -36,7 +36,7 @@ impl Weigh for Made {
 
 pub struct Site {
     input: Input,
-    pub(super) base: Atlas,
+    pub(super) base: MapRenderer,
     /// The first is the default.
     themes: Vec<Theme>,
     pub(super) metadata: Metadata,
@@ -50,7 +50,7 @@ pub struct Site {
 impl Site {
     pub fn new(
         input: Input,
-        base: Atlas,
+        base: MapRenderer,
         styles: Vec<StyleSource>,
         compression: Compression,
         url: Option<String>,
@@ -77,13 +77,13 @@ impl Site {
         self.themes.iter().find(|theme| name.is_none_or(|name| name == theme.name))
     }
 
-    pub(super) fn tile(&self, atlas: &Atlas, tile: Tile) -> Made {
-        self.tiles.get_or_make(&(atlas.settings.identity, tile), || {
+    pub(super) fn tile(&self, renderer: &MapRenderer, tile: Tile) -> Made {
+        self.tiles.get_or_make(&(renderer.settings.identity, tile), || {
             let idle = || self.idle_makers.lock().unwrap_or_else(PoisonError::into_inner);
-            let detail = atlas.detail(tile.zoom).map_err(|error| error.to_string())?;
+            let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
-            let png = maker.png(atlas, tile, detail, &self.input.path, &self.journal);
+            let png = maker.png(renderer, tile, detail, &self.input.path, &self.journal);
             idle().push(maker);
             png.map(Bytes::from).map_err(|error| {
                 self.journal.error(error);
@@ -117,14 +117,14 @@ impl Site {
         })
     }
 
-    pub(super) fn records(atlas: &Atlas, place: LonLat, zoom: u8) -> Result<Value> {
+    pub(super) fn records(renderer: &MapRenderer, place: LonLat, zoom: u8) -> Result<Value> {
         let mut records = Vec::new();
-        atlas.hits(
-            &MapView::around(place, zoom, CLICK_RADIUS, atlas.detail(zoom)?, &atlas.settings),
-            |frame_ref, hit| {
+        renderer.pick(
+            &MapView::around(place, zoom, CLICK_RADIUS, renderer.detail(zoom)?, &renderer.settings),
+            |frame_ref, picked| {
                 if records.len() < MAX_RECORDS {
-                    let mut record = json!(Located::of(hit.item, hit.frame, Some(frame_ref)));
-                    record["drawn"] = hit.is_drawn.into();
+                    let mut record = json!(Located::of(picked.item, picked.frame, Some(frame_ref)));
+                    record["drawn"] = picked.is_drawn.into();
                     records.push(record);
                 }
             },

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::files;
 use crate::kiwi::Layers;
-use crate::render::{Atlas, Settings};
+use crate::render::{MapRenderer, Settings};
 use crate::style::Style;
 
 /// A file is read again at most this often.
@@ -22,7 +22,7 @@ pub struct StyleSource {
 }
 
 /// By their layers, and whether they have double resolution.
-type Atlases = FxHashMap<(Layers, bool), Arc<Atlas>>;
+type Renderers = FxHashMap<(Layers, bool), Arc<MapRenderer>>;
 
 #[derive(Clone)]
 pub struct Current {
@@ -30,26 +30,31 @@ pub struct Current {
     pub style: Arc<Style>,
     /// What is wrong with the file now.
     pub error: Option<String>,
-    atlases: Arc<Mutex<Atlases>>,
+    renderers: Arc<Mutex<Renderers>>,
 }
 
 impl Current {
     fn new(style: Style) -> Self {
-        Self { style: style.into(), error: None, atlases: Arc::default() }
+        Self { style: style.into(), error: None, renderers: Arc::default() }
     }
 
     /// Takes the disc and the other options from `base`.
-    pub fn atlas(&self, base: &Atlas, layers: Layers, is_doubled: bool) -> Result<Arc<Atlas>> {
-        let mut atlases = self.atlases.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(atlas) = atlases.get(&(layers, is_doubled)) {
-            return Ok(Arc::clone(atlas));
+    pub fn renderer(
+        &self,
+        base: &MapRenderer,
+        layers: Layers,
+        is_doubled: bool,
+    ) -> Result<Arc<MapRenderer>> {
+        let mut renderers = self.renderers.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(renderer) = renderers.get(&(layers, is_doubled)) {
+            return Ok(Arc::clone(renderer));
         }
         let options = base.settings.options.clone().layers(layers);
         let ratio = options.pixel_ratio * if is_doubled { 2.0 } else { 1.0 };
-        let atlas =
+        let renderer =
             Arc::new(base.restyled(Settings::new(&self.style, &options.pixel_ratio(ratio))?));
-        atlases.insert((layers, is_doubled), Arc::clone(&atlas));
-        Ok(atlas)
+        renderers.insert((layers, is_doubled), Arc::clone(&renderer));
+        Ok(renderer)
     }
 }
 
@@ -60,9 +65,9 @@ pub struct Theme {
 }
 
 impl Theme {
-    pub fn new(source: StyleSource, base: &Atlas) -> Result<Self> {
+    pub fn new(source: StyleSource, base: &MapRenderer) -> Result<Self> {
         let current = Current::new(source.style);
-        current.atlas(base, Layers::BACKGROUND, true).context("for @2x tiles")?;
+        current.renderer(base, Layers::BACKGROUND, true).context("for @2x tiles")?;
         Ok(Self {
             name: source.name,
             file: source.file,

@@ -1,6 +1,6 @@
 //! A `[[rule]]`: the look of background records.
 
-use super::criteria::{Criteria, Viewing, agrees, lists};
+use super::criteria::{Criteria, StyleContext, agrees, lists};
 use super::identity::Identity;
 use super::keys::{self, DEFAULT_SYMBOL_SIZE, DEFAULT_WIDTH, MAX_SIZE, SYMBOLS};
 use super::value::{Mistake, Value};
@@ -70,10 +70,15 @@ impl Rule {
         Ok(rule)
     }
 
-    pub fn matches(&self, record: &Record<'_>, class: Option<ClassCode>, viewing: Viewing) -> bool {
+    pub fn matches(
+        &self,
+        record: &Record<'_>,
+        class: Option<ClassCode>,
+        context: StyleContext,
+    ) -> bool {
         self.shape.is_none_or(|shape| shape == record.shape())
             && agrees(self.underground, record.is_underground())
-            && self.criteria.hold(record.type_code().0, record.scales, viewing)
+            && self.criteria.hold(record.type_code().0, record.scales, context)
             && (self.classes.as_ref())
                 .is_none_or(|classes| class.is_some_and(|class| lists(classes, class.0)))
     }

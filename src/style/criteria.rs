@@ -4,7 +4,7 @@ use crate::kiwi::{Scale, ScaleFlags, TypeRange};
 
 /// What a picture's scale decides about a style.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Viewing {
+pub struct StyleContext {
     pub scale: Scale,
     /// What lengths grow with. For a parcel's picture it is a guess.
     pub zoom: f64,
@@ -20,15 +20,15 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    pub fn hold(&self, code: u16, flags: ScaleFlags, viewing: Viewing) -> bool {
+    pub fn hold(&self, code: u16, flags: ScaleFlags, context: StyleContext) -> bool {
         let drawn_at =
-            if viewing.scale == Scale::All { flags } else { ScaleFlags::only(viewing.scale) };
+            if context.scale == Scale::All { flags } else { ScaleFlags::only(context.scale) };
         self.types.as_ref().is_none_or(|types| lists(types, code))
             && self.scales.is_none_or(|scales| scales.meets(drawn_at))
             && self
                 .zooms
                 .as_ref()
-                .is_none_or(|zooms| viewing.is_map && lists(zooms, viewing.zoom.round() as u16))
+                .is_none_or(|zooms| context.is_map && lists(zooms, context.zoom.round() as u16))
     }
 }
 

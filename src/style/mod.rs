@@ -13,7 +13,7 @@ mod value;
 
 use std::str::FromStr;
 
-pub use self::criteria::Viewing;
+pub use self::criteria::StyleContext;
 use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
 pub use self::name::NameLook;
@@ -83,10 +83,10 @@ impl Style {
         &self,
         record: &Record<'_>,
         class: Option<ClassCode>,
-        viewing: Viewing,
+        context: StyleContext,
     ) -> Option<(usize, Look)> {
         let number =
-            self.background.iter().position(|rule| rule.matches(record, class, viewing))?;
+            self.background.iter().position(|rule| rule.matches(record, class, context))?;
         let look = self.background[number].look_for(record.shape(), record.type_code());
         (look.fill.is_some() || look.has_pen()).then_some((number, look))
     }
@@ -102,17 +102,17 @@ impl Style {
         &self,
         road: &Road<'_>,
         link: &Link<'_>,
-        viewing: Viewing,
+        context: StyleContext,
     ) -> Option<usize> {
-        self.roads.iter().position(|rule| rule.matches(road, link, viewing))
+        self.roads.iter().position(|rule| rule.matches(road, link, context))
     }
 
     pub(crate) fn road_look(&self, rule: usize, zoom: f64) -> Option<RoadLook> {
         self.roads.get(rule)?.look(zoom)
     }
 
-    pub(crate) fn name_look(&self, name: &Name<'_>, viewing: Viewing) -> Option<NameLook> {
-        self.names.iter().find(|rule| rule.matches(name, viewing))?.look(name.kind(), viewing.zoom)
+    pub(crate) fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {
+        self.names.iter().find(|rule| rule.matches(name, context))?.look(name.kind(), context.zoom)
     }
 
     pub(crate) fn largest_name_looks(&self) -> impl Iterator<Item = NameLook> {

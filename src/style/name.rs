@@ -1,6 +1,6 @@
 //! A `[[name]]`: the look of a label.
 
-use super::criteria::{Criteria, Viewing, lists};
+use super::criteria::{Criteria, StyleContext, lists};
 use super::identity::Identity;
 use super::keys::{self, SYMBOLS};
 use super::length::Length;
@@ -90,9 +90,9 @@ impl Rule {
         Ok(rule)
     }
 
-    pub fn matches(&self, name: &Name<'_>, viewing: Viewing) -> bool {
+    pub fn matches(&self, name: &Name<'_>, context: StyleContext) -> bool {
         self.kinds.as_ref().is_none_or(|kinds| lists(kinds, name.kind().0.into()))
-            && self.criteria.hold(name.type_code().0, name.scales(), viewing)
+            && self.criteria.hold(name.type_code().0, name.scales(), context)
     }
 
     /// `None` if it draws nothing at this zoom.

@@ -1,6 +1,6 @@
 //! A `[[road]]`: the look of a road's links.
 
-use super::criteria::{Criteria, Viewing, agrees};
+use super::criteria::{Criteria, StyleContext, agrees};
 use super::identity::Identity;
 use super::keys::{self, DEFAULT_WIDTH, MAX_SIZE};
 use super::length::Length;
@@ -95,11 +95,11 @@ impl Rule {
         Ok(rule)
     }
 
-    pub fn matches(&self, road: &Road<'_>, link: &Link<'_>, viewing: Viewing) -> bool {
+    pub fn matches(&self, road: &Road<'_>, link: &Link<'_>, context: StyleContext) -> bool {
         agrees(self.tunnel, link.is_tunnel())
             && agrees(self.bridge, link.is_bridge())
             && agrees(self.toll, road.is_toll())
-            && self.criteria.hold(road.road_type().0.into(), road.scales(), viewing)
+            && self.criteria.hold(road.road_type().0.into(), road.scales(), context)
     }
 
     /// `None` if it draws nothing at this zoom.

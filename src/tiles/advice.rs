@@ -13,7 +13,7 @@ const BYTES_A_FILE: u64 = 4096;
 impl Plan<'_> {
     /// If the box misses the finest of the job's levels that has parcels.
     pub fn missed_level(&self) -> Option<Warning> {
-        let (disc, bounds) = (&self.atlas.disc, self.bounds?);
+        let (disc, bounds) = (&self.renderer.disc, self.bounds?);
         let (zoom, detail) =
             self.zooms.iter().rfind(|(_, detail)| disc.has_parcel(detail.level, None))?;
         if disc.has_parcel(detail.level, Some(bounds)) {
@@ -27,7 +27,8 @@ impl Plan<'_> {
     /// If the job is too large for a folder.
     pub fn too_many_files(&self) -> Option<Warning> {
         // Counting takes a walk over the index, which a small box can be spared.
-        let area = self.bounds.unwrap_or(Bounds::WORLD).intersection(self.atlas.disc.coverage())?;
+        let area =
+            self.bounds.unwrap_or(Bounds::WORLD).intersection(self.renderer.disc.coverage())?;
         let share = [
             (area.east - area.west) / 360.0,
             geo::mercator_y(area.south) - geo::mercator_y(area.north),

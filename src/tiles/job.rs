@@ -17,7 +17,7 @@ use crate::files::{Input, Protected};
 use crate::geo::Bounds;
 use crate::job::{JobError, Monitor};
 use crate::journal::Journal;
-use crate::render::{Atlas, RenderOptions, Settings};
+use crate::render::{MapRenderer, RenderOptions, Settings};
 use crate::style::Style;
 
 #[derive(Clone, Debug, Default)]
@@ -51,8 +51,8 @@ impl TileJob {
         Journal::during(self.lenient, monitor, |journal| {
             let settings = Settings::new(&self.style, &self.options)?;
             Selection { level: self.options.level, bounds: self.bounds }.check(input)?;
-            let atlas = Atlas::new(input.disc()?.clone(), settings, self.lenient);
-            let plan = Plan::new(&atlas, &input.path, journal, self.zooms.clone(), self.bounds)?;
+            let renderer = MapRenderer::new(input.disc()?.clone(), settings, self.lenient);
+            let plan = Plan::new(&renderer, &input.path, journal, self.zooms.clone(), self.bounds)?;
             use_it(&plan.of_shard(self.shard))
         })
     }

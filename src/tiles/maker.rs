@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use crate::encode::{Compression, Encoder};
 use crate::geo::Tile;
 use crate::journal::Journal;
-use crate::render::{Atlas, Canvas, Detail, MapView};
+use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
 
 /// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
 pub struct TileMaker {
@@ -23,15 +23,16 @@ impl TileMaker {
     /// Damage on the disc at `path` goes to `journal`, and the rest is drawn.
     pub fn png(
         &mut self,
-        atlas: &Atlas,
+        renderer: &MapRenderer,
         tile: Tile,
-        detail: Detail<'_>,
+        detail: LevelOfDetail<'_>,
         path: &Path,
         journal: &Journal,
     ) -> Result<Vec<u8>> {
-        let view = MapView::of_tile(tile, detail, &atlas.settings);
-        let drawn = atlas.draw(&view, &mut self.canvas, &mut |report| journal.report(path, report));
-        journal.check_glyphs(&atlas.settings);
+        let view = MapView::of_tile(tile, detail, &renderer.settings);
+        let drawn =
+            renderer.draw(&view, &mut self.canvas, &mut |damage| journal.damage(path, damage));
+        journal.check_glyphs(&renderer.settings);
         Ok(self
             .encoder
             .encode(drawn.with_context(|| format!("{}: tile {tile}", path.display()))?)?)

@@ -31,7 +31,7 @@ pub struct Metadata {
 
 impl Metadata {
     pub fn of(plan: &Plan<'_>) -> Self {
-        let (disc, settings) = (&plan.atlas.disc, &plan.atlas.settings);
+        let (disc, settings) = (&plan.renderer.disc, &plan.renderer.settings);
         let mut levels: Vec<&Level> = plan.zooms.iter().map(|(_, detail)| detail.level).collect();
         levels.dedup_by_key(|level| level.number);
         let occupied: Vec<(&Level, Bounds)> = levels
@@ -155,7 +155,7 @@ fn data_bounds(plan: &Plan<'_>, level: &Level) -> Option<Bounds> {
     let occupied = level
         .grid
         .overlapping(wanted)
-        .filter_map(|(range, _)| plan.atlas.disc.occupied(level, range));
+        .filter_map(|(range, _)| plan.renderer.disc.occupied(level, range));
     occupied
         .filter_map(|range| level.grid.bounds(&range).intersection(wanted))
         .reduce(Bounds::union)
@@ -163,7 +163,7 @@ fn data_bounds(plan: &Plan<'_>, level: &Level) -> Option<Bounds> {
 
 /// A place on a parcel near the middle of `bounds`, and a zoom that shows them with data in view.
 fn opening_view(plan: &Plan<'_>, level: &Level, bounds: Bounds) -> (LonLat, u8) {
-    let disc = &plan.atlas.disc;
+    let disc = &plan.renderer.disc;
     let has_parcel =
         |level, place| disc.parcel_at(level, place).is_some_and(|parcel| parcel.is_ok());
     let first_parcel = || {

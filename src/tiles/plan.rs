@@ -15,7 +15,7 @@ use crate::job::{JobErrorKind, Remedy};
 use crate::journal::Journal;
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level};
-use crate::render::{Atlas, Detail, finest_zoom};
+use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
 /// A square over more cells than this is split without asking whether parcels fill it.
@@ -91,10 +91,10 @@ impl Deal {
 }
 
 pub struct Plan<'a> {
-    pub atlas: &'a Atlas,
+    pub renderer: &'a MapRenderer,
     pub path: &'a Path,
     pub journal: &'a Journal,
-    pub zooms: Vec<(u8, Detail<'a>)>,
+    pub zooms: Vec<(u8, LevelOfDetail<'a>)>,
     pub bounds: Option<Bounds>,
     deal: Deal,
     /// Of all shards, where there are several.
@@ -105,16 +105,16 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(
-        atlas: &'a Atlas,
+        renderer: &'a MapRenderer,
         path: &'a Path,
         journal: &'a Journal,
         zooms: Option<RangeInclusive<u8>>,
         bounds: Option<Bounds>,
     ) -> Result<Self> {
-        let zooms = zooms.unwrap_or_else(|| default_zooms(&atlas.disc));
-        let zooms = zooms.map(|zoom| Ok((zoom, atlas.detail(zoom)?))).collect::<Result<_>>()?;
+        let zooms = zooms.unwrap_or_else(|| default_zooms(&renderer.disc));
+        let zooms = zooms.map(|zoom| Ok((zoom, renderer.detail(zoom)?))).collect::<Result<_>>()?;
         Ok(Self {
-            atlas,
+            renderer,
             path,
             journal,
             zooms,
@@ -172,16 +172,16 @@ impl<'a> Plan<'a> {
         job.has_zoom(tile.zoom)
             && tile_ranges(job.bounds().unwrap_or(Bounds::WORLD), tile.zoom).iter().any(is_in)
             && self
-                .atlas
+                .renderer
                 .detail(tile.zoom)
                 .is_ok_and(|detail| self.has_parcel(detail.level, tile_bounds(&own, tile.zoom)))
     }
 
     /// Each level that its tiles may read, with the box that they may read of it.
     pub fn areas_read(&self) -> impl Iterator<Item = (&'a Level, Option<Bounds>)> {
-        self.atlas.disc.levels().iter().filter_map(|level| {
+        self.renderer.disc.levels().iter().filter_map(|level| {
             // A level also fills the gaps of finer ones. Its lowest zoom has the widest tiles.
-            let may_show = |detail: &Detail<'_>| match self.atlas.settings.options.level {
+            let may_show = |detail: &LevelOfDetail<'_>| match self.renderer.settings.options.level {
                 Some(chosen) => level.number == chosen,
                 None => level.number >= detail.level.number,
             };
@@ -202,7 +202,7 @@ impl<'a> Plan<'a> {
     /// How many tiles each of `zooms` has.
     pub fn counts(&self) -> Vec<u64> {
         let mut position = 0;
-        let count = |&(zoom, detail): &(u8, Detail<'_>)| {
+        let count = |&(zoom, detail): &(u8, LevelOfDetail<'_>)| {
             let before = self.deal.taken_before(position);
             position += self.runs(zoom, detail.level).map(|run| run.end - run.start).sum::<u64>();
             self.deal.taken_before(position) - before
@@ -261,11 +261,11 @@ impl<'a> Plan<'a> {
         let mut parcels = level
             .grid
             .overlapping(bounds)
-            .flat_map(|(range, _)| self.atlas.disc.parcels_in(level, range));
+            .flat_map(|(range, _)| self.renderer.disc.parcels_in(level, range));
         parcels.any(|parcel| {
             let Err(finding) = parcel else { return true };
             self.journal.finding(self.path, &finding);
-            if !self.atlas.lenient {
+            if !self.renderer.lenient {
                 self.note_lost_tile();
             }
             false
@@ -275,7 +275,7 @@ impl<'a> Plan<'a> {
     fn is_filled(&self, level: &Level, bounds: Bounds) -> bool {
         level.grid.overlapping(bounds).any(|(range, lon_shift)| {
             let covered = || -> u64 {
-                let parcels = self.atlas.disc.parcels_in(level, range.clone()).flatten();
+                let parcels = self.renderer.disc.parcels_in(level, range.clone()).flatten();
                 parcels.map(|parcel| parcel.cells.intersection(&range).size().count()).sum()
             };
             let cells = range.size().count();

@@ -94,7 +94,9 @@ impl<'a> Rendering<'a, '_> {
         // Where each tile is a file or a row, a large square saves nothing unless it is left out.
         let may_be_one_task = self.sink.takes_runs() || self.skips_empty;
         // All threads wait for this one, so it asks only where the answer comes cheap.
-        if !may_be_one_task || !self.plan.atlas.is_light(&square.view(&self.plan.atlas.settings)) {
+        if !may_be_one_task
+            || !self.plan.renderer.is_light(&square.view(&self.plan.renderer.settings))
+        {
             return None;
         }
         let color = self.only_color(square, canvas)?;
@@ -116,11 +118,11 @@ impl<'a> Rendering<'a, '_> {
         {
             return Ok(vec![self.fill(square, color, maker)?]);
         }
-        let Plan { atlas, path, journal, .. } = self.plan;
+        let Plan { renderer, path, journal, .. } = self.plan;
         let mut outcomes = Vec::new();
         for id in square.ids() {
             stop_if_asked(self.monitor)?;
-            match maker.png(atlas, id::tile(id), square.detail, path, journal) {
+            match maker.png(renderer, id::tile(id), square.detail, path, journal) {
                 Ok(png) => {
                     outcomes.push(self.deliver(id..id + 1, png, maker.encoder.last_plain())?)
                 }
@@ -139,7 +141,7 @@ impl<'a> Rendering<'a, '_> {
         color: Rgba,
         maker: &mut TileMaker,
     ) -> Result<(Run, Outcome)> {
-        let side = self.plan.atlas.settings.tile_size();
+        let side = self.plan.renderer.settings.tile_size();
         let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;
         self.deliver(square.ids(), png, Some(color))
     }
@@ -159,12 +161,12 @@ impl<'a> Rendering<'a, '_> {
     }
 
     fn is_left_out(&self, color: Rgba) -> bool {
-        self.skips_empty && self.plan.atlas.settings.is_ground(color)
+        self.skips_empty && self.plan.renderer.settings.is_ground(color)
     }
 
     fn only_color(&self, square: Square<'_>, canvas: &mut Canvas) -> Option<Rgba> {
-        let Plan { atlas, path, journal, .. } = self.plan;
-        let view = square.view(&atlas.settings);
-        atlas.only_color(&view, canvas, &mut |report| journal.report(path, report))
+        let Plan { renderer, path, journal, .. } = self.plan;
+        let view = square.view(&renderer.settings);
+        renderer.only_color(&view, canvas, &mut |damage| journal.damage(path, damage))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::id::{self, Run};
 use crate::geo::Tile;
-use crate::render::{Detail, MapView, Settings};
+use crate::render::{LevelOfDetail, MapView, Settings};
 
 /// A square has at most two to this power tiles a side, which keeps its pixels countable.
 const MAX_DEPTH: u8 = 10;
@@ -12,7 +12,7 @@ const MAX_DEPTH: u8 = 10;
 #[derive(Clone, Copy, Debug)]
 pub struct Square<'d> {
     pub zoom: u8,
-    pub detail: Detail<'d>,
+    pub detail: LevelOfDetail<'d>,
     /// Its first tile's place on the zoom's curve.
     start: u64,
     /// It has two to this power tiles a side.
@@ -24,7 +24,7 @@ impl<'d> Square<'d> {
     pub fn along(
         mut stretch: Range<u64>,
         zoom: u8,
-        detail: Detail<'d>,
+        detail: LevelOfDetail<'d>,
     ) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let fitting = stretch

@@ -39,18 +39,22 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(plan: &Plan<'_>, compression: Compression) -> Self {
-        let atlas = plan.atlas;
-        let has_names = atlas.settings.options.layers.contains(Layers::NAMES);
+        let renderer = plan.renderer;
+        let has_names = renderer.settings.options.layers.contains(Layers::NAMES);
         let encoding =
-            if has_names { format!("-{}", atlas.disc.encoding()) } else { String::new() };
+            if has_names { format!("-{}", renderer.disc.encoding()) } else { String::new() };
         let settings = |identity: u128| {
-            format!("{identity:032x}-{}-{}{encoding}", compression as u8, u8::from(atlas.lenient))
+            format!(
+                "{identity:032x}-{}-{}{encoding}",
+                compression as u8,
+                u8::from(renderer.lenient)
+            )
         };
         Self {
             format: STAMP_FORMAT,
-            disc: format!("{:032x}", atlas.disc.fingerprint()),
-            settings: settings(atlas.settings.identity),
-            settings_alias: former_identity(&atlas.settings).map(settings),
+            disc: format!("{:032x}", renderer.disc.fingerprint()),
+            settings: settings(renderer.settings.identity),
+            settings_alias: former_identity(&renderer.settings).map(settings),
             files: named_files(plan),
             mixed: false,
             jobs: JobList::EMPTY,
@@ -107,6 +111,6 @@ impl Stamp {
 }
 
 fn named_files(plan: &Plan<'_>) -> BTreeMap<String, String> {
-    let hashes = plan.atlas.disc.file_fingerprints(plan.areas_read());
+    let hashes = plan.renderer.disc.file_fingerprints(plan.areas_read());
     hashes.into_iter().map(|(name, hash)| (name, format!("{hash:032x}"))).collect()
 }

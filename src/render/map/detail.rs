@@ -8,12 +8,12 @@ use crate::kiwi::disc::{Disc, Level};
 use crate::render::{RenderError, RenderOptions};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Detail<'d> {
+pub struct LevelOfDetail<'d> {
     pub level: &'d Level,
     pub scale: Scale,
 }
 
-impl<'d> Detail<'d> {
+impl<'d> LevelOfDetail<'d> {
     /// The level and flag whose denominator is nearest in ratio to the zoom's, unless overridden.
     pub fn at_zoom(
         disc: &'d Disc,
@@ -29,7 +29,7 @@ impl<'d> Detail<'d> {
         Ok(Self { level, scale: options.scale.unwrap_or_else(|| nearest_scale(disc, level, zoom)) })
     }
 
-    /// What stands in where this level has no parcel. A chosen level has no stand-in.
+    /// What stands in where this level has no parcel. A chosen level has no fallback.
     pub fn coarser(&self, disc: &'d Disc, zoom: f64, options: &RenderOptions) -> Option<Self> {
         let level = disc
             .levels()

@@ -1,89 +1,93 @@
-//! Files the labels of a disc's parcels in squares, which all windows and threads share.
+//! Files the labels of a disc's parcels in buckets, which all windows and threads share.
 
 use std::sync::Arc;
 
 use super::view::ViewKey;
-use super::{Atlas, MapView};
+use super::{MapRenderer, MapView};
 use crate::cache::{Cache, Weigh};
 use crate::render::raster::{Rect, Vec2};
-use crate::render::scene::{Label, Lettering, Placer, Square, SquareId};
+use crate::render::scene::{BucketId, Label, LabelBucket, Labeller, Placer};
 
 /// A level whose cells are narrower than this many pixels gets no labels: each would have
 /// thousands of parcels for neighbours. Only `--level` leads to that.
 const MIN_CELL_WIDTH: f64 = 4.0;
 
 /// By the settings' identity and the view's.
-pub type Squares = Cache<(u128, ViewKey, SquareId), Arc<Square>>;
+pub type BucketCache = Cache<(u128, ViewKey, BucketId), Arc<LabelBucket>>;
 
-impl Weigh for Arc<Square> {
+impl Weigh for Arc<LabelBucket> {
     fn bytes(&self) -> usize {
         self.labels.capacity() * size_of::<Label>()
     }
 }
 
-impl Atlas {
+impl MapRenderer {
     /// Visits each label that would reach into the window, with whether it is shown.
     pub(in crate::render) fn visit_labels(
         &self,
         view: &MapView<'_>,
         visit: impl FnMut(&Label, bool),
     ) {
-        let Some(lettering) = self.lettering_for(view) else { return };
+        let Some(labeller) = self.labeller_for(view) else { return };
         let load = |id, rect| {
             let key = (self.settings.identity, view.key(), id);
-            self.squares.get_or_make(&key, || {
-                Arc::new(Square::new(rect, |offer| self.for_each_candidate(rect, view, offer)))
+            self.buckets.get_or_make(&key, || {
+                Arc::new(LabelBucket::new(rect, |offer| self.for_each_candidate(rect, view, offer)))
             })
         };
         // The grid starts at the world's corner, for a region as for tiles.
         let origin =
             Vec2 { x: -view.mercator.origin.x.round(), y: -view.mercator.origin.y.round() };
-        Placer::new(lettering, origin, &load).visit(view.window.rect(), visit);
+        Placer::new(labeller, origin, &load).visit(view.window.rect(), visit);
     }
 
     /// Whether any label, shown or not, would reach into the window.
     #[cfg(feature = "cli")]
     pub(super) fn may_have_labels(&self, view: &MapView<'_>) -> bool {
         let (rect, mut is_reached) = (view.window.rect(), false);
-        if let Some(lettering) = self.lettering_for(view) {
-            self.for_each_candidate(rect.grown(lettering.reach.ceil()), view, &mut |label| {
+        if let Some(labeller) = self.labeller_for(view) {
+            self.for_each_candidate(rect.grown(labeller.reach.ceil()), view, &mut |label| {
                 is_reached |= label.bounds.meets(rect)
             });
         }
         is_reached
     }
 
-    fn lettering_for(&self, view: &MapView<'_>) -> Option<&Lettering> {
+    fn labeller_for(&self, view: &MapView<'_>) -> Option<&Labeller> {
         let (grid, mercator) = (&view.detail.level.grid, view.mercator);
-        let has_room = |lettering: &&Lettering| {
+        let has_room = |labeller: &&Labeller| {
             mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0))
-                >= MIN_CELL_WIDTH * lettering.pixel_ratio
+                >= MIN_CELL_WIDTH * labeller.pixel_ratio
         };
-        self.settings.lettering.as_deref().filter(has_room)
+        self.settings.labeller.as_deref().filter(has_room)
     }
 
     /// The labels anchored in `rect`, which lies on whole pixels, each from the finest level there.
     fn for_each_candidate(&self, rect: Rect, view: &MapView<'_>, visit: &mut dyn FnMut(&Label)) {
         let mut finer = Vec::<Rect>::new();
-        for view in self.with_stand_ins(view) {
-            let mut patches = Vec::new();
+        for view in self.with_fallback_levels(view) {
+            let mut pixel_rects = Vec::new();
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
             self.for_each_frame_ref_in(rect.grown(1.0), &view, |frame_ref| {
                 let Ok((frame_ref, lon_shift)) = frame_ref else { return };
                 let prepared = self.prepared(frame_ref, lon_shift, &view);
                 let is_open = |label: &&Label| {
-                    rect.holds(label.anchor) && !finer.iter().any(|patch| patch.holds(label.anchor))
+                    rect.holds(label.anchor)
+                        && !finer.iter().any(|pixel_rect| pixel_rect.holds(label.anchor))
                 };
                 prepared.labels.iter().filter(is_open).for_each(&mut *visit);
-                patches.push(prepared.sheet.patch.intersection(rect));
+                pixel_rects.push(prepared.projected.pixel_rect.intersection(rect));
             });
-            patches.retain(|patch| !patch.is_empty());
-            if patches.iter().map(|patch| patch.width() * patch.height()).sum::<f64>()
+            pixel_rects.retain(|pixel_rect| !pixel_rect.is_empty());
+            if pixel_rects
+                .iter()
+                .map(|pixel_rect| pixel_rect.width() * pixel_rect.height())
+                .sum::<f64>()
                 == rect.width() * rect.height()
             {
                 break;
             }
-            finer.append(&mut patches);
+            finer.append(&mut pixel_rects);
         }
     }
 }
@@ -110,11 +114,11 @@ mod tests {
         for (style, zoom) in [(&flat, 15), (&flat, 16), (&Style::default(), 15)] {
             let settings =
                 Settings::new(style, &RenderOptions::new().layers(Layers::NAMES)).unwrap();
-            let atlas = Atlas::new(Arc::clone(&disc), settings, false);
+            let renderer = MapRenderer::new(Arc::clone(&disc), settings, false);
             let mut view = MapView::of_tile(
                 Tile::new(zoom, 0, 0).unwrap(),
-                atlas.detail(zoom).unwrap(),
-                &atlas.settings,
+                renderer.detail(zoom).unwrap(),
+                &renderer.settings,
             );
             let all = view.mercator.rect("24.99,60.32,25.51,60.68".parse().unwrap());
             view.window = Window::at(
@@ -124,7 +128,7 @@ mod tests {
                 all.height() as u32,
             );
             let mut labels = Vec::new();
-            atlas.visit_labels(&view, |label, is_shown| labels.push((label.clone(), is_shown)));
+            renderer.visit_labels(&view, |label, is_shown| labels.push((label.clone(), is_shown)));
             labels.sort_by_key(|(label, _)| label.precedence());
 
             // By row of pixels, so that the pass need not compare every pair.

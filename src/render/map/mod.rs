@@ -1,15 +1,15 @@
 //! A window on a disc to the levels, parcels and ground that it shows.
 
-mod atlas;
 mod detail;
 mod labels;
+mod map_renderer;
 mod prepared;
-mod renderer;
+mod tile_renderer;
 mod view;
 
-pub use self::atlas::{Atlas, Report};
-pub use self::detail::Detail;
+pub use self::detail::LevelOfDetail;
 #[cfg(feature = "cli")]
 pub use self::detail::{finest_zoom, zooms_of};
-pub use self::renderer::TileRenderer;
+pub use self::map_renderer::{Damage, MapRenderer};
+pub use self::tile_renderer::TileRenderer;
 pub use self::view::MapView;

@@ -1,6 +1,6 @@
 //! Where on the map a picture lies.
 
-use super::Detail;
+use super::LevelOfDetail;
 use crate::geo::Tile;
 #[cfg(feature = "cli")]
 use crate::geo::{self, Bounds};
@@ -14,8 +14,8 @@ use crate::render::Settings;
 #[cfg(feature = "cli")]
 use crate::render::raster::Vec2;
 use crate::render::raster::Window;
-use crate::render::scene::{Mercator, Placement};
-use crate::style::Viewing;
+use crate::render::scene::{Mercator, Projection};
+use crate::style::StyleContext;
 
 /// Equal for views that differ only in their windows.
 pub type ViewKey = (LevelNumber, Scale, [u64; 4]);
@@ -23,19 +23,24 @@ pub type ViewKey = (LevelNumber, Scale, [u64; 4]);
 /// A window onto the map, at one level of detail.
 #[derive(Clone, Copy, Debug)]
 pub struct MapView<'d> {
-    pub detail: Detail<'d>,
+    pub detail: LevelOfDetail<'d>,
     pub mercator: Mercator,
     pub zoom: f64,
     pub window: Window,
 }
 
 impl<'d> MapView<'d> {
-    pub fn of_tile(tile: Tile, detail: Detail<'d>, settings: &Settings) -> Self {
+    pub fn of_tile(tile: Tile, detail: LevelOfDetail<'d>, settings: &Settings) -> Self {
         Self::of_square(tile, tile.zoom, detail, settings)
     }
 
     /// All tiles of `zoom` within `square`, which is a tile of that zoom or of one a little lower.
-    pub fn of_square(square: Tile, zoom: u8, detail: Detail<'d>, settings: &Settings) -> Self {
+    pub fn of_square(
+        square: Tile,
+        zoom: u8,
+        detail: LevelOfDetail<'d>,
+        settings: &Settings,
+    ) -> Self {
         let (size, side) = (settings.tile_size(), settings.tile_size() << (zoom - square.zoom));
         let corner = |index: u32| i64::from(index) * i64::from(side);
         let window = Window::at(corner(square.x), corner(square.y), side, side);
@@ -48,7 +53,7 @@ impl<'d> MapView<'d> {
         place: geo::LonLat,
         zoom: u8,
         radius: u32,
-        detail: Detail<'d>,
+        detail: LevelOfDetail<'d>,
         settings: &Settings,
     ) -> Self {
         let mercator = Mercator::of_zoom(zoom, settings.tile_size());
@@ -92,7 +97,7 @@ impl<'d> MapView<'d> {
         let mercator =
             Mercator { size, origin: Vec2 { x: corner.x * size.x, y: corner.y * size.y } };
         let zoom = libm::log2((size.x * size.y).sqrt() / f64::from(settings.tile_size()));
-        let detail = Detail::at_zoom(disc, zoom, &settings.options)?;
+        let detail = LevelOfDetail::at_zoom(disc, zoom, &settings.options)?;
         // A box that is a block of tiles gets their very zoom, whatever the rounding of its degrees.
         Ok(Self { detail, mercator, zoom: (zoom * 64.0).round() / 64.0, window })
     }
@@ -106,12 +111,12 @@ impl<'d> MapView<'d> {
         )
     }
 
-    pub fn viewing(&self) -> Viewing {
-        Viewing { scale: self.detail.scale, zoom: self.zoom, is_map: true }
+    pub fn context(&self) -> StyleContext {
+        StyleContext { scale: self.detail.scale, zoom: self.zoom, is_map: true }
     }
 
     /// `lon_shift` degrees are taken from its longitudes.
-    pub fn placement(&self, frame_ref: &FrameRef<'_>, lon_shift: f64) -> Placement {
-        Placement::on_map(frame_ref.share(), frame_ref.bounds().shifted(-lon_shift), self.mercator)
+    pub fn projection(&self, frame_ref: &FrameRef<'_>, lon_shift: f64) -> Projection {
+        Projection::on_map(frame_ref.share(), frame_ref.bounds().shifted(-lon_shift), self.mercator)
     }
 }

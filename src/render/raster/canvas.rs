@@ -3,10 +3,10 @@
 use tiny_skia::{FillRule, Mask, Paint, Path, PathBuilder, PixmapMut, Transform};
 
 use super::budget::Budget;
-use super::clip::Region;
+use super::clip::ClippedRings;
+use super::glyph_mask::{self, PlacedGlyph};
 use super::plane::{Polylines, Rect, Vec2, Window};
 use super::quick::Quick;
-use super::stencil::{self, Stamp};
 use super::surface::Surface;
 use super::untangle::{Untangled, untangle};
 use crate::picture::{Drawn, Rgba};
@@ -80,33 +80,33 @@ impl Canvas {
         Ok(self.surface.finish())
     }
 
-    /// Replaces the whole pixels of `patch`, without blending.
-    pub fn set_ground(&mut self, patch: Rect, color: Color) {
-        if let Some(part) = self.window.cropped(patch) {
+    /// Replaces the whole pixels of `pixel_rect`, without blending.
+    pub fn set_ground(&mut self, pixel_rect: Rect, color: Color) {
+        if let Some(part) = self.window.cropped(pixel_rect) {
             self.surface.set(part, color);
         }
     }
 
-    pub fn fill(&mut self, region: &mut Region, color: Color) {
-        if region.is_empty() || color.is_opaque() && self.surface.is_all(color) {
+    pub fn fill(&mut self, clipped: &mut ClippedRings, color: Color) {
+        if clipped.is_empty() || color.is_opaque() && self.surface.is_all(color) {
             return;
         }
-        region.restore_enclosing_rings();
+        clipped.restore_enclosing_rings();
         if color.is_opaque() {
-            for band in region.take_full_bands().into_iter().flatten() {
+            for band in clipped.take_full_bands().into_iter().flatten() {
                 if self.budget.spend(band.width() * band.height() / 4.0) {
                     self.set_ground(band, color);
                 }
             }
         }
-        if !region.may_overlap || !self.can_fill_quickly(&region.rings, color) {
-            return self.fill_rings(&region.rings, color);
+        if !clipped.may_overlap || !self.can_fill_quickly(&clipped.rings, color) {
+            return self.fill_rings(&clipped.rings, color);
         }
-        let rings: Vec<&[Vec2]> = region.rings.iter().map(|(ring, _)| ring).collect();
+        let rings: Vec<&[Vec2]> = clipped.rings.iter().map(|(ring, _)| ring).collect();
         match (rings.len() <= MAX_UNTANGLED_RINGS).then(|| untangle(&rings)) {
-            Some(Untangled::Already) => self.fill_rings(&region.rings, color),
+            Some(Untangled::Already) => self.fill_rings(&clipped.rings, color),
             Some(Untangled::Redrawn(rings)) => self.fill_rings(&rings, color),
-            Some(Untangled::TooTangled) | None => self.scan(&region.rings, color),
+            Some(Untangled::TooTangled) | None => self.scan(&clipped.rings, color),
         }
     }
 
@@ -131,16 +131,16 @@ impl Canvas {
         }
     }
 
-    /// Fills only the pixels that `region` covers entirely.
-    pub fn fill_interior(&mut self, region: &mut Region, color: Color) {
-        region.restore_enclosing_rings();
+    /// Fills only the pixels that `clipped` covers entirely.
+    pub fn fill_interior(&mut self, clipped: &mut ClippedRings, color: Color) {
+        clipped.restore_enclosing_rings();
         let Some(part) =
-            self.window.cropped(Rect::around(&region.rings.points)).filter(|_| self.antialias)
+            self.window.cropped(Rect::around(&clipped.rings.points)).filter(|_| self.antialias)
         else {
             return;
         };
         let (Some(path), Some(mut mask)) =
-            (self.path(&region.rings, 0.0, part), Mask::new(part.width, part.height))
+            (self.path(&clipped.rings, 0.0, part), Mask::new(part.width, part.height))
         else {
             return;
         };
@@ -156,11 +156,11 @@ impl Canvas {
         self.builder = path.clear();
     }
 
-    /// Fills the union of `stamps`.
-    pub fn stamp(&mut self, stamps: &[Stamp<'_>], color: Color) {
-        let area: usize = stamps.iter().map(|stamp| stamp.place().area()).sum();
-        if !stamps.is_empty() && self.may_draw() && self.budget.spend(area as f64) {
-            stencil::blend(stamps, color.0, self.window, self.surface.pixels(), &mut self.union);
+    /// Fills the union of `glyphs`.
+    pub fn fill_glyphs(&mut self, glyphs: &[PlacedGlyph<'_>], color: Color) {
+        let area: usize = glyphs.iter().map(|glyph| glyph.place().area()).sum();
+        if !glyphs.is_empty() && self.may_draw() && self.budget.spend(area as f64) {
+            glyph_mask::blend(glyphs, color.0, self.window, self.surface.pixels(), &mut self.union);
         }
     }
 

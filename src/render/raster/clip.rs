@@ -4,7 +4,7 @@ use super::plane::{Polylines, Rect, Vec2};
 
 /// Rings cut to one rectangle, to be filled together.
 #[derive(Debug)]
-pub struct Region {
+pub struct ClippedRings {
     rect: Rect,
     pub rings: Polylines,
     /// Whether the rings may wind round a place more than once, or the wrong way.
@@ -14,7 +14,7 @@ pub struct Region {
     scratch: [Vec<Vec2>; 2],
 }
 
-impl Default for Region {
+impl Default for ClippedRings {
     fn default() -> Self {
         Self {
             rect: Rect::NOWHERE,
@@ -26,7 +26,7 @@ impl Default for Region {
     }
 }
 
-impl Region {
+impl ClippedRings {
     pub fn reset(&mut self, rect: Rect) {
         self.may_overlap = false;
         self.rect = rect;

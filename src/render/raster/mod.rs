@@ -3,10 +3,10 @@
 mod budget;
 mod canvas;
 mod clip;
+mod glyph_mask;
 mod plane;
 mod quick;
 mod spine;
-mod stencil;
 pub mod stroke;
 mod stroking;
 mod surface;
@@ -14,10 +14,10 @@ pub mod symbol;
 mod untangle;
 
 pub use self::canvas::Canvas;
-pub use self::clip::Region;
+pub use self::clip::ClippedRings;
+pub use self::glyph_mask::{GlyphMask, PlacedGlyph};
 pub use self::plane::{Polylines, Rect, Vec2, Window};
-pub use self::quick::Ends;
-pub use self::stencil::{Stamp, Stencil};
+pub use self::quick::LineEnds;
 #[cfg(feature = "cli")]
 pub use self::surface::as_drawn;
 pub use self::untangle::{Untangled, adjoin, untangle};

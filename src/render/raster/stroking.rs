@@ -3,7 +3,7 @@
 use tiny_skia::{FillRule, LineCap, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
 
 use super::plane::{Polylines, Rect, Vec2};
-use super::quick::{self, Ends, Quick};
+use super::quick::{self, LineEnds, Quick};
 use super::stroke::MAX_POINTS;
 use super::{Canvas, spine};
 use crate::style::{Cap, Color, Join, Pen};
@@ -26,7 +26,7 @@ impl Canvas {
     }
 
     /// Strokes lines over earlier ones of the same pen, without a blot where their `ends` meet.
-    pub fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut Ends) {
+    pub fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut LineEnds) {
         if self.has_work(lines) {
             let (meetings, window) = (ends.meet(lines, pen.reach() + 0.5), self.window);
             self.quickly(lines, pen.width, |quick, pixels| {

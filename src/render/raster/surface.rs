@@ -4,7 +4,7 @@ use super::plane::Window;
 use crate::picture::{Drawn, Picture, Rgba};
 use crate::style::Color;
 
-/// The most blocks that wait to see whether they add up to the whole window.
+/// The most rectangles that wait to see whether they add up to the whole window.
 const MAX_WAITING: usize = 32;
 
 #[derive(Debug)]
@@ -14,7 +14,7 @@ pub struct Surface {
     picture: Picture,
     /// The colour under `waiting`, while `picture` has not been drawn on.
     plain: Option<Color>,
-    /// Blocks that do not overlap, each of one colour: the patches of the parcels in a tile, say.
+    /// Rectangles that do not overlap, each of one colour: the pixel rectangles of the parcels in a tile, say.
     waiting: Vec<(Window, Color)>,
     is_opaque: bool,
     /// Set while only asking whether the window stays one colour: whether it has not.
@@ -60,20 +60,20 @@ impl Surface {
         }
     }
 
-    /// Sea is stored as areas over land, so a block often hides an earlier one again.
+    /// Sea is stored as areas over land, so a rectangle often hides an earlier one again.
     fn add_waiting(&mut self, part: Window, color: Color) {
         for index in (0..self.waiting.len()).rev() {
-            let (block, its_color) = self.waiting[index];
-            if let Some(hidden) = block.cropped(part.rect()) {
+            let (rect, its_color) = self.waiting[index];
+            if let Some(hidden) = rect.cropped(part.rect()) {
                 self.waiting.swap_remove(index);
-                self.waiting.extend(around(hidden, block).map(|rest| (rest, its_color)));
+                self.waiting.extend(around(hidden, rect).map(|rest| (rest, its_color)));
             }
         }
         if self.plain != Some(color) {
             self.waiting.push((part, color));
         }
-        let alike = self.waiting.iter().filter(|block| block.1 == color);
-        if alike.map(|block| block.0.area()).sum::<usize>() == self.window.area() {
+        let alike = self.waiting.iter().filter(|rect| rect.1 == color);
+        if alike.map(|rect| rect.0.area()).sum::<usize>() == self.window.area() {
             self.begin(self.window, color);
         }
     }
@@ -180,13 +180,13 @@ mod tests {
         #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), ..Config::default() })]
 
         #[test]
-        fn waiting_blocks_give_the_painted_pixels_and_know_when_those_are_plain(
-            blocks in vec((0..3_u32, 0..3_u32, 1..4_u32, 1..4_u32, 0..2_u8), 0..12),
+        fn waiting_rects_give_the_painted_pixels_and_know_when_those_are_plain(
+            rects in vec((0..3_u32, 0..3_u32, 1..4_u32, 1..4_u32, 0..2_u8), 0..12),
         ) {
             let (window, shade) = (Window::at(0, 0, 3, 3), |red| Color([red, 0, 0, 255]));
             let (mut surface, mut expected) = (Surface::default(), [shade(0).0; 9]);
             surface.begin(window, shade(0));
-            for (x, y, width, height, red) in blocks {
+            for (x, y, width, height, red) in rects {
                 let part = Window::at(x.into(), y.into(), width.min(3 - x), height.min(3 - y));
                 surface.set(part, shade(red));
                 window.rows_of(part).for_each(|row| expected[row].fill(shade(red).0));

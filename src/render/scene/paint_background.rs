@@ -1,34 +1,35 @@
-//! Paints the background of sheets in the specification's order: element by element, across all of them.
+//! Paints the background of frames in the specification's order: element by element, across all of them.
 
-use super::sheet::{Feature, Run, Sheet};
-use super::trace::{Knots, Path, Role};
+use super::projected::{Feature, FeatureGroup, ProjectedFrame};
+use super::trace::{Polyline, Role, SelfIntersection};
 use crate::kiwi::Shape;
-use crate::render::raster::{Canvas, Ends, Polylines, Rect, Region, stroke, symbol};
+use crate::render::raster::{Canvas, ClippedRings, LineEnds, Polylines, Rect, stroke, symbol};
 use crate::style::{Cap, Color, Look, Pen};
 
-pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet]) {
+pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame]) {
     let view = canvas.window.rect();
-    let mut runs: Vec<(&Sheet, &Run)> = Vec::new();
-    for &sheet in sheets {
-        canvas.budget.earn(sheet.geometry.points.len());
-        let shows = |run: &&Run| {
-            run.next_of_color.is_some() || run.bounds.grown(run.look.reach(run.shape)).meets(view)
+    let mut groups: Vec<(&ProjectedFrame, &FeatureGroup)> = Vec::new();
+    for &frame in frames {
+        canvas.budget.earn(frame.geometry.points.len());
+        let shows = |group: &&FeatureGroup| {
+            group.next_of_color.is_some()
+                || group.bounds.grown(group.look.reach(group.shape)).meets(view)
         };
-        runs.extend(sheet.runs.iter().filter(shows).map(|run| (sheet, run)));
+        groups.extend(frame.groups.iter().filter(shows).map(|group| (frame, group)));
     }
-    runs.sort_by_key(|(_, run)| run.order);
+    groups.sort_by_key(|(_, group)| group.order);
 
     let mut painter =
-        Painter { canvas, view, region: Region::default(), lines: Polylines::default() };
-    for group in runs.chunk_by(|(_, a), (_, b)| a.order == b.order && a.look == b.look) {
+        Painter { canvas, view, clipped: ClippedRings::default(), lines: Polylines::default() };
+    for peers in groups.chunk_by(|(_, a), (_, b)| a.order == b.order && a.look == b.look) {
         if painter.canvas.budget.is_spent() {
             return;
         }
-        let Run { shape, look, .. } = group[0].1;
+        let FeatureGroup { shape, look, .. } = peers[0].1;
         match shape {
-            Shape::Area => group.iter().for_each(|(sheet, run)| painter.areas(sheet, run)),
-            Shape::Line => painter.lines(group, look),
-            Shape::Point => group.iter().for_each(|(sheet, run)| painter.points(sheet, run)),
+            Shape::Area => peers.iter().for_each(|(frame, group)| painter.areas(frame, group)),
+            Shape::Line => painter.lines(peers, look),
+            Shape::Point => peers.iter().for_each(|(frame, group)| painter.points(frame, group)),
         }
     }
 }
@@ -36,73 +37,82 @@ pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet]) {
 struct Painter<'a> {
     canvas: &'a mut Canvas,
     view: Rect,
-    region: Region,
+    clipped: ClippedRings,
     lines: Polylines,
 }
 
 impl Painter<'_> {
-    fn areas(&mut self, sheet: &Sheet, run: &Run) {
-        let (look, patch) = (&run.look, sheet.patch.intersection(self.view));
-        let fill = look.fill.filter(|_| !patch.is_empty());
-        if let Some(color) = fill.filter(|_| run.is_first_of_color) {
-            self.seal(sheet, run, patch, color);
+    fn areas(&mut self, frame: &ProjectedFrame, group: &FeatureGroup) {
+        let (look, pixel_rect) = (&group.look, frame.pixel_rect.intersection(self.view));
+        let fill = look.fill.filter(|_| !pixel_rect.is_empty());
+        if let Some(color) = fill.filter(|_| group.is_first_of_color) {
+            self.seal(frame, group, pixel_rect, color);
         }
         if look.has_pen() {
             // One by one, since an area hides the outlines of those before it.
-            for feature in sheet.features_in(run, self.view.grown(look.reach(Shape::Area))) {
+            for feature in frame.features_in(group, self.view.grown(look.reach(Shape::Area))) {
                 if let Some(color) = fill {
-                    self.gather_rings(sheet, std::iter::once(feature), patch);
-                    self.canvas.fill(&mut self.region, color);
+                    self.gather_rings(frame, std::iter::once(feature), pixel_rect);
+                    self.canvas.fill(&mut self.clipped, color);
                 }
-                self.stroke_features(std::iter::once((sheet, feature)), look);
+                self.stroke_features(std::iter::once((frame, feature)), look);
             }
         } else if let Some(color) = fill {
             // As one path, so that an edge that two areas share is not anti-aliased twice.
-            self.gather_rings(sheet, sheet.features_in(run, patch), patch);
-            self.canvas.fill(&mut self.region, color);
+            self.gather_rings(frame, frame.features_in(group, pixel_rect), pixel_rect);
+            self.canvas.fill(&mut self.clipped, color);
         }
     }
 
     /// Areas of one colour that cannot be filled as one path would show the ground along their
     /// shared edges. So before the first of them, this fills the pixels that they cover together.
-    fn seal(&mut self, sheet: &Sheet, first: &Run, patch: Rect, color: Color) {
-        let runs = || std::iter::successors(Some(first), |run| sheet.runs.get(run.next_of_color?));
-        let exposed = |run| sheet.features_in(run, patch).filter(|feature| feature.can_seam);
-        // A run without outlines is one fill, however many areas it has.
-        let fills = |run| exposed(run).take(if run.look.has_pen() { 2 } else { 1 });
-        if runs().flat_map(fills).nth(1).is_some() {
-            self.gather_rings(sheet, runs().flat_map(exposed), patch);
-            self.canvas.fill_interior(&mut self.region, color);
+    fn seal(
+        &mut self,
+        frame: &ProjectedFrame,
+        first: &FeatureGroup,
+        pixel_rect: Rect,
+        color: Color,
+    ) {
+        let groups =
+            || std::iter::successors(Some(first), |group| frame.groups.get(group.next_of_color?));
+        let exposed =
+            |group| frame.features_in(group, pixel_rect).filter(|feature| feature.can_seam);
+        // A group without outlines is one fill, however many areas it has.
+        let fills = |group| exposed(group).take(if group.look.has_pen() { 2 } else { 1 });
+        if groups().flat_map(fills).nth(1).is_some() {
+            self.gather_rings(frame, groups().flat_map(exposed), pixel_rect);
+            self.canvas.fill_interior(&mut self.clipped, color);
         }
     }
 
     fn gather_rings<'s>(
         &mut self,
-        sheet: &'s Sheet,
+        frame: &'s ProjectedFrame,
         features: impl Iterator<Item = &'s Feature>,
-        patch: Rect,
+        pixel_rect: Rect,
     ) {
-        self.region.reset(patch);
+        self.clipped.reset(pixel_rect);
         for (index, feature) in features.enumerate() {
-            self.region.may_overlap |= index > 0 || feature.knots != Knots::None;
-            let fills = |path: &&Path| {
-                if feature.knots == Knots::Redrawn {
+            self.clipped.may_overlap |=
+                index > 0 || feature.self_intersection != SelfIntersection::None;
+            let fills = |path: &&Polyline| {
+                if feature.self_intersection == SelfIntersection::Redrawn {
                     path.role == Role::Redrawn
                 } else {
                     path.role.fills()
                 }
             };
-            for path in sheet.paths_of(feature).iter().filter(fills) {
-                self.region.add(sheet.geometry.points_of(path), path.bounds);
+            for path in frame.paths_of(feature).iter().filter(fills) {
+                self.clipped.add(frame.geometry.points_of(path), path.bounds);
             }
         }
     }
 
-    fn lines(&mut self, group: &[(&Sheet, &Run)], look: &Look) {
+    fn lines(&mut self, peers: &[(&ProjectedFrame, &FeatureGroup)], look: &Look) {
         let near = self.view.grown(look.reach(Shape::Line));
         let features = || {
-            group.iter().flat_map(|&(sheet, run)| {
-                sheet.features_in(run, near).map(move |feature| (sheet, feature))
+            peers.iter().flat_map(|&(frame, group)| {
+                frame.features_in(group, near).map(move |feature| (frame, feature))
             })
         };
         let Some(pen) = look.stroke.filter(|pen| pen.color.is_opaque() && pen.cap == Cap::Round)
@@ -111,11 +121,11 @@ impl Painter<'_> {
             return self.stroke_features(features(), look);
         };
         // Round caps overlap where lines meet. That shows at a border, and on a line under a pixel wide.
-        let may_blot = |(_, feature): &(&Sheet, &Feature)| feature.is_cut || pen.width < 1.0;
-        let (is_in_turn, mut ends) = (self.canvas.can_stroke_in_turn(&pen), Ends::default());
+        let may_blot =
+            |(_, feature): &(&ProjectedFrame, &Feature)| feature.is_cut || pen.width < 1.0;
+        let (is_in_turn, mut ends) = (self.canvas.can_stroke_in_turn(&pen), LineEnds::default());
         for (index, feature) in features().enumerate() {
-            ends.source =
-                if pen.width < 1.0 { index } else { std::ptr::from_ref(feature.0).addr() };
+            ends.owner = if pen.width < 1.0 { index } else { std::ptr::from_ref(feature.0).addr() };
             if !may_blot(&feature) {
                 self.stroke_features(std::iter::once(feature), look);
             } else if is_in_turn {
@@ -131,7 +141,7 @@ impl Painter<'_> {
 
     fn stroke_features<'s>(
         &mut self,
-        features: impl Iterator<Item = (&'s Sheet, &'s Feature)> + Clone,
+        features: impl Iterator<Item = (&'s ProjectedFrame, &'s Feature)> + Clone,
         look: &Look,
     ) {
         if let Some(pen) = &look.stroke {
@@ -146,7 +156,7 @@ impl Painter<'_> {
 
     fn gather_lines<'s>(
         &mut self,
-        features: impl Iterator<Item = (&'s Sheet, &'s Feature)>,
+        features: impl Iterator<Item = (&'s ProjectedFrame, &'s Feature)>,
         pen: &Pen,
         roles: &[Role],
     ) {
@@ -154,12 +164,12 @@ impl Painter<'_> {
         if self.canvas.budget.is_spent() {
             return;
         }
-        for (sheet, feature) in features {
+        for (frame, feature) in features {
             // Ink stays near its own parcel, or a window that left the parcel out would differ.
-            let rect = self.view.intersection(sheet.rect).grown(pen.reach() + 1.0);
-            for path in sheet.paths_of(feature).iter().filter(|path| roles.contains(&path.role)) {
+            let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
+            for path in frame.paths_of(feature).iter().filter(|path| roles.contains(&path.role)) {
                 stroke::add(
-                    sheet.geometry.points_of(path),
+                    frame.geometry.points_of(path),
                     path.bounds,
                     pen,
                     rect,
@@ -169,13 +179,13 @@ impl Painter<'_> {
         }
     }
 
-    fn points(&mut self, sheet: &Sheet, run: &Run) {
-        let look = &run.look;
-        let near = self.view.intersection(sheet.rect).grown(look.reach(Shape::Point));
+    fn points(&mut self, frame: &ProjectedFrame, group: &FeatureGroup) {
+        let look = &group.look;
+        let near = self.view.intersection(frame.rect).grown(look.reach(Shape::Point));
         let mut outline = Polylines::default();
-        for path in sheet.features_in(run, near).flat_map(|feature| sheet.paths_of(feature)) {
+        for path in frame.features_in(group, near).flat_map(|feature| frame.paths_of(feature)) {
             outline.clear();
-            for &centre in sheet.geometry.points_of(path).iter().filter(|_| look.size > 0.0) {
+            for &centre in frame.geometry.points_of(path).iter().filter(|_| look.size > 0.0) {
                 symbol::add(look.symbol, centre, look.size, &mut outline);
             }
             if let Some(color) = look.fill {

@@ -1,7 +1,7 @@
-//! Paints the roads of several sheets: every casing, then every stroke, list by list.
+//! Paints the roads of several frames: every casing, then every stroke, list by list.
 
-use super::roads::{Bundle, Stretch};
-use super::sheet::{Sheet, Stage};
+use super::projected::{ProjectedFrame, Stage};
+use super::roads::{RoadGroup, RoadSection};
 use crate::render::raster::{Canvas, Polylines, Rect, Vec2, stroke};
 use crate::style::{Cap, Color, Pen};
 
@@ -19,28 +19,28 @@ const ARROW: [(f64, f64); 8] = [
     (0.9, 0.0),
 ];
 
-/// The bundles of one rank, from every sheet.
-type Group<'a> = [(&'a Sheet, &'a Bundle)];
+/// The groups of one rank, from every frame.
+type Peers<'a> = [(&'a ProjectedFrame, &'a RoadGroup)];
 
-pub fn paint(canvas: &mut Canvas, sheets: &[&Sheet], only: Option<Stage>) {
+pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame], only: Option<Stage>) {
     let view = canvas.window.rect();
-    let mut bundles: Vec<(&Sheet, &Bundle)> = Vec::new();
-    for &sheet in sheets {
-        canvas.budget.earn(sheet.roads.points.len());
-        let shows = |bundle: &&Bundle| bundle.bounds.grown(bundle.look.reach()).meets(view);
-        bundles.extend(sheet.roads.bundles.iter().filter(shows).map(|bundle| (sheet, bundle)));
+    let mut groups: Vec<(&ProjectedFrame, &RoadGroup)> = Vec::new();
+    for &frame in frames {
+        canvas.budget.earn(frame.roads.points.len());
+        let shows = |group: &&RoadGroup| group.bounds.grown(group.look.reach()).meets(view);
+        groups.extend(frame.roads.groups.iter().filter(shows).map(|group| (frame, group)));
     }
-    bundles.sort_by_key(|(_, bundle)| bundle.rank);
-    let groups = || bundles.chunk_by(|a, b| a.1.rank == b.1.rank);
+    groups.sort_by_key(|(_, group)| group.rank);
+    let ranks = || groups.chunk_by(|a, b| a.1.rank == b.1.rank);
 
     let mut painter = Painter { canvas, view, lines: Polylines::default(), joints: Vec::new() };
     if !matches!(only, Some(Stage::Strokes(_))) {
-        groups().for_each(|group| painter.stroke(group, group[0].1.look.casing));
+        ranks().for_each(|peers| painter.stroke(peers, peers[0].1.look.casing));
     }
     if !matches!(only, Some(Stage::Casings(_))) {
-        for group in groups() {
-            painter.stroke(group, group[0].1.look.stroke);
-            painter.arrows(group);
+        for peers in ranks() {
+            painter.stroke(peers, peers[0].1.look.stroke);
+            painter.arrows(peers);
         }
     }
 }
@@ -54,20 +54,20 @@ struct Painter<'a> {
 
 impl Painter<'_> {
     /// As one shape, so that neither a junction nor a parcel's border shows a blot.
-    fn stroke(&mut self, group: &Group<'_>, pen: Option<Pen>) {
+    fn stroke(&mut self, peers: &Peers<'_>, pen: Option<Pen>) {
         let Some(pen) = pen.filter(|_| !self.canvas.budget.is_spent()) else { return };
         // A flat cap would leave a notch where the road goes on in the next parcel.
         let needs_joints = pen.cap != Cap::Round && pen.dashes().is_empty();
         self.lines.clear();
         self.joints.clear();
-        for (sheet, bundle) in group {
-            let rect = self.view.intersection(sheet.rect).grown(pen.reach() + 1.0);
-            for stretch in bundle.stretches.iter().filter(|stretch| stretch.bounds.meets(rect)) {
-                let line = sheet.roads.points_of(stretch);
+        for (frame, group) in peers {
+            let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
+            for section in group.sections.iter().filter(|section| section.bounds.meets(rect)) {
+                let line = frame.roads.points_of(section);
                 if needs_joints {
-                    self.add_with_joints(line, stretch, &pen, rect);
+                    self.add_with_joints(line, section, &pen, rect);
                 } else {
-                    stroke::add(line, stretch.bounds, &pen, rect, &mut self.lines);
+                    stroke::add(line, section.bounds, &pen, rect, &mut self.lines);
                 }
             }
         }
@@ -76,9 +76,9 @@ impl Painter<'_> {
     }
 
     /// For a butt cap: an end on the border gets a round joint, and a square cap becomes length.
-    fn add_with_joints(&mut self, line: &[Vec2], stretch: &Stretch, pen: &Pen, rect: Rect) {
+    fn add_with_joints(&mut self, line: &[Vec2], section: &RoadSection, pen: &Pen, rect: Rect) {
         let (mut line, last) = (line.to_vec(), line.len() - 1);
-        for (is_cut, (end, before)) in stretch.is_cut.into_iter().zip([(0, 1), (last, last - 1)]) {
+        for (is_cut, (end, before)) in section.is_cut.into_iter().zip([(0, 1), (last, last - 1)]) {
             let outward = line[end] - line[before];
             if is_cut {
                 self.joints.extend((rect.beyond(line[end]) == 0).then_some(line[end]));
@@ -89,15 +89,15 @@ impl Painter<'_> {
         stroke::add(&line, Rect::around(&line), pen, rect, &mut self.lines);
     }
 
-    fn arrows(&mut self, group: &Group<'_>) {
-        let Some((color, width)) = group[0].1.look.arrows else { return };
-        for (sheet, bundle) in group {
-            let near = self.view.intersection(sheet.rect).grown(width + 1.0);
-            for (stretch, is_backward) in
-                bundle.one_ways.iter().filter(|(stretch, _)| stretch.bounds.meets(near))
+    fn arrows(&mut self, peers: &Peers<'_>) {
+        let Some((color, width)) = peers[0].1.look.arrows else { return };
+        for (frame, group) in peers {
+            let near = self.view.intersection(frame.rect).grown(width + 1.0);
+            for (section, is_backward) in
+                group.one_ways.iter().filter(|(section, _)| section.bounds.meets(near))
             {
                 let size = if *is_backward { -width } else { width };
-                self.arrows_along(sheet.roads.points_of(stretch), size, color, near);
+                self.arrows_along(frame.roads.points_of(section), size, color, near);
             }
         }
     }

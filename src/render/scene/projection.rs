@@ -46,7 +46,7 @@ impl Mercator {
 }
 
 /// Where one frame lies on the plane.
-pub struct Placement {
+pub struct Projection {
     pub share: Extent,
     /// The share, in pixels.
     pub rect: Rect,
@@ -65,7 +65,7 @@ struct Curve {
     degrees_per_unit: f64,
 }
 
-impl Placement {
+impl Projection {
     fn new(share: Extent, rect: Rect, stretch: f64, curve: Option<Curve>) -> Self {
         let pixels_per_unit = Vec2 {
             x: rect.width() / (share.east - share.west),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::projection::Placement;
+use super::projection::Projection;
 use crate::kiwi::{Record, Shape, Sides, Vertex, rings};
 use crate::render::raster::{Rect, Untangled, Vec2, untangle};
 use crate::style::Look;
@@ -26,7 +26,7 @@ impl Role {
 }
 
 #[derive(Clone, Debug)]
-pub struct Path {
+pub struct Polyline {
     pub points: Range<u32>,
     pub bounds: Rect,
     pub role: Role,
@@ -34,7 +34,7 @@ pub struct Path {
 
 /// Whether an area winds round some place twice, or the wrong way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Knots {
+pub enum SelfIntersection {
     #[default]
     None,
     Some,
@@ -46,10 +46,10 @@ pub enum Knots {
 
 /// What tracing a record found out.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Traits {
+pub struct TracedShape {
     /// An edge inside the parcel has no outline to hide a seam.
     pub has_bare_edge: bool,
-    pub knots: Knots,
+    pub self_intersection: SelfIntersection,
     /// It is an area without an outline, and a figure of eight.
     pub is_twisted: bool,
     /// It is a line that ends on the parcel's border.
@@ -57,13 +57,13 @@ pub struct Traits {
 }
 
 #[derive(Debug, Default)]
-pub struct Paths {
+pub struct Geometry {
     pub points: Vec<Vec2>,
-    pub paths: Vec<Path>,
+    pub paths: Vec<Polyline>,
 }
 
-impl Paths {
-    pub fn points_of(&self, path: &Path) -> &[Vec2] {
+impl Geometry {
+    pub fn points_of(&self, path: &Polyline) -> &[Vec2] {
         &self.points[path.points.start as usize..path.points.end as usize]
     }
 
@@ -77,33 +77,38 @@ impl Paths {
         let start = self.points.len();
         self.points.extend(points);
         let bounds = Rect::around(&self.points[start..]);
-        self.paths.push(Path { points: start as u32..self.points.len() as u32, bounds, role });
+        self.paths.push(Polyline { points: start as u32..self.points.len() as u32, bounds, role });
     }
 }
 
 pub struct Tracer<'a> {
-    pub placement: &'a Placement,
+    pub projection: &'a Projection,
     /// The pixels that the frame's areas fill.
-    pub patch: Rect,
-    pub out: Paths,
+    pub pixel_rect: Rect,
+    pub out: Geometry,
     walk: Vec<Vertex>,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(placement: &'a Placement) -> Self {
-        Self { placement, patch: placement.rect.snapped(), out: Paths::default(), walk: Vec::new() }
+    pub fn new(projection: &'a Projection) -> Self {
+        Self {
+            projection,
+            pixel_rect: projection.rect.snapped(),
+            out: Geometry::default(),
+            walk: Vec::new(),
+        }
     }
 
-    pub fn record(&mut self, record: &Record<'_>, look: &Look) -> Traits {
+    pub fn record(&mut self, record: &Record<'_>, look: &Look) -> TracedShape {
         let mut walk = std::mem::take(&mut self.walk);
-        let mut traits = Traits::default();
+        let mut traced = TracedShape::default();
         match record.shape() {
             Shape::Point => self.add(Role::Symbol, record.vertices().take(1)),
             Shape::Line => {
                 rings::trace(record, &mut walk);
                 let is_on_border =
-                    |end: &Vertex| !self.placement.share.sides_at(end.point).is_empty();
-                traits.is_cut = walk.first().into_iter().chain(walk.last()).any(is_on_border);
+                    |end: &Vertex| !self.projection.share.sides_at(end.point).is_empty();
+                traced.is_cut = walk.first().into_iter().chain(walk.last()).any(is_on_border);
                 self.chains(Role::Stroke, &walk, |_, end| end.pen_down);
             }
             Shape::Area => {
@@ -111,13 +116,13 @@ impl<'a> Tracer<'a> {
                 rings::trace_area(record, &mut walk);
                 if record.pen_up_flag {
                     for ring in rings::without_bridges(&walk) {
-                        self.ring(&ring, look, &mut traits);
+                        self.ring(&ring, look, &mut traced);
                     }
                 } else {
-                    self.ring(&walk, look, &mut traits);
+                    self.ring(&walk, look, &mut traced);
                 }
                 if look.fill.is_some() {
-                    traits.knots = self.untangle_from(first_path);
+                    traced.self_intersection = self.untangle_from(first_path);
                 }
             }
         }
@@ -125,32 +130,32 @@ impl<'a> Tracer<'a> {
             self.chains(Role::PenUp, &walk, |_, end| !end.pen_down);
         }
         self.walk = walk;
-        traits
+        traced
     }
 
     /// Looks at the fill of the paths from `first` on. If it has knots, adds one that has none.
-    fn untangle_from(&mut self, first: usize) -> Knots {
+    fn untangle_from(&mut self, first: usize) -> SelfIntersection {
         let untangled = match &self.out.paths[first..] {
             [only] if only.role.fills() => untangle(&[self.out.points_of(only)]),
             _ => untangle(&self.out.rings_of(first as u32..self.out.paths.len() as u32)),
         };
         let rings = match untangled {
-            Untangled::Already => return Knots::None,
-            Untangled::TooTangled => return Knots::TooMany,
+            Untangled::Already => return SelfIntersection::None,
+            Untangled::TooTangled => return SelfIntersection::TooMany,
             Untangled::Redrawn(rings) => rings,
         };
         rings.iter().for_each(|(ring, _)| self.out.add(Role::Redrawn, ring.iter().copied()));
-        Knots::Some
+        SelfIntersection::Some
     }
 
-    fn ring(&mut self, ring: &[Vertex], look: &Look, traits: &mut Traits) {
-        let share = self.placement.share;
+    fn ring(&mut self, ring: &[Vertex], look: &Look, traced: &mut TracedShape) {
+        let share = self.projection.share;
         let border =
             |a: &Vertex, b: &Vertex| share.sides_at(a.point).shared_with(share.sides_at(b.point));
         let is_cut = ring.windows(2).any(|edge| !border(&edge[0], &edge[1]).is_empty());
         let is_bare = ring.iter().skip(1).any(|vertex| !vertex.pen_down);
-        traits.has_bare_edge |= is_bare;
-        traits.is_twisted |= look.stroke.is_none() && rings::is_twisted(ring);
+        traced.has_bare_edge |= is_bare;
+        traced.is_twisted |= look.stroke.is_none() && rings::is_twisted(ring);
         if ring.len() < 2 {
             return;
         }
@@ -170,22 +175,22 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Carries each edge along the parcel's border out to the edge of the patch, so that the
+    /// Carries each edge along the parcel's border out to the edge of the pixel rectangle, so that the
     /// fills of neighbouring parcels meet between pixels and leave no seam.
     fn cut_ring(&mut self, ring: &[Vertex], border: impl Fn(&Vertex, &Vertex) -> Sides) {
-        let (patch, placement) = (self.patch, self.placement);
+        let (pixel_rect, projection) = (self.pixel_rect, self.projection);
         let carried = |Vec2 { x, y }: Vec2, sides: Sides| Vec2 {
             x: if sides.has(Sides::WEST) {
-                x.min(patch.left)
+                x.min(pixel_rect.left)
             } else if sides.has(Sides::EAST) {
-                x.max(patch.right)
+                x.max(pixel_rect.right)
             } else {
                 x
             },
             y: if sides.has(Sides::NORTH) {
-                y.min(patch.top)
+                y.min(pixel_rect.top)
             } else if sides.has(Sides::SOUTH) {
-                y.max(patch.bottom)
+                y.max(pixel_rect.bottom)
             } else {
                 y
             },
@@ -193,7 +198,7 @@ impl<'a> Tracer<'a> {
         let mut points = Vec::with_capacity(ring.len() + 8);
         let mut before = border(&ring[ring.len() - 2], &ring[0]);
         for edge in ring.windows(2) {
-            let (point, after) = (placement.project(edge[0].point), border(&edge[0], &edge[1]));
+            let (point, after) = (projection.project(edge[0].point), border(&edge[0], &edge[1]));
             if before == after {
                 points.push(carried(point, after));
             } else {
@@ -216,7 +221,7 @@ impl<'a> Tracer<'a> {
     }
 
     fn add(&mut self, role: Role, vertices: impl Iterator<Item = Vertex>) {
-        let placement = self.placement;
-        self.out.add(role, vertices.map(|vertex| placement.project(vertex.point)));
+        let projection = self.projection;
+        self.out.add(role, vertices.map(|vertex| projection.project(vertex.point)));
     }
 }

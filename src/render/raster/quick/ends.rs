@@ -12,19 +12,19 @@ const MAX_EDGES: usize = 8;
 const MAX_ENDS: usize = 8;
 
 #[derive(Debug, Default)]
-pub struct Ends {
+pub struct LineEnds {
     /// By the pixel of each end, the last one filed there.
     by_pixel: FxHashMap<[i64; 2], usize>,
     ends: Vec<End>,
     edges: Vec<[Vec2; 2]>,
     /// Lines of one source do not count as meeting. It is the caller's to set for each line.
-    pub source: usize,
+    pub owner: usize,
 }
 
 #[derive(Debug)]
 struct End {
     point: Vec2,
-    source: usize,
+    owner: usize,
     edges: std::ops::Range<usize>,
     /// The one filed before it in the same pixel.
     earlier: Option<usize>,
@@ -37,7 +37,7 @@ pub struct Meeting {
     edges: Vec<[Vec2; 2]>,
 }
 
-impl Ends {
+impl LineEnds {
     /// Finds what `lines` meet, then files their own ends with the edges within `reach` of them.
     pub fn meet(&mut self, lines: &Polylines, reach: f64) -> Vec<Meeting> {
         let open = || lines.iter().filter(|(_, is_closed)| !is_closed).map(|(line, _)| line);
@@ -62,7 +62,7 @@ impl Ends {
                 .take(MAX_ENDS)
         });
         let near =
-            filed.filter(|end| end.source != self.source && (end.point - point).length() <= NEAR);
+            filed.filter(|end| end.owner != self.owner && (end.point - point).length() <= NEAR);
         let edges: Vec<_> = near.flat_map(|end| &self.edges[end.edges.clone()]).copied().collect();
         (!edges.is_empty()).then_some(Meeting { point, edges })
     }
@@ -77,7 +77,7 @@ impl Ends {
             }
         }
         let earlier = self.by_pixel.insert(pixel(point), self.ends.len());
-        self.ends.push(End { point, source: self.source, edges: start..self.edges.len(), earlier });
+        self.ends.push(End { point, owner: self.owner, edges: start..self.edges.len(), earlier });
     }
 }
 

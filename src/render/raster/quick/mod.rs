@@ -13,7 +13,7 @@ mod thin;
 
 use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u16x16, u32x8};
 
-pub use self::ends::{Ends, Meeting};
+pub use self::ends::{LineEnds, Meeting};
 use super::plane::{Polylines, Vec2, Window};
 use crate::picture::Rgba;
 use crate::style::{Color, Pen};

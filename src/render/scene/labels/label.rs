@@ -75,7 +75,7 @@ pub struct Label {
 }
 
 /// What a label says and where, before its measures are taken.
-pub struct Wording {
+pub struct LabelText {
     pub offset: u64,
     pub index: u32,
     pub topic: Topic,
@@ -87,8 +87,8 @@ pub struct Wording {
 
 impl Label {
     /// `None` if there is nothing to draw.
-    pub fn new(wording: Wording, look: NameLook) -> Option<Self> {
-        let Wording { offset, index, topic, point, degrees, line, text_hash } = wording;
+    pub fn new(label_text: LabelText, look: NameLook) -> Option<Self> {
+        let LabelText { offset, index, topic, point, degrees, line, text_hash } = label_text;
         let has_text = !line.glyphs.is_empty();
         let text = if has_text { text_half(&line, &look) } else { Vec2::default() };
         let (text_rise, top, bottom, half_width) = match look.symbol {

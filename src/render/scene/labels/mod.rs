@@ -1,9 +1,9 @@
 //! Names to labels: what each would cover, which of them are shown, and their ink.
 
 mod label;
-mod lettering;
+mod labeller;
 mod placer;
 
 pub use self::label::Label;
-pub use self::lettering::Lettering;
-pub use self::placer::{Placer, Square, SquareId};
+pub use self::labeller::Labeller;
+pub use self::placer::{BucketId, LabelBucket, Placer};

@@ -9,20 +9,20 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::{Label, Lettering};
+use super::{Label, Labeller};
 use crate::render::raster::{Rect, Vec2};
 
 const MAX_DEPTH: u8 = 12;
-/// The side of a square, before the pixel ratio.
+/// The side of a bucket, before the pixel ratio.
 const SIDE: f64 = 512.0;
-/// Far more than fit in a square. Those of least precedence beyond it are dropped unseen.
+/// Far more than fit in a bucket. Those of least precedence beyond it are dropped unseen.
 const MAX_LABELS: usize = 2048;
 
 /// A column and a row of the grid that labels are filed in by their anchors.
-pub type SquareId = [i64; 2];
+pub type BucketId = [i64; 2];
 
 #[derive(Clone, Copy, Default)]
-enum Verdict {
+enum Visibility {
     #[default]
     Unknown,
     /// Not settled within this depth.
@@ -37,32 +37,32 @@ enum Verdict {
 struct Memo(AtomicU32);
 
 impl Memo {
-    fn get(&self) -> Verdict {
+    fn get(&self) -> Visibility {
         match self.0.load(Ordering::Relaxed).to_le_bytes() {
-            [1, depth, ..] => Verdict::Open(depth),
-            [2, depth, is_shown, _] => Verdict::Settled(is_shown == 1, depth),
-            _ => Verdict::Unknown,
+            [1, depth, ..] => Visibility::Open(depth),
+            [2, depth, is_shown, _] => Visibility::Settled(is_shown == 1, depth),
+            _ => Visibility::Unknown,
         }
     }
 
-    fn set(&self, verdict: Verdict) {
-        let bytes = match verdict {
-            Verdict::Unknown => [0; 4],
-            Verdict::Open(depth) => [1, depth, 0, 0],
-            Verdict::Settled(is_shown, depth) => [2, depth, is_shown.into(), 0],
+    fn set(&self, visibility: Visibility) {
+        let bytes = match visibility {
+            Visibility::Unknown => [0; 4],
+            Visibility::Open(depth) => [1, depth, 0, 0],
+            Visibility::Settled(is_shown, depth) => [2, depth, is_shown.into(), 0],
         };
         self.0.store(u32::from_le_bytes(bytes), Ordering::Relaxed);
     }
 }
 
-/// The labels whose anchors lie in one square, by precedence.
+/// The labels whose anchors lie in one bucket, by precedence.
 #[derive(Debug)]
-pub struct Square {
+pub struct LabelBucket {
     pub labels: Vec<Label>,
     memos: Vec<Memo>,
 }
 
-impl Square {
+impl LabelBucket {
     /// `gather` offers labels; those anchored outside `rect` are passed over.
     pub fn new(rect: Rect, gather: impl FnOnce(&mut dyn FnMut(&Label))) -> Self {
         let trim = |labels: &mut Vec<Label>| {
@@ -84,65 +84,63 @@ impl Square {
 }
 
 pub struct Placer<'a> {
-    lettering: &'a Lettering,
-    /// Where the corner of square (0, 0) lies, on a whole pixel.
+    labeller: &'a Labeller,
+    /// Where the corner of bucket (0, 0) lies, on a whole pixel.
     origin: Vec2,
-    load: &'a dyn Fn(SquareId, Rect) -> Arc<Square>,
-    squares: FxHashMap<SquareId, Arc<Square>>,
+    load: &'a dyn Fn(BucketId, Rect) -> Arc<LabelBucket>,
+    buckets: FxHashMap<BucketId, Arc<LabelBucket>>,
 }
 
 impl<'a> Placer<'a> {
     pub fn new(
-        lettering: &'a Lettering,
+        labeller: &'a Labeller,
         origin: Vec2,
-        load: &'a dyn Fn(SquareId, Rect) -> Arc<Square>,
+        load: &'a dyn Fn(BucketId, Rect) -> Arc<LabelBucket>,
     ) -> Self {
-        Self { lettering, origin, load, squares: FxHashMap::default() }
+        Self { labeller, origin, load, buckets: FxHashMap::default() }
     }
 
     /// Visits each label that would reach into `view`, with whether it is shown.
     pub fn visit(&mut self, view: Rect, mut visit: impl FnMut(&Label, bool)) {
-        for id in self.ids_in(view.grown(self.lettering.reach)) {
-            let square = self.square(id);
+        for id in self.ids_in(view.grown(self.labeller.reach)) {
+            let bucket = self.bucket(id);
             for (index, label) in
-                square.labels.iter().enumerate().filter(|(_, label)| label.bounds.meets(view))
+                bucket.labels.iter().enumerate().filter(|(_, label)| label.bounds.meets(view))
             {
-                visit(label, matches!(self.settle(&square, index, MAX_DEPTH), Some((true, _))));
+                visit(label, matches!(self.settle(&bucket, index, MAX_DEPTH), Some((true, _))));
             }
         }
     }
 
     /// Whether the label is shown and a depth that shows it, if `depth` is enough to tell.
-    fn settle(&mut self, square: &Square, index: usize, depth: u8) -> Option<(bool, u8)> {
-        let (label, memo) = (&square.labels[index], &square.memos[index]);
+    fn settle(&mut self, bucket: &LabelBucket, index: usize, depth: u8) -> Option<(bool, u8)> {
+        let (label, memo) = (&bucket.labels[index], &bucket.memos[index]);
         match memo.get() {
             _ if depth == 0 => return None,
-            Verdict::Settled(is_shown, enough) if enough <= depth => {
+            Visibility::Settled(is_shown, enough) if enough <= depth => {
                 return Some((is_shown, enough));
             }
-            Verdict::Open(tried) if depth <= tried => return None,
+            Visibility::Open(tried) if depth <= tried => return None,
             _ => {}
         }
         let found = self.weigh_rivals(label, index, depth);
-        memo.set(
-            found.map_or(Verdict::Open(depth), |(is_shown, enough)| {
-                Verdict::Settled(is_shown, enough)
-            }),
-        );
+        memo.set(found.map_or(Visibility::Open(depth), |(is_shown, enough)| {
+            Visibility::Settled(is_shown, enough)
+        }));
         found
     }
 
     fn weigh_rivals(&mut self, label: &Label, index: usize, depth: u8) -> Option<(bool, u8)> {
         let near = label
             .bounds
-            .grown(self.lettering.reach)
-            .union(Rect::around(&[label.anchor]).grown(self.lettering.repeat));
-        // Equal precedence means an equal anchor, so one square, whose order then decides.
+            .grown(self.labeller.reach)
+            .union(Rect::around(&[label.anchor]).grown(self.labeller.repeat));
+        // Equal precedence means an equal anchor, so one bucket, whose order then decides.
         let own = (label.precedence(), index);
         let mut needed = Some(1);
         for id in self.ids_in(near) {
-            let square = self.square(id);
-            for (at, rival) in square
+            let bucket = self.bucket(id);
+            for (at, rival) in bucket
                 .labels
                 .iter()
                 .enumerate()
@@ -151,7 +149,7 @@ impl<'a> Placer<'a> {
                 if !label.clashes(rival) {
                     continue;
                 }
-                match self.settle(&square, at, depth - 1) {
+                match self.settle(&bucket, at, depth - 1) {
                     Some((true, enough)) => return Some((false, enough + 1)),
                     Some((false, enough)) => {
                         needed = needed.map(|needed: u8| needed.max(enough + 1))
@@ -164,21 +162,21 @@ impl<'a> Placer<'a> {
     }
 
     fn side(&self) -> f64 {
-        (SIDE * self.lettering.pixel_ratio).round()
+        (SIDE * self.labeller.pixel_ratio).round()
     }
 
-    fn ids_in(&self, rect: Rect) -> impl Iterator<Item = SquareId> + use<> {
+    fn ids_in(&self, rect: Rect) -> impl Iterator<Item = BucketId> + use<> {
         let number = |pixel: f64, origin: f64| ((pixel - origin) / self.side()).floor() as i64;
         let columns = number(rect.left, self.origin.x)..=number(rect.right, self.origin.x);
         let rows = number(rect.top, self.origin.y)..=number(rect.bottom, self.origin.y);
         rows.flat_map(move |row| columns.clone().map(move |column| [column, row]))
     }
 
-    fn square(&mut self, id: SquareId) -> Arc<Square> {
+    fn bucket(&mut self, id: BucketId) -> Arc<LabelBucket> {
         let corner = |step: i64| {
             self.origin + Vec2 { x: (id[0] + step) as f64, y: (id[1] + step) as f64 } * self.side()
         };
         let rect = Rect::around(&[corner(0), corner(1)]);
-        Arc::clone(self.squares.entry(id).or_insert_with(|| (self.load)(id, rect)))
+        Arc::clone(self.buckets.entry(id).or_insert_with(|| (self.load)(id, rect)))
     }
 }

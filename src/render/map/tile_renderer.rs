@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Atlas, MapView, Report};
+use super::{Damage, MapRenderer, MapView};
 use crate::geo::{MAX_ZOOM, Tile};
 use crate::kiwi::disc::{Disc, LocatedFault};
 use crate::picture::Picture;
@@ -10,7 +10,7 @@ use crate::render::{Canvas, RenderError, RenderOptions, Settings};
 use crate::style::Style;
 
 /// Draws the Web Mercator tiles of a disc. Threads can share one, and its cache of parcels.
-pub struct TileRenderer(Atlas);
+pub struct TileRenderer(MapRenderer);
 
 impl TileRenderer {
     /// Takes a [`Disc`], or an `Arc` of one to share it between styles.
@@ -22,7 +22,7 @@ impl TileRenderer {
         style: &Style,
         options: &RenderOptions,
     ) -> Result<Self, RenderError> {
-        Ok(Self(Atlas::new(disc.into(), Settings::new(style, options)?, false)))
+        Ok(Self(MapRenderer::new(disc.into(), Settings::new(style, options)?, false)))
     }
 
     /// Draws a tile; rows count from the north. A tile with no parcel is plain ground.
@@ -34,15 +34,15 @@ impl TileRenderer {
             RenderError(format!("there is no tile {zoom}/{x}/{y} (zooms end at {MAX_ZOOM})"))
         })?;
         let view = MapView::of_tile(tile, self.0.detail(zoom)?, &self.0.settings);
-        let (mut canvas, mut damage) = (Canvas::default(), None);
-        let drawn = self.0.draw(&view, &mut canvas, &mut |report| {
-            damage = damage.take().or_else(|| report.first_error());
+        let (mut canvas, mut first_error) = (Canvas::default(), None);
+        let drawn = self.0.draw(&view, &mut canvas, &mut |damage| {
+            first_error = first_error.take().or_else(|| damage.first_error());
         });
-        damage.map_or_else(|| Ok(drawn?.to_picture()), |finding| Err(finding.into()))
+        first_error.map_or_else(|| Ok(drawn?.to_picture()), |finding| Err(finding.into()))
     }
 }
 
-impl Report<'_> {
+impl Damage<'_> {
     fn first_error(&self) -> Option<LocatedFault> {
         match self {
             Self::Index(finding) => Some(LocatedFault::clone(finding)),

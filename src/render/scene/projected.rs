@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::projection::Placement;
+use super::projection::Projection;
 use super::roads::Roads;
-use super::trace::{Knots, Path, Paths, Tracer};
+use super::trace::{Geometry, Polyline, SelfIntersection, Tracer};
 use crate::kiwi::{Record, Shape};
 use crate::render::raster::{Rect, adjoin};
 use crate::style::{Color, Look};
@@ -14,7 +14,7 @@ use crate::style::{Color, Look};
 /// An area with more others near it than this is taken to adjoin one of them.
 const MAX_NEIGHBOURS: usize = 128;
 
-/// A step of painting that ends, for all sheets, before the next begins.
+/// A step of painting that ends, for all frames, before the next begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     Element(u8),
@@ -40,13 +40,13 @@ pub struct Feature {
     pub bounds: Rect,
     /// Whether a neighbour of the same fill could show a seam against it.
     pub can_seam: bool,
-    pub knots: Knots,
+    pub self_intersection: SelfIntersection,
     is_twisted: bool,
     pub is_cut: bool,
 }
 
-/// When a run is drawn among the runs of all sheets. It rises along each sheet, which keeps the
-/// frame's own order, and within an element puts one sheet's lines over the next one's areas.
+/// When a group is drawn among the groups of all frames. It rises along each frame, which keeps the
+/// frame's own order, and within an element puts one frame's lines over the next one's areas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Order {
     pub element: u8,
@@ -77,108 +77,108 @@ impl Order {
 
 /// Consecutive records of one element, shape and look.
 #[derive(Debug)]
-pub struct Run {
+pub struct FeatureGroup {
     pub order: Order,
     pub shape: Shape,
     pub look: Look,
     pub bounds: Rect,
     features: Range<u32>,
-    /// The next run that fills areas with the same opaque colour.
+    /// The next group that fills areas with the same opaque colour.
     pub next_of_color: Option<usize>,
     pub is_first_of_color: bool,
 }
 
 #[derive(Debug)]
-pub struct Sheet {
+pub struct ProjectedFrame {
     /// Where the frame lies.
     pub rect: Rect,
     /// The whole pixels that its ground and its areas fill.
-    pub patch: Rect,
-    pub geometry: Paths,
+    pub pixel_rect: Rect,
+    pub geometry: Geometry,
     features: Vec<Feature>,
-    pub runs: Vec<Run>,
+    pub groups: Vec<FeatureGroup>,
     pub roads: Roads,
 }
 
-impl Sheet {
+impl ProjectedFrame {
     /// Takes each record with the number of its rule, and its look.
     pub fn new<'r>(
         records: impl Iterator<Item = (&'r Record<'r>, usize, Look)>,
         roads: Roads,
-        placement: &Placement,
+        projection: &Projection,
     ) -> Self {
-        let mut tracer = Tracer::new(placement);
-        let (mut features, mut runs) = (Vec::new(), Vec::new());
-        let mut alike: Option<(Kind, usize)> = None;
+        let mut tracer = Tracer::new(projection);
+        let (mut features, mut groups) = (Vec::new(), Vec::new());
+        let mut alike: Option<(SharedLook, usize)> = None;
         for (record, rule, look) in records {
             let (element, shape) = (record.element(), record.shape());
-            if let Some((kind, start)) = alike.take_if(|(kind, _)| {
-                (kind.element, kind.shape, &kind.look) != (element, shape, &look)
+            if let Some((shared, start)) = alike.take_if(|(shared, _)| {
+                (shared.element, shared.shape, &shared.look) != (element, shape, &look)
             }) {
-                add_runs(&kind, start, &mut features, &tracer.out, &mut runs);
+                add_groups(&shared, start, &mut features, &tracer.out, &mut groups);
             }
-            alike.get_or_insert((Kind { element, shape, rule, look }, features.len()));
+            alike.get_or_insert((SharedLook { element, shape, rule, look }, features.len()));
 
             let first_path = tracer.out.paths.len();
-            let traits = tracer.record(record, &look);
+            let traced = tracer.record(record, &look);
             let paths = &tracer.out.paths[first_path..];
 
             features.push(Feature {
                 paths: first_path as u32..tracer.out.paths.len() as u32,
                 bounds: paths.iter().map(|path| path.bounds).fold(Rect::NOWHERE, Rect::union),
-                knots: traits.knots,
-                is_twisted: traits.is_twisted,
-                is_cut: traits.is_cut,
-                can_seam: traits.has_bare_edge
+                self_intersection: traced.self_intersection,
+                is_twisted: traced.is_twisted,
+                is_cut: traced.is_cut,
+                can_seam: traced.has_bare_edge
                     || look.stroke.is_none_or(|pen| !pen.dashes().is_empty()),
             });
         }
-        if let Some((kind, start)) = alike {
-            add_runs(&kind, start, &mut features, &tracer.out, &mut runs);
+        if let Some((shared, start)) = alike {
+            add_groups(&shared, start, &mut features, &tracer.out, &mut groups);
         }
-        link_colors(&mut runs);
+        link_colors(&mut groups);
         Self {
-            rect: placement.rect,
-            patch: tracer.patch,
+            rect: projection.rect,
+            pixel_rect: tracer.pixel_rect,
             geometry: tracer.out,
             features,
-            runs,
+            groups,
             roads,
         }
     }
 
-    /// The features of `run` whose geometry may lie in `rect`.
+    /// The features of `group` whose geometry may lie in `rect`.
     pub fn features_in(
         &self,
-        run: &Run,
+        group: &FeatureGroup,
         rect: Rect,
     ) -> impl Iterator<Item = &Feature> + Clone + use<'_> {
-        let features = &self.features[run.features.start as usize..run.features.end as usize];
+        let features = &self.features[group.features.start as usize..group.features.end as usize];
         features.iter().filter(move |feature| feature.bounds.meets(rect))
     }
 
-    pub fn paths_of(&self, feature: &Feature) -> &[Path] {
+    pub fn paths_of(&self, feature: &Feature) -> &[Polyline] {
         &self.geometry.paths[feature.paths.start as usize..feature.paths.end as usize]
     }
 
     pub fn is_empty(&self) -> bool {
-        self.runs.is_empty() && self.roads.bundles.is_empty()
+        self.groups.is_empty() && self.roads.groups.is_empty()
     }
 
     /// The stages at which it has something to draw, some more than once.
     pub fn stages(&self) -> impl Iterator<Item = Stage> {
-        let lists = self.roads.bundles.iter().map(|bundle| bundle.rank.0);
-        let elements = self.runs.iter().map(|run| Stage::Element(run.order.element));
+        let lists = self.roads.groups.iter().map(|group| group.rank.0);
+        let elements = self.groups.iter().map(|group| Stage::Element(group.order.element));
         elements.chain(lists.flat_map(|list| [Stage::Casings(list), Stage::Strokes(list)]))
     }
 
     /// Around all of its ink.
     #[cfg(feature = "cli")]
     pub fn ink(&self) -> Rect {
-        let runs = self.runs.iter().map(|run| run.bounds.grown(run.look.reach(run.shape)));
-        let roads =
-            self.roads.bundles.iter().map(|bundle| bundle.bounds.grown(bundle.look.reach()));
-        runs.chain(roads).fold(Rect::NOWHERE, Rect::union)
+        let groups =
+            self.groups.iter().map(|group| group.bounds.grown(group.look.reach(group.shape)));
+        let roads = self.roads.groups.iter().map(|group| group.bounds.grown(group.look.reach()));
+        groups.chain(roads).fold(Rect::NOWHERE, Rect::union)
     }
 
     pub fn bytes(&self) -> usize {
@@ -189,34 +189,34 @@ impl Sheet {
             + held(&self.geometry.points)
             + held(&self.geometry.paths)
             + held(&self.features)
-            + held(&self.runs)
+            + held(&self.groups)
             + self.roads.bytes()
     }
 }
 
-/// What consecutive records must share to be one run.
-struct Kind {
+/// What consecutive records must share to be one group.
+struct SharedLook {
     element: u8,
     shape: Shape,
     rule: usize,
     look: Look,
 }
 
-/// Makes one run of the features from `start` on, but for those that are filled alone.
+/// Makes one group of the features from `start` on, but for those that are filled alone.
 ///
 /// Redrawing an area, or filling a figure of eight along with others, rounds its edges anew. Users
 /// keep goldens, so either is done only where the area adjoins another and the old way is wrong.
-fn add_runs(
-    kind: &Kind,
+fn add_groups(
+    shared: &SharedLook,
     start: usize,
     features: &mut [Feature],
-    geometry: &Paths,
-    runs: &mut Vec<Run>,
+    geometry: &Geometry,
+    groups: &mut Vec<FeatureGroup>,
 ) {
     let mut cuts = Vec::new();
     for index in start..features.len() {
         let own = &features[index];
-        if own.knots == Knots::None && !own.is_twisted {
+        if own.self_intersection == SelfIntersection::None && !own.is_twisted {
             continue;
         }
         let rings = geometry.rings_of(own.paths.clone());
@@ -225,11 +225,16 @@ fn add_runs(
         });
         let is_neighbour =
             |other: usize| adjoin(&rings, &geometry.rings_of(features[other].paths.clone()));
-        let adjoins = own.knots != Knots::TooMany
+        let adjoins = own.self_intersection != SelfIntersection::TooMany
             && (near.by_ref().take(MAX_NEIGHBOURS).any(is_neighbour) || near.next().is_some());
-        match own.knots {
-            Knots::Some if adjoins => features[index].knots = Knots::Redrawn,
-            knots if !adjoins && (own.is_twisted || knots == Knots::TooMany) => {
+        match own.self_intersection {
+            SelfIntersection::Some if adjoins => {
+                features[index].self_intersection = SelfIntersection::Redrawn
+            }
+            self_intersection
+                if !adjoins
+                    && (own.is_twisted || self_intersection == SelfIntersection::TooMany) =>
+            {
                 cuts.extend([index, index + 1])
             }
             _ => {}
@@ -238,12 +243,13 @@ fn add_runs(
     let mut from = start;
     for to in cuts.into_iter().chain([features.len()]) {
         if to > from {
-            let before =
-                runs.last().map_or(Order { element: u8::MAX, ..Order::default() }, |run| run.order);
-            runs.push(Run {
-                order: before.then(kind.element, kind.shape, kind.rule),
-                shape: kind.shape,
-                look: kind.look,
+            let before = groups
+                .last()
+                .map_or(Order { element: u8::MAX, ..Order::default() }, |group| group.order);
+            groups.push(FeatureGroup {
+                order: before.then(shared.element, shared.shape, shared.rule),
+                shape: shared.shape,
+                look: shared.look,
                 bounds: features[from..to]
                     .iter()
                     .map(|feature| feature.bounds)
@@ -257,17 +263,18 @@ fn add_runs(
     }
 }
 
-fn link_colors(runs: &mut [Run]) {
+fn link_colors(groups: &mut [FeatureGroup]) {
     let mut last_of: FxHashMap<Color, usize> = FxHashMap::default();
-    for index in 0..runs.len() {
-        let run = &runs[index];
-        let Some(color) = run.look.fill.filter(|fill| run.shape == Shape::Area && fill.is_opaque())
+    for index in 0..groups.len() {
+        let group = &groups[index];
+        let Some(color) =
+            group.look.fill.filter(|fill| group.shape == Shape::Area && fill.is_opaque())
         else {
             continue;
         };
         match last_of.insert(color, index) {
-            Some(last) => runs[last].next_of_color = Some(index),
-            None => runs[index].is_first_of_color = true,
+            Some(last) => groups[last].next_of_color = Some(index),
+            None => groups[index].is_first_of_color = true,
         }
     }
 }

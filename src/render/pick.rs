@@ -1,18 +1,18 @@
 //! Finds the items under given pixels, by drawing each one alone.
 
-use super::map::{Atlas, MapView};
+use super::map::{MapRenderer, MapView};
 use super::raster::{Canvas, Rect, Vec2, Window};
-use super::scene::{Label, Placement, Roads, Sheet, paint};
+use super::scene::{Label, ProjectedFrame, Projection, Roads, paint};
 use super::{ParcelView, Settings};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Parcel, Shape};
 use crate::picture::Drawn;
-use crate::style::{Color, Look, Pen, RoadLook, Symbol, Viewing};
+use crate::style::{Color, Look, Pen, RoadLook, StyleContext, Symbol};
 
 /// A search gives up after drawing this many pixels, bar the last record's.
 const MAX_PIXELS: usize = 1 << 30;
 
-pub struct Hit<'a> {
+pub struct PickedItem<'a> {
     pub frame: &'a Parcel<'a>,
     pub item: Item<'a>,
     /// False if the delete flag, the scale flags, a filter or the style hide it.
@@ -20,29 +20,29 @@ pub struct Hit<'a> {
 }
 
 /// Visits the items under the pixels of `window` that `is_marked`, topmost first.
-pub fn hits_in_parcel(
+pub fn pick_in_parcel(
     view: &ParcelView<'_>,
     settings: &Settings,
     whole: Window,
     window: Window,
     is_marked: impl Fn(i64, i64) -> bool,
-    mut visit: impl FnMut(Hit<'_>),
+    mut visit: impl FnMut(PickedItem<'_>),
 ) {
     let mut labels = Labels::default();
     view.visit_labels(settings, whole, window, |label, is_shown| {
         labels.note(label, is_shown, window, &is_marked)
     });
     for frame in view.frames {
-        let (viewing, placement) =
-            (view.viewing(settings, whole), Placement::filling(frame, whole));
-        Probe { settings, viewing, window, placement, labels: &labels }
+        let (context, projection) =
+            (view.context(settings, whole), Projection::filling(frame, whole));
+        Picker { settings, context, window, projection, labels: &labels }
             .run(frame, &is_marked, &mut visit);
     }
 }
 
-impl Atlas {
+impl MapRenderer {
     /// Visits the items in the view's window, topmost first within each frame.
-    pub fn hits(&self, view: &MapView<'_>, mut visit: impl FnMut(&FrameRef<'_>, Hit<'_>)) {
+    pub fn pick(&self, view: &MapView<'_>, mut visit: impl FnMut(&FrameRef<'_>, PickedItem<'_>)) {
         let (settings, window, mut labels) = (&self.settings, view.window, Labels::default());
         self.visit_labels(view, |label, is_shown| {
             if is_shown {
@@ -53,18 +53,24 @@ impl Atlas {
         let near = anchors.fold(window.rect().grown(2.0 * settings.reach), Rect::union);
         let middle = window.origin()
             + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
-        for view in self.with_stand_ins(view) {
+        for view in self.with_fallback_levels(view) {
             let mut is_covered = false;
             self.for_each_frame_ref_in(near, &view, |frame_ref| {
                 let Ok((frame_ref, lon_shift)) = frame_ref else { return };
-                let (bytes, placement) = (frame_ref.read(), view.placement(&frame_ref, lon_shift));
-                is_covered |= placement.rect.snapped().holds(middle);
-                let probe =
-                    Probe { settings, viewing: view.viewing(), window, placement, labels: &labels };
+                let (bytes, projection) =
+                    (frame_ref.read(), view.projection(&frame_ref, lon_shift));
+                is_covered |= projection.rect.snapped().holds(middle);
+                let probe = Picker {
+                    settings,
+                    context: view.context(),
+                    window,
+                    projection,
+                    labels: &labels,
+                };
                 probe.run(
                     &frame_ref.parse(&bytes, settings.options.layers, false),
                     |_, _| true,
-                    |hit| visit(&frame_ref, hit),
+                    |picked| visit(&frame_ref, picked),
                 );
             });
             if is_covered {
@@ -100,36 +106,36 @@ impl Labels {
     }
 }
 
-struct Probe<'a> {
+struct Picker<'a> {
     settings: &'a Settings,
-    viewing: Viewing,
+    context: StyleContext,
     window: Window,
-    placement: Placement,
+    projection: Projection,
     labels: &'a Labels,
 }
 
-impl Probe<'_> {
+impl Picker<'_> {
     fn run(
         &self,
         parcel: &Parcel<'_>,
         is_marked: impl Fn(i64, i64) -> bool,
-        mut visit: impl FnMut(Hit<'_>),
+        mut visit: impl FnMut(PickedItem<'_>),
     ) {
         let mut canvas = Canvas::default();
         let mut pixels = 0;
         for item in parcel.items().rev() {
-            let Some(sheet) = self.silhouette(parcel, item) else {
+            let Some(projected) = self.silhouette(parcel, item) else {
                 let is_own = |(anchor, offset, _): &&(Vec2, u64, bool)| {
-                    *offset == item.offset() && self.placement.rect.grown(1.0).holds(*anchor)
+                    *offset == item.offset() && self.projection.rect.grown(1.0).holds(*anchor)
                 };
                 if let Some(&(.., is_drawn)) = self.labels.0.iter().find(is_own) {
-                    visit(Hit { frame: parcel, item, is_drawn });
+                    visit(PickedItem { frame: parcel, item, is_drawn });
                 }
                 continue;
             };
-            let Some(window) = self.window.cropped(sheet.ink()) else { continue };
+            let Some(window) = self.window.cropped(projected.ink()) else { continue };
             canvas.begin(window, Color::CLEAR, true);
-            paint(&mut canvas, &[&sheet], None);
+            paint(&mut canvas, &[&projected], None);
             let picture = canvas.finish().map(Drawn::to_picture);
             let is_under = picture.iter().flat_map(|picture| picture.rows()).zip(window.top..).any(
                 |(row, y)| {
@@ -137,10 +143,10 @@ impl Probe<'_> {
                 },
             );
             if is_under {
-                visit(Hit {
+                visit(PickedItem {
                     frame: parcel,
                     item,
-                    is_drawn: self.settings.draws(parcel, item, self.viewing),
+                    is_drawn: self.settings.draws(parcel, item, self.context),
                 });
             }
             pixels += window.area();
@@ -151,25 +157,29 @@ impl Probe<'_> {
     }
 
     /// The item alone, in black. A hidden one gets a slim look, and a name has its label instead.
-    fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Option<Sheet> {
-        let (settings, placement) = (self.settings, &self.placement);
+    fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Option<ProjectedFrame> {
+        let (settings, projection) = (self.settings, &self.projection);
         let ratio = settings.options.pixel_ratio;
         match item {
             Item::Name(_) => None,
             Item::Record(record) => {
-                let look = settings.look(parcel, record, self.viewing).map(|(_, look)| look);
+                let look = settings.look(parcel, record, self.context).map(|(_, look)| look);
                 let look = silhouette(record.shape(), look, ratio);
-                Some(Sheet::new(std::iter::once((record, 0, look)), Roads::default(), placement))
+                Some(ProjectedFrame::new(
+                    std::iter::once((record, 0, look)),
+                    Roads::default(),
+                    projection,
+                ))
             }
             Item::Road(road) => {
                 let pens = settings
-                    .road_looks(road, self.viewing)
+                    .road_looks(road, self.context)
                     .filter_map(|look| look.casing.or(look.stroke));
                 let pen = Pen::solid(Color::BLACK, pens.map(|pen| pen.width).fold(ratio, f64::max));
                 let look = RoadLook { casing: None, stroke: Some(pen), arrows: None };
                 let roads =
-                    Roads::new(std::iter::once(road), |_, _| Some(0), |_| Some(look), placement);
-                Some(Sheet::new(std::iter::empty(), roads, placement))
+                    Roads::new(std::iter::once(road), |_, _| Some(0), |_| Some(look), projection);
+                Some(ProjectedFrame::new(std::iter::empty(), roads, projection))
             }
         }
     }

@@ -19,12 +19,12 @@ pub struct Coverage {
 }
 
 #[derive(Debug)]
-pub struct Stencil {
+pub struct GlyphMask {
     pub ink: Coverage,
     pub halo: Option<Coverage>,
 }
 
-impl Stencil {
+impl GlyphMask {
     /// `transform` takes `outline` to pixels. `None` if that leaves it no area.
     pub fn new(outline: &Path, transform: Transform, halo_width: Option<f64>) -> Option<Self> {
         let outline = outline.clone().transform(transform)?;
@@ -99,30 +99,30 @@ impl Coverage {
 
 /// Coverage with the whole pixel of the plane that it is stamped at.
 #[derive(Clone, Copy)]
-pub struct Stamp<'a>(pub &'a Coverage, pub [i64; 2]);
+pub struct PlacedGlyph<'a>(pub &'a Coverage, pub [i64; 2]);
 
-impl Stamp<'_> {
+impl PlacedGlyph<'_> {
     pub fn place(self) -> Window {
         let Self(Coverage { place, .. }, [x, y]) = self;
         Window { left: place.left + x, top: place.top + y, ..*place }
     }
 }
 
-/// Blends the union of `stamps` into the `pixels` of `window`, so that overlaps are no darker.
+/// Blends the union of `glyphs` into the `pixels` of `window`, so that overlaps are no darker.
 /// `union` is all zeros before and after.
 pub fn blend(
-    stamps: &[Stamp<'_>],
+    glyphs: &[PlacedGlyph<'_>],
     color: Rgba,
     window: Window,
     pixels: &mut [Rgba],
     union: &mut Vec<u8>,
 ) {
     union.resize(union.len().max(window.area()), 0);
-    for &stamp in stamps {
-        let place = stamp.place();
+    for &glyph in glyphs {
+        let place = glyph.place();
         let Some(part) = window.cropped(place.rect()) else { continue };
         for (from, to) in place.rows_of(part).zip(window.rows_of(part)) {
-            for (most, &level) in union[to].iter_mut().zip(&stamp.0.levels[from]) {
+            for (most, &level) in union[to].iter_mut().zip(&glyph.0.levels[from]) {
                 *most = level.max(*most);
             }
         }
@@ -131,7 +131,7 @@ pub fn blend(
     let weights: [u32; FULL as usize + 1] =
         std::array::from_fn(|level| (level as u32 * 16 * u32::from(color[3]) + 127) / 255);
     let opaque = over | u32::from_ne_bytes([0, 0, 0, 255]);
-    for part in stamps.iter().filter_map(|stamp| window.cropped(stamp.place().rect())) {
+    for part in glyphs.iter().filter_map(|glyph| window.cropped(glyph.place().rect())) {
         for row in window.rows_of(part) {
             for (pixel, level) in pixels[row.clone()].iter_mut().zip(&mut union[row]) {
                 let weight = weights[usize::from(std::mem::take(level).min(FULL))];

@@ -6,15 +6,15 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 use tiny_skia::Transform;
 
-use super::label::{Label, Wording, shield_half, symbol_size};
+use super::label::{Label, LabelText, shield_half, symbol_size};
 use crate::cache::{Cache, Weigh};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
-use crate::render::raster::{Canvas, Polylines, Rect, Stamp, Stencil, Vec2, symbol};
-use crate::render::scene::Placement;
+use crate::render::raster::{Canvas, GlyphMask, PlacedGlyph, Polylines, Rect, Vec2, symbol};
+use crate::render::scene::Projection;
 use crate::style::{NameLook, Pen};
 use crate::text::{Font, Glyph, Typesetter};
 
-const STENCIL_CACHE_BYTES: u64 = 12 << 20;
+const GLYPH_MASK_CACHE_BYTES: u64 = 12 << 20;
 /// Text is cut to this many ems, and to this many pixels before the pixel ratio.
 const MAX_EMS: f64 = 32.0;
 const MAX_WIDTH: f64 = 768.0;
@@ -24,18 +24,18 @@ const SUBPIXELS: f64 = 4.0;
 const SHIELD_CORNER: f64 = 0.25;
 
 /// A glyph; the bits of its size and of its halo's width; its angle; its place within a pixel.
-type StencilKey = ((usize, u32), [u64; 2], i16, [u8; 2]);
+type GlyphMaskKey = ((usize, u32), [u64; 2], i16, [u8; 2]);
 
-impl Weigh for Option<Arc<Stencil>> {
+impl Weigh for Option<Arc<GlyphMask>> {
     fn bytes(&self) -> usize {
-        self.as_ref().map_or(0, |stencil| stencil.bytes())
+        self.as_ref().map_or(0, |glyph_mask| glyph_mask.bytes())
     }
 }
 
 /// The fonts of one style at one pixel ratio, with what has been shaped and rasterized in them.
-pub struct Lettering {
+pub struct Labeller {
     typesetter: Typesetter,
-    stencils: Cache<StencilKey, Option<Arc<Stencil>>>,
+    glyph_masks: Cache<GlyphMaskKey, Option<Arc<GlyphMask>>>,
     pub pixel_ratio: f64,
     /// How far any label can lie from its anchor.
     pub reach: f64,
@@ -45,14 +45,15 @@ pub struct Lettering {
     pub missing: OnceLock<char>,
 }
 
-impl Lettering {
+impl Labeller {
     /// `looks` are the largest that the style has.
     pub fn new(fonts: &[Font], looks: impl Iterator<Item = NameLook>, pixel_ratio: f64) -> Self {
         let (reach, repeat) = looks.fold((0.0_f64, 0.0_f64), |(reach, repeat), look| {
             (reach.max(Label::reach(&look, max_width(&look, pixel_ratio))), repeat.max(look.repeat))
         });
-        let (typesetter, stencils) = (Typesetter::new(fonts), Cache::new(STENCIL_CACHE_BYTES));
-        Self { typesetter, stencils, pixel_ratio, reach, repeat, missing: OnceLock::new() }
+        let (typesetter, glyph_masks) =
+            (Typesetter::new(fonts), Cache::new(GLYPH_MASK_CACHE_BYTES));
+        Self { typesetter, glyph_masks, pixel_ratio, reach, repeat, missing: OnceLock::new() }
     }
 
     /// A label for each name that `look_of` gives a look.
@@ -60,7 +61,7 @@ impl Lettering {
         &self,
         parcel: &Parcel<'_>,
         look_of: impl Fn(&Name<'_>) -> Option<NameLook>,
-        placement: &Placement,
+        projection: &Projection,
     ) -> Vec<Label> {
         let middles = OnceLock::new();
         let label = |(name, index): (&Name<'_>, u32)| {
@@ -73,21 +74,21 @@ impl Lettering {
                 point => point?,
             };
             let (Vec2 { x, y }, Rect { left, top, right, bottom }) =
-                (placement.project(point), placement.rect);
+                (projection.project(point), projection.rect);
             let text = name.text().unwrap_or_default();
-            let wording = Wording {
+            let label_text = LabelText {
                 offset: name.offset(),
                 index,
                 topic: name.topic(),
                 // Kept on its parcel, or a window that left the parcel out would differ.
                 point: Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) },
-                degrees: name.angle().map_or(0, |angle| placement.slope_of(angle)),
+                degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
                 line: self
                     .typesetter
                     .line(&text, (max_width(&look, self.pixel_ratio) / look.size) as f32),
                 text_hash: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
             };
-            Label::new(wording, look)
+            Label::new(label_text, look)
         };
         parcel.names.distinct().zip(0..).filter_map(label).collect()
     }
@@ -121,54 +122,54 @@ impl Lettering {
         }
 
         let near = view.grown(5.0 * look.size + look.halo.map_or(0.0, |(_, width)| width));
-        let stencil = |glyph: &Glyph| {
+        let glyph_mask = |glyph: &Glyph| {
             let mut origin =
                 middle + (axis * glyph.x.into() + axis.across() * glyph.y.into()) * look.size;
             if label.degrees == 0 {
                 origin.y = origin.y.round();
             }
             (near.beyond(label.anchor + origin) == 0)
-                .then(|| self.stencil(glyph, label, axis, origin))?
+                .then(|| self.glyph_mask(glyph, label, axis, origin))?
         };
-        let stencils: Vec<_> = label.line.glyphs.iter().filter_map(stencil).collect();
+        let glyph_masks: Vec<_> = label.line.glyphs.iter().filter_map(glyph_mask).collect();
         if let Some((color, _)) = look.halo {
-            let halos = stencils
+            let halos = glyph_masks
                 .iter()
-                .filter_map(|(stencil, at)| Some(Stamp(stencil.halo.as_ref()?, *at)));
-            canvas.stamp(&halos.collect::<Vec<_>>(), color);
+                .filter_map(|(glyph_mask, at)| Some(PlacedGlyph(glyph_mask.halo.as_ref()?, *at)));
+            canvas.fill_glyphs(&halos.collect::<Vec<_>>(), color);
         }
-        let letters = stencils.iter().map(|(stencil, at)| Stamp(&stencil.ink, *at));
-        canvas.stamp(&letters.collect::<Vec<_>>(), look.color);
+        let letters = glyph_masks.iter().map(|(glyph_mask, at)| PlacedGlyph(&glyph_mask.ink, *at));
+        canvas.fill_glyphs(&letters.collect::<Vec<_>>(), look.color);
     }
 
     /// The glyph at `origin` from the label's anchor, and the pixel to stamp it at.
-    fn stencil(
+    fn glyph_mask(
         &self,
         glyph: &Glyph,
         label: &Label,
         axis: Vec2,
         origin: Vec2,
-    ) -> Option<(Arc<Stencil>, [i64; 2])> {
+    ) -> Option<(Arc<GlyphMask>, [i64; 2])> {
         let steps = [origin.x, origin.y].map(|pixels| (pixels * SUBPIXELS).round() as i64);
         let within = steps.map(|steps| steps.rem_euclid(SUBPIXELS as i64) as u8);
         let [x, y] = steps.map(|steps| steps.div_euclid(SUBPIXELS as i64));
         let (size, halo) = (label.look.size, label.look.halo.map(|(_, width)| width));
         let key = (glyph.id, [size, halo.unwrap_or(0.0)].map(f64::to_bits), label.degrees, within);
-        let stencil = self.stencils.get_or_make(&key, || {
+        let glyph_mask = self.glyph_masks.get_or_make(&key, || {
             let [cos, sin] = [axis.x, axis.y].map(|part| (part * size) as f32);
             let [right, down] = within.map(|steps| f32::from(steps) / SUBPIXELS as f32);
-            Stencil::new(
+            GlyphMask::new(
                 &glyph.outline,
                 Transform::from_row(cos, sin, -sin, cos, right, down),
                 halo,
             )
             .map(Arc::new)
         });
-        Some((stencil?, [label.anchor.x as i64 + x, label.anchor.y as i64 + y]))
+        Some((glyph_mask?, [label.anchor.x as i64 + x, label.anchor.y as i64 + y]))
     }
 }
 
-impl std::fmt::Debug for Lettering {
+impl std::fmt::Debug for Labeller {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Lettering").finish_non_exhaustive()
     }

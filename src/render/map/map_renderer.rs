@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::labels::Squares;
-use super::prepared::Prepared;
+use super::labels::BucketCache;
+use super::prepared::PreparedFrame;
 use super::view::ViewKey;
-use super::{Detail, MapView};
+use super::{LevelOfDetail, MapView};
 use crate::cache::Cache;
 use crate::kiwi::Fault;
 #[cfg(feature = "cli")]
@@ -21,55 +21,55 @@ use crate::render::raster::Rect;
 use crate::render::scene::{Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
 
-const SQUARE_CACHE_BYTES: u64 = 8 << 20;
+const BUCKET_CACHE_BYTES: u64 = 8 << 20;
 #[cfg(feature = "cli")]
 const MAX_LIGHT_PARCELS: usize = 32;
 #[cfg(feature = "cli")]
 const MAX_LIGHT_LEN: usize = 4096;
-const SHEET_CACHE_BYTES: u64 = 24 << 20;
+const PROJECTED_CACHE_BYTES: u64 = 24 << 20;
 /// The most that one picture holds at once; beyond it, each stage is prepared again by itself.
 const MAX_HELD_BYTES: usize = 24 << 20;
 
 /// What was wrong with a part of the disc that a picture needed.
-pub enum Report<'a> {
+pub enum Damage<'a> {
     /// The index is damaged there.
     Index(&'a LocatedFault),
     Frame(&'a FrameRef<'a>, &'a [Fault]),
 }
 
 /// The settings' identity, the view's, a place, and the bits of its turn of the globe.
-type SheetKey = (u128, ViewKey, ParcelId, u64);
+type FrameKey = (u128, ViewKey, ParcelId, u64);
 
 /// What one level has for a window.
 struct Gathered<'d> {
     view: MapView<'d>,
-    /// Each frame's patch, and the part of it that gets the ground of parcels.
+    /// Each frame's pixel rectangle, and the part of it that gets the ground of parcels.
     grounds: Vec<[Rect; 2]>,
-    /// How many of the window's pixels the patches have.
+    /// How many of the window's pixels the pixel rectangles have.
     covered: usize,
     /// The frames with something to draw, or, if they were too many to hold, their stages.
-    held: Vec<Arc<Prepared>>,
+    held: Vec<Arc<PreparedFrame>>,
     stages: BTreeSet<Stage>,
 }
 
 /// A disc in one style. Threads share it, and with it the parcels that any of them has decoded.
-pub struct Atlas {
+pub struct MapRenderer {
     pub disc: Arc<Disc>,
     pub settings: Settings,
     /// Draws what can be read of a damaged parcel, instead of only its ground.
     pub lenient: bool,
-    sheets: Arc<Cache<SheetKey, Arc<Prepared>>>,
-    pub(super) squares: Arc<Squares>,
+    frames: Arc<Cache<FrameKey, Arc<PreparedFrame>>>,
+    pub(super) buckets: Arc<BucketCache>,
 }
 
-impl Atlas {
+impl MapRenderer {
     pub fn new(disc: Arc<Disc>, settings: Settings, lenient: bool) -> Self {
         Self {
             disc,
             settings,
             lenient,
-            sheets: Arc::new(Cache::new(SHEET_CACHE_BYTES)),
-            squares: Arc::new(Cache::new(SQUARE_CACHE_BYTES)),
+            frames: Arc::new(Cache::new(PROJECTED_CACHE_BYTES)),
+            buckets: Arc::new(Cache::new(BUCKET_CACHE_BYTES)),
         }
     }
 
@@ -80,28 +80,28 @@ impl Atlas {
             disc: Arc::clone(&self.disc),
             settings,
             lenient: self.lenient,
-            sheets: Arc::clone(&self.sheets),
-            squares: Arc::clone(&self.squares),
+            frames: Arc::clone(&self.frames),
+            buckets: Arc::clone(&self.buckets),
         }
     }
 
-    pub fn detail(&self, zoom: u8) -> Result<Detail<'_>, RenderError> {
-        Detail::at_zoom(&self.disc, zoom.into(), &self.settings.options)
+    pub fn detail(&self, zoom: u8) -> Result<LevelOfDetail<'_>, RenderError> {
+        LevelOfDetail::at_zoom(&self.disc, zoom.into(), &self.settings.options)
     }
 
-    /// Damage goes to `report`, and the rest is drawn.
+    /// Damage goes to `on_damage`, and the rest is drawn.
     pub fn draw<'c>(
         &self,
         view: &MapView<'_>,
         canvas: &'c mut Canvas,
-        report: &mut dyn FnMut(Report<'_>),
+        on_damage: &mut dyn FnMut(Damage<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
         self.begin(view, canvas);
-        self.paint_levels(view, canvas, report);
-        if let Some(lettering) = &self.settings.lettering {
+        self.paint_levels(view, canvas, on_damage);
+        if let Some(labeller) = &self.settings.labeller {
             self.visit_labels(view, |label, is_shown| {
                 if is_shown {
-                    lettering.paint(canvas, label);
+                    labeller.paint(canvas, label);
                 }
             });
         }
@@ -115,11 +115,11 @@ impl Atlas {
         &self,
         view: &MapView<'_>,
         canvas: &mut Canvas,
-        report: &mut dyn FnMut(Report<'_>),
+        on_damage: &mut dyn FnMut(Damage<'_>),
     ) -> Option<Rgba> {
         self.begin(view, canvas);
         canvas.only_ask();
-        self.paint_levels(view, canvas, report);
+        self.paint_levels(view, canvas, on_damage);
         canvas.only_color().filter(|_| !self.may_have_labels(view))
     }
 
@@ -146,11 +146,11 @@ impl Atlas {
         &self,
         view: &MapView<'_>,
         canvas: &mut Canvas,
-        report: &mut dyn FnMut(Report<'_>),
+        on_damage: &mut dyn FnMut(Damage<'_>),
     ) {
         let mut levels = Vec::new();
-        for view in self.with_stand_ins(view) {
-            let level = self.gather(view, report);
+        for view in self.with_fallback_levels(view) {
+            let level = self.gather(view, on_damage);
             let is_whole = level.covered == view.window.area();
             levels.push(level);
             if is_whole {
@@ -161,7 +161,7 @@ impl Atlas {
         levels.iter().rev().for_each(|level| self.paint_level(level, canvas));
     }
 
-    fn gather<'d>(&self, view: MapView<'d>, report: &mut dyn FnMut(Report<'_>)) -> Gathered<'d> {
+    fn gather<'d>(&self, view: MapView<'d>, on_damage: &mut dyn FnMut(Damage<'_>)) -> Gathered<'d> {
         let mut level = Gathered {
             view,
             grounds: Vec::new(),
@@ -173,24 +173,24 @@ impl Atlas {
         self.for_each_frame_ref(&view, |frame_ref| {
             let (frame_ref, lon_shift) = match frame_ref {
                 Ok(found) => found,
-                Err(finding) => return report(Report::Index(&finding)),
+                Err(finding) => return on_damage(Damage::Index(&finding)),
             };
             let prepared = self.prepared(frame_ref, lon_shift, &view);
             if !prepared.faults.is_empty() {
-                report(Report::Frame(&frame_ref, &prepared.faults));
+                on_damage(Damage::Frame(&frame_ref, &prepared.faults));
             }
-            if let Some(part) = view.window.cropped(prepared.sheet.patch) {
+            if let Some(part) = view.window.cropped(prepared.projected.pixel_rect) {
                 level.covered += part.area();
-                level.grounds.push([prepared.sheet.patch, prepared.ground]);
+                level.grounds.push([prepared.projected.pixel_rect, prepared.ground]);
             }
-            if !prepared.sheet.is_empty() {
-                held_bytes += prepared.sheet.bytes();
+            if !prepared.projected.is_empty() {
+                held_bytes += prepared.projected.bytes();
                 level.held.push(prepared);
                 if held_bytes > MAX_HELD_BYTES {
                     level
                         .held
                         .drain(..)
-                        .for_each(|prepared| level.stages.extend(prepared.sheet.stages()));
+                        .for_each(|prepared| level.stages.extend(prepared.projected.stages()));
                 }
             }
         });
@@ -199,19 +199,24 @@ impl Atlas {
 
     fn paint_level(&self, level: &Gathered<'_>, canvas: &mut Canvas) {
         let volume = self.disc.volume();
-        for &[patch, ground] in &level.grounds {
-            if ground != patch {
-                canvas.set_ground(patch, self.settings.ground(volume.outside_parcels));
+        for &[pixel_rect, ground] in &level.grounds {
+            if ground != pixel_rect {
+                canvas.set_ground(pixel_rect, self.settings.ground(volume.outside_parcels));
             }
             canvas.set_ground(ground, self.settings.ground(volume.under_parcels));
         }
-        paint(canvas, &level.held.iter().map(|prepared| &prepared.sheet).collect::<Vec<_>>(), None);
+        paint(
+            canvas,
+            &level.held.iter().map(|prepared| &prepared.projected).collect::<Vec<_>>(),
+            None,
+        );
         for stage in level.stages.iter().copied().map(Some) {
             self.for_each_frame_ref(&level.view, |frame_ref| {
                 if let Ok((frame_ref, lon_shift)) = frame_ref {
                     paint(
                         canvas,
-                        &[&Prepared::new(self, frame_ref, lon_shift, &level.view, stage).sheet],
+                        &[&PreparedFrame::new(self, frame_ref, lon_shift, &level.view, stage)
+                            .projected],
                         stage,
                     );
                 }
@@ -281,14 +286,18 @@ impl Atlas {
         frame_ref: FrameRef<'_>,
         lon_shift: f64,
         view: &MapView<'_>,
-    ) -> Arc<Prepared> {
+    ) -> Arc<PreparedFrame> {
         let key = (self.settings.identity, view.key(), frame_ref.parcel_id(), lon_shift.to_bits());
-        self.sheets
-            .get_or_make(&key, || Arc::new(Prepared::new(self, frame_ref, lon_shift, view, None)))
+        self.frames.get_or_make(&key, || {
+            Arc::new(PreparedFrame::new(self, frame_ref, lon_shift, view, None))
+        })
     }
 
     /// The view, then the same window on each coarser level.
-    pub fn with_stand_ins<'d>(&'d self, view: &MapView<'d>) -> impl Iterator<Item = MapView<'d>> {
+    pub fn with_fallback_levels<'d>(
+        &'d self,
+        view: &MapView<'d>,
+    ) -> impl Iterator<Item = MapView<'d>> {
         // Not `successors`, which would read each level before it is known to be needed.
         let (first, mut last) = (*view, *view);
         std::iter::once(first).chain(std::iter::from_fn(move || {
