@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use crate::encode::Compression;
 use crate::export::{self, Decoded};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::{FrameKind, ReadOptions};
 use crate::render::{MapRenderer, Settings};
-use crate::tiles::{Metadata, Plan, TileMaker, id};
+use crate::tiles::{Plan, TileMaker, TileSetMetadata, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
@@ -58,18 +58,24 @@ pub fn disc(bytes: &[u8]) {
     let Ok(settings) = Settings::new(&style, &RenderOptions::new().layers(Layers::ALL)) else {
         return;
     };
-    let (renderer, path, journal) =
-        (MapRenderer::new(disc, settings, true), Path::new(""), Journal::new(true));
+    let (renderer, path, diagnostics) =
+        (MapRenderer::new(disc, settings, true), Path::new(""), Diagnostics::new(true));
     let mut maker = TileMaker::new(Compression::Default);
     for zoom in [2, 20] {
-        let Ok(plan) = Plan::new(&renderer, path, &journal, Some(zoom..=zoom), None) else {
+        let Ok(plan) = Plan::new(&renderer, path, &diagnostics, Some(zoom..=zoom), None) else {
             return;
         };
-        black_box(Metadata::of(&plan));
-        for square in plan.squares().take(1) {
+        black_box(TileSetMetadata::of(&plan));
+        for metatile in plan.metatiles().take(1) {
             black_box(
                 maker
-                    .png(&renderer, id::tile(square.ids().start), square.detail, path, &journal)
+                    .png(
+                        &renderer,
+                        id::tile(metatile.ids().start),
+                        metatile.detail,
+                        path,
+                        &diagnostics,
+                    )
                     .is_ok(),
             );
         }

@@ -69,15 +69,11 @@ pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod job;
 #[cfg(feature = "cli")]
-mod journal;
-#[cfg(feature = "cli")]
 mod search;
 #[cfg(feature = "cli")]
 mod serve;
 #[cfg(feature = "cli")]
 mod tiles;
-#[cfg(feature = "cli")]
-mod workers;
 
 /// The entry point of the `bgrender` program. It is not part of the library's interface.
 #[cfg(feature = "cli")]

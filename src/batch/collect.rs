@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use rayon::prelude::*;
 
-use super::job::{Job, Subject};
+use super::parcel::{InputParcel, NamedParcel};
 use crate::files::{self, Content, Input, Reading};
 use crate::geo::Bounds;
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::disc::{self, Disc, Level, LevelNumber, LocatedFault};
 use crate::kiwi::{Fault, Rule};
 
@@ -36,45 +36,45 @@ impl Selection {
     }
 
     /// The selected parcels of `input`, lazily, with the damage that hides others.
-    pub fn subjects<'a>(
+    pub fn parcels<'a>(
         self,
         input: &'a Input,
-    ) -> Box<dyn Iterator<Item = Result<Subject<'a>, LocatedFault>> + 'a> {
+    ) -> Box<dyn Iterator<Item = Result<InputParcel<'a>, LocatedFault>> + 'a> {
         let Content::Disc(disc) = &input.content else {
-            return Box::new(std::iter::once(Ok(Subject { input, on_disc: None })));
+            return Box::new(std::iter::once(Ok(InputParcel { input, on_disc: None })));
         };
         Box::new(self.levels(disc).into_iter().flat_map(move |level| {
-            let subject = move |parcel| Subject { input, on_disc: Some((level, parcel)) };
-            disc.parcels_within(level, self.bounds).map(move |parcel| parcel.map(subject))
+            let input_parcel = move |parcel| InputParcel { input, on_disc: Some((level, parcel)) };
+            disc.parcels_within(level, self.bounds).map(move |parcel| parcel.map(input_parcel))
         }))
     }
 
-    /// Like [`subjects`](Self::subjects), after the faults of the index that hide nothing.
-    pub fn subjects_and_notes<'a>(
+    /// Like [`parcels`](Self::subjects), after the faults of the index that hide nothing.
+    pub fn parcels_and_notes<'a>(
         self,
         input: &'a Input,
-    ) -> impl Iterator<Item = Result<Subject<'a>, LocatedFault>> {
+    ) -> impl Iterator<Item = Result<InputParcel<'a>, LocatedFault>> {
         let notes = match &input.content {
             Content::Disc(disc) => disc.notes(&self.levels(disc)),
             Content::Frame { .. } => Vec::new(),
         };
-        notes.into_iter().map(Err).chain(self.subjects(input))
+        notes.into_iter().map(Err).chain(self.parcels(input))
     }
 
-    /// Like [`subjects`](Self::subjects), with the damage sent to `journal`.
-    pub fn sound_subjects<'a>(
+    /// Like [`parcels`](Self::subjects), with the damage sent to `diagnostics`.
+    pub fn sound_parcels<'a>(
         self,
         input: &'a Input,
-        journal: &'a Journal,
-    ) -> impl Iterator<Item = Subject<'a>> {
-        self.subjects(input).filter_map(|subject| {
-            subject.inspect_err(|finding| journal.finding(&input.path, finding)).ok()
+        diagnostics: &'a Diagnostics,
+    ) -> impl Iterator<Item = InputParcel<'a>> {
+        self.parcels(input).filter_map(|input_parcel| {
+            input_parcel.inspect_err(|finding| diagnostics.finding(&input.path, finding)).ok()
         })
     }
 }
 
 #[derive(Debug)]
-pub struct Source {
+pub struct NamedInput {
     pub input: Input,
     /// Where its output goes, relative to the output folder and without an extension.
     pub name: PathBuf,
@@ -82,7 +82,7 @@ pub struct Source {
 
 #[derive(Debug, Default)]
 pub struct Collection {
-    pub sources: Vec<Source>,
+    pub named_inputs: Vec<NamedInput>,
     /// Files in the folders that are not KIWI data.
     pub strays: Vec<PathBuf>,
 }
@@ -95,16 +95,16 @@ struct Candidate {
 }
 
 impl Collection {
-    /// An input that cannot be opened goes to `journal`, and the rest are kept.
+    /// An input that cannot be opened goes to `diagnostics`, and the rest are kept.
     pub fn gather(
         paths: &[PathBuf],
         reading: Reading,
         selection: Selection,
-        journal: &Journal,
+        diagnostics: &Diagnostics,
     ) -> Result<Self> {
         let candidates: Vec<Candidate> = (files::expand_patterns(paths).iter())
             .flat_map(|path| candidates(&disc::whole_drive(path)))
-            .filter_map(|candidate| candidate.map_err(|error| journal.error(error)).ok())
+            .filter_map(|candidate| candidate.map_err(|error| diagnostics.error(error)).ok())
             .collect();
         let open = |candidate: &Candidate| {
             let mut input = Input::open(&candidate.path, reading)?;
@@ -118,10 +118,10 @@ impl Collection {
             match opened {
                 Ok(input) => {
                     selection.check(&input)?;
-                    collection.sources.push(Source { input, name });
+                    collection.named_inputs.push(NamedInput { input, name });
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => collection.strays.push(path),
-                Err(error) => journal.error(error),
+                Err(error) => diagnostics.error(error),
             }
         }
         Ok(collection)
@@ -133,50 +133,51 @@ impl Collection {
             Some(name) => name.to_lowercase().into_bytes(),
             None => name.as_os_str().as_encoded_bytes().to_ascii_lowercase(),
         };
-        let mut owners: HashMap<Vec<u8>, &Source> = HashMap::new();
-        let is_disc = |source: &Source| matches!(source.input.content, Content::Disc(_));
+        let mut owners: HashMap<Vec<u8>, &NamedInput> = HashMap::new();
+        let is_disc =
+            |named_input: &NamedInput| matches!(named_input.input.content, Content::Disc(_));
         // A disc's pictures lie in its level folders; the slash keeps those apart from file names.
-        for source in &self.sources {
-            let claims = match &source.input.content {
-                Content::Disc(_) => source.name.join(""),
-                Content::Frame { .. } => source.name.clone(),
+        for named_input in &self.named_inputs {
+            let claims = match &named_input.input.content {
+                Content::Disc(_) => named_input.name.join(""),
+                Content::Frame { .. } => named_input.name.clone(),
             };
-            if let Some(other) = owners.insert(key(&claims), source) {
-                return clash(other, source);
+            if let Some(other) = owners.insert(key(&claims), named_input) {
+                return clash(other, named_input);
             }
         }
-        for source in self.sources.iter().filter(|source| !is_disc(source)) {
-            let level_folder = source.name.parent().filter(|folder| {
+        for named_input in self.named_inputs.iter().filter(|named_input| !is_disc(named_input)) {
+            let level_folder = named_input.name.parent().filter(|folder| {
                 folder.file_name().is_some_and(|name| key(name.as_ref()).starts_with(b"level"))
             });
             if let Some(disc) = level_folder
                 .and_then(Path::parent)
                 .and_then(|folder| owners.get(&key(&folder.join(""))))
             {
-                return clash(disc, source);
+                return clash(disc, named_input);
             }
         }
         Ok(())
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = &Input> {
-        self.sources.iter().map(|source| &source.input)
+        self.named_inputs.iter().map(|named_input| &named_input.input)
     }
 
-    pub fn jobs<'a>(
+    pub fn named_parcels<'a>(
         &'a self,
         selection: Selection,
-        journal: &'a Journal,
-    ) -> impl Iterator<Item = Job<'a>> {
-        self.sources.iter().flat_map(move |source| {
+        diagnostics: &'a Diagnostics,
+    ) -> impl Iterator<Item = NamedParcel<'a>> {
+        self.named_inputs.iter().flat_map(move |named_input| {
             selection
-                .sound_subjects(&source.input, journal)
-                .map(|subject| Job::new(&source.name, subject))
+                .sound_parcels(&named_input.input, diagnostics)
+                .map(|input_parcel| NamedParcel::new(&named_input.name, input_parcel))
         })
     }
 }
 
-fn clash(first: &Source, second: &Source) -> Result<()> {
+fn clash(first: &NamedInput, second: &NamedInput) -> Result<()> {
     bail!(
         "{} and {} would both be written as {}; rename one, or give the folder that holds both",
         first.input.path.display(),

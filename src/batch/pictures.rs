@@ -4,19 +4,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Collection, Job, Selection};
+use super::{Collection, NamedParcel, Selection};
 use crate::encode::{Compression, Encoder};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
+use crate::job::workers;
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
 use crate::render::{Canvas, ParcelView, Settings};
-use crate::workers;
 
 const PARCELS_PER_CHUNK: usize = 16;
 
 /// Golden folders hold these names, so they must never change.
-fn picture_name(job: &Path, scale: Scale) -> PathBuf {
-    let mut name = job.as_os_str().to_owned();
+fn picture_name(named: &Path, scale: Scale) -> PathBuf {
+    let mut name = named.as_os_str().to_owned();
     name.push(format!("-s{scale}.png"));
     name.into()
 }
@@ -45,41 +45,48 @@ pub struct Rendered<'a> {
 
 impl Batch {
     /// Hands each picture to `use_it` on its worker thread, and each parcel's results to
-    /// `consume` in order. A parcel that cannot be drawn goes to `journal`.
+    /// `consume` in order. A parcel that cannot be drawn goes to `diagnostics`.
     pub fn run<T: Send>(
         &self,
-        journal: &Journal,
+        diagnostics: &Diagnostics,
         use_it: impl Fn(Rendered<'_>) -> Result<T> + Sync,
         mut consume: impl FnMut(Vec<T>) -> Result<()>,
     ) -> Result<()> {
-        let work = |(canvas, encoder): &mut (Canvas, Encoder), job: Job<'_>| {
-            let pictures =
-                job.subject.with_sound_frames(self.settings.options.layers, journal, |frames| {
+        let work = |(canvas, encoder): &mut (Canvas, Encoder), named: NamedParcel<'_>| {
+            let pictures = named.input_parcel.with_sound_frames(
+                self.settings.options.layers,
+                diagnostics,
+                |frames| {
                     let mut results = Vec::new();
                     for &scale in &self.scales {
-                        let view = job.subject.view(frames, scale);
+                        let view = named.input_parcel.view(frames, scale);
                         match view
                             .draw(&self.settings, canvas)
-                            .with_context(|| job.subject.to_string())
+                            .with_context(|| named.input_parcel.to_string())
                         {
                             Ok(drawn) => results.push(use_it(Rendered {
-                                name: picture_name(&job.name, scale),
+                                name: picture_name(&named.name, scale),
                                 view: &view,
                                 drawn,
                                 encoder,
                             })?),
-                            Err(error) => journal.error(error),
+                            Err(error) => diagnostics.error(error),
                         }
                     }
                     Ok(results)
-                });
-            journal.check_glyphs(&self.settings);
+                },
+            );
+            diagnostics.check_glyphs(&self.settings);
             pictures.unwrap_or(Ok(Vec::new()))
         };
-        let jobs = self.collection.jobs(self.selection, journal);
+        let named_parcels = self.collection.named_parcels(self.selection, diagnostics);
         let new_state = || (Canvas::default(), Encoder::new(self.compression));
-        workers::in_order(jobs, PARCELS_PER_CHUNK, new_state, work, |results: Result<_>| {
-            consume(results?)
-        })
+        workers::in_order(
+            named_parcels,
+            PARCELS_PER_CHUNK,
+            new_state,
+            work,
+            |results: Result<_>| consume(results?),
+        )
     }
 }

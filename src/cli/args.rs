@@ -9,7 +9,7 @@ use crate::batch::{Batch, Collection, Selection};
 use crate::encode::Compression;
 use crate::files::{self, Content, Format, Input, Protected, Reading};
 use crate::geo::Bounds;
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::disc::{Disc, LevelNumber};
 use crate::kiwi::{Cells, Encoding, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::render::{RenderOptions, Settings, Size};
@@ -45,9 +45,9 @@ impl FormatArgs {
         &self,
         paths: &[PathBuf],
         selection: Selection,
-        journal: &Journal,
+        diagnostics: &Diagnostics,
     ) -> Result<Collection> {
-        let collection = Collection::gather(paths, self.reading(), selection, journal)?;
+        let collection = Collection::gather(paths, self.reading(), selection, diagnostics)?;
         collection.inputs().for_each(|input| warn_of(input, Disc::encoding_warning));
         // Pictures are no news: the output often lies inside the input folder.
         let strays: Vec<_> =
@@ -250,20 +250,21 @@ pub struct BatchArgs {
 }
 
 impl BatchArgs {
-    pub fn prepare(&self) -> Result<(Batch, Journal, Protected)> {
+    pub fn prepare(&self) -> Result<(Batch, Diagnostics, Protected)> {
         let settings =
             self.draw.settings(&RenderOptions { size: self.size, ..self.draw.options()? })?;
         settings.window()?;
         let mut scales = self.scale.clone();
         scales.sort();
         scales.dedup();
-        let (journal, selection) = (Journal::new(self.read.lenient), self.select.selection());
-        let collection = self.read.format.gather(&self.inputs, selection, &journal)?;
+        let (diagnostics, selection) =
+            (Diagnostics::new(self.read.lenient), self.select.selection());
+        let collection = self.read.format.gather(&self.inputs, selection, &diagnostics)?;
         collection.check_names()?;
         let protected = Protected::new(collection.inputs(), self.draw.files());
         Ok((
             Batch { collection, selection, scales, settings, compression: self.draw.compression },
-            journal,
+            diagnostics,
             protected,
         ))
     }

@@ -29,7 +29,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let started = Instant::now();
-    let (batch, journal, protected) = args.batch.prepare()?;
+    let (batch, diagnostics, protected) = args.batch.prepare()?;
     files::check_folder(&args.output)?;
     let write = |rendered: Rendered<'_>| {
         let path = args.output.join(&rendered.name);
@@ -39,10 +39,10 @@ pub fn run(args: &Args) -> Result<Status> {
     };
 
     let progress = console::progress("parcels", || {
-        batch.collection.jobs(batch.selection, &journal).count() as u64
+        batch.collection.named_parcels(batch.selection, &diagnostics).count() as u64
     });
     let (mut parcels, mut pictures, mut empty) = (0, 0, 0);
-    let result = batch.run(&journal, write, |written: Vec<bool>| {
+    let result = batch.run(&diagnostics, write, |written: Vec<bool>| {
         parcels += usize::from(!written.is_empty());
         pictures += written.len();
         empty += written.iter().filter(|&&is_empty| is_empty).count();
@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<Status> {
         Ok(())
     });
     drop(progress);
-    let status = console::conclude(&journal);
+    let status = console::conclude(&diagnostics);
     result?;
     if pictures == 0 && status == Status::Fine {
         bail!("the inputs hold no parcel to render");

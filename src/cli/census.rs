@@ -6,13 +6,13 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::console::{self, Out};
-use crate::batch::{Selection, Subject};
+use crate::batch::{InputParcel, Selection};
 use crate::census::Census;
 use crate::files::{Content, Input};
+use crate::job::workers;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
 use crate::style::Style;
-use crate::workers;
 
 const PARCELS_PER_CHUNK: usize = 32;
 
@@ -57,29 +57,29 @@ pub fn print(out: &mut Out, input: &Input, style: &Style, as_json: bool) -> Resu
 
 fn take(input: &Input, style: &Style) -> Result<ByLevel> {
     let selection = Selection::default();
-    let count = |(): &mut (), job: Result<Subject<'_>, LocatedFault>| {
+    let count = |(): &mut (), job: Result<InputParcel<'_>, LocatedFault>| {
         let mut census = Census::default();
         let parcel_id = match job {
             Err(finding) => {
                 census.add_fault(finding.fault.rule);
                 finding.parcel_id.map(|(parcel_id, _)| parcel_id)
             }
-            Ok(subject) => {
-                let mut frame_refs = subject.frame_refs();
-                subject.with_frames(Layers::ALL, true, |frames| {
+            Ok(input_parcel) => {
+                let mut frame_refs = input_parcel.frame_refs();
+                input_parcel.with_frames(Layers::ALL, true, |frames| {
                     frames
                         .iter()
                         .for_each(|frame| census.add_frame(frame, frame_refs.next(), style))
                 })?;
-                subject.parcel_id()
+                input_parcel.parcel_id()
             }
         };
         Ok((parcel_id.map(|parcel_id| parcel_id.level), census))
     };
-    let progress = console::progress("parcels", || selection.subjects(input).count() as u64);
+    let progress = console::progress("parcels", || selection.parcels(input).count() as u64);
     let mut levels = ByLevel::new();
     workers::in_order(
-        selection.subjects_and_notes(input),
+        selection.parcels_and_notes(input),
         PARCELS_PER_CHUNK,
         || (),
         count,

@@ -14,8 +14,8 @@ use crate::batch::{Rendered, is_picture_name};
 use crate::export::Located;
 use crate::files::{self, Protected};
 use crate::picture::Picture;
-use crate::regression::judge::{Entry, Judge, Note, Outcome};
-use crate::regression::side::Side;
+use crate::regression::judge::{Explanation, Judge, Judgement, Outcome};
+use crate::regression::picture_file::PictureFile;
 use crate::regression::{Difference, PixelChanges, Tolerance};
 use crate::render::{ParcelView, PickedItem, Settings, Window, pick_in_parcel};
 use crate::tiles::FolderReader;
@@ -47,7 +47,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (batch, journal, protected) = args.batch.prepare()?;
+    let (batch, diagnostics, protected) = args.batch.prepare()?;
     files::check_folder(&args.golden)?;
     let judge = args.compare.judge(&[&args.golden], &protected)?;
     let goldens = FolderReader(args.golden.clone());
@@ -57,48 +57,48 @@ pub fn run(args: &Args) -> Result<Status> {
 
     let check = |rendered: Rendered<'_>| {
         let (expected, actual) =
-            (golden(&goldens, &rendered.name), Side::Present(rendered.drawn.to_picture()));
-        let mut entry = judge.judge(&expected, &actual)?;
-        if args.update && entry.is_failure() {
+            (golden(&goldens, &rendered.name), PictureFile::Present(rendered.drawn.to_picture()));
+        let mut judgement = judge.judge(&expected, &actual)?;
+        if args.update && judgement.is_failure() {
             let path = args.golden.join(&rendered.name);
             protected.check(&path)?;
             files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
-            entry.is_resolved = true;
+            judgement.is_resolved = true;
         } else if let (Outcome::Changed(Difference::Pixels(changes)), Some(pair)) =
-            (&entry.outcome, expected.picture().zip(actual.picture()))
+            (&judgement.outcome, expected.picture().zip(actual.picture()))
         {
-            entry.notes =
+            judgement.notes =
                 records_under(changes, pair, judge.tolerance, rendered.view, &batch.settings)?;
         }
-        Ok((rendered.name, entry))
+        Ok((rendered.name, judgement))
     };
     let progress = console::progress("parcels", || {
-        batch.collection.jobs(batch.selection, &journal).count() as u64
+        batch.collection.named_parcels(batch.selection, &diagnostics).count() as u64
     });
-    let mut verdict = args.compare.verdict();
-    let result = batch.run(&journal, check, |checked| {
+    let mut comparison = args.compare.comparison();
+    let result = batch.run(&diagnostics, check, |checked| {
         progress.inc(1);
-        for (name, entry) in checked {
+        for (name, judgement) in checked {
             orphans.remove(&name);
-            verdict.add(entry.status(), 1, || entry.to_row(&name));
+            comparison.add(judgement.status(), 1, || judgement.to_row(&name));
         }
-        judge.keep_up_with(&verdict);
+        judge.keep_up_with(&comparison);
         Ok(())
     });
     drop(progress);
-    verdict.errors = journal.errors();
-    console::conclude(&journal);
+    comparison.errors = diagnostics.errors();
+    console::conclude(&diagnostics);
     result?;
 
     // After an error, or with no input at all, a golden that was not met may well have an input.
-    if verdict.errors.is_empty() && verdict.total() > 0 {
+    if comparison.errors.is_empty() && comparison.total() > 0 {
         for name in &orphans {
-            let entry = orphan(args, name, &goldens, &judge, &protected)?;
-            verdict.add(entry.status(), 1, || entry.to_row(name));
-            judge.keep_up_with(&verdict);
+            let judgement = orphan(args, name, &goldens, &judge, &protected)?;
+            comparison.add(judgement.status(), 1, || judgement.to_row(name));
+            judge.keep_up_with(&comparison);
         }
     }
-    if args.update && verdict.failures() > 0 {
+    if args.update && comparison.failures() > 0 {
         console::say(match args.prune {
             true => {
                 "note: --prune removes only PNG files named as goldens are; \
@@ -107,13 +107,13 @@ pub fn run(args: &Args) -> Result<Status> {
             false => "note: add --prune to remove the goldens that no input produces",
         });
     }
-    args.compare.deliver(&judge, verdict)
+    args.compare.deliver(&judge, comparison)
 }
 
-fn golden(goldens: &FolderReader, name: &Path) -> Side {
+fn golden(goldens: &FolderReader, name: &Path) -> PictureFile {
     let is_absent = |error: io::Error| error.kind() == io::ErrorKind::NotFound;
     let is_there = !fs::symlink_metadata(goldens.0.join(name)).is_err_and(is_absent);
-    Side::decode(is_there.then(|| Ok(goldens.read(name)?)))
+    PictureFile::decode(is_there.then(|| Ok(goldens.read(name)?)))
 }
 
 fn orphan(
@@ -122,17 +122,17 @@ fn orphan(
     goldens: &FolderReader,
     judge: &Judge,
     protected: &Protected,
-) -> Result<Entry> {
+) -> Result<Judgement> {
     let (expected, path) = (golden(goldens, name), args.golden.join(name));
-    let mut entry = judge.judge(&expected, &Side::Absent)?;
+    let mut judgement = judge.judge(&expected, &PictureFile::Absent)?;
     let is_golden = is_picture_name(name)
         && expected.picture().is_some()
         && files::is_within(&path, &args.golden);
     if args.prune && is_golden && protected.check(&path).is_ok() {
         fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
-        entry.is_resolved = true;
+        judgement.is_resolved = true;
     }
-    Ok(entry)
+    Ok(judgement)
 }
 
 /// The records whose ink lies on a changed pixel: those that are drawn first, from the top down.
@@ -142,7 +142,7 @@ fn records_under(
     tolerance: Tolerance,
     view: &ParcelView<'_>,
     settings: &Settings,
-) -> Result<Vec<Note>> {
+) -> Result<Vec<Explanation>> {
     let ((left, top), (right, bottom)) = (changes.top_left, changes.bottom_right);
     let window = Window::at(left.into(), top.into(), right - left + 1, bottom - top + 1);
     let is_changed = |x: i64, y: i64| {
@@ -159,10 +159,10 @@ fn records_under(
     Ok(drawn.into_iter().chain(hidden).take(MAX_RECORDS_NAMED).collect())
 }
 
-fn note(&PickedItem { frame, item, is_drawn }: &PickedItem<'_>) -> Note {
+fn note(&PickedItem { frame, item, is_drawn }: &PickedItem<'_>) -> Explanation {
     let located = Located::of(item, frame, None);
     let text = located.in_words(item) + if is_drawn { "" } else { ", not drawn" };
     let mut data = json!(located);
     data["drawn"] = is_drawn.into();
-    Note { text, data }
+    Explanation { text, data }
 }

@@ -1,4 +1,4 @@
-//! What `check` and `diff` share: their flags, and how a verdict is delivered.
+//! What `check` and `diff` share: their flags, and how a comparison is delivered.
 
 use std::path::{Path, PathBuf};
 
@@ -9,9 +9,9 @@ use super::Status;
 use super::console::{self, Out};
 use crate::files::{self, Protected};
 use crate::job::JobErrorKind;
+use crate::regression::comparison::{self, Comparison};
 use crate::regression::judge::Judge;
-use crate::regression::report::Report;
-use crate::regression::verdict::{self, Verdict};
+use crate::regression::report::HtmlReport;
 use crate::regression::{Tolerance, junit};
 
 const MAX_NOTES_SHOWN: usize = 8;
@@ -45,7 +45,7 @@ impl CompareArgs {
         for output in self.report.iter().chain(&self.junit) {
             protected.check(output)?;
         }
-        let pictures = self.report.iter().map(|report| Report::pictures_in(report));
+        let pictures = self.report.iter().map(|report| HtmlReport::pictures_in(report));
         for output in
             pictures.chain(self.junit.clone().filter(|junit| files::has_extension(junit, "png")))
         {
@@ -59,25 +59,25 @@ impl CompareArgs {
                 );
             }
         }
-        let report = self.report.as_deref().map(Report::create).transpose()?;
+        let report = self.report.as_deref().map(HtmlReport::create).transpose()?;
         Ok(Judge {
             tolerance: Tolerance::exact().channel(self.tolerance).pixels(self.max_pixels),
             report,
         })
     }
 
-    pub fn verdict(&self) -> Verdict {
-        Verdict::new(self.json || self.junit.is_some() || self.report.is_some())
+    pub fn comparison(&self) -> Comparison {
+        Comparison::new(self.json || self.junit.is_some() || self.report.is_some())
     }
 
-    pub fn deliver(&self, judge: &Judge, mut verdict: Verdict) -> Result<Status> {
-        if verdict.total() == 0 && verdict.errors.is_empty() {
-            verdict.errors.add(JobErrorKind::Options.because("there is nothing to compare"));
+    pub fn deliver(&self, judge: &Judge, mut comparison: Comparison) -> Result<Status> {
+        if comparison.total() == 0 && comparison.errors.is_empty() {
+            comparison.errors.add(JobErrorKind::Options.because("there is nothing to compare"));
             console::say("error: there is nothing to compare");
         }
-        verdict.sort();
+        comparison.sort();
         if let Some(report) = &judge.report {
-            report.write_page(&verdict)?;
+            report.write_page(&comparison)?;
         }
         if let Some(path) = &self.junit {
             path.parent()
@@ -85,40 +85,51 @@ impl CompareArgs {
                 .map(files::create_folder)
                 .transpose()?;
             console::unless_closed(console::stream_output(path, |out| {
-                junit::write(&verdict, out)
+                junit::write(&comparison, out)
             }))?;
         }
         if !self.junit.as_deref().is_some_and(files::is_standard) {
             console::unless_closed(Out::with(|out| {
-                if self.json { print_json(out, &verdict) } else { print(out, judge, &verdict) }
+                if self.json {
+                    print_json(out, &comparison)
+                } else {
+                    print(out, judge, &comparison)
+                }
             }))?;
         }
-        Ok(if !verdict.errors.is_empty() || verdict.count(verdict::Status::Unreadable) > 0 {
-            Status::Error
-        } else if verdict.failures() > 0 {
-            Status::Findings
-        } else {
-            Status::Fine
-        })
+        Ok(
+            if !comparison.errors.is_empty()
+                || comparison.count(comparison::PictureStatus::Unreadable) > 0
+            {
+                Status::Error
+            } else if comparison.failures() > 0 {
+                Status::Findings
+            } else {
+                Status::Fine
+            },
+        )
     }
 }
 
-fn print_json(out: &mut Out, verdict: &Verdict) -> Result<()> {
-    let passed = verdict.failures() == 0 && verdict.errors.is_empty();
-    let summary: Value = verdict.counts().map(|(status, count)| (status, json!(count))).collect();
+fn print_json(out: &mut Out, comparison: &Comparison) -> Result<()> {
+    let passed = comparison.failures() == 0 && comparison.errors.is_empty();
+    let summary: Value =
+        comparison.counts().map(|(status, count)| (status, json!(count))).collect();
     out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
-    out.json(&verdict.errors.messages())?;
-    out.bytes(format!(r#","unlisted_errors":{}"#, verdict.errors.unlisted).as_bytes())?;
-    out.bytes(format!(r#","unlisted_pictures":{},"pictures":["#, verdict.unlisted()).as_bytes())?;
-    for (index, row) in verdict.rows().enumerate() {
+    out.json(&comparison.errors.messages())?;
+    out.bytes(format!(r#","unlisted_errors":{}"#, comparison.errors.unlisted).as_bytes())?;
+    out.bytes(
+        format!(r#","unlisted_pictures":{},"pictures":["#, comparison.unlisted()).as_bytes(),
+    )?;
+    for (index, row) in comparison.rows().enumerate() {
         out.bytes(if index > 0 { b"," } else { b"" })?;
         out.json(&row.to_json())?;
     }
     out.bytes(b"]}\n")
 }
 
-fn print(out: &mut Out, judge: &Judge, verdict: &Verdict) -> Result<()> {
-    for row in verdict.rows().take_while(|row| row.status != verdict::Status::Same) {
+fn print(out: &mut Out, judge: &Judge, comparison: &Comparison) -> Result<()> {
+    for row in comparison.rows().take_while(|row| row.status != comparison::PictureStatus::Same) {
         let detail = if row.is_new && !row.status.is_failure() { "new" } else { &row.message };
         out.line(format_args!("{:10} {}: {detail}", row.status.name(), row.title()))?;
         for note in row.notes.iter().take(MAX_NOTES_SHOWN) {
@@ -128,10 +139,10 @@ fn print(out: &mut Out, judge: &Judge, verdict: &Verdict) -> Result<()> {
             out.line(format_args!("{:12} and {more} more in --json and --report", ""))?;
         }
     }
-    if let more @ 1.. = verdict.unlisted_failures() {
+    if let more @ 1.. = comparison.unlisted_failures() {
         out.line(format_args!("and {more} more failures, which are only counted"))?;
     }
-    out.line(verdict.summary())?;
+    out.line(comparison.summary())?;
     judge
         .report
         .iter()

@@ -11,9 +11,9 @@ use super::Status;
 use super::advice::with_advice;
 use super::monitor::Terminal;
 use crate::files::{self, StagedFile};
+use crate::job::Diagnostics;
 pub use crate::job::counted;
 use crate::job::{JobError, JobErrorKind};
-use crate::journal::Journal;
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
 const MAX_COLUMN_WIDTH: usize = 60;
@@ -43,10 +43,10 @@ pub fn warn(warning: Option<impl Display>) {
     warning.into_iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
-/// Shows what the journal has gathered, and returns the status that it implies.
-pub fn conclude(journal: &Journal) -> Status {
-    let delivered = journal.deliver(&Terminal::default());
-    if delivered.is_err() || journal.has_errors() { Status::Error } else { Status::Fine }
+/// Shows what the diagnostics has gathered, and returns the status that it implies.
+pub fn conclude(diagnostics: &Diagnostics) -> Status {
+    let delivered = diagnostics.deliver(&Terminal::default());
+    if delivered.is_err() || diagnostics.has_errors() { Status::Error } else { Status::Fine }
 }
 
 /// Shows the error that ended the command.
@@ -70,7 +70,7 @@ pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
-/// For a verdict, whose status must survive a reader that has left.
+/// For a comparison, whose status must survive a reader that has left.
 pub fn unless_closed(result: Result<()>) -> Result<()> {
     result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
 }

@@ -33,8 +33,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let protected = Protected::of_paths(vec![args.expected.clone(), args.actual.clone()]);
     let judge = args.compare.judge(&[&args.expected, &args.actual], &protected)?;
 
-    let (terminal, mut verdict) = (Terminal::counting("pictures"), args.compare.verdict());
-    diff(&sets, &judge, &mut verdict, &terminal)?;
+    let (terminal, mut comparison) = (Terminal::counting("pictures"), args.compare.comparison());
+    diff(&sets, &judge, &mut comparison, &terminal)?;
     terminal.finish();
-    args.compare.deliver(&judge, verdict)
+    args.compare.deliver(&judge, comparison)
 }

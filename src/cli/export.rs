@@ -8,11 +8,12 @@ use anyhow::{Context, Result};
 use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use crate::batch::{Selection, Subject};
+use crate::batch::{InputParcel, Selection};
+use crate::export;
 use crate::files::{self, Content, Input, Protected, StagedFile};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
+use crate::job::workers;
 use crate::kiwi::{Item, Scale};
-use crate::{export, workers};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,36 +59,43 @@ pub fn run(args: &Args) -> Result<Status> {
             .find(|level| disc.parcels_within(level, selection.bounds).next().is_some());
         selection.level = finest.map(|level| level.number);
     }
-    let journal = Journal::new(args.read.lenient);
+    let diagnostics = Diagnostics::new(args.read.lenient);
     let result = if files::is_standard(&args.output) {
-        Out::with(|out| stream(args, &input, selection, &journal, |bytes| out.bytes(bytes)))
+        Out::with(|out| stream(args, &input, selection, &diagnostics, |bytes| out.bytes(bytes)))
     } else {
-        to_file(args, &input, selection, &journal)
+        to_file(args, &input, selection, &diagnostics)
     };
-    let status = console::conclude(&journal);
+    let status = console::conclude(&diagnostics);
     result.map(|()| status)
 }
 
-fn to_file(args: &Args, input: &Input, selection: Selection, journal: &Journal) -> Result<()> {
+fn to_file(
+    args: &Args,
+    input: &Input,
+    selection: Selection,
+    diagnostics: &Diagnostics,
+) -> Result<()> {
     let protect = || Protected::new([input], None).check(&args.output);
     let context = || files::cannot_write(&args.output);
     protect()?;
     let staged = StagedFile::create(&args.output)?;
     let mut file = BufWriter::new(staged.file());
-    stream(args, input, selection, journal, |bytes| file.write_all(bytes).with_context(context))?;
+    stream(args, input, selection, diagnostics, |bytes| {
+        file.write_all(bytes).with_context(context)
+    })?;
     file.flush().with_context(context)?;
     drop(file);
     // By now the index may have led to further files.
     protect()?;
     // What could be read of a disc is worth having; of one damaged parcel, nothing is.
-    if input.disc().is_ok() || !journal.has_errors() { staged.commit() } else { Ok(()) }
+    if input.disc().is_ok() || !diagnostics.has_errors() { staged.commit() } else { Ok(()) }
 }
 
 fn stream(
     args: &Args,
     input: &Input,
     selection: Selection,
-    journal: &Journal,
+    diagnostics: &Diagnostics,
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let filters = args.filter.options();
@@ -96,9 +104,9 @@ fn stream(
             && item.scales().permits(args.scale)
             && filters.passes_filters(*item)
     };
-    let features = |(): &mut (), subject: Subject<'_>| {
-        let text = subject.with_sound_frames(filters.layers, journal, |frames| {
-            let (mut text, mut frame_refs) = (Vec::new(), subject.frame_refs());
+    let features = |(): &mut (), input_parcel: InputParcel<'_>| {
+        let text = input_parcel.with_sound_frames(filters.layers, diagnostics, |frames| {
+            let (mut text, mut frame_refs) = (Vec::new(), input_parcel.frame_refs());
             for frame in frames {
                 let frame_ref = frame_refs.next();
                 for item in frame.items().filter(is_wanted) {
@@ -117,7 +125,7 @@ fn stream(
     write(b"{\"type\":\"FeatureCollection\",\"features\":[")?;
     let mut is_first = true;
     workers::in_order(
-        selection.sound_subjects(input, journal),
+        selection.sound_parcels(input, diagnostics),
         PARCELS_PER_CHUNK,
         || (),
         features,
@@ -127,7 +135,7 @@ fn stream(
             write(&text[leading_comma..])
         },
     )?;
-    if is_first && !journal.has_errors() {
+    if is_first && !diagnostics.has_errors() {
         console::say(format_args!("warning: {}: no record is selected", input.path.display()));
     }
     write(b"\n]}\n")

@@ -7,11 +7,11 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out, counted};
-use crate::batch::Subject;
+use crate::batch::InputParcel;
 use crate::files::{self, Protected};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
+use crate::job::workers;
 use crate::kiwi::Layers;
-use crate::workers;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,14 +39,15 @@ pub fn run(args: &Args) -> Result<Status> {
     input.disc()?;
     selection.check(&input)?;
     files::check_folder(&args.output)?;
-    let (journal, protected) = (Journal::new(args.read.lenient), Protected::new([&input], None));
+    let (diagnostics, protected) =
+        (Diagnostics::new(args.read.lenient), Protected::new([&input], None));
 
     // A frame with faults is saved all the same: a closer look at it is one reason to extract.
-    let save = |(): &mut (), subject: Subject<'_>| {
+    let save = |(): &mut (), input_parcel: InputParcel<'_>| {
         let mut saved = 0;
-        for frame_ref in subject.frame_refs() {
+        for frame_ref in input_parcel.frame_refs() {
             let bytes = frame_ref.read();
-            journal.faults(
+            diagnostics.faults(
                 &input.path,
                 frame_ref.parse(&bytes, Layers::BACKGROUND, false).faults(),
                 |fault| frame_ref.locate(fault),
@@ -61,15 +62,15 @@ pub fn run(args: &Args) -> Result<Status> {
         Ok(saved)
     };
     let mut total = 0_u64;
-    let subjects = selection.sound_subjects(&input, &journal);
+    let parcels = selection.sound_parcels(&input, &diagnostics);
     let result = workers::in_order(
-        subjects,
+        parcels,
         PARCELS_PER_CHUNK,
         || (),
         save,
         |saved: Result<u64>| saved.map(|saved| total += saved),
     );
-    let status = console::conclude(&journal);
+    let status = console::conclude(&diagnostics);
     result?;
     if total == 0 && status == Status::Fine {
         bail!(

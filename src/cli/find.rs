@@ -8,8 +8,8 @@ use serde::Serialize;
 use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use crate::journal::Journal;
-use crate::search::{self, Found, Needle};
+use crate::job::Diagnostics;
+use crate::search::{self, Found, Query};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +25,7 @@ pub struct Args {
     /// A disc or a parcel; `-` is standard input
     input: PathBuf,
     /// What to look for; letter case and accents do not count
-    text: Needle,
+    text: Query,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -47,11 +47,11 @@ pub fn run(args: &Args) -> Result<Status> {
         input.disc().context("--bbox and --level are for discs")?;
     }
     selection.check(&input)?;
-    let journal = Journal::new(args.read.lenient);
+    let diagnostics = Diagnostics::new(args.read.lenient);
     let progress = console::progress("parcels", || {
-        search::subjects(&input, selection, &journal).count() as u64
+        search::parcels(&input, selection, &diagnostics).count() as u64
     });
-    let results = search::run(&input, &args.text, selection, &journal, || {
+    let results = search::run(&input, &args.text, selection, &diagnostics, || {
         progress.inc(1);
         Ok(())
     })?;
@@ -59,13 +59,13 @@ pub fn run(args: &Args) -> Result<Status> {
     if results.is_cut {
         console::warn(Some("there are too many matches to list all; give more text or --bbox"));
     }
-    let complete = !results.is_cut && !journal.has_errors();
+    let complete = !results.is_cut && !diagnostics.has_errors();
     let matches = results.into_found();
     let printed = Out::with(|out| match args.json {
         true => out.json_line(&Answer { matches: &matches, complete }),
         false => out.table(&matches.iter().map(row).collect::<Vec<_>>()),
     });
-    let status = console::conclude(&journal);
+    let status = console::conclude(&diagnostics);
     console::unless_closed(printed)?;
     if status == Status::Fine && matches.is_empty() {
         console::say(format_args!("{}: no name matches", input.path.display()));

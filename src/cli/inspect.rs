@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::args::{LayerArgs, ReadArgs, load_style};
 use super::console::{self, Out};
 use super::{Status, census, inspect_disc, inspect_parcel};
-use crate::batch::Subject;
+use crate::batch::InputParcel;
 use crate::files::Content;
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,14 +45,14 @@ pub fn run(args: &Args) -> Result<Status> {
         return Out::with(|out| census::print(out, &input, &style, args.json))
             .map(|()| Status::Fine);
     }
-    let journal = Journal::new(args.read.lenient);
+    let diagnostics = Diagnostics::new(args.read.lenient);
     let printed = match &input.content {
         Content::Disc(disc) => Some(Out::with(|out| {
-            inspect_disc::print(out, disc, &input.path, &journal, args.layers.layers, args.json)
+            inspect_disc::print(out, disc, &input.path, &diagnostics, args.layers.layers, args.json)
         })),
-        Content::Frame { .. } => Subject { input: &input, on_disc: None }.with_sound_frames(
+        Content::Frame { .. } => InputParcel { input: &input, on_disc: None }.with_sound_frames(
             args.layers.layers,
-            &journal,
+            &diagnostics,
             |frames| {
                 Out::with(|out| {
                     frames.iter().try_for_each(|frame| {
@@ -66,7 +66,7 @@ pub fn run(args: &Args) -> Result<Status> {
             },
         ),
     };
-    let status = console::conclude(&journal);
+    let status = console::conclude(&diagnostics);
     console::unless_closed(printed.unwrap_or(Ok(())))?;
     Ok(status)
 }

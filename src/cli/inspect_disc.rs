@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::console::Out;
 use super::inspect_parcel::unread_layers;
 use crate::geo::Bounds;
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
 use crate::render::zooms_of;
@@ -24,7 +24,7 @@ struct Survey<'d> {
 }
 
 impl<'d> Survey<'d> {
-    fn of(disc: &'d Disc, level: &'d Level, path: &Path, journal: &Journal) -> Self {
+    fn of(disc: &'d Disc, level: &'d Level, path: &Path, diagnostics: &Diagnostics) -> Self {
         let mut survey = Self {
             level,
             zooms: zooms_of(disc, level),
@@ -35,7 +35,8 @@ impl<'d> Survey<'d> {
             largest: None,
         };
         for parcel in disc.parcels_in(level, level.grid.all()) {
-            let Ok(parcel) = parcel.inspect_err(|finding| journal.finding(path, finding)) else {
+            let Ok(parcel) = parcel.inspect_err(|finding| diagnostics.finding(path, finding))
+            else {
                 continue;
             };
             let bounds = level.grid.bounds(&parcel.cells);
@@ -112,13 +113,13 @@ pub fn print(
     out: &mut Out,
     disc: &Disc,
     path: &Path,
-    journal: &Journal,
+    diagnostics: &Diagnostics,
     layers: Layers,
     as_json: bool,
 ) -> Result<()> {
     let volume = disc.volume();
     let levels: Vec<_> =
-        disc.levels().iter().map(|level| Survey::of(disc, level, path, journal)).collect();
+        disc.levels().iter().map(|level| Survey::of(disc, level, path, diagnostics)).collect();
     let (under, outside) = (volume.under_parcels.name(), volume.outside_parcels.name());
     let stored = sampled_layers(&levels);
     if as_json {

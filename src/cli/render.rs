@@ -6,11 +6,11 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::{Status, console, welcome};
-use crate::batch::Subject;
+use crate::batch::InputParcel;
 use crate::encode::{Compression, Encoder};
 use crate::files::{Content, Input, Protected, has_extension};
 use crate::geo::{Bounds, LonLat};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::disc::Level;
 use crate::kiwi::{Parcel, Scale, ScaleFlags};
 use crate::picture::Drawn;
@@ -67,23 +67,24 @@ pub fn run(args: Args) -> Result<Status> {
         input.disc().context("--at, --bbox and --level are for discs")?;
     }
 
-    let journal = Journal::new(args.read.lenient);
+    let diagnostics = Diagnostics::new(args.read.lenient);
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression);
     let file = match args.select.bbox {
         Some(bounds) => {
-            Some(region(&input, bounds, settings.clone(), args.read.lenient, &journal, encode))
+            Some(region(&input, bounds, settings.clone(), args.read.lenient, &diagnostics, encode))
         }
         None => {
-            let (subject, scale) = (subject(&input, &args)?, args.scale.unwrap_or_default());
-            subject.with_sound_frames(options.layers, &journal, |frames| {
-                let view = subject.view(frames, scale);
+            let (input_parcel, scale) =
+                (input_parcel(&input, &args)?, args.scale.unwrap_or_default());
+            input_parcel.with_sound_frames(options.layers, &diagnostics, |frames| {
+                let view = input_parcel.view(frames, scale);
                 let file = encode(
                     view.draw(&settings, &mut Canvas::default())
-                        .with_context(|| subject.to_string())?,
+                        .with_context(|| input_parcel.to_string())?,
                 );
                 if view.hides_everything(&settings) {
                     console::say(format_args!(
-                        "warning: {subject}: {}",
+                        "warning: {input_parcel}: {}",
                         why_empty(frames, &settings, scale)
                     ));
                 }
@@ -91,8 +92,8 @@ pub fn run(args: Args) -> Result<Status> {
             })
         }
     };
-    journal.check_glyphs(&settings);
-    let status = console::conclude(&journal);
+    diagnostics.check_glyphs(&settings);
+    let status = console::conclude(&diagnostics);
     if let Some(file) = file.transpose()? {
         Protected::new([&input], args.draw.files()).check(output)?;
         console::stream_output(output, |out| Ok(out.write_all(&file)?))?;
@@ -100,8 +101,10 @@ pub fn run(args: Args) -> Result<Status> {
     Ok(status)
 }
 
-fn subject<'a>(input: &'a Input, args: &Args) -> Result<Subject<'a>> {
-    let Content::Disc(disc) = &input.content else { return Ok(Subject { input, on_disc: None }) };
+fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
+    let Content::Disc(disc) = &input.content else {
+        return Ok(InputParcel { input, on_disc: None });
+    };
     let name = input.path.display();
     let Some(place) = args.at else {
         bail!(
@@ -121,7 +124,7 @@ fn subject<'a>(input: &'a Input, args: &Args) -> Result<Subject<'a>> {
             "{name}: there is no parcel at {place}; `bgrender inspect` shows where the data lies"
         )
     })?;
-    Ok(Subject { input, on_disc: Some((level, parcel.with_context(|| name.to_string())?)) })
+    Ok(InputParcel { input, on_disc: Some((level, parcel.with_context(|| name.to_string())?)) })
 }
 
 /// As with tiles, a damaged parcel is reported and the rest is drawn.
@@ -130,7 +133,7 @@ fn region(
     bounds: Bounds,
     settings: Settings,
     lenient: bool,
-    journal: &Journal,
+    diagnostics: &Diagnostics,
     encode: impl Fn(Drawn<'_>) -> Result<Vec<u8>>,
 ) -> Result<Vec<u8>> {
     let name = || input.path.display().to_string();
@@ -155,7 +158,9 @@ fn region(
     }
     encode(
         renderer
-            .draw(&view, &mut Canvas::default(), &mut |damage| journal.damage(&input.path, damage))
+            .draw(&view, &mut Canvas::default(), &mut |damage| {
+                diagnostics.damage(&input.path, damage)
+            })
             .with_context(name)?,
     )
 }

@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> Result<Status> {
         origins: args.cors.clone(),
     };
     serve::run(Arc::clone(&site), listener, access, signals::is_stopped, || {
-        console::conclude(&site.journal);
+        console::conclude(&site.diagnostics);
     })?;
     Ok(Status::Fine)
 }

@@ -9,11 +9,11 @@ use serde_json::{Value, json};
 use super::Status;
 use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
-use crate::batch::{Collection, Selection, Subject};
-use crate::journal::Journal;
+use crate::batch::{Collection, InputParcel, Selection};
+use crate::job::Diagnostics;
+use crate::job::workers;
 use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Layers, Rule};
-use crate::workers;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,8 +52,8 @@ struct Tally {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (journal, selection) = (Journal::default(), args.select.selection());
-    let collection = args.format.gather(&args.inputs, selection, &journal)?;
+    let (diagnostics, selection) = (Diagnostics::default(), args.select.selection());
+    let collection = args.format.gather(&args.inputs, selection, &diagnostics)?;
     let mut tally = Tally::default();
     let printed = Out::with(|out| {
         // Findings are printed as they come, so a disc full of them takes no memory.
@@ -63,7 +63,7 @@ pub fn run(args: &Args) -> Result<Status> {
             &collection,
             selection,
             args.layers.layers,
-            &journal,
+            &diagnostics,
             &mut tally,
             |path, finding| match (args.summary, args.json) {
                 (true, _) => Ok(()),
@@ -74,12 +74,12 @@ pub fn run(args: &Args) -> Result<Status> {
                 }
             },
         )?;
-        if tally.parcels == 0 && tally.by_rule.is_empty() && !journal.has_errors() {
-            journal.error(anyhow!("the inputs hold no parcel to validate"));
+        if tally.parcels == 0 && tally.by_rule.is_empty() && !diagnostics.has_errors() {
+            diagnostics.error(anyhow!("the inputs hold no parcel to validate"));
         }
-        if args.json { close_json(out, &tally, &journal) } else { print_summary(out, &tally) }
+        if args.json { close_json(out, &tally, &diagnostics) } else { print_summary(out, &tally) }
     });
-    let status = console::conclude(&journal);
+    let status = console::conclude(&diagnostics);
     console::unless_closed(printed)?;
     Ok(if status == Status::Fine && !tally.by_rule.is_empty() { Status::Findings } else { status })
 }
@@ -88,26 +88,27 @@ fn survey(
     collection: &Collection,
     selection: Selection,
     layers: Layers,
-    journal: &Journal,
+    diagnostics: &Diagnostics,
     tally: &mut Tally,
     mut print: impl FnMut(&Path, &LocatedFault) -> Result<()>,
 ) -> Result<()> {
     let jobs = collection.inputs().flat_map(|input| {
-        selection.subjects_and_notes(input).map(|job| (input.path.as_path(), job))
+        selection.parcels_and_notes(input).map(|job| (input.path.as_path(), job))
     });
-    let examine = |job: Result<Subject<'_>, LocatedFault>| match job {
+    let examine = |job: Result<InputParcel<'_>, LocatedFault>| match job {
         Err(finding) => (0, vec![finding]),
-        Ok(subject) => {
-            let findings = subject.with_frames(layers, true, |frames| {
+        Ok(input_parcel) => {
+            let findings = input_parcel.with_frames(layers, true, |frames| {
                 let faults = frames.iter().enumerate().flat_map(|(index, frame)| {
                     frame.faults().iter().map(move |fault| (index, fault))
                 });
-                let mut findings: Vec<LocatedFault> =
-                    faults.map(|(index, fault)| subject.locate(index, fault.clone())).collect();
+                let mut findings: Vec<LocatedFault> = faults
+                    .map(|(index, fault)| input_parcel.locate(index, fault.clone()))
+                    .collect();
                 findings.sort_by_key(|finding| finding.fault.offset);
                 findings
             });
-            (1, findings.map_err(|error| journal.error(error)).unwrap_or_default())
+            (1, findings.map_err(|error| diagnostics.error(error)).unwrap_or_default())
         }
     };
     workers::in_order(
@@ -138,7 +139,7 @@ fn to_json(path: &Path, LocatedFault { parcel_id, file, fault }: &LocatedFault) 
     })
 }
 
-fn close_json(out: &mut Out, tally: &Tally, journal: &Journal) -> Result<()> {
+fn close_json(out: &mut Out, tally: &Tally, diagnostics: &Diagnostics) -> Result<()> {
     out.bytes(format!("\n],\"parcels\":{},\"summary\":", tally.parcels).as_bytes())?;
     out.json(
         &tally
@@ -147,7 +148,7 @@ fn close_json(out: &mut Out, tally: &Tally, journal: &Journal) -> Result<()> {
             .map(|(rule, count)| (rule.name().to_owned(), json!(count)))
             .collect::<Value>(),
     )?;
-    let errors = journal.errors();
+    let errors = diagnostics.errors();
     out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", errors.unlisted).as_bytes())?;
     out.json(&errors.messages())?;
     out.bytes(b"}\n")

@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::huffman::{self, Code};
-use super::matcher::{Layout, MAX_LENGTH, Matcher, Tokens};
+use super::matcher::{LineLayout, MAX_LENGTH, Matcher, Tokens};
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const TOKENS_PER_BLOCK: usize = 1 << 16;
@@ -32,11 +32,15 @@ pub struct Deflater {
 
 impl Deflater {
     /// Appends the stream to `out`.
-    pub fn compress(&mut self, bytes: &[u8], layout: Layout, hashed: bool, out: &mut Vec<u8>) {
+    pub fn compress(&mut self, bytes: &[u8], layout: LineLayout, hashed: bool, out: &mut Vec<u8>) {
         out.extend(ZLIB_HEADER);
         let bits = BitWriter { out, pending: 0, pending_len: 0 };
-        let mut block =
-            Block { tokens: &mut self.tokens, slot_counts: [0; _], distance_counts: [0; _], bits };
+        let mut block = DeflateBlock {
+            tokens: &mut self.tokens,
+            slot_counts: [0; _],
+            distance_counts: [0; _],
+            bits,
+        };
         dispatch!(Level::new(), simd => if hashed {
             self.matcher.run::<_, true>(simd, bytes, layout, &mut block);
         } else {
@@ -71,14 +75,14 @@ fn symbol_of(slot: usize) -> (usize, usize, u32) {
     }
 }
 
-struct Block<'a> {
+struct DeflateBlock<'a> {
     tokens: &'a mut Vec<Token>,
     slot_counts: [u32; 512],
     distance_counts: [u32; 32],
     bits: BitWriter<'a>,
 }
 
-impl Tokens for Block<'_> {
+impl Tokens for DeflateBlock<'_> {
     #[inline]
     fn literal(&mut self, byte: u8) {
         self.push(Token { slot: byte.into(), distance_extra: 0, distance_symbol: NO_DISTANCE });
@@ -96,7 +100,7 @@ impl Tokens for Block<'_> {
     }
 }
 
-impl Block<'_> {
+impl DeflateBlock<'_> {
     #[inline]
     fn push(&mut self, token: Token) {
         self.slot_counts[usize::from(token.slot) % 512] += 1;

@@ -18,7 +18,7 @@ const HASH_BITS: u32 = 13;
 
 /// How the bytes are laid out.
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct LineLayout {
     pub pixel_len: usize,
     pub line_len: usize,
 }
@@ -46,7 +46,7 @@ impl Matcher {
         &mut self,
         simd: S,
         bytes: &[u8],
-        layout: Layout,
+        layout: LineLayout,
         tokens: &mut impl Tokens,
     ) {
         if HASHED {

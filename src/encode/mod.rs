@@ -14,7 +14,7 @@ use flate2::write::ZlibEncoder;
 use png::{BitDepth, ColorType};
 
 use self::deflate::Deflater;
-use self::matcher::Layout;
+use self::matcher::LineLayout;
 use self::scanlines::Scanlines;
 use crate::picture::{Drawn, Picture, Rgba};
 
@@ -112,7 +112,8 @@ impl Encoder {
 
     fn deflate(&mut self, hashed: bool) {
         let lines = &self.scanlines;
-        let layout = Layout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
+        let layout =
+            LineLayout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
         self.compressed.clear();
         self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
     }

@@ -3,24 +3,25 @@
 
 use anyhow::Result;
 
-use super::judge::{Entry, Judge};
+use super::comparison::{Comparison, Row};
+use super::judge::{Judge, Judgement};
 use super::pairs::{Pair, Sets};
-use super::side::{self, Side};
-use super::verdict::{Row, Verdict};
+use super::picture_file::{self, PictureFile};
+use crate::files;
 use crate::job::Monitor;
-use crate::{files, workers};
+use crate::job::workers;
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.
 const MAX_LISTED_SINGLY: u64 = 10_000;
 
 /// A thread's last two files and their result: the sea comes in many runs, and all are alike.
-type LastJudged = Option<([Option<Vec<u8>>; 2], Entry)>;
+type LastJudged = Option<([Option<Vec<u8>>; 2], Judgement)>;
 
 pub fn diff(
     sets: &Sets,
     judge: &Judge,
-    verdict: &mut Verdict,
+    comparison: &mut Comparison,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let mut pairs = sets.pairs()?;
@@ -39,15 +40,15 @@ pub fn diff(
     };
     let pairs = first_pairs.into_iter().chain(pairs.fuse());
     workers::in_order(pairs, PAIRS_PER_CHUNK, LastJudged::default, work, |judged| {
-        let (entry, pair) = judged?;
+        let (judgement, pair) = judged?;
         if lists_singly {
             for index in 0..pair.count() {
-                verdict.add(entry.status(), 1, || entry.to_row(&pair.name(index)));
+                comparison.add(judgement.status(), 1, || judgement.to_row(&pair.name(index)));
             }
         } else {
-            verdict.add(entry.status(), pair.count(), || row_of_run(&entry, &pair));
+            comparison.add(judgement.status(), pair.count(), || row_of_run(&judgement, &pair));
         }
-        judge.keep_up_with(verdict);
+        judge.keep_up_with(comparison);
         monitor.advance(pair.count());
         Ok(())
     })
@@ -57,9 +58,9 @@ fn judge_files(
     files: [Option<Result<Vec<u8>>>; 2],
     judge: &Judge,
     last: &mut LastJudged,
-) -> Result<Entry> {
+) -> Result<Judgement> {
     let judge_decoded = |files: [Option<Result<Vec<u8>>>; 2]| {
-        let [expected, actual] = files.map(Side::decode);
+        let [expected, actual] = files.map(PictureFile::decode);
         judge.judge(&expected, &actual)
     };
     if files.iter().flatten().any(Result::is_err) {
@@ -67,20 +68,22 @@ fn judge_files(
     }
     let files = files.map(|file| file.and_then(Result::ok));
     match (&files, &last) {
-        ([Some(expected), Some(actual)], _) if expected == actual && side::looks_whole(actual) => {
-            Ok(Entry::SAME)
+        ([Some(expected), Some(actual)], _)
+            if expected == actual && picture_file::looks_whole(actual) =>
+        {
+            Ok(Judgement::SAME)
         }
-        (_, Some((last_files, entry))) if *last_files == files => Ok(entry.clone()),
+        (_, Some((last_files, judgement))) if *last_files == files => Ok(judgement.clone()),
         _ => {
-            let entry = judge_decoded(files.clone().map(|file| file.map(Ok)))?;
-            *last = Some((files, entry.clone()));
-            Ok(entry)
+            let judgement = judge_decoded(files.clone().map(|file| file.map(Ok)))?;
+            *last = Some((files, judgement.clone()));
+            Ok(judgement)
         }
     }
 }
 
-fn row_of_run(entry: &Entry, pair: &Pair) -> Row {
+fn row_of_run(judgement: &Judgement, pair: &Pair) -> Row {
     let count = pair.count();
     let last_name = (count > 1).then(|| files::with_slashes(&pair.name(count - 1)));
-    Row { count, last_name, ..entry.to_row(&pair.name(0)) }
+    Row { count, last_name, ..judgement.to_row(&pair.name(0)) }
 }

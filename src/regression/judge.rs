@@ -5,9 +5,9 @@ use std::path::Path;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::report::Report;
-use super::side::Side;
-use super::verdict::{Row, Shown, Status, Verdict};
+use super::comparison::{Comparison, PictureStatus, ReportPictures, Row};
+use super::picture_file::PictureFile;
+use super::report::HtmlReport;
 use super::{Difference, Tolerance, compare};
 use crate::files;
 
@@ -24,21 +24,21 @@ pub enum Outcome {
 
 /// Something that the caller knows about a change, for people and for programs.
 #[derive(Clone, Debug)]
-pub struct Note {
+pub struct Explanation {
     pub text: String,
     pub data: Value,
 }
 
 #[derive(Clone, Debug)]
-pub struct Entry {
+pub struct Judgement {
     pub outcome: Outcome,
-    pub notes: Vec<Note>,
+    pub notes: Vec<Explanation>,
     /// The expected picture has been rewritten or removed, so this is no failure.
     pub is_resolved: bool,
-    pub shown: Option<Shown>,
+    pub shown: Option<ReportPictures>,
 }
 
-impl Entry {
+impl Judgement {
     pub const SAME: Self =
         Self { outcome: Outcome::Same, notes: Vec::new(), is_resolved: false, shown: None };
 
@@ -46,15 +46,15 @@ impl Entry {
         !matches!(self.outcome, Outcome::Same) && !self.is_resolved
     }
 
-    pub fn status(&self) -> Status {
+    pub fn status(&self) -> PictureStatus {
         match self.outcome {
-            Outcome::Same => Status::Same,
-            Outcome::Orphan if self.is_resolved => Status::Removed,
-            _ if self.is_resolved => Status::Updated,
-            Outcome::Changed(_) => Status::Changed,
-            Outcome::Missing => Status::Missing,
-            Outcome::Orphan => Status::Orphan,
-            Outcome::Unreadable(_) => Status::Unreadable,
+            Outcome::Same => PictureStatus::Same,
+            Outcome::Orphan if self.is_resolved => PictureStatus::Removed,
+            _ if self.is_resolved => PictureStatus::Updated,
+            Outcome::Changed(_) => PictureStatus::Changed,
+            Outcome::Missing => PictureStatus::Missing,
+            Outcome::Orphan => PictureStatus::Orphan,
+            Outcome::Unreadable(_) => PictureStatus::Unreadable,
         }
     }
 
@@ -83,47 +83,47 @@ impl Entry {
     }
 
     fn details(&self) -> Value {
-        let mut entry = Value::Null;
+        let mut judgement = Value::Null;
         match &self.outcome {
             Outcome::Changed(Difference::Pixels(changes)) => {
                 let ((left, top), (right, bottom)) = (changes.top_left, changes.bottom_right);
-                entry["pixels"] = changes.count.into();
-                entry["largest_difference"] = changes.largest.into();
-                entry["region"] = json!([left, top, right, bottom]);
+                judgement["pixels"] = changes.count.into();
+                judgement["largest_difference"] = changes.largest.into();
+                judgement["region"] = json!([left, top, right, bottom]);
             }
             Outcome::Changed(Difference::Size { expected, actual }) => {
-                entry["expected_size"] = json!(expected);
-                entry["actual_size"] = json!(actual);
+                judgement["expected_size"] = json!(expected);
+                judgement["actual_size"] = json!(actual);
             }
             _ => {}
         }
         if !self.notes.is_empty() {
-            entry["records"] = self.notes.iter().map(|note| note.data.clone()).collect();
+            judgement["records"] = self.notes.iter().map(|note| note.data.clone()).collect();
         }
-        entry
+        judgement
     }
 }
 
 pub struct Judge {
     pub tolerance: Tolerance,
-    pub report: Option<Report>,
+    pub report: Option<HtmlReport>,
 }
 
 impl Judge {
     /// Also writes a failure's pictures to the report, so that none has to be kept.
-    pub fn judge(&self, expected: &Side, actual: &Side) -> Result<Entry> {
+    pub fn judge(&self, expected: &PictureFile, actual: &PictureFile) -> Result<Judgement> {
         let outcome = match (expected, actual) {
-            (Side::Present(expected), Side::Present(actual)) => {
+            (PictureFile::Present(expected), PictureFile::Present(actual)) => {
                 compare(expected, actual, self.tolerance).map_or(Outcome::Same, Outcome::Changed)
             }
-            (_, Side::Absent) => Outcome::Orphan,
-            (Side::Unreadable(reason), _) => {
+            (_, PictureFile::Absent) => Outcome::Orphan,
+            (PictureFile::Unreadable(reason), _) => {
                 Outcome::Unreadable(format!("expected picture: {reason}"))
             }
-            (_, Side::Unreadable(reason)) => {
+            (_, PictureFile::Unreadable(reason)) => {
                 Outcome::Unreadable(format!("actual picture: {reason}"))
             }
-            (Side::Absent, _) => Outcome::Missing,
+            (PictureFile::Absent, _) => Outcome::Missing,
         };
         let shown = match &self.report {
             Some(report) if !matches!(outcome, Outcome::Same) => {
@@ -131,13 +131,13 @@ impl Judge {
             }
             _ => None,
         };
-        Ok(Entry { outcome, notes: Vec::new(), is_resolved: false, shown })
+        Ok(Judgement { outcome, notes: Vec::new(), is_resolved: false, shown })
     }
 
-    /// Spares the report the pictures that `verdict` has no more room for.
-    pub fn keep_up_with(&self, verdict: &Verdict) {
+    /// Spares the report the pictures that `comparison` has no more room for.
+    pub fn keep_up_with(&self, comparison: &Comparison) {
         if let Some(report) = &self.report
-            && !verdict.wants_pictures()
+            && !comparison.wants_pictures()
         {
             report.stop_adding();
         }

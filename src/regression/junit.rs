@@ -1,4 +1,4 @@
-//! A verdict as JUnit XML, which most CI systems display.
+//! A comparison as JUnit XML, which most CI systems display.
 
 use std::io::{self, Write};
 
@@ -6,16 +6,17 @@ use anyhow::Result;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
-use super::verdict::Verdict;
+use super::comparison::Comparison;
 
-pub fn write(verdict: &Verdict, out: impl Write) -> Result<()> {
+pub fn write(comparison: &Comparison, out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let messages: Vec<String> = verdict.errors.with_rest().map(|error| error.to_string()).collect();
+    let messages: Vec<String> =
+        comparison.errors.with_rest().map(|error| error.to_string()).collect();
     let errors = messages.len();
-    let (unlisted, unlisted_failures) = (verdict.unlisted(), verdict.unlisted_failures());
-    let cases = verdict.rows().count() + usize::from(unlisted > 0);
-    let failures = verdict.rows().filter(|row| row.status.is_failure()).count()
+    let (unlisted, unlisted_failures) = (comparison.unlisted(), comparison.unlisted_failures());
+    let cases = comparison.rows().count() + usize::from(unlisted > 0);
+    let failures = comparison.rows().filter(|row| row.status.is_failure()).count()
         + usize::from(unlisted_failures > 0);
     let counts = [("tests", cases + errors), ("failures", failures), ("errors", errors)];
     let counts = counts.map(|(name, count)| (name, count.to_string()));
@@ -32,7 +33,7 @@ pub fn write(verdict: &Verdict, out: impl Write) -> Result<()> {
             Some(["error", "error", error, error]),
         )?;
     }
-    for row in verdict.rows() {
+    for row in comparison.rows() {
         let details = row.notes.iter().fold(row.message.clone(), |text, note| text + "\n" + note);
         let failure = ["failure", row.status.name(), &row.message, &details];
         case(&mut writer, &row.title(), row.status.is_failure().then_some(failure))?;

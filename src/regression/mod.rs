@@ -1,6 +1,8 @@
-//! Two sets of pictures to a verdict and a report. Nothing here knows of KIWI.
+//! Two sets of pictures to a comparison and a report. Nothing here knows of KIWI.
 
 mod compare;
+#[cfg(feature = "cli")]
+pub mod comparison;
 #[cfg(feature = "cli")]
 pub mod diff;
 #[cfg(feature = "cli")]
@@ -10,10 +12,8 @@ pub mod junit;
 #[cfg(feature = "cli")]
 pub mod pairs;
 #[cfg(feature = "cli")]
+pub mod picture_file;
+#[cfg(feature = "cli")]
 pub mod report;
-#[cfg(feature = "cli")]
-pub mod side;
-#[cfg(feature = "cli")]
-pub mod verdict;
 
 pub use self::compare::{DecodeError, Difference, PixelChanges, Tolerance, compare};

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::side;
+use super::picture_file;
 use crate::files;
-use crate::tiles::{self, FolderReader, Slice, Store, id, tile_named, unpack_tile};
+use crate::tiles::{self, AlignedRun, FolderReader, Store, id, tile_named, unpack_tile};
 
 /// The expected set and the actual one.
 pub enum Sets {
@@ -20,7 +20,7 @@ pub enum Sets {
 pub enum Pair {
     /// Its name on each side that has it.
     Named([Option<PathBuf>; 2]),
-    Tiles(Slice),
+    Tiles(AlignedRun),
 }
 
 impl Pair {
@@ -28,14 +28,14 @@ impl Pair {
     pub fn name(&self, index: u64) -> PathBuf {
         match self {
             Self::Named(names) => names.iter().flatten().next().cloned().unwrap_or_default(),
-            Self::Tiles(slice) => format!("{}.png", id::tile(slice.ids.start + index)).into(),
+            Self::Tiles(aligned) => format!("{}.png", id::tile(aligned.ids.start + index)).into(),
         }
     }
 
     pub fn count(&self) -> u64 {
         match self {
             Self::Named(_) => 1,
-            Self::Tiles(slice) => slice.ids.end - slice.ids.start,
+            Self::Tiles(aligned) => aligned.ids.end - aligned.ids.start,
         }
     }
 }
@@ -82,7 +82,7 @@ impl Sets {
             })
         });
         Ok(Box::new(
-            tiles::side_by_side(&stores)?.map(|slice| slice.map(Pair::Tiles)).chain(others),
+            tiles::side_by_side(&stores)?.map(|aligned| aligned.map(Pair::Tiles)).chain(others),
         ))
     }
 
@@ -90,8 +90,8 @@ impl Sets {
     pub fn read(&self, pair: &Pair) -> [Option<Result<Vec<u8>>>; 2] {
         [0, 1].map(|side| match (self, pair) {
             (Self::Pictures(files, _), _) => Some(Ok(files[side].clone())),
-            (Self::Stores(stores), Pair::Tiles(slice)) => {
-                Some(stores[side].read(slice.stored[side].as_ref()?))
+            (Self::Stores(stores), Pair::Tiles(aligned)) => {
+                Some(stores[side].read(aligned.stored[side].as_ref()?))
             }
             (Self::Stores(stores), Pair::Named(names)) => {
                 Some(read_named(stores[side].as_folder()?, names[side].as_ref()?))
@@ -109,7 +109,7 @@ fn read_picture(path: &Path) -> Result<Vec<u8>> {
     let mut file: Box<dyn io::Read> =
         if files::is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = files::read_up_to(&mut file, 16)?;
-    if !side::starts_as_a_picture(&bytes) && !files::is_standard(path) {
+    if !picture_file::starts_as_a_picture(&bytes) && !files::is_standard(path) {
         bail!(
             "expected a PNG, JPEG or WebP picture, a folder of them, or an MBTiles or PMTiles \
              archive (to compare discs, make tiles of each first)"

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::Tolerance;
-use super::verdict::{Row, Shown, Verdict};
+use super::comparison::{Comparison, ReportPictures, Row};
 use crate::files;
 use crate::picture::{Picture, Rgba};
 
@@ -23,14 +23,14 @@ const MAX_PLAIN_ROWS: usize = 500;
 const MAX_PLAIN_NOTES: usize = 8;
 const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
 
-pub struct Report {
+pub struct HtmlReport {
     folder: PathBuf,
     /// The pairs of pictures that have been written, by their hashes.
     written: Mutex<FxHashSet<u64>>,
     is_full: AtomicBool,
 }
 
-impl Report {
+impl HtmlReport {
     /// Clears out the pictures of an earlier report, and nothing else.
     pub fn create(folder: &Path) -> Result<Self> {
         files::create_folder(folder)?;
@@ -66,7 +66,7 @@ impl Report {
         expected: Option<&Picture>,
         actual: Option<&Picture>,
         tolerance: Tolerance,
-    ) -> Result<Option<Shown>> {
+    ) -> Result<Option<ReportPictures>> {
         if self.is_full.load(Ordering::Relaxed) {
             return Ok(None);
         }
@@ -75,7 +75,7 @@ impl Report {
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));
-        let mut shown = Shown::default();
+        let mut shown = ReportPictures::default();
         for ((picture, role), file) in
             [expected, actual, difference.as_ref()].into_iter().zip(ROLES).zip(&mut shown.files)
         {
@@ -93,19 +93,19 @@ impl Report {
         self.is_full.store(true, Ordering::Relaxed);
     }
 
-    pub fn write_page(&self, verdict: &Verdict) -> Result<()> {
-        let rows: Vec<&Row> = verdict.rows().take(MAX_ROWS).collect();
+    pub fn write_page(&self, comparison: &Comparison) -> Result<()> {
+        let rows: Vec<&Row> = comparison.rows().take(MAX_ROWS).collect();
         // Threads work ahead, and may have written pictures for rows that then found no room.
         let shown = rows.iter().flat_map(|row| &row.shown).flat_map(|shown| &shown.files);
         self.remove_pictures_but(&shown.flatten().collect())?;
 
-        let mut summary = verdict.summary();
+        let mut summary = comparison.summary();
         let listed: u64 = rows.iter().map(|row| row.count).sum();
-        if listed < verdict.total() {
+        if listed < comparison.total() {
             summary += &format!("; the first {listed} are listed");
         }
         let errors: Vec<String> =
-            verdict.errors.with_rest().map(|error| error.to_string()).collect();
+            comparison.errors.with_rest().map(|error| error.to_string()).collect();
         let mut plain = format!("<p>{}</p>\n", escape(&summary));
         plain.extend(errors.iter().map(|error| format!("<p>error: {}</p>\n", escape(error))));
         let mut failures = rows.iter().filter(|row| row.status.is_failure());

@@ -1,27 +1,27 @@
 //! Finds names on a disc, and sums them up to one result for each place.
 
-mod needle;
+mod hit;
+mod query;
 mod results;
-mod sighting;
 
 use anyhow::Result;
 
-pub use self::needle::Needle;
+pub use self::query::Query;
 pub use self::results::{Found, Results};
-use crate::batch::{Selection, Subject};
+use crate::batch::{InputParcel, Selection};
 use crate::files::Input;
-use crate::journal::Journal;
+use crate::job::Diagnostics;
+use crate::job::workers;
 use crate::kiwi::Layers;
-use crate::workers;
 
 const PARCELS_PER_CHUNK: usize = 32;
 
 /// The parcels to search. The finest level comes first, since it has the best positions.
-pub fn subjects<'a>(
+pub fn parcels<'a>(
     input: &'a Input,
     selection: Selection,
-    journal: &'a Journal,
-) -> impl Iterator<Item = Subject<'a>> {
+    diagnostics: &'a Diagnostics,
+) -> impl Iterator<Item = InputParcel<'a>> {
     let levels = match input.disc() {
         Ok(disc) => {
             selection.levels(disc).into_iter().rev().map(|level| Some(level.number)).collect()
@@ -30,34 +30,34 @@ pub fn subjects<'a>(
     };
     levels
         .into_iter()
-        .flat_map(move |level| Selection { level, ..selection }.sound_subjects(input, journal))
+        .flat_map(move |level| Selection { level, ..selection }.sound_parcels(input, diagnostics))
 }
 
 /// `after_each` is called for each parcel, and its error ends the search.
 pub fn run(
     input: &Input,
-    needle: &Needle,
+    query: &Query,
     selection: Selection,
-    journal: &Journal,
+    diagnostics: &Diagnostics,
     mut after_each: impl FnMut() -> Result<()>,
 ) -> Result<Results> {
-    let search = |(): &mut (), subject: Subject<'_>| {
-        subject.with_sound_frames(Layers::NAMES, journal, |frames| {
-            let mut frame_refs = subject.frame_refs();
-            let sightings = frames.iter().flat_map(|frame| {
-                sighting::in_frame(frame, frame_refs.next(), needle, selection.bounds)
-            });
-            sightings.collect::<Vec<_>>()
+    let search = |(): &mut (), input_parcel: InputParcel<'_>| {
+        input_parcel.with_sound_frames(Layers::NAMES, diagnostics, |frames| {
+            let mut frame_refs = input_parcel.frame_refs();
+            let hits = frames
+                .iter()
+                .flat_map(|frame| hit::in_frame(frame, frame_refs.next(), query, selection.bounds));
+            hits.collect::<Vec<_>>()
         })
     };
     let mut results = Results::default();
     workers::in_order(
-        subjects(input, selection, journal),
+        parcels(input, selection, diagnostics),
         PARCELS_PER_CHUNK,
         || (),
         search,
-        |sightings| {
-            sightings.into_iter().flatten().for_each(|sighting| results.add(sighting));
+        |hits| {
+            hits.into_iter().flatten().for_each(|hit| results.add(hit));
             after_each()
         },
     )?;

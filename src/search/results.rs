@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::needle::Fit;
-use super::sighting::Sighting;
+use super::hit::Hit;
+use super::query::Fit;
 use crate::geo::LonLat;
 use crate::kiwi::Topic;
 
@@ -25,29 +25,29 @@ pub struct Found {
 
 #[derive(Default)]
 pub struct Results {
-    /// The first sighting of each place, with the extent of them all, by name and topic.
-    places: FxHashMap<(String, Topic), Vec<Sighting>>,
+    /// The first hit of each place, with the extent of them all, by name and topic.
+    places: FxHashMap<(String, Topic), Vec<Hit>>,
     count: usize,
     /// Whether places were left out, past the limit.
     pub is_cut: bool,
 }
 
 impl Results {
-    pub(super) fn add(&mut self, mut sighting: Sighting) {
-        let key = (std::mem::take(&mut sighting.folded), sighting.topic);
-        let is_full = self.count >= MAX_RESULTS && sighting.fit != Fit::Whole
-            || self.count >= 2 * MAX_RESULTS;
+    pub(super) fn add(&mut self, mut hit: Hit) {
+        let key = (std::mem::take(&mut hit.folded), hit.topic);
+        let is_full =
+            self.count >= MAX_RESULTS && hit.fit != Fit::Whole || self.count >= 2 * MAX_RESULTS;
         if is_full && !self.places.contains_key(&key) {
             self.is_cut = true;
             return;
         }
         let places = self.places.entry(key).or_insert_with(|| Vec::with_capacity(1));
-        let Some(first) = places.iter().position(|place| is_one_place(place, &sighting)) else {
+        let Some(first) = places.iter().position(|place| is_one_place(place, &hit)) else {
             self.is_cut |= is_full;
             self.count += usize::from(!is_full);
-            return places.extend((!is_full).then_some(sighting));
+            return places.extend((!is_full).then_some(hit));
         };
-        join(&mut places[first], sighting);
+        join(&mut places[first], hit);
         // It may have closed the gap between two parts of one road or lake.
         while let Some(next) =
             (first + 1..places.len()).find(|&next| is_one_place(&places[first], &places[next]))
@@ -60,12 +60,12 @@ impl Results {
 
     /// The best matches first, and among them the more important kinds.
     pub fn into_found(self) -> Vec<Found> {
-        let mut places: Vec<Sighting> = self.places.into_values().flatten().collect();
+        let mut places: Vec<Hit> = self.places.into_values().flatten().collect();
         places.sort_by(|a, b| {
             (a.fit, a.topic, &a.name, &a.district).cmp(&(b.fit, b.topic, &b.name, &b.district))
         });
         let rounded = |LonLat { lon, lat }| [lon, lat].map(|degrees| (degrees * 1e5).round() / 1e5);
-        let found = |place: Sighting| Found {
+        let found = |place: Hit| Found {
             name: place.name,
             kind: place.topic.name(),
             district: place.district,
@@ -77,7 +77,7 @@ impl Results {
     }
 }
 
-fn is_one_place(a: &Sighting, b: &Sighting) -> bool {
+fn is_one_place(a: &Hit, b: &Hit) -> bool {
     // In degrees. Two towns of one name lie far apart; two branches of a shop may not.
     let gap = match a.topic {
         Topic::Place => 0.05,
@@ -97,7 +97,7 @@ fn is_one_place(a: &Sighting, b: &Sighting) -> bool {
             || a.district.as_ref().zip(b.district.as_ref()).is_none_or(|(a, b)| a == b))
 }
 
-fn join(place: &mut Sighting, part: Sighting) {
+fn join(place: &mut Hit, part: Hit) {
     // A coarser level is too vague to say how far the place extends.
     if part.level == place.level {
         place.extent = place.extent.union(part.extent);

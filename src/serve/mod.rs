@@ -1,9 +1,9 @@
 //! A disc over HTTP: tiles drawn on demand, and a viewer for them.
 
 mod guard;
+mod offered;
 mod routes;
 mod site;
-mod theme;
 
 use std::net::TcpListener;
 use std::sync::Arc;
@@ -13,8 +13,8 @@ use anyhow::Result;
 use axum::serve::ListenerExt;
 
 pub use self::guard::{Access, Origin};
+pub use self::offered::StyleSource;
 pub use self::site::Site;
-pub use self::theme::StyleSource;
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long requests under way get to finish.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::body::Bytes;
-use axum::extract::{Path, Query, State};
+use axum::extract::{Path, Query as UrlQuery, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
@@ -16,7 +16,7 @@ use super::site::Site;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
 use crate::render::MapRenderer;
-use crate::search::Needle;
+use crate::search::Query;
 
 type Refusal = (StatusCode, String);
 type Shared = State<Arc<Site>>;
@@ -76,15 +76,16 @@ struct LookQuery {
 
 impl LookQuery {
     fn renderer(&self, site: &Site, is_doubled: bool) -> Result<Arc<MapRenderer>, Refusal> {
-        let theme =
-            site.theme(self.style.as_deref()).ok_or_else(|| not_found("there is no such style"))?;
+        let offered = site
+            .offered(self.style.as_deref())
+            .ok_or_else(|| not_found("there is no such style"))?;
         let layers = match self.layers.as_deref() {
             None => site.base.settings.options.layers,
             // The page, with every switch off.
             Some("") => Layers::NONE,
             Some(list) => list.parse().map_err(bad_request)?,
         };
-        theme.current().renderer(&site.base, layers, is_doubled).map_err(bad_request)
+        offered.current().renderer(&site.base, layers, is_doubled).map_err(bad_request)
     }
 }
 
@@ -99,7 +100,7 @@ fn parse_tile(zoom: &str, x: &str, file: &str) -> Option<(Tile, bool)> {
 async fn tile(
     State(site): Shared,
     Path((zoom, x, file)): Path<(String, String, String)>,
-    Query(look): Query<LookQuery>,
+    UrlQuery(look): UrlQuery<LookQuery>,
     headers: HeaderMap,
 ) -> Result<Response, Refusal> {
     let (tile, is_doubled) =
@@ -149,8 +150,8 @@ struct PlaceQuery {
 
 async fn records(
     State(site): Shared,
-    Query(query): Query<PlaceQuery>,
-    Query(look): Query<LookQuery>,
+    UrlQuery(query): UrlQuery<PlaceQuery>,
+    UrlQuery(look): UrlQuery<LookQuery>,
 ) -> Result<Json<Value>, Refusal> {
     let (place, zoom): (LonLat, _) =
         (query.at.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
@@ -166,7 +167,7 @@ struct BoxQuery {
 
 async fn parcels(
     State(site): Shared,
-    Query(query): Query<BoxQuery>,
+    UrlQuery(query): UrlQuery<BoxQuery>,
 ) -> Result<Json<Value>, Refusal> {
     let (bounds, zoom): (Bounds, _) =
         (query.bbox.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
@@ -179,13 +180,16 @@ struct TextQuery {
 }
 
 /// A search has a thread of its own, and hands rayon a few parcels at a time between the tiles.
-async fn find(State(site): Shared, Query(query): Query<TextQuery>) -> Result<Json<Value>, Refusal> {
+async fn find(
+    State(site): Shared,
+    UrlQuery(query): UrlQuery<TextQuery>,
+) -> Result<Json<Value>, Refusal> {
     static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
-    let needle: Needle = query.text.parse().map_err(bad_request)?;
+    let wanted: Query = query.text.parse().map_err(bad_request)?;
     let _turn = TURN.lock().await;
     let (sender, receiver) = tokio::sync::oneshot::channel();
     let search = move || {
-        let found = site.find(&needle, || !sender.is_closed());
+        let found = site.find(&wanted, || !sender.is_closed());
         drop(sender.send(found));
     };
     std::thread::Builder::new().spawn(search).map_err(failure)?;

@@ -6,18 +6,18 @@ use anyhow::{Result, ensure};
 use axum::body::Bytes;
 use serde_json::{Value, json};
 
-use super::theme::{StyleSource, Theme};
+use super::offered::{OfferedStyle, StyleSource};
 use crate::batch::Selection;
 use crate::cache::{Cache, Weigh};
 use crate::encode::Compression;
 use crate::export::Located;
 use crate::files::Input;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::Layers;
 use crate::render::{MapRenderer, MapView};
-use crate::search::{self, Needle};
-use crate::tiles::{Metadata, Plan, TileMaker};
+use crate::search::{self, Query};
+use crate::tiles::{Plan, TileMaker, TileSetMetadata};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 /// How near, in pixels, a click must be.
@@ -38,10 +38,10 @@ pub struct Site {
     input: Input,
     pub(super) base: MapRenderer,
     /// The first is the default.
-    themes: Vec<Theme>,
-    pub(super) metadata: Metadata,
+    styles: Vec<OfferedStyle>,
+    pub(super) metadata: TileSetMetadata,
     compression: Compression,
-    pub journal: Journal,
+    pub diagnostics: Diagnostics,
     /// By the identity of their settings.
     tiles: Cache<(u128, Tile), Made>,
     idle_makers: Mutex<Vec<TileMaker>>,
@@ -55,26 +55,28 @@ impl Site {
         compression: Compression,
         url: Option<String>,
     ) -> Result<Self> {
-        let journal = Journal::new(base.lenient);
-        let plan = Plan::new(&base, &input.path, &journal, Some(0..=MAX_ZOOM), None)?;
-        let mut metadata = Metadata::of(&plan);
+        let diagnostics = Diagnostics::new(base.lenient);
+        let plan = Plan::new(&base, &input.path, &diagnostics, Some(0..=MAX_ZOOM), None)?;
+        let mut metadata = TileSetMetadata::of(&plan);
         metadata.url = url;
-        let themes =
-            styles.into_iter().map(|source| Theme::new(source, &base)).collect::<Result<_>>()?;
+        let styles = styles
+            .into_iter()
+            .map(|source| OfferedStyle::new(source, &base))
+            .collect::<Result<_>>()?;
         Ok(Self {
             input,
             base,
-            themes,
+            styles,
             metadata,
             compression,
-            journal,
+            diagnostics,
             tiles: Cache::new(TILE_CACHE_BYTES),
             idle_makers: Mutex::default(),
         })
     }
 
-    pub(super) fn theme(&self, name: Option<&str>) -> Option<&Theme> {
-        self.themes.iter().find(|theme| name.is_none_or(|name| name == theme.name))
+    pub(super) fn offered(&self, name: Option<&str>) -> Option<&OfferedStyle> {
+        self.styles.iter().find(|offered| name.is_none_or(|name| name == offered.name))
     }
 
     pub(super) fn tile(&self, renderer: &MapRenderer, tile: Tile) -> Made {
@@ -83,10 +85,10 @@ impl Site {
             let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
-            let png = maker.png(renderer, tile, detail, &self.input.path, &self.journal);
+            let png = maker.png(renderer, tile, detail, &self.input.path, &self.diagnostics);
             idle().push(maker);
             png.map(Bytes::from).map_err(|error| {
-                self.journal.error(error);
+                self.diagnostics.error(error);
                 format!("tile {tile} cannot be drawn")
             })
         })
@@ -94,15 +96,15 @@ impl Site {
 
     /// What the viewer needs to start, and polls to follow the style files.
     pub(super) fn state(&self) -> Value {
-        let style = |theme: &Theme| {
-            let current = theme.current();
+        let style = |offered: &OfferedStyle| {
+            let current = offered.current();
             let version = format!("{:x}", current.style.fingerprint(Layers::ALL));
             let bare: Vec<_> = current
                 .style
                 .bare_layers(Layers::ALL)
                 .map(|(layer, _)| layer.to_string())
                 .collect();
-            json!({ "name": theme.name, "version": version, "error": current.error, "bare": bare })
+            json!({ "name": offered.name, "version": version, "error": current.error, "bare": bare })
         };
         let details = (0..=MAX_ZOOM).filter_map(|zoom| self.base.detail(zoom).ok()).map(|detail| {
             let (level, scale) = (detail.level.number.0, detail.scale.to_string());
@@ -113,7 +115,7 @@ impl Site {
             "title": metadata.name,
             "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
             "layers": details.collect::<Value>(),
-            "styles": self.themes.iter().map(style).collect::<Value>(),
+            "styles": self.styles.iter().map(style).collect::<Value>(),
         })
     }
 
@@ -134,11 +136,12 @@ impl Site {
     }
 
     /// Gives up once the answer is no longer wanted.
-    pub(super) fn find(&self, needle: &Needle, is_wanted: impl Fn() -> bool) -> Result<Value> {
-        let results = search::run(&self.input, needle, Selection::default(), &self.journal, || {
-            ensure!(is_wanted(), "the search was abandoned");
-            Ok(())
-        });
+    pub(super) fn find(&self, query: &Query, is_wanted: impl Fn() -> bool) -> Result<Value> {
+        let results =
+            search::run(&self.input, query, Selection::default(), &self.diagnostics, || {
+                ensure!(is_wanted(), "the search was abandoned");
+                Ok(())
+            });
         let found = results?.into_found();
         Ok(json!({ "count": found.len(), "matches": found[..found.len().min(MAX_MATCHES)] }))
     }

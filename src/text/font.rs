@@ -47,7 +47,10 @@ impl Font {
     /// may be turned.
     pub(super) fn outline(&self, glyph: u32) -> Option<Path> {
         let font = FontRef::from_index(self.bytes(), 0).ok()?;
-        let mut pen = Pen { path: PathBuilder::new(), em: font.head().ok()?.units_per_em().into() };
+        let mut pen = OutlineBuilder {
+            path: PathBuilder::new(),
+            em: font.head().ok()?.units_per_em().into(),
+        };
         let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
         font.outline_glyphs().get(GlyphId::new(glyph))?.draw(settings, &mut pen).ok()?;
         pen.path.finish()
@@ -71,12 +74,12 @@ impl fmt::Debug for Font {
     }
 }
 
-struct Pen {
+struct OutlineBuilder {
     path: PathBuilder,
     em: f32,
 }
 
-impl OutlinePen for Pen {
+impl OutlinePen for OutlineBuilder {
     fn move_to(&mut self, x: f32, y: f32) {
         self.path.move_to(x / self.em, -y / self.em);
     }

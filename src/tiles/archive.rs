@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::id::Run;
+use super::id::TileRun;
 use super::job_list::JobList;
 use crate::job::Remedy;
 
@@ -11,7 +11,7 @@ pub trait Archive: Send {
     /// Whether a resumed archive already holds the tile.
     fn has(&self, id: u64) -> bool;
     /// Runs come in rising order, and all tiles of one have the same bytes.
-    fn put(&mut self, ids: Run, png: &[u8]) -> Result<()>;
+    fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()>;
     /// What it will store about its jobs.
     fn jobs(&mut self) -> &mut JobList;
     /// For a run that came to its end: the archive takes the place of any that it replaces.

@@ -1,4 +1,4 @@
-//! Tiles in one order: zoom by zoom along the Hilbert curve, as PMTiles numbers them. A square of
+//! Tiles in one order: zoom by zoom along the Hilbert curve, as PMTiles numbers them. A metatile of
 //! tiles is one run in it.
 
 use std::ops::Range;
@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::geo::{MAX_ZOOM, Tile};
 
 /// Consecutive tiles, by their numbers.
-pub type Run = Range<u64>;
+pub type TileRun = Range<u64>;
 
 /// One more than the last tile's number.
 pub const END: u64 = first_of(MAX_ZOOM + 1);
@@ -56,7 +56,7 @@ mod tests {
     }
 
     #[test]
-    fn a_square_is_one_stretch_of_the_next_zooms_curve() {
+    fn a_metatile_is_one_stretch_of_the_next_zooms_curve() {
         for zoom in 0..6 {
             for index in 0..4 << (2 * zoom) {
                 let (child, parent) = (on_curve(zoom + 1, index), on_curve(zoom, index / 4));

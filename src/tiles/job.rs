@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::ending::{Ending, Origin};
+use super::ending::{Ending, TileOrigin};
 use super::job_list::{JobList, JobShard};
 use super::output::{Output, OutputKind};
 use super::run::Rendering;
 use super::sink::{Sink, TileCounts};
-use super::{Metadata, Plan, Shard, Stamp};
+use super::{Plan, ResumeState, Shard, TileSetMetadata};
 use crate::batch::Selection;
 use crate::encode::Compression;
 use crate::files::{Input, Protected};
 use crate::geo::Bounds;
+use crate::job::Diagnostics;
 use crate::job::{JobError, Monitor};
-use crate::journal::Journal;
 use crate::render::{MapRenderer, RenderOptions, Settings};
 use crate::style::Style;
 
@@ -48,19 +48,20 @@ impl TileJob {
         monitor: &dyn Monitor,
         use_it: impl FnOnce(&Plan<'_>) -> Result<T>,
     ) -> Result<T, JobError> {
-        Journal::during(self.lenient, monitor, |journal| {
+        Diagnostics::during(self.lenient, monitor, |diagnostics| {
             let settings = Settings::new(&self.style, &self.options)?;
             Selection { level: self.options.level, bounds: self.bounds }.check(input)?;
             let renderer = MapRenderer::new(input.disc()?.clone(), settings, self.lenient);
-            let plan = Plan::new(&renderer, &input.path, journal, self.zooms.clone(), self.bounds)?;
+            let plan =
+                Plan::new(&renderer, &input.path, diagnostics, self.zooms.clone(), self.bounds)?;
             use_it(&plan.of_shard(self.shard))
         })
     }
 
     fn write(&self, plan: &Plan<'_>, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
-        let (metadata, mut stamp) =
-            rayon::join(|| Metadata::of(plan), || Stamp::of(plan, self.compression));
+        let (metadata, mut state) =
+            rayon::join(|| TileSetMetadata::of(plan), || ResumeState::of(plan, self.compression));
         let others = self.other_inputs.iter().map(Path::new);
         self.output.check(&Protected::new([input], others), monitor)?;
         if let Some(warning) = plan.missed_level() {
@@ -75,15 +76,15 @@ impl TileJob {
 
         monitor.begin(&|| plan.counts().iter().sum());
         let JobShard { scope, number } = plan.job_shard();
-        stamp.jobs = JobList::begun(&scope, number);
-        Sink::write(&self.output, metadata, stamp, monitor, |sink, counts| {
+        state.jobs = JobList::begun(&scope, number);
+        Sink::write(&self.output, metadata, state, monitor, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
             Rendering { plan, compression, skips_empty, sink, monitor }.run(counts)?;
             let jobs = match plan.has_lost_tiles() {
                 true => JobList::begun(&scope, number),
                 false => JobList::finished(&scope, number),
             };
-            Ok(Ending { jobs, origin: Origin::Drawn(plan) })
+            Ok(Ending { jobs, origin: TileOrigin::Drawn(plan) })
         })
     }
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use crate::encode::{Compression, Encoder};
 use crate::geo::Tile;
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
 
 /// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
@@ -20,19 +20,19 @@ impl TileMaker {
         Self { canvas: Canvas::default(), encoder: Encoder::new(compression) }
     }
 
-    /// Damage on the disc at `path` goes to `journal`, and the rest is drawn.
+    /// Damage on the disc at `path` goes to `diagnostics`, and the rest is drawn.
     pub fn png(
         &mut self,
         renderer: &MapRenderer,
         tile: Tile,
         detail: LevelOfDetail<'_>,
         path: &Path,
-        journal: &Journal,
+        diagnostics: &Diagnostics,
     ) -> Result<Vec<u8>> {
         let view = MapView::of_tile(tile, detail, &renderer.settings);
         let drawn =
-            renderer.draw(&view, &mut self.canvas, &mut |damage| journal.damage(path, damage));
-        journal.check_glyphs(&renderer.settings);
+            renderer.draw(&view, &mut self.canvas, &mut |damage| diagnostics.damage(path, damage));
+        diagnostics.check_glyphs(&renderer.settings);
         Ok(self
             .encoder
             .encode(drawn.with_context(|| format!("{}: tile {tile}", path.display()))?)?)

@@ -6,10 +6,10 @@ use anyhow::{Context, Result, bail, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::advice::too_many_files;
-use super::ending::{Ending, Origin};
+use super::ending::{Ending, TileOrigin};
 use super::job_list::{JobList, JobScope, JobShard};
 use super::sink::{Sink, TileCounts};
-use super::{Metadata, Output, OutputKind, Stamp, Store, id, side_by_side};
+use super::{Output, OutputKind, ResumeState, Store, TileSetMetadata, id, side_by_side};
 use crate::files::{self, Protected};
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 
@@ -17,10 +17,10 @@ use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 const MAX_SHARDS_NAMED: usize = 100;
 
 /// One input, and what it says about itself.
-struct Part {
+struct MergeInput {
     store: Store,
-    metadata: Metadata,
-    stamp: Stamp,
+    metadata: TileSetMetadata,
+    state: ResumeState,
 }
 
 /// What an unfinished input or a missing shard leads to.
@@ -32,20 +32,20 @@ pub enum Gaps {
 
 /// Copies every tile from the first input that has it.
 pub fn merge(
-    inputs: &[PathBuf],
+    paths: &[PathBuf],
     output: &Output,
     gaps: Gaps,
     monitor: &dyn Monitor,
 ) -> Result<TileCounts> {
     let holds_output = |input: &&PathBuf| input.is_dir() && files::is_within(&output.path, input);
-    if let Some(input) = inputs.iter().find(holds_output) {
+    if let Some(input) = paths.iter().find(holds_output) {
         bail!("{} is an input, and is never written to", input.display());
     }
-    output.check(&Protected::of_paths(inputs.to_vec()), monitor)?;
-    let parts = inputs.iter().map(|path| Part::open(path)).collect::<Result<Vec<_>>>()?;
-    let (metadata, mut stamp) = describe_whole(&parts)?;
-    report_gaps(&parts, &stamp.jobs, gaps, monitor)?;
-    let stores: Vec<&Store> = parts.iter().map(|part| &part.store).collect();
+    output.check(&Protected::of_paths(paths.to_vec()), monitor)?;
+    let inputs = paths.iter().map(|path| MergeInput::open(path)).collect::<Result<Vec<_>>>()?;
+    let (metadata, mut state) = describe_whole(&inputs)?;
+    report_gaps(&inputs, &state.jobs, gaps, monitor)?;
+    let stores: Vec<&Store> = inputs.iter().map(|input| &input.store).collect();
     if output.kind() == OutputKind::Folder
         && let Some(warning) = too_many_files(count_tiles(&stores, monitor)?)
     {
@@ -58,69 +58,75 @@ pub fn merge(
         bbox: Some(metadata.bounds),
         shards: 1,
         tiles: None,
-        merge: Some(format!("{:016x}", xxh3_64(&serde_json::to_vec(&stamp.jobs)?))),
+        merge: Some(format!("{:016x}", xxh3_64(&serde_json::to_vec(&state.jobs)?))),
     };
-    let mut jobs = std::mem::replace(&mut stamp.jobs, JobList::begun(&scope, 1));
+    let mut jobs = std::mem::replace(&mut state.jobs, JobList::begun(&scope, 1));
     jobs.join(&JobList::finished(&scope, 1));
-    Sink::write(output, metadata, stamp, monitor, |sink, counts| {
+    Sink::write(output, metadata, state, monitor, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
-        Ok(Ending { jobs, origin: Origin::Copied(counts.written) })
+        Ok(Ending { jobs, origin: TileOrigin::Copied(counts.written) })
     })
 }
 
-impl Part {
+impl MergeInput {
     fn open(path: &Path) -> Result<Self> {
         let name = path.display();
         let store = Store::open(path)?.with_context(|| {
             format!("{name}: expected a folder of tiles, or an MBTiles or PMTiles archive")
         })?;
-        let (metadata, stamp) = origin(&store).with_context(|| format!("cannot merge {name}"))?;
-        Ok(Self { store, metadata, stamp })
+        let (metadata, state) = origin(&store).with_context(|| format!("cannot merge {name}"))?;
+        Ok(Self { store, metadata, state })
     }
 }
 
-fn origin(store: &Store) -> Result<(Metadata, Stamp)> {
+fn origin(store: &Store) -> Result<(TileSetMetadata, ResumeState)> {
     const UNKNOWN: &str = "it does not say what it was made from";
     let fields = store.metadata().context(UNKNOWN)?;
-    let (metadata, stamp) =
-        Metadata::from_fields(&fields).zip(Stamp::from_fields(&fields)).context(UNKNOWN)?;
-    ensure!(!stamp.mixed, "it holds tiles of more than one disc or style");
-    Ok((metadata, stamp))
+    let (metadata, state) = TileSetMetadata::from_fields(&fields)
+        .zip(ResumeState::from_fields(&fields))
+        .context(UNKNOWN)?;
+    ensure!(!state.mixed, "it holds tiles of more than one disc or style");
+    Ok((metadata, state))
 }
 
 /// Refuses parts that do not belong together.
-fn describe_whole(parts: &[Part]) -> Result<(Metadata, Stamp)> {
+fn describe_whole(inputs: &[MergeInput]) -> Result<(TileSetMetadata, ResumeState)> {
     // The part with the deepest zoom knows best where to open the map.
-    let deepest = parts.iter().rev().max_by_key(|part| part.metadata.zooms.end());
+    let deepest = inputs.iter().rev().max_by_key(|input| input.metadata.zooms.end());
     let deepest = deepest.context("expected an input")?;
-    let (mut metadata, mut stamp) = (deepest.metadata.clone(), deepest.stamp.clone());
+    let (mut metadata, mut state) = (deepest.metadata.clone(), deepest.state.clone());
     let mut credits: Vec<&str> = Vec::new();
-    for part in parts {
-        if let Some(reason) = stamp.difference(&part.stamp) {
-            let [own, other] = [part, deepest].map(|part| part.store.path.display());
+    for input in inputs {
+        if let Some(reason) = state.difference(&input.state) {
+            let [own, other] = [input, deepest].map(|input| input.store.path.display());
             let message = format!("cannot merge {own} with {other}: {reason}");
             bail!(JobErrorKind::Mismatch.because(message));
         }
-        stamp.join(&part.stamp);
-        metadata.include(part.metadata.bounds);
-        let first_zoom = *metadata.zooms.start().min(part.metadata.zooms.start());
+        state.join(&input.state);
+        metadata.include(input.metadata.bounds);
+        let first_zoom = *metadata.zooms.start().min(input.metadata.zooms.start());
         metadata.zooms = first_zoom..=*metadata.zooms.end();
-        if let Some(credit) = part.metadata.attribution.as_deref()
+        if let Some(credit) = input.metadata.attribution.as_deref()
             && !credits.contains(&credit)
         {
             credits.push(credit);
         }
     }
     metadata.attribution = (!credits.is_empty()).then(|| credits.join("; "));
-    Ok((metadata, stamp))
+    Ok((metadata, state))
 }
 
-/// `jobs` are those of all `parts`.
-fn report_gaps(parts: &[Part], jobs: &JobList, gaps: Gaps, monitor: &dyn Monitor) -> Result<()> {
+/// `jobs` are those of all `inputs`.
+fn report_gaps(
+    inputs: &[MergeInput],
+    jobs: &JobList,
+    gaps: Gaps,
+    monitor: &dyn Monitor,
+) -> Result<()> {
     let mut messages = Vec::new();
-    for part in parts {
-        let name = part.store.path.display();
-        let unfinished = part.stamp.jobs.unfinished();
+    for input in inputs {
+        let name = input.store.path.display();
+        let unfinished = input.state.jobs.unfinished();
         messages.extend(unfinished.iter().map(|shard| format!("{name} is unfinished in {shard}")));
     }
     for (listed, more) in jobs.missing(MAX_SHARDS_NAMED) {
@@ -142,9 +148,9 @@ fn report_gaps(parts: &[Part], jobs: &JobList, gaps: Gaps, monitor: &dyn Monitor
 }
 
 fn count_tiles(stores: &[&Store], monitor: &dyn Monitor) -> Result<u64> {
-    side_by_side(stores)?.try_fold(0, |count, slice| {
+    side_by_side(stores)?.try_fold(0, |count, aligned| {
         stop_if_asked(monitor)?;
-        let ids = slice?.ids;
+        let ids = aligned?.ids;
         Ok(count + (ids.end - ids.start))
     })
 }
@@ -155,20 +161,20 @@ fn copy(
     counts: &mut TileCounts,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    for slice in side_by_side(stores)? {
+    for aligned in side_by_side(stores)? {
         stop_if_asked(monitor)?;
-        let slice = slice?;
-        let mut holders = stores.iter().zip(&slice.stored);
+        let aligned = aligned?;
+        let mut holders = stores.iter().zip(&aligned.stored);
         let first = holders.find_map(|(store, stored)| Some((store, stored.as_ref()?)));
         let Some((store, stored)) = first else { continue };
-        let place = || format!("{}: tile {}", store.path.display(), id::tile(slice.ids.start));
+        let place = || format!("{}: tile {}", store.path.display(), id::tile(aligned.ids.start));
         let png = store.read(stored).with_context(place)?;
         if !png.starts_with(b"\x89PNG") {
             let message = format!("{}: expected a PNG picture", place());
             bail!(JobErrorKind::Input.because(message).with(Remedy::RedrawEmptyTile));
         }
-        let count = slice.ids.end - slice.ids.start;
-        sink.put(slice.ids, &png)?;
+        let count = aligned.ids.end - aligned.ids.start;
+        sink.put(aligned.ids, &png)?;
         counts.add_written(count, png.len());
         monitor.advance(count);
     }

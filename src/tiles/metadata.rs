@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::{Plan, Stamp};
+use super::{Plan, ResumeState};
 use crate::geo::{self, Bounds, LonLat};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Level;
@@ -14,7 +14,7 @@ use crate::kiwi::disc::Level;
 pub const TILE_PATH: &str = "{z}/{x}/{y}.png";
 
 #[derive(Clone, Debug)]
-pub struct Metadata {
+pub struct TileSetMetadata {
     pub name: String,
     pub description: String,
     pub attribution: Option<String>,
@@ -29,7 +29,7 @@ pub struct Metadata {
     pub zooms: RangeInclusive<u8>,
 }
 
-impl Metadata {
+impl TileSetMetadata {
     pub fn of(plan: &Plan<'_>) -> Self {
         let (disc, settings) = (&plan.renderer.disc, &plan.renderer.settings);
         let mut levels: Vec<&Level> = plan.zooms.iter().map(|(_, detail)| detail.level).collect();
@@ -100,7 +100,7 @@ impl Metadata {
     }
 
     /// The keys that TileJSON, MBTiles and PMTiles have in common.
-    pub fn fields(&self, stamp: Option<&Stamp>) -> serde_json::Map<String, Value> {
+    pub fn fields(&self, state: Option<&ResumeState>) -> serde_json::Map<String, Value> {
         let fields = [
             ("name", json!(self.name)),
             ("description", json!(self.description)),
@@ -113,7 +113,7 @@ impl Metadata {
             ("center", json!([self.centre.lon, self.centre.lat, self.centre_zoom()])),
             ("minzoom", json!(self.zooms.start())),
             ("maxzoom", json!(self.zooms.end())),
-            ("bgrender", json!(stamp)),
+            ("bgrender", json!(state)),
         ];
         fields
             .into_iter()
@@ -123,13 +123,13 @@ impl Metadata {
     }
 
     /// `base` is what the tiles lie below, unless there is a public address.
-    pub fn tilejson(&self, base: &str, stamp: Option<&Stamp>) -> Value {
+    pub fn tilejson(&self, base: &str, state: Option<&ResumeState>) -> Value {
         let url = self.url.clone().unwrap_or_else(|| format!("{base}{TILE_PATH}"));
         let head =
             [("tilejson", json!("3.0.0")), ("tiles", json!([url])), ("scheme", json!("xyz"))];
         head.into_iter()
             .map(|(key, value)| (key.to_owned(), value))
-            .chain(self.fields(stamp))
+            .chain(self.fields(state))
             .collect()
     }
 }

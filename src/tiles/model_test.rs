@@ -12,7 +12,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option, sample};
 
-use super::{Gaps, Output, Stamp, Store, TileJob, id, merge, side_by_side};
+use super::{Gaps, Output, ResumeState, Store, TileJob, id, merge, side_by_side};
 use crate::files::{Input, Reading};
 use crate::job::{JobError, JobErrorKind, Monitor};
 use crate::{RenderOptions, Style, TileRenderer};
@@ -68,7 +68,7 @@ static WORLD: LazyLock<World> = LazyLock::new(|| {
     let tiles_of = |job| {
         let run = Run { style: 0, work: Work { job, shard: 0, shards: 1 }, resume: false };
         let planned = tile_job(&run, Output::default()).with_plan(&input, &(), |plan| {
-            Ok(plan.squares().flat_map(|square| square.ids()).collect())
+            Ok(plan.metatiles().flat_map(|metatile| metatile.ids()).collect())
         });
         planned.unwrap()
     };
@@ -336,13 +336,13 @@ impl Model {
         let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
         assert!(BTreeSet::from_iter(names).iter().eq(self.sets.keys()));
         for (name, set) in &mut self.sets {
-            let (tiles, stamp) = read(&self.folder.path().join(name));
+            let (tiles, state) = read(&self.folder.path().join(name));
             assert_eq!(tiles, set.tiles, "{name}");
             // It may see sooner than the model that it is sound, but never wrongly.
-            assert!(set.is_mixed || !stamp.mixed, "{name} is sound");
-            assert!(stamp.mixed || set.tiles.values().all(|&style| style == set.style), "{name}");
-            set.is_mixed = stamp.mixed;
-            let is_finished = stamp.jobs.unfinished().is_empty();
+            assert!(set.is_mixed || !state.mixed, "{name} is sound");
+            assert!(state.mixed || set.tiles.values().all(|&style| style == set.style), "{name}");
+            set.is_mixed = state.mixed;
+            let is_finished = state.jobs.unfinished().is_empty();
             assert!(!is_finished || set.has(&set.promised), "{name} has holes");
             assert!(is_finished || !set.has_seen_all_through(), "{name} is finished");
         }
@@ -350,15 +350,15 @@ impl Model {
 }
 
 /// The style of each tile, by its bytes, and the stored state.
-fn read(path: &Path) -> (BTreeMap<u64, usize>, Stamp) {
+fn read(path: &Path) -> (BTreeMap<u64, usize>, ResumeState) {
     let store = Store::open(path).unwrap().unwrap();
     let mut tiles = BTreeMap::new();
-    for slice in side_by_side(&[&store]).unwrap().map(Result::unwrap) {
-        let png = store.read(slice.stored[0].as_ref().unwrap()).unwrap();
+    for aligned in side_by_side(&[&store]).unwrap().map(Result::unwrap) {
+        let png = store.read(aligned.stored[0].as_ref().unwrap()).unwrap();
         let style_of = |id| WORLD.bytes.iter().position(|bytes| bytes[&id] == png).unwrap();
-        tiles.extend(slice.ids.map(|id| (id, style_of(id))));
+        tiles.extend(aligned.ids.map(|id| (id, style_of(id))));
     }
-    (tiles, Stamp::from_fields(&store.metadata().unwrap()).unwrap())
+    (tiles, ResumeState::from_fields(&store.metadata().unwrap()).unwrap())
 }
 
 fn any_run() -> impl Strategy<Value = Run> {

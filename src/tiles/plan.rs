@@ -9,16 +9,16 @@ use anyhow::{Result, bail};
 
 use super::id;
 use super::job_list::{JobScope, JobShard};
-use super::square::Square;
+use super::metatile::Metatile;
 use crate::geo::{self, Bounds, Tile};
+use crate::job::Diagnostics;
 use crate::job::{JobErrorKind, Remedy};
-use crate::journal::Journal;
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
-/// A square over more cells than this is split without asking whether parcels fill it.
+/// A metatile over more cells than this is split without asking whether parcels fill it.
 const MAX_CELLS_COUNTED: u64 = 4096;
 /// A box that reaches less than this into a tile only touches it.
 const TOUCH: f64 = 1e-7;
@@ -66,12 +66,12 @@ impl FromStr for Shard {
 
 /// Deals out the tiles of all zooms, in their order, in runs of `run` tiles.
 #[derive(Clone, Copy, Debug)]
-struct Deal {
+struct ShardFilter {
     shard: Shard,
     run: u64,
 }
 
-impl Deal {
+impl ShardFilter {
     const EVERYTHING: Self = Self { shard: Shard::WHOLE, run: id::END };
 
     fn taken_of(self, positions: Range<u64>) -> impl Iterator<Item = Range<u64>> {
@@ -93,10 +93,10 @@ impl Deal {
 pub struct Plan<'a> {
     pub renderer: &'a MapRenderer,
     pub path: &'a Path,
-    pub journal: &'a Journal,
+    pub diagnostics: &'a Diagnostics,
     pub zooms: Vec<(u8, LevelOfDetail<'a>)>,
     pub bounds: Option<Bounds>,
-    deal: Deal,
+    filter: ShardFilter,
     /// Of all shards, where there are several.
     total: Option<u64>,
     /// Set once a tile has been lost: to damage in the index, or because it could not be drawn.
@@ -107,7 +107,7 @@ impl<'a> Plan<'a> {
     pub fn new(
         renderer: &'a MapRenderer,
         path: &'a Path,
-        journal: &'a Journal,
+        diagnostics: &'a Diagnostics,
         zooms: Option<RangeInclusive<u8>>,
         bounds: Option<Bounds>,
     ) -> Result<Self> {
@@ -116,10 +116,10 @@ impl<'a> Plan<'a> {
         Ok(Self {
             renderer,
             path,
-            journal,
+            diagnostics,
             zooms,
             bounds,
-            deal: Deal::EVERYTHING,
+            filter: ShardFilter::EVERYTHING,
             total: None,
             has_lost_tiles: false.into(),
         })
@@ -146,7 +146,7 @@ impl<'a> Plan<'a> {
         }
         let total: u64 = self.counts().iter().sum();
         Self {
-            deal: Deal { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) },
+            filter: ShardFilter { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) },
             total: Some(total),
             ..self
         }
@@ -158,11 +158,11 @@ impl<'a> Plan<'a> {
         let scope = JobScope {
             zooms: [zoom(self.zooms.first()), zoom(self.zooms.last())],
             bbox: self.bounds.map(|Bounds { west, south, east, north }| [west, south, east, north]),
-            shards: self.deal.shard.count as u32,
+            shards: self.filter.shard.count as u32,
             tiles: self.total,
             merge: None,
         };
-        JobShard { scope, number: self.deal.shard.index as u32 + 1 }
+        JobShard { scope, number: self.filter.shard.index as u32 + 1 }
     }
 
     /// Whether another job on the same disc, with the same options, has the tile.
@@ -203,15 +203,15 @@ impl<'a> Plan<'a> {
     pub fn counts(&self) -> Vec<u64> {
         let mut position = 0;
         let count = |&(zoom, detail): &(u8, LevelOfDetail<'_>)| {
-            let before = self.deal.taken_before(position);
+            let before = self.filter.taken_before(position);
             position += self.runs(zoom, detail.level).map(|run| run.end - run.start).sum::<u64>();
-            self.deal.taken_before(position) - before
+            self.filter.taken_before(position) - before
         };
         self.zooms.iter().map(count).collect()
     }
 
     /// Zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
-    pub fn squares(&self) -> impl Iterator<Item = Square<'a>> {
+    pub fn metatiles(&self) -> impl Iterator<Item = Metatile<'a>> {
         let all = self.zooms.iter().flat_map(|&(zoom, detail)| {
             self.runs(zoom, detail.level).map(move |run| (run, zoom, detail))
         });
@@ -220,23 +220,23 @@ impl<'a> Plan<'a> {
             let (first, start) = (position, run.start);
             position += run.end - run.start;
             let dealt = self
-                .deal
+                .filter
                 .taken_of(first..position)
                 .map(move |part| start + part.start - first..start + part.end - first);
-            dealt.flat_map(move |stretch| Square::along(stretch, zoom, detail))
+            dealt.flat_map(move |stretch| Metatile::along(stretch, zoom, detail))
         })
     }
 
     /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.
     fn runs(&self, zoom: u8, level: &Level) -> impl Iterator<Item = Range<u64>> {
         let wanted = tile_ranges(self.bounds.unwrap_or(Bounds::WORLD), zoom);
-        let mut squares = vec![(0, 0)];
+        let mut metatiles = vec![(0, 0)];
         std::iter::from_fn(move || {
             loop {
-                let (square_zoom, index) = squares.pop()?;
-                let (square, depth) = (id::on_curve(square_zoom, index), zoom - square_zoom);
+                let (metatile_zoom, index) = metatiles.pop()?;
+                let (metatile, depth) = (id::on_curve(metatile_zoom, index), zoom - metatile_zoom);
                 let side = |index: u32| index << depth..(index + 1) << depth;
-                let tiles = CellRange { columns: side(square.x), rows: side(square.y) };
+                let tiles = CellRange { columns: side(metatile.x), rows: side(metatile.y) };
                 let parts = || {
                     wanted
                         .iter()
@@ -252,7 +252,8 @@ impl<'a> Plan<'a> {
                 {
                     return Some(index << (2 * depth)..(index + 1) << (2 * depth));
                 }
-                squares.extend((0..4).rev().map(|quarter| (square_zoom + 1, 4 * index + quarter)));
+                metatiles
+                    .extend((0..4).rev().map(|quarter| (metatile_zoom + 1, 4 * index + quarter)));
             }
         })
     }
@@ -264,7 +265,7 @@ impl<'a> Plan<'a> {
             .flat_map(|(range, _)| self.renderer.disc.parcels_in(level, range));
         parcels.any(|parcel| {
             let Err(finding) = parcel else { return true };
-            self.journal.finding(self.path, &finding);
+            self.diagnostics.finding(self.path, &finding);
             if !self.renderer.lenient {
                 self.note_lost_tile();
             }
@@ -316,12 +317,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_deal_counts_what_it_takes() {
-        let deal = Deal { shard: "2/3".parse().unwrap(), run: 5 };
+    fn a_filter_counts_what_it_takes() {
+        let filter = ShardFilter { shard: "2/3".parse().unwrap(), run: 5 };
         for end in 0..100 {
-            assert_eq!(deal.taken_before(end), deal.taken_of(0..end).flatten().count() as u64);
+            assert_eq!(filter.taken_before(end), filter.taken_of(0..end).flatten().count() as u64);
             let dealt = (end / 2..end).filter(|at| at / 5 % 3 == 1);
-            assert!(deal.taken_of(end / 2..end).flatten().eq(dealt));
+            assert!(filter.taken_of(end / 2..end).flatten().eq(dealt));
         }
     }
 }

@@ -14,12 +14,12 @@ pub fn digest(bytes: &[u8]) -> Digest {
 /// Bounded: a tile that a whole generation does not meet is forgotten, and stored again if it
 /// returns.
 #[derive(Default)]
-pub struct Recent<Place> {
+pub struct RecentTiles<Place> {
     young: FxHashMap<Digest, Place>,
     old: FxHashMap<Digest, Place>,
 }
 
-impl<Place: Copy> Recent<Place> {
+impl<Place: Copy> RecentTiles<Place> {
     pub fn get(&mut self, digest: Digest) -> Option<Place> {
         self.young.get(&digest).copied().or_else(|| {
             let place = *self.old.get(&digest)?;

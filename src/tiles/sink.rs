@@ -7,12 +7,12 @@ use anyhow::{Result, bail};
 
 use super::archive::Archive;
 use super::ending::Ending;
-use super::folder::Folder;
-use super::id::{self, Run};
+use super::folder::FolderWriter;
+use super::id::{self, TileRun};
 use super::mbtiles::MbtilesWriter;
 use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
-use super::{Metadata, Stamp};
+use super::{ResumeState, TileSetMetadata};
 use crate::files::{self, Destination, Lock};
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
 
@@ -47,7 +47,7 @@ pub struct Sink<'m> {
 }
 
 enum Writer<'m> {
-    Folder(Box<Folder>),
+    Folder(Box<FolderWriter>),
     Archive { archive: Mutex<Box<dyn Archive + 'm>>, _lock: Lock },
 }
 
@@ -55,12 +55,12 @@ impl<'m> Sink<'m> {
     /// Has `fill` store the tiles. If that fails or is stopped, what can be resumed is kept.
     pub fn write<'e>(
         output: &Output,
-        metadata: Metadata,
-        stamp: Stamp,
+        metadata: TileSetMetadata,
+        state: ResumeState,
         monitor: &'m dyn Monitor,
         fill: impl FnOnce(&Self, &mut TileCounts) -> Result<Ending<'e>>,
     ) -> Result<TileCounts> {
-        let sink = Self::open(output, metadata, stamp, monitor)?;
+        let sink = Self::open(output, metadata, state, monitor)?;
         let mut counts = TileCounts::default();
         let error = match fill(&sink, &mut counts) {
             Ok(ending) => return sink.publish(&ending, output).map(|()| counts),
@@ -81,19 +81,21 @@ impl<'m> Sink<'m> {
 
     fn open(
         output: &Output,
-        mut metadata: Metadata,
-        stamp: Stamp,
+        mut metadata: TileSetMetadata,
+        state: ResumeState,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
         metadata.attribution = output.attribution.clone().or(metadata.attribution);
         metadata.url = output.url.clone();
         let writer = match output.kind() {
-            OutputKind::Folder => Writer::Folder(Folder::open(output, metadata, stamp)?.into()),
+            OutputKind::Folder => {
+                Writer::Folder(FolderWriter::open(output, metadata, state)?.into())
+            }
             OutputKind::Mbtiles => Writer::of_archive(output, Remedy::OverwriteOrResume, || {
-                Ok(Box::new(MbtilesWriter::open(output, metadata, stamp, monitor)?))
+                Ok(Box::new(MbtilesWriter::open(output, metadata, state, monitor)?))
             })?,
             OutputKind::Pmtiles => Writer::of_archive(output, Remedy::Overwrite, || {
-                Ok(Box::new(PmtilesWriter::create(&output.path, metadata, stamp, monitor)?))
+                Ok(Box::new(PmtilesWriter::create(&output.path, metadata, state, monitor)?))
             })?,
         };
         Ok(Self { kind: output.kind(), writer, monitor })
@@ -117,7 +119,7 @@ impl<'m> Sink<'m> {
         }
     }
 
-    pub fn put(&self, ids: Run, png: &[u8]) -> Result<()> {
+    pub fn put(&self, ids: TileRun, png: &[u8]) -> Result<()> {
         match &self.writer {
             Writer::Folder(folder) => self.each_tile(ids, |id| folder.put(id::tile(id), png)),
             Writer::Archive { archive, .. } if self.takes_runs() => locked(archive).put(ids, png),
@@ -132,7 +134,7 @@ impl<'m> Sink<'m> {
     }
 
     /// For tiles that are left out: an earlier run's must not stand in for them.
-    pub fn omit(&self, ids: Run) -> Result<()> {
+    pub fn omit(&self, ids: TileRun) -> Result<()> {
         match &self.writer {
             Writer::Folder(folder) if folder.has_stale_tiles() => {
                 self.each_tile(ids, |id| folder.remove(id::tile(id)))
@@ -141,7 +143,7 @@ impl<'m> Sink<'m> {
         }
     }
 
-    fn each_tile(&self, ids: Run, store: impl Fn(u64) -> Result<()>) -> Result<()> {
+    fn each_tile(&self, ids: TileRun, store: impl Fn(u64) -> Result<()>) -> Result<()> {
         for id in ids {
             stop_if_asked(self.monitor)?;
             store(id)?;

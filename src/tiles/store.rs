@@ -9,15 +9,15 @@ use rusqlite::Connection;
 use serde_json::Value;
 
 use super::folder::FolderReader;
-use super::id::{self, Run};
+use super::id::{self, TileRun};
 use super::mbtiles::MbtilesReader;
 use super::packing::unpack_tile;
 use super::pmtiles::PmtilesReader;
-use super::stored::Stored;
+use super::stored::StoredRun;
 use crate::files;
 use crate::geo::Tile;
 
-enum Kind {
+enum StoreReader {
     Folder(FolderReader),
     Mbtiles(MbtilesReader),
     Pmtiles(PmtilesReader),
@@ -25,22 +25,24 @@ enum Kind {
 
 pub struct Store {
     pub path: PathBuf,
-    kind: Kind,
+    kind: StoreReader,
 }
 
-type Runs<'a> = Box<dyn Iterator<Item = Result<Stored>> + 'a>;
+type Runs<'a> = Box<dyn Iterator<Item = Result<StoredRun>> + 'a>;
 
 impl Store {
     /// By its content; `None` if it is something else.
     pub fn open(path: &Path) -> Result<Option<Self>> {
-        let kind = || -> Result<Option<Kind>> {
+        let kind = || -> Result<Option<StoreReader>> {
             if !path.metadata()?.is_file() {
-                return Ok(path.is_dir().then(|| Kind::Folder(FolderReader(path.to_owned()))));
+                return Ok(path
+                    .is_dir()
+                    .then(|| StoreReader::Folder(FolderReader(path.to_owned()))));
             }
             Ok(match files::read_up_to(File::open(path)?, 16)?.as_slice() {
-                b"SQLite format 3\0" => Some(Kind::Mbtiles(MbtilesReader::open(path)?)),
+                b"SQLite format 3\0" => Some(StoreReader::Mbtiles(MbtilesReader::open(path)?)),
                 head if head.starts_with(b"PMTiles") => {
-                    Some(Kind::Pmtiles(PmtilesReader::open(path)?))
+                    Some(StoreReader::Pmtiles(PmtilesReader::open(path)?))
                 }
                 _ => None,
             })
@@ -51,7 +53,7 @@ impl Store {
 
     pub fn as_folder(&self) -> Option<&FolderReader> {
         match &self.kind {
-            Kind::Folder(folder) => Some(folder),
+            StoreReader::Folder(folder) => Some(folder),
             _ => None,
         }
     }
@@ -59,25 +61,29 @@ impl Store {
     /// With TileJSON's keys.
     pub fn metadata(&self) -> Result<Value> {
         match &self.kind {
-            Kind::Folder(folder) => folder.metadata(),
-            Kind::Mbtiles(archive) => archive.metadata(),
-            Kind::Pmtiles(archive) => archive.metadata(),
+            StoreReader::Folder(folder) => folder.metadata(),
+            StoreReader::Mbtiles(archive) => archive.metadata(),
+            StoreReader::Pmtiles(archive) => archive.metadata(),
         }
     }
 
-    pub fn read(&self, stored: &Stored) -> Result<Vec<u8>> {
+    pub fn read(&self, stored: &StoredRun) -> Result<Vec<u8>> {
         match &self.kind {
-            Kind::Folder(folder) => unpack_tile(folder.read_tile(id::tile(stored.ids.start))?),
-            Kind::Mbtiles(archive) => unpack_tile(archive.read(id::tile(stored.ids.start))?),
-            Kind::Pmtiles(archive) => archive.read(stored.bytes.unwrap_or_default()),
+            StoreReader::Folder(folder) => {
+                unpack_tile(folder.read_tile(id::tile(stored.ids.start))?)
+            }
+            StoreReader::Mbtiles(archive) => unpack_tile(archive.read(id::tile(stored.ids.start))?),
+            StoreReader::Pmtiles(archive) => archive.read(stored.bytes.unwrap_or_default()),
         }
     }
 
     fn runs(&self) -> Result<Runs<'_>> {
         match &self.kind {
-            Kind::Folder(folder) => sorted(|add| folder.tiles().try_for_each(|tile| add(tile?))),
-            Kind::Mbtiles(archive) => sorted(|add| archive.for_each_tile(add)),
-            Kind::Pmtiles(archive) => Ok(Box::new(archive.runs()?)),
+            StoreReader::Folder(folder) => {
+                sorted(|add| folder.tiles().try_for_each(|tile| add(tile?)))
+            }
+            StoreReader::Mbtiles(archive) => sorted(|add| archive.for_each_tile(add)),
+            StoreReader::Pmtiles(archive) => Ok(Box::new(archive.runs()?)),
         }
     }
 }
@@ -95,7 +101,7 @@ fn sorted(
     connection.execute_batch("CREATE INDEX by_id ON ids (id); COMMIT")?;
 
     let (mut page, mut last) = (Vec::<i64>::new().into_iter(), -1);
-    let mut next = move || -> Result<Option<Stored>> {
+    let mut next = move || -> Result<Option<StoredRun>> {
         if page.len() == 0 {
             let mut query = connection.prepare_cached(NEXT_PAGE)?;
             page = query
@@ -105,30 +111,30 @@ fn sorted(
         }
         Ok(page.next().map(|id| {
             last = id;
-            Stored { ids: id.cast_unsigned()..id.cast_unsigned() + 1, bytes: None }
+            StoredRun { ids: id.cast_unsigned()..id.cast_unsigned() + 1, bytes: None }
         }))
     };
     Ok(Box::new(std::iter::from_fn(move || next().transpose())))
 }
 
 /// Consecutive tiles for which each store has one picture, or none.
-pub struct Slice {
-    pub ids: Run,
+pub struct AlignedRun {
+    pub ids: TileRun,
     /// For each store in turn.
-    pub stored: Vec<Option<Stored>>,
+    pub stored: Vec<Option<StoredRun>>,
 }
 
 /// Every tile that any of `stores` has, in rising order.
 pub fn side_by_side<'a>(
     stores: &[&'a Store],
-) -> Result<impl Iterator<Item = Result<Slice>> + use<'a>> {
+) -> Result<impl Iterator<Item = Result<AlignedRun>> + use<'a>> {
     let mut streams = Vec::new();
     for &store in stores {
         let name = || store.path.display().to_string();
         let mut runs = store.runs().with_context(name)?.map(move |run| run.with_context(name));
         streams.push((runs.next().transpose()?, runs));
     }
-    let mut next = move || -> Result<Option<Slice>> {
+    let mut next = move || -> Result<Option<AlignedRun>> {
         let heads = || streams.iter().filter_map(|(head, _)| Some(head.as_ref()?.ids.clone()));
         let Some(start) = heads().map(|ids| ids.start).min() else { return Ok(None) };
         let end = heads()
@@ -144,7 +150,7 @@ pub fn side_by_side<'a>(
                 _ => {}
             }
         }
-        Ok(Some(Slice { ids: start..end, stored }))
+        Ok(Some(AlignedRun { ids: start..end, stored }))
     };
     Ok(std::iter::from_fn(move || next().transpose()))
 }

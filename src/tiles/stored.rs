@@ -1,11 +1,11 @@
 //! Tiles as a store lists them.
 
-use super::id::Run;
+use super::id::TileRun;
 
 /// Consecutive tiles with the same bytes. Only PMTiles knows of more than one.
 #[derive(Clone, Debug)]
-pub struct Stored {
-    pub ids: Run,
+pub struct StoredRun {
+    pub ids: TileRun,
     /// For PMTiles, their offset and length.
     pub bytes: Option<[u64; 2]>,
 }

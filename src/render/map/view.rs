@@ -31,19 +31,19 @@ pub struct MapView<'d> {
 
 impl<'d> MapView<'d> {
     pub fn of_tile(tile: Tile, detail: LevelOfDetail<'d>, settings: &Settings) -> Self {
-        Self::of_square(tile, tile.zoom, detail, settings)
+        Self::of_metatile(tile, tile.zoom, detail, settings)
     }
 
-    /// All tiles of `zoom` within `square`, which is a tile of that zoom or of one a little lower.
-    pub fn of_square(
-        square: Tile,
+    /// All tiles of `zoom` within `metatile`, which is a tile of that zoom or of one a little lower.
+    pub fn of_metatile(
+        metatile: Tile,
         zoom: u8,
         detail: LevelOfDetail<'d>,
         settings: &Settings,
     ) -> Self {
-        let (size, side) = (settings.tile_size(), settings.tile_size() << (zoom - square.zoom));
+        let (size, side) = (settings.tile_size(), settings.tile_size() << (zoom - metatile.zoom));
         let corner = |index: u32| i64::from(index) * i64::from(side);
-        let window = Window::at(corner(square.x), corner(square.y), side, side);
+        let window = Window::at(corner(metatile.x), corner(metatile.y), side, side);
         Self { detail, mercator: Mercator::of_zoom(zoom, size), zoom: zoom.into(), window }
     }
 

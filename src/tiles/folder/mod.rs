@@ -5,6 +5,6 @@ mod reader;
 mod writer;
 
 pub use self::reader::{FolderReader, tile_named};
-pub use self::writer::Folder;
+pub use self::writer::FolderWriter;
 
 const TILEJSON: &str = "tiles.json";

@@ -6,10 +6,10 @@ use anyhow::Result;
 use serde_json::json;
 
 use crate::files;
-use crate::tiles::Metadata;
+use crate::tiles::TileSetMetadata;
 
 /// A page that is there stays, since it may be the user's own.
-pub fn write(root: &Path, metadata: &Metadata) -> Result<()> {
+pub fn write(root: &Path, metadata: &TileSetMetadata) -> Result<()> {
     let path = root.join("index.html");
     if path.symlink_metadata().is_ok() {
         return Ok(());

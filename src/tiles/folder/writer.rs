@@ -10,42 +10,46 @@ use super::{FolderReader, TILEJSON, page};
 use crate::files::{self, Lock, SharedLock};
 use crate::geo::{MAX_ZOOM, Tile};
 use crate::job::JobErrorKind;
-use crate::tiles::ending::{Ending, Origin};
+use crate::tiles::ending::{Ending, TileOrigin};
 use crate::tiles::job_list::JobList;
-use crate::tiles::{Metadata, Output, Stamp};
+use crate::tiles::{Output, ResumeState, TileSetMetadata};
 
 /// What the lock of all runs that write tiles is named after.
 const WRITERS: &str = "writers";
 
-pub struct Folder {
+pub struct FolderWriter {
     root: PathBuf,
     /// These two are of this run alone.
-    metadata: Metadata,
-    stamp: Stamp,
+    metadata: TileSetMetadata,
+    state: ResumeState,
     keeps_tiles: bool,
     has_stale_tiles: bool,
     writers: SharedLock,
 }
 
 /// What a folder holds and says at one moment.
-struct Found {
+struct FolderContents {
     has_tiles: bool,
-    metadata: Option<Metadata>,
-    stamp: Option<Stamp>,
+    metadata: Option<TileSetMetadata>,
+    state: Option<ResumeState>,
 }
 
-impl Folder {
-    pub fn open(output: &Output, mut metadata: Metadata, stamp: Stamp) -> Result<Self> {
+impl FolderWriter {
+    pub fn open(
+        output: &Output,
+        mut metadata: TileSetMetadata,
+        state: ResumeState,
+    ) -> Result<Self> {
         let root = &output.path;
         files::create_folder(root)?;
         let _lock = lock_tilejson(root)?;
-        let found = Found::in_folder(root);
-        if output.resume && !output.overwrite && (found.has_tiles || found.stamp.is_some()) {
-            stamp.check_resumable(found.stamp.as_ref(), root)?;
+        let found = FolderContents::in_folder(root);
+        if output.resume && !output.overwrite && (found.has_tiles || found.state.is_some()) {
+            state.check_resumable(found.state.as_ref(), root)?;
         }
         let writers = SharedLock::take(&root.join(WRITERS));
         let writers = writers.with_context(|| files::cannot_write(root))?;
-        if found.matching(&stamp).is_none() && !writers.is_alone() {
+        if found.matching(&state).is_none() && !writers.is_alone() {
             bail!(JobErrorKind::Busy.because(format!(
                 "another run is writing {} from another disc or in another style; wait for it, or \
                  give each its own output",
@@ -55,11 +59,11 @@ impl Folder {
         if found.has_tiles || output.resume {
             found.describe_in(&mut metadata);
         }
-        let whole = found.joined_with(&stamp);
+        let whole = found.joined_with(&state);
         write_tilejson(root, &metadata, &whole)?;
         let keeps_tiles = output.resume && !whole.mixed;
         let has_stale_tiles = found.has_tiles && !keeps_tiles;
-        Ok(Self { root: root.clone(), metadata, stamp, keeps_tiles, has_stale_tiles, writers })
+        Ok(Self { root: root.clone(), metadata, state, keeps_tiles, has_stale_tiles, writers })
     }
 
     pub fn has(&self, tile: Tile) -> bool {
@@ -89,13 +93,13 @@ impl Folder {
     pub fn close(mut self, ending: Option<&Ending<'_>>) -> Result<Option<JobList>> {
         let root = &self.root;
         let _lock = lock_tilejson(root)?;
-        let found = Found::in_folder(root);
+        let found = FolderContents::in_folder(root);
         found.describe_in(&mut self.metadata);
         let zooms: Vec<u8> = stored_zooms(root).collect();
         if let (Some(&first), Some(&last)) = (zooms.first(), zooms.last()) {
             self.metadata.zooms = first..=last;
         }
-        let mut whole = found.joined_with(&self.stamp);
+        let mut whole = found.joined_with(&self.state);
         match ending {
             Some(ending) if whole.mixed => end_in_mixed_folder(root, &mut whole, ending),
             Some(ending) => whole.jobs.join(&ending.jobs),
@@ -113,22 +117,22 @@ impl Folder {
     }
 }
 
-impl Found {
+impl FolderContents {
     fn in_folder(root: &Path) -> Self {
         let fields = FolderReader(root.to_owned()).metadata().unwrap_or_default();
         Self {
             has_tiles: stored_zooms(root).next().is_some(),
-            metadata: Metadata::from_fields(&fields),
-            stamp: Stamp::from_fields(&fields),
+            metadata: TileSetMetadata::from_fields(&fields),
+            state: ResumeState::from_fields(&fields),
         }
     }
 
-    fn matching(&self, own: &Stamp) -> Option<&Stamp> {
-        self.stamp.as_ref().filter(|stored| own.difference(stored).is_none())
+    fn matching(&self, own: &ResumeState) -> Option<&ResumeState> {
+        self.state.as_ref().filter(|stored| own.difference(stored).is_none())
     }
 
     /// The state of the folder, once a run in state `own` writes to it.
-    fn joined_with(&self, own: &Stamp) -> Stamp {
+    fn joined_with(&self, own: &ResumeState) -> ResumeState {
         let mut whole = own.clone();
         match self.matching(own) {
             Some(stored) => {
@@ -143,7 +147,7 @@ impl Found {
     }
 
     /// The tiles that stay keep their bounds, their credit and their address.
-    fn describe_in(&self, metadata: &mut Metadata) {
+    fn describe_in(&self, metadata: &mut TileSetMetadata) {
         let Some(stored) = &self.metadata else { return };
         if self.has_tiles {
             metadata.include(stored.bounds);
@@ -155,22 +159,22 @@ impl Found {
 
 /// The folder is sound again if each of its tiles has been written since the style changed. A
 /// mixed folder's list starts at that change, and its runs keep no tile.
-fn end_in_mixed_folder(root: &Path, stamp: &mut Stamp, ending: &Ending<'_>) {
+fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>) {
     let reader = FolderReader(root.to_owned());
     match ending.origin {
-        Origin::Drawn(plan) => {
-            stamp.jobs.join(&ending.jobs);
-            let redrawn: Vec<_> = stamp.jobs.complete().collect();
+        TileOrigin::Drawn(plan) => {
+            state.jobs.join(&ending.jobs);
+            let redrawn: Vec<_> = state.jobs.complete().collect();
             let is_new = |tile| redrawn.iter().any(|job| plan.is_in_job(tile, job));
-            stamp.mixed = !reader.tiles().all(|tile| tile.is_ok_and(is_new));
-            stamp.jobs.has_unlisted_tiles &= stamp.mixed;
+            state.mixed = !reader.tiles().all(|tile| tile.is_ok_and(is_new));
+            state.jobs.has_unlisted_tiles &= state.mixed;
         }
-        Origin::Copied(count) if reader.tiles().count() as u64 == count => {
-            stamp.mixed = false;
-            stamp.jobs = ending.jobs.clone();
+        TileOrigin::Copied(count) if reader.tiles().count() as u64 == count => {
+            state.mixed = false;
+            state.jobs = ending.jobs.clone();
         }
         // Where its inputs left empty tiles out, old ones still stand, so their jobs do not count.
-        Origin::Copied(_) => stamp.jobs.join(&ending.jobs.only_merges()),
+        TileOrigin::Copied(_) => state.jobs.join(&ending.jobs.only_merges()),
     }
 }
 
@@ -178,8 +182,8 @@ fn lock_tilejson(root: &Path) -> Result<Lock> {
     Lock::wait_for(&root.join(TILEJSON)).with_context(|| files::cannot_write(root))
 }
 
-fn write_tilejson(root: &Path, metadata: &Metadata, stamp: &Stamp) -> Result<()> {
-    let text = format!("{:#}\n", metadata.tilejson("", Some(stamp)));
+fn write_tilejson(root: &Path, metadata: &TileSetMetadata, state: &ResumeState) -> Result<()> {
+    let text = format!("{:#}\n", metadata.tilejson("", Some(state)));
     files::write_file(&root.join(TILEJSON), text.as_bytes())
 }
 

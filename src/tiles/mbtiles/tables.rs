@@ -6,7 +6,7 @@ use rusqlite::{Connection, Result, params};
 
 use super::{AT_TILE, key};
 use crate::geo::Tile;
-use crate::tiles::recent::{GENERATION, Recent, digest};
+use crate::tiles::recent::{GENERATION, RecentTiles, digest};
 
 pub const SCHEMA: &str = "
     PRAGMA application_id = 0x4d504258;
@@ -29,7 +29,7 @@ pub const SCHEMA: &str = "
 
 pub enum Tables {
     /// Identical tiles share a row of `images`. This has the rows of the latest ones.
-    Shared(Recent<i64>),
+    Shared(RecentTiles<i64>),
     /// One table `tiles`, as `pmtiles convert` makes it.
     Flat,
 }
@@ -50,7 +50,7 @@ impl Tables {
             )?;
             return Ok(Self::Flat);
         }
-        let mut recent = Recent::default();
+        let mut recent = RecentTiles::default();
         let mut query =
             connection.prepare("SELECT tile_hash, tile_id FROM images ORDER BY tile_id DESC")?;
         for image in query.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.take(GENERATION) {

@@ -12,10 +12,10 @@ use super::{connect, read_fields};
 use crate::files;
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 use crate::tiles::archive::Archive;
-use crate::tiles::id::{self, Run};
+use crate::tiles::id::{self, TileRun};
 use crate::tiles::job_list::JobList;
-use crate::tiles::recent::Recent;
-use crate::tiles::{Metadata, Output, Stamp};
+use crate::tiles::recent::RecentTiles;
+use crate::tiles::{Output, ResumeState, TileSetMetadata};
 
 /// The most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
@@ -29,8 +29,8 @@ const TRIES_IN_SILENCE: u32 = 100;
 pub struct MbtilesWriter<'m> {
     connection: Connection,
     file: WorkFile,
-    metadata: Metadata,
-    stamp: Stamp,
+    metadata: TileSetMetadata,
+    state: ResumeState,
     tables: Tables,
     is_resumed: bool,
     last_commit: Instant,
@@ -40,8 +40,8 @@ pub struct MbtilesWriter<'m> {
 impl<'m> MbtilesWriter<'m> {
     pub fn open(
         output: &Output,
-        metadata: Metadata,
-        stamp: Stamp,
+        metadata: TileSetMetadata,
+        state: ResumeState,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
         let file = WorkFile::choose(output, monitor)?;
@@ -51,8 +51,8 @@ impl<'m> MbtilesWriter<'m> {
             connection: connect(&file.path, flags).context(context.clone())?,
             file,
             metadata,
-            stamp,
-            tables: Tables::Shared(Recent::default()),
+            state,
+            tables: Tables::Shared(RecentTiles::default()),
             is_resumed: false,
             last_commit: Instant::now(),
             monitor,
@@ -108,9 +108,9 @@ impl<'m> MbtilesWriter<'m> {
 
     fn load(&mut self) -> Result<()> {
         let fields = read_fields(&self.connection).unwrap_or_default();
-        let stored = Stamp::from_fields(&fields);
-        self.stamp.join(self.stamp.check_resumable(stored.as_ref(), &self.file.path)?);
-        if let Some(stored) = Metadata::from_fields(&fields) {
+        let stored = ResumeState::from_fields(&fields);
+        self.state.join(self.state.check_resumable(stored.as_ref(), &self.file.path)?);
+        if let Some(stored) = TileSetMetadata::from_fields(&fields) {
             self.metadata.include(stored.bounds);
         }
         self.tables = Tables::found_in(&self.connection)
@@ -119,7 +119,7 @@ impl<'m> MbtilesWriter<'m> {
         self.checkpoint().with_context(|| files::cannot_write(&self.file.path))
     }
 
-    fn insert(&mut self, ids: Run, png: &[u8]) -> Result<()> {
+    fn insert(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
         let image = self.tables.add_image(&self.connection, png)?;
         for tile in ids.map(id::tile) {
             image.place(&self.connection, tile)?;
@@ -141,7 +141,7 @@ impl<'m> MbtilesWriter<'m> {
         if let Some(zooms) = self.tables.zooms(&self.connection)? {
             self.metadata.zooms = zooms;
         }
-        for (name, value) in self.metadata.fields(Some(&self.stamp)) {
+        for (name, value) in self.metadata.fields(Some(&self.state)) {
             let text = match value {
                 Value::String(text) => text,
                 other => other.to_string().trim_matches(['[', ']']).to_owned(),
@@ -167,12 +167,12 @@ impl Archive for MbtilesWriter<'_> {
         self.is_resumed && self.tables.has(&self.connection, id::tile(id)).unwrap_or(false)
     }
 
-    fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
+    fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
         self.insert(ids, png).with_context(|| files::cannot_write(&self.file.path))
     }
 
     fn jobs(&mut self) -> &mut JobList {
-        &mut self.stamp.jobs
+        &mut self.state.jobs
     }
 
     fn publish(self: Box<Self>) -> Result<()> {

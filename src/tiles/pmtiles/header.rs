@@ -37,7 +37,7 @@ impl Codec {
 
 /// What a reader needs of a header.
 #[derive(Clone, Copy, Debug)]
-pub struct Layout {
+pub struct ArchiveLayout {
     pub root: Section,
     pub metadata: Section,
     pub leaves: Section,
@@ -72,7 +72,7 @@ impl Summary {
     }
 }
 
-impl Layout {
+impl ArchiveLayout {
     pub fn read(header: &[u8; LEN]) -> Result<Self> {
         ensure!(
             header.starts_with(MAGIC),

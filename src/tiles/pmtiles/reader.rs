@@ -7,12 +7,12 @@ use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
 
 use super::directory::{self, Entry};
-use super::header::{self, Layout, Section, Summary};
+use super::header::{self, ArchiveLayout, Section, Summary};
 use crate::geo::MAX_ZOOM;
 use crate::kiwi::disc::read_file_at;
 use crate::tiles::id;
 use crate::tiles::packing::MAX_TILE_LEN;
-use crate::tiles::stored::Stored;
+use crate::tiles::stored::StoredRun;
 
 const MAX_DIRECTORY_LEN: u64 = 16 << 20;
 const MAX_DEPTH: usize = 4;
@@ -20,7 +20,7 @@ const MAX_DEPTH: usize = 4;
 pub struct PmtilesReader {
     file: File,
     len: u64,
-    layout: Layout,
+    layout: ArchiveLayout,
     summary: Summary,
 }
 
@@ -28,7 +28,7 @@ impl PmtilesReader {
     pub fn open(path: &Path) -> Result<Self> {
         let (file, mut header) = (File::open(path)?, [0; header::LEN]);
         read_file_at(&file, &mut header, 0).context("the header is cut short")?;
-        let (layout, summary) = (Layout::read(&header)?, Summary::read(&header));
+        let (layout, summary) = (ArchiveLayout::read(&header)?, Summary::read(&header));
         Ok(Self { len: file.metadata()?.len(), file, layout, summary })
     }
 
@@ -51,7 +51,7 @@ impl PmtilesReader {
     }
 
     /// It ends after its first error.
-    pub fn runs(&self) -> Result<impl Iterator<Item = Result<Stored>>> {
+    pub fn runs(&self) -> Result<impl Iterator<Item = Result<StoredRun>>> {
         let mut open = vec![directory::decode(&self.internal(self.layout.root)?)?.into_iter()];
         let mut end = 0;
         Ok(std::iter::from_fn(move || {
@@ -72,7 +72,7 @@ impl PmtilesReader {
         &self,
         open: &mut Vec<std::vec::IntoIter<Entry>>,
         end: &mut u64,
-    ) -> Result<Option<Stored>> {
+    ) -> Result<Option<StoredRun>> {
         while let Some(entries) = open.last_mut() {
             let Some(Entry { id, count, len, offset }) = entries.next() else {
                 open.pop();
@@ -82,7 +82,7 @@ impl PmtilesReader {
             if count > 0 {
                 *end = id.saturating_add(count.into());
                 ensure!(*end <= id::END, "it has tiles beyond zoom {MAX_ZOOM}");
-                return Ok(Some(Stored { ids: id..*end, bytes: Some([offset, len.into()]) }));
+                return Ok(Some(StoredRun { ids: id..*end, bytes: Some([offset, len.into()]) }));
             }
             let leaf = Section {
                 offset: self.layout.leaves.offset.saturating_add(offset),

@@ -11,14 +11,14 @@ use anyhow::{Context, Result};
 use flate2::write::GzEncoder;
 
 use super::directory::{self, Entry};
-use super::header::{self, Codec, Layout, ROOT_END, Section, Summary};
+use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
 use crate::files::{self, StagedFile};
 use crate::job::{Monitor, Remedy, Warning};
 use crate::tiles::archive::Archive;
-use crate::tiles::id::{self, Run};
+use crate::tiles::id::{self, TileRun};
 use crate::tiles::job_list::JobList;
-use crate::tiles::recent::{Recent, digest};
-use crate::tiles::{Metadata, Stamp};
+use crate::tiles::recent::{RecentTiles, digest};
+use crate::tiles::{ResumeState, TileSetMetadata};
 
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_LEAF_ENTRIES: u64 = 4096;
@@ -31,8 +31,8 @@ const MAX_ROOT_ENTRIES: u64 = 16_384;
 pub struct PmtilesWriter<'m> {
     staged: StagedFile,
     path: PathBuf,
-    metadata: Metadata,
-    stamp: Stamp,
+    metadata: TileSetMetadata,
+    state: ResumeState,
     body: Body,
     monitor: &'m dyn Monitor,
 }
@@ -40,7 +40,7 @@ pub struct PmtilesWriter<'m> {
 struct Body {
     out: BufWriter<File>,
     tiles_len: u64,
-    stored: Recent<u64>,
+    stored: RecentTiles<u64>,
     spool: BufWriter<File>,
     /// The last entry, which may still grow.
     pending: Option<Entry>,
@@ -53,13 +53,13 @@ struct Body {
 impl<'m> PmtilesWriter<'m> {
     pub fn create(
         path: &Path,
-        metadata: Metadata,
-        stamp: Stamp,
+        metadata: TileSetMetadata,
+        state: ResumeState,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
         let staged = StagedFile::create(path)?;
         let body = Body::new(&staged).with_context(|| files::cannot_write(path))?;
-        Ok(Self { staged, path: path.to_owned(), metadata, stamp, body, monitor })
+        Ok(Self { staged, path: path.to_owned(), metadata, state, body, monitor })
     }
 }
 
@@ -68,16 +68,16 @@ impl Archive for PmtilesWriter<'_> {
         false
     }
 
-    fn put(&mut self, ids: Run, png: &[u8]) -> Result<()> {
+    fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
         self.body.put(ids, png).with_context(|| files::cannot_write(&self.path))
     }
 
     fn jobs(&mut self) -> &mut JobList {
-        &mut self.stamp.jobs
+        &mut self.state.jobs
     }
 
     fn publish(self: Box<Self>) -> Result<()> {
-        let Self { staged, path, mut metadata, stamp, body, monitor } = *self;
+        let Self { staged, path, mut metadata, state, body, monitor } = *self;
         let (Some(first), Some(last)) = (body.first_id, body.pending) else {
             let old = if path.exists() { ", and the old one is kept" } else { "" };
             monitor.warn(&Warning::new(format!(
@@ -87,7 +87,7 @@ impl Archive for PmtilesWriter<'_> {
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
-        body.finish(&metadata, &stamp).with_context(|| files::cannot_write(&path))?;
+        body.finish(&metadata, &state).with_context(|| files::cannot_write(&path))?;
         staged.commit_or_keep()
     }
 
@@ -104,7 +104,7 @@ impl Body {
         Ok(Self {
             out,
             tiles_len: 0,
-            stored: Recent::default(),
+            stored: RecentTiles::default(),
             spool,
             pending: None,
             first_id: None,
@@ -114,7 +114,7 @@ impl Body {
         })
     }
 
-    fn put(&mut self, mut ids: Run, png: &[u8]) -> io::Result<()> {
+    fn put(&mut self, mut ids: TileRun, png: &[u8]) -> io::Result<()> {
         let (digest, len) = (digest(png), u32::try_from(png.len()).map_err(io::Error::other)?);
         let offset = match self.stored.get(digest) {
             Some(offset) => offset,
@@ -162,15 +162,15 @@ impl Body {
         )
     }
 
-    fn finish(mut self, metadata: &Metadata, stamp: &Stamp) -> io::Result<()> {
+    fn finish(mut self, metadata: &TileSetMetadata, state: &ResumeState) -> io::Result<()> {
         self.spool_entry(self.pending)?;
         let tiles = Section { offset: ROOT_END as u64, len: self.tiles_len };
         let json =
-            gzip(serde_json::Value::from(metadata.fields(Some(stamp))).to_string().as_bytes())?;
+            gzip(serde_json::Value::from(metadata.fields(Some(state))).to_string().as_bytes())?;
         self.out.write_all(&json)?;
         let described = Section { offset: tiles.offset + tiles.len, len: json.len() as u64 };
         let (root, leaves_len) = self.write_leaves()?;
-        let layout = Layout {
+        let layout = ArchiveLayout {
             root: Section { offset: header::LEN as u64, len: root.len() as u64 },
             metadata: described,
             leaves: Section { offset: described.offset + described.len, len: leaves_len },

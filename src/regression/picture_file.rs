@@ -7,13 +7,13 @@ use image::ImageFormat;
 
 use crate::picture::Picture;
 
-pub enum Side {
+pub enum PictureFile {
     Absent,
     Unreadable(String),
     Present(Picture),
 }
 
-impl Side {
+impl PictureFile {
     pub fn decode(file: Option<Result<Vec<u8>>>) -> Self {
         match file.map(|bytes| decode(&bytes?)) {
             Some(Ok(picture)) => Self::Present(picture),

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
-use crate::job::{JobError, JobErrorKind, Monitor, Remedy, Warning};
+use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
 use crate::render::{Damage, Settings};
@@ -78,25 +78,25 @@ struct State {
 }
 
 #[derive(Debug, Default)]
-pub struct Journal {
+pub struct Diagnostics {
     lenient: bool,
     state: Mutex<State>,
 }
 
-impl Journal {
+impl Diagnostics {
     pub fn new(lenient: bool) -> Self {
         Self { lenient, ..Self::default() }
     }
 
-    /// Runs `job` with a journal of its own, which `monitor` gets however the job ends.
+    /// Runs `job` with a diagnostics of its own, which `monitor` gets however the job ends.
     pub fn during<T>(
         lenient: bool,
         monitor: &dyn Monitor,
         job: impl FnOnce(&Self) -> anyhow::Result<T>,
     ) -> Result<T, JobError> {
-        let journal = Self::new(lenient);
-        let result = job(&journal).map_err(JobError::of);
-        let delivered = journal.deliver(monitor);
+        let diagnostics = Self::new(lenient);
+        let result = job(&diagnostics).map_err(JobError::of);
+        let delivered = diagnostics.deliver(monitor);
         result.and_then(|value| delivered.map(|()| value))
     }
 

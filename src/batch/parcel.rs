@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use crate::files::{Content, Input};
-use crate::journal::Journal;
+use crate::job::Diagnostics;
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Layers, Parcel, ReadOptions, Scale};
 use crate::render::ParcelView;
 
 #[derive(Debug)]
-pub struct Subject<'a> {
+pub struct InputParcel<'a> {
     pub input: &'a Input,
     pub on_disc: Option<(&'a Level, DiscParcel)>,
 }
 
-impl Subject<'_> {
+impl InputParcel<'_> {
     /// Its frames' places on the disc; none for a loose parcel.
     pub fn frame_refs(&self) -> impl Iterator<Item = FrameRef<'_>> {
         self.on_disc.iter().flat_map(|(level, parcel)| parcel.frame_refs(level))
@@ -56,22 +56,22 @@ impl Subject<'_> {
         Ok(use_them(&frames))
     }
 
-    /// Like [`with_frames`](Self::with_frames), with the faults sent to `journal`; `None` if they
+    /// Like [`with_frames`](Self::with_frames), with the faults sent to `diagnostics`; `None` if they
     /// make the parcel unusable.
     pub fn with_sound_frames<T>(
         &self,
         layers: Layers,
-        journal: &Journal,
+        diagnostics: &Diagnostics,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Option<T> {
         let checked = self.with_frames(layers, false, |frames| {
             let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
-                !journal
+                !diagnostics
                     .faults(&self.input.path, frame.faults(), |fault| self.locate(*index, fault))
             };
             (frames.iter().enumerate().filter(is_unusable).count() == 0).then(|| use_them(frames))
         });
-        checked.map_err(|error| journal.error(error)).ok()?
+        checked.map_err(|error| diagnostics.error(error)).ok()?
     }
 
     pub fn view<'f>(&self, frames: &'f [Parcel<'f>], scale: Scale) -> ParcelView<'f> {
@@ -82,7 +82,7 @@ impl Subject<'_> {
     }
 }
 
-impl std::fmt::Display for Subject<'_> {
+impl std::fmt::Display for InputParcel<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.input.path.display().fmt(f)?;
         self.parcel_id().map_or(Ok(()), |parcel_id| write!(f, ": parcel {parcel_id}"))
@@ -90,18 +90,18 @@ impl std::fmt::Display for Subject<'_> {
 }
 
 #[derive(Debug)]
-pub struct Job<'a> {
-    pub subject: Subject<'a>,
+pub struct NamedParcel<'a> {
+    pub input_parcel: InputParcel<'a>,
     /// Where its output goes, relative to the output folder and without an extension.
     pub name: PathBuf,
 }
 
-impl<'a> Job<'a> {
-    pub fn new(source_name: &Path, subject: Subject<'a>) -> Self {
-        let name = subject.parcel_id().map_or_else(
-            || source_name.to_owned(),
-            |parcel_id| source_name.join(parcel_id.to_string()),
+impl<'a> NamedParcel<'a> {
+    pub fn new(named_input_name: &Path, input_parcel: InputParcel<'a>) -> Self {
+        let name = input_parcel.parcel_id().map_or_else(
+            || named_input_name.to_owned(),
+            |parcel_id| named_input_name.join(parcel_id.to_string()),
         );
-        Self { subject, name }
+        Self { input_parcel, name }
     }
 }

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::needle::{Fit, Needle};
+use super::query::{Fit, Query};
 use crate::geo::{Bounds, LonLat};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{CELL_UNITS, Item, Name, NameKind, Parcel, Point, Topic};
@@ -19,7 +19,7 @@ const INSET: f64 = 3.0;
 const LOOSE_CELL_DEGREES: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Debug)]
-pub struct Sighting {
+pub struct Hit {
     pub name: String,
     pub folded: String,
     pub fit: Fit,
@@ -44,14 +44,14 @@ struct Match<'a> {
 pub fn in_frame(
     frame: &Parcel<'_>,
     frame_ref: Option<FrameRef<'_>>,
-    needle: &Needle,
+    query: &Query,
     bounds: Option<Bounds>,
-) -> Vec<Sighting> {
-    let matches = matches(frame, needle);
+) -> Vec<Hit> {
+    let matches = matches(frame, query);
     if matches.is_empty() {
         return Vec::new();
     }
-    let (whole, site) = (frame.whole(), Site { frame, frame_ref, bounds });
+    let (whole, place) = (frame.whole(), FramePlace { frame, frame_ref, bounds });
     let mut attached: FxHashMap<u32, Vec<&Match<'_>>> = FxHashMap::default();
     for found in
         matches.iter().filter(|found| found.record.point().is_none() && found.record.entry() == 2)
@@ -72,7 +72,7 @@ pub fn in_frame(
         district
     };
 
-    let (mut sightings, mut of_roads) = (Vec::new(), FxHashSet::default());
+    let (mut hits, mut of_roads) = (Vec::new(), FxHashSet::default());
     for item in whole.live_items() {
         let named = item.name_offsets()[0].and_then(|offset| attached.get(&offset));
         for found in named.into_iter().flatten() {
@@ -80,7 +80,7 @@ pub fn in_frame(
                 (Item::Road(_), [_, district]) => district,
                 _ => district_at(point),
             };
-            sightings.extend(site.sighting(found, item, district));
+            hits.extend(place.hit(found, item, district));
             of_roads.extend((found.record.topic() == Topic::Road).then_some(found.folded.as_str()));
         }
     }
@@ -90,18 +90,18 @@ pub fn in_frame(
             || !of_roads.contains(found.folded.as_str())
     };
     for found in matches.iter().filter(is_new) {
-        sightings.extend(site.sighting(found, Item::Name(found.record), district_at));
+        hits.extend(place.hit(found, Item::Name(found.record), district_at));
     }
-    sightings
+    hits
 }
 
-fn matches<'a>(frame: &'a Parcel<'a>, needle: &Needle) -> Vec<Match<'a>> {
+fn matches<'a>(frame: &'a Parcel<'a>, query: &Query) -> Vec<Match<'a>> {
     let (mut matches, mut folded) = (Vec::new(), String::new());
     for record in frame.names.distinct().filter(|record| !record.is_deleted()) {
         let text = record.text().unwrap_or_default();
         let has_several = record.kind() == NameKind::ATTACHED && record.topic() == Topic::Road;
         for name in text.split(|letter| has_several && letter == ';').map(str::trim) {
-            if let Some(fit) = needle.fit(name, &mut folded) {
+            if let Some(fit) = query.fit(name, &mut folded) {
                 matches.push(Match { record, name: name.into(), folded: folded.clone(), fit });
             }
         }
@@ -109,19 +109,19 @@ fn matches<'a>(frame: &'a Parcel<'a>, needle: &Needle) -> Vec<Match<'a>> {
     matches
 }
 
-struct Site<'a> {
+struct FramePlace<'a> {
     frame: &'a Parcel<'a>,
     frame_ref: Option<FrameRef<'a>>,
     bounds: Option<Bounds>,
 }
 
-impl Site<'_> {
-    fn sighting(
+impl FramePlace<'_> {
+    fn hit(
         &self,
         found: &Match<'_>,
         item: Item<'_>,
         district: impl Fn(Point) -> Option<String>,
-    ) -> Option<Sighting> {
+    ) -> Option<Hit> {
         let points = item.points();
         let at = |point: Point| self.frame_ref.map(|frame_ref| frame_ref.lon_lat(point));
         let is_wanted =
@@ -132,7 +132,7 @@ impl Site<'_> {
             .chain(points.iter().copied())
             .map(|point| self.inset(point))
             .find(is_wanted)?;
-        Some(Sighting {
+        Some(Hit {
             name: found.name.clone(),
             folded: found.folded.clone(),
             fit: found.fit,

@@ -1,4 +1,4 @@
-//! Spreads jobs over rayon's threads and takes the results in order, in bounded memory.
+//! Spreads tasks over rayon's threads and takes the results in order, in bounded memory.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,23 +9,23 @@ use anyhow::{Context, Result};
 /// Chunks under way for each thread: enough that one slow chunk leaves no thread idle.
 const CHUNKS_AHEAD: usize = 4;
 
-/// Runs `work` on each job, `chunk_len` jobs at a time, with a `State` that each thread keeps.
+/// Runs `work` on each task, `chunk_len` tasks at a time, with a `State` that each thread keeps.
 /// `consume` gets the results on the calling thread, and its first error ends the run.
-pub fn in_order<Job: Send, State: Send, Done: Send>(
-    mut jobs: impl Iterator<Item = Job>,
+pub fn in_order<Task: Send, State: Send, Done: Send>(
+    mut tasks: impl Iterator<Item = Task>,
     chunk_len: usize,
     new_state: impl Fn() -> State,
-    work: impl Fn(&mut State, Job) -> Done + Sync,
+    work: impl Fn(&mut State, Task) -> Done + Sync,
     mut consume: impl FnMut(Done) -> Result<()>,
 ) -> Result<()> {
     let threads = rayon::current_num_threads();
     let states: Vec<Mutex<State>> = (0..threads).map(|_| Mutex::new(new_state())).collect();
     let stopped = AtomicBool::new(false);
-    let run_chunk = |chunk: Vec<Job>| -> Vec<Done> {
+    let run_chunk = |chunk: Vec<Task>| -> Vec<Done> {
         let state = &states[rayon::current_thread_index().unwrap_or(0)];
         let mut state = state.lock().unwrap_or_else(PoisonError::into_inner);
         let wanted = chunk.into_iter().take_while(|_| !stopped.load(Ordering::Relaxed));
-        wanted.map(|job| work(&mut state, job)).collect()
+        wanted.map(|task| work(&mut state, task)).collect()
     };
 
     rayon::in_place_scope_fifo(|scope| {
@@ -34,7 +34,7 @@ pub fn in_order<Job: Send, State: Send, Done: Send>(
         let mut lens = (0..).map(|started| chunk_len.min(1 + started / threads));
         loop {
             while under_way.len() < CHUNKS_AHEAD * threads {
-                let chunk: Vec<Job> = jobs.by_ref().take(lens.next().unwrap_or(1)).collect();
+                let chunk: Vec<Task> = tasks.by_ref().take(lens.next().unwrap_or(1)).collect();
                 if chunk.is_empty() {
                     break;
                 }

@@ -15,12 +15,12 @@ use crate::encode::Compression;
 use crate::job::JobErrorKind;
 use crate::kiwi::Layers;
 
-/// The version of [`Stamp`] as it is stored.
-const STAMP_FORMAT: u32 = 1;
+/// The version of [`ResumeState`] as it is stored.
+const STATE_FORMAT: u32 = 1;
 
 /// What tiles were made from. It is stored with them under the key `bgrender`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stamp {
+pub struct ResumeState {
     format: u32,
     disc: String,
     /// The style and every option that changes a tile's bytes.
@@ -37,7 +37,7 @@ pub struct Stamp {
     pub jobs: JobList,
 }
 
-impl Stamp {
+impl ResumeState {
     pub fn of(plan: &Plan<'_>, compression: Compression) -> Self {
         let renderer = plan.renderer;
         let has_names = renderer.settings.options.layers.contains(Layers::NAMES);
@@ -51,7 +51,7 @@ impl Stamp {
             )
         };
         Self {
-            format: STAMP_FORMAT,
+            format: STATE_FORMAT,
             disc: format!("{:032x}", renderer.disc.fingerprint()),
             settings: settings(renderer.settings.identity),
             settings_alias: former_identity(&renderer.settings).map(settings),
@@ -86,7 +86,7 @@ impl Stamp {
         let has_changed = |(name, hash)| stored.files.get(name).is_some_and(|then| then != hash);
         let shares_settings =
             self.settings().any(|own| stored.settings().any(|other| own == other));
-        if self.format.max(stored.format) > STAMP_FORMAT {
+        if self.format.max(stored.format) > STATE_FORMAT {
             Some("a later version of bgrender made it")
         } else if self.disc != stored.disc || self.files.iter().any(has_changed) {
             Some("it was made from another disc")

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 #[derive(Clone, Debug)]
-pub struct Needle(String);
+pub struct Query(String);
 
 /// How well a name matches, from the best down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,7 +16,7 @@ pub enum Fit {
     Part,
 }
 
-impl Needle {
+impl Query {
     /// `folded` is overwritten with the name as it is compared.
     pub fn fit(&self, name: &str, folded: &mut String) -> Option<Fit> {
         fold(name, folded);
@@ -28,7 +28,7 @@ impl Needle {
     }
 }
 
-impl FromStr for Needle {
+impl FromStr for Query {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -79,9 +79,8 @@ mod tests {
 
     #[test]
     fn case_accents_and_widths_do_not_count() {
-        let fit =
-            |needle: &str, name| needle.parse::<Needle>().unwrap().fit(name, &mut String::new());
-        for (needle, name) in [
+        let fit = |query: &str, name| query.parse::<Query>().unwrap().fit(name, &mut String::new());
+        for (query, name) in [
             ("toolo", "TÖÖLÖ"),
             ("TÖÖLÖ", "toolo"),
             ("strasse", "STRAßE"),
@@ -91,7 +90,7 @@ mod tests {
             ("ギンザ", "ｷﾞﾝｻﾞ"),
             (" asema  aukio", "ASEMA-AUKIO"),
         ] {
-            assert_eq!(fit(needle, name), Some(Fit::Whole), "{name}");
+            assert_eq!(fit(query, name), Some(Fit::Whole), "{name}");
         }
         assert_eq!(
             [fit("ma", "MAIN"), fit("ai", "MAIN"), fit("am", "MAIN")],

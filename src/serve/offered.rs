@@ -25,7 +25,7 @@ pub struct StyleSource {
 type Renderers = FxHashMap<(Layers, bool), Arc<MapRenderer>>;
 
 #[derive(Clone)]
-pub struct Current {
+pub struct LoadedStyle {
     /// The last good style.
     pub style: Arc<Style>,
     /// What is wrong with the file now.
@@ -33,7 +33,7 @@ pub struct Current {
     renderers: Arc<Mutex<Renderers>>,
 }
 
-impl Current {
+impl LoadedStyle {
     fn new(style: Style) -> Self {
         Self { style: style.into(), error: None, renderers: Arc::default() }
     }
@@ -58,15 +58,15 @@ impl Current {
     }
 }
 
-pub struct Theme {
+pub struct OfferedStyle {
     pub name: String,
     file: Option<PathBuf>,
-    state: Mutex<(Current, Instant)>,
+    state: Mutex<(LoadedStyle, Instant)>,
 }
 
-impl Theme {
+impl OfferedStyle {
     pub fn new(source: StyleSource, base: &MapRenderer) -> Result<Self> {
-        let current = Current::new(source.style);
+        let current = LoadedStyle::new(source.style);
         current.renderer(base, Layers::BACKGROUND, true).context("for @2x tiles")?;
         Ok(Self {
             name: source.name,
@@ -75,12 +75,12 @@ impl Theme {
         })
     }
 
-    pub fn current(&self) -> Current {
+    pub fn current(&self) -> LoadedStyle {
         let (current, checked) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(file) = self.file.as_ref().filter(|_| checked.elapsed() >= RECHECK_AFTER) {
             match files::read_style(file).with_context(|| self.name.clone()) {
                 Ok(style) if style == *current.style => current.error = None,
-                Ok(style) => *current = Current::new(style),
+                Ok(style) => *current = LoadedStyle::new(style),
                 Err(error) => current.error = Some(format!("{error:#}")),
             }
             *checked = Instant::now();

@@ -1,16 +1,16 @@
-//! A square of tiles of one zoom. It is one run in Hilbert order, and often one colour.
+//! A metatile: a square of tiles of one zoom. It is one run in Hilbert order, and often one colour.
 
 use std::ops::Range;
 
-use super::id::{self, Run};
+use super::id::{self, TileRun};
 use crate::geo::Tile;
 use crate::render::{LevelOfDetail, MapView, Settings};
 
-/// A square has at most two to this power tiles a side, which keeps its pixels countable.
+/// A metatile has at most two to this power tiles a side, which keeps its pixels countable.
 const MAX_DEPTH: u8 = 10;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Square<'d> {
+pub struct Metatile<'d> {
     pub zoom: u8,
     pub detail: LevelOfDetail<'d>,
     /// Its first tile's place on the zoom's curve.
@@ -19,8 +19,8 @@ pub struct Square<'d> {
     pub depth: u8,
 }
 
-impl<'d> Square<'d> {
-    /// The fewest squares that make up a stretch of the zoom's curve.
+impl<'d> Metatile<'d> {
+    /// The fewest metatiles that make up a stretch of the zoom's curve.
     pub fn along(
         mut stretch: Range<u64>,
         zoom: u8,
@@ -32,14 +32,14 @@ impl<'d> Square<'d> {
                 .checked_sub(stretch.start)?
                 .checked_ilog2()?
                 .min(stretch.start.trailing_zeros());
-            let square = Self {
+            let metatile = Self {
                 zoom,
                 detail,
                 start: stretch.start,
                 depth: (fitting as u8 / 2).min(MAX_DEPTH),
             };
-            stretch.start += square.count();
-            Some(square)
+            stretch.start += metatile.count();
+            Some(metatile)
         })
     }
 
@@ -47,7 +47,7 @@ impl<'d> Square<'d> {
         1 << (2 * self.depth)
     }
 
-    pub fn ids(self) -> Run {
+    pub fn ids(self) -> TileRun {
         let first = id::first_of(self.zoom) + self.start;
         first..first + self.count()
     }
@@ -68,6 +68,6 @@ impl<'d> Square<'d> {
     }
 
     pub fn view(self, settings: &Settings) -> MapView<'d> {
-        MapView::of_square(self.cover(), self.zoom, self.detail, settings)
+        MapView::of_metatile(self.cover(), self.zoom, self.detail, settings)
     }
 }

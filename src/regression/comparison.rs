@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::journal::ErrorList;
+use crate::job::ErrorList;
 
 /// Of failures, of mended pictures and of equal ones, so many each are listed.
 const MAX_ROWS: usize = 50_000;
@@ -13,7 +13,7 @@ const MAX_ROWS: usize = 50_000;
 const MAX_ROWS_SHOWN: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum PictureStatus {
     Same,
     Changed,
     Missing,
@@ -23,7 +23,7 @@ pub enum Status {
     Removed,
 }
 
-impl Status {
+impl PictureStatus {
     const NAMES: [&str; 7] =
         ["same", "changed", "missing", "orphan", "unreadable", "updated", "removed"];
 
@@ -47,7 +47,7 @@ impl Status {
 
 /// The report's pictures of one row, as addresses relative to its page.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Shown {
+pub struct ReportPictures {
     /// Expected, actual and difference.
     pub files: [Option<String>; 3],
     /// Enough for the larger of the two.
@@ -61,14 +61,14 @@ pub struct Row {
     pub count: u64,
     /// The last tile of a run, whose first is `name`.
     pub last_name: Option<String>,
-    pub status: Status,
+    pub status: PictureStatus,
     pub message: String,
     /// There was no expected picture.
     pub is_new: bool,
     /// Its further JSON keys.
     pub details: Value,
     pub notes: Vec<String>,
-    pub shown: Option<Shown>,
+    pub shown: Option<ReportPictures>,
 }
 
 impl Row {
@@ -86,7 +86,7 @@ impl Row {
             json["count"] = self.count.into();
             json["last"] = last.as_str().into();
         }
-        if self.status != Status::Same {
+        if self.status != PictureStatus::Same {
             json["message"] = self.message.as_str().into();
         }
         for (key, value) in self.details.as_object().into_iter().flatten() {
@@ -97,25 +97,25 @@ impl Row {
 }
 
 #[derive(Default)]
-pub struct Verdict {
+pub struct Comparison {
     /// Whether a picture that is the same gets a row, or is only counted.
     lists_all: bool,
-    counts: [u64; Status::NAMES.len()],
+    counts: [u64; PictureStatus::NAMES.len()],
     groups: [Vec<Row>; 3],
     rows_shown: usize,
     /// What kept the run from comparing everything.
     pub errors: ErrorList,
 }
 
-impl Verdict {
+impl Comparison {
     pub fn new(lists_all: bool) -> Self {
         Self { lists_all, ..Self::default() }
     }
 
     /// Adds `count` pictures of one status. Their `row` is made only if it will be listed.
-    pub fn add(&mut self, status: Status, count: u64, row: impl FnOnce() -> Row) {
+    pub fn add(&mut self, status: PictureStatus, count: u64, row: impl FnOnce() -> Row) {
         self.counts[status as usize] += count;
-        let is_wanted = status != Status::Same || self.lists_all;
+        let is_wanted = status != PictureStatus::Same || self.lists_all;
         if is_wanted && self.groups[status.group()].len() < MAX_ROWS {
             let mut row = row();
             if !self.wants_pictures() {
@@ -153,7 +153,7 @@ impl Verdict {
         self.failures() - listed.map(|row| row.count).sum::<u64>()
     }
 
-    pub fn count(&self, status: Status) -> u64 {
+    pub fn count(&self, status: PictureStatus) -> u64 {
         self.counts[status as usize]
     }
 
@@ -162,19 +162,25 @@ impl Verdict {
     }
 
     pub fn failures(&self) -> u64 {
-        [Status::Changed, Status::Missing, Status::Orphan, Status::Unreadable]
-            .map(|status| self.count(status))
-            .iter()
-            .sum()
+        [
+            PictureStatus::Changed,
+            PictureStatus::Missing,
+            PictureStatus::Orphan,
+            PictureStatus::Unreadable,
+        ]
+        .map(|status| self.count(status))
+        .iter()
+        .sum()
     }
 
     pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
-        Status::NAMES.into_iter().zip(self.counts)
+        PictureStatus::NAMES.into_iter().zip(self.counts)
     }
 
     pub fn summary(&self) -> String {
-        let counts =
-            self.counts().filter(|&(status, count)| count > 0 || status == Status::Same.name());
+        let counts = self
+            .counts()
+            .filter(|&(status, count)| count > 0 || status == PictureStatus::Same.name());
         let counts: Vec<String> =
             counts.map(|(status, count)| format!("{count} {status}")).collect();
         format!("{} compared: {}", self.total(), counts.join(", "))
