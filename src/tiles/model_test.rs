@@ -290,7 +290,9 @@ impl Model {
         let inputs: Vec<Set> = names.iter().map(|name| self.sets[*name].clone()).collect();
         let Some(style) = inputs.first().map(|set| set.style) else { return };
         let paths: Vec<PathBuf> = names.iter().map(|name| self.path(name)).collect();
-        let watcher = Watcher { done: 0.into(), stop: step.stop, meanwhile: None.into() };
+        // Before its first tile, a merge may not have touched the output.
+        let stop = step.stop.map(|tiles| tiles + 1);
+        let watcher = Watcher { done: 0.into(), stop, meanwhile: None.into() };
         let merged = ended(merge(&paths, output, gaps, &watcher).map_err(JobError::of));
         if inputs.iter().any(|set| set.is_mixed || set.style != style) {
             return assert!(merged.is_err_and(|kind| kind != JobErrorKind::Stopped));
