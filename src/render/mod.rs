@@ -12,6 +12,8 @@ mod pick;
 mod raster;
 mod scene;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub use self::error::RenderError;
 pub use self::map::TileRenderer;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::raster::{Canvas, Vec2, Window};
+use super::raster::{Canvas, PaintTarget, Vec2, Window};
 use super::scene::{Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
 use super::{RenderError, RenderOptions, Settings};
 #[cfg(feature = "cli")]

@@ -11,7 +11,7 @@ use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
 
 /// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
 pub struct TileMaker {
-    pub(super) canvas: Canvas,
+    canvas: Canvas,
     pub(super) encoder: Encoder,
 }
 

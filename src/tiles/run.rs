@@ -11,7 +11,6 @@ use crate::encode::Compression;
 use crate::job::workers;
 use crate::job::{Monitor, stop_if_asked};
 use crate::picture::{Drawn, Rgba};
-use crate::render::Canvas;
 
 /// A thread is given at most two to this power tiles a side to draw at once.
 const TASK_DEPTH: u8 = 2;
@@ -71,11 +70,10 @@ impl<'a> Rendering<'a, '_> {
     /// Quarters the plan's metatiles until each part is one task.
     fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
         let (mut planned, mut quarters) = (self.plan.metatiles(), Vec::new());
-        let mut canvas = Canvas::default();
         std::iter::from_fn(move || {
             loop {
                 let metatile = quarters.pop().or_else(|| planned.next())?;
-                match self.as_one_task(metatile, &mut canvas) {
+                match self.as_one_task(metatile) {
                     Some(task) => return Some(task),
                     None => quarters.extend(metatile.quarters().rev()),
                 }
@@ -83,7 +81,7 @@ impl<'a> Rendering<'a, '_> {
         })
     }
 
-    fn as_one_task(&self, metatile: Metatile<'a>, canvas: &mut Canvas) -> Option<Task<'a>> {
+    fn as_one_task(&self, metatile: Metatile<'a>) -> Option<Task<'a>> {
         if metatile.depth <= TASK_DEPTH {
             return match metatile.ids().filter(|&id| self.sink.has(id)).count() as u64 {
                 0 => Some(Task::Draw(metatile)),
@@ -99,7 +97,7 @@ impl<'a> Rendering<'a, '_> {
         {
             return None;
         }
-        let color = self.only_color(metatile, canvas)?;
+        let color = self.only_color(metatile)?;
         (self.sink.takes_runs() || self.is_left_out(color)).then_some(Task::Fill(metatile, color))
     }
 
@@ -118,7 +116,7 @@ impl<'a> Rendering<'a, '_> {
         maker: &mut TileMaker,
     ) -> Result<Vec<(TileRun, Delivery)>> {
         if metatile.depth == TASK_DEPTH
-            && let Some(color) = self.only_color(metatile, &mut maker.canvas)
+            && let Some(color) = self.only_color(metatile)
         {
             return Ok(vec![self.fill(metatile, color, maker)?]);
         }
@@ -173,9 +171,9 @@ impl<'a> Rendering<'a, '_> {
         self.skips_empty && self.plan.renderer.settings.is_ground(color)
     }
 
-    fn only_color(&self, metatile: Metatile<'_>, canvas: &mut Canvas) -> Option<Rgba> {
+    fn only_color(&self, metatile: Metatile<'_>) -> Option<Rgba> {
         let Plan { renderer, path, diagnostics, .. } = self.plan;
         let view = metatile.view(&renderer.settings);
-        renderer.only_color(&view, canvas, &mut |damage| diagnostics.damage(path, damage))
+        renderer.only_color(&view, &mut |damage| diagnostics.damage(path, damage))
     }
 }

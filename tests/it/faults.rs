@@ -67,3 +67,13 @@ fn faint_lines_all_show() {
     let inks: Vec<u8> = (0..256).map(|y| ink(&picture, 128, y)).filter(|&ink| ink > 0).collect();
     assert!(inks.len() == 16 && inks.iter().all(|ink| ink.abs_diff(51) <= 2), "{inks:?}");
 }
+
+#[test]
+fn two_seas_that_meet_are_plain_at_any_zoom() {
+    let sandbox = Sandbox::new().with_faults();
+    sandbox.ok("tiles two-seas.kwi --zoom 20 -o sea.pmtiles");
+    let header = sandbox.read("sea.pmtiles");
+    let [tiles, _, distinct] =
+        [72, 80, 88].map(|at| u64::from_le_bytes(header[at..at + 8].try_into().unwrap()));
+    assert!(tiles > 1_000_000 && distinct < 10, "{distinct} of {tiles}");
+}

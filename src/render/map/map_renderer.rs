@@ -17,9 +17,10 @@ use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};
 use crate::picture::Drawn;
 #[cfg(feature = "cli")]
 use crate::picture::Rgba;
-use crate::render::raster::Rect;
+use crate::render::raster::{ColorProbe, PaintTarget, Rect};
 use crate::render::scene::{Stage, paint};
 use crate::render::{Canvas, RenderError, Settings};
+use crate::style::Color;
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
 #[cfg(feature = "cli")]
@@ -96,7 +97,7 @@ impl MapRenderer {
         canvas: &'c mut Canvas,
         on_damage: &mut dyn FnMut(Damage<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
-        self.begin(view, canvas);
+        canvas.begin(view.window, self.outer_ground(), self.settings.options.antialias);
         self.paint_levels(view, canvas, on_damage);
         if let Some(labeller) = &self.settings.labeller {
             self.visit_labels(view, |label, is_shown| {
@@ -114,13 +115,12 @@ impl MapRenderer {
     pub fn only_color(
         &self,
         view: &MapView<'_>,
-        canvas: &mut Canvas,
         on_damage: &mut dyn FnMut(Damage<'_>),
     ) -> Option<Rgba> {
-        self.begin(view, canvas);
-        canvas.only_ask();
-        self.paint_levels(view, canvas, on_damage);
-        canvas.only_color().filter(|_| !self.may_have_labels(view))
+        let mut probe = ColorProbe::new(view.window, self.outer_ground());
+        self.paint_levels(view, &mut probe, on_damage);
+        let color = probe.only_color()?;
+        (!self.may_have_labels(view)).then_some(color)
     }
 
     /// Whether the window's frames are so few and so small that asking about it costs little.
@@ -137,15 +137,14 @@ impl MapRenderer {
             && parcels.next().is_none()
     }
 
-    fn begin(&self, view: &MapView<'_>, canvas: &mut Canvas) {
-        let ground = self.settings.ground(self.disc.volume().outside_parcels);
-        canvas.begin(view.window, ground, self.settings.options.antialias);
+    fn outer_ground(&self) -> Color {
+        self.settings.ground(self.disc.volume().outside_parcels)
     }
 
     fn paint_levels(
         &self,
         view: &MapView<'_>,
-        canvas: &mut Canvas,
+        canvas: &mut dyn PaintTarget,
         on_damage: &mut dyn FnMut(Damage<'_>),
     ) {
         let mut levels = Vec::new();
@@ -197,7 +196,7 @@ impl MapRenderer {
         level
     }
 
-    fn paint_level(&self, level: &Gathered<'_>, canvas: &mut Canvas) {
+    fn paint_level(&self, level: &Gathered<'_>, canvas: &mut dyn PaintTarget) {
         let volume = self.disc.volume();
         for &[pixel_rect, ground] in &level.grounds {
             if ground != pixel_rect {

@@ -32,6 +32,10 @@ impl Budget {
         self.left < 0.0
     }
 
+    pub fn exhaust(&mut self) {
+        self.left = f64::NEG_INFINITY;
+    }
+
     /// Returns whether the work may go ahead.
     pub fn spend(&mut self, work: f64) -> bool {
         self.left -= work;

@@ -5,19 +5,24 @@ mod canvas;
 mod clip;
 mod glyph_mask;
 mod plane;
+mod probe;
 mod quick;
+mod solid;
 mod spine;
 pub mod stroke;
 mod stroking;
 mod surface;
 pub mod symbol;
+mod target;
 mod untangle;
 
 pub use self::canvas::Canvas;
 pub use self::clip::ClippedRings;
 pub use self::glyph_mask::{GlyphMask, PlacedGlyph};
 pub use self::plane::{Polylines, Rect, Vec2, Window};
+pub use self::probe::ColorProbe;
 pub use self::quick::LineEnds;
 #[cfg(feature = "cli")]
 pub use self::surface::as_drawn;
+pub use self::target::PaintTarget;
 pub use self::untangle::{Untangled, adjoin, untangle};

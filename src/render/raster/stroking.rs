@@ -3,7 +3,7 @@
 use tiny_skia::{FillRule, LineCap, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
 
 use super::plane::{Polylines, Rect, Vec2};
-use super::quick::{self, LineEnds, Quick};
+use super::quick::Quick;
 use super::stroke::MAX_POINTS;
 use super::{Canvas, spine};
 use crate::style::{Cap, Color, Join, Pen};
@@ -12,41 +12,21 @@ use crate::style::{Cap, Color, Join, Pen};
 const SAMPLE_SPACING: f64 = 0.25;
 
 impl Canvas {
-    pub fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
-        self.stroke_with(lines, &[], pen, quick::THIN_LINE);
-    }
-
-    /// Strokes many lines that meet, with a round dot at each of `joints`, as one shape.
-    pub fn stroke_network(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
-        self.stroke_with(lines, joints, pen, quick::THIN_NETWORK);
-    }
-
-    pub fn can_stroke_in_turn(&self, pen: &Pen) -> bool {
-        self.can_stroke_quickly(pen, quick::THIN_LINE)
-    }
-
-    /// Strokes lines over earlier ones of the same pen, without a blot where their `ends` meet.
-    pub fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut LineEnds) {
-        if self.has_work(lines) {
-            let (meetings, window) = (ends.meet(lines, pen.reach() + 0.5), self.window);
-            self.quickly(lines, pen.width, |quick, pixels| {
-                quick.stroke(lines, &meetings, pen, window, pixels)
-            });
+    /// Dashing breaks off at a limit, and a picture with dashes missing is refused.
+    pub(super) fn charge_for_dashes(&mut self, lines: &Polylines, pen: &Pen) {
+        if lines.points.len() > MAX_POINTS && !pen.dashes().is_empty() {
+            self.budget.exhaust();
         }
     }
 
-    fn has_work(&mut self, lines: &Polylines) -> bool {
-        !lines.is_empty()
-            && self.budget.spend(if lines.points.len() > MAX_POINTS { f64::INFINITY } else { 0.0 })
-    }
-
     /// `thin` is the widest stroke for the special path.
-    fn can_stroke_quickly(&self, pen: &Pen, thin: f64) -> bool {
+    pub(super) fn can_stroke_quickly(&self, pen: &Pen, thin: f64) -> bool {
         self.may_be_quick() && pen.width <= thin && Quick::can_stroke(pen, self.window)
     }
 
-    fn stroke_with(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen, thin: f64) {
-        if !self.has_work(lines) {
+    pub(super) fn stroke_with(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen, thin: f64) {
+        self.charge_for_dashes(lines, pen);
+        if lines.is_empty() || self.budget.is_spent() {
             return;
         }
         if self.can_stroke_quickly(pen, thin) {

@@ -13,11 +13,11 @@ pub use self::labels::{BucketId, Label, LabelBucket, Labeller, Placer};
 pub use self::projected::{ProjectedFrame, Stage};
 pub use self::projection::{Mercator, Projection};
 pub use self::roads::Roads;
-use super::raster::Canvas;
+use super::raster::PaintTarget;
 
 /// Paints the background of all `frames`, then their roads. `only` is the stage that they were
 /// made for, if they were made for one.
-pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame], only: Option<Stage>) {
-    paint_background::paint(canvas, frames);
-    paint_roads::paint(canvas, frames, only);
+pub fn paint(target: &mut dyn PaintTarget, frames: &[&ProjectedFrame], only: Option<Stage>) {
+    paint_background::paint(target, frames);
+    paint_roads::paint(target, frames, only);
 }

@@ -3,14 +3,14 @@
 use super::projected::{Feature, FeatureGroup, ProjectedFrame};
 use super::trace::{Polyline, Role, SelfIntersection};
 use crate::kiwi::Shape;
-use crate::render::raster::{Canvas, ClippedRings, LineEnds, Polylines, Rect, stroke, symbol};
+use crate::render::raster::{ClippedRings, LineEnds, PaintTarget, Polylines, Rect, stroke, symbol};
 use crate::style::{Cap, Color, Look, Pen};
 
-pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame]) {
-    let view = canvas.window.rect();
+pub fn paint(target: &mut dyn PaintTarget, frames: &[&ProjectedFrame]) {
+    let view = target.window().rect();
     let mut groups: Vec<(&ProjectedFrame, &FeatureGroup)> = Vec::new();
     for &frame in frames {
-        canvas.budget.earn(frame.geometry.points.len());
+        target.allow_for(frame.geometry.points.len());
         let shows = |group: &&FeatureGroup| {
             group.next_of_color.is_some()
                 || group.bounds.grown(group.look.reach(group.shape)).meets(view)
@@ -20,9 +20,9 @@ pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame]) {
     groups.sort_by_key(|(_, group)| group.order);
 
     let mut painter =
-        Painter { canvas, view, clipped: ClippedRings::default(), lines: Polylines::default() };
+        Painter { target, view, clipped: ClippedRings::default(), lines: Polylines::default() };
     for peers in groups.chunk_by(|(_, a), (_, b)| a.order == b.order && a.look == b.look) {
-        if painter.canvas.budget.is_spent() {
+        if painter.target.is_done() {
             return;
         }
         let FeatureGroup { shape, look, .. } = peers[0].1;
@@ -35,7 +35,7 @@ pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame]) {
 }
 
 struct Painter<'a> {
-    canvas: &'a mut Canvas,
+    target: &'a mut dyn PaintTarget,
     view: Rect,
     clipped: ClippedRings,
     lines: Polylines,
@@ -53,14 +53,14 @@ impl Painter<'_> {
             for feature in frame.features_in(group, self.view.grown(look.reach(Shape::Area))) {
                 if let Some(color) = fill {
                     self.gather_rings(frame, std::iter::once(feature), pixel_rect);
-                    self.canvas.fill(&mut self.clipped, color);
+                    self.target.fill(&mut self.clipped, color);
                 }
                 self.stroke_features(std::iter::once((frame, feature)), look);
             }
         } else if let Some(color) = fill {
             // As one path, so that an edge that two areas share is not anti-aliased twice.
             self.gather_rings(frame, frame.features_in(group, pixel_rect), pixel_rect);
-            self.canvas.fill(&mut self.clipped, color);
+            self.target.fill(&mut self.clipped, color);
         }
     }
 
@@ -81,7 +81,7 @@ impl Painter<'_> {
         let fills = |group| exposed(group).take(if group.look.has_pen() { 2 } else { 1 });
         if groups().flat_map(fills).nth(1).is_some() {
             self.gather_rings(frame, groups().flat_map(exposed), pixel_rect);
-            self.canvas.fill_interior(&mut self.clipped, color);
+            self.target.fill_interior(&mut self.clipped, color);
         }
     }
 
@@ -123,14 +123,14 @@ impl Painter<'_> {
         // Round caps overlap where lines meet. That shows at a border, and on a line under a pixel wide.
         let may_blot =
             |(_, feature): &(&ProjectedFrame, &Feature)| feature.is_cut || pen.width < 1.0;
-        let (is_in_turn, mut ends) = (self.canvas.can_stroke_in_turn(&pen), LineEnds::default());
+        let (is_in_turn, mut ends) = (self.target.can_stroke_in_turn(&pen), LineEnds::default());
         for (index, feature) in features().enumerate() {
             ends.owner = if pen.width < 1.0 { index } else { std::ptr::from_ref(feature.0).addr() };
             if !may_blot(&feature) {
                 self.stroke_features(std::iter::once(feature), look);
             } else if is_in_turn {
                 self.gather_lines(std::iter::once(feature), &pen, &[Role::Stroke]);
-                self.canvas.stroke_in_turn(&self.lines, &pen, &mut ends);
+                self.target.stroke_in_turn(&self.lines, &pen, &mut ends);
                 self.stroke_features(std::iter::once(feature), &Look { stroke: None, ..*look });
             }
         }
@@ -146,11 +146,11 @@ impl Painter<'_> {
     ) {
         if let Some(pen) = &look.stroke {
             self.gather_lines(features.clone(), pen, &[Role::Stroke, Role::FillAndStroke]);
-            self.canvas.stroke(&self.lines, pen);
+            self.target.stroke(&self.lines, pen);
         }
         if let Some(pen) = &look.pen_up {
             self.gather_lines(features, pen, &[Role::PenUp]);
-            self.canvas.stroke(&self.lines, pen);
+            self.target.stroke(&self.lines, pen);
         }
     }
 
@@ -161,7 +161,7 @@ impl Painter<'_> {
         roles: &[Role],
     ) {
         self.lines.clear();
-        if self.canvas.budget.is_spent() {
+        if self.target.is_done() {
             return;
         }
         for (frame, feature) in features {
@@ -189,13 +189,13 @@ impl Painter<'_> {
                 symbol::add(look.symbol, centre, look.size, &mut outline);
             }
             if let Some(color) = look.fill {
-                self.canvas.fill_rings(&outline, color);
+                self.target.fill_rings(&outline, color);
             }
             if let Some(pen) = &look.stroke {
                 let bounds = Rect::around(&outline.points);
                 self.lines.clear();
                 stroke::add(&outline.points, bounds, pen, bounds.grown(1.0), &mut self.lines);
-                self.canvas.stroke(&self.lines, pen);
+                self.target.stroke(&self.lines, pen);
             }
         }
     }

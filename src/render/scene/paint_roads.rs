@@ -2,7 +2,7 @@
 
 use super::projected::{ProjectedFrame, Stage};
 use super::roads::{RoadGroup, RoadSection};
-use crate::render::raster::{Canvas, Polylines, Rect, Vec2, stroke};
+use crate::render::raster::{PaintTarget, Polylines, Rect, Vec2, stroke};
 use crate::style::{Cap, Color, Pen};
 
 /// From one arrow to the next, in widths of the road.
@@ -22,18 +22,18 @@ const ARROW: [(f64, f64); 8] = [
 /// The groups of one rank, from every frame.
 type Peers<'a> = [(&'a ProjectedFrame, &'a RoadGroup)];
 
-pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame], only: Option<Stage>) {
-    let view = canvas.window.rect();
+pub fn paint(target: &mut dyn PaintTarget, frames: &[&ProjectedFrame], only: Option<Stage>) {
+    let view = target.window().rect();
     let mut groups: Vec<(&ProjectedFrame, &RoadGroup)> = Vec::new();
     for &frame in frames {
-        canvas.budget.earn(frame.roads.points.len());
+        target.allow_for(frame.roads.points.len());
         let shows = |group: &&RoadGroup| group.bounds.grown(group.look.reach()).meets(view);
         groups.extend(frame.roads.groups.iter().filter(shows).map(|group| (frame, group)));
     }
     groups.sort_by_key(|(_, group)| group.rank);
     let ranks = || groups.chunk_by(|a, b| a.1.rank == b.1.rank);
 
-    let mut painter = Painter { canvas, view, lines: Polylines::default(), joints: Vec::new() };
+    let mut painter = Painter { target, view, lines: Polylines::default(), joints: Vec::new() };
     if !matches!(only, Some(Stage::Strokes(_))) {
         ranks().for_each(|peers| painter.stroke(peers, peers[0].1.look.casing));
     }
@@ -46,7 +46,7 @@ pub fn paint(canvas: &mut Canvas, frames: &[&ProjectedFrame], only: Option<Stage
 }
 
 struct Painter<'a> {
-    canvas: &'a mut Canvas,
+    target: &'a mut dyn PaintTarget,
     view: Rect,
     lines: Polylines,
     joints: Vec<Vec2>,
@@ -55,7 +55,7 @@ struct Painter<'a> {
 impl Painter<'_> {
     /// As one shape, so that neither a junction nor a parcel's border shows a blot.
     fn stroke(&mut self, peers: &Peers<'_>, pen: Option<Pen>) {
-        let Some(pen) = pen.filter(|_| !self.canvas.budget.is_spent()) else { return };
+        let Some(pen) = pen.filter(|_| !self.target.is_done()) else { return };
         // A flat cap would leave a notch where the road goes on in the next parcel.
         let needs_joints = pen.cap != Cap::Round && pen.dashes().is_empty();
         self.lines.clear();
@@ -72,7 +72,7 @@ impl Painter<'_> {
             }
         }
         let pen = if needs_joints { Pen { cap: Cap::Butt, ..pen } } else { pen };
-        self.canvas.stroke_network(&self.lines, &self.joints, &pen);
+        self.target.stroke_network(&self.lines, &self.joints, &pen);
     }
 
     /// For a butt cap: an end on the border gets a round joint, and a square cap becomes length.
@@ -124,9 +124,9 @@ impl Painter<'_> {
                     .points
                     .extend(ARROW.map(|(x, y)| middle + along * x + along.across() * y));
                 self.lines.end_line(true);
-                self.canvas.fill_rings(&self.lines, color);
+                self.target.fill_rings(&self.lines, color);
             }
-            if self.canvas.budget.is_spent() {
+            if self.target.is_done() {
                 return;
             }
         }

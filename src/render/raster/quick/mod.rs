@@ -79,17 +79,19 @@ impl Quick {
         dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, &mut target));
     }
 
-    /// `None` if it leaves the path to tiny-skia.
-    pub fn fill_path(
+    /// Returns false if it leaves the path to tiny-skia.
+    pub fn try_fill_path(
         &mut self,
         path: &tiny_skia::Path,
         color: Color,
         window: Window,
         pixels: &mut [Rgba],
-    ) -> Option<()> {
-        color.is_opaque().then(|| self.spans.scan(path, window))??;
+    ) -> bool {
+        if !color.is_opaque() || self.spans.scan(path, window).is_none() {
+            return false;
+        }
         dispatch!(self.level, _simd => self.spans.paint(color.0, pixels));
-        Some(())
+        true
     }
 }
 

@@ -6,47 +6,24 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::Quick;
+use crate::render::tests::{self, Outline};
 use crate::render::{Canvas, ParcelView, RenderOptions, Settings};
 use crate::{Parcel, Picture, Scale, Style};
 
 /// The reference's samples across a pixel.
 const SAMPLES: u32 = 16;
-/// Every coordinate and step is a multiple of this many units, so 128 of them span a cell.
-const UNIT: i32 = 32;
-
-type Shape = Vec<(i32, i32)>;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Path {
+enum Way {
     Special,
     TinySkia,
     Translucent,
     Hard,
 }
 
-const PATHS: [Path; 4] = [Path::Special, Path::TinySkia, Path::Translucent, Path::Hard];
+const WAYS: [Way; 4] = [Way::Special, Way::TinySkia, Way::Translucent, Way::Hard];
 
-/// A background frame of lines or of areas.
-fn frame(shapes: &[Shape], is_area: bool) -> Vec<u8> {
-    let mut words = vec![3, 3, 0, 1, 3, (1 + u16::from(is_area)) << 14 | shapes.len() as u16];
-    for shape in shapes {
-        let walk: Shape = shape.iter().chain(shape.first().filter(|_| is_area)).copied().collect();
-        let steps = walk.windows(2).map(|edge| {
-            u16::from_be_bytes([(edge[1].0 - edge[0].0) as u8, (edge[1].1 - edge[0].1) as u8])
-        });
-        let count = steps.len() as u16;
-        words.extend([
-            6 + count,
-            0xf800 | count,
-            1,
-            UNIT.ilog2() as u16,
-            (walk[0].0 * UNIT) as u16,
-            (walk[0].1 * UNIT) as u16,
-        ]);
-        words.extend(steps);
-    }
-    words[2] = words.len() as u16 - 3;
-    words.into_iter().flat_map(u16::to_be_bytes).collect()
+fn frame(outlines: &[Outline], is_area: bool) -> Vec<u8> {
+    tests::frame(&outlines.iter().map(|outline| (1, outline.clone())).collect::<Vec<_>>(), is_area)
 }
 
 fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Option<Quick>) -> Picture {
@@ -58,16 +35,16 @@ fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Option<Quick>
 }
 
 /// Each pixel's coverage, from 0 to 1. `rule` has `INK` for its colour.
-fn coverage(bytes: &[u8], rule: &str, size: u32, path: Path) -> Vec<f64> {
+fn coverage(bytes: &[u8], rule: &str, size: u32, way: Way) -> Vec<f64> {
     let (color, full) =
-        if path == Path::Translucent { ("'#00000080'", 128.0) } else { ("'#000'", 255.0) };
+        if way == Way::Translucent { ("'#00000080'", 128.0) } else { ("'#000'", 255.0) };
     let style = format!("land = '#fff'\n[[rule]]\n{}", rule.replace("INK", color));
-    let options = RenderOptions::new().size(size, size).antialias(path != Path::Hard);
-    let picture = draw(bytes, &style, &options, (path != Path::TinySkia).then(Quick::default));
+    let options = RenderOptions::new().size(size, size).antialias(way != Way::Hard);
+    let picture = draw(bytes, &style, &options, (way != Way::TinySkia).then(Quick::default));
     picture.pixels.iter().map(|pixel| f64::from(255 - pixel[0]) / full).collect()
 }
 
-/// The share of each pixel's samples that `holds`, which takes steps of `UNIT`.
+/// The share of each pixel's samples that `holds`, which takes 128ths of a cell.
 fn reference(size: u32, holds: impl Fn(f64, f64) -> bool) -> Vec<f64> {
     let at = |pixel: u32, sample: u32| {
         (f64::from(pixel * SAMPLES + sample) + 0.5) / f64::from(size * SAMPLES) * 128.0
@@ -80,12 +57,12 @@ fn reference(size: u32, holds: impl Fn(f64, f64) -> bool) -> Vec<f64> {
     (0..size * size).map(|index| (index % size, index / size)).map(share).collect()
 }
 
-fn edges(shape: &Shape, is_area: bool) -> impl Iterator<Item = [f64; 4]> {
+fn edges(shape: &Outline, is_area: bool) -> impl Iterator<Item = [f64; 4]> {
     let ends = shape.iter().skip(1).chain(shape.first().filter(|_| is_area));
     shape.iter().zip(ends).map(|(a, b)| [a.0, a.1, b.0, b.1].map(f64::from))
 }
 
-fn winding(shape: &Shape, x: f64, y: f64) -> i32 {
+fn winding(shape: &Outline, x: f64, y: f64) -> i32 {
     let crossing = edges(shape, true).filter(|[ax, ay, bx, by]| {
         (*ay <= y) != (*by <= y) && x < ax + (y - ay) / (by - ay) * (bx - ax)
     });
@@ -99,7 +76,7 @@ fn distance([ax, ay, bx, by]: [f64; 4], x: f64, y: f64) -> f64 {
 }
 
 /// Points anywhere, or on a coarse grid, where edges share points and run along each other.
-fn awkward(points: std::ops::Range<usize>) -> impl Strategy<Value = Shape> {
+fn awkward(points: std::ops::Range<usize>) -> impl Strategy<Value = Outline> {
     let point =
         prop_oneof![(3..125, 3..125), (0..4, 0..4).prop_map(|(x, y)| (9 + 37 * x, 9 + 37 * y))];
     vec(point, points).prop_filter("no point repeats the last", |shape| {
@@ -135,15 +112,15 @@ proptest! {
     #[test]
     fn areas_of_one_look_are_their_union(shapes in vec(awkward(3..9), 1..5), size in prop::sample::select(vec![13, 24, 41, 72])) {
         let expected = reference(size, |x, y| shapes.iter().any(|shape| winding(shape, x, y) != 0));
-        for path in PATHS {
-            let found = coverage(&frame(&shapes, true), "fill = INK", size, path);
-            let bound = match path {
-                Path::Special if (24..=56).contains(&size) => 0.08,
-                Path::Hard => 1.0,
+        for way in WAYS {
+            let found = coverage(&frame(&shapes, true), "fill = INK", size, way);
+            let bound = match way {
+                Way::Special if (24..=56).contains(&size) => 0.08,
+                Way::Hard => 1.0,
                 _ => 0.35,
             };
-            prop_assert!(worst(&found, &expected) <= bound, "{path:?}: {}", worst(&found, &expected));
-            prop_assert!(worst_away_from_edges(&found, &expected, size) <= 0.1, "{path:?} {}", worst_away_from_edges(&found, &expected, size));
+            prop_assert!(worst(&found, &expected) <= bound, "{way:?}: {}", worst(&found, &expected));
+            prop_assert!(worst_away_from_edges(&found, &expected, size) <= 0.1, "{way:?} {}", worst_away_from_edges(&found, &expected, size));
         }
     }
 
@@ -152,19 +129,19 @@ proptest! {
         let size = 40;
         let reach = width / 2.0 * 128.0 / f64::from(size);
         let expected = reference(size, |x, y| edges(&shape, false).any(|edge| distance(edge, x, y) <= reach));
-        for path in PATHS {
-            let found = coverage(&frame(std::slice::from_ref(&shape), false), &format!("stroke = INK\nwidth = {width}"), size, path);
-            let (bound, away_from_edges) = match path {
+        for way in WAYS {
+            let found = coverage(&frame(std::slice::from_ref(&shape), false), &format!("stroke = INK\nwidth = {width}"), size, way);
+            let (bound, away_from_edges) = match way {
                 // Where it folds on itself, the special path sees only the nearer edge.
-                Path::Special if shape.len() > 2 => (0.52, 0.52),
-                Path::Hard => (1.0, 0.0),
+                Way::Special if shape.len() > 2 => (0.52, 0.52),
+                Way::Hard => (1.0, 0.0),
                 _ => (0.35, 0.07),
             };
-            prop_assert!(worst(&found, &expected) <= bound, "{path:?}: {}", worst(&found, &expected));
-            prop_assert!(worst_away_from_edges(&found, &expected, size) <= away_from_edges, "{path:?}");
-            if shape.len() == 2 && path != Path::Hard {
+            prop_assert!(worst(&found, &expected) <= bound, "{way:?}: {}", worst(&found, &expected));
+            prop_assert!(worst_away_from_edges(&found, &expected, size) <= away_from_edges, "{way:?}");
+            if shape.len() == 2 && way != Way::Hard {
                 let (ink, right) = (found.iter().sum::<f64>(), expected.iter().sum::<f64>());
-                prop_assert!((0.6 * right - 0.1..=1.5 * right + 0.5).contains(&ink), "{path:?}: {ink} for {right}");
+                prop_assert!((0.6 * right - 0.1..=1.5 * right + 0.5).contains(&ink), "{way:?}: {ink} for {right}");
             }
         }
     }
@@ -173,16 +150,16 @@ proptest! {
     fn a_thin_line_in_two_records_looks_as_it_does_in_one(shape in awkward(3..4), width in prop::sample::select(vec![0.3, 0.5, 0.9])) {
         let [[ax, ay, bx, by], [_, _, cx, cy]] = edges(&shape, false).collect::<Vec<_>>()[..] else { unreachable!() };
         prop_assume!((bx - ax) * (cx - bx) + (by - ay) * (cy - by) > 0.0);
-        for path in [Path::Special, Path::TinySkia, Path::Translucent] {
-            let draw = |shapes: &[Shape]| coverage(&frame(shapes, false), &format!("stroke = INK\nwidth = {width}"), 40, path);
+        for way in [Way::Special, Way::TinySkia, Way::Translucent] {
+            let draw = |shapes: &[Outline]| coverage(&frame(shapes, false), &format!("stroke = INK\nwidth = {width}"), 40, way);
             let gap = worst(&draw(&[shape[..2].to_vec(), shape[1..].to_vec()]), &draw(std::slice::from_ref(&shape)));
-            prop_assert!(gap <= if path == Path::Special { 0.13 } else { 0.2 }, "{path:?}: {gap}");
+            prop_assert!(gap <= if way == Way::Special { 0.13 } else { 0.2 }, "{way:?}: {gap}");
         }
     }
 
     #[test]
     fn a_hard_line_has_a_pixel_in_every_row_or_column(shape in awkward(2..3), size in 100..400_u32) {
-        let found = coverage(&frame(std::slice::from_ref(&shape), false), "stroke = INK", size, Path::Hard);
+        let found = coverage(&frame(std::slice::from_ref(&shape), false), "stroke = INK", size, Way::Hard);
         let [ax, ay, bx, by] = edges(&shape, false).next().unwrap();
         let is_steep = (by - ay).abs() > (bx - ax).abs();
         let inked: std::collections::BTreeSet<u32> = (0..size * size).filter(|&index| found[index as usize] > 0.0).map(|index| if is_steep { index / size } else { index % size }).collect();
@@ -207,7 +184,7 @@ fn a_wide_hard_line_has_no_pinhole_at_a_corner() {
         &frame(&[vec![(3, 3), (40, 72), (49, 107)]], false),
         "stroke = INK\nwidth = 6",
         40,
-        Path::Hard,
+        Way::Hard,
     );
     assert_eq!(found[17 * 40 + 12], 1.0);
 }

@@ -9,7 +9,9 @@ use tiny_skia::Transform;
 use super::label::{Label, LabelText, shield_half, symbol_size};
 use crate::cache::{Cache, Weigh};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
-use crate::render::raster::{Canvas, GlyphMask, PlacedGlyph, Polylines, Rect, Vec2, symbol};
+use crate::render::raster::{
+    Canvas, GlyphMask, PaintTarget, PlacedGlyph, Polylines, Rect, Vec2, symbol,
+};
 use crate::render::scene::Projection;
 use crate::style::{NameLook, Pen};
 use crate::text::{Font, Glyph, Typesetter};
