@@ -85,12 +85,13 @@ impl<'a> ParcelView<'a> {
         let context = self.context(settings, window);
         let projected =
             |frame| settings.projected(frame, context, &Projection::filling(frame, window), None);
-        let frames: Vec<ProjectedFrame> = self.frames.iter().map(projected).collect();
+        let frames: Vec<Arc<ProjectedFrame>> =
+            self.frames.iter().map(projected).map(Arc::new).collect();
         canvas.begin(window, settings.ground(self.grounds.1), settings.options.antialias);
         for projected in &frames {
             canvas.set_ground(projected.pixel_rect, settings.ground(self.grounds.0));
         }
-        paint(canvas, &frames.iter().collect::<Vec<_>>(), None);
+        paint(canvas, &frames);
         if let Some(labeller) = &settings.labeller {
             self.visit_labels(settings, window, window, |label, is_shown| {
                 if is_shown {

@@ -2,7 +2,7 @@
 
 use super::map::{MapRenderer, MapView};
 use super::raster::{Canvas, Rect, Vec2, Window};
-use super::scene::{Label, ProjectedFrame, Projection, Roads, paint};
+use super::scene::{Label, ProjectedFrame, Projection, Roads, StyledRecord, paint};
 use super::{ParcelView, Settings};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Parcel, Shape};
@@ -55,10 +55,10 @@ impl MapRenderer {
             + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
         for view in self.with_fallback_levels(view) {
             let mut is_covered = false;
-            self.for_each_frame_ref_in(near, &view, |frame_ref| {
-                let Ok((frame_ref, lon_shift)) = frame_ref else { return };
-                let (bytes, projection) =
-                    (frame_ref.read(), view.projection(&frame_ref, lon_shift));
+            self.for_each_frame_in(near, &view, |frame| {
+                let Ok(frame) = frame else { return };
+                let frame_ref = frame.frame_ref;
+                let (bytes, projection) = (frame_ref.read(), view.projection(frame));
                 is_covered |= projection.rect.snapped().holds(middle);
                 let probe = Picker {
                     settings,
@@ -135,7 +135,7 @@ impl Picker<'_> {
             };
             let Some(window) = self.window.cropped(projected.ink()) else { continue };
             canvas.begin(window, Color::CLEAR, true);
-            paint(&mut canvas, &[&projected], None);
+            paint(&mut canvas, &[projected.into()]);
             let picture = canvas.finish().map(Drawn::to_picture);
             let is_under = picture.iter().flat_map(|picture| picture.rows()).zip(window.top..).any(
                 |(row, y)| {
@@ -166,7 +166,7 @@ impl Picker<'_> {
                 let look = settings.look(parcel, record, self.context).map(|(_, look)| look);
                 let look = silhouette(record.shape(), look, ratio);
                 Some(ProjectedFrame::new(
-                    std::iter::once((record, 0, look)),
+                    std::iter::once(StyledRecord { record, rule: 0, look, is_needed: true }),
                     Roads::default(),
                     projection,
                 ))

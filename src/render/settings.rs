@@ -3,11 +3,13 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::options::MAX_SIDE;
 use super::raster::Window;
 #[cfg(feature = "cli")]
 use super::raster::as_drawn;
-use super::scene::{Label, Labeller, ProjectedFrame, Projection, Roads, Stage};
+use super::scene::{FramePart, Label, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
 use super::{RenderError, RenderOptions, Size};
 use crate::geo::TILE_SIZE;
 use crate::kiwi::disc::Ground;
@@ -110,24 +112,42 @@ impl Settings {
         }
     }
 
-    /// Styles and projects a frame. With `only`, it leaves out what other stages draw.
+    /// Styles and projects a frame: all of it, or what the painting of one part needs.
     pub(super) fn projected(
         &self,
         parcel: &Parcel<'_>,
         context: StyleContext,
         projection: &Projection,
-        only: Option<Stage>,
+        part: Option<FramePart>,
     ) -> ProjectedFrame {
-        let records = (parcel.records().iter())
-            .filter(|record| only.is_none_or(|only| only == Stage::Element(record.element())))
-            .filter_map(|record| {
-                self.look(parcel, record, context).map(|(rule, look)| (record, rule, look))
-            });
+        let styled = || {
+            parcel.records().iter().filter_map(|record| {
+                let (rule, look) = self.look(parcel, record, context)?;
+                Some(StyledRecord { record, rule, look, is_needed: true })
+            })
+        };
+        let is_in_part = |record: &Record<'_>| {
+            part.is_none_or(|part| part == FramePart::Element(record.element()))
+        };
+        // Areas of one colour are sealed together, whatever their elements.
+        let mut fills = FxHashSet::default();
+        if part.is_some() {
+            fills.extend(
+                styled()
+                    .filter(|styled| is_in_part(styled.record))
+                    .flat_map(|styled| styled.look.fill),
+            );
+        }
+        let records = styled().map(|styled| StyledRecord {
+            is_needed: is_in_part(styled.record)
+                || styled.look.fill.is_some_and(|fill| fills.contains(&fill)),
+            ..styled
+        });
         let roads = Roads::new(
             parcel
                 .roads
                 .iter()
-                .filter(|road| only.is_none_or(|only| only.list() == Some(road.list()))),
+                .filter(|road| part.is_none_or(|part| part == FramePart::RoadList(road.list()))),
             |road, link| self.road_rule(road, link, context),
             |rule| self.style.road_look(rule, context.zoom),
             projection,

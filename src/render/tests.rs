@@ -64,13 +64,13 @@ fn a_window_that_the_probe_calls_plain_is_drawn_in_that_colour() {
         let parcel = Parcel::parse(&bytes).unwrap();
         let projection = Projection::filling(&parcel, Window::at(0, 0, side, side));
         let context = StyleContext { scale: Scale::One, zoom: 15.0, is_map: false };
-        let projected = settings.projected(&parcel, context, &projection, None);
+        let frames = [settings.projected(&parcel, context, &projection, None).into()];
         for corner in 0..64 {
             let window = Window::at(corner % 8 * 16, corner / 8 * 16, 16, 16);
             let (mut probe, mut canvas) = (ColorProbe::new(window, ground), Canvas::default());
             canvas.begin(window, ground, antialias);
             for target in [&mut probe as &mut dyn PaintTarget, &mut canvas] {
-                paint(target, &[&projected], None);
+                paint(target, &frames);
             }
             if let Some(color) = probe.only_color() {
                 let picture = canvas.finish().unwrap().to_picture();

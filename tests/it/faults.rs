@@ -77,3 +77,16 @@ fn two_seas_that_meet_are_plain_at_any_zoom() {
         [72, 80, 88].map(|at| u64::from_le_bytes(header[at..at + 8].try_into().unwrap()));
     assert!(tiles > 1_000_000 && distinct < 10, "{distinct} of {tiles}");
 }
+
+#[test]
+fn lines_that_an_area_hides_change_nothing_however_much_memory_they_take() {
+    let sandbox = Sandbox::new().with_faults();
+    let [crowded, uncrowded] = ["crowded", "uncrowded"].map(|name| {
+        let mut disc = Vec::new();
+        lzma_rs::xz_decompress(&mut &sandbox.read(&format!("{name}.kwi.xz"))[..], &mut disc)
+            .unwrap();
+        sandbox.write("disc.kwi", disc);
+        sandbox.render("disc.kwi --bbox 10,40,18,48 --size 200x200 --style crowded.toml")
+    });
+    assert!(crowded == uncrowded && crowded.colors().len() > 2);
+}

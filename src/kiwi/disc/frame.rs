@@ -67,6 +67,24 @@ pub struct FrameRef<'a> {
     pub(super) frame: &'a FrameLocation,
 }
 
+/// What a [`FrameRef`] refers to, kept for later.
+#[derive(Clone, Debug)]
+pub struct KeptFrameRef<'d> {
+    level: &'d Level,
+    cells: CellRange,
+    frame: FrameLocation,
+}
+
+impl<'d> KeptFrameRef<'d> {
+    pub fn new(level: &'d Level, frame_ref: FrameRef<'_>) -> Self {
+        Self { level, cells: frame_ref.cells.clone(), frame: frame_ref.frame.clone() }
+    }
+
+    pub fn get(&self) -> FrameRef<'_> {
+        FrameRef { level: self.level, cells: &self.cells, frame: &self.frame }
+    }
+}
+
 impl<'a> FrameRef<'a> {
     pub fn parcel_id(&self) -> ParcelId {
         let part = self.frame.part.map(|part| (part.column, part.row));

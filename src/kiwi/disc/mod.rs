@@ -31,7 +31,7 @@ use self::block::Block;
 use self::directory::{BlockRecord, Directory};
 #[cfg(feature = "cli")]
 pub use self::drive::{is_raw_drive, whole_drive};
-pub use self::frame::{DiscParcel, FrameRef};
+pub use self::frame::{DiscParcel, FrameRef, KeptFrameRef};
 pub use self::grid::CellRange;
 use self::headers::Headers;
 use self::index::MAX_LEVELS;

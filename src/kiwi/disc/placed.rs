@@ -1,7 +1,6 @@
 //! The library's way to a disc's parcels.
 
-use super::frame::FrameLocation;
-use super::{CellRange, Disc, FrameRef, Level, OpenError};
+use super::{Disc, FrameRef, KeptFrameRef, Level, OpenError};
 use crate::kiwi::{Fault, Layers, Parcel, Point};
 
 impl Disc {
@@ -24,41 +23,30 @@ impl Disc {
 /// The bytes of one map frame, with its place on the disc and on the ground.
 #[derive(Debug)]
 pub struct PlacedParcel<'d> {
-    level: &'d Level,
-    cells: CellRange,
-    frame: FrameLocation,
-    /// Never an error; this is what a frame parses.
+    frame_ref: KeptFrameRef<'d>,
+    /// Never an error; this is the form that parsing takes.
     bytes: Result<Vec<u8>, Fault>,
 }
 
 impl<'d> PlacedParcel<'d> {
     fn read(level: &'d Level, frame_ref: FrameRef<'_>) -> Result<Self, OpenError> {
         let bytes = frame_ref.read().map_err(|fault| OpenError::at(frame_ref.locate(fault)))?;
-        Ok(Self {
-            level,
-            cells: frame_ref.cells.clone(),
-            frame: frame_ref.frame.clone(),
-            bytes: Ok(bytes),
-        })
-    }
-
-    fn frame_ref(&self) -> FrameRef<'_> {
-        FrameRef { level: self.level, cells: &self.cells, frame: &self.frame }
+        Ok(Self { frame_ref: KeptFrameRef::new(level, frame_ref), bytes: Ok(bytes) })
     }
 
     /// What messages and files call it, such as `level0/1822_2888`.
     pub fn name(&self) -> String {
-        self.frame_ref().parcel_id().to_string()
+        self.frame_ref.get().parcel_id().to_string()
     }
 
     /// West, south, east and north, in degrees. West is above east across the antimeridian.
     pub fn bounds(&self) -> [f64; 4] {
-        self.frame_ref().bounds().wrapped()
+        self.frame_ref.get().bounds().wrapped()
     }
 
     /// The longitude and latitude of one of its points.
     pub fn lon_lat(&self, point: Point) -> (f64, f64) {
-        let place = self.frame_ref().lon_lat(point);
+        let place = self.frame_ref.get().lon_lat(point);
         (place.lon, place.lat)
     }
 
@@ -67,6 +55,6 @@ impl<'d> PlacedParcel<'d> {
     /// # Errors
     /// If its bytes are cut short or contradict their own sizes.
     pub fn parse(&self) -> Result<Parcel<'_>, Fault> {
-        self.frame_ref().parse(&self.bytes, Layers::BACKGROUND, false).strictly()
+        self.frame_ref.get().parse(&self.bytes, Layers::BACKGROUND, false).strictly()
     }
 }

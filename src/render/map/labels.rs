@@ -68,9 +68,9 @@ impl MapRenderer {
         for view in self.with_fallback_levels(view) {
             let mut pixel_rects = Vec::new();
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
-            self.for_each_frame_ref_in(rect.grown(1.0), &view, |frame_ref| {
-                let Ok((frame_ref, lon_shift)) = frame_ref else { return };
-                let prepared = self.prepared(frame_ref, lon_shift, &view);
+            self.for_each_frame_in(rect.grown(1.0), &view, |frame| {
+                let Ok(frame) = frame else { return };
+                let prepared = self.prepared(frame, &view, None);
                 let is_open = |label: &&Label| {
                     rect.holds(label.anchor)
                         && !finer.iter().any(|pixel_rect| pixel_rect.holds(label.anchor))

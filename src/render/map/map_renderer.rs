@@ -1,12 +1,12 @@
 //! Draws any part of a disc in Web Mercator: a web tile, or one picture of a region.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::labels::BucketCache;
+use super::level::LevelInView;
 use super::prepared::PreparedFrame;
 use super::view::ViewKey;
-use super::{LevelOfDetail, MapView};
+use super::{LevelOfDetail, MapView, ShiftedFrame};
 use crate::cache::Cache;
 use crate::kiwi::Fault;
 #[cfg(feature = "cli")]
@@ -18,7 +18,7 @@ use crate::picture::Drawn;
 #[cfg(feature = "cli")]
 use crate::picture::Rgba;
 use crate::render::raster::{ColorProbe, PaintTarget, Rect};
-use crate::render::scene::{Stage, paint};
+use crate::render::scene::FramePart;
 use crate::render::{Canvas, RenderError, Settings};
 use crate::style::Color;
 
@@ -27,8 +27,8 @@ const BUCKET_CACHE_BYTES: u64 = 8 << 20;
 const MAX_LIGHT_PARCELS: usize = 32;
 #[cfg(feature = "cli")]
 const MAX_LIGHT_LEN: usize = 4096;
-const PROJECTED_CACHE_BYTES: u64 = 24 << 20;
-/// The most that one picture holds at once; beyond it, each stage is prepared again by itself.
+const FRAME_CACHE_BYTES: u64 = 24 << 20;
+/// The most that one picture holds at once; the other frames are prepared again as they are needed.
 const MAX_HELD_BYTES: usize = 24 << 20;
 
 /// What was wrong with a part of the disc that a picture needed.
@@ -38,19 +38,14 @@ pub enum Damage<'a> {
     Frame(&'a FrameRef<'a>, &'a [Fault]),
 }
 
-/// The settings' identity, the view's, a place, and the bits of its turn of the globe.
-type FrameKey = (u128, ViewKey, ParcelId, u64);
-
-/// What one level has for a window.
-struct Gathered<'d> {
-    view: MapView<'d>,
-    /// Each frame's pixel rectangle, and the part of it that gets the ground of parcels.
-    grounds: Vec<[Rect; 2]>,
-    /// How many of the window's pixels the pixel rectangles have.
-    covered: usize,
-    /// The frames with something to draw, or, if they were too many to hold, their stages.
-    held: Vec<Arc<PreparedFrame>>,
-    stages: BTreeSet<Stage>,
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct FrameKey {
+    settings: u128,
+    view: ViewKey,
+    parcel_id: ParcelId,
+    lon_shift_bits: u64,
+    /// `None` for the whole frame.
+    part: Option<FramePart>,
 }
 
 /// A disc in one style. Threads share it, and with it the parcels that any of them has decoded.
@@ -59,6 +54,7 @@ pub struct MapRenderer {
     pub settings: Settings,
     /// Draws what can be read of a damaged parcel, instead of only its ground.
     pub lenient: bool,
+    pub(super) max_held_bytes: usize,
     frames: Arc<Cache<FrameKey, Arc<PreparedFrame>>>,
     pub(super) buckets: Arc<BucketCache>,
 }
@@ -69,7 +65,8 @@ impl MapRenderer {
             disc,
             settings,
             lenient,
-            frames: Arc::new(Cache::new(PROJECTED_CACHE_BYTES)),
+            max_held_bytes: MAX_HELD_BYTES,
+            frames: Arc::new(Cache::new(FRAME_CACHE_BYTES)),
             buckets: Arc::new(Cache::new(BUCKET_CACHE_BYTES)),
         }
     }
@@ -81,6 +78,7 @@ impl MapRenderer {
             disc: Arc::clone(&self.disc),
             settings,
             lenient: self.lenient,
+            max_held_bytes: self.max_held_bytes,
             frames: Arc::clone(&self.frames),
             buckets: Arc::clone(&self.buckets),
         }
@@ -144,92 +142,33 @@ impl MapRenderer {
     fn paint_levels(
         &self,
         view: &MapView<'_>,
-        canvas: &mut dyn PaintTarget,
+        target: &mut dyn PaintTarget,
         on_damage: &mut dyn FnMut(Damage<'_>),
     ) {
         let mut levels = Vec::new();
         for view in self.with_fallback_levels(view) {
-            let level = self.gather(view, on_damage);
-            let is_whole = level.covered == view.window.area();
+            let level = LevelInView::gather(self, view, on_damage);
+            let fills_window = level.fills_window();
             levels.push(level);
-            if is_whole {
+            if fills_window {
                 break;
             }
         }
         // A finer level's ground replaces whole pixels, so it cuts a coarser one off without a seam.
-        levels.iter().rev().for_each(|level| self.paint_level(level, canvas));
-    }
-
-    fn gather<'d>(&self, view: MapView<'d>, on_damage: &mut dyn FnMut(Damage<'_>)) -> Gathered<'d> {
-        let mut level = Gathered {
-            view,
-            grounds: Vec::new(),
-            covered: 0,
-            held: Vec::new(),
-            stages: BTreeSet::new(),
-        };
-        let mut held_bytes = 0;
-        self.for_each_frame_ref(&view, |frame_ref| {
-            let (frame_ref, lon_shift) = match frame_ref {
-                Ok(found) => found,
-                Err(finding) => return on_damage(Damage::Index(&finding)),
-            };
-            let prepared = self.prepared(frame_ref, lon_shift, &view);
-            if !prepared.faults.is_empty() {
-                on_damage(Damage::Frame(&frame_ref, &prepared.faults));
-            }
-            if let Some(part) = view.window.cropped(prepared.projected.pixel_rect) {
-                level.covered += part.area();
-                level.grounds.push([prepared.projected.pixel_rect, prepared.ground]);
-            }
-            if !prepared.projected.is_empty() {
-                held_bytes += prepared.projected.bytes();
-                level.held.push(prepared);
-                if held_bytes > MAX_HELD_BYTES {
-                    level
-                        .held
-                        .drain(..)
-                        .for_each(|prepared| level.stages.extend(prepared.projected.stages()));
-                }
-            }
-        });
-        level
-    }
-
-    fn paint_level(&self, level: &Gathered<'_>, canvas: &mut dyn PaintTarget) {
-        let volume = self.disc.volume();
-        for &[pixel_rect, ground] in &level.grounds {
-            if ground != pixel_rect {
-                canvas.set_ground(pixel_rect, self.settings.ground(volume.outside_parcels));
-            }
-            canvas.set_ground(ground, self.settings.ground(volume.under_parcels));
-        }
-        paint(
-            canvas,
-            &level.held.iter().map(|prepared| &prepared.projected).collect::<Vec<_>>(),
-            None,
-        );
-        for stage in level.stages.iter().copied().map(Some) {
-            self.for_each_frame_ref(&level.view, |frame_ref| {
-                if let Ok((frame_ref, lon_shift)) = frame_ref {
-                    paint(
-                        canvas,
-                        &[&PreparedFrame::new(self, frame_ref, lon_shift, &level.view, stage)
-                            .projected],
-                        stage,
-                    );
-                }
-            });
+        for level in levels.into_iter().rev() {
+            level.paint(target);
         }
     }
 
     /// The scale flags in use in the view's frames, if they hide all that the frames hold.
-    #[cfg(feature = "cli")]
     pub fn flags_that_hide(&self, view: &MapView<'_>) -> Option<ScaleFlags> {
-        let (mut used, scale) = (None, view.detail.scale);
-        let hides = |used: &Option<ScaleFlags>| used.is_none_or(|used| !used.permits(scale));
-        self.for_each_frame_ref_in(view.window.rect(), view, |frame_ref| {
-            if let Some((frame_ref, _)) = frame_ref.ok().filter(|_| hides(&used)) {
+        let mut used: Option<ScaleFlags> = None;
+        let shows =
+            |used: Option<ScaleFlags>| used.is_some_and(|used| used.permits(view.detail.scale));
+        self.for_each_frame_in(view.window.rect(), view, |frame| {
+            if let Ok(ShiftedFrame { frame_ref, .. }) = frame
+                && !shows(used)
+            {
                 let bytes = frame_ref.read();
                 for item in
                     frame_ref.parse(&bytes, self.settings.options.layers, false).live_items()
@@ -238,57 +177,55 @@ impl MapRenderer {
                 }
             }
         });
-        used.filter(|_| hides(&used))
+        if shows(used) { None } else { used }
     }
 
-    /// Visits each frame whose ink can reach the window, with the degrees between their longitudes.
-    fn for_each_frame_ref(
+    /// Visits each frame of the view's level that lies in `rect`, and the damage that hides others.
+    pub fn for_each_frame_in(
         &self,
+        rect: Rect,
         view: &MapView<'_>,
-        visit: impl FnMut(Result<(FrameRef<'_>, f64), LocatedFault>),
-    ) {
-        // A line is drawn up to one reach outside its parcel, and its ink goes one further.
-        self.for_each_frame_ref_in(
-            view.window.rect().grown(2.0 * self.settings.reach),
-            view,
-            visit,
-        );
-    }
-
-    pub fn for_each_frame_ref_in(
-        &self,
-        near: Rect,
-        view: &MapView<'_>,
-        mut visit: impl FnMut(Result<(FrameRef<'_>, f64), LocatedFault>),
+        mut visit: impl FnMut(Result<ShiftedFrame<'_>, LocatedFault>),
     ) {
         let level = view.detail.level;
-        for (range, lon_shift) in level.grid.overlapping(view.mercator.bounds(near)) {
+        for (range, lon_shift) in level.grid.overlapping(view.mercator.bounds(rect)) {
             for parcel in self.disc.parcels_in(level, range) {
-                match parcel {
-                    Err(finding) => visit(Err(finding)),
-                    Ok(parcel) => (parcel.frame_refs(level))
-                        .filter(|frame_ref| {
-                            !parcel.is_divided()
-                                || view
-                                    .mercator
-                                    .rect(frame_ref.bounds().shifted(-lon_shift))
-                                    .meets(near)
-                        })
-                        .for_each(|frame_ref| visit(Ok((frame_ref, lon_shift)))),
+                let parcel = match parcel {
+                    Ok(parcel) => parcel,
+                    Err(fault) => {
+                        visit(Err(fault));
+                        continue;
+                    }
+                };
+                for frame_ref in parcel.frame_refs(level) {
+                    let own_rect = || view.mercator.rect(frame_ref.bounds().shifted(-lon_shift));
+                    if !parcel.is_divided() || own_rect().meets(rect) {
+                        visit(Ok(ShiftedFrame { frame_ref, lon_shift }));
+                    }
                 }
             }
         }
     }
 
+    /// With `part`, it has only what the painting of that part needs.
     pub(super) fn prepared(
         &self,
-        frame_ref: FrameRef<'_>,
-        lon_shift: f64,
+        frame: ShiftedFrame<'_>,
         view: &MapView<'_>,
+        part: Option<FramePart>,
     ) -> Arc<PreparedFrame> {
-        let key = (self.settings.identity, view.key(), frame_ref.parcel_id(), lon_shift.to_bits());
+        let key = FrameKey {
+            settings: self.settings.identity,
+            view: view.key(),
+            parcel_id: frame.frame_ref.parcel_id(),
+            lon_shift_bits: frame.lon_shift.to_bits(),
+            part,
+        };
         self.frames.get_or_make(&key, || {
-            Arc::new(PreparedFrame::new(self, frame_ref, lon_shift, view, None))
+            Arc::new(match part {
+                None => PreparedFrame::new(self, frame, view),
+                Some(part) => PreparedFrame::of_part(self, frame, view, part),
+            })
         })
     }
 

@@ -2,6 +2,7 @@
 
 mod detail;
 mod labels;
+mod level;
 mod map_renderer;
 mod prepared;
 mod tile_renderer;
@@ -12,4 +13,4 @@ pub use self::detail::LevelOfDetail;
 pub use self::detail::{finest_zoom, zooms_of};
 pub use self::map_renderer::{Damage, MapRenderer};
 pub use self::tile_renderer::TileRenderer;
-pub use self::view::MapView;
+pub use self::view::{MapView, ShiftedFrame};

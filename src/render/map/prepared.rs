@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{MapRenderer, MapView};
+use super::{MapRenderer, MapView, ShiftedFrame};
 use crate::cache::Weigh;
 use crate::geo::Bounds;
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{Fault, Parcel};
+use crate::kiwi::{Fault, Layers, Parcel};
 use crate::render::raster::Rect;
-use crate::render::scene::{Label, ProjectedFrame, Roads, Stage};
+use crate::render::scene::{FramePart, Label, ProjectedFrame, Roads};
 
 pub struct PreparedFrame {
-    pub projected: ProjectedFrame,
+    pub projected: Arc<ProjectedFrame>,
     /// The part of the frame's pixel rectangle that gets the ground of parcels.
     pub ground: Rect,
     pub labels: Vec<Label>,
@@ -31,25 +31,18 @@ impl Weigh for Arc<PreparedFrame> {
 }
 
 impl PreparedFrame {
-    /// With `only`, leaves out what other stages draw.
-    pub fn new(
-        renderer: &MapRenderer,
-        frame_ref: FrameRef<'_>,
-        lon_shift: f64,
-        view: &MapView<'_>,
-        only: Option<Stage>,
-    ) -> Self {
-        let (settings, bytes) = (&renderer.settings, frame_ref.read());
+    pub fn new(renderer: &MapRenderer, frame: ShiftedFrame<'_>, view: &MapView<'_>) -> Self {
+        let (settings, ShiftedFrame { frame_ref, lon_shift }) = (&renderer.settings, frame);
+        let bytes = frame_ref.read();
         let parcel = frame_ref.parse(&bytes, settings.options.layers, false);
-        let (projection, context) = (view.projection(&frame_ref, lon_shift), view.context());
-        let is_usable = renderer.lenient || parcel.first_error().is_none();
-        let projected = match is_usable {
-            true => settings.projected(&parcel, context, &projection, only),
-            false => ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection),
-        };
-        let labels = match is_usable && only.is_none() {
-            true => settings.labels(&parcel, context, &projection),
-            false => Vec::new(),
+        let (projection, context) = (view.projection(frame), view.context());
+        let (projected, labels) = if renderer.lenient || parcel.first_error().is_none() {
+            (
+                settings.projected(&parcel, context, &projection, None),
+                settings.labels(&parcel, context, &projection),
+            )
+        } else {
+            (ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection), Vec::new())
         };
         let ground = match land_limit(renderer, &frame_ref, &parcel) {
             Some(limit) => within(
@@ -59,7 +52,34 @@ impl PreparedFrame {
             ),
             None => projected.pixel_rect,
         };
-        Self { projected, ground, labels, faults: parcel.faults }
+        Self { projected: projected.into(), ground, labels, faults: parcel.faults }
+    }
+
+    /// Only for painting, and only that part.
+    pub fn of_part(
+        renderer: &MapRenderer,
+        frame: ShiftedFrame<'_>,
+        view: &MapView<'_>,
+        part: FramePart,
+    ) -> Self {
+        let layer = match part {
+            FramePart::Element(_) => Layers::BACKGROUND,
+            FramePart::RoadList(_) => Layers::ROADS,
+        };
+        let bytes = frame.frame_ref.read();
+        let parcel = frame.frame_ref.parse(&bytes, layer, false);
+        let projected = renderer.settings.projected(
+            &parcel,
+            view.context(),
+            &view.projection(frame),
+            Some(part),
+        );
+        Self {
+            ground: projected.pixel_rect,
+            projected: projected.into(),
+            labels: Vec::new(),
+            faults: Vec::new(),
+        }
     }
 }
 
@@ -71,10 +91,11 @@ fn land_limit(
 ) -> Option<Bounds> {
     let is_finest =
         renderer.disc.levels().last().is_some_and(|finest| finest.number == frame_ref.level.number);
-    let limit = if is_finest { None } else { renderer.disc.land_limit() }
-        .filter(|limit| !limit.encloses(frame_ref.bounds()))?;
-    let own = frame_ref.bounds_of_background(&parcel.whole());
-    Some(own.into_iter().fold(limit, Bounds::union))
+    if is_finest {
+        return None;
+    }
+    let limit = renderer.disc.land_limit().filter(|limit| !limit.encloses(frame_ref.bounds()))?;
+    Some(frame_ref.bounds_of_background(&parcel.whole()).map_or(limit, |own| limit.union(own)))
 }
 
 /// The pixels of `pixel_rect` that `limit` covers whole, so that a sea that ends there leaves no rim.

@@ -18,7 +18,20 @@ use crate::render::scene::{Mercator, Projection};
 use crate::style::StyleContext;
 
 /// Equal for views that differ only in their windows.
-pub type ViewKey = (LevelNumber, Scale, [u64; 4]);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ViewKey {
+    level: LevelNumber,
+    scale: Scale,
+    mercator_bits: [u64; 4],
+}
+
+/// A frame as a view meets it: across the antimeridian, that is a turn of the globe away.
+#[derive(Clone, Copy)]
+pub struct ShiftedFrame<'a> {
+    pub frame_ref: FrameRef<'a>,
+    /// The degrees to take from its longitudes.
+    pub lon_shift: f64,
+}
 
 /// A window onto the map, at one level of detail.
 #[derive(Clone, Copy, Debug)]
@@ -104,19 +117,21 @@ impl<'d> MapView<'d> {
 
     pub fn key(&self) -> ViewKey {
         let Mercator { size, origin } = self.mercator;
-        (
-            self.detail.level.number,
-            self.detail.scale,
-            [size.x, size.y, origin.x, origin.y].map(f64::to_bits),
-        )
+        ViewKey {
+            level: self.detail.level.number,
+            scale: self.detail.scale,
+            mercator_bits: [size.x, size.y, origin.x, origin.y].map(f64::to_bits),
+        }
     }
 
     pub fn context(&self) -> StyleContext {
         StyleContext { scale: self.detail.scale, zoom: self.zoom, is_map: true }
     }
 
-    /// `lon_shift` degrees are taken from its longitudes.
-    pub fn projection(&self, frame_ref: &FrameRef<'_>, lon_shift: f64) -> Projection {
+    pub fn projection(
+        &self,
+        ShiftedFrame { frame_ref, lon_shift }: ShiftedFrame<'_>,
+    ) -> Projection {
         Projection::on_map(frame_ref.share(), frame_ref.bounds().shifted(-lon_shift), self.mercator)
     }
 }

@@ -1,65 +1,110 @@
-//! Paints the background of frames in the specification's order: element by element, across all of them.
+//! Paints areas, lines and symbols so that neighbours show neither a seam nor a blot.
 
-use super::projected::{Feature, FeatureGroup, ProjectedFrame};
-use super::trace::{Polyline, Role, SelfIntersection};
+use super::paint_order::{FramePart, FrameSupply};
+use super::projected::{Feature, FeatureGroup, Order, ProjectedFrame};
+use super::trace::{Role, SelfIntersection};
 use crate::kiwi::Shape;
 use crate::render::raster::{ClippedRings, LineEnds, PaintTarget, Polylines, Rect, stroke, symbol};
 use crate::style::{Cap, Color, Look, Pen};
 
-pub fn paint(target: &mut dyn PaintTarget, frames: &[&ProjectedFrame]) {
-    let view = target.window().rect();
-    let mut groups: Vec<(&ProjectedFrame, &FeatureGroup)> = Vec::new();
-    for &frame in frames {
-        target.allow_for(frame.geometry.points.len());
-        let shows = |group: &&FeatureGroup| {
-            group.next_of_color.is_some()
-                || group.bounds.grown(group.look.reach(group.shape)).meets(view)
-        };
-        groups.extend(frame.groups.iter().filter(shows).map(|group| (frame, group)));
-    }
-    groups.sort_by_key(|(_, group)| group.order);
+/// One group of one frame.
+pub struct BackgroundStep {
+    frame: usize,
+    order: Order,
+    /// Of its fill and its stroke. The looks of one rule can differ in these alone.
+    colors: [Option<Color>; 2],
+}
 
-    let mut painter =
-        Painter { target, view, clipped: ClippedRings::default(), lines: Polylines::default() };
-    for peers in groups.chunk_by(|(_, a), (_, b)| a.order == b.order && a.look == b.look) {
-        if painter.target.is_done() {
-            return;
-        }
-        let FeatureGroup { shape, look, .. } = peers[0].1;
-        match shape {
-            Shape::Area => peers.iter().for_each(|(frame, group)| painter.areas(frame, group)),
-            Shape::Line => painter.lines(peers, look),
-            Shape::Point => peers.iter().for_each(|(frame, group)| painter.points(frame, group)),
+impl BackgroundStep {
+    /// For each group that bears on `view`.
+    pub fn all_of(frame: &ProjectedFrame, number: usize, view: Rect) -> impl Iterator<Item = Self> {
+        // One that is out of view may still have to seal the later ones of its colour.
+        let matters =
+            move |group: &&FeatureGroup| group.next_of_color.is_some() || group.ink().meets(view);
+        frame.groups.iter().filter(matters).map(move |group| Self {
+            frame: number,
+            order: group.order,
+            colors: [group.look.fill, group.look.stroke.map(|pen| pen.color)],
+        })
+    }
+
+    fn with_group(
+        &self,
+        frames: &FrameSupply<'_>,
+        use_it: impl FnOnce(&ProjectedFrame, &FeatureGroup),
+    ) {
+        let frame = frames(self.frame, FramePart::Element(self.order.element));
+        if let Some(group) = frame.group_at(self.order) {
+            use_it(&frame, group);
         }
     }
 }
 
-struct Painter<'a> {
+pub fn paint(
+    target: &mut dyn PaintTarget,
+    mut steps: Vec<BackgroundStep>,
+    frames: &FrameSupply<'_>,
+) {
+    steps.sort_by_key(|step| step.order);
+    let view = target.window().rect();
+    let mut painter = BackgroundPainter {
+        target,
+        frames,
+        view,
+        clipped: ClippedRings::default(),
+        lines: Polylines::default(),
+    };
+    // Peers have one look, and come from different frames.
+    for peers in steps.chunk_by(|a, b| (a.order, a.colors) == (b.order, b.colors)) {
+        if painter.target.is_done() {
+            return;
+        }
+        let first = &peers[0];
+        match first.order.shape() {
+            Shape::Line => first.with_group(frames, |_, group| painter.lines(peers, &group.look)),
+            Shape::Area => {
+                for step in peers {
+                    step.with_group(frames, |frame, group| painter.areas(frame, group));
+                }
+            }
+            Shape::Point => {
+                for step in peers {
+                    step.with_group(frames, |frame, group| painter.points(frame, group));
+                }
+            }
+        }
+    }
+}
+
+struct BackgroundPainter<'a> {
     target: &'a mut dyn PaintTarget,
+    frames: &'a FrameSupply<'a>,
     view: Rect,
     clipped: ClippedRings,
     lines: Polylines,
 }
 
-impl Painter<'_> {
+impl BackgroundPainter<'_> {
     fn areas(&mut self, frame: &ProjectedFrame, group: &FeatureGroup) {
         let (look, pixel_rect) = (&group.look, frame.pixel_rect.intersection(self.view));
-        let fill = look.fill.filter(|_| !pixel_rect.is_empty());
-        if let Some(color) = fill.filter(|_| group.is_first_of_color) {
+        let fill = if pixel_rect.is_empty() { None } else { look.fill };
+        if let Some(color) = fill
+            && group.is_first_of_color
+        {
             self.seal(frame, group, pixel_rect, color);
         }
         if look.has_pen() {
             // One by one, since an area hides the outlines of those before it.
             for feature in frame.features_in(group, self.view.grown(look.reach(Shape::Area))) {
                 if let Some(color) = fill {
-                    self.gather_rings(frame, std::iter::once(feature), pixel_rect);
+                    self.clip_rings(frame, [feature], pixel_rect);
                     self.target.fill(&mut self.clipped, color);
                 }
-                self.stroke_features(std::iter::once((frame, feature)), look);
+                self.stroke_alone(frame, feature, look);
             }
         } else if let Some(color) = fill {
             // As one path, so that an edge that two areas share is not anti-aliased twice.
-            self.gather_rings(frame, frame.features_in(group, pixel_rect), pixel_rect);
+            self.clip_rings(frame, frame.features_in(group, pixel_rect), pixel_rect);
             self.target.fill(&mut self.clipped, color);
         }
     }
@@ -79,113 +124,127 @@ impl Painter<'_> {
             |group| frame.features_in(group, pixel_rect).filter(|feature| feature.can_seam);
         // A group without outlines is one fill, however many areas it has.
         let fills = |group| exposed(group).take(if group.look.has_pen() { 2 } else { 1 });
-        if groups().flat_map(fills).nth(1).is_some() {
-            self.gather_rings(frame, groups().flat_map(exposed), pixel_rect);
+        let has_several_fills = groups().flat_map(fills).nth(1).is_some();
+        if has_several_fills {
+            self.clip_rings(frame, groups().flat_map(exposed), pixel_rect);
             self.target.fill_interior(&mut self.clipped, color);
         }
     }
 
-    fn gather_rings<'s>(
+    fn clip_rings<'f>(
         &mut self,
-        frame: &'s ProjectedFrame,
-        features: impl Iterator<Item = &'s Feature>,
+        frame: &'f ProjectedFrame,
+        features: impl IntoIterator<Item = &'f Feature>,
         pixel_rect: Rect,
     ) {
         self.clipped.reset(pixel_rect);
-        for (index, feature) in features.enumerate() {
+        for (index, feature) in features.into_iter().enumerate() {
             self.clipped.may_overlap |=
                 index > 0 || feature.self_intersection != SelfIntersection::None;
-            let fills = |path: &&Polyline| {
-                if feature.self_intersection == SelfIntersection::Redrawn {
-                    path.role == Role::Redrawn
-                } else {
-                    path.role.fills()
+            for path in frame.paths_of(feature) {
+                let is_filled = match feature.self_intersection {
+                    SelfIntersection::Redrawn => path.role == Role::Redrawn,
+                    _ => path.role.fills(),
+                };
+                if is_filled {
+                    self.clipped.add(frame.geometry.points_of(path), path.bounds);
                 }
-            };
-            for path in frame.paths_of(feature).iter().filter(fills) {
-                self.clipped.add(frame.geometry.points_of(path), path.bounds);
             }
         }
     }
 
-    fn lines(&mut self, peers: &[(&ProjectedFrame, &FeatureGroup)], look: &Look) {
-        let near = self.view.grown(look.reach(Shape::Line));
-        let features = || {
-            peers.iter().flat_map(|&(frame, group)| {
-                frame.features_in(group, near).map(move |feature| (frame, feature))
-            })
-        };
+    fn lines(&mut self, peers: &[BackgroundStep], look: &Look) {
         let Some(pen) = look.stroke.filter(|pen| pen.color.is_opaque() && pen.cap == Cap::Round)
         else {
-            // As one path, so that a line cut at a parcel border shows neither a gap nor a blot.
-            return self.stroke_features(features(), look);
+            return self.stroke_together(peers, look, |_| true);
         };
         // Round caps overlap where lines meet. That shows at a border, and on a line under a pixel wide.
-        let may_blot =
-            |(_, feature): &(&ProjectedFrame, &Feature)| feature.is_cut || pen.width < 1.0;
-        let (is_in_turn, mut ends) = (self.target.can_stroke_in_turn(&pen), LineEnds::default());
-        for (index, feature) in features().enumerate() {
-            ends.owner = if pen.width < 1.0 { index } else { std::ptr::from_ref(feature.0).addr() };
-            if !may_blot(&feature) {
-                self.stroke_features(std::iter::once(feature), look);
-            } else if is_in_turn {
-                self.gather_lines(std::iter::once(feature), &pen, &[Role::Stroke]);
-                self.target.stroke_in_turn(&self.lines, &pen, &mut ends);
-                self.stroke_features(std::iter::once(feature), &Look { stroke: None, ..*look });
-            }
+        let is_hairline = pen.width < 1.0;
+        let may_blot = |feature: &Feature| feature.is_cut || is_hairline;
+        let is_in_turn = self.target.can_stroke_in_turn(&pen);
+        let (near, mut ends) = (self.view.grown(look.reach(Shape::Line)), LineEnds::default());
+        for step in peers {
+            step.with_group(self.frames, |frame, group| {
+                for feature in frame.features_in(group, near) {
+                    // A hairline yields to every other line, a wider one only to other frames'.
+                    ends.owner = if is_hairline { ends.owner + 1 } else { step.frame };
+                    if !may_blot(feature) {
+                        self.stroke_alone(frame, feature, look);
+                    } else if is_in_turn && !self.target.is_done() {
+                        self.lines.clear();
+                        self.add_lines(frame, feature, &pen, Role::is_stroked);
+                        self.target.stroke_in_turn(&self.lines, &pen, &mut ends);
+                        self.stroke_alone(frame, feature, &Look { stroke: None, ..*look });
+                    }
+                }
+            });
         }
         if !is_in_turn {
-            self.stroke_features(features().filter(may_blot), look);
+            self.stroke_together(peers, look, may_blot);
         }
     }
 
-    fn stroke_features<'s>(
-        &mut self,
-        features: impl Iterator<Item = (&'s ProjectedFrame, &'s Feature)> + Clone,
-        look: &Look,
-    ) {
-        if let Some(pen) = &look.stroke {
-            self.gather_lines(features.clone(), pen, &[Role::Stroke, Role::FillAndStroke]);
-            self.target.stroke(&self.lines, pen);
-        }
-        if let Some(pen) = &look.pen_up {
-            self.gather_lines(features, pen, &[Role::PenUp]);
-            self.target.stroke(&self.lines, pen);
-        }
-    }
-
-    fn gather_lines<'s>(
-        &mut self,
-        features: impl Iterator<Item = (&'s ProjectedFrame, &'s Feature)>,
-        pen: &Pen,
-        roles: &[Role],
-    ) {
-        self.lines.clear();
-        if self.target.is_done() {
-            return;
-        }
-        for (frame, feature) in features {
-            // Ink stays near its own parcel, or a window that left the parcel out would differ.
-            let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
-            for path in frame.paths_of(feature).iter().filter(|path| roles.contains(&path.role)) {
-                stroke::add(
-                    frame.geometry.points_of(path),
-                    path.bounds,
-                    pen,
-                    rect,
-                    &mut self.lines,
-                );
+    fn stroke_alone(&mut self, frame: &ProjectedFrame, feature: &Feature, look: &Look) {
+        for (pen, draws) in pens(look) {
+            if self.target.is_done() {
+                return;
             }
+            self.lines.clear();
+            self.add_lines(frame, feature, pen, draws);
+            self.target.stroke(&self.lines, pen);
+        }
+    }
+
+    /// As one path, so that a line cut at a parcel border shows neither a gap nor a blot.
+    fn stroke_together(
+        &mut self,
+        peers: &[BackgroundStep],
+        look: &Look,
+        is_wanted: impl Fn(&Feature) -> bool,
+    ) {
+        let near = self.view.grown(look.reach(Shape::Line));
+        for (pen, draws) in pens(look) {
+            if self.target.is_done() {
+                return;
+            }
+            self.lines.clear();
+            for step in peers {
+                step.with_group(self.frames, |frame, group| {
+                    for feature in
+                        frame.features_in(group, near).filter(|feature| is_wanted(feature))
+                    {
+                        self.add_lines(frame, feature, pen, draws);
+                    }
+                });
+            }
+            self.target.stroke(&self.lines, pen);
+        }
+    }
+
+    fn add_lines(
+        &mut self,
+        frame: &ProjectedFrame,
+        feature: &Feature,
+        pen: &Pen,
+        draws: fn(Role) -> bool,
+    ) {
+        // Ink stays near its own parcel, or a window that left the parcel out would differ.
+        let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
+        for path in frame.paths_of(feature).iter().filter(|path| draws(path.role)) {
+            stroke::add(frame.geometry.points_of(path), path.bounds, pen, rect, &mut self.lines);
         }
     }
 
     fn points(&mut self, frame: &ProjectedFrame, group: &FeatureGroup) {
         let look = &group.look;
+        if look.size <= 0.0 {
+            return;
+        }
         let near = self.view.intersection(frame.rect).grown(look.reach(Shape::Point));
         let mut outline = Polylines::default();
         for path in frame.features_in(group, near).flat_map(|feature| frame.paths_of(feature)) {
             outline.clear();
-            for &centre in frame.geometry.points_of(path).iter().filter(|_| look.size > 0.0) {
+            for &centre in frame.geometry.points_of(path) {
                 symbol::add(look.symbol, centre, look.size, &mut outline);
             }
             if let Some(color) = look.fill {
@@ -199,4 +258,10 @@ impl Painter<'_> {
             }
         }
     }
+}
+
+/// The look's pens in their order, each with a test for the paths that it draws.
+fn pens(look: &Look) -> impl Iterator<Item = (&Pen, fn(Role) -> bool)> {
+    let stroke = look.stroke.iter().map(|pen| (pen, Role::is_stroked as fn(Role) -> bool));
+    stroke.chain(look.pen_up.iter().map(|pen| (pen, Role::is_pen_up as fn(Role) -> bool)))
 }

@@ -1,9 +1,11 @@
 //! Paints the roads of several frames: every casing, then every stroke, list by list.
 
-use super::projected::{ProjectedFrame, Stage};
-use super::roads::{RoadGroup, RoadSection};
+use super::paint_order::{FramePart, FrameSupply};
+use super::projected::ProjectedFrame;
+use super::roads::{Rank, RoadGroup, RoadSection};
+use crate::kiwi::OneWay;
 use crate::render::raster::{PaintTarget, Polylines, Rect, Vec2, stroke};
-use crate::style::{Cap, Color, Pen};
+use crate::style::{Cap, Color, Pen, RoadLook};
 
 /// From one arrow to the next, in widths of the road.
 const ARROW_SPACING: f64 = 14.0;
@@ -19,57 +21,86 @@ const ARROW: [(f64, f64); 8] = [
     (0.9, 0.0),
 ];
 
-/// The groups of one rank, from every frame.
-type Peers<'a> = [(&'a ProjectedFrame, &'a RoadGroup)];
+/// One group of one frame.
+pub struct RoadStep {
+    frame: usize,
+    rank: Rank,
+}
 
-pub fn paint(target: &mut dyn PaintTarget, frames: &[&ProjectedFrame], only: Option<Stage>) {
-    let view = target.window().rect();
-    let mut groups: Vec<(&ProjectedFrame, &RoadGroup)> = Vec::new();
-    for &frame in frames {
-        target.allow_for(frame.roads.points.len());
-        let shows = |group: &&RoadGroup| group.bounds.grown(group.look.reach()).meets(view);
-        groups.extend(frame.roads.groups.iter().filter(shows).map(|group| (frame, group)));
+impl RoadStep {
+    /// For each group that shows in `view`.
+    pub fn all_of(frame: &ProjectedFrame, number: usize, view: Rect) -> impl Iterator<Item = Self> {
+        let groups = frame.roads.groups.iter().filter(move |group| group.ink().meets(view));
+        groups.map(move |group| Self { frame: number, rank: group.rank })
     }
-    groups.sort_by_key(|(_, group)| group.rank);
-    let ranks = || groups.chunk_by(|a, b| a.1.rank == b.1.rank);
 
-    let mut painter = Painter { target, view, lines: Polylines::default(), joints: Vec::new() };
-    if !matches!(only, Some(Stage::Strokes(_))) {
-        ranks().for_each(|peers| painter.stroke(peers, peers[0].1.look.casing));
-    }
-    if !matches!(only, Some(Stage::Casings(_))) {
-        for peers in ranks() {
-            painter.stroke(peers, peers[0].1.look.stroke);
-            painter.arrows(peers);
+    fn with_group(
+        &self,
+        frames: &FrameSupply<'_>,
+        use_it: impl FnOnce(&ProjectedFrame, &RoadGroup),
+    ) {
+        let frame = frames(self.frame, FramePart::RoadList(self.rank.list));
+        if let Some(group) = frame.roads.group_at(self.rank) {
+            use_it(&frame, group);
         }
     }
 }
 
-struct Painter<'a> {
+pub fn paint(target: &mut dyn PaintTarget, mut steps: Vec<RoadStep>, frames: &FrameSupply<'_>) {
+    steps.sort_by_key(|step| step.rank);
+    // Peers have one rank, and so one look. They come from different frames.
+    let mut ranks: Vec<(&[RoadStep], RoadLook)> = Vec::new();
+    for peers in steps.chunk_by(|a, b| a.rank == b.rank) {
+        peers[0].with_group(frames, |_, group| ranks.push((peers, group.look)));
+    }
+    let view = target.window().rect();
+    let mut painter =
+        RoadPainter { target, frames, view, lines: Polylines::default(), joints: Vec::new() };
+    for (peers, look) in &ranks {
+        if let Some(casing) = look.casing {
+            painter.stroke(peers, casing);
+        }
+    }
+    for (peers, look) in &ranks {
+        if let Some(stroke) = look.stroke {
+            painter.stroke(peers, stroke);
+        }
+        if let Some((color, width)) = look.arrows {
+            painter.arrows(peers, color, width);
+        }
+    }
+}
+
+struct RoadPainter<'a> {
     target: &'a mut dyn PaintTarget,
+    frames: &'a FrameSupply<'a>,
     view: Rect,
     lines: Polylines,
     joints: Vec<Vec2>,
 }
 
-impl Painter<'_> {
+impl RoadPainter<'_> {
     /// As one shape, so that neither a junction nor a parcel's border shows a blot.
-    fn stroke(&mut self, peers: &Peers<'_>, pen: Option<Pen>) {
-        let Some(pen) = pen.filter(|_| !self.target.is_done()) else { return };
+    fn stroke(&mut self, peers: &[RoadStep], pen: Pen) {
+        if self.target.is_done() {
+            return;
+        }
         // A flat cap would leave a notch where the road goes on in the next parcel.
         let needs_joints = pen.cap != Cap::Round && pen.dashes().is_empty();
         self.lines.clear();
         self.joints.clear();
-        for (frame, group) in peers {
-            let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
-            for section in group.sections.iter().filter(|section| section.bounds.meets(rect)) {
-                let line = frame.roads.points_of(section);
-                if needs_joints {
-                    self.add_with_joints(line, section, &pen, rect);
-                } else {
-                    stroke::add(line, section.bounds, &pen, rect, &mut self.lines);
+        for step in peers {
+            step.with_group(self.frames, |frame, group| {
+                let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
+                for section in group.sections.iter().filter(|section| section.bounds.meets(rect)) {
+                    let line = frame.roads.points_of(section);
+                    if needs_joints {
+                        self.add_with_joints(line, section, &pen, rect);
+                    } else {
+                        stroke::add(line, section.bounds, &pen, rect, &mut self.lines);
+                    }
                 }
-            }
+            });
         }
         let pen = if needs_joints { Pen { cap: Cap::Butt, ..pen } } else { pen };
         self.target.stroke_network(&self.lines, &self.joints, &pen);
@@ -81,7 +112,9 @@ impl Painter<'_> {
         for (is_cut, (end, before)) in section.is_cut.into_iter().zip([(0, 1), (last, last - 1)]) {
             let outward = line[end] - line[before];
             if is_cut {
-                self.joints.extend((rect.beyond(line[end]) == 0).then_some(line[end]));
+                if rect.beyond(line[end]) == 0 {
+                    self.joints.push(line[end]);
+                }
             } else if pen.cap == Cap::Square && outward.length() > 0.0 {
                 line[end] = line[end] + outward * (pen.width / 2.0 / outward.length());
             }
@@ -89,16 +122,17 @@ impl Painter<'_> {
         stroke::add(&line, Rect::around(&line), pen, rect, &mut self.lines);
     }
 
-    fn arrows(&mut self, peers: &Peers<'_>) {
-        let Some((color, width)) = peers[0].1.look.arrows else { return };
-        for (frame, group) in peers {
-            let near = self.view.intersection(frame.rect).grown(width + 1.0);
-            for (section, is_backward) in
-                group.one_ways.iter().filter(|(section, _)| section.bounds.meets(near))
-            {
-                let size = if *is_backward { -width } else { width };
-                self.arrows_along(frame.roads.points_of(section), size, color, near);
-            }
+    fn arrows(&mut self, peers: &[RoadStep], color: Color, width: f64) {
+        for step in peers {
+            step.with_group(self.frames, |frame, group| {
+                let near = self.view.intersection(frame.rect).grown(width + 1.0);
+                for (section, one_way) in &group.one_ways {
+                    if section.bounds.meets(near) {
+                        let size = if *one_way == OneWay::Backward { -width } else { width };
+                        self.arrows_along(frame.roads.points_of(section), size, color, near);
+                    }
+                }
+            });
         }
     }
 

@@ -5,8 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::projection::Projection;
-use super::roads::Roads;
-use super::trace::{Geometry, Polyline, SelfIntersection, Tracer};
+use super::roads::{RoadGroup, Roads};
+use super::trace::{Geometry, Polyline, SelfIntersection, TracedShape, Tracer};
 use crate::kiwi::{Record, Shape};
 use crate::render::raster::{Rect, adjoin};
 use crate::style::{Color, Look};
@@ -14,22 +14,13 @@ use crate::style::{Color, Look};
 /// An area with more others near it than this is taken to adjoin one of them.
 const MAX_NEIGHBOURS: usize = 128;
 
-/// A step of painting that ends, for all frames, before the next begins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stage {
-    Element(u8),
-    /// Of one road list.
-    Casings(u8),
-    Strokes(u8),
-}
-
-impl Stage {
-    pub fn list(self) -> Option<u8> {
-        match self {
-            Self::Element(_) => None,
-            Self::Casings(list) | Self::Strokes(list) => Some(list),
-        }
-    }
+/// A record with the number of its rule, and its look.
+pub struct StyledRecord<'r> {
+    pub record: &'r Record<'r>,
+    pub rule: usize,
+    pub look: Look,
+    /// If not, it only keeps its place in the order.
+    pub is_needed: bool,
 }
 
 /// One record.
@@ -45,33 +36,50 @@ pub struct Feature {
     pub is_cut: bool,
 }
 
-/// When a group is drawn among the groups of all frames. It rises along each frame, which keeps the
-/// frame's own order, and within an element puts one frame's lines over the next one's areas.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// When a group is drawn among the groups of all frames.
+///
+/// Neighbouring frames must be painted in step, or one's areas would cover the ends of the other's
+/// lines. So groups sort by element, then areas before lines before symbols, then by rule. Where a
+/// frame's own order goes against that, a counter moves on, and so that order is always kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Order {
     pub element: u8,
-    /// How often the shape has gone back from lines or points.
-    round: u32,
-    shape: u8,
-    /// How often the style's rule has gone back, within the shape.
-    pass: u32,
+    /// Moves on where areas follow lines, for example.
+    shape_round: u32,
+    /// An index into `SHAPES`.
+    shape: usize,
+    /// Moves on where an earlier rule follows a later one, or the same.
+    rule_round: u32,
     rule: usize,
 }
 
 impl Order {
-    fn then(self, element: u8, shape: Shape, rule: usize) -> Self {
-        let shape = match shape {
-            Shape::Area => 0,
-            Shape::Line => 1,
-            Shape::Point => 2,
+    const SHAPES: [Shape; 3] = [Shape::Area, Shape::Line, Shape::Point];
+
+    fn after(last: Option<Self>, shared: &SharedLook) -> Self {
+        let shape = Self::SHAPES.iter().position(|&shape| shape == shared.shape).unwrap_or(0);
+        let first = Self {
+            element: shared.element,
+            shape_round: 0,
+            shape,
+            rule_round: 0,
+            rule: shared.rule,
         };
-        if element != self.element {
-            Self { element, round: 0, shape, pass: 0, rule }
-        } else if shape != self.shape {
-            Self { round: self.round + u32::from(shape < self.shape), shape, pass: 0, rule, ..self }
-        } else {
-            Self { pass: self.pass + u32::from(rule <= self.rule), rule, ..self }
+        match last {
+            Some(last) if last.element == first.element && last.shape == shape => Self {
+                shape_round: last.shape_round,
+                rule_round: last.rule_round + u32::from(first.rule <= last.rule),
+                ..first
+            },
+            Some(last) if last.element == first.element => {
+                Self { shape_round: last.shape_round + u32::from(shape < last.shape), ..first }
+            }
+            _ => first,
         }
+    }
+
+    pub fn shape(self) -> Shape {
+        Self::SHAPES[self.shape]
     }
 }
 
@@ -79,13 +87,19 @@ impl Order {
 #[derive(Debug)]
 pub struct FeatureGroup {
     pub order: Order,
-    pub shape: Shape,
     pub look: Look,
     pub bounds: Rect,
     features: Range<u32>,
     /// The next group that fills areas with the same opaque colour.
     pub next_of_color: Option<usize>,
     pub is_first_of_color: bool,
+}
+
+impl FeatureGroup {
+    /// Around all of its ink.
+    pub fn ink(&self) -> Rect {
+        self.bounds.grown(self.look.reach(self.order.shape()))
+    }
 }
 
 #[derive(Debug)]
@@ -101,16 +115,15 @@ pub struct ProjectedFrame {
 }
 
 impl ProjectedFrame {
-    /// Takes each record with the number of its rule, and its look.
     pub fn new<'r>(
-        records: impl Iterator<Item = (&'r Record<'r>, usize, Look)>,
+        records: impl Iterator<Item = StyledRecord<'r>>,
         roads: Roads,
         projection: &Projection,
     ) -> Self {
         let mut tracer = Tracer::new(projection);
         let (mut features, mut groups) = (Vec::new(), Vec::new());
         let mut alike: Option<(SharedLook, usize)> = None;
-        for (record, rule, look) in records {
+        for StyledRecord { record, rule, look, is_needed } in records {
             let (element, shape) = (record.element(), record.shape());
             if let Some((shared, start)) = alike.take_if(|(shared, _)| {
                 (shared.element, shared.shape, &shared.look) != (element, shape, &look)
@@ -120,7 +133,8 @@ impl ProjectedFrame {
             alike.get_or_insert((SharedLook { element, shape, rule, look }, features.len()));
 
             let first_path = tracer.out.paths.len();
-            let traced = tracer.record(record, &look);
+            let traced =
+                if is_needed { tracer.record(record, &look) } else { TracedShape::default() };
             let paths = &tracer.out.paths[first_path..];
 
             features.push(Feature {
@@ -161,24 +175,14 @@ impl ProjectedFrame {
         &self.geometry.paths[feature.paths.start as usize..feature.paths.end as usize]
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.groups.is_empty() && self.roads.groups.is_empty()
-    }
-
-    /// The stages at which it has something to draw, some more than once.
-    pub fn stages(&self) -> impl Iterator<Item = Stage> {
-        let lists = self.roads.groups.iter().map(|group| group.rank.0);
-        let elements = self.groups.iter().map(|group| Stage::Element(group.order.element));
-        elements.chain(lists.flat_map(|list| [Stage::Casings(list), Stage::Strokes(list)]))
+    pub fn group_at(&self, order: Order) -> Option<&FeatureGroup> {
+        self.groups.get(self.groups.binary_search_by_key(&order, |group| group.order).ok()?)
     }
 
     /// Around all of its ink.
-    #[cfg(feature = "cli")]
     pub fn ink(&self) -> Rect {
-        let groups =
-            self.groups.iter().map(|group| group.bounds.grown(group.look.reach(group.shape)));
-        let roads = self.roads.groups.iter().map(|group| group.bounds.grown(group.look.reach()));
-        groups.chain(roads).fold(Rect::NOWHERE, Rect::union)
+        let roads = self.roads.groups.iter().map(RoadGroup::ink);
+        self.groups.iter().map(FeatureGroup::ink).chain(roads).fold(Rect::NOWHERE, Rect::union)
     }
 
     pub fn bytes(&self) -> usize {
@@ -243,12 +247,8 @@ fn add_groups(
     let mut from = start;
     for to in cuts.into_iter().chain([features.len()]) {
         if to > from {
-            let before = groups
-                .last()
-                .map_or(Order { element: u8::MAX, ..Order::default() }, |group| group.order);
             groups.push(FeatureGroup {
-                order: before.then(shared.element, shared.shape, shared.rule),
-                shape: shared.shape,
+                order: Order::after(groups.last().map(|group| group.order), shared),
                 look: shared.look,
                 bounds: features[from..to]
                     .iter()
@@ -268,7 +268,7 @@ fn link_colors(groups: &mut [FeatureGroup]) {
     for index in 0..groups.len() {
         let group = &groups[index];
         let Some(color) =
-            group.look.fill.filter(|fill| group.shape == Shape::Area && fill.is_opaque())
+            group.look.fill.filter(|fill| group.order.shape() == Shape::Area && fill.is_opaque())
         else {
             continue;
         };

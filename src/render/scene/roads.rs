@@ -18,8 +18,13 @@ pub struct RoadSection {
     pub is_cut: [bool; 2],
 }
 
-/// When a group is drawn. Within a list, a style's earlier rules lie on top.
-pub type Rank = (u8, Reverse<usize>);
+/// When a group is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    pub list: u8,
+    /// Within a list, a style's earlier rules lie on top.
+    rule: Reverse<usize>,
+}
 
 /// All sections of one list under one rule.
 #[derive(Debug)]
@@ -28,8 +33,15 @@ pub struct RoadGroup {
     pub look: RoadLook,
     pub bounds: Rect,
     pub sections: Vec<RoadSection>,
-    /// The parts that get arrows, each with whether they point backward.
-    pub one_ways: Vec<(RoadSection, bool)>,
+    /// The parts that get arrows, each with the way that they point.
+    pub one_ways: Vec<(RoadSection, OneWay)>,
+}
+
+impl RoadGroup {
+    /// Around all of its ink.
+    pub fn ink(&self) -> Rect {
+        self.bounds.grown(self.look.reach())
+    }
 }
 
 #[derive(Debug, Default)]
@@ -52,7 +64,7 @@ impl Roads {
             links.extend(road.links().map(|link| (rule_of(road, &link), link)));
             for chain in links.chunk_by(|a, b| a.0 == b.0) {
                 let Some(rule) = chain[0].0 else { continue };
-                let rank = (road.list(), Reverse(rule));
+                let rank = Rank { list: road.list(), rule: Reverse(rule) };
                 let empty = |look| RoadGroup {
                     rank,
                     look,
@@ -84,9 +96,7 @@ impl Roads {
         }
         for part in chain.chunk_by(|a, b| a.1.one_way() == b.1.one_way()) {
             if let way @ (OneWay::Forward | OneWay::Backward) = part[0].1.one_way() {
-                group.one_ways.extend(
-                    self.trace(part, projection).map(|part| (part, way == OneWay::Backward)),
-                );
+                group.one_ways.extend(self.trace(part, projection).map(|part| (part, way)));
             }
         }
     }
@@ -112,6 +122,10 @@ impl Roads {
             bounds: Rect::around(&self.points[start..]),
             is_cut: [first, last].map(is_cut),
         })
+    }
+
+    pub fn group_at(&self, rank: Rank) -> Option<&RoadGroup> {
+        self.groups.get(self.groups.binary_search_by_key(&rank, |group| group.rank).ok()?)
     }
 
     pub fn points_of(&self, section: &RoadSection) -> &[Vec2] {

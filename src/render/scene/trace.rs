@@ -23,6 +23,14 @@ impl Role {
     pub fn fills(self) -> bool {
         matches!(self, Self::Fill | Self::FillAndStroke)
     }
+
+    pub fn is_stroked(self) -> bool {
+        matches!(self, Self::Stroke | Self::FillAndStroke)
+    }
+
+    pub fn is_pen_up(self) -> bool {
+        self == Self::PenUp
+    }
 }
 
 #[derive(Clone, Debug)]

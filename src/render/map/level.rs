@@ -1,0 +1,104 @@
+//! What one level of a disc has for a window.
+
+use std::sync::Arc;
+
+use super::{Damage, MapRenderer, MapView, ShiftedFrame};
+use crate::kiwi::disc::KeptFrameRef;
+use crate::render::raster::{PaintTarget, Rect};
+use crate::render::scene::{PaintOrder, ProjectedFrame};
+
+/// Of one frame.
+struct GroundRects {
+    whole: Rect,
+    /// The part that gets the ground of parcels. The rest gets that of places without one.
+    under_parcel: Rect,
+}
+
+enum FrameToPaint<'d> {
+    Held(Arc<ProjectedFrame>),
+    /// There was no room to hold it.
+    OnDisc {
+        frame_ref: KeptFrameRef<'d>,
+        lon_shift: f64,
+    },
+}
+
+pub struct LevelInView<'d> {
+    renderer: &'d MapRenderer,
+    view: MapView<'d>,
+    grounds: Vec<GroundRects>,
+    /// How many of the window's pixels lie on a frame.
+    covered: usize,
+    order: PaintOrder,
+    frames: Vec<FrameToPaint<'d>>,
+    held_bytes: usize,
+}
+
+impl<'d> LevelInView<'d> {
+    pub fn gather(
+        renderer: &'d MapRenderer,
+        view: MapView<'d>,
+        on_damage: &mut dyn FnMut(Damage<'_>),
+    ) -> Self {
+        let mut level = Self {
+            renderer,
+            view,
+            grounds: Vec::new(),
+            covered: 0,
+            order: PaintOrder::new(view.window.rect()),
+            frames: Vec::new(),
+            held_bytes: 0,
+        };
+        // A line is drawn up to one reach outside its parcel, and its ink goes one further.
+        let near = view.window.rect().grown(2.0 * renderer.settings.reach);
+        renderer.for_each_frame_in(near, &view, |frame| match frame {
+            Ok(frame) => level.add(frame, on_damage),
+            Err(fault) => on_damage(Damage::Index(&fault)),
+        });
+        level
+    }
+
+    fn add(&mut self, frame: ShiftedFrame<'_>, on_damage: &mut dyn FnMut(Damage<'_>)) {
+        let prepared = self.renderer.prepared(frame, &self.view, None);
+        if !prepared.faults.is_empty() {
+            on_damage(Damage::Frame(&frame.frame_ref, &prepared.faults));
+        }
+        let projected = &prepared.projected;
+        if let Some(part) = self.view.window.cropped(projected.pixel_rect) {
+            self.covered += part.area();
+            self.grounds
+                .push(GroundRects { whole: projected.pixel_rect, under_parcel: prepared.ground });
+        }
+        if !self.order.add(self.frames.len(), projected) {
+            return;
+        }
+        self.held_bytes += projected.bytes();
+        self.frames.push(if self.held_bytes <= self.renderer.max_held_bytes {
+            FrameToPaint::Held(Arc::clone(projected))
+        } else {
+            let frame_ref = KeptFrameRef::new(self.view.detail.level, frame.frame_ref);
+            FrameToPaint::OnDisc { frame_ref, lon_shift: frame.lon_shift }
+        });
+    }
+
+    pub fn fills_window(&self) -> bool {
+        self.covered == self.view.window.area()
+    }
+
+    pub fn paint(self, target: &mut dyn PaintTarget) {
+        let (settings, volume) = (&self.renderer.settings, self.renderer.disc.volume());
+        for GroundRects { whole, under_parcel } in self.grounds {
+            if under_parcel != whole {
+                target.set_ground(whole, settings.ground(volume.outside_parcels));
+            }
+            target.set_ground(under_parcel, settings.ground(volume.under_parcels));
+        }
+        self.order.paint(target, &|number, part| match &self.frames[number] {
+            FrameToPaint::Held(projected) => Arc::clone(projected),
+            FrameToPaint::OnDisc { frame_ref, lon_shift } => {
+                let frame = ShiftedFrame { frame_ref: frame_ref.get(), lon_shift: *lon_shift };
+                Arc::clone(&self.renderer.prepared(frame, &self.view, Some(part)).projected)
+            }
+        });
+    }
+}

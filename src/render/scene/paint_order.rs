@@ -1,0 +1,68 @@
+//! The one order in which the frames of a window are painted: the background element by element,
+//! across all frames, then every road's casing, then every stroke.
+//!
+//! The order holds no geometry. The painters ask for each frame when its turn comes, so a window
+//! with more frames than fit in memory is painted just like any other.
+
+use std::sync::Arc;
+
+use super::paint_background::{self, BackgroundStep};
+use super::paint_roads::{self, RoadStep};
+use super::projected::ProjectedFrame;
+use crate::render::raster::{PaintTarget, Rect};
+
+/// What one step of painting needs of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FramePart {
+    Element(u8),
+    RoadList(u8),
+}
+
+/// Gives a frame by its number: all of it, or at least the part.
+pub type FrameSupply<'a> = dyn Fn(usize, FramePart) -> Arc<ProjectedFrame> + 'a;
+
+pub struct PaintOrder {
+    view: Rect,
+    background: Vec<BackgroundStep>,
+    background_points: usize,
+    roads: Vec<RoadStep>,
+    road_points: usize,
+}
+
+impl PaintOrder {
+    pub fn new(view: Rect) -> Self {
+        Self {
+            view,
+            background: Vec::new(),
+            background_points: 0,
+            roads: Vec::new(),
+            road_points: 0,
+        }
+    }
+
+    /// Returns whether the painters will ask for the frame, by `number`.
+    pub fn add(&mut self, number: usize, frame: &ProjectedFrame) -> bool {
+        let steps_before = self.background.len() + self.roads.len();
+        self.background.extend(BackgroundStep::all_of(frame, number, self.view));
+        self.background_points += frame.geometry.points.len();
+        self.roads.extend(RoadStep::all_of(frame, number, self.view));
+        self.road_points += frame.roads.points.len();
+        self.background.len() + self.roads.len() > steps_before
+    }
+
+    pub fn paint(self, target: &mut dyn PaintTarget, frames: &FrameSupply<'_>) {
+        target.allow_for(self.background_points);
+        paint_background::paint(target, self.background, frames);
+        target.allow_for(self.road_points);
+        paint_roads::paint(target, self.roads, frames);
+    }
+}
+
+/// For frames that are all at hand.
+pub fn paint(target: &mut dyn PaintTarget, frames: &[Arc<ProjectedFrame>]) {
+    let mut order = PaintOrder::new(target.window().rect());
+    for (number, frame) in frames.iter().enumerate() {
+        order.add(number, frame);
+    }
+    order.paint(target, &|number, _| Arc::clone(&frames[number]));
+}
