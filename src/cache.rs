@@ -26,6 +26,8 @@ pub struct Cache<K, V>(sync::Cache<K, V, ByBytes, rustc_hash::FxBuildHasher>);
 
 impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
     pub fn new(bytes: u64) -> Self {
+        #[cfg(test)]
+        let bytes = testing::CAPACITY.get().unwrap_or(bytes);
         // Few shards, since an entry larger than its shard would never be kept.
         let options = OptionsBuilder::new()
             .shards(2)
@@ -46,7 +48,29 @@ impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
 
     /// Threads that ask for one missing key wait for the first to make its value.
     pub fn get_or_make(&self, key: &K, make: impl FnOnce() -> V) -> V {
+        #[cfg(test)]
+        let make = testing::counted(make);
         let Ok(value) = self.0.get_or_insert_with(key, || Ok::<V, Infallible>(make()));
         value
+    }
+}
+
+/// Lets a test starve the caches that its thread makes, and see that they were.
+#[cfg(test)]
+pub mod testing {
+    use std::cell::{Cell, RefCell};
+    use std::collections::BTreeMap;
+
+    thread_local! {
+        pub static CAPACITY: Cell<Option<u64>> = const { Cell::new(None) };
+        /// How many values were made, by their type.
+        pub static MADE: RefCell<BTreeMap<&'static str, u64>> = RefCell::default();
+    }
+
+    pub(super) fn counted<V>(make: impl FnOnce() -> V) -> impl FnOnce() -> V {
+        || {
+            MADE.with_borrow_mut(|made| *made.entry(std::any::type_name::<V>()).or_default() += 1);
+            make()
+        }
     }
 }

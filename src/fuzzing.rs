@@ -8,7 +8,7 @@ use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::job::Diagnostics;
 use crate::kiwi::{FrameKind, ReadOptions};
-use crate::render::{MapRenderer, Settings};
+use crate::render::{MapRenderer, SceneBuilder};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
@@ -55,11 +55,11 @@ pub fn disc(bytes: &[u8]) {
         }
     }
     let Some(style) = Style::built_in("debug") else { return };
-    let Ok(settings) = Settings::new(&style, &RenderOptions::new().layers(Layers::ALL)) else {
+    let Ok(scenes) = SceneBuilder::new(&style, &RenderOptions::new().layers(Layers::ALL)) else {
         return;
     };
     let (renderer, path, diagnostics) =
-        (MapRenderer::new(disc, settings, true), Path::new(""), Diagnostics::new(true));
+        (MapRenderer::new(disc, scenes, true), Path::new(""), Diagnostics::new(true));
     let mut maker = TileMaker::new(Compression::Default);
     for zoom in [2, 20] {
         let Ok(plan) = Plan::new(&renderer, path, &diagnostics, Some(zoom..=zoom), None) else {

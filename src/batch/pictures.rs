@@ -10,7 +10,7 @@ use crate::job::Diagnostics;
 use crate::job::workers;
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
-use crate::render::{Canvas, ParcelView, Settings};
+use crate::render::{Canvas, ParcelView, SceneBuilder};
 
 const PARCELS_PER_CHUNK: usize = 16;
 
@@ -31,7 +31,7 @@ pub struct Batch {
     pub collection: Collection,
     pub selection: Selection,
     pub scales: Vec<Scale>,
-    pub settings: Settings,
+    pub scenes: SceneBuilder,
     pub compression: Compression,
 }
 
@@ -54,14 +54,14 @@ impl Batch {
     ) -> Result<()> {
         let work = |(canvas, encoder): &mut (Canvas, Encoder), named: NamedParcel<'_>| {
             let pictures = named.input_parcel.with_sound_frames(
-                self.settings.options.layers,
+                self.scenes.settings.options.layers,
                 diagnostics,
                 |frames| {
                     let mut results = Vec::new();
                     for &scale in &self.scales {
                         let view = named.input_parcel.view(frames, scale);
                         match view
-                            .draw(&self.settings, canvas)
+                            .draw(&self.scenes, canvas)
                             .with_context(|| named.input_parcel.to_string())
                         {
                             Ok(drawn) => results.push(use_it(Rendered {
@@ -76,7 +76,7 @@ impl Batch {
                     Ok(results)
                 },
             );
-            diagnostics.check_glyphs(&self.settings);
+            diagnostics.check_glyphs(&self.scenes);
             pictures.unwrap_or(Ok(Vec::new()))
         };
         let named_parcels = self.collection.named_parcels(self.selection, diagnostics);

@@ -12,7 +12,7 @@ use crate::geo::Bounds;
 use crate::job::Diagnostics;
 use crate::kiwi::disc::{Disc, LevelNumber};
 use crate::kiwi::{Cells, Encoding, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
-use crate::render::{RenderOptions, Settings, Size};
+use crate::render::{RenderOptions, SceneBuilder, Size};
 use crate::style::{BUILT_IN, Style};
 
 #[derive(clap::Args)]
@@ -202,8 +202,8 @@ impl DrawArgs {
         })
     }
 
-    pub fn settings(&self, options: &RenderOptions) -> Result<Settings> {
-        Ok(Settings::new(&self.style()?, options)?)
+    pub fn scenes(&self, options: &RenderOptions) -> Result<SceneBuilder> {
+        Ok(SceneBuilder::new(&self.style()?, options)?)
     }
 
     fn warn_of_bare_layers(&self, style: &Style) {
@@ -251,9 +251,9 @@ pub struct BatchArgs {
 
 impl BatchArgs {
     pub fn prepare(&self) -> Result<(Batch, Diagnostics, Protected)> {
-        let settings =
-            self.draw.settings(&RenderOptions { size: self.size, ..self.draw.options()? })?;
-        settings.window()?;
+        let scenes =
+            self.draw.scenes(&RenderOptions { size: self.size, ..self.draw.options()? })?;
+        scenes.settings.window()?;
         let mut scales = self.scale.clone();
         scales.sort();
         scales.dedup();
@@ -263,7 +263,7 @@ impl BatchArgs {
         collection.check_names()?;
         let protected = Protected::new(collection.inputs(), self.draw.files());
         Ok((
-            Batch { collection, selection, scales, settings, compression: self.draw.compression },
+            Batch { collection, selection, scales, scenes, compression: self.draw.compression },
             diagnostics,
             protected,
         ))

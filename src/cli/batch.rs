@@ -35,7 +35,7 @@ pub fn run(args: &Args) -> Result<Status> {
         let path = args.output.join(&rendered.name);
         protected.check(&path)?;
         files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
-        Ok(rendered.view.hides_everything(&batch.settings))
+        Ok(rendered.view.hides_everything(&batch.scenes))
     };
 
     let progress = console::progress("parcels", || {

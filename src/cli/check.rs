@@ -17,7 +17,7 @@ use crate::picture::Picture;
 use crate::regression::judge::{Explanation, Judge, Judgement, Outcome};
 use crate::regression::picture_file::PictureFile;
 use crate::regression::{Difference, PixelChanges, Tolerance};
-use crate::render::{ParcelView, PickedItem, Settings, Window, pick_in_parcel};
+use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
 use crate::tiles::FolderReader;
 
 const EXAMPLES: &str = "\
@@ -68,7 +68,7 @@ pub fn run(args: &Args) -> Result<Status> {
             (&judgement.outcome, expected.picture().zip(actual.picture()))
         {
             judgement.notes =
-                records_under(changes, pair, judge.tolerance, rendered.view, &batch.settings)?;
+                records_under(changes, pair, judge.tolerance, rendered.view, &batch.scenes)?;
         }
         Ok((rendered.name, judgement))
     };
@@ -141,7 +141,7 @@ fn records_under(
     (expected, actual): (&Picture, &Picture),
     tolerance: Tolerance,
     view: &ParcelView<'_>,
-    settings: &Settings,
+    scenes: &SceneBuilder,
 ) -> Result<Vec<Explanation>> {
     let ((left, top), (right, bottom)) = (changes.top_left, changes.bottom_right);
     let window = Window::at(left.into(), top.into(), right - left + 1, bottom - top + 1);
@@ -150,7 +150,7 @@ fn records_under(
         tolerance.change(expected.pixels[index], actual.pixels[index]).is_some()
     };
     let (mut drawn, mut hidden) = (Vec::new(), Vec::new());
-    pick_in_parcel(view, settings, settings.window()?, window, is_changed, |picked| {
+    pick_in_parcel(view, scenes, scenes.settings.window()?, window, is_changed, |picked| {
         let notes = if picked.is_drawn { &mut drawn } else { &mut hidden };
         if notes.len() < MAX_RECORDS_NAMED {
             notes.push(note(&picked));

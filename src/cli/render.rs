@@ -14,7 +14,7 @@ use crate::job::Diagnostics;
 use crate::kiwi::disc::Level;
 use crate::kiwi::{Parcel, Scale, ScaleFlags};
 use crate::picture::Drawn;
-use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, Settings, Size};
+use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder, Size};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<Status> {
         level: args.select.level,
         ..args.draw.options()?
     };
-    let settings = args.draw.settings(&options)?;
+    let scenes = args.draw.scenes(&options)?;
     let input = args.read.format.open_as_map(path)?;
     if args.at.is_some() || args.select.bbox.is_some() || args.select.level.is_some() {
         input.disc().context("--at, --bbox and --level are for discs")?;
@@ -70,29 +70,34 @@ pub fn run(args: Args) -> Result<Status> {
     let diagnostics = Diagnostics::new(args.read.lenient);
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression);
     let file = match args.select.bbox {
-        Some(bounds) => {
-            Some(region(&input, bounds, settings.clone(), args.read.lenient, &diagnostics, encode))
-        }
+        Some(bounds) => Some(region(
+            &input,
+            bounds,
+            SceneBuilder::new(&args.draw.style()?, &options)?,
+            args.read.lenient,
+            &diagnostics,
+            encode,
+        )),
         None => {
             let (input_parcel, scale) =
                 (input_parcel(&input, &args)?, args.scale.unwrap_or_default());
             input_parcel.with_sound_frames(options.layers, &diagnostics, |frames| {
                 let view = input_parcel.view(frames, scale);
                 let file = encode(
-                    view.draw(&settings, &mut Canvas::default())
+                    view.draw(&scenes, &mut Canvas::default())
                         .with_context(|| input_parcel.to_string())?,
                 );
-                if view.hides_everything(&settings) {
+                if view.hides_everything(&scenes) {
                     console::say(format_args!(
                         "warning: {input_parcel}: {}",
-                        why_empty(frames, &settings, scale)
+                        why_empty(frames, &scenes, scale)
                     ));
                 }
                 file
             })
         }
     };
-    diagnostics.check_glyphs(&settings);
+    diagnostics.check_glyphs(&scenes);
     let status = console::conclude(&diagnostics);
     if let Some(file) = file.transpose()? {
         Protected::new([&input], args.draw.files()).check(output)?;
@@ -131,14 +136,15 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
 fn region(
     input: &Input,
     bounds: Bounds,
-    settings: Settings,
+    scenes: SceneBuilder,
     lenient: bool,
     diagnostics: &Diagnostics,
     encode: impl Fn(Drawn<'_>) -> Result<Vec<u8>>,
 ) -> Result<Vec<u8>> {
     let name = || input.path.display().to_string();
-    let renderer = MapRenderer::new(input.disc()?.clone(), settings, lenient);
-    let view = MapView::of_region(&renderer.disc, bounds, &renderer.settings).with_context(name)?;
+    let renderer = MapRenderer::new(input.disc()?.clone(), scenes, lenient);
+    let view =
+        MapView::of_region(&renderer.disc, bounds, renderer.settings()).with_context(name)?;
     let level = view.detail.level;
     let has_parcel =
         |level: &Level| renderer.disc.parcels_within(level, Some(bounds)).next().is_some();
@@ -181,12 +187,12 @@ fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<V
 }
 
 /// Why a parcel that has records shows none of them.
-fn why_empty(frames: &[Parcel<'_>], settings: &Settings, scale: Scale) -> String {
+fn why_empty(frames: &[Parcel<'_>], scenes: &SceneBuilder, scale: Scale) -> String {
     let wanted = || {
         frames
             .iter()
             .flat_map(Parcel::live_items)
-            .filter(|&item| settings.options.passes_filters(item))
+            .filter(|&item| scenes.settings.options.passes_filters(item))
     };
     let used = wanted().fold(ScaleFlags::default(), |all, item| all.union(item.scales()));
     if wanted().next().is_none() {

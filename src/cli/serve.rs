@@ -14,7 +14,7 @@ use super::signals;
 use crate::batch::Selection;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::LevelNumber;
-use crate::render::{MapRenderer, RenderOptions, Settings};
+use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::serve::{self, Access, Origin, Site, StyleSource};
 use crate::style::{BUILT_IN, Style};
 
@@ -57,13 +57,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let style = args.draw.style()?;
-    let settings = Settings::new(
+    let scenes = SceneBuilder::new(
         &style,
         &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
     )?;
     let input = args.read.format.open_as_map(&args.disc)?;
     Selection { level: args.level, bounds: None }.check(&input)?;
-    let renderer = MapRenderer::new(input.disc()?.clone(), settings, args.read.lenient);
+    let renderer = MapRenderer::new(input.disc()?.clone(), scenes, args.read.lenient);
     let site = Arc::new(Site::new(
         input,
         renderer,

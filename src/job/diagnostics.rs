@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
-use crate::render::{Damage, Settings};
+use crate::render::{Damage, SceneBuilder};
 
 const MAX_LISTED: usize = 100;
 /// Past this many faulty parcels, one that is met again may be counted again.
@@ -111,9 +111,9 @@ impl Diagnostics {
         self.lock().warnings.entry(warning).or_default();
     }
 
-    /// To be called after drawing with `settings`.
-    pub fn check_glyphs(&self, settings: &Settings) {
-        if let Some(letter) = settings.missing_glyph()
+    /// To be called after drawing with `scenes`.
+    pub fn check_glyphs(&self, scenes: &SceneBuilder) {
+        if let Some(letter) = scenes.missing_glyph()
             && !std::mem::replace(&mut self.lock().lacks_glyphs, true)
         {
             let code = u32::from(letter);

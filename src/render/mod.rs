@@ -28,4 +28,5 @@ pub use self::pick::{PickedItem, pick_in_parcel};
 pub use self::raster::Canvas;
 #[cfg(feature = "cli")]
 pub use self::raster::Window;
+pub use self::scene::SceneBuilder;
 pub use self::settings::Settings;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::raster::{Canvas, PaintTarget, Vec2, Window};
 use super::scene::{Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
-use super::{RenderError, RenderOptions, Settings};
+use super::{RenderError, RenderOptions, SceneBuilder};
 #[cfg(feature = "cli")]
 use crate::kiwi::disc::Disc;
 use crate::kiwi::disc::{Ground, LocatedFault};
@@ -24,13 +24,13 @@ pub fn render(
     style: &Style,
     options: &RenderOptions,
 ) -> Result<Picture, RenderError> {
-    let settings = Settings::new(style, options)?;
+    let scenes = SceneBuilder::new(style, options)?;
     let relayered = (options.layers != parcel.layers()).then(|| parcel.with_layers(options.layers));
     let relayered = relayered.transpose().map_err(LocatedFault::from)?;
     let parcel = relayered.as_ref().unwrap_or(parcel);
     let view = ParcelView::loose(std::slice::from_ref(parcel), options.scale.unwrap_or_default());
     let mut canvas = Canvas::default();
-    Ok(view.draw(&settings, &mut canvas)?.to_picture())
+    Ok(view.draw(&scenes, &mut canvas)?.to_picture())
 }
 
 /// One parcel, seen whole: its only frame, or the frames of its parts.
@@ -56,21 +56,21 @@ impl<'a> ParcelView<'a> {
     }
 
     /// A parcel has no zoom. Lengths grow as they would if it were of the known disc's finest level.
-    pub(super) fn context(&self, settings: &Settings, window: Window) -> StyleContext {
+    pub(super) fn context(&self, scenes: &SceneBuilder, window: Window) -> StyleContext {
         let columns = self.frames.first().map_or(1, |frame| frame.cells.columns);
-        let tiles_across = f64::from(window.width) / f64::from(settings.tile_size());
+        let tiles_across = f64::from(window.width) / f64::from(scenes.settings.tile_size());
         let zoom = libm::log2(tiles_across / f64::from(columns) * CELLS_ROUND_THE_GLOBE);
         StyleContext { scale: self.scale, zoom, is_map: false }
     }
 
     /// Whether the parcel has content, and none of it is drawn.
     #[cfg(feature = "cli")]
-    pub fn hides_everything(&self, settings: &Settings) -> bool {
-        let Ok(window) = settings.window() else { return false };
-        let context = self.context(settings, window);
+    pub fn hides_everything(&self, scenes: &SceneBuilder) -> bool {
+        let Ok(window) = scenes.settings.window() else { return false };
+        let context = self.context(scenes, window);
         let mut drawn = (self.frames.iter())
             .flat_map(|frame| {
-                frame.live_items().map(move |item| settings.draws(frame, item, context))
+                frame.live_items().map(move |item| scenes.draws(frame, item, context))
             })
             .peekable();
         drawn.peek().is_some() && !drawn.any(|is_drawn| is_drawn)
@@ -78,22 +78,22 @@ impl<'a> ParcelView<'a> {
 
     pub fn draw<'c>(
         &self,
-        settings: &Settings,
+        scenes: &SceneBuilder,
         canvas: &'c mut Canvas,
     ) -> Result<Drawn<'c>, RenderError> {
-        let window = settings.window()?;
-        let context = self.context(settings, window);
+        let window = scenes.settings.window()?;
+        let context = self.context(scenes, window);
         let projected =
-            |frame| settings.projected(frame, context, &Projection::filling(frame, window), None);
+            |frame| scenes.projected(frame, context, &Projection::filling(frame, window), None);
         let frames: Vec<Arc<ProjectedFrame>> =
             self.frames.iter().map(projected).map(Arc::new).collect();
-        canvas.begin(window, settings.ground(self.grounds.1), settings.options.antialias);
+        canvas.begin(window, scenes.ground(self.grounds.1), scenes.settings.options.antialias);
         for projected in &frames {
-            canvas.set_ground(projected.pixel_rect, settings.ground(self.grounds.0));
+            canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.0));
         }
         paint(canvas, &frames);
-        if let Some(labeller) = &settings.labeller {
-            self.visit_labels(settings, window, window, |label, is_shown| {
+        if let Some(labeller) = &scenes.labeller {
+            self.visit_labels(scenes, window, window, |label, is_shown| {
                 if is_shown {
                     labeller.paint(canvas, label);
                 }
@@ -105,14 +105,14 @@ impl<'a> ParcelView<'a> {
     /// Visits each label that would reach into `part` of the picture, with whether it is shown.
     pub(super) fn visit_labels(
         &self,
-        settings: &Settings,
+        scenes: &SceneBuilder,
         whole: Window,
         part: Window,
         visit: impl FnMut(&Label, bool),
     ) {
-        let Some(labeller) = &settings.labeller else { return };
-        let context = self.context(settings, whole);
-        let labels = |frame| settings.labels(frame, context, &Projection::filling(frame, whole));
+        let Some(labeller) = &scenes.labeller else { return };
+        let context = self.context(scenes, whole);
+        let labels = |frame| scenes.labels(frame, context, &Projection::filling(frame, whole));
         let labels: Vec<Label> = self.frames.iter().flat_map(labels).collect();
         let load =
             |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels.iter().for_each(offer)));

@@ -3,7 +3,7 @@
 use super::map::{MapRenderer, MapView};
 use super::raster::{Canvas, Rect, Vec2, Window};
 use super::scene::{Label, ProjectedFrame, Projection, Roads, StyledRecord, paint};
-use super::{ParcelView, Settings};
+use super::{ParcelView, SceneBuilder};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Parcel, Shape};
 use crate::picture::Drawn;
@@ -22,20 +22,20 @@ pub struct PickedItem<'a> {
 /// Visits the items under the pixels of `window` that `is_marked`, topmost first.
 pub fn pick_in_parcel(
     view: &ParcelView<'_>,
-    settings: &Settings,
+    scenes: &SceneBuilder,
     whole: Window,
     window: Window,
     is_marked: impl Fn(i64, i64) -> bool,
     mut visit: impl FnMut(PickedItem<'_>),
 ) {
     let mut labels = Labels::default();
-    view.visit_labels(settings, whole, window, |label, is_shown| {
+    view.visit_labels(scenes, whole, window, |label, is_shown| {
         labels.note(label, is_shown, window, &is_marked)
     });
     for frame in view.frames {
         let (context, projection) =
-            (view.context(settings, whole), Projection::filling(frame, whole));
-        Picker { settings, context, window, projection, labels: &labels }
+            (view.context(scenes, whole), Projection::filling(frame, whole));
+        Picker { scenes, context, window, projection, labels: &labels }
             .run(frame, &is_marked, &mut visit);
     }
 }
@@ -43,14 +43,14 @@ pub fn pick_in_parcel(
 impl MapRenderer {
     /// Visits the items in the view's window, topmost first within each frame.
     pub fn pick(&self, view: &MapView<'_>, mut visit: impl FnMut(&FrameRef<'_>, PickedItem<'_>)) {
-        let (settings, window, mut labels) = (&self.settings, view.window, Labels::default());
+        let (scenes, window, mut labels) = (&self.scenes, view.window, Labels::default());
         self.visit_labels(view, |label, is_shown| {
             if is_shown {
                 labels.note(label, is_shown, window, |_, _| true);
             }
         });
         let anchors = labels.0.iter().map(|(anchor, ..)| Rect::around(&[*anchor]).grown(1.0));
-        let near = anchors.fold(window.rect().grown(2.0 * settings.reach), Rect::union);
+        let near = anchors.fold(window.rect().grown(2.0 * scenes.reach), Rect::union);
         let middle = window.origin()
             + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
         for view in self.with_fallback_levels(view) {
@@ -60,15 +60,10 @@ impl MapRenderer {
                 let frame_ref = frame.frame_ref;
                 let (bytes, projection) = (frame_ref.read(), view.projection(frame));
                 is_covered |= projection.rect.snapped().holds(middle);
-                let probe = Picker {
-                    settings,
-                    context: view.context(),
-                    window,
-                    projection,
-                    labels: &labels,
-                };
+                let probe =
+                    Picker { scenes, context: view.context(), window, projection, labels: &labels };
                 probe.run(
-                    &frame_ref.parse(&bytes, settings.options.layers, false),
+                    &frame_ref.parse(&bytes, scenes.settings.options.layers, false),
                     |_, _| true,
                     |picked| visit(&frame_ref, picked),
                 );
@@ -107,7 +102,7 @@ impl Labels {
 }
 
 struct Picker<'a> {
-    settings: &'a Settings,
+    scenes: &'a SceneBuilder,
     context: StyleContext,
     window: Window,
     projection: Projection,
@@ -146,7 +141,7 @@ impl Picker<'_> {
                 visit(PickedItem {
                     frame: parcel,
                     item,
-                    is_drawn: self.settings.draws(parcel, item, self.context),
+                    is_drawn: self.scenes.draws(parcel, item, self.context),
                 });
             }
             pixels += window.area();
@@ -158,12 +153,12 @@ impl Picker<'_> {
 
     /// The item alone, in black. A hidden one gets a slim look, and a name has its label instead.
     fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Option<ProjectedFrame> {
-        let (settings, projection) = (self.settings, &self.projection);
-        let ratio = settings.options.pixel_ratio;
+        let (scenes, projection) = (self.scenes, &self.projection);
+        let ratio = scenes.settings.options.pixel_ratio;
         match item {
             Item::Name(_) => None,
             Item::Record(record) => {
-                let look = settings.look(parcel, record, self.context).map(|(_, look)| look);
+                let look = scenes.look(parcel, record, self.context).map(|(_, look)| look);
                 let look = silhouette(record.shape(), look, ratio);
                 Some(ProjectedFrame::new(
                     std::iter::once(StyledRecord { record, rule: 0, look, is_needed: true }),
@@ -172,7 +167,7 @@ impl Picker<'_> {
                 ))
             }
             Item::Road(road) => {
-                let pens = settings
+                let pens = scenes
                     .road_looks(road, self.context)
                     .filter_map(|look| look.casing.or(look.stroke));
                 let pen = Pen::solid(Color::BLACK, pens.map(|pen| pen.width).fold(ratio, f64::max));

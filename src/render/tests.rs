@@ -8,7 +8,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::raster::{Canvas, ColorProbe, PaintTarget, Window};
 use super::scene::{Projection, paint};
-use super::{RenderOptions, Settings};
+use super::{RenderOptions, SceneBuilder};
 use crate::style::{Color, StyleContext};
 use crate::{Parcel, Scale, Style};
 
@@ -45,7 +45,7 @@ fn a_window_that_the_probe_calls_plain_is_drawn_in_that_colour() {
     ]"
     .parse()
     .unwrap();
-    let settings = Settings::new(&style, &RenderOptions::new()).unwrap();
+    let scenes = SceneBuilder::new(&style, &RenderOptions::new()).unwrap();
     // On a coarse grid areas often share edges, which then fall between pixels or within them.
     let on_grid = || (0..4).prop_map(|step| 42 * step);
     let rectangle =
@@ -64,7 +64,7 @@ fn a_window_that_the_probe_calls_plain_is_drawn_in_that_colour() {
         let parcel = Parcel::parse(&bytes).unwrap();
         let projection = Projection::filling(&parcel, Window::at(0, 0, side, side));
         let context = StyleContext { scale: Scale::One, zoom: 15.0, is_map: false };
-        let frames = [settings.projected(&parcel, context, &projection, None).into()];
+        let frames = [scenes.projected(&parcel, context, &projection, None).into()];
         for corner in 0..64 {
             let window = Window::at(corner % 8 * 16, corner / 8 * 16, 16, 16);
             let (mut probe, mut canvas) = (ColorProbe::new(window, ground), Canvas::default());

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::files;
 use crate::kiwi::Layers;
-use crate::render::{MapRenderer, Settings};
+use crate::render::MapRenderer;
 use crate::style::Style;
 
 /// A file is read again at most this often.
@@ -49,10 +49,9 @@ impl LoadedStyle {
         if let Some(renderer) = renderers.get(&(layers, is_doubled)) {
             return Ok(Arc::clone(renderer));
         }
-        let options = base.settings.options.clone().layers(layers);
+        let options = base.settings().options.clone().layers(layers);
         let ratio = options.pixel_ratio * if is_doubled { 2.0 } else { 1.0 };
-        let renderer =
-            Arc::new(base.restyled(Settings::new(&self.style, &options.pixel_ratio(ratio))?));
+        let renderer = Arc::new(base.restyled(&self.style, &options.pixel_ratio(ratio))?);
         renderers.insert((layers, is_doubled), Arc::clone(&renderer));
         Ok(renderer)
     }

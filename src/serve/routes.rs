@@ -80,7 +80,7 @@ impl LookQuery {
             .offered(self.style.as_deref())
             .ok_or_else(|| not_found("there is no such style"))?;
         let layers = match self.layers.as_deref() {
-            None => site.base.settings.options.layers,
+            None => site.base.settings().options.layers,
             // The page, with every switch off.
             Some("") => Layers::NONE,
             Some(list) => list.parse().map_err(bad_request)?,

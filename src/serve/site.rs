@@ -80,7 +80,7 @@ impl Site {
     }
 
     pub(super) fn tile(&self, renderer: &MapRenderer, tile: Tile) -> Made {
-        self.tiles.get_or_make(&(renderer.settings.identity, tile), || {
+        self.tiles.get_or_make(&(renderer.settings().identity, tile), || {
             let idle = || self.idle_makers.lock().unwrap_or_else(PoisonError::into_inner);
             let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
@@ -122,7 +122,13 @@ impl Site {
     pub(super) fn records(renderer: &MapRenderer, place: LonLat, zoom: u8) -> Result<Value> {
         let mut records = Vec::new();
         renderer.pick(
-            &MapView::around(place, zoom, CLICK_RADIUS, renderer.detail(zoom)?, &renderer.settings),
+            &MapView::around(
+                place,
+                zoom,
+                CLICK_RADIUS,
+                renderer.detail(zoom)?,
+                renderer.settings(),
+            ),
             |frame_ref, picked| {
                 if records.len() < MAX_RECORDS {
                     let mut record = json!(Located::of(picked.item, picked.frame, Some(frame_ref)));

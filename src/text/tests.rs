@@ -1,7 +1,7 @@
 use super::{Font, Typesetter};
 
 fn glyphs(text: &str) -> Vec<u32> {
-    Typesetter::new(&[]).line(text, 100.0).glyphs.iter().map(|glyph| glyph.id.1).collect()
+    Typesetter::new(&[]).line(text, 100.0).glyphs.iter().map(|glyph| glyph.id.number).collect()
 }
 
 #[test]
@@ -27,14 +27,14 @@ fn a_fallback_supplies_only_what_the_built_in_font_lacks() {
     let serif = Font::from_bytes(dejavu::serif::regular().to_vec()).unwrap();
     // A mathematical italic capital.
     let line = Typesetter::new(&[serif]).line("A\u{1d434}", 100.0);
-    assert_eq!(line.glyphs.iter().map(|glyph| glyph.id.0).collect::<Vec<_>>(), [0, 1]);
+    assert_eq!(line.glyphs.iter().map(|glyph| glyph.id.font).collect::<Vec<_>>(), [0, 1]);
 }
 
 #[test]
 fn long_text_is_cut_to_fit() {
     let line = Typesetter::new(&[]).line(&"W".repeat(5000), 10.0);
     assert!((4.0..=5.0).contains(&line.half_width));
-    assert_eq!(line.glyphs.last().unwrap().id.1, glyphs("…")[0]);
+    assert_eq!(line.glyphs.last().unwrap().id.number, glyphs("…")[0]);
 }
 
 #[test]

@@ -18,10 +18,16 @@ const MAX_STRAY: f32 = 2.0;
 /// What a capital of the built-in font reaches above the baseline, in ems.
 const CAP_HEIGHT: f32 = 0.73;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct GlyphId {
+    /// An index among the typesetter's fonts.
+    pub font: usize,
+    pub number: u32,
+}
+
 #[derive(Clone, Debug)]
 pub struct Glyph {
-    /// The index of its font, and its number there.
-    pub id: (usize, u32),
+    pub id: GlyphId,
     pub outline: Arc<Path>,
     /// Its origin in ems from the line's middle, with y downward.
     pub x: f32,
@@ -55,7 +61,7 @@ pub struct Typesetter {
     /// The built-in font, then the fallbacks in order.
     fonts: Vec<(Font, harfrust::Font)>,
     lines: Cache<String, Arc<Line>>,
-    outlines: Cache<(usize, u32), Option<Arc<Path>>>,
+    outlines: Cache<GlyphId, Option<Arc<Path>>>,
 }
 
 /// What one call to the shaper needs to be uniform.
@@ -181,8 +187,8 @@ impl Typesetter {
                 line.missing =
                     line.missing.or_else(|| text.get(info.cluster as usize..)?.chars().next());
             }
-            let id = (setting.font, info.glyph_id);
-            let outline = self.outlines.get_or_make(&id, || font.outline(id.1).map(Arc::new));
+            let id = GlyphId { font: setting.font, number: info.glyph_id };
+            let outline = self.outlines.get_or_make(&id, || font.outline(id.number).map(Arc::new));
             let (x, y) = (*pen + ems(position.x_offset), -ems(position.y_offset));
             line.glyphs.extend(outline.map(|outline| Glyph { id, outline, x, y }));
             *pen += ems(position.x_advance);

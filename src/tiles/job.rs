@@ -17,7 +17,7 @@ use crate::files::{Input, Protected};
 use crate::geo::Bounds;
 use crate::job::Diagnostics;
 use crate::job::{JobError, Monitor};
-use crate::render::{MapRenderer, RenderOptions, Settings};
+use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::style::Style;
 
 #[derive(Clone, Debug, Default)]
@@ -49,9 +49,9 @@ impl TileJob {
         use_it: impl FnOnce(&Plan<'_>) -> Result<T>,
     ) -> Result<T, JobError> {
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
-            let settings = Settings::new(&self.style, &self.options)?;
+            let scenes = SceneBuilder::new(&self.style, &self.options)?;
             Selection { level: self.options.level, bounds: self.bounds }.check(input)?;
-            let renderer = MapRenderer::new(input.disc()?.clone(), settings, self.lenient);
+            let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
             let plan =
                 Plan::new(&renderer, &input.path, diagnostics, self.zooms.clone(), self.bounds)?;
             use_it(&plan.of_shard(self.shard))

@@ -29,10 +29,10 @@ impl TileMaker {
         path: &Path,
         diagnostics: &Diagnostics,
     ) -> Result<Vec<u8>> {
-        let view = MapView::of_tile(tile, detail, &renderer.settings);
+        let view = MapView::of_tile(tile, detail, renderer.settings());
         let drawn =
             renderer.draw(&view, &mut self.canvas, &mut |damage| diagnostics.damage(path, damage));
-        diagnostics.check_glyphs(&renderer.settings);
+        diagnostics.check_glyphs(&renderer.scenes);
         Ok(self
             .encoder
             .encode(drawn.with_context(|| format!("{}: tile {tile}", path.display()))?)?)

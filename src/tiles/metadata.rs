@@ -31,7 +31,7 @@ pub struct TileSetMetadata {
 
 impl TileSetMetadata {
     pub fn of(plan: &Plan<'_>) -> Self {
-        let (disc, settings) = (&plan.renderer.disc, &plan.renderer.settings);
+        let (disc, settings) = (&plan.renderer.disc, plan.renderer.settings());
         let mut levels: Vec<&Level> = plan.zooms.iter().map(|(_, detail)| detail.level).collect();
         levels.dedup_by_key(|level| level.number);
         let occupied: Vec<(&Level, Bounds)> = levels

@@ -181,7 +181,8 @@ impl<'a> Plan<'a> {
     pub fn areas_read(&self) -> impl Iterator<Item = (&'a Level, Option<Bounds>)> {
         self.renderer.disc.levels().iter().filter_map(|level| {
             // A level also fills the gaps of finer ones. Its lowest zoom has the widest tiles.
-            let may_show = |detail: &LevelOfDetail<'_>| match self.renderer.settings.options.level {
+            let may_show = |detail: &LevelOfDetail<'_>| match self.renderer.settings().options.level
+            {
                 Some(chosen) => level.number == chosen,
                 None => level.number >= detail.level.number,
             };

@@ -93,7 +93,7 @@ impl<'a> Rendering<'a, '_> {
         let may_be_one_task = self.sink.takes_runs() || self.skips_empty;
         // All threads wait for this one, so it asks only where the answer comes cheap.
         if !may_be_one_task
-            || !self.plan.renderer.is_light(&metatile.view(&self.plan.renderer.settings))
+            || !self.plan.renderer.is_light(&metatile.view(self.plan.renderer.settings()))
         {
             return None;
         }
@@ -143,7 +143,7 @@ impl<'a> Rendering<'a, '_> {
         color: Rgba,
         maker: &mut TileMaker,
     ) -> Result<(TileRun, Delivery)> {
-        let side = self.plan.renderer.settings.tile_size();
+        let side = self.plan.renderer.settings().tile_size();
         let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;
         self.deliver(metatile.ids(), png, Some(color))
     }
@@ -168,12 +168,12 @@ impl<'a> Rendering<'a, '_> {
     }
 
     fn is_left_out(&self, color: Rgba) -> bool {
-        self.skips_empty && self.plan.renderer.settings.is_ground(color)
+        self.skips_empty && self.plan.renderer.scenes.is_ground(color)
     }
 
     fn only_color(&self, metatile: Metatile<'_>) -> Option<Rgba> {
         let Plan { renderer, path, diagnostics, .. } = self.plan;
-        let view = metatile.view(&renderer.settings);
+        let view = metatile.view(renderer.settings());
         renderer.only_color(&view, &mut |damage| diagnostics.damage(path, damage))
     }
 }

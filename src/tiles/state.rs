@@ -40,7 +40,7 @@ pub struct ResumeState {
 impl ResumeState {
     pub fn of(plan: &Plan<'_>, compression: Compression) -> Self {
         let renderer = plan.renderer;
-        let has_names = renderer.settings.options.layers.contains(Layers::NAMES);
+        let has_names = renderer.settings().options.layers.contains(Layers::NAMES);
         let encoding =
             if has_names { format!("-{}", renderer.disc.encoding()) } else { String::new() };
         let settings = |identity: u128| {
@@ -53,8 +53,8 @@ impl ResumeState {
         Self {
             format: STATE_FORMAT,
             disc: format!("{:032x}", renderer.disc.fingerprint()),
-            settings: settings(renderer.settings.identity),
-            settings_alias: former_identity(&renderer.settings).map(settings),
+            settings: settings(renderer.settings().identity),
+            settings_alias: former_identity(renderer.settings()).map(settings),
             files: named_files(plan),
             mixed: false,
             jobs: JobList::EMPTY,

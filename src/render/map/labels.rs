@@ -30,7 +30,7 @@ impl MapRenderer {
     ) {
         let Some(labeller) = self.labeller_for(view) else { return };
         let load = |id, rect| {
-            let key = (self.settings.identity, view.key(), id);
+            let key = (self.settings().identity, view.key(), id);
             self.buckets.get_or_make(&key, || {
                 Arc::new(LabelBucket::new(rect, |offer| self.for_each_candidate(rect, view, offer)))
             })
@@ -59,7 +59,7 @@ impl MapRenderer {
             mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0))
                 >= MIN_CELL_WIDTH * labeller.pixel_ratio
         };
-        self.settings.labeller.as_deref().filter(has_room)
+        self.scenes.labeller.as_ref().filter(has_room)
     }
 
     /// The labels anchored in `rect`, which lies on whole pixels, each from the finest level there.
@@ -97,7 +97,7 @@ mod tests {
     use super::*;
     use crate::geo::Tile;
     use crate::render::raster::Window;
-    use crate::render::{RenderOptions, Settings};
+    use crate::render::{RenderOptions, SceneBuilder};
     use crate::{Disc, Layers, Style};
 
     #[test]
@@ -112,13 +112,13 @@ mod tests {
         let flat =
             Style::from_bytes(&std::fs::read("tests/data/flat-streets.toml").unwrap()).unwrap();
         for (style, zoom) in [(&flat, 15), (&flat, 16), (&Style::default(), 15)] {
-            let settings =
-                Settings::new(style, &RenderOptions::new().layers(Layers::NAMES)).unwrap();
-            let renderer = MapRenderer::new(Arc::clone(&disc), settings, false);
+            let scenes =
+                SceneBuilder::new(style, &RenderOptions::new().layers(Layers::NAMES)).unwrap();
+            let renderer = MapRenderer::new(Arc::clone(&disc), scenes, false);
             let mut view = MapView::of_tile(
                 Tile::new(zoom, 0, 0).unwrap(),
                 renderer.detail(zoom).unwrap(),
-                &renderer.settings,
+                renderer.settings(),
             );
             let all = view.mercator.rect("24.99,60.32,25.51,60.68".parse().unwrap());
             view.window = Window::at(

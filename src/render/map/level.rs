@@ -50,7 +50,7 @@ impl<'d> LevelInView<'d> {
             held_bytes: 0,
         };
         // A line is drawn up to one reach outside its parcel, and its ink goes one further.
-        let near = view.window.rect().grown(2.0 * renderer.settings.reach);
+        let near = view.window.rect().grown(2.0 * renderer.scenes.reach);
         renderer.for_each_frame_in(near, &view, |frame| match frame {
             Ok(frame) => level.add(frame, on_damage),
             Err(fault) => on_damage(Damage::Index(&fault)),
@@ -86,12 +86,12 @@ impl<'d> LevelInView<'d> {
     }
 
     pub fn paint(self, target: &mut dyn PaintTarget) {
-        let (settings, volume) = (&self.renderer.settings, self.renderer.disc.volume());
+        let (scenes, volume) = (&self.renderer.scenes, self.renderer.disc.volume());
         for GroundRects { whole, under_parcel } in self.grounds {
             if under_parcel != whole {
-                target.set_ground(whole, settings.ground(volume.outside_parcels));
+                target.set_ground(whole, scenes.ground(volume.outside_parcels));
             }
-            target.set_ground(under_parcel, settings.ground(volume.under_parcels));
+            target.set_ground(under_parcel, scenes.ground(volume.under_parcels));
         }
         self.order.paint(target, &|number, part| match &self.frames[number] {
             FrameToPaint::Held(projected) => Arc::clone(projected),

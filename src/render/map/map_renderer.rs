@@ -19,8 +19,8 @@ use crate::picture::Drawn;
 use crate::picture::Rgba;
 use crate::render::raster::{ColorProbe, PaintTarget, Rect};
 use crate::render::scene::FramePart;
-use crate::render::{Canvas, RenderError, Settings};
-use crate::style::Color;
+use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder, Settings};
+use crate::style::{Color, Style};
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
 #[cfg(feature = "cli")]
@@ -51,7 +51,7 @@ struct FrameKey {
 /// A disc in one style. Threads share it, and with it the parcels that any of them has decoded.
 pub struct MapRenderer {
     pub disc: Arc<Disc>,
-    pub settings: Settings,
+    pub scenes: SceneBuilder,
     /// Draws what can be read of a damaged parcel, instead of only its ground.
     pub lenient: bool,
     pub(super) max_held_bytes: usize,
@@ -60,10 +60,10 @@ pub struct MapRenderer {
 }
 
 impl MapRenderer {
-    pub fn new(disc: Arc<Disc>, settings: Settings, lenient: bool) -> Self {
+    pub fn new(disc: Arc<Disc>, scenes: SceneBuilder, lenient: bool) -> Self {
         Self {
             disc,
-            settings,
+            scenes,
             lenient,
             max_held_bytes: MAX_HELD_BYTES,
             frames: Arc::new(Cache::new(FRAME_CACHE_BYTES)),
@@ -71,21 +71,24 @@ impl MapRenderer {
         }
     }
 
-    /// The same disc in another style, within the same bound on memory.
+    /// The same disc and fonts in another style. The two share every cache, and so its bound.
     #[cfg(feature = "cli")]
-    pub fn restyled(&self, settings: Settings) -> Self {
-        Self {
+    pub fn restyled(&self, style: &Style, options: &RenderOptions) -> Result<Self, RenderError> {
+        Ok(Self {
             disc: Arc::clone(&self.disc),
-            settings,
-            lenient: self.lenient,
-            max_held_bytes: self.max_held_bytes,
+            scenes: SceneBuilder::sharing(Arc::clone(&self.scenes.glyphs), style, options)?,
             frames: Arc::clone(&self.frames),
             buckets: Arc::clone(&self.buckets),
-        }
+            ..*self
+        })
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.scenes.settings
     }
 
     pub fn detail(&self, zoom: u8) -> Result<LevelOfDetail<'_>, RenderError> {
-        LevelOfDetail::at_zoom(&self.disc, zoom.into(), &self.settings.options)
+        LevelOfDetail::at_zoom(&self.disc, zoom.into(), &self.settings().options)
     }
 
     /// Damage goes to `on_damage`, and the rest is drawn.
@@ -95,9 +98,9 @@ impl MapRenderer {
         canvas: &'c mut Canvas,
         on_damage: &mut dyn FnMut(Damage<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
-        canvas.begin(view.window, self.outer_ground(), self.settings.options.antialias);
+        canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
         self.paint_levels(view, canvas, on_damage);
-        if let Some(labeller) = &self.settings.labeller {
+        if let Some(labeller) = &self.scenes.labeller {
             self.visit_labels(view, |label, is_shown| {
                 if is_shown {
                     labeller.paint(canvas, label);
@@ -136,7 +139,7 @@ impl MapRenderer {
     }
 
     fn outer_ground(&self) -> Color {
-        self.settings.ground(self.disc.volume().outside_parcels)
+        self.scenes.ground(self.disc.volume().outside_parcels)
     }
 
     fn paint_levels(
@@ -171,7 +174,7 @@ impl MapRenderer {
             {
                 let bytes = frame_ref.read();
                 for item in
-                    frame_ref.parse(&bytes, self.settings.options.layers, false).live_items()
+                    frame_ref.parse(&bytes, self.settings().options.layers, false).live_items()
                 {
                     used = Some(item.scales().union(used.unwrap_or_default()));
                 }
@@ -215,7 +218,7 @@ impl MapRenderer {
         part: Option<FramePart>,
     ) -> Arc<PreparedFrame> {
         let key = FrameKey {
-            settings: self.settings.identity,
+            settings: self.settings().identity,
             view: view.key(),
             parcel_id: frame.frame_ref.parcel_id(),
             lon_shift_bits: frame.lon_shift.to_bits(),
@@ -237,7 +240,7 @@ impl MapRenderer {
         // Not `successors`, which would read each level before it is known to be needed.
         let (first, mut last) = (*view, *view);
         std::iter::once(first).chain(std::iter::from_fn(move || {
-            last.detail = last.detail.coarser(&self.disc, last.zoom, &self.settings.options)?;
+            last.detail = last.detail.coarser(&self.disc, last.zoom, &self.settings().options)?;
             Some(last)
         }))
     }

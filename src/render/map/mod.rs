@@ -5,6 +5,8 @@ mod labels;
 mod level;
 mod map_renderer;
 mod prepared;
+#[cfg(test)]
+mod tests;
 mod tile_renderer;
 mod view;
 

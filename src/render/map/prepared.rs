@@ -32,14 +32,14 @@ impl Weigh for Arc<PreparedFrame> {
 
 impl PreparedFrame {
     pub fn new(renderer: &MapRenderer, frame: ShiftedFrame<'_>, view: &MapView<'_>) -> Self {
-        let (settings, ShiftedFrame { frame_ref, lon_shift }) = (&renderer.settings, frame);
+        let (scenes, ShiftedFrame { frame_ref, lon_shift }) = (&renderer.scenes, frame);
         let bytes = frame_ref.read();
-        let parcel = frame_ref.parse(&bytes, settings.options.layers, false);
+        let parcel = frame_ref.parse(&bytes, scenes.settings.options.layers, false);
         let (projection, context) = (view.projection(frame), view.context());
         let (projected, labels) = if renderer.lenient || parcel.first_error().is_none() {
             (
-                settings.projected(&parcel, context, &projection, None),
-                settings.labels(&parcel, context, &projection),
+                scenes.projected(&parcel, context, &projection, None),
+                scenes.labels(&parcel, context, &projection),
             )
         } else {
             (ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection), Vec::new())
@@ -68,12 +68,8 @@ impl PreparedFrame {
         };
         let bytes = frame.frame_ref.read();
         let parcel = frame.frame_ref.parse(&bytes, layer, false);
-        let projected = renderer.settings.projected(
-            &parcel,
-            view.context(),
-            &view.projection(frame),
-            Some(part),
-        );
+        let projected =
+            renderer.scenes.projected(&parcel, view.context(), &view.projection(frame), Some(part));
         Self {
             ground: projected.pixel_rect,
             projected: projected.into(),

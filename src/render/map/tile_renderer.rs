@@ -6,7 +6,7 @@ use super::{Damage, MapRenderer, MapView};
 use crate::geo::{MAX_ZOOM, Tile};
 use crate::kiwi::disc::{Disc, LocatedFault};
 use crate::picture::Picture;
-use crate::render::{Canvas, RenderError, RenderOptions, Settings};
+use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder};
 use crate::style::Style;
 
 /// Draws the Web Mercator tiles of a disc. Threads can share one, and its cache of parcels.
@@ -22,7 +22,7 @@ impl TileRenderer {
         style: &Style,
         options: &RenderOptions,
     ) -> Result<Self, RenderError> {
-        Ok(Self(MapRenderer::new(disc.into(), Settings::new(style, options)?, false)))
+        Ok(Self(MapRenderer::new(disc.into(), SceneBuilder::new(style, options)?, false)))
     }
 
     /// Draws a tile; rows count from the north. A tile with no parcel is plain ground.
@@ -33,7 +33,7 @@ impl TileRenderer {
         let tile = Tile::new(zoom, x, y).ok_or_else(|| {
             RenderError(format!("there is no tile {zoom}/{x}/{y} (zooms end at {MAX_ZOOM})"))
         })?;
-        let view = MapView::of_tile(tile, self.0.detail(zoom)?, &self.0.settings);
+        let view = MapView::of_tile(tile, self.0.detail(zoom)?, self.0.settings());
         let (mut canvas, mut first_error) = (Canvas::default(), None);
         let drawn = self.0.draw(&view, &mut canvas, &mut |damage| {
             first_error = first_error.take().or_else(|| damage.first_error());

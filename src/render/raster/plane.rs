@@ -12,6 +12,12 @@ pub struct Vec2 {
 }
 
 impl Vec2 {
+    /// One pixel long, and turned anticlockwise from level as it looks on the screen.
+    pub fn at_degrees(degrees: i16) -> Self {
+        let (sin, cos) = libm::sincos(f64::from(degrees).to_radians());
+        Self { x: cos, y: -sin }
+    }
+
     pub fn length(self) -> f64 {
         (self.x * self.x + self.y * self.y).sqrt()
     }

@@ -1,6 +1,7 @@
 //! One frame's content to styled, projected shapes, and the order in which they are painted.
 //! Nothing here knows of discs or tiles.
 
+mod builder;
 mod labels;
 mod paint_background;
 mod paint_order;
@@ -10,6 +11,7 @@ mod projection;
 mod roads;
 mod trace;
 
+pub use self::builder::SceneBuilder;
 pub use self::labels::{BucketId, Label, LabelBucket, Labeller, Placer};
 pub use self::paint_order::{FramePart, PaintOrder, paint};
 pub use self::projected::{ProjectedFrame, StyledRecord};

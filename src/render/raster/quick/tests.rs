@@ -7,7 +7,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::Quick;
 use crate::render::tests::{self, Outline};
-use crate::render::{Canvas, ParcelView, RenderOptions, Settings};
+use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder};
 use crate::{Parcel, Picture, Scale, Style};
 
 /// The reference's samples across a pixel.
@@ -28,10 +28,10 @@ fn frame(outlines: &[Outline], is_area: bool) -> Vec<u8> {
 
 fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Option<Quick>) -> Picture {
     let frames = [Parcel::parse(bytes).unwrap()];
-    let settings = Settings::new(&style.parse::<Style>().unwrap(), options).unwrap();
+    let scenes = SceneBuilder::new(&style.parse::<Style>().unwrap(), options).unwrap();
     let mut canvas = Canvas::default();
     canvas.quick = quick;
-    ParcelView::loose(&frames, Scale::Three).draw(&settings, &mut canvas).unwrap().to_picture()
+    ParcelView::loose(&frames, Scale::Three).draw(&scenes, &mut canvas).unwrap().to_picture()
 }
 
 /// Each pixel's coverage, from 0 to 1. `rule` has `INK` for its colour.

@@ -100,7 +100,6 @@ impl Label {
                 (rise, if has_text { rise + text.y } else { symbol }, -symbol, text.x.max(symbol))
             }
         };
-        let (sin, cos) = libm::sincos(f64::from(degrees).to_radians());
         // Not at a half, where the points of a grid often fall and rounding errors would decide.
         let whole = |pixels: f64| (pixels + 0.499_137).floor();
         let mut label = Self {
@@ -114,7 +113,7 @@ impl Label {
             look,
             text_rise,
             footprint_rise: (top + bottom) / 2.0,
-            axis: Vec2 { x: cos, y: -sin },
+            axis: Vec2::at_degrees(degrees),
             half: Vec2 { x: half_width + SLACK, y: (top - bottom) / 2.0 + SLACK }
                 + CLEARANCE * look.size,
             bounds: Rect::NOWHERE,

@@ -1,0 +1,173 @@
+//! Applies a style and the options' filters to a frame: what of it is drawn, and in which look.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::labels::GlyphCache;
+use super::{FramePart, Label, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
+use crate::kiwi::disc::Ground;
+use crate::kiwi::{Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
+use crate::picture::Rgba;
+use crate::render::raster::as_drawn;
+use crate::render::{RenderError, RenderOptions, Settings};
+use crate::style::{Color, Look, NameLook, RoadLook, Style, StyleContext};
+
+pub struct SceneBuilder {
+    pub settings: Settings,
+    /// With its lengths in the picture's own pixels.
+    style: Style,
+    /// How far any ink can lie from its geometry.
+    pub reach: f64,
+    /// Present if names are drawn.
+    pub labeller: Option<Labeller>,
+    pub glyphs: Arc<GlyphCache>,
+}
+
+impl SceneBuilder {
+    pub fn new(style: &Style, options: &RenderOptions) -> Result<Self, RenderError> {
+        Self::sharing(GlyphCache::new(&options.fonts).into(), style, options)
+    }
+
+    /// `glyphs` must be of the options' fonts.
+    pub fn sharing(
+        glyphs: Arc<GlyphCache>,
+        style: &Style,
+        options: &RenderOptions,
+    ) -> Result<Self, RenderError> {
+        let settings = Settings::new(style, options)?;
+        let style = style.scaled(options.pixel_ratio);
+        let labeller = options.layers.contains(Layers::NAMES).then(|| {
+            Labeller::new(Arc::clone(&glyphs), style.largest_name_looks(), options.pixel_ratio)
+        });
+        Ok(Self { settings, reach: style.reach(options.layers), style, labeller, glyphs })
+    }
+
+    /// Whether a picture of this one colour shows nothing but land or sea.
+    pub fn is_ground(&self, color: Rgba) -> bool {
+        [Ground::Land, Ground::Sea].into_iter().any(|ground| as_drawn(self.ground(ground)) == color)
+    }
+
+    pub fn ground(&self, ground: Ground) -> Color {
+        match ground {
+            _ if self.settings.options.transparent => Color::CLEAR,
+            Ground::Land => self.style.land,
+            Ground::Sea => self.style.sea,
+        }
+    }
+
+    /// Styles and projects a frame: all of it, or what the painting of one part needs.
+    pub fn projected(
+        &self,
+        parcel: &Parcel<'_>,
+        context: StyleContext,
+        projection: &Projection,
+        part: Option<FramePart>,
+    ) -> ProjectedFrame {
+        let styled = || {
+            parcel.records().iter().filter_map(|record| {
+                let (rule, look) = self.look(parcel, record, context)?;
+                Some(StyledRecord { record, rule, look, is_needed: true })
+            })
+        };
+        let is_in_part = |record: &Record<'_>| {
+            part.is_none_or(|part| part == FramePart::Element(record.element()))
+        };
+        // Areas of one colour are sealed together, whatever their elements.
+        let mut fills = FxHashSet::default();
+        if part.is_some() {
+            fills.extend(
+                styled()
+                    .filter(|styled| is_in_part(styled.record))
+                    .flat_map(|styled| styled.look.fill),
+            );
+        }
+        let records = styled().map(|styled| StyledRecord {
+            is_needed: is_in_part(styled.record)
+                || styled.look.fill.is_some_and(|fill| fills.contains(&fill)),
+            ..styled
+        });
+        let roads = Roads::new(
+            parcel
+                .roads
+                .iter()
+                .filter(|road| part.is_none_or(|part| part == FramePart::RoadList(road.list()))),
+            |road, link| self.road_rule(road, link, context),
+            |rule| self.style.road_look(rule, context.zoom),
+            projection,
+        );
+        ProjectedFrame::new(records, roads, projection)
+    }
+
+    /// The frame's candidates for a place on the map.
+    pub fn labels(
+        &self,
+        parcel: &Parcel<'_>,
+        context: StyleContext,
+        projection: &Projection,
+    ) -> Vec<Label> {
+        let Some(labeller) = &self.labeller else { return Vec::new() };
+        labeller.labels(parcel, |name| self.name_look(name, context), projection)
+    }
+
+    /// The first character so far that no font had.
+    pub fn missing_glyph(&self) -> Option<char> {
+        self.labeller.as_ref()?.missing.get().copied()
+    }
+
+    fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {
+        // An attached name with no flag is only there to be referred to, even at `Scale::All`.
+        let has_a_place = name.point().is_some()
+            || (name.kind() == NameKind::ATTACHED && !name.scales().is_empty());
+        if !has_a_place || !self.admits(Item::Name(name), context) {
+            return None;
+        }
+        self.style.name_look(name, context)
+    }
+
+    /// Whether the delete flag, the scale flags and the filters let it be drawn.
+    fn admits(&self, item: Item<'_>, context: StyleContext) -> bool {
+        !item.is_deleted()
+            && item.scales().permits(context.scale)
+            && self.settings.options.passes_filters(item)
+    }
+
+    /// The number of the style's rule and its look, if the record is drawn at all.
+    pub fn look(
+        &self,
+        parcel: &Parcel<'_>,
+        record: &Record<'_>,
+        context: StyleContext,
+    ) -> Option<(usize, Look)> {
+        if !self.admits(Item::Record(record), context) {
+            return None;
+        }
+        self.style.look(record, parcel.class_of(record), context)
+    }
+
+    fn road_rule(&self, road: &Road<'_>, link: &Link<'_>, context: StyleContext) -> Option<usize> {
+        if !self.admits(Item::Road(road), context) {
+            return None;
+        }
+        self.style.road_rule(road, link, context)
+    }
+
+    /// The looks of those of its links that are drawn.
+    pub fn road_looks(
+        &self,
+        road: &Road<'_>,
+        context: StyleContext,
+    ) -> impl Iterator<Item = RoadLook> {
+        road.links().filter_map(move |link| {
+            self.style.road_look(self.road_rule(road, &link, context)?, context.zoom)
+        })
+    }
+
+    pub fn draws(&self, parcel: &Parcel<'_>, item: Item<'_>, context: StyleContext) -> bool {
+        match item {
+            Item::Record(record) => self.look(parcel, record, context).is_some(),
+            Item::Road(road) => self.road_looks(road, context).next().is_some(),
+            Item::Name(name) => self.name_look(name, context).is_some(),
+        }
+    }
+}
