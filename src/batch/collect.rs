@@ -49,7 +49,7 @@ impl Selection {
         }))
     }
 
-    /// Like [`parcels`](Self::subjects), after the faults of the index that hide nothing.
+    /// Like [`parcels`](Self::parcels), after the faults of the index that hide nothing.
     pub fn parcels_and_notes<'a>(
         self,
         input: &'a Input,
@@ -61,7 +61,7 @@ impl Selection {
         notes.into_iter().map(Err).chain(self.parcels(input))
     }
 
-    /// Like [`parcels`](Self::subjects), with the damage sent to `diagnostics`.
+    /// Like [`parcels`](Self::parcels), with the damage sent to `diagnostics`.
     pub fn sound_parcels<'a>(
         self,
         input: &'a Input,

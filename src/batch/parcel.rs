@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::files::{Content, Input};
 use crate::job::Diagnostics;
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
-use crate::kiwi::{Fault, Layers, Parcel, ReadOptions, Scale};
+use crate::kiwi::{Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
 use crate::render::ParcelView;
 
 #[derive(Debug)]
@@ -75,10 +75,11 @@ impl InputParcel<'_> {
     }
 
     pub fn view<'f>(&self, frames: &'f [Parcel<'f>], scale: Scale) -> ParcelView<'f> {
-        match &self.input.content {
-            Content::Disc(disc) => ParcelView::on_disc(disc, frames, scale),
-            Content::Frame { .. } => ParcelView::loose(frames, scale),
-        }
+        let grounds = match &self.input.content {
+            Content::Disc(disc) => disc.volume().grounds,
+            Content::Frame { .. } => Grounds::default(),
+        };
+        ParcelView { frames, scale, grounds }
     }
 }
 
@@ -97,10 +98,10 @@ pub struct NamedParcel<'a> {
 }
 
 impl<'a> NamedParcel<'a> {
-    pub fn new(named_input_name: &Path, input_parcel: InputParcel<'a>) -> Self {
+    pub fn new(input_name: &Path, input_parcel: InputParcel<'a>) -> Self {
         let name = input_parcel.parcel_id().map_or_else(
-            || named_input_name.to_owned(),
-            |parcel_id| named_input_name.join(parcel_id.to_string()),
+            || input_name.to_owned(),
+            |parcel_id| input_name.join(parcel_id.to_string()),
         );
         Self { input_parcel, name }
     }

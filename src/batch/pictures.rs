@@ -15,8 +15,8 @@ use crate::render::{Canvas, ParcelView, SceneBuilder};
 const PARCELS_PER_CHUNK: usize = 16;
 
 /// Golden folders hold these names, so they must never change.
-fn picture_name(named: &Path, scale: Scale) -> PathBuf {
-    let mut name = named.as_os_str().to_owned();
+fn picture_name(parcel: &Path, scale: Scale) -> PathBuf {
+    let mut name = parcel.as_os_str().to_owned();
     name.push(format!("-s{scale}.png"));
     name.into()
 }

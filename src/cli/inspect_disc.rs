@@ -9,8 +9,8 @@ use super::console::Out;
 use super::inspect_parcel::unread_layers;
 use crate::geo::Bounds;
 use crate::job::Diagnostics;
-use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
+use crate::kiwi::{Ground, Layers};
 use crate::render::zooms_of;
 
 struct Survey<'d> {
@@ -105,6 +105,13 @@ fn sampled_layers(levels: &[Survey<'_>]) -> Layers {
     stored.fold(Layers::NONE, |all, layers| all | layers)
 }
 
+fn name_of(ground: Ground) -> &'static str {
+    match ground {
+        Ground::Land => "land",
+        Ground::Sea => "sea",
+    }
+}
+
 fn in_degrees(bounds: Bounds) -> String {
     bounds.wrapped().map(|degrees| ((degrees * 1e4).round() / 1e4).to_string()).join(",")
 }
@@ -120,7 +127,8 @@ pub fn print(
     let volume = disc.volume();
     let levels: Vec<_> =
         disc.levels().iter().map(|level| Survey::of(disc, level, path, diagnostics)).collect();
-    let (under, outside) = (volume.under_parcels.name(), volume.outside_parcels.name());
+    let (under, outside) =
+        (name_of(volume.grounds.under_parcels), name_of(volume.grounds.outside_parcels));
     let stored = sampled_layers(&levels);
     if as_json {
         return out.json_line(&json!({

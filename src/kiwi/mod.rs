@@ -7,6 +7,7 @@ pub mod disc;
 mod encoding;
 mod fault;
 mod geometry;
+mod ground;
 mod item;
 mod layers;
 mod map_frame;
@@ -23,6 +24,7 @@ pub use background::{HeightRun, Pointer, Record, rings};
 pub use encoding::Encoding;
 pub use fault::Fault;
 pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
+pub use ground::{Ground, Grounds};
 pub use item::Item;
 pub use layers::Layers;
 #[cfg(feature = "cli")]

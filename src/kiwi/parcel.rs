@@ -6,7 +6,7 @@ use super::fault::Log;
 use super::map_frame::{self, Entry, Layout, MapHeader};
 use super::name::{self, Names};
 use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, Item, Layers, MAX_ELEMENTS, Point};
-use super::{Encoding, Name, Record, Road, Rule, ScaleFlags, road, sniff};
+use super::{Encoding, Grounds, Name, Record, Road, Rule, ScaleFlags, road, sniff};
 
 /// How far a bare frame's points may overshoot the cells that it is taken to span.
 const EXTENT_SLACK: i32 = 128;
@@ -32,6 +32,7 @@ pub struct ReadOptions<'a> {
     pub encoding: Encoding,
     /// A cell's width over its height, in degrees.
     pub cell_shape: Option<f64>,
+    pub grounds: Grounds,
     /// Also looks for the faults that do not bear on drawing.
     pub thorough: bool,
 }
@@ -172,6 +173,10 @@ impl<'a> Parcel<'a> {
         const USUAL_CELL_SHAPE: f64 = 1.5;
         let lat = self.header.as_ref().map_or(0.0, |header| header.corner.lat.clamp(-89.0, 89.0));
         self.options.cell_shape.unwrap_or(USUAL_CELL_SHAPE) * libm::cos(lat.to_radians())
+    }
+
+    pub(crate) fn grounds(&self) -> Grounds {
+        self.options.grounds
     }
 
     pub(crate) fn layers(&self) -> Layers {

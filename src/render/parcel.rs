@@ -5,17 +5,15 @@ use std::sync::Arc;
 use super::raster::{Canvas, PaintTarget, Vec2, Window};
 use super::scene::{Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
 use super::{RenderError, RenderOptions, SceneBuilder};
-#[cfg(feature = "cli")]
-use crate::kiwi::disc::Disc;
-use crate::kiwi::disc::{Ground, LocatedFault};
-use crate::kiwi::{Parcel, Scale};
+use crate::kiwi::disc::LocatedFault;
+use crate::kiwi::{Grounds, Parcel, Scale};
 use crate::picture::{Drawn, Picture};
 use crate::style::{Style, StyleContext};
 
 /// The finest level of the known disc has this many cells round the globe.
 const CELLS_ROUND_THE_GLOBE: f64 = 11_520.0;
 
-/// Draws a parcel's whole extent onto a picture, north up.
+/// Draws a parcel's whole extent onto a picture, north up. One from a disc lies on that disc's land or sea.
 ///
 /// # Errors
 /// If the options are out of range, a layer that they name is damaged, or the picture is past the limits of size or work.
@@ -28,7 +26,11 @@ pub fn render(
     let relayered = (options.layers != parcel.layers()).then(|| parcel.with_layers(options.layers));
     let relayered = relayered.transpose().map_err(LocatedFault::from)?;
     let parcel = relayered.as_ref().unwrap_or(parcel);
-    let view = ParcelView::loose(std::slice::from_ref(parcel), options.scale.unwrap_or_default());
+    let view = ParcelView {
+        frames: std::slice::from_ref(parcel),
+        scale: options.scale.unwrap_or_default(),
+        grounds: parcel.grounds(),
+    };
     let mut canvas = Canvas::default();
     Ok(view.draw(&scenes, &mut canvas)?.to_picture())
 }
@@ -37,24 +39,10 @@ pub fn render(
 pub struct ParcelView<'a> {
     pub frames: &'a [Parcel<'a>],
     pub scale: Scale,
-    /// The ground under each frame's share, and the ground around them.
-    grounds: (Ground, Ground),
+    pub grounds: Grounds,
 }
 
-impl<'a> ParcelView<'a> {
-    pub fn loose(frames: &'a [Parcel<'a>], scale: Scale) -> Self {
-        Self { frames, scale, grounds: (Ground::Land, Ground::Land) }
-    }
-
-    #[cfg(feature = "cli")]
-    pub fn on_disc(disc: &Disc, frames: &'a [Parcel<'a>], scale: Scale) -> Self {
-        Self {
-            frames,
-            scale,
-            grounds: (disc.volume().under_parcels, disc.volume().outside_parcels),
-        }
-    }
-
+impl ParcelView<'_> {
     /// A parcel has no zoom. Lengths grow as they would if it were of the known disc's finest level.
     pub(super) fn context(&self, scenes: &SceneBuilder, window: Window) -> StyleContext {
         let columns = self.frames.first().map_or(1, |frame| frame.cells.columns);
@@ -87,9 +75,13 @@ impl<'a> ParcelView<'a> {
             |frame| scenes.projected(frame, context, &Projection::filling(frame, window), None);
         let frames: Vec<Arc<ProjectedFrame>> =
             self.frames.iter().map(projected).map(Arc::new).collect();
-        canvas.begin(window, scenes.ground(self.grounds.1), scenes.settings.options.antialias);
+        canvas.begin(
+            window,
+            scenes.ground(self.grounds.outside_parcels),
+            scenes.settings.options.antialias,
+        );
         for projected in &frames {
-            canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.0));
+            canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.under_parcels));
         }
         paint(canvas, &frames);
         if let Some(labeller) = &scenes.labeller {

@@ -287,3 +287,17 @@ fn a_damaged_index_costs_only_what_it_leads_to() {
     let colors = sandbox.picture("out.png");
     assert_eq!([colors.at(9, 250), colors.at(250, 210)], [SEA, GREEN]);
 }
+
+#[test]
+fn the_library_draws_a_discs_parcel_on_that_discs_ground() {
+    let sandbox = Sandbox::new();
+    let island = [Rec::rect(1, (0, 0), (2048, 2048))];
+    let disc = Disc { grounds: 0x8000, ..Disc::new(Level::new(0, &[50_000]).with(0, 0, &island)) };
+    sandbox.write("a.kwi", disc.bytes());
+    let disc = bgrender::Disc::from_bytes(disc.bytes()).unwrap();
+    let placed = disc.parcels(0).next().unwrap().unwrap();
+    let style = bgrender::Style::from_bytes(&sandbox.read("probe.toml")).unwrap();
+    let picture = bgrender::render(&placed.parse().unwrap(), &style, &Default::default()).unwrap();
+    assert_eq!(picture.at(500, 9), SEA);
+    assert!(picture == sandbox.render("a.kwi --at 10.5,40.5 --style probe.toml"));
+}

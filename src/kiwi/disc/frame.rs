@@ -166,6 +166,7 @@ impl<'a> FrameRef<'a> {
             layers,
             encoding: self.level.encoding,
             cell_shape: Some(self.level.grid.cell_shape()),
+            grounds: self.level.grounds,
             thorough,
         };
         let mut parcel =

@@ -10,7 +10,7 @@ use super::volume::FILE_NAME_LEN;
 use crate::geo::Bounds;
 use crate::kiwi::cursor::{Cursor, Scope, bit, bits};
 use crate::kiwi::fault::Log;
-use crate::kiwi::{Cells, ClassCode, Encoding, Fault, Rule, Scale, ScaleFlags};
+use crate::kiwi::{Cells, ClassCode, Encoding, Fault, Grounds, Rule, Scale, ScaleFlags};
 
 pub const INDEX: Scope = Scope("the parcel index", Rule::DiscIndex);
 const LEVEL_RECORD: Scope = Scope("the level record", Rule::DiscIndex);
@@ -67,6 +67,7 @@ pub struct Level {
     pub(super) classes: Option<Vec<ClassCode>>,
     /// Of the names in its parcels.
     pub(super) encoding: Encoding,
+    pub(super) grounds: Grounds,
     pub(super) flags_that_show: OnceLock<Option<ScaleFlags>>,
 }
 
@@ -224,6 +225,7 @@ impl Level {
             set_records,
             classes: background_classes(record.at(40)),
             encoding: Encoding::default(),
+            grounds: Grounds::default(),
             flags_that_show: OnceLock::new(),
         })
     }

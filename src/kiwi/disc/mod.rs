@@ -43,7 +43,6 @@ pub use self::medium::read_file_at;
 pub use self::open::OpenError;
 pub use self::parcel_id::{LocatedFault, ParcelId};
 pub use self::placed::PlacedParcel;
-pub use self::volume::Ground;
 use self::volume::Volume;
 use super::encoding::until_nul;
 use super::{Encoding, Fault, Rule};

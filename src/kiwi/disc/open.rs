@@ -132,7 +132,11 @@ impl Disc {
         let start = volume.offset_of(reference.address);
         let bytes = index_file.read(start, index::MAX_HEADER_LEN).map_err(in_index)?;
         let mut log = Log::thorough();
-        let index = Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
+        let mut index =
+            Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
+        for level in &mut index.levels {
+            level.grounds = volume.grounds;
+        }
         let blocks = Cache::new(BLOCK_CACHE_BYTES);
         let metadata = MetadataFile::read(&files);
         let encoding = metadata.character_code.as_deref().and_then(Encoding::stated_as);

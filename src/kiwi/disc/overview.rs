@@ -1,8 +1,8 @@
 //! What a disc's coarsest levels really hold, where their headers promise more.
 
-use super::{Disc, FrameRef, Ground, Level};
+use super::{Disc, FrameRef, Level};
 use crate::geo::Bounds;
-use crate::kiwi::{Layers, Parcel, Point, Record, ScaleFlags};
+use crate::kiwi::{Ground, Layers, Parcel, Point, Record, ScaleFlags};
 
 /// A level of at most this many cells is an overview, as the top level always is.
 const MAX_OVERVIEW_CELLS: u64 = 16;
@@ -45,7 +45,8 @@ impl Disc {
         *self.land_limit.get_or_init(|| {
             let ([top, .., finest], volume) = (self.levels(), self.volume()) else { return None };
             if top.grid.cells.count() > 1
-                || (volume.under_parcels, volume.outside_parcels) != (Ground::Land, Ground::Sea)
+                || (volume.grounds.under_parcels, volume.grounds.outside_parcels)
+                    != (Ground::Land, Ground::Sea)
             {
                 return None;
             }

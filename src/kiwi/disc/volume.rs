@@ -6,7 +6,7 @@ use super::disc_files::DiscFiles;
 use super::file::DiscFile;
 use crate::kiwi::cursor::{Cursor, Scope, bit};
 use crate::kiwi::sniff::FORMAT_TEXT_AT;
-use crate::kiwi::{Fault, Rule};
+use crate::kiwi::{Fault, Ground, Grounds, Rule};
 
 pub const VOLUME: Scope = Scope("the disc's header", Rule::DiscHeader);
 /// The first record of the management table leads to the parcel index.
@@ -14,27 +14,9 @@ pub const INDEX_RECORD_AT: usize = 2048;
 pub const FILE_NAME_LEN: usize = 12;
 const SECTOR_SIZES_AT: usize = 472;
 const LOGICAL_SECTOR_LENS: std::ops::RangeInclusive<u16> = 1..=2048;
-
-/// What shows where nothing is drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ground {
-    Land,
-    Sea,
-}
-
-impl Ground {
-    fn from_bit(is_sea: bool) -> Self {
-        if is_sea { Self::Sea } else { Self::Land }
-    }
-
-    #[cfg(feature = "cli")]
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Land => "land",
-            Self::Sea => "sea",
-        }
-    }
-}
+/// Bits of the word after the sector sizes.
+const SEA_UNDER_PARCELS: u32 = 15;
+const SEA_OUTSIDE_PARCELS: u32 = 14;
 
 /// The format's DSA: a sector, and a logical sector within it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,8 +85,7 @@ pub struct Volume {
     pub title: [u8; 128],
     logical_sector_len: u16,
     sector_len: u16,
-    pub under_parcels: Ground,
-    pub outside_parcels: Ground,
+    pub grounds: Grounds,
 }
 
 impl Volume {
@@ -127,8 +108,10 @@ impl Volume {
             title: texts.array("the title")?,
             logical_sector_len,
             sector_len,
-            under_parcels: Ground::from_bit(bit(grounds, 15)),
-            outside_parcels: Ground::from_bit(bit(grounds, 14)),
+            grounds: Grounds {
+                under_parcels: Ground::sea_if(bit(grounds, SEA_UNDER_PARCELS)),
+                outside_parcels: Ground::sea_if(bit(grounds, SEA_OUTSIDE_PARCELS)),
+            },
         })
     }
 

@@ -89,9 +89,9 @@ impl<'d> LevelInView<'d> {
         let (scenes, volume) = (&self.renderer.scenes, self.renderer.disc.volume());
         for GroundRects { whole, under_parcel } in self.grounds {
             if under_parcel != whole {
-                target.set_ground(whole, scenes.ground(volume.outside_parcels));
+                target.set_ground(whole, scenes.ground(volume.grounds.outside_parcels));
             }
-            target.set_ground(under_parcel, scenes.ground(volume.under_parcels));
+            target.set_ground(under_parcel, scenes.ground(volume.grounds.under_parcels));
         }
         self.order.paint(target, &|number, part| match &self.frames[number] {
             FrameToPaint::Held(projected) => Arc::clone(projected),

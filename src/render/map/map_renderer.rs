@@ -139,7 +139,7 @@ impl MapRenderer {
     }
 
     fn outer_ground(&self) -> Color {
-        self.scenes.ground(self.disc.volume().outside_parcels)
+        self.scenes.ground(self.disc.volume().grounds.outside_parcels)
     }
 
     fn paint_levels(

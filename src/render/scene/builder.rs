@@ -6,8 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::labels::GlyphCache;
 use super::{FramePart, Label, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
-use crate::kiwi::disc::Ground;
-use crate::kiwi::{Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
+use crate::kiwi::{Ground, Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
 use crate::picture::Rgba;
 use crate::render::raster::as_drawn;
 use crate::render::{RenderError, RenderOptions, Settings};

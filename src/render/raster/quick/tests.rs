@@ -31,7 +31,10 @@ fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Option<Quick>
     let scenes = SceneBuilder::new(&style.parse::<Style>().unwrap(), options).unwrap();
     let mut canvas = Canvas::default();
     canvas.quick = quick;
-    ParcelView::loose(&frames, Scale::Three).draw(&scenes, &mut canvas).unwrap().to_picture()
+    ParcelView { frames: &frames, scale: Scale::Three, grounds: Default::default() }
+        .draw(&scenes, &mut canvas)
+        .unwrap()
+        .to_picture()
 }
 
 /// Each pixel's coverage, from 0 to 1. `rule` has `INK` for its colour.
