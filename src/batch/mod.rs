@@ -3,7 +3,9 @@
 mod collect;
 mod parcel;
 mod pictures;
+mod selection;
 
-pub use self::collect::{Collection, Selection};
+pub use self::collect::Collection;
 pub use self::parcel::{InputParcel, NamedParcel};
 pub use self::pictures::{Batch, Rendered, is_picture_name};
+pub use self::selection::Selection;

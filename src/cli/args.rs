@@ -198,7 +198,9 @@ impl DrawArgs {
             .transparent(self.transparent)
             .antialias(!self.no_antialias);
         self.font.iter().try_fold(options, |options, path| {
-            Ok(options.font(files::read_font(path).with_context(|| path.display().to_string())?))
+            Ok(options.font(
+                files::resources::read_font(path).with_context(|| path.display().to_string())?,
+            ))
         })
     }
 
@@ -226,7 +228,7 @@ pub fn load_style(name: &Path) -> Result<Style> {
         let names = BUILT_IN.map(|style| style.0).join(", ");
         bail!("{}: no such style file; the built-in styles are {names}", name.display());
     }
-    files::read_style(name).with_context(|| name.display().to_string())
+    files::resources::read_style(name).with_context(|| name.display().to_string())
 }
 
 /// What `batch` renders, and `check` with it.

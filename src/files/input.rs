@@ -11,12 +11,9 @@ use anyhow::{Context, Result, bail};
 use super::is_standard;
 use crate::kiwi::disc::{self, Disc};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
-use crate::style::{self, Style};
-use crate::text::Font;
 
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
-const MAX_FONT_LEN: u64 = 256 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -117,18 +114,6 @@ pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(len).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-pub fn read_style(path: &Path) -> Result<Style> {
-    Ok(Style::from_bytes(&read_up_to(File::open(path)?, style::MAX_FILE_LEN as u64 + 1)?)?)
-}
-
-pub fn read_font(path: &Path) -> Result<Font> {
-    let bytes = read_up_to(File::open(path)?, MAX_FONT_LEN + 1)?;
-    if bytes.len() as u64 > MAX_FONT_LEN {
-        bail!("expected a font within the limit of {} MiB", MAX_FONT_LEN >> 20);
-    }
-    Ok(Font::from_bytes(bytes)?)
 }
 
 fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Result<Content> {

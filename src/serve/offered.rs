@@ -77,7 +77,7 @@ impl OfferedStyle {
     pub fn current(&self) -> LoadedStyle {
         let (current, checked) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(file) = self.file.as_ref().filter(|_| checked.elapsed() >= RECHECK_AFTER) {
-            match files::read_style(file).with_context(|| self.name.clone()) {
+            match files::resources::read_style(file).with_context(|| self.name.clone()) {
                 Ok(style) if style == *current.style => current.error = None,
                 Ok(style) => *current = LoadedStyle::new(style),
                 Err(error) => current.error = Some(format!("{error:#}")),

@@ -1,11 +1,11 @@
 // The controls around the map. Whatever comes from the disc is only ever set as text.
 
 import { describe, text } from "./describe.js";
-import { SlippyMap, toDegrees, toWorld } from "./map.js";
+import { SlippyMap, toDegrees, toWorld } from "../web/map.js";
 import { connectSearch } from "./search.js";
 
 /**
- * @typedef {import("./map.js").Pair} Pair
+ * @typedef {import("../web/map.js").Pair} Pair
  * @typedef {object} State
  * @property {string} title
  * @property {[number, number, number]} center

@@ -1,4 +1,4 @@
-import { SlippyMap, toDegrees, toWorld } from "../../serve/map.js";
+import { SlippyMap, toDegrees, toWorld } from "../../web/map.js";
 
 /** @type {(selector: string) => HTMLElement} */
 const find = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));

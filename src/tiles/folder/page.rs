@@ -22,7 +22,7 @@ pub fn write(root: &Path, metadata: &TileSetMetadata) -> Result<()> {
     // A page opened from a file may not import, so its two scripts become one.
     let (_, own) = include_str!("page.js").split_once("map.js\";").unwrap_or_default();
     let page = include_str!("page.html")
-        .replace("/* page.js */", &[include_str!("../../serve/map.js"), own].concat())
+        .replace("/* page.js */", &[include_str!("../../web/map.js"), own].concat())
         .replace("\"page.json\"", &data.to_string().replace('<', "\\u003c"));
     files::write_file(&path, page.as_bytes())
 }

@@ -1,0 +1,69 @@
+//! The parcels that a job takes of an input.
+
+use anyhow::{Result, anyhow};
+
+use super::InputParcel;
+use crate::files::{Content, Input};
+use crate::geo::Bounds;
+use crate::job::Diagnostics;
+use crate::kiwi::disc::{Disc, Level, LevelNumber, LocatedFault};
+
+/// Which of a disc's parcels to take. Loose parcels are always taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Selection {
+    pub level: Option<LevelNumber>,
+    pub bounds: Option<Bounds>,
+}
+
+impl Selection {
+    pub fn levels<'d>(&self, disc: &'d Disc) -> Vec<&'d Level> {
+        disc.levels()
+            .iter()
+            .filter(|level| self.level.is_none_or(|number| number == level.number))
+            .collect()
+    }
+
+    pub fn check(&self, input: &Input) -> Result<()> {
+        if let (Content::Disc(disc), Some(number)) = (&input.content, self.level) {
+            disc.level(number).map_err(|reason| anyhow!("{}: {reason}", input.path.display()))?;
+        }
+        Ok(())
+    }
+
+    /// The selected parcels of `input`, lazily, with the damage that hides others.
+    pub fn parcels<'a>(
+        self,
+        input: &'a Input,
+    ) -> Box<dyn Iterator<Item = Result<InputParcel<'a>, LocatedFault>> + 'a> {
+        let Content::Disc(disc) = &input.content else {
+            return Box::new(std::iter::once(Ok(InputParcel { input, on_disc: None })));
+        };
+        Box::new(self.levels(disc).into_iter().flat_map(move |level| {
+            let input_parcel = move |parcel| InputParcel { input, on_disc: Some((level, parcel)) };
+            disc.parcels_within(level, self.bounds).map(move |parcel| parcel.map(input_parcel))
+        }))
+    }
+
+    /// Like [`parcels`](Self::parcels), after the faults of the index that hide nothing.
+    pub fn parcels_and_notes<'a>(
+        self,
+        input: &'a Input,
+    ) -> impl Iterator<Item = Result<InputParcel<'a>, LocatedFault>> {
+        let notes = match &input.content {
+            Content::Disc(disc) => disc.notes(&self.levels(disc)),
+            Content::Frame { .. } => Vec::new(),
+        };
+        notes.into_iter().map(Err).chain(self.parcels(input))
+    }
+
+    /// Like [`parcels`](Self::parcels), with the damage sent to `diagnostics`.
+    pub fn sound_parcels<'a>(
+        self,
+        input: &'a Input,
+        diagnostics: &'a Diagnostics,
+    ) -> impl Iterator<Item = InputParcel<'a>> {
+        self.parcels(input).filter_map(|input_parcel| {
+            input_parcel.inspect_err(|finding| diagnostics.finding(&input.path, finding)).ok()
+        })
+    }
+}
