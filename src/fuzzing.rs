@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::job::Diagnostics;
+use crate::kiwi::disc::Mark;
 use crate::kiwi::{FrameKind, ReadOptions};
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata, id};
@@ -42,7 +43,9 @@ pub fn entry(index: usize, bytes: &[u8]) {
 
 /// Walks a disc's index, validates and exports its first parcels, and draws a few tiles.
 pub fn disc(bytes: &[u8]) {
-    let Ok(disc) = Disc::from_bytes_as(bytes.to_vec(), true).map(Arc::new) else { return };
+    let Ok(disc) = Disc::from_bytes_as(bytes.to_vec(), Mark::Optional).map(Arc::new) else {
+        return;
+    };
     for level in disc.levels() {
         for parcel in disc.parcels_within(level, None).flatten().take(8) {
             for frame_ref in parcel.frame_refs(level).take(8) {

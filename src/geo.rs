@@ -10,7 +10,6 @@ use std::str::FromStr;
 pub const TILE_SIZE: u32 = 256;
 pub const MAX_ZOOM: u8 = 24;
 /// Where the square Web Mercator world ends.
-#[cfg(feature = "cli")]
 pub const MAX_LATITUDE: f64 = 85.051_128_779_806_59;
 /// The poles project to infinity; geometry beyond this is off every tile anyway.
 const POLAR_LATITUDE: f64 = 89.0;
@@ -59,7 +58,6 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    #[cfg(feature = "cli")]
     pub const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
 
     /// Takes an `east` below `west` to cross the antimeridian.
@@ -99,7 +97,6 @@ impl Bounds {
     }
 
     /// The box around what the two share, on whichever turns of the globe they meet.
-    #[cfg(feature = "cli")]
     pub fn intersection(self, other: Self) -> Option<Self> {
         LON_SHIFTS
             .iter()
@@ -114,7 +111,6 @@ impl Bounds {
             .reduce(Self::union)
     }
 
-    #[cfg(feature = "cli")]
     pub fn holds(self, place: LonLat) -> bool {
         (self.south..=self.north).contains(&place.lat)
             && LON_SHIFTS
@@ -213,7 +209,6 @@ impl Tile {
     }
 
     /// The same tile with its row counted from the other pole.
-    #[cfg(feature = "cli")]
     pub fn flipped(self) -> Self {
         Self { y: (1 << self.zoom) - 1 - self.y, ..self }
     }

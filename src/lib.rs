@@ -43,47 +43,50 @@
     )
 )]
 
+mod batch;
 mod cache;
 mod encode;
+mod export;
+mod files;
 mod geo;
+mod job;
 mod kiwi;
 mod picture;
+mod region;
 mod regression;
 mod render;
 mod saved_text;
+mod search;
 mod style;
 mod text;
+mod tiles;
+mod validation;
 
-#[cfg(feature = "cli")]
-mod batch;
 #[cfg(feature = "cli")]
 mod census;
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "cli")]
-mod export;
-#[cfg(feature = "cli")]
-mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(feature = "cli")]
-mod job;
-#[cfg(feature = "cli")]
-mod search;
-#[cfg(feature = "cli")]
 mod serve;
-#[cfg(feature = "cli")]
-mod tiles;
 
 /// The entry point of the `bgrender` program. It is not part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as program_main;
+pub use files::Input;
+pub use job::{JobError, JobErrorKind, Monitor, Warning};
 pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
 pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
 pub use picture::Picture;
+pub use region::Region;
+pub use regression::{Comparison, GoldenCheck};
 pub use regression::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};
+pub use search::{Search, SearchMatch, SearchResults};
 pub use style::{Style, StyleError};
 pub use text::{Font, FontError};
+pub use tiles::{TileCounts, TileJob};
+pub use validation::{Finding, Validation, ValidationSummary};

@@ -8,12 +8,12 @@ use rayon::prelude::*;
 
 use super::{NamedParcel, Selection};
 use crate::files::{self, Content, Input, Reading};
-use crate::job::Diagnostics;
+use crate::job::{Diagnostics, Monitor, Warning, counted};
 use crate::kiwi::disc;
 use crate::kiwi::{Fault, Rule};
 
 #[derive(Debug)]
-pub struct NamedInput {
+struct NamedInput {
     pub input: Input,
     /// Where its output goes, relative to the output folder and without an extension.
     pub name: PathBuf,
@@ -21,9 +21,7 @@ pub struct NamedInput {
 
 #[derive(Debug, Default)]
 pub struct Collection {
-    pub named_inputs: Vec<NamedInput>,
-    /// Files in the folders that are not KIWI data.
-    pub strays: Vec<PathBuf>,
+    named_inputs: Vec<NamedInput>,
 }
 
 struct Candidate {
@@ -40,30 +38,41 @@ impl Collection {
         reading: Reading,
         selection: Selection,
         diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
     ) -> Result<Self> {
         let candidates: Vec<Candidate> = (files::expand_patterns(paths).iter())
             .flat_map(|path| candidates(&disc::whole_drive(path)))
             .filter_map(|candidate| candidate.map_err(|error| diagnostics.error(error)).ok())
             .collect();
         let open = |candidate: &Candidate| {
-            let mut input = Input::open(&candidate.path, reading)?;
+            let mut input = Input::open_as(&candidate.path, reading)?;
             input.release();
             Ok(input)
         };
         let opened: Vec<Result<Input>> = candidates.par_iter().map(open).collect();
 
-        let mut collection = Self::default();
+        let (mut named_inputs, mut strays) = (Vec::new(), Vec::new());
         for (Candidate { path, name, may_be_stray }, opened) in candidates.into_iter().zip(opened) {
             match opened {
                 Ok(input) => {
                     selection.check(&input)?;
-                    collection.named_inputs.push(NamedInput { input, name });
+                    input.warn_of_encoding(monitor);
+                    named_inputs.push(NamedInput { input, name });
                 }
-                Err(error) if may_be_stray && is_not_kiwi(&error) => collection.strays.push(path),
+                Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),
                 Err(error) => diagnostics.error(error),
             }
         }
-        Ok(collection)
+        // Pictures are no news: the output often lies inside the input folder.
+        strays.retain(|path| !files::has_extension(path, "png"));
+        if let Some(first) = strays.first() {
+            let (count, first) = (counted(strays.len(), "file"), first.display());
+            let mut note =
+                Warning::new(format!("passed over {count} with no KIWI data, such as {first}"));
+            note.is_note = true;
+            monitor.warn(&note);
+        }
+        Ok(Self { named_inputs })
     }
 
     /// Letter case does not count, since on many file systems it does not.

@@ -7,5 +7,5 @@ mod selection;
 
 pub use self::collect::Collection;
 pub use self::parcel::{InputParcel, NamedParcel};
-pub use self::pictures::{Batch, Rendered, is_picture_name};
-pub use self::selection::Selection;
+pub use self::pictures::{Batch, BatchRequest, Rendered, is_picture_name};
+pub use self::selection::{Selection, checked_bounds};

@@ -1,16 +1,19 @@
 //! One picture for each parcel and scale.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
 use super::{Collection, NamedParcel, Selection};
 use crate::encode::{Compression, Encoder};
-use crate::job::Diagnostics;
-use crate::job::workers;
+use crate::files::{Protected, Reading};
+use crate::geo::Bounds;
+use crate::job::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
-use crate::render::{Canvas, ParcelView, SceneBuilder};
+use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder};
+use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 16;
 
@@ -27,12 +30,31 @@ pub fn is_picture_name(path: &Path) -> bool {
     scale.is_some_and(|(_, scale)| scale.parse::<Scale>().is_ok())
 }
 
-pub struct Batch {
-    pub collection: Collection,
-    pub selection: Selection,
+/// What to draw, as a caller states it.
+#[derive(Clone, Debug, Default)]
+pub struct BatchRequest {
+    /// Parcels, discs, and folders of them.
+    pub paths: Vec<PathBuf>,
+    pub reading: Reading,
+    pub bounds: Option<Bounds>,
+    pub style: Style,
+    pub options: RenderOptions,
+    /// Without any, that of the options.
     pub scales: Vec<Scale>,
-    pub scenes: SceneBuilder,
     pub compression: Compression,
+    pub lenient: bool,
+    /// The files that the style and the fonts came from.
+    pub other_inputs: Vec<PathBuf>,
+}
+
+/// A request whose inputs have been opened.
+pub struct Batch {
+    collection: Collection,
+    selection: Selection,
+    scales: BTreeSet<Scale>,
+    pub scenes: SceneBuilder,
+    compression: Compression,
+    pub inputs: Protected,
 }
 
 pub struct Rendered<'a> {
@@ -44,28 +66,46 @@ pub struct Rendered<'a> {
 }
 
 impl Batch {
+    pub fn open(
+        request: &BatchRequest,
+        diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let scenes = SceneBuilder::new(&request.style, &request.options)?;
+        scenes.settings.window()?;
+        let mut scales = BTreeSet::from_iter(request.scales.iter().copied());
+        if scales.is_empty() {
+            scales.insert(request.options.scale.unwrap_or_default());
+        }
+        let selection = Selection { level: request.options.level, bounds: request.bounds };
+        let collection =
+            Collection::gather(&request.paths, request.reading, selection, diagnostics, monitor)?;
+        collection.check_names()?;
+        let inputs =
+            Protected::new(collection.inputs(), request.other_inputs.iter().map(Path::new));
+        Ok(Self { collection, selection, scales, scenes, compression: request.compression, inputs })
+    }
+
     /// Hands each picture to `use_it` on its worker thread, and each parcel's results to
     /// `consume` in order. A parcel that cannot be drawn goes to `diagnostics`.
     pub fn run<T: Send>(
         &self,
         diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
         use_it: impl Fn(Rendered<'_>) -> Result<T> + Sync,
-        mut consume: impl FnMut(Vec<T>) -> Result<()>,
+        mut consume: impl FnMut(Vec<T>),
     ) -> Result<()> {
         let work = |(canvas, encoder): &mut (Canvas, Encoder), named: NamedParcel<'_>| {
-            let pictures = named.input_parcel.with_sound_frames(
-                self.scenes.settings.options.layers,
-                diagnostics,
-                |frames| {
+            let (parcel, layers) = (&named.input_parcel, self.scenes.settings.options.layers);
+            let pictures =
+                parcel.with_sound_frames(layers, diagnostics, |frames| -> Result<Vec<T>> {
                     let mut results = Vec::new();
                     for &scale in &self.scales {
-                        let view = named.input_parcel.view(frames, scale);
-                        match view
-                            .draw(&self.scenes, canvas)
-                            .with_context(|| named.input_parcel.to_string())
-                        {
+                        let (name, view) =
+                            (picture_name(&named.name, scale), parcel.view(frames, scale));
+                        match view.draw(&self.scenes, canvas).with_context(|| parcel.to_string()) {
                             Ok(drawn) => results.push(use_it(Rendered {
-                                name: picture_name(&named.name, scale),
+                                name,
                                 view: &view,
                                 drawn,
                                 encoder,
@@ -74,19 +114,17 @@ impl Batch {
                         }
                     }
                     Ok(results)
-                },
-            );
+                });
             diagnostics.check_glyphs(&self.scenes);
             pictures.unwrap_or(Ok(Vec::new()))
         };
-        let named_parcels = self.collection.named_parcels(self.selection, diagnostics);
+        let parcels = || self.collection.named_parcels(self.selection, diagnostics);
+        monitor.begin(&|| parcels().count() as u64);
         let new_state = || (Canvas::default(), Encoder::new(self.compression));
-        workers::in_order(
-            named_parcels,
-            PARCELS_PER_CHUNK,
-            new_state,
-            work,
-            |results: Result<_>| consume(results?),
-        )
+        workers::in_order(parcels(), PARCELS_PER_CHUNK, new_state, work, |results| {
+            consume(results?);
+            monitor.advance(1);
+            Ok(stop_if_asked(monitor)?)
+        })
     }
 }

@@ -1,11 +1,11 @@
 //! The parcels that a job takes of an input.
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 
 use super::InputParcel;
 use crate::files::{Content, Input};
 use crate::geo::Bounds;
-use crate::job::Diagnostics;
+use crate::job::{Diagnostics, JobError, JobErrorKind};
 use crate::kiwi::disc::{Disc, Level, LevelNumber, LocatedFault};
 
 /// Which of a disc's parcels to take. Loose parcels are always taken.
@@ -25,7 +25,9 @@ impl Selection {
 
     pub fn check(&self, input: &Input) -> Result<()> {
         if let (Content::Disc(disc), Some(number)) = (&input.content, self.level) {
-            disc.level(number).map_err(|reason| anyhow!("{}: {reason}", input.path.display()))?;
+            disc.level(number).map_err(|reason| {
+                JobErrorKind::Options.because(format!("{}: {reason}", input.path.display()))
+            })?;
         }
         Ok(())
     }
@@ -66,4 +68,8 @@ impl Selection {
             input_parcel.inspect_err(|finding| diagnostics.finding(&input.path, finding)).ok()
         })
     }
+}
+/// From a caller's west, south, east and north.
+pub fn checked_bounds([west, south, east, north]: [f64; 4]) -> Result<Bounds, JobError> {
+    Bounds::new(west, south, east, north).map_err(|reason| JobErrorKind::Options.because(reason))
 }

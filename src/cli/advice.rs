@@ -24,12 +24,15 @@ fn advice(remedy: &Remedy) -> String {
             "an output in .pmtiles or .mbtiles is far smaller, and --skip-empty, --bbox or --zoom \
              makes fewer"
         }
-        Remedy::MergeIntoArchive => "an output in .pmtiles or .mbtiles is far smaller",
         Remedy::Overwrite => "pass --overwrite to replace it",
         Remedy::OverwriteOrResume => "pass --overwrite to replace it, or --resume to continue it",
         Remedy::Resume => "`tiles --resume` continues it",
         Remedy::ResumeOverwrite => "`tiles --resume --overwrite` continues it",
-        Remedy::RedrawEmptyTile => "`bgrender tiles --resume` renders an empty one again",
+        Remedy::ChooseEncoding => "name the disc's character code with --encoding",
+        Remedy::ChooseLevel => "see `bgrender inspect` and --level",
+        Remedy::DrawAllScales => "--scale all draws them",
+        Remedy::DrawFolderInBatch => "`bgrender batch` takes a folder of parcels",
+        Remedy::NarrowSearch => "give more text or --bbox",
     };
     advice.into()
 }

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use super::console;
-use crate::batch::{Batch, Collection, Selection};
+use super::monitor::Terminal;
+use crate::batch::{BatchRequest, Selection};
 use crate::encode::Compression;
-use crate::files::{self, Content, Format, Input, Protected, Reading};
+use crate::files::{self, Input, InputKind, Reading};
 use crate::geo::Bounds;
-use crate::job::Diagnostics;
-use crate::kiwi::disc::{Disc, LevelNumber};
-use crate::kiwi::{Cells, Encoding, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
-use crate::render::{RenderOptions, SceneBuilder, Size};
+use crate::kiwi::disc::LevelNumber;
+use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
+use crate::render::{RenderOptions, Size};
 use crate::style::{BUILT_IN, Style};
 
 #[derive(clap::Args)]
@@ -29,49 +29,44 @@ pub struct FormatArgs {
     encoding: Option<Encoding>,
 }
 
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// Tell by content
+    #[default]
+    Auto,
+    /// A bare background frame
+    #[value(alias = "frame")]
+    Background,
+    /// A map frame: one parcel with its header
+    #[value(alias = "parcel")]
+    MapFrame,
+    /// ALLDATA.KWI or an ISO image
+    Disc,
+}
+
 impl FormatArgs {
+    /// For a job, which gives its own warnings.
+    pub fn open_quietly(&self, path: &Path) -> Result<Input> {
+        Input::open_as(path, self.reading())
+    }
+
     pub fn open(&self, path: &Path) -> Result<Input> {
-        Input::open(path, self.reading()).inspect(|input| warn_of(input, Disc::encoding_warning))
+        self.open_quietly(path).inspect(|input| input.warn_of_encoding(&Terminal::default()))
     }
 
     /// For a command whose output has degrees.
     pub fn open_as_map(&self, path: &Path) -> Result<Input> {
-        let input = self.open(path)?;
-        warn_of(&input, Disc::datum_warning);
-        Ok(input)
+        self.open_quietly(path).inspect(|input| input.warn_as_map(&Terminal::default()))
     }
 
-    pub fn gather(
-        &self,
-        paths: &[PathBuf],
-        selection: Selection,
-        diagnostics: &Diagnostics,
-    ) -> Result<Collection> {
-        let collection = Collection::gather(paths, self.reading(), selection, diagnostics)?;
-        collection.inputs().for_each(|input| warn_of(input, Disc::encoding_warning));
-        // Pictures are no news: the output often lies inside the input folder.
-        let strays: Vec<_> =
-            collection.strays.iter().filter(|path| !files::has_extension(path, "png")).collect();
-        if let Some(first) = strays.first() {
-            let count = console::counted(strays.len(), "file");
-            console::say(format_args!(
-                "note: passed over {count} with no KIWI data, such as {}",
-                first.display()
-            ));
-        }
-        Ok(collection)
-    }
-
-    fn reading(&self) -> Reading {
-        Reading { format: self.input_format, cells: self.cells, encoding: self.encoding }
-    }
-}
-
-fn warn_of(input: &Input, warning: fn(&Disc) -> Option<String>) {
-    if let Content::Disc(disc) = &input.content
-        && let Some(warning) = warning(disc)
-    {
-        console::say(format_args!("warning: {}: {warning}", input.path.display()));
+    pub fn reading(&self) -> Reading {
+        let kind = match self.input_format {
+            Format::Auto => None,
+            Format::Background => Some(InputKind::Frame(FrameKind::Background)),
+            Format::MapFrame => Some(InputKind::Frame(FrameKind::MapFrame)),
+            Format::Disc => Some(InputKind::Disc),
+        };
+        Reading { kind, cells: self.cells, encoding: self.encoding }
     }
 }
 
@@ -204,10 +199,6 @@ impl DrawArgs {
         })
     }
 
-    pub fn scenes(&self, options: &RenderOptions) -> Result<SceneBuilder> {
-        Ok(SceneBuilder::new(&self.style()?, options)?)
-    }
-
     fn warn_of_bare_layers(&self, style: &Style) {
         for (layer, table) in style.bare_layers(self.filter.layers.layers) {
             console::say(format_args!(
@@ -252,22 +243,21 @@ pub struct BatchArgs {
 }
 
 impl BatchArgs {
-    pub fn prepare(&self) -> Result<(Batch, Diagnostics, Protected)> {
-        let scenes =
-            self.draw.scenes(&RenderOptions { size: self.size, ..self.draw.options()? })?;
-        scenes.settings.window()?;
-        let mut scales = self.scale.clone();
-        scales.sort();
-        scales.dedup();
-        let (diagnostics, selection) =
-            (Diagnostics::new(self.read.lenient), self.select.selection());
-        let collection = self.read.format.gather(&self.inputs, selection, &diagnostics)?;
-        collection.check_names()?;
-        let protected = Protected::new(collection.inputs(), self.draw.files());
-        Ok((
-            Batch { collection, selection, scales, scenes, compression: self.draw.compression },
-            diagnostics,
-            protected,
-        ))
+    pub fn request(&self) -> Result<BatchRequest> {
+        Ok(BatchRequest {
+            paths: self.inputs.clone(),
+            reading: self.read.format.reading(),
+            bounds: self.select.bbox,
+            options: RenderOptions {
+                size: self.size,
+                level: self.select.level,
+                ..self.draw.options()?
+            },
+            style: self.draw.style()?,
+            scales: self.scale.clone(),
+            compression: self.draw.compression,
+            lenient: self.read.lenient,
+            other_inputs: self.draw.files().map(PathBuf::from).collect(),
+        })
     }
 }

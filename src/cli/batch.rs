@@ -8,8 +8,11 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::BatchArgs;
 use super::console::{self, Out, counted};
-use crate::batch::Rendered;
+use super::monitor::Terminal;
+use super::render::hides_everything;
+use crate::batch::{Batch, Rendered};
 use crate::files;
+use crate::job::Diagnostics;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,29 +32,24 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let started = Instant::now();
-    let (batch, diagnostics, protected) = args.batch.prepare()?;
-    files::check_folder(&args.output)?;
-    let write = |rendered: Rendered<'_>| {
-        let path = args.output.join(&rendered.name);
-        protected.check(&path)?;
-        files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
-        Ok(rendered.view.hides_everything(&batch.scenes))
-    };
-
-    let progress = console::progress("parcels", || {
-        batch.collection.named_parcels(batch.selection, &diagnostics).count() as u64
-    });
+    let (request, terminal) = (args.batch.request()?, Terminal::counting("parcels"));
     let (mut parcels, mut pictures, mut empty) = (0, 0, 0);
-    let result = batch.run(&diagnostics, write, |written: Vec<bool>| {
-        parcels += usize::from(!written.is_empty());
-        pictures += written.len();
-        empty += written.iter().filter(|&&is_empty| is_empty).count();
-        progress.inc(1);
-        Ok(())
-    });
-    drop(progress);
-    let status = console::conclude(&diagnostics);
-    result?;
+    Diagnostics::during(request.lenient, &terminal, |diagnostics| {
+        let batch = Batch::open(&request, diagnostics, &terminal)?;
+        files::check_folder(&args.output)?;
+        let write = |rendered: Rendered<'_>| {
+            let path = args.output.join(&rendered.name);
+            batch.inputs.check(&path)?;
+            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
+            Ok(hides_everything(rendered.view, &batch.scenes))
+        };
+        batch.run(diagnostics, &terminal, write, |written: Vec<bool>| {
+            parcels += usize::from(!written.is_empty());
+            pictures += written.len();
+            empty += written.iter().filter(|&&is_empty| is_empty).count();
+        })
+    })?;
+    let status = terminal.finish();
     if pictures == 0 && status == Status::Fine {
         bail!("the inputs hold no parcel to render");
     }

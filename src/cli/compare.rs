@@ -1,20 +1,14 @@
 //! What `check` and `diff` share: their flags, and how a comparison is delivered.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
-use super::Status;
 use super::console::{self, Out};
-use crate::files::{self, Protected};
-use crate::job::JobErrorKind;
-use crate::regression::comparison::{self, Comparison};
-use crate::regression::judge::Judge;
-use crate::regression::report::HtmlReport;
-use crate::regression::{Tolerance, junit};
-
-const MAX_NOTES_SHOWN: usize = 8;
+use super::{Status, junit};
+use crate::files;
+use crate::regression::{Comparison, Judging, PictureStatus, Tolerance};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Comparison")]
@@ -37,82 +31,51 @@ pub struct CompareArgs {
 }
 
 impl CompareArgs {
-    /// `compared` are the folders and files whose pictures are being judged.
-    pub fn judge(&self, compared: &[&Path], protected: &Protected) -> Result<Judge> {
-        if self.json && self.junit.as_deref().is_some_and(files::is_standard) {
+    pub fn judging(&self) -> Result<Judging> {
+        if self.json && self.prints_junit() {
             bail!("--json and --junit cannot both go to standard output");
         }
-        for output in self.report.iter().chain(&self.junit) {
-            protected.check(output)?;
-        }
-        let pictures = self.report.iter().map(|report| HtmlReport::pictures_in(report));
-        for output in
-            pictures.chain(self.junit.clone().filter(|junit| files::has_extension(junit, "png")))
-        {
-            if let Some(folder) = compared.iter().find(|folder| {
-                files::is_within(&output, folder) || files::is_within(folder, &output)
-            }) {
-                bail!(
-                    "{} would lie among the pictures of {}; write it elsewhere",
-                    output.display(),
-                    folder.display()
-                );
-            }
-        }
-        let report = self.report.as_deref().map(HtmlReport::create).transpose()?;
-        Ok(Judge {
+        Ok(Judging {
             tolerance: Tolerance::exact().channel(self.tolerance).pixels(self.max_pixels),
-            report,
+            report: self.report.clone(),
+            results_file: self.junit.clone(),
+            lists_all: self.json || self.junit.is_some(),
         })
     }
 
-    pub fn comparison(&self) -> Comparison {
-        Comparison::new(self.json || self.junit.is_some() || self.report.is_some())
+    fn prints_junit(&self) -> bool {
+        self.junit.as_deref().is_some_and(files::is_standard)
     }
 
-    pub fn deliver(&self, judge: &Judge, mut comparison: Comparison) -> Result<Status> {
-        if comparison.total() == 0 && comparison.errors.is_empty() {
-            comparison.errors.add(JobErrorKind::Options.because("there is nothing to compare"));
-            console::say("error: there is nothing to compare");
-        }
-        comparison.sort();
-        if let Some(report) = &judge.report {
-            report.write_page(&comparison)?;
-        }
+    pub fn deliver(&self, comparison: &Comparison) -> Result<Status> {
         if let Some(path) = &self.junit {
-            path.parent()
-                .filter(|_| !files::is_standard(path))
-                .map(files::create_folder)
-                .transpose()?;
+            if let Some(folder) = path.parent() {
+                files::create_folder(folder)?;
+            }
             console::unless_closed(console::stream_output(path, |out| {
-                junit::write(&comparison, out)
+                junit::write(comparison, out)
             }))?;
         }
-        if !self.junit.as_deref().is_some_and(files::is_standard) {
+        if !self.prints_junit() {
             console::unless_closed(Out::with(|out| {
                 if self.json {
-                    print_json(out, &comparison)
-                } else {
-                    print(out, judge, &comparison)
+                    return print_json(out, comparison);
                 }
+                comparison.lines().iter().try_for_each(|line| out.line(line))
             }))?;
         }
-        Ok(
-            if !comparison.errors.is_empty()
-                || comparison.count(comparison::PictureStatus::Unreadable) > 0
-            {
-                Status::Error
-            } else if comparison.failures() > 0 {
-                Status::Findings
-            } else {
-                Status::Fine
-            },
-        )
+        Ok(if !comparison.errors.is_empty() || comparison.count(PictureStatus::Unreadable) > 0 {
+            Status::Error
+        } else if comparison.passed() {
+            Status::Fine
+        } else {
+            Status::Findings
+        })
     }
 }
 
 fn print_json(out: &mut Out, comparison: &Comparison) -> Result<()> {
-    let passed = comparison.failures() == 0 && comparison.errors.is_empty();
+    let passed = comparison.passed();
     let summary: Value =
         comparison.counts().map(|(status, count)| (status, json!(count))).collect();
     out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
@@ -126,25 +89,4 @@ fn print_json(out: &mut Out, comparison: &Comparison) -> Result<()> {
         out.json(&row.to_json())?;
     }
     out.bytes(b"]}\n")
-}
-
-fn print(out: &mut Out, judge: &Judge, comparison: &Comparison) -> Result<()> {
-    for row in comparison.rows().take_while(|row| row.status != comparison::PictureStatus::Same) {
-        let detail = if row.is_new && !row.status.is_failure() { "new" } else { &row.message };
-        out.line(format_args!("{:10} {}: {detail}", row.status.name(), row.title()))?;
-        for note in row.notes.iter().take(MAX_NOTES_SHOWN) {
-            out.line(format_args!("{:12} {note}", ""))?;
-        }
-        if let Some(more @ 1..) = row.notes.len().checked_sub(MAX_NOTES_SHOWN) {
-            out.line(format_args!("{:12} and {more} more in --json and --report", ""))?;
-        }
-    }
-    if let more @ 1.. = comparison.unlisted_failures() {
-        out.line(format_args!("and {more} more failures, which are only counted"))?;
-    }
-    out.line(comparison.summary())?;
-    judge
-        .report
-        .iter()
-        .try_for_each(|report| out.line(format_args!("report: {}", report.page().display())))
 }

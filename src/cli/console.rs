@@ -13,37 +13,18 @@ use super::monitor::Terminal;
 use crate::files::{self, StagedFile};
 use crate::job::Diagnostics;
 pub use crate::job::counted;
-use crate::job::{JobError, JobErrorKind};
+use crate::job::{JobError, JobErrorKind, printable};
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
 const MAX_COLUMN_WIDTH: usize = 60;
 const CANNOT_PRINT: &str = "cannot write to standard output";
-
-/// Control characters and those that reorder text, as escapes.
-fn printable(text: impl Display) -> String {
-    let mut safe = String::new();
-    for character in text.to_string().chars() {
-        match character {
-            '\0'..='\x1f'
-            | '\x7f'..='\u{9f}'
-            | '\u{202a}'..='\u{202e}'
-            | '\u{2066}'..='\u{2069}' => safe.extend(character.escape_default()),
-            _ => safe.push(character),
-        }
-    }
-    safe
-}
 
 /// One line on standard error. If that fails, there is nowhere left to say so.
 pub fn say(line: impl Display) {
     io::stderr().write_all((printable(line) + "\n").as_bytes()).ok();
 }
 
-pub fn warn(warning: Option<impl Display>) {
-    warning.into_iter().for_each(|warning| say(format_args!("warning: {warning}")));
-}
-
-/// Shows what the diagnostics has gathered, and returns the status that it implies.
+/// Shows what was gathered, and returns the status that it implies.
 pub fn conclude(diagnostics: &Diagnostics) -> Status {
     let delivered = diagnostics.deliver(&Terminal::default());
     if delivered.is_err() || diagnostics.has_errors() { Status::Error } else { Status::Fine }

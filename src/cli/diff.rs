@@ -7,9 +7,7 @@ use anyhow::Result;
 use super::Status;
 use super::compare::CompareArgs;
 use super::monitor::Terminal;
-use crate::files::Protected;
 use crate::regression::diff::diff;
-use crate::regression::pairs::Sets;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,12 +27,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let sets = Sets::open(&args.expected, &args.actual)?;
-    let protected = Protected::of_paths(vec![args.expected.clone(), args.actual.clone()]);
-    let judge = args.compare.judge(&[&args.expected, &args.actual], &protected)?;
-
-    let (terminal, mut comparison) = (Terminal::counting("pictures"), args.compare.comparison());
-    diff(&sets, &judge, &mut comparison, &terminal)?;
+    let terminal = Terminal::counting("pictures");
+    let comparison = diff(&args.expected, &args.actual, &args.compare.judging()?, &terminal)?;
     terminal.finish();
-    args.compare.deliver(&judge, comparison)
+    args.compare.deliver(&comparison)
 }

@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use serde::Serialize;
+use serde_json::json;
 
 use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use crate::job::Diagnostics;
-use crate::search::{self, Found, Query};
+use super::monitor::Terminal;
+use crate::export::matches_to_json;
+use crate::kiwi::Point;
+use crate::search::{Search, SearchMatch};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +27,8 @@ pub struct Args {
     /// A disc or a parcel; `-` is standard input
     input: PathBuf,
     /// What to look for; letter case and accents do not count
-    text: Query,
+    #[arg(value_parser = Search::new)]
+    text: Search,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -35,49 +38,33 @@ pub struct Args {
     read: ReadArgs,
 }
 
-#[derive(Serialize)]
-struct Answer<'a> {
-    matches: &'a [Found],
-    complete: bool,
-}
-
 pub fn run(args: &Args) -> Result<Status> {
-    let (input, selection) = (args.read.format.open_as_map(&args.input)?, args.select.selection());
-    if selection.bounds.is_some() || selection.level.is_some() {
+    let (input, mut search) = (args.read.format.open_quietly(&args.input)?, args.text.clone());
+    if args.select.bbox.is_some() || args.select.level.is_some() {
         input.disc().context("--bbox and --level are for discs")?;
     }
-    selection.check(&input)?;
-    let diagnostics = Diagnostics::new(args.read.lenient);
-    let progress = console::progress("parcels", || {
-        search::parcels(&input, selection, &diagnostics).count() as u64
-    });
-    let results = search::run(&input, &args.text, selection, &diagnostics, || {
-        progress.inc(1);
-        Ok(())
-    })?;
-    drop(progress);
-    if results.is_cut {
-        console::warn(Some("there are too many matches to list all; give more text or --bbox"));
-    }
-    let complete = !results.is_cut && !diagnostics.has_errors();
-    let matches = results.into_found();
-    let printed = Out::with(|out| match args.json {
-        true => out.json_line(&Answer { matches: &matches, complete }),
-        false => out.table(&matches.iter().map(row).collect::<Vec<_>>()),
-    });
-    let status = console::conclude(&diagnostics);
-    console::unless_closed(printed)?;
-    if status == Status::Fine && matches.is_empty() {
+    (search.selection, search.lenient) = (args.select.selection(), args.read.lenient);
+    let terminal = Terminal::counting("parcels");
+    let results = search.run(&input, &terminal)?;
+    let status = terminal.finish();
+    console::unless_closed(Out::with(|out| {
+        if !args.json {
+            return out.table(&results.matches.iter().map(row).collect::<Vec<_>>());
+        }
+        let matches = matches_to_json(&results.matches);
+        out.json_line(&json!({ "matches": matches, "complete": results.is_complete }))
+    }))?;
+    if status == Status::Fine && results.matches.is_empty() {
         console::say(format_args!("{}: no name matches", input.path.display()));
         return Ok(Status::Findings);
     }
     Ok(status)
 }
 
-fn row(found: &Found) -> Vec<String> {
+fn row(found: &SearchMatch) -> Vec<String> {
     let position = match (found.at, found.point) {
         (Some([lon, lat]), _) => format!("{lon:.5},{lat:.5}"),
-        (None, [x, y]) => format!("x {x}, y {y}"),
+        (None, Point { x, y }) => format!("x {x}, y {y}"),
     };
     vec![
         found.name.clone(),

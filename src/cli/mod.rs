@@ -14,6 +14,7 @@ mod find;
 mod inspect;
 mod inspect_disc;
 mod inspect_parcel;
+mod junit;
 mod manual;
 mod merge;
 mod monitor;

@@ -11,10 +11,11 @@ use crate::job::{JobError, Monitor, Warning};
 
 #[derive(Default)]
 pub struct Terminal {
-    /// What the job counts, in the plural.
+    /// What the job counts, in the plural. Without that, no progress is shown.
     things: &'static str,
     bar: OnceLock<ProgressBar>,
     has_failed: AtomicBool,
+    is_abandoned: AtomicBool,
 }
 
 impl Terminal {
@@ -30,6 +31,11 @@ impl Terminal {
         if self.has_failed.load(Ordering::Relaxed) { Status::Error } else { Status::Fine }
     }
 
+    /// Stops the job, since its results can no longer be printed.
+    pub fn abandon(&self) {
+        self.is_abandoned.store(true, Ordering::Relaxed);
+    }
+
     fn say(&self, line: String) {
         match self.bar.get() {
             Some(bar) => bar.suspend(|| console::say(line)),
@@ -40,19 +46,24 @@ impl Terminal {
 
 impl Monitor for Terminal {
     fn begin(&self, count: &dyn Fn() -> u64) {
-        self.bar.get_or_init(|| console::progress(self.things, count));
+        if !self.things.is_empty() {
+            self.bar.get_or_init(|| console::progress(self.things, count));
+        }
     }
 
     fn advance(&self, count: u64) {
-        self.bar.get_or_init(|| console::counter(self.things)).inc(count);
+        if !self.things.is_empty() {
+            self.bar.get_or_init(|| console::counter(self.things)).inc(count);
+        }
     }
 
     fn is_stopped(&self) -> bool {
-        signals::is_stopped()
+        signals::is_stopped() || self.is_abandoned.load(Ordering::Relaxed)
     }
 
     fn warn(&self, warning: &Warning) {
-        self.say(format!("warning: {}", with_advice(warning, warning.remedy.as_ref())));
+        let prefix = if warning.is_note { "note" } else { "warning" };
+        self.say(format!("{prefix}: {}", with_advice(warning, warning.remedy.as_ref())));
     }
 
     fn recover(&self, error: JobError) -> Result<(), JobError> {

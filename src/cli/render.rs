@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
+use super::monitor::Terminal;
 use super::{Status, console, welcome};
 use crate::batch::InputParcel;
 use crate::encode::{Compression, Encoder};
 use crate::files::{Content, Input, Protected, has_extension};
-use crate::geo::{Bounds, LonLat};
-use crate::job::Diagnostics;
-use crate::kiwi::disc::Level;
-use crate::kiwi::{Parcel, Scale, ScaleFlags};
+use crate::geo::LonLat;
+use crate::job::{Diagnostics, Warning};
+use crate::kiwi::{Item, Parcel, Scale, ScaleFlags};
 use crate::picture::Drawn;
-use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder, Size};
+use crate::region::{Region, hidden_at};
+use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Size};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -61,49 +62,51 @@ pub fn run(args: Args) -> Result<Status> {
         level: args.select.level,
         ..args.draw.options()?
     };
-    let scenes = args.draw.scenes(&options)?;
-    let input = args.read.format.open_as_map(path)?;
+    let style = args.draw.style()?;
+    let scenes = SceneBuilder::new(&style, &options)?;
+    let input = args.read.format.open_quietly(path)?;
     if args.at.is_some() || args.select.bbox.is_some() || args.select.level.is_some() {
         input.disc().context("--at, --bbox and --level are for discs")?;
     }
 
-    let diagnostics = Diagnostics::new(args.read.lenient);
+    let (terminal, lenient) = (Terminal::default(), args.read.lenient);
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression);
     let file = match args.select.bbox {
-        Some(bounds) => Some(region(
-            &input,
-            bounds,
-            SceneBuilder::new(&args.draw.style()?, &options)?,
-            args.read.lenient,
-            &diagnostics,
-            encode,
-        )),
+        Some(bounds) => {
+            let picture = Region { bounds, style, options, lenient }.render(&input, &terminal)?;
+            Some(encode(Drawn::Pixels(&picture))?)
+        }
         None => {
-            let (input_parcel, scale) =
-                (input_parcel(&input, &args)?, args.scale.unwrap_or_default());
-            input_parcel.with_sound_frames(options.layers, &diagnostics, |frames| {
-                let view = input_parcel.view(frames, scale);
-                let file = encode(
-                    view.draw(&scenes, &mut Canvas::default())
-                        .with_context(|| input_parcel.to_string())?,
-                );
-                if view.hides_everything(&scenes) {
-                    console::say(format_args!(
-                        "warning: {input_parcel}: {}",
-                        why_empty(frames, &scenes, scale)
-                    ));
-                }
-                file
-            })
+            input.warn_as_map(&terminal);
+            Diagnostics::during(lenient, &terminal, |diagnostics| {
+                draw_parcel(&input_parcel(&input, &args)?, &scenes, diagnostics, encode)
+            })?
         }
     };
-    diagnostics.check_glyphs(&scenes);
-    let status = console::conclude(&diagnostics);
-    if let Some(file) = file.transpose()? {
+    if let Some(file) = file {
         Protected::new([&input], args.draw.files()).check(output)?;
         console::stream_output(output, |out| Ok(out.write_all(&file)?))?;
     }
-    Ok(status)
+    Ok(terminal.finish())
+}
+
+/// `None` if the parcel is damaged.
+fn draw_parcel(
+    parcel: &InputParcel<'_>,
+    scenes: &SceneBuilder,
+    diagnostics: &Diagnostics,
+    encode: impl Fn(Drawn<'_>) -> Result<Vec<u8>>,
+) -> Result<Option<Vec<u8>>> {
+    let options = &scenes.settings.options;
+    let file = parcel.with_sound_frames(options.layers, diagnostics, |frames| {
+        let view = parcel.view(frames, options.scale.unwrap_or_default());
+        if hides_everything(&view, scenes) {
+            diagnostics.warn(why_empty(&view, options).about(parcel));
+        }
+        encode(view.draw(scenes, &mut Canvas::default()).with_context(|| parcel.to_string())?)
+    });
+    diagnostics.check_glyphs(scenes);
+    file.transpose()
 }
 
 fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
@@ -132,45 +135,6 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
     Ok(InputParcel { input, on_disc: Some((level, parcel.with_context(|| name.to_string())?)) })
 }
 
-/// As with tiles, a damaged parcel is reported and the rest is drawn.
-fn region(
-    input: &Input,
-    bounds: Bounds,
-    scenes: SceneBuilder,
-    lenient: bool,
-    diagnostics: &Diagnostics,
-    encode: impl Fn(Drawn<'_>) -> Result<Vec<u8>>,
-) -> Result<Vec<u8>> {
-    let name = || input.path.display().to_string();
-    let renderer = MapRenderer::new(input.disc()?.clone(), scenes, lenient);
-    let view =
-        MapView::of_region(&renderer.disc, bounds, renderer.settings()).with_context(name)?;
-    let level = view.detail.level;
-    let has_parcel =
-        |level: &Level| renderer.disc.parcels_within(level, Some(bounds)).next().is_some();
-    if !renderer.with_fallback_levels(&view).any(|view| has_parcel(view.detail.level)) {
-        console::say(format_args!(
-            "warning: {}: level {} has no parcel in the box; see `bgrender inspect` and --level",
-            name(),
-            level.number
-        ));
-    } else if let Some(used) = renderer.flags_that_hide(&view) {
-        console::say(format_args!(
-            "warning: {}: level {}: {}",
-            name(),
-            level.number,
-            hidden_at(view.detail.scale, used)
-        ));
-    }
-    encode(
-        renderer
-            .draw(&view, &mut Canvas::default(), &mut |damage| {
-                diagnostics.damage(&input.path, damage)
-            })
-            .with_context(name)?,
-    )
-}
-
 fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<Vec<u8>> {
     if !has_extension(output, "webp") {
         return Ok(Encoder::new(compression).encode(drawn)?);
@@ -186,31 +150,23 @@ fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<V
     Ok(file)
 }
 
-/// Why a parcel that has records shows none of them.
-fn why_empty(frames: &[Parcel<'_>], scenes: &SceneBuilder, scale: Scale) -> String {
-    let wanted = || {
-        frames
-            .iter()
-            .flat_map(Parcel::live_items)
-            .filter(|&item| scenes.settings.options.passes_filters(item))
-    };
-    let used = wanted().fold(ScaleFlags::default(), |all, item| all.union(item.scales()));
-    if wanted().next().is_none() {
-        "nothing is visible: no record passes --elements and --types".into()
-    } else if used.permits(scale) {
-        "nothing is visible: no rule of the style draws these records".into()
-    } else {
-        hidden_at(scale, used)
-    }
+/// Whether the parcel has content, and none of it is drawn.
+pub fn hides_everything(view: &ParcelView<'_>, scenes: &SceneBuilder) -> bool {
+    let Ok(window) = scenes.settings.window() else { return false };
+    let context = view.context(scenes, window);
+    let items =
+        || view.frames.iter().flat_map(|frame| frame.live_items().map(move |item| (frame, item)));
+    items().next().is_some() && !items().any(|(frame, item)| scenes.draws(frame, item, context))
 }
 
-fn hidden_at(scale: Scale, used: ScaleFlags) -> String {
-    if used.is_empty() {
-        format!(
-            "nothing is visible at scale {scale}: no record has a display scale flag set; \
-             --scale all draws them"
-        )
-    } else {
-        format!("nothing is visible at scale {scale}; the scales in use are {used}")
+fn why_empty(view: &ParcelView<'_>, options: &RenderOptions) -> Warning {
+    let items = view.frames.iter().flat_map(Parcel::live_items);
+    let flags = items.filter(|&item| options.passes_filters(item)).map(Item::scales);
+    match flags.reduce(ScaleFlags::union) {
+        None => Warning::new("nothing is visible: no record passes --elements and --types"),
+        Some(used) if used.permits(view.scale) => {
+            Warning::new("nothing is visible: no rule of the style draws these records")
+        }
+        Some(used) => hidden_at(view.scale, used),
     }
 }

@@ -74,7 +74,7 @@ fn zoom_range(text: &str) -> Result<RangeInclusive<u8>, String> {
 pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
     let job = job(args)?;
-    let input = args.read.format.open_as_map(&args.disc)?;
+    let input = args.read.format.open_quietly(&args.disc)?;
     if args.dry_run {
         let printed = job.with_plan(&input, &terminal, |plan| {
             if let Some(warning) = plan.missed_level() {

@@ -1,19 +1,20 @@
 //! `bgrender validate`
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::Status;
+use super::advice::with_advice;
 use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
-use crate::batch::{Collection, InputParcel, Selection};
-use crate::job::Diagnostics;
-use crate::job::workers;
+use super::monitor::Terminal;
+use crate::job::Remedy;
+use crate::kiwi::Rule;
 use crate::kiwi::disc::LocatedFault;
-use crate::kiwi::{Layers, Rule};
+use crate::validation::{Finding, Validation, ValidationSummary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,7 +23,8 @@ Examples:
 
 Exit status: 0 no finding, 1 findings, 2 an input could not be opened.";
 
-const PARCELS_PER_CHUNK: usize = 16;
+/// The findings are printed as they come, so the JSON is written by hand.
+const OPENING: &[u8] = b"{\"findings\":[";
 
 /// List every departure from the format, by rule, parcel and byte offset
 #[derive(clap::Args)]
@@ -45,122 +47,81 @@ pub struct Args {
     format: FormatArgs,
 }
 
-#[derive(Default)]
-struct Tally {
-    parcels: u64,
-    by_rule: BTreeMap<Rule, u64>,
-}
-
 pub fn run(args: &Args) -> Result<Status> {
-    let (diagnostics, selection) = (Diagnostics::default(), args.select.selection());
-    let collection = args.format.gather(&args.inputs, selection, &diagnostics)?;
-    let mut tally = Tally::default();
-    let printed = Out::with(|out| {
-        // Findings are printed as they come, so a disc full of them takes no memory.
-        out.bytes(if args.json { b"{\"findings\":[" } else { b"" })?;
-        let mut separator = "\n";
-        survey(
-            &collection,
-            selection,
-            args.layers.layers,
-            &diagnostics,
-            &mut tally,
-            |path, finding| match (args.summary, args.json) {
-                (true, _) => Ok(()),
-                (_, false) => out.line(format_args!("{}: {finding}", path.display())),
-                (_, true) => {
-                    out.bytes(std::mem::replace(&mut separator, ",\n").as_bytes())?;
-                    out.json(&to_json(path, finding))
-                }
-            },
-        )?;
-        if tally.parcels == 0 && tally.by_rule.is_empty() && !diagnostics.has_errors() {
-            diagnostics.error(anyhow!("the inputs hold no parcel to validate"));
-        }
-        if args.json { close_json(out, &tally, &diagnostics) } else { print_summary(out, &tally) }
-    });
-    let status = console::conclude(&diagnostics);
-    console::unless_closed(printed)?;
-    Ok(if status == Status::Fine && !tally.by_rule.is_empty() { Status::Findings } else { status })
-}
-
-fn survey(
-    collection: &Collection,
-    selection: Selection,
-    layers: Layers,
-    diagnostics: &Diagnostics,
-    tally: &mut Tally,
-    mut print: impl FnMut(&Path, &LocatedFault) -> Result<()>,
-) -> Result<()> {
-    let jobs = collection.inputs().flat_map(|input| {
-        selection.parcels_and_notes(input).map(|job| (input.path.as_path(), job))
-    });
-    let examine = |job: Result<InputParcel<'_>, LocatedFault>| match job {
-        Err(finding) => (0, vec![finding]),
-        Ok(input_parcel) => {
-            let findings = input_parcel.with_frames(layers, true, |frames| {
-                let faults = frames.iter().enumerate().flat_map(|(index, frame)| {
-                    frame.faults().iter().map(move |fault| (index, fault))
-                });
-                let mut findings: Vec<LocatedFault> = faults
-                    .map(|(index, fault)| input_parcel.locate(index, fault.clone()))
-                    .collect();
-                findings.sort_by_key(|finding| finding.fault.offset);
-                findings
-            });
-            (1, findings.map_err(|error| diagnostics.error(error)).unwrap_or_default())
-        }
+    let validation = Validation {
+        paths: args.inputs.clone(),
+        layers: args.layers.layers,
+        selection: args.select.selection(),
+        reading: args.format.reading(),
     };
-    workers::in_order(
-        jobs,
-        PARCELS_PER_CHUNK,
-        || (),
-        |(), (path, job)| (path, examine(job)),
-        |(path, (parcels, findings))| {
-            tally.parcels += parcels;
-            findings.iter().try_for_each(|finding| {
-                *tally.by_rule.entry(finding.fault.rule).or_default() += 1;
-                print(path, finding)
-            })
-        },
-    )
-}
-
-fn to_json(path: &Path, LocatedFault { parcel_id, file, fault }: &LocatedFault) -> Value {
-    json!({
-        "rule": fault.rule(),
-        "severity": fault.rule.severity().name(),
-        "input": path.to_string_lossy(),
-        "file": file,
-        "parcel": parcel_id.map(|(parcel_id, _)| parcel_id.to_string()),
-        "at": parcel_id.map(|(_, middle)| [middle.lon, middle.lat]),
-        "offset": fault.offset,
-        "message": fault.message,
+    let (terminal, mut by_rule) = (Terminal::default(), BTreeMap::<Rule, u64>::new());
+    console::unless_closed(Out::with(|out| {
+        let (mut printed, mut is_first) = (Ok(()), true);
+        let summary = validation.run(&terminal, |finding| {
+            *by_rule.entry(finding.fault().rule).or_default() += 1;
+            if args.summary || printed.is_err() {
+                return;
+            }
+            printed = print_finding(out, &finding, args.json, std::mem::take(&mut is_first));
+            if printed.is_err() {
+                terminal.abandon();
+            }
+        });
+        printed?;
+        if args.json {
+            close_json(out, &summary?, &by_rule, is_first)
+        } else {
+            print_summary(out, &summary?, &by_rule)
+        }
+    }))?;
+    Ok(match terminal.finish() {
+        Status::Fine if !by_rule.is_empty() => Status::Findings,
+        status => status,
     })
 }
 
-fn close_json(out: &mut Out, tally: &Tally, diagnostics: &Diagnostics) -> Result<()> {
-    out.bytes(format!("\n],\"parcels\":{},\"summary\":", tally.parcels).as_bytes())?;
-    out.json(
-        &tally
-            .by_rule
-            .iter()
-            .map(|(rule, count)| (rule.name().to_owned(), json!(count)))
-            .collect::<Value>(),
-    )?;
-    let errors = diagnostics.errors();
-    out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", errors.unlisted).as_bytes())?;
-    out.json(&errors.messages())?;
+fn print_finding(out: &mut Out, finding: &Finding, as_json: bool, is_first: bool) -> Result<()> {
+    let LocatedFault { parcel_id, file, fault } = &finding.located;
+    let remedy = (fault.rule == Rule::NameEncoding).then_some(&Remedy::ChooseEncoding);
+    if !as_json {
+        return out.line(with_advice(finding, remedy));
+    }
+    out.bytes(if is_first { OPENING } else { b"," })?;
+    out.bytes(b"\n")?;
+    out.json(&json!({
+        "rule": fault.rule(),
+        "severity": finding.severity(),
+        "input": finding.input().to_string_lossy(),
+        "file": file,
+        "parcel": finding.parcel(),
+        "at": parcel_id.map(|(_, middle)| [middle.lon, middle.lat]),
+        "offset": fault.offset,
+        "message": with_advice(&fault.message, remedy),
+    }))
+}
+
+fn close_json(
+    out: &mut Out,
+    summary: &ValidationSummary,
+    by_rule: &BTreeMap<Rule, u64>,
+    is_unopened: bool,
+) -> Result<()> {
+    out.bytes(if is_unopened { OPENING } else { b"" })?;
+    out.bytes(format!("\n],\"parcels\":{},\"summary\":", summary.parcels).as_bytes())?;
+    out.json(&by_rule.iter().map(|(rule, count)| (rule.name(), json!(count))).collect::<Value>())?;
+    out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", summary.errors.unlisted).as_bytes())?;
+    out.json(&summary.errors.messages())?;
     out.bytes(b"}\n")
 }
 
-fn print_summary(out: &mut Out, tally: &Tally) -> Result<()> {
-    for (rule, count) in &tally.by_rule {
+fn print_summary(
+    out: &mut Out,
+    summary: &ValidationSummary,
+    by_rule: &BTreeMap<Rule, u64>,
+) -> Result<()> {
+    for (rule, count) in by_rule {
         out.line(format_args!("{count:>8}  {}", rule.name()))?;
     }
-    out.line(format_args!(
-        "{} in {}",
-        counted(tally.by_rule.values().sum::<u64>(), "finding"),
-        counted(tally.parcels, "parcel")
-    ))
+    let ValidationSummary { findings, parcels, .. } = summary;
+    out.line(format_args!("{} in {}", counted(findings, "finding"), counted(parcels, "parcel")))
 }

@@ -28,7 +28,6 @@ const MAX_PLAIN: usize = 8;
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Compression {
     /// A little quicker on dense maps, in about twice the bytes
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Fast = 0,
     /// Quick and small
     #[default]
@@ -49,7 +48,6 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    #[cfg(feature = "cli")]
     pub fn new(compression: Compression) -> Self {
         Self { compression, ..Self::default() }
     }
@@ -69,7 +67,6 @@ impl Encoder {
     }
 
     /// The colour of the last picture, if it had only one.
-    #[cfg(feature = "cli")]
     pub fn last_plain(&self) -> Option<Rgba> {
         self.last_plain
     }

@@ -9,31 +9,24 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 
 use super::is_standard;
-use crate::kiwi::disc::{self, Disc};
+use crate::job::{JobError, JobErrorKind, Monitor, Remedy, Warning};
+use crate::kiwi::disc::{self, Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
 
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    /// Tell by content
-    #[default]
-    Auto,
-    /// A bare background frame
-    #[value(alias = "frame")]
-    Background,
-    /// A map frame: one parcel with its header
-    #[value(alias = "parcel")]
-    MapFrame,
-    /// ALLDATA.KWI or an ISO image
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    Frame(FrameKind),
     Disc,
 }
 
 /// What the user has said about the inputs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reading {
-    pub format: Format,
+    /// `None` to tell it by content.
+    pub kind: Option<InputKind>,
     /// Overrides a loose frame's extent.
     pub cells: Option<Cells>,
     pub encoding: Option<Encoding>,
@@ -51,47 +44,85 @@ pub enum Content {
     Disc(Arc<Disc>),
 }
 
+/// What a job works on: a disc, or one loose parcel. A [`Disc`] converts into one.
 #[derive(Debug)]
 pub struct Input {
-    pub path: PathBuf,
-    pub content: Content,
+    /// What messages call it.
+    pub(crate) path: PathBuf,
+    pub(crate) content: Content,
+}
+
+impl From<Arc<Disc>> for Input {
+    fn from(disc: Arc<Disc>) -> Self {
+        let path = disc.paths().into_iter().next().unwrap_or_else(|| "the disc".into());
+        Self { path, content: Content::Disc(disc) }
+    }
+}
+
+impl From<Disc> for Input {
+    fn from(disc: Disc) -> Self {
+        Arc::new(disc).into()
+    }
 }
 
 impl Input {
-    pub fn open(path: &Path, reading: Reading) -> Result<Self> {
-        let content = content_of(path, reading);
-        let is_loader =
-            path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("LOADING.KWI"))
-                && path.is_file();
-        let content = if is_loader
-            && reading.format == Format::Auto
+    /// Opens a parcel, or whatever [`Disc::open`] does, told apart by content. `-` is standard input.
+    ///
+    /// # Errors
+    /// If the path cannot be read, is neither, or the disc's headers are damaged.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, JobError> {
+        Self::open_as(path.as_ref(), Reading::default()).map_err(JobError::of)
+    }
+
+    pub(crate) fn open_as(path: &Path, reading: Reading) -> Result<Self> {
+        let mut content = content_of(path, reading);
+        if reading.kind.is_none()
+            && is_named(path, "LOADING.KWI")
+            && path.is_file()
             && !matches!(content, Ok(Content::Disc(_)))
         {
             let message = "LOADING.KWI holds the navigation unit's software, not the map; \
                 give the ALLDATA.KWI beside it";
-            Err(Fault::new(Rule::NotKiwi, 0, message).into())
-        } else {
-            content
-        };
-        Ok(Self {
-            path: path.to_owned(),
-            content: content.with_context(|| path.display().to_string())?,
-        })
+            content = Err(Fault::new(Rule::NotKiwi, 0, message).into());
+        }
+        let content = content.with_context(|| path.display().to_string())?;
+        Ok(Self { path: path.to_owned(), content })
     }
 
-    pub fn disc(&self) -> Result<&Arc<Disc>> {
+    /// If a disc's text may be decoded wrongly.
+    pub(crate) fn warn_of_encoding(&self, monitor: &dyn Monitor) {
+        if let Content::Disc(disc) = &self.content
+            && let Some(warning) = disc.encoding_warning()
+        {
+            monitor.warn(
+                &Warning::new(warning).about(self.path.display()).with(Remedy::ChooseEncoding),
+            );
+        }
+    }
+
+    /// For a job whose result has degrees: also if a disc's positions may be off.
+    pub(crate) fn warn_as_map(&self, monitor: &dyn Monitor) {
+        self.warn_of_encoding(monitor);
+        if let Content::Disc(disc) = &self.content
+            && let Some(warning) = disc.datum_warning()
+        {
+            monitor.warn(&Warning::new(warning).about(self.path.display()));
+        }
+    }
+
+    pub(crate) fn disc(&self) -> Result<&Arc<Disc>> {
         match &self.content {
             Content::Disc(disc) => Ok(disc),
-            Content::Frame { .. } => bail!(
+            Content::Frame { .. } => bail!(JobErrorKind::Input.because(format!(
                 "{}: expected a disc, but this is one parcel, \
                  whose size in degrees only its disc knows",
                 self.path.display()
-            ),
+            ))),
         }
     }
 
     /// Frees a frame's bytes, if they can be read again.
-    pub fn release(&mut self) {
+    pub(crate) fn release(&mut self) {
         if let Content::Frame { bytes, .. } = &mut self.content
             && !is_standard(&self.path)
             && self.path.is_file()
@@ -100,7 +131,7 @@ impl Input {
         }
     }
 
-    pub fn frame_bytes(&self) -> Result<Cow<'_, [u8]>> {
+    pub(crate) fn frame_bytes(&self) -> Result<Cow<'_, [u8]>> {
         match &self.content {
             Content::Frame { bytes: Some(bytes), .. } => Ok(bytes.into()),
             _ => Ok(std::fs::read(&self.path)
@@ -116,61 +147,103 @@ pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn content_of(path: &Path, Reading { format, cells, encoding }: Reading) -> Result<Content> {
-    let as_chosen =
-        |disc: Disc| Content::Disc(encoding.into_iter().fold(disc, Disc::with_encoding).into());
-    let open_disc = || Ok(as_chosen(Disc::open_as(path, format == Format::Disc)?));
-    let (mut stream, is_seekable): (Box<dyn Read>, bool) = if is_standard(path) {
-        (Box::new(io::stdin()), false)
-    } else if disc::is_raw_drive(path)
-        || path.is_dir()
-        || (format == Format::Auto && disc::is_sheet(path))
-    {
-        return open_disc();
-    } else {
-        let mut file = File::open(path)?;
-        let is_seekable = file.stream_position().is_ok();
-        (Box::new(file), is_seekable)
-    };
-    // Returns whether that was all.
-    let mut fill_up_to = |len: usize, bytes: &mut Vec<u8>| -> io::Result<bool> {
-        stream.by_ref().take((len + 1).saturating_sub(bytes.len()) as u64).read_to_end(bytes)?;
-        Ok(bytes.len() <= len)
-    };
-    let mut bytes = Vec::new();
-    fill_up_to(sniff::HEAD_LEN, &mut bytes)?;
+fn is_named(path: &Path, name: &str) -> bool {
+    path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name))
+}
 
-    let is_named_as_disc = is_seekable
-        && path.file_name().is_some_and(|name| name.eq_ignore_ascii_case("ALLDATA.KWI"))
-        && sniff::frame_kind(&bytes).is_err();
-    if format == Format::Disc
-        || (format == Format::Auto && (sniff::is_disc(&bytes) || is_named_as_disc))
-    {
-        if is_seekable {
-            return open_disc();
+fn content_of(path: &Path, reading: Reading) -> Result<Content> {
+    // A file that the user calls a disc is read as one, even without the text that marks it.
+    let mark = if reading.kind == Some(InputKind::Disc) { Mark::Optional } else { Mark::Required };
+    let content = |disc: Disc| match reading.encoding {
+        Some(encoding) => Content::Disc(disc.with_encoding(encoding).into()),
+        None => Content::Disc(disc.into()),
+    };
+    let open_disc = || match Disc::open_as(path, mark) {
+        Ok(disc) => Ok(content(disc)),
+        Err(error) if path.is_dir() && error.is_not_found() => {
+            bail!(JobErrorKind::Input.because(error).with(Remedy::DrawFolderInBatch))
         }
-        if !fill_up_to(MAX_PIPED_DISC_LEN, &mut bytes)? {
-            bail!(
-                "a disc in a pipe may have up to {} MiB; give its path instead",
-                MAX_PIPED_DISC_LEN >> 20
-            );
-        }
-        return Ok(as_chosen(Disc::from_bytes_as(bytes, format == Format::Disc)?));
+        Err(error) => Err(error.into()),
+    };
+    let leads_to_a_disc = disc::is_raw_drive(path)
+        || path.is_dir()
+        || (reading.kind.is_none() && disc::is_sheet(path));
+    if leads_to_a_disc && !is_standard(path) {
+        return open_disc();
     }
-    if let Some(fault) = sniff::foreign(&bytes).filter(|_| format == Format::Auto) {
+
+    let mut stream = Stream::open(path)?;
+    stream.read_up_to(sniff::HEAD_LEN)?;
+    let is_named_as_disc = stream.is_seekable
+        && is_named(path, "ALLDATA.KWI")
+        && sniff::frame_kind(&stream.bytes).is_err();
+    let is_disc = match reading.kind {
+        Some(kind) => kind == InputKind::Disc,
+        None => sniff::is_disc(&stream.bytes) || is_named_as_disc,
+    };
+    if !is_disc {
+        return frame_in(stream, reading);
+    }
+    if stream.is_seekable {
+        return open_disc();
+    }
+    if !stream.read_up_to(MAX_PIPED_DISC_LEN)? {
+        let most = MAX_PIPED_DISC_LEN >> 20;
+        bail!("a disc in a pipe may have up to {most} MiB; give its path instead");
+    }
+    Ok(content(Disc::from_bytes_as(stream.bytes, mark)?))
+}
+
+fn frame_in(mut stream: Stream, Reading { kind, cells, encoding }: Reading) -> Result<Content> {
+    if kind.is_none()
+        && let Some(fault) = sniff::foreign(&stream.bytes)
+    {
         return Err(fault.into());
     }
-    if !fill_up_to(sniff::MAX_FRAME_LEN, &mut bytes)? {
+    if !stream.read_up_to(sniff::MAX_FRAME_LEN)? {
         let message = format!(
             "expected a disc, or a parcel within the limit of {} MiB; this is neither",
             sniff::MAX_FRAME_LEN >> 20
         );
         return Err(Fault::new(Rule::NotKiwi, 0, message).into());
     }
-    let kind = match format {
-        Format::Background => FrameKind::Background,
-        Format::MapFrame => FrameKind::MapFrame,
-        Format::Auto | Format::Disc => sniff::frame_kind(&bytes)?,
+    let kind = match kind {
+        Some(InputKind::Frame(kind)) => kind,
+        _ => sniff::frame_kind(&stream.bytes)?,
     };
-    Ok(Content::Frame { kind, cells, encoding: encoding.unwrap_or_default(), bytes: Some(bytes) })
+    Ok(Content::Frame {
+        kind,
+        cells,
+        encoding: encoding.unwrap_or_default(),
+        bytes: Some(stream.bytes),
+    })
+}
+
+/// A file or a pipe, with what has been read of it.
+struct Stream {
+    reader: Box<dyn Read>,
+    is_seekable: bool,
+    bytes: Vec<u8>,
+}
+
+impl Stream {
+    fn open(path: &Path) -> io::Result<Self> {
+        if is_standard(path) {
+            return Ok(Self {
+                reader: Box::new(io::stdin()),
+                is_seekable: false,
+                bytes: Vec::new(),
+            });
+        }
+        let mut file = File::open(path)?;
+        let is_seekable = file.stream_position().is_ok();
+        Ok(Self { reader: Box::new(file), is_seekable, bytes: Vec::new() })
+    }
+
+    /// Returns whether that was all.
+    fn read_up_to(&mut self, len: usize) -> io::Result<bool> {
+        let wanted = (len + 1).saturating_sub(self.bytes.len());
+        self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.bytes)?;
+        Ok(self.bytes.len() <= len)
+    }
 }

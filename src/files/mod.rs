@@ -12,7 +12,7 @@ mod walk;
 use std::path::Path;
 
 pub use self::destination::Destination;
-pub use self::input::{Content, Format, Input, Reading, read_up_to};
+pub use self::input::{Content, Input, InputKind, Reading, read_up_to};
 pub use self::lock::{Lock, SharedLock};
 pub use self::output::{
     Protected, StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,

@@ -49,11 +49,18 @@ pub fn stop_if_asked(monitor: &dyn Monitor) -> Result<(), JobError> {
 pub struct Warning {
     message: String,
     pub(crate) remedy: Option<Remedy>,
+    /// Most likely nothing is wrong.
+    pub(crate) is_note: bool,
 }
 
 impl Warning {
     pub(crate) fn new(message: impl ToString) -> Self {
-        Self { message: message.to_string(), remedy: None }
+        Self { message: message.to_string(), remedy: None, is_note: false }
+    }
+
+    /// Puts what it is about before it.
+    pub(crate) fn about(self, subject: impl fmt::Display) -> Self {
+        Self { message: format!("{subject}: {}", self.message), ..self }
     }
 
     pub(crate) fn with(self, remedy: Remedy) -> Self {

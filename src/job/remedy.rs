@@ -9,10 +9,13 @@ pub enum Remedy {
     /// With the box that has its longitudes and latitudes swapped.
     SwapAxes(String),
     WriteFewerFiles,
-    MergeIntoArchive,
     Overwrite,
     OverwriteOrResume,
     Resume,
     ResumeOverwrite,
-    RedrawEmptyTile,
+    ChooseEncoding,
+    ChooseLevel,
+    DrawAllScales,
+    DrawFolderInBatch,
+    NarrowSearch,
 }

@@ -1,6 +1,5 @@
 //! Anything that a parcel holds, for the jobs that treat all layers alike.
 
-#[cfg(feature = "cli")]
 use super::Layers;
 use super::{Name, Point, Record, Road, ScaleFlags, Shape};
 
@@ -12,7 +11,6 @@ pub enum Item<'a> {
 }
 
 impl Item<'_> {
-    #[cfg(feature = "cli")]
     pub fn layer(self) -> Layers {
         match self {
             Self::Record(_) => Layers::BACKGROUND,

@@ -18,7 +18,6 @@ mod rule;
 pub mod sniff;
 mod types;
 
-#[cfg(feature = "cli")]
 pub use background::crossing;
 pub use background::{HeightRun, Pointer, Record, rings};
 pub use encoding::Encoding;
@@ -27,7 +26,6 @@ pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
 pub use ground::{Ground, Grounds};
 pub use item::Item;
 pub use layers::Layers;
-#[cfg(feature = "cli")]
 pub use map_frame::Layout;
 pub use name::{Name, NameKind, Topic};
 pub use parcel::{FrameKind, Parcel, ReadOptions};

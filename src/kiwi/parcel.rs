@@ -208,7 +208,6 @@ impl<'a> Parcel<'a> {
     }
 
     /// The texts of the item's own name and of its district's, if names were decoded.
-    #[cfg(feature = "cli")]
     pub(crate) fn names_of(&self, item: Item<'_>) -> [Option<String>; 2] {
         let text = |offset| {
             Some(self.names.at(offset?).filter(|name| !name.is_deleted())?.text()?.into_owned())
@@ -261,7 +260,6 @@ impl<'a> Parcel<'a> {
     }
 
     /// The layers that the directory has a frame for, decoded or not.
-    #[cfg(feature = "cli")]
     pub(crate) fn stored_layers(&self) -> Layers {
         let Some(header) = &self.header else { return Layers::BACKGROUND };
         let entries = [

@@ -12,7 +12,6 @@ pub enum Severity {
 }
 
 impl Severity {
-    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Error => "error",

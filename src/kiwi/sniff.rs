@@ -17,7 +17,8 @@ pub const MAX_FRAME_LEN: usize = 16 << 20;
 
 const UNPACK: &str = "unpack it and give the ALLDATA.KWI or the ISO image inside";
 const EXTRACT: &str = "mount or extract it, and give the folder that holds ALLDATA.KWI";
-const GIVE_KIWI: &str = "give a parcel or a disc (`bgrender diff` compares pictures)";
+const GIVE_KIWI: &str =
+    "give a parcel or a disc (pictures and tile sets can only be compared or merged)";
 /// Files that people bring by mistake: how they start, what they are, and what to do instead.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"\x89PNG\r\n", "a PNG picture", GIVE_KIWI),

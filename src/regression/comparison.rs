@@ -1,16 +1,19 @@
 //! The results of a run: every picture is counted, and a bounded number are listed.
 
-use std::path::Path;
+use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::job::ErrorList;
+use crate::job::{ErrorList, printable};
 
 /// Of failures, of mended pictures and of equal ones, so many each are listed.
 const MAX_ROWS: usize = 50_000;
 /// So many rows get their pictures in a report.
 const MAX_ROWS_SHOWN: usize = 10_000;
+/// So many of a picture's records are named in plain text.
+const MAX_NOTES_PRINTED: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PictureStatus {
@@ -96,7 +99,9 @@ impl Row {
     }
 }
 
-#[derive(Default)]
+/// How a set of pictures compares with the expected ones. It displays as a list of the failures.
+#[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Comparison {
     /// Whether a picture that is the same gets a row, or is only counted.
     lists_all: bool,
@@ -104,16 +109,28 @@ pub struct Comparison {
     groups: [Vec<Row>; 3],
     rows_shown: usize,
     /// What kept the run from comparing everything.
-    pub errors: ErrorList,
+    pub(crate) errors: ErrorList,
+    pub(crate) report_page: Option<PathBuf>,
 }
 
 impl Comparison {
-    pub fn new(lists_all: bool) -> Self {
+    /// Whether every picture was as expected or has been updated, and none was lost to an error.
+    pub fn passed(&self) -> bool {
+        self.failures() == 0 && self.errors.is_empty()
+    }
+
+    /// How many pictures are changed, missing, left over or unreadable.
+    pub fn failures(&self) -> u64 {
+        use PictureStatus::{Changed, Missing, Orphan, Unreadable};
+        [Changed, Missing, Orphan, Unreadable].map(|status| self.count(status)).iter().sum()
+    }
+
+    pub(crate) fn new(lists_all: bool) -> Self {
         Self { lists_all, ..Self::default() }
     }
 
     /// Adds `count` pictures of one status. Their `row` is made only if it will be listed.
-    pub fn add(&mut self, status: PictureStatus, count: u64, row: impl FnOnce() -> Row) {
+    pub(crate) fn add(&mut self, status: PictureStatus, count: u64, row: impl FnOnce() -> Row) {
         self.counts[status as usize] += count;
         let is_wanted = status != PictureStatus::Same || self.lists_all;
         if is_wanted && self.groups[status.group()].len() < MAX_ROWS {
@@ -127,62 +144,78 @@ impl Comparison {
     }
 
     /// Whether further rows would get their pictures in a report.
-    pub fn wants_pictures(&self) -> bool {
+    pub(crate) fn wants_pictures(&self) -> bool {
         self.rows_shown < MAX_ROWS_SHOWN
     }
 
     /// To be called after the last picture.
-    pub fn sort(&mut self) {
+    pub(crate) fn sort(&mut self) {
         for group in &mut self.groups {
             group.sort_by(|a, b| Path::new(&a.name).cmp(Path::new(&b.name)));
         }
     }
 
     /// Failures first.
-    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Row> {
         self.groups.iter().flatten()
     }
 
     /// How many pictures have no row.
-    pub fn unlisted(&self) -> u64 {
+    pub(crate) fn unlisted(&self) -> u64 {
         self.total() - self.rows().map(|row| row.count).sum::<u64>()
     }
 
-    pub fn unlisted_failures(&self) -> u64 {
+    pub(crate) fn unlisted_failures(&self) -> u64 {
         let listed = self.rows().filter(|row| row.status.is_failure());
         self.failures() - listed.map(|row| row.count).sum::<u64>()
     }
 
-    pub fn count(&self, status: PictureStatus) -> u64 {
+    pub(crate) fn count(&self, status: PictureStatus) -> u64 {
         self.counts[status as usize]
     }
 
-    pub fn total(&self) -> u64 {
+    pub(crate) fn total(&self) -> u64 {
         self.counts.iter().sum()
     }
 
-    pub fn failures(&self) -> u64 {
-        [
-            PictureStatus::Changed,
-            PictureStatus::Missing,
-            PictureStatus::Orphan,
-            PictureStatus::Unreadable,
-        ]
-        .map(|status| self.count(status))
-        .iter()
-        .sum()
+    /// All but the pictures that are the same, then the summary.
+    pub(crate) fn lines(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for row in self.rows().take_while(|row| row.status != PictureStatus::Same) {
+            let detail = if row.is_new && !row.status.is_failure() { "new" } else { &row.message };
+            lines.push(format!("{:10} {}: {detail}", row.status.name(), row.title()));
+            lines.extend(
+                row.notes.iter().take(MAX_NOTES_PRINTED).map(|note| format!("{:12} {note}", "")),
+            );
+            if let Some(more @ 1..) = row.notes.len().checked_sub(MAX_NOTES_PRINTED) {
+                lines.push(format!("{:12} and {more} more, which a report or the JSON names", ""));
+            }
+        }
+        if let more @ 1.. = self.unlisted_failures() {
+            lines.push(format!("and {more} more failures, which are only counted"));
+        }
+        lines.push(self.summary());
+        lines.extend(self.report_page.iter().map(|page| format!("report: {}", page.display())));
+        lines
     }
 
-    pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+    pub(crate) fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
         PictureStatus::NAMES.into_iter().zip(self.counts)
     }
 
-    pub fn summary(&self) -> String {
+    pub(crate) fn summary(&self) -> String {
         let counts = self
             .counts()
             .filter(|&(status, count)| count > 0 || status == PictureStatus::Same.name());
         let counts: Vec<String> =
             counts.map(|(status, count)| format!("{count} {status}")).collect();
         format!("{} compared: {}", self.total(), counts.join(", "))
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<String> = self.lines().iter().map(printable).collect();
+        f.write_str(&lines.join("\n"))
     }
 }

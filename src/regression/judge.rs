@@ -1,15 +1,16 @@
 //! Judges one pair of pictures.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
 use super::comparison::{Comparison, PictureStatus, ReportPictures, Row};
 use super::picture_file::PictureFile;
 use super::report::HtmlReport;
 use super::{Difference, Tolerance, compare};
-use crate::files;
+use crate::files::{self, Protected};
+use crate::job::{Diagnostics, JobErrorKind};
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
@@ -104,12 +105,73 @@ impl Judgement {
     }
 }
 
-pub struct Judge {
+/// How pictures are judged, and where the results go.
+#[derive(Clone, Debug, Default)]
+pub struct Judging {
     pub tolerance: Tolerance,
-    pub report: Option<HtmlReport>,
+    /// The folder of the HTML report.
+    pub report: Option<PathBuf>,
+    /// A further file that the caller will write the results to.
+    pub results_file: Option<PathBuf>,
+    /// Whether the pictures that are the same get rows too.
+    pub lists_all: bool,
+}
+
+pub struct Judge {
+    tolerance: Tolerance,
+    report: Option<HtmlReport>,
+    lists_all: bool,
 }
 
 impl Judge {
+    /// `compared` are the folders and files whose pictures are being judged.
+    pub fn new(judging: &Judging, compared: &[&Path], inputs: &Protected) -> Result<Self> {
+        let Judging { tolerance, report, results_file, lists_all } = judging;
+        for output in report.iter().chain(results_file) {
+            inputs.check(output)?;
+        }
+        let named_as_picture =
+            results_file.clone().filter(|file| files::has_extension(file, "png"));
+        for output in
+            report.as_deref().map(HtmlReport::pictures_in).into_iter().chain(named_as_picture)
+        {
+            let overlaps = |folder: &&&Path| {
+                files::is_within(&output, folder) || files::is_within(folder, &output)
+            };
+            if let Some(folder) = compared.iter().find(overlaps) {
+                bail!(JobErrorKind::Options.because(format!(
+                    "{} would lie among the pictures of {}; write it elsewhere",
+                    output.display(),
+                    folder.display()
+                )));
+            }
+        }
+        let report = report.as_deref().map(HtmlReport::create).transpose()?;
+        Ok(Self { tolerance: *tolerance, lists_all: *lists_all || report.is_some(), report })
+    }
+
+    pub fn new_comparison(&self) -> Comparison {
+        Comparison::new(self.lists_all)
+    }
+
+    /// Takes in the run's errors, and writes the report's page.
+    pub fn conclude(
+        &self,
+        mut comparison: Comparison,
+        diagnostics: &Diagnostics,
+    ) -> Result<Comparison> {
+        if comparison.total() == 0 && !diagnostics.has_errors() {
+            diagnostics.error(JobErrorKind::Options.because("there is nothing to compare"));
+        }
+        comparison.errors = diagnostics.errors();
+        comparison.sort();
+        if let Some(report) = &self.report {
+            report.write_page(&comparison)?;
+            comparison.report_page = Some(report.page());
+        }
+        Ok(comparison)
+    }
+
     /// Also writes a failure's pictures to the report, so that none has to be kept.
     pub fn judge(&self, expected: &PictureFile, actual: &PictureFile) -> Result<Judgement> {
         let outcome = match (expected, actual) {

@@ -1,19 +1,16 @@
-//! Two sets of pictures to a comparison and a report. Nothing here knows of KIWI.
+//! Two sets of pictures to a comparison and a report.
 
 mod compare;
-#[cfg(feature = "cli")]
-pub mod comparison;
+mod comparison;
 #[cfg(feature = "cli")]
 pub mod diff;
-#[cfg(feature = "cli")]
-pub mod judge;
-#[cfg(feature = "cli")]
-pub mod junit;
-#[cfg(feature = "cli")]
-pub mod pairs;
-#[cfg(feature = "cli")]
-pub mod picture_file;
-#[cfg(feature = "cli")]
-pub mod report;
+mod explain;
+mod golden;
+mod judge;
+mod picture_file;
+mod report;
 
 pub use self::compare::{DecodeError, Difference, PixelChanges, Tolerance, compare};
+pub use self::comparison::{Comparison, PictureStatus};
+pub use self::golden::GoldenCheck;
+pub use self::judge::Judging;

@@ -7,7 +7,6 @@ mod error;
 mod map;
 mod options;
 mod parcel;
-#[cfg(feature = "cli")]
 mod pick;
 mod raster;
 mod scene;
@@ -17,16 +16,12 @@ mod tests;
 
 pub use self::error::RenderError;
 pub use self::map::TileRenderer;
-#[cfg(feature = "cli")]
 pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, finest_zoom, zooms_of};
 pub use self::options::{RenderOptions, Size};
-#[cfg(feature = "cli")]
 pub use self::parcel::ParcelView;
 pub use self::parcel::render;
-#[cfg(feature = "cli")]
 pub use self::pick::{PickedItem, pick_in_parcel};
 pub use self::raster::Canvas;
-#[cfg(feature = "cli")]
 pub use self::raster::Window;
 pub use self::scene::SceneBuilder;
 pub use self::settings::Settings;

@@ -44,24 +44,11 @@ pub struct ParcelView<'a> {
 
 impl ParcelView<'_> {
     /// A parcel has no zoom. Lengths grow as they would if it were of the known disc's finest level.
-    pub(super) fn context(&self, scenes: &SceneBuilder, window: Window) -> StyleContext {
+    pub fn context(&self, scenes: &SceneBuilder, window: Window) -> StyleContext {
         let columns = self.frames.first().map_or(1, |frame| frame.cells.columns);
         let tiles_across = f64::from(window.width) / f64::from(scenes.settings.tile_size());
         let zoom = libm::log2(tiles_across / f64::from(columns) * CELLS_ROUND_THE_GLOBE);
         StyleContext { scale: self.scale, zoom, is_map: false }
-    }
-
-    /// Whether the parcel has content, and none of it is drawn.
-    #[cfg(feature = "cli")]
-    pub fn hides_everything(&self, scenes: &SceneBuilder) -> bool {
-        let Ok(window) = scenes.settings.window() else { return false };
-        let context = self.context(scenes, window);
-        let mut drawn = (self.frames.iter())
-            .flat_map(|frame| {
-                frame.live_items().map(move |item| scenes.draws(frame, item, context))
-            })
-            .peekable();
-        drawn.peek().is_some() && !drawn.any(|is_drawn| is_drawn)
     }
 
     pub fn draw<'c>(

@@ -6,60 +6,124 @@ mod results;
 
 use anyhow::Result;
 
-pub use self::query::Query;
-pub use self::results::{Found, Results};
-use crate::batch::{InputParcel, Selection};
-use crate::files::Input;
-use crate::job::Diagnostics;
-use crate::job::workers;
+use self::query::Query;
+use self::results::Places;
+pub use self::results::{SearchMatch, SearchResults};
+use crate::batch::{InputParcel, Selection, checked_bounds};
+use crate::files::{Content, Input};
+use crate::job::{
+    Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked, workers,
+};
 use crate::kiwi::Layers;
 
 const PARCELS_PER_CHUNK: usize = 32;
 
-/// The parcels to search. The finest level comes first, since it has the best positions.
-pub fn parcels<'a>(
-    input: &'a Input,
-    selection: Selection,
-    diagnostics: &'a Diagnostics,
-) -> impl Iterator<Item = InputParcel<'a>> {
-    let levels = match input.disc() {
-        Ok(disc) => {
-            selection.levels(disc).into_iter().rev().map(|level| Some(level.number)).collect()
-        }
-        Err(_) => vec![None],
-    };
-    levels
-        .into_iter()
-        .flat_map(move |level| Selection { level, ..selection }.sound_parcels(input, diagnostics))
+/// Looks up places, roads, facilities and areas by their names.
+///
+/// ```
+/// use bgrender::{Input, Search};
+///
+/// let disc = Input::open("tests/data/streets.kwi")?;
+/// let results = Search::new("lonnrotinkatu")?.run(&disc, &())?;
+/// assert_eq!(results.matches[0].name, "LÖNNROTINKATU");
+/// # Ok::<(), bgrender::JobError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Search {
+    query: Query,
+    pub(crate) selection: Selection,
+    pub(crate) lenient: bool,
 }
 
-/// `after_each` is called for each parcel, and its error ends the search.
-pub fn run(
-    input: &Input,
-    query: &Query,
-    selection: Selection,
-    diagnostics: &Diagnostics,
-    mut after_each: impl FnMut() -> Result<()>,
-) -> Result<Results> {
-    let search = |(): &mut (), input_parcel: InputParcel<'_>| {
-        input_parcel.with_sound_frames(Layers::NAMES, diagnostics, |frames| {
-            let mut frame_refs = input_parcel.frame_refs();
-            let hits = frames
-                .iter()
-                .flat_map(|frame| hit::in_frame(frame, frame_refs.next(), query, selection.bounds));
-            hits.collect::<Vec<_>>()
+impl Search {
+    /// Takes a name, or a part of one. Letter case and accents do not count.
+    ///
+    /// # Errors
+    /// If the text has nothing to look for.
+    pub fn new(text: &str) -> Result<Self, JobError> {
+        let query = text.parse().map_err(|reason| JobErrorKind::Options.because(reason))?;
+        Ok(Self { query, selection: Selection::default(), lenient: false })
+    }
+
+    /// Of a disc, only what lies in a box, as [`Region::new`](crate::Region::new) takes it.
+    ///
+    /// # Errors
+    /// If that is no box.
+    pub fn bbox(mut self, bbox: [f64; 4]) -> Result<Self, JobError> {
+        self.selection.bounds = Some(checked_bounds(bbox)?);
+        Ok(self)
+    }
+
+    /// Reads every name of the input.
+    ///
+    /// # Errors
+    /// If the input is damaged, or `monitor` stops the search.
+    pub fn run(&self, input: &Input, monitor: &dyn Monitor) -> Result<SearchResults, JobError> {
+        input.warn_as_map(monitor);
+        Diagnostics::during(self.lenient, monitor, |diagnostics| {
+            let results = self.run_with(input, diagnostics, monitor)?;
+            if !results.is_complete {
+                let warning = Warning::new("there are too many matches to list all");
+                diagnostics.warn(warning.with(Remedy::NarrowSearch));
+            }
+            Ok(SearchResults {
+                is_complete: results.is_complete && !diagnostics.has_errors(),
+                ..results
+            })
         })
-    };
-    let mut results = Results::default();
-    workers::in_order(
-        parcels(input, selection, diagnostics),
-        PARCELS_PER_CHUNK,
-        || (),
-        search,
-        |hits| {
-            hits.into_iter().flatten().for_each(|hit| results.add(hit));
-            after_each()
-        },
-    )?;
-    Ok(results)
+    }
+
+    /// For a caller that searches often, and tells of the same damage only once.
+    pub(crate) fn run_with(
+        &self,
+        input: &Input,
+        diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
+    ) -> Result<SearchResults> {
+        self.selection.check(input)?;
+        let search = |(): &mut (), parcel: InputParcel<'_>| {
+            parcel.with_sound_frames(Layers::NAMES, diagnostics, |frames| {
+                let mut frame_refs = parcel.frame_refs();
+                let hits = frames.iter().flat_map(|frame| {
+                    hit::in_frame(frame, frame_refs.next(), &self.query, self.selection.bounds)
+                });
+                hits.collect::<Vec<_>>()
+            })
+        };
+        monitor.begin(&|| self.parcels(input, diagnostics).count() as u64);
+        let mut places = Places::default();
+        workers::in_order(
+            self.parcels(input, diagnostics),
+            PARCELS_PER_CHUNK,
+            || (),
+            search,
+            |hits| {
+                for hit in hits.into_iter().flatten() {
+                    places.add(hit);
+                }
+                monitor.advance(1);
+                Ok(stop_if_asked(monitor)?)
+            },
+        )?;
+        Ok(places.into_results())
+    }
+
+    /// The finest level comes first, since it has the best positions.
+    fn parcels<'a>(
+        &self,
+        input: &'a Input,
+        diagnostics: &'a Diagnostics,
+    ) -> impl Iterator<Item = InputParcel<'a>> + use<'a> {
+        let selection = self.selection;
+        let levels = match &input.content {
+            Content::Disc(disc) => {
+                selection.levels(disc).iter().rev().map(|level| Some(level.number)).collect()
+            }
+            Content::Frame { .. } => vec![None],
+        };
+        levels.into_iter().flat_map(move |level| {
+            Selection { level, ..selection }.sound_parcels(input, diagnostics)
+        })
+    }
 }

@@ -1,38 +1,53 @@
 //! A name is stored for each road, parcel and level. This keeps one result for each place.
 
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 
 use super::hit::Hit;
 use super::query::Fit;
 use crate::geo::LonLat;
-use crate::kiwi::Topic;
+use crate::kiwi::{Point, Topic};
 
 /// Keeps a search for one letter within its memory. As many again are kept of whole matches.
 const MAX_RESULTS: usize = 50_000;
 
-#[derive(Debug, Serialize)]
-pub struct Found {
+/// What a search found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SearchResults {
+    /// The best first, and among equals the more important kinds.
+    pub matches: Vec<SearchMatch>,
+    /// False if there were too many to list, or damage may hide some.
+    pub is_complete: bool,
+}
+
+/// One place that has a matching name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SearchMatch {
+    /// As the disc spells it.
     pub name: String,
+    /// `place`, `route`, `road`, `area` or `facility`.
     pub kind: &'static str,
+    /// A road's own district, or that of a road nearby.
     pub district: Option<String>,
-    /// Longitude and latitude; `None` for a loose parcel.
+    /// Longitude and latitude; `None` in a loose parcel.
     pub at: Option<[f64; 2]>,
     /// In the units of its parcel.
-    pub point: [i32; 2],
+    pub point: Point,
+    /// The level of the disc that it was found on.
     pub level: Option<i8>,
 }
 
 #[derive(Default)]
-pub struct Results {
+pub struct Places {
     /// The first hit of each place, with the extent of them all, by name and topic.
     places: FxHashMap<(String, Topic), Vec<Hit>>,
     count: usize,
     /// Whether places were left out, past the limit.
-    pub is_cut: bool,
+    is_cut: bool,
 }
 
-impl Results {
+impl Places {
     pub(super) fn add(&mut self, mut hit: Hit) {
         let key = (std::mem::take(&mut hit.folded), hit.topic);
         let is_full =
@@ -43,9 +58,13 @@ impl Results {
         }
         let places = self.places.entry(key).or_insert_with(|| Vec::with_capacity(1));
         let Some(first) = places.iter().position(|place| is_one_place(place, &hit)) else {
-            self.is_cut |= is_full;
-            self.count += usize::from(!is_full);
-            return places.extend((!is_full).then_some(hit));
+            if is_full {
+                self.is_cut = true;
+            } else {
+                self.count += 1;
+                places.push(hit);
+            }
+            return;
         };
         join(&mut places[first], hit);
         // It may have closed the gap between two parts of one road or lake.
@@ -58,22 +77,24 @@ impl Results {
         }
     }
 
-    /// The best matches first, and among them the more important kinds.
-    pub fn into_found(self) -> Vec<Found> {
+    pub fn into_results(self) -> SearchResults {
         let mut places: Vec<Hit> = self.places.into_values().flatten().collect();
         places.sort_by(|a, b| {
             (a.fit, a.topic, &a.name, &a.district).cmp(&(b.fit, b.topic, &b.name, &b.district))
         });
         let rounded = |LonLat { lon, lat }| [lon, lat].map(|degrees| (degrees * 1e5).round() / 1e5);
-        let found = |place: Hit| Found {
+        let found = |place: Hit| SearchMatch {
             name: place.name,
             kind: place.topic.name(),
             district: place.district,
             at: place.at.map(rounded),
-            point: [place.point.x, place.point.y],
+            point: place.point,
             level: place.level,
         };
-        places.into_iter().map(found).collect()
+        SearchResults {
+            matches: places.into_iter().map(found).collect(),
+            is_complete: !self.is_cut,
+        }
     }
 }
 

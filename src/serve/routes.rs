@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::body::Bytes;
-use axum::extract::{Path, Query as UrlQuery, State};
+use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
@@ -16,7 +16,7 @@ use super::site::Site;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
 use crate::render::MapRenderer;
-use crate::search::Query;
+use crate::search::Search;
 
 type Refusal = (StatusCode, String);
 type Shared = State<Arc<Site>>;
@@ -100,7 +100,7 @@ fn parse_tile(zoom: &str, x: &str, file: &str) -> Option<(Tile, bool)> {
 async fn tile(
     State(site): Shared,
     Path((zoom, x, file)): Path<(String, String, String)>,
-    UrlQuery(look): UrlQuery<LookQuery>,
+    Query(look): Query<LookQuery>,
     headers: HeaderMap,
 ) -> Result<Response, Refusal> {
     let (tile, is_doubled) =
@@ -150,8 +150,8 @@ struct PlaceQuery {
 
 async fn records(
     State(site): Shared,
-    UrlQuery(query): UrlQuery<PlaceQuery>,
-    UrlQuery(look): UrlQuery<LookQuery>,
+    Query(query): Query<PlaceQuery>,
+    Query(look): Query<LookQuery>,
 ) -> Result<Json<Value>, Refusal> {
     let (place, zoom): (LonLat, _) =
         (query.at.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
@@ -167,7 +167,7 @@ struct BoxQuery {
 
 async fn parcels(
     State(site): Shared,
-    UrlQuery(query): UrlQuery<BoxQuery>,
+    Query(query): Query<BoxQuery>,
 ) -> Result<Json<Value>, Refusal> {
     let (bounds, zoom): (Bounds, _) =
         (query.bbox.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
@@ -180,12 +180,9 @@ struct TextQuery {
 }
 
 /// A search has a thread of its own, and hands rayon a few parcels at a time between the tiles.
-async fn find(
-    State(site): Shared,
-    UrlQuery(query): UrlQuery<TextQuery>,
-) -> Result<Json<Value>, Refusal> {
+async fn find(State(site): Shared, Query(query): Query<TextQuery>) -> Result<Json<Value>, Refusal> {
     static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
-    let wanted: Query = query.text.parse().map_err(bad_request)?;
+    let wanted = Search::new(&query.text).map_err(bad_request)?;
     let _turn = TURN.lock().await;
     let (sender, receiver) = tokio::sync::oneshot::channel();
     let search = move || {

@@ -2,21 +2,20 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use axum::body::Bytes;
 use serde_json::{Value, json};
 
 use super::offered::{OfferedStyle, StyleSource};
-use crate::batch::Selection;
 use crate::cache::{Cache, Weigh};
 use crate::encode::Compression;
-use crate::export::Located;
+use crate::export::{Located, matches_to_json};
 use crate::files::Input;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
-use crate::job::Diagnostics;
+use crate::job::{Diagnostics, Monitor};
 use crate::kiwi::Layers;
 use crate::render::{MapRenderer, MapView};
-use crate::search::{self, Query};
+use crate::search::Search;
 use crate::tiles::{Plan, TileMaker, TileSetMetadata};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
@@ -142,14 +141,15 @@ impl Site {
     }
 
     /// Gives up once the answer is no longer wanted.
-    pub(super) fn find(&self, query: &Query, is_wanted: impl Fn() -> bool) -> Result<Value> {
-        let results =
-            search::run(&self.input, query, Selection::default(), &self.diagnostics, || {
-                ensure!(is_wanted(), "the search was abandoned");
-                Ok(())
-            });
-        let found = results?.into_found();
-        Ok(json!({ "count": found.len(), "matches": found[..found.len().min(MAX_MATCHES)] }))
+    pub(super) fn find(
+        &self,
+        search: &Search,
+        is_wanted: impl Fn() -> bool + Sync,
+    ) -> Result<Value> {
+        let matches =
+            search.run_with(&self.input, &self.diagnostics, &WhileWanted(is_wanted))?.matches;
+        let listed = matches_to_json(&matches[..matches.len().min(MAX_MATCHES)]);
+        Ok(json!({ "count": matches.len(), "matches": listed }))
     }
 
     /// The outline of each frame in `bounds`, as west, south, east and north.
@@ -166,5 +166,13 @@ impl Site {
             }
         }
         Ok(json!({ "parcels": outlines }))
+    }
+}
+
+struct WhileWanted<F>(F);
+
+impl<F: Fn() -> bool + Sync> Monitor for WhileWanted<F> {
+    fn is_stopped(&self) -> bool {
+        !self.0()
     }
 }

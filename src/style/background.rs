@@ -83,7 +83,6 @@ impl Rule {
                 .is_none_or(|classes| class.is_some_and(|class| lists(classes, class.0)))
     }
 
-    #[cfg(feature = "cli")]
     pub fn lists(&self, record: &Record<'_>) -> bool {
         self.shape.is_none_or(|shape| shape == record.shape())
             && self.criteria.types.as_ref().is_some_and(|types| lists(types, record.type_code().0))

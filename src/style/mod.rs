@@ -92,7 +92,6 @@ impl Style {
     }
 
     /// Whether a rule for its shape names its type code.
-    #[cfg(feature = "cli")]
     pub(crate) fn lists(&self, record: &Record<'_>) -> bool {
         self.background.iter().any(|rule| rule.lists(record))
     }
@@ -120,7 +119,6 @@ impl Style {
     }
 
     /// Those of `layers` beyond the background that it has no rule for, each with its table's name.
-    #[cfg(feature = "cli")]
     pub(crate) fn bare_layers(
         &self,
         layers: Layers,

@@ -11,7 +11,7 @@ use super::output::{Output, OutputKind};
 use super::run::Rendering;
 use super::sink::{Sink, TileCounts};
 use super::{Plan, ResumeState, Shard, TileSetMetadata};
-use crate::batch::Selection;
+use crate::batch::{Selection, checked_bounds};
 use crate::encode::Compression;
 use crate::files::{Input, Protected};
 use crate::geo::Bounds;
@@ -20,7 +20,20 @@ use crate::job::{JobError, Monitor};
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::style::Style;
 
-#[derive(Clone, Debug, Default)]
+/// Renders a disc as Web Mercator tiles: into a folder of `z/x/y.png`, or into an archive whose name
+/// ends in `.pmtiles` or, with the feature `mbtiles`, in `.mbtiles`.
+///
+/// ```
+/// use bgrender::{Input, TileJob};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("map.pmtiles");
+/// let disc = Input::open("tests/data/sample.kwi")?;
+/// let counts = TileJob::new(output).zooms(0..=1).run(&disc, &())?;
+/// assert_eq!(counts.written, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct TileJob {
     pub(crate) output: Output,
@@ -37,6 +50,62 @@ pub struct TileJob {
 }
 
 impl TileJob {
+    /// By default it has the whole disc, from zoom 0 to the disc's finest or to 14.
+    pub fn new(output: impl Into<PathBuf>) -> Self {
+        Self {
+            output: Output { path: output.into(), ..Output::default() },
+            style: Style::default(),
+            options: RenderOptions::new(),
+            zooms: None,
+            bounds: None,
+            shard: Shard::default(),
+            skips_empty: false,
+            compression: Compression::default(),
+            lenient: false,
+            other_inputs: Vec::new(),
+        }
+    }
+
+    /// The style to draw in.
+    pub fn style(self, style: &Style) -> Self {
+        Self { style: style.clone(), ..self }
+    }
+
+    /// How to draw.
+    pub fn options(self, options: &RenderOptions) -> Self {
+        Self { options: options.clone(), ..self }
+    }
+
+    /// The zooms, up to 24.
+    pub fn zooms(self, zooms: RangeInclusive<u8>) -> Self {
+        Self { zooms: Some(zooms), ..self }
+    }
+
+    /// Only the tiles that overlap a box, as [`Region::new`](crate::Region::new) takes it.
+    ///
+    /// # Errors
+    /// If that is no box.
+    pub fn bbox(self, bbox: [f64; 4]) -> Result<Self, JobError> {
+        Ok(Self { bounds: Some(checked_bounds(bbox)?), ..self })
+    }
+
+    /// Keeps the tiles that a folder or an MBTiles archive has from the same disc and style.
+    pub fn resume(mut self, resume: bool) -> Self {
+        self.output.resume = resume;
+        self
+    }
+
+    /// Replaces an archive that is there, once the new one is whole.
+    pub fn overwrite(mut self, overwrite: bool) -> Self {
+        self.output.overwrite = overwrite;
+        self
+    }
+
+    /// Renders the tiles on rayon's threads, of which the caller's must not be one.
+    ///
+    /// # Errors
+    /// If the input is no disc or is damaged, the job has no tile, the output is refused or cannot be
+    /// written, or `monitor` stops it.
     pub fn run(&self, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
         self.with_plan(input, monitor, |plan| self.write(plan, input, monitor))
     }
@@ -48,6 +117,7 @@ impl TileJob {
         monitor: &dyn Monitor,
         use_it: impl FnOnce(&Plan<'_>) -> Result<T>,
     ) -> Result<T, JobError> {
+        input.warn_as_map(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
             let scenes = SceneBuilder::new(&self.style, &self.options)?;
             Selection { level: self.options.level, bounds: self.bounds }.check(input)?;

@@ -11,7 +11,7 @@ use super::job_list::{JobList, JobScope, JobShard};
 use super::sink::{Sink, TileCounts};
 use super::{Output, OutputKind, ResumeState, Store, TileSetMetadata, id, side_by_side};
 use crate::files::{self, Protected};
-use crate::job::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
+use crate::job::{JobErrorKind, Monitor, Warning, stop_if_asked};
 
 /// Of one job.
 const MAX_SHARDS_NAMED: usize = 100;
@@ -49,7 +49,7 @@ pub fn merge(
     if output.kind() == OutputKind::Folder
         && let Some(warning) = too_many_files(count_tiles(&stores, monitor)?)
     {
-        monitor.warn(&warning.with(Remedy::MergeIntoArchive));
+        monitor.warn(&Warning::new(format!("{warning}; an archive is far smaller")));
     }
 
     // The output has the inputs' jobs only once it has their tiles. Until then it lists the merge.
@@ -170,8 +170,11 @@ fn copy(
         let place = || format!("{}: tile {}", store.path.display(), id::tile(aligned.ids.start));
         let png = store.read(stored).with_context(place)?;
         if !png.starts_with(b"\x89PNG") {
-            let message = format!("{}: expected a PNG picture", place());
-            bail!(JobErrorKind::Input.because(message).with(Remedy::RedrawEmptyTile));
+            let message = format!(
+                "{}: expected a PNG picture; resuming its job draws an empty one again",
+                place()
+            );
+            bail!(JobErrorKind::Input.because(message));
         }
         let count = aligned.ids.end - aligned.ids.start;
         sink.put(aligned.ids, &png)?;

@@ -13,7 +13,7 @@ use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option, sample};
 
 use super::{Gaps, Output, ResumeState, Store, TileJob, id, merge, side_by_side};
-use crate::files::{Input, Reading};
+use crate::files::Input;
 use crate::job::{JobError, JobErrorKind, Monitor};
 use crate::{RenderOptions, Style, TileRenderer};
 
@@ -64,7 +64,7 @@ struct World {
 }
 
 static WORLD: LazyLock<World> = LazyLock::new(|| {
-    let input = Input::open("tests/data/sample.kwi".as_ref(), Reading::default()).unwrap();
+    let input = Input::open("tests/data/sample.kwi").unwrap();
     let tiles_of = |job| {
         let run = Run { style: 0, work: Work { job, shard: 0, shards: 1 }, resume: false };
         let planned = tile_job(&run, Output::default()).with_plan(&input, &(), |plan| {
@@ -101,7 +101,7 @@ fn tile_job(run: &Run, output: Output) -> TileJob {
         zooms: Some(first..=last),
         bounds: Some(bounds.parse().unwrap()),
         shard: format!("{}/{}", run.work.shard + 1, run.work.shards).parse().unwrap(),
-        ..TileJob::default()
+        ..TileJob::new("")
     }
 }
 

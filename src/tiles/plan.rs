@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use super::id;
 use super::job_list::{JobScope, JobShard};
 use super::metatile::Metatile;
-use crate::geo::{self, Bounds, Tile};
+use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
 use crate::job::Diagnostics;
 use crate::job::{JobErrorKind, Remedy};
 use crate::kiwi::Cells;
@@ -112,6 +112,12 @@ impl<'a> Plan<'a> {
         bounds: Option<Bounds>,
     ) -> Result<Self> {
         let zooms = zooms.unwrap_or_else(|| default_zooms(&renderer.disc));
+        if zooms.is_empty() || *zooms.end() > MAX_ZOOM {
+            bail!(
+                JobErrorKind::Options
+                    .because(format!("expected rising zooms from 0 to {MAX_ZOOM}"))
+            );
+        }
         let zooms = zooms.map(|zoom| Ok((zoom, renderer.detail(zoom)?))).collect::<Result<_>>()?;
         Ok(Self {
             renderer,

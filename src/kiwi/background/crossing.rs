@@ -16,7 +16,6 @@ pub fn simple_rings(record: &Record<'_>) -> Vec<Ring> {
 }
 
 /// Each outer ring, counter-clockwise, followed by its holes, clockwise.
-#[cfg(feature = "cli")]
 pub fn polygons(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
     let (mut outers, holes): (Vec<Ring>, Vec<Ring>) =
         rings.into_iter().partition(|ring| twice_area(ring) >= 0);

@@ -100,7 +100,6 @@ impl DiscFiles {
         self.open_len.load(Ordering::Relaxed)
     }
 
-    #[cfg(feature = "cli")]
     pub fn open_paths(&self) -> Vec<PathBuf> {
         let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
         open.values().filter_map(|file| file.path.clone()).collect()

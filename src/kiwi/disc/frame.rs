@@ -32,7 +32,6 @@ pub(super) struct FrameLocation {
     pub len: usize,
     pub part: Option<DividedPart>,
     /// Of the parcel list that leads to it.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub list_type: u8,
 }
 
@@ -128,13 +127,11 @@ impl<'a> FrameRef<'a> {
         finding
     }
 
-    #[cfg(feature = "cli")]
     pub fn list_type(&self) -> u8 {
         self.frame.list_type
     }
 
     /// Of its bytes, as the index states it.
-    #[cfg(feature = "cli")]
     pub fn len(&self) -> usize {
         self.frame.len
     }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-#[cfg(feature = "cli")]
 use crate::geo::LonLat;
 use crate::geo::{Bounds, LON_SHIFTS};
 use crate::kiwi::Cells;
@@ -108,7 +107,6 @@ impl Grid {
     }
 
     /// The cell that holds `place`. A cell owns its south and west edges.
-    #[cfg(feature = "cli")]
     pub fn cell_at(&self, place: LonLat) -> Option<CellRange> {
         let index = |at: f64, count: u32| {
             let at = (at + TOUCH).floor();

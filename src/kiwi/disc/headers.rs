@@ -15,10 +15,8 @@ pub struct Headers {
     pub main_file: Arc<DiscFile>,
     pub index_file: Arc<DiscFile>,
     pub files: DiscFiles,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub metadata: MetadataFile,
     /// What `validate` has to say about the headers.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub notes: Vec<Fault>,
 }
 

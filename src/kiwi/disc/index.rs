@@ -75,7 +75,6 @@ pub struct Level {
 pub struct Index {
     /// Where the index lies in its file.
     pub offset: u64,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub coverage: Bounds,
     pub blocks_have_names: bool,
     pub set_record_len: usize,

@@ -59,10 +59,8 @@ fn disc_in(folder: &Path) -> io::Result<PathBuf> {
     let below =
         one_down(&DiscFiles::in_folder(folder))?.map(|(name, _)| alldata_in(&folder.join(name)));
     below.transpose()?.flatten().ok_or_else(|| {
-        io::Error::other(
-            "expected a folder that holds ALLDATA.KWI or one ISO image \
-             (`bgrender batch` takes a folder of parcels)",
-        )
+        let message = "expected a folder that holds ALLDATA.KWI or one ISO image";
+        io::Error::new(io::ErrorKind::NotFound, message)
     })
 }
 

@@ -6,7 +6,6 @@ mod directory;
 mod disc_files;
 mod drive;
 mod file;
-#[cfg(feature = "cli")]
 mod fingerprint;
 mod frame;
 mod grid;
@@ -21,7 +20,6 @@ mod overview;
 mod parcel_id;
 mod parcel_size;
 mod placed;
-#[cfg(feature = "cli")]
 mod survey;
 mod volume;
 
@@ -29,18 +27,15 @@ use std::sync::{Arc, OnceLock};
 
 use self::block::Block;
 use self::directory::{BlockRecord, Directory};
-#[cfg(feature = "cli")]
 pub use self::drive::{is_raw_drive, whole_drive};
 pub use self::frame::{DiscParcel, FrameRef, KeptFrameRef};
 pub use self::grid::CellRange;
 use self::headers::Headers;
 use self::index::MAX_LEVELS;
 pub use self::index::{Level, LevelNumber};
-#[cfg(feature = "cli")]
 pub use self::locate::{alldata_in, is_sheet};
-#[cfg(feature = "cli")]
 pub use self::medium::read_file_at;
-pub use self::open::OpenError;
+pub use self::open::{Mark, OpenError};
 pub use self::parcel_id::{LocatedFault, ParcelId};
 pub use self::placed::PlacedParcel;
 use self::volume::Volume;

@@ -20,6 +20,13 @@ use crate::kiwi::{Encoding, Fault, Rule, sniff};
 /// An installer disc's ALLDATA.KWI is far smaller than this.
 const MAX_STUB_LEN: u64 = 1 << 20;
 
+/// Whether ALLDATA.KWI must have the text that marks it as that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Required,
+    Optional,
+}
+
 /// Why a disc, or a part of it, could not be opened.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
@@ -34,6 +41,10 @@ enum Cause {
 }
 
 impl OpenError {
+    pub(crate) fn is_not_found(&self) -> bool {
+        matches!(&self.0, Cause::Io(error) if error.kind() == io::ErrorKind::NotFound)
+    }
+
     fn io(error: io::Error) -> Self {
         Self(Cause::Io(error))
     }
@@ -57,7 +68,7 @@ impl Disc {
     /// # Errors
     /// If the path cannot be read, is no disc, or the disc's headers are damaged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, OpenError> {
-        Self::open_as(path.as_ref(), false)
+        Self::open_as(path.as_ref(), Mark::Required)
     }
 
     /// Like [`open`](Self::open), for an ALLDATA.KWI or an ISO image in memory.
@@ -65,15 +76,14 @@ impl Disc {
     /// # Errors
     /// If the bytes are no disc, or the disc's headers are damaged.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, OpenError> {
-        Self::from_bytes_as(bytes, false)
+        Self::from_bytes_as(bytes, Mark::Required)
     }
 
-    pub(crate) fn from_bytes_as(bytes: Vec<u8>, trusted: bool) -> Result<Self, OpenError> {
-        Self::unwrap_image(DiscFile::in_memory(bytes), None, trusted)
+    pub(crate) fn from_bytes_as(bytes: Vec<u8>, mark: Mark) -> Result<Self, OpenError> {
+        Self::unwrap_image(DiscFile::in_memory(bytes), None, mark)
     }
 
-    /// With `trusted`, a file without the format text is read as ALLDATA.KWI all the same.
-    pub(crate) fn open_as(path: &Path, trusted: bool) -> Result<Self, OpenError> {
+    pub(crate) fn open_as(path: &Path, mark: Mark) -> Result<Self, OpenError> {
         let path: &Path = &super::drive::whole_drive(path);
         let found = locate::file_for(path).map_err(OpenError::io)?;
         let mut file = DiscFile::open(&found).map_err(OpenError::io)?;
@@ -81,15 +91,15 @@ impl Disc {
             let name = found.strip_prefix(path).ok().or(found.file_name().map(Path::new));
             file.name = name.map(|name| name.to_string_lossy().replace('\\', "/"));
         }
-        Self::unwrap_image(file, Some(&found), trusted)
+        Self::unwrap_image(file, Some(&found), mark)
     }
 
-    fn unwrap_image(file: DiscFile, path: Option<&Path>, trusted: bool) -> Result<Self, OpenError> {
+    fn unwrap_image(file: DiscFile, path: Option<&Path>, mark: Mark) -> Result<Self, OpenError> {
         let outer = |fault| OpenError::within(None, fault);
         let head = file.read(0, sniff::HEAD_LEN).map_err(outer)?;
         let Some(start) = sniff::image_start(&head).filter(|_| !sniff::is_alldata(&head)) else {
             let is_small = file.len() <= MAX_STUB_LEN;
-            return Self::read(Arc::new(file), DiscFiles::beside(path), trusted).map_err(|error| {
+            return Self::read(Arc::new(file), DiscFiles::beside(path), mark).map_err(|error| {
                 is_small
                     .then(|| locate::installer(&DiscFiles::beside(path)))
                     .flatten()
@@ -110,14 +120,13 @@ impl Disc {
         let main_file = files.get(MAIN_FILE, 0).map_err(outer)?;
         let installer =
             (main_file.len() <= MAX_STUB_LEN).then(|| locate::installer(&files)).flatten();
-        Self::read(main_file, files, trusted)
-            .map_err(|error| installer.map_or(error, OpenError::io))
+        Self::read(main_file, files, mark).map_err(|error| installer.map_or(error, OpenError::io))
     }
 
-    fn read(main_file: Arc<DiscFile>, files: DiscFiles, trusted: bool) -> Result<Self, OpenError> {
+    fn read(main_file: Arc<DiscFile>, files: DiscFiles, mark: Mark) -> Result<Self, OpenError> {
         let in_main = |fault| OpenError::within(Some(&main_file), fault);
         let head = main_file.read(0, sniff::HEAD_LEN).map_err(in_main)?;
-        if !trusted && !sniff::is_alldata(&head) {
+        if mark == Mark::Required && !sniff::is_alldata(&head) {
             let message = "expected the text FORMAT VERSION KIWI, which marks a disc's ALLDATA.KWI";
             let unmarked = Fault::new(Rule::NotKiwi, sniff::FORMAT_TEXT_AT as u64, message);
             return Err(in_main(sniff::foreign(&head).unwrap_or(unmarked)));

@@ -19,9 +19,7 @@ impl Disc {
             .as_ref()
             .map(|code| format!("the character code {code:?} is unknown"));
         let reason = metadata.trouble.clone().or(unknown).filter(|_| self.encoding.is_none())?;
-        Some(format!(
-            "METADATA.KWI: {reason}; names are read as ISO 8859-1 unless --encoding says otherwise"
-        ))
+        Some(format!("METADATA.KWI: {reason}; names are read as ISO 8859-1"))
     }
 
     /// The geodetic datum that METADATA.KWI names.

@@ -77,10 +77,8 @@ impl Reference {
 
 #[derive(Clone, Debug)]
 pub struct Volume {
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub format: String,
     /// These two are in the disc's character code.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub data_version: [u8; 64],
     pub title: [u8; 128],
     logical_sector_len: u16,

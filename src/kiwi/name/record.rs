@@ -31,7 +31,6 @@ pub struct NameList {
     pub frame_offset: u64,
     /// Whether it is the frame of entry 10.
     pub is_extra: bool,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub list: u8,
     pub encoding: Encoding,
 }
@@ -162,7 +161,6 @@ impl<'a> Name<'a> {
         Some(self.list_info.encoding.decode(self.text?))
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn list(&self) -> u8 {
         self.list_info.list
     }
@@ -171,12 +169,10 @@ impl<'a> Name<'a> {
         ScaleFlags::from_word(self.attributes)
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn priority(&self) -> i8 {
         ((self.attributes << 10).cast_signed() >> 10) as i8
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn is_vertical(&self) -> bool {
         bit(self.attributes, 6)
     }
@@ -188,7 +184,6 @@ impl<'a> Name<'a> {
             .then(|| targets[usize::from(bits(self.placement, 7, 6))])
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn symbol_placement(&self) -> Option<u16> {
         (self.kind() == NameKind::SYMBOL).then_some(self.placement)
     }
@@ -230,8 +225,7 @@ impl<'a> Name<'a> {
             );
         }
         if self.stored_text().is_some_and(|text| text.contains(char::REPLACEMENT_CHARACTER)) {
-            let message =
-                format_args!("the text is not valid {}; see --encoding", self.list_info.encoding);
+            let message = format_args!("the text is not valid {}", self.list_info.encoding);
             log.add(Rule::NameEncoding, self.offset, message);
         }
     }
@@ -248,7 +242,6 @@ pub enum Topic {
 }
 
 impl Topic {
-    #[cfg(feature = "cli")]
     pub fn name(self) -> &'static str {
         match self {
             Self::Place => "place",

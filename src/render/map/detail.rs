@@ -1,6 +1,5 @@
 //! Which level and scale flag a zoom shows.
 
-#[cfg(feature = "cli")]
 use crate::geo::MAX_ZOOM;
 use crate::geo::zoom_of_denominator;
 use crate::kiwi::Scale;
@@ -49,7 +48,6 @@ impl<'d> LevelOfDetail<'d> {
         })
     }
 
-    #[cfg(feature = "cli")]
     pub fn denominator(&self) -> Option<u32> {
         self.level.scales.iter().find(|(scale, _)| *scale == self.scale).map(|scale| scale.1)
     }
@@ -77,7 +75,6 @@ fn nearest_scale(disc: &Disc, level: &Level, zoom: f64) -> Scale {
 }
 
 /// The zooms that show `level` by themselves, up to the disc's finest.
-#[cfg(feature = "cli")]
 pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
     let shows = |zoom: &u8| {
         nearest_level(disc, f64::from(*zoom)).is_some_and(|nearest| nearest.number == level.number)
@@ -86,7 +83,6 @@ pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
 }
 
 /// The zoom nearest to the largest scale that any of `levels` has.
-#[cfg(feature = "cli")]
 pub fn finest_zoom(levels: &[Level]) -> u8 {
     let denominators = levels.iter().flat_map(|level| &level.scales).map(|scale| scale.1);
     denominators

@@ -9,7 +9,7 @@ use crate::render::raster::{Rect, Vec2};
 use crate::render::scene::{BucketId, Label, LabelBucket, Labeller, Placer};
 
 /// A level whose cells are narrower than this many pixels gets no labels: each would have
-/// thousands of parcels for neighbours. Only `--level` leads to that.
+/// thousands of parcels for neighbours. Only a chosen level leads to that.
 const MIN_CELL_WIDTH: f64 = 4.0;
 
 /// By the settings' identity and the view's.
@@ -42,7 +42,6 @@ impl MapRenderer {
     }
 
     /// Whether any label, shown or not, would reach into the window.
-    #[cfg(feature = "cli")]
     pub(super) fn may_have_labels(&self, view: &MapView<'_>) -> bool {
         let (rect, mut is_reached) = (view.window.rect(), false);
         if let Some(labeller) = self.labeller_for(view) {

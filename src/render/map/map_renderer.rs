@@ -9,13 +9,10 @@ use super::view::ViewKey;
 use super::{LevelOfDetail, MapView, ShiftedFrame};
 use crate::cache::Cache;
 use crate::kiwi::Fault;
-#[cfg(feature = "cli")]
 use crate::kiwi::ScaleFlags;
-#[cfg(feature = "cli")]
 use crate::kiwi::disc::DiscParcel;
 use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};
 use crate::picture::Drawn;
-#[cfg(feature = "cli")]
 use crate::picture::Rgba;
 use crate::render::raster::{ColorProbe, PaintTarget, Rect};
 use crate::render::scene::FramePart;
@@ -23,9 +20,7 @@ use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder, Settings};
 use crate::style::{Color, Style};
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
-#[cfg(feature = "cli")]
 const MAX_LIGHT_PARCELS: usize = 32;
-#[cfg(feature = "cli")]
 const MAX_LIGHT_LEN: usize = 4096;
 const FRAME_CACHE_BYTES: u64 = 24 << 20;
 /// The most that one picture holds at once; the other frames are prepared again as they are needed.
@@ -72,7 +67,6 @@ impl MapRenderer {
     }
 
     /// The same disc and fonts in another style. The two share every cache, and so its bound.
-    #[cfg(feature = "cli")]
     pub fn restyled(&self, style: &Style, options: &RenderOptions) -> Result<Self, RenderError> {
         Ok(Self {
             disc: Arc::clone(&self.disc),
@@ -112,7 +106,6 @@ impl MapRenderer {
 
     /// The one colour of the whole window, if the geometry alone shows that it has only one. The
     /// time that this takes follows the number of frames, not of pixels.
-    #[cfg(feature = "cli")]
     pub fn only_color(
         &self,
         view: &MapView<'_>,
@@ -125,7 +118,6 @@ impl MapRenderer {
     }
 
     /// Whether the window's frames are so few and so small that asking about it costs little.
-    #[cfg(feature = "cli")]
     pub fn is_light(&self, view: &MapView<'_>) -> bool {
         let level = view.detail.level;
         let mut parcels =

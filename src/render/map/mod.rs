@@ -11,7 +11,6 @@ mod tile_renderer;
 mod view;
 
 pub use self::detail::LevelOfDetail;
-#[cfg(feature = "cli")]
 pub use self::detail::{finest_zoom, zooms_of};
 pub use self::map_renderer::{Damage, MapRenderer};
 pub use self::tile_renderer::TileRenderer;

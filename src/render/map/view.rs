@@ -2,16 +2,12 @@
 
 use super::LevelOfDetail;
 use crate::geo::Tile;
-#[cfg(feature = "cli")]
 use crate::geo::{self, Bounds};
 use crate::kiwi::Scale;
-#[cfg(feature = "cli")]
 use crate::kiwi::disc::Disc;
 use crate::kiwi::disc::{FrameRef, LevelNumber};
-#[cfg(feature = "cli")]
 use crate::render::RenderError;
 use crate::render::Settings;
-#[cfg(feature = "cli")]
 use crate::render::raster::Vec2;
 use crate::render::raster::Window;
 use crate::render::scene::{Mercator, Projection};
@@ -61,7 +57,6 @@ impl<'d> MapView<'d> {
     }
 
     /// The few pixels around a place, as the tiles of `zoom` show them.
-    #[cfg(feature = "cli")]
     pub fn around(
         place: geo::LonLat,
         zoom: u8,
@@ -85,7 +80,6 @@ impl<'d> MapView<'d> {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn of_region(
         disc: &'d Disc,
         bounds: Bounds,

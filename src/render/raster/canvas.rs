@@ -10,7 +10,7 @@ use super::quick::{self, LineEnds, Quick};
 use super::surface::Surface;
 use super::target::PaintTarget;
 use super::untangle::{Untangled, untangle};
-use crate::picture::{Drawn, Rgba};
+use crate::picture::{Drawn, Picture, Rgba};
 use crate::render::RenderError;
 use crate::style::{Color, Pen};
 
@@ -61,6 +61,11 @@ impl Canvas {
             ));
         }
         Ok(self.surface.finish())
+    }
+
+    /// The pixels that [`finish`](Self::finish) gave, without a copy.
+    pub fn into_picture(self) -> Picture {
+        self.surface.picture
     }
 
     fn can_fill_quickly(&self, rings: &Polylines, color: Color) -> bool {

@@ -22,7 +22,6 @@ pub use self::glyph_mask::{GlyphMask, PlacedGlyph};
 pub use self::plane::{Polylines, Rect, Vec2, Window};
 pub use self::probe::ColorProbe;
 pub use self::quick::LineEnds;
-#[cfg(feature = "cli")]
 pub use self::surface::as_drawn;
 pub use self::target::PaintTarget;
 pub use self::untangle::{Untangled, adjoin, untangle};

@@ -11,7 +11,7 @@ pub struct Surface {
     solid: SolidRects,
     has_pixels: bool,
     /// Premultiplied until it is finished.
-    picture: Picture,
+    pub picture: Picture,
     is_opaque: bool,
 }
 

@@ -25,8 +25,8 @@ impl MbtilesReader {
         }) {
             // SQLite undoes the half-written commit when a connection that may write first reads.
             touch(&connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?).context(
-                "a run was killed while writing it, and it cannot be mended here; finish it with \
-                 `bgrender tiles --resume`, or copy it with its -journal file to a writable folder",
+                "a run was killed while writing it, and it cannot be mended here; resume that \
+                 run, or copy it with its -journal file to a writable folder",
             )?;
             connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
         }

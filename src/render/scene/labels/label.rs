@@ -43,7 +43,6 @@ impl Footprint {
         Rect::around(&[self.centre - half, self.centre + half])
     }
 
-    #[cfg(feature = "cli")]
     pub fn holds(&self, point: Vec2) -> bool {
         let away = point - self.centre;
         away.dot(self.axis).abs() <= self.half.x
@@ -54,7 +53,6 @@ impl Footprint {
 #[derive(Clone, Debug)]
 pub struct Label {
     /// The name's offset in its file.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub offset: u64,
     /// Of the name among its frame's.
     pub index: u32,

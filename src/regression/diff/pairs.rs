@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::picture_file;
 use crate::files;
+use crate::regression::picture_file;
 use crate::tiles::{self, AlignedRun, FolderReader, Store, id, tile_named, unpack_tile};
 
 /// The expected set and the actual one.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
-use super::comparison::Comparison;
+use crate::regression::Comparison;
 
 pub fn write(comparison: &Comparison, out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);

@@ -1,15 +1,19 @@
 //! Compares two sets of pictures. A run of equal tiles is read, judged and listed as one, so the
 //! time and the space follow the size of the archives, not their number of tiles.
 
+mod pairs;
+
+use std::path::Path;
+
 use anyhow::Result;
 
+use self::pairs::{Pair, Sets};
 use super::comparison::{Comparison, Row};
-use super::judge::{Judge, Judgement};
-use super::pairs::{Pair, Sets};
+use super::judge::{Judge, Judgement, Judging};
 use super::picture_file::{self, PictureFile};
-use crate::files;
-use crate::job::Monitor;
+use crate::files::{self, Protected};
 use crate::job::workers;
+use crate::job::{Diagnostics, JobError, Monitor};
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.
@@ -19,6 +23,22 @@ const MAX_LISTED_SINGLY: u64 = 10_000;
 type LastJudged = Option<([Option<Vec<u8>>; 2], Judgement)>;
 
 pub fn diff(
+    expected: &Path,
+    actual: &Path,
+    judging: &Judging,
+    monitor: &dyn Monitor,
+) -> Result<Comparison, JobError> {
+    Diagnostics::during(false, monitor, |diagnostics| {
+        let sets = Sets::open(expected, actual)?;
+        let inputs = Protected::of_paths(vec![expected.to_owned(), actual.to_owned()]);
+        let judge = Judge::new(judging, &[expected, actual], &inputs)?;
+        let mut comparison = judge.new_comparison();
+        compare_pairs(&sets, &judge, &mut comparison, monitor)?;
+        judge.conclude(comparison, diagnostics)
+    })
+}
+
+fn compare_pairs(
     sets: &Sets,
     judge: &Judge,
     comparison: &mut Comparison,

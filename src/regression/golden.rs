@@ -1,0 +1,191 @@
+//! The entry point that holds parcels to a folder of expected pictures.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use anyhow::{Context, Result};
+
+use super::explain::records_under;
+use super::judge::{Judge, Judgement, Judging, Outcome};
+use super::picture_file::PictureFile;
+use super::{Comparison, Difference, Tolerance};
+use crate::batch::{Batch, BatchRequest, Rendered, checked_bounds, is_picture_name};
+use crate::files;
+use crate::job::{Diagnostics, JobError, Monitor};
+use crate::kiwi::Encoding;
+use crate::render::RenderOptions;
+use crate::style::Style;
+use crate::tiles::FolderReader;
+
+/// Draws every parcel of some inputs, and compares each picture with its *golden*: the expected
+/// picture in a folder. The folder is the one that the program's `check` command keeps.
+///
+/// ```
+/// use bgrender::GoldenCheck;
+///
+/// # let golden = tempfile::tempdir()?;
+/// let check = GoldenCheck::new(["tests/data/parcel.bin"], golden.path());
+/// check.clone().update(true).run(&())?;
+///
+/// let comparison = check.run(&())?;
+/// assert!(comparison.passed(), "{comparison}");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct GoldenCheck {
+    pub(crate) request: BatchRequest,
+    pub(crate) golden: PathBuf,
+    pub(crate) update: bool,
+    /// Removes the goldens that no input produces.
+    pub(crate) prune: bool,
+    pub(crate) judging: Judging,
+}
+
+impl GoldenCheck {
+    /// Takes parcels, discs and folders of them, and the folder of goldens.
+    pub fn new(
+        inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
+        golden: impl Into<PathBuf>,
+    ) -> Self {
+        let paths = inputs.into_iter().map(Into::into).collect();
+        Self {
+            request: BatchRequest { paths, ..BatchRequest::default() },
+            golden: golden.into(),
+            update: false,
+            prune: false,
+            judging: Judging::default(),
+        }
+    }
+
+    /// The style to draw in.
+    pub fn style(mut self, style: &Style) -> Self {
+        self.request.style = style.clone();
+        self
+    }
+
+    /// How to draw. With a [`level`](RenderOptions::level), only that level's parcels are taken.
+    pub fn options(mut self, options: &RenderOptions) -> Self {
+        self.request.options = options.clone();
+        self
+    }
+
+    /// Of a disc, only the parcels that overlap a box, as [`Region::new`](crate::Region::new) takes it.
+    ///
+    /// # Errors
+    /// If that is no box.
+    pub fn bbox(mut self, bbox: [f64; 4]) -> Result<Self, JobError> {
+        self.request.bounds = Some(checked_bounds(bbox)?);
+        Ok(self)
+    }
+
+    /// The character code of names, whatever METADATA.KWI says.
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.request.reading.encoding = Some(encoding);
+        self
+    }
+
+    /// How much a picture may differ from its golden. By default, not at all.
+    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
+        self.judging.tolerance = tolerance;
+        self
+    }
+
+    /// Rewrites the goldens that differ, and adds the missing ones.
+    pub fn update(self, update: bool) -> Self {
+        Self { update, ..self }
+    }
+
+    /// Writes each failure's pictures to a folder, with an `index.html` that shows them.
+    pub fn report(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.judging.report = Some(folder.into());
+        self
+    }
+
+    /// A picture that differs is no error: see [`Comparison::passed`].
+    ///
+    /// # Errors
+    /// If an input is damaged, there is nothing to compare, a file cannot be read or written, or
+    /// `monitor` stops the job.
+    pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
+        Diagnostics::during(self.request.lenient, monitor, |diagnostics| {
+            let batch = Batch::open(&self.request, diagnostics, monitor)?;
+            files::check_folder(&self.golden)?;
+            let judge = Judge::new(&self.judging, &[&self.golden], &batch.inputs)?;
+            let (mut orphans, mut comparison) = (self.stored_names()?, judge.new_comparison());
+            let check = |rendered: Rendered<'_>| self.check(rendered, &batch, &judge);
+            batch.run(diagnostics, monitor, check, |checked| {
+                for (name, judgement) in checked {
+                    orphans.remove(&name);
+                    comparison.add(judgement.status(), 1, || judgement.to_row(&name));
+                }
+                judge.keep_up_with(&comparison);
+            })?;
+            // After an error, or with no input at all, a golden that was not met may well have an input.
+            if !diagnostics.has_errors() && comparison.total() > 0 {
+                for name in &orphans {
+                    let judgement = self.check_orphan(name, &batch, &judge)?;
+                    comparison.add(judgement.status(), 1, || judgement.to_row(name));
+                    judge.keep_up_with(&comparison);
+                }
+            }
+            judge.conclude(comparison, diagnostics)
+        })
+    }
+
+    fn stored_names(&self) -> Result<BTreeSet<PathBuf>> {
+        if !self.golden.exists() {
+            return Ok(BTreeSet::new());
+        }
+        let mut names: BTreeSet<PathBuf> =
+            FolderReader(self.golden.clone()).names().collect::<Result<_>>()?;
+        names.retain(|name| files::has_extension(name, "png"));
+        Ok(names)
+    }
+
+    fn stored(&self, name: &Path) -> PictureFile {
+        match fs::symlink_metadata(self.golden.join(name)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => PictureFile::Absent,
+            _ => PictureFile::decode(Some(
+                FolderReader(self.golden.clone()).read(name).map_err(Into::into),
+            )),
+        }
+    }
+
+    fn check(
+        &self,
+        rendered: Rendered<'_>,
+        batch: &Batch,
+        judge: &Judge,
+    ) -> Result<(PathBuf, Judgement)> {
+        let expected = self.stored(&rendered.name);
+        let actual = PictureFile::Present(rendered.drawn.to_picture());
+        let mut judgement = judge.judge(&expected, &actual)?;
+        if self.update && judgement.is_failure() {
+            let path = self.golden.join(&rendered.name);
+            batch.inputs.check(&path)?;
+            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
+            judgement.is_resolved = true;
+        } else if let Outcome::Changed(Difference::Pixels(changes)) = &judgement.outcome
+            && let Some(pair) = expected.picture().zip(actual.picture())
+        {
+            judgement.notes =
+                records_under(changes, pair, self.judging.tolerance, rendered.view, &batch.scenes)?;
+        }
+        Ok((rendered.name, judgement))
+    }
+
+    fn check_orphan(&self, name: &Path, batch: &Batch, judge: &Judge) -> Result<Judgement> {
+        let (expected, path) = (self.stored(name), self.golden.join(name));
+        let mut judgement = judge.judge(&expected, &PictureFile::Absent)?;
+        let is_golden = is_picture_name(name)
+            && expected.picture().is_some()
+            && files::is_within(&path, &self.golden);
+        if self.prune && is_golden && batch.inputs.check(&path).is_ok() {
+            fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+            judgement.is_resolved = true;
+        }
+        Ok(judgement)
+    }
+}
