@@ -9,7 +9,7 @@ use super::Status;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
 use crate::files;
-use crate::tiles::{self, Gaps};
+use crate::tiles::merge::{Gaps, merge};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,7 +37,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
     let output = args.tile_set.output(&args.output)?;
     let gaps = if args.strict { Gaps::Refuse } else { Gaps::Warn };
-    let counts = tiles::merge(&files::expand_patterns(&args.inputs), &output, gaps, &terminal)?;
+    let counts = merge(&files::expand_patterns(&args.inputs), &output, gaps, &terminal)?;
     let status = terminal.finish();
     print_summary(&output, counts, started)?;
     Ok(status)

@@ -9,7 +9,8 @@ use super::advice::too_many_files;
 use super::ending::{Ending, TileOrigin};
 use super::job_list::{JobList, JobScope, JobShard};
 use super::sink::{Sink, TileCounts};
-use super::{Output, OutputKind, ResumeState, Store, TileSetMetadata, id, side_by_side};
+use super::store::{Store, side_by_side};
+use super::{Output, OutputKind, ResumeState, TileSetMetadata, id};
 use crate::files::{self, Protected};
 use crate::job::{JobErrorKind, Monitor, Warning, stop_if_asked};
 

@@ -12,7 +12,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option, sample};
 
-use super::{Gaps, Output, ResumeState, Store, TileJob, id, merge, side_by_side};
+use super::merge::{Gaps, merge};
+use super::store::{Store, side_by_side};
+use super::{Output, ResumeState, TileJob, id};
 use crate::files::Input;
 use crate::job::{JobError, JobErrorKind, Monitor};
 use crate::{RenderOptions, Style, TileRenderer};

@@ -9,10 +9,9 @@ use super::archive::Archive;
 use super::ending::Ending;
 use super::folder::FolderWriter;
 use super::id::{self, TileRun};
-use super::mbtiles::MbtilesWriter;
 use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
-use super::{ResumeState, TileSetMetadata};
+use super::{ResumeState, TileSetMetadata, mbtiles};
 use crate::files::{self, Destination, Lock};
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
 
@@ -92,7 +91,7 @@ impl<'m> Sink<'m> {
                 Writer::Folder(FolderWriter::open(output, metadata, state)?.into())
             }
             OutputKind::Mbtiles => Writer::of_archive(output, Remedy::OverwriteOrResume, || {
-                Ok(Box::new(MbtilesWriter::open(output, metadata, state, monitor)?))
+                mbtiles::open(output, metadata, state, monitor)
             })?,
             OutputKind::Pmtiles => Writer::of_archive(output, Remedy::Overwrite, || {
                 Ok(Box::new(PmtilesWriter::create(&output.path, metadata, state, monitor)?))

@@ -9,7 +9,8 @@ use anyhow::{Context, Result, bail};
 
 use crate::files;
 use crate::regression::picture_file;
-use crate::tiles::{self, AlignedRun, FolderReader, Store, id, tile_named, unpack_tile};
+use crate::tiles::store::{AlignedRun, Store, side_by_side, unpack_tile};
+use crate::tiles::{FolderReader, id, tile_named};
 
 /// The expected set and the actual one.
 pub enum Sets {
@@ -81,9 +82,7 @@ impl Sets {
                 name.map(|name| Pair::Named([0, 1].map(|at| (at == side).then(|| name.clone()))))
             })
         });
-        Ok(Box::new(
-            tiles::side_by_side(&stores)?.map(|aligned| aligned.map(Pair::Tiles)).chain(others),
-        ))
+        Ok(Box::new(side_by_side(&stores)?.map(|aligned| aligned.map(Pair::Tiles)).chain(others)))
     }
 
     /// The expected file and the actual one, where there is one.

@@ -1,6 +1,5 @@
 //! MBTiles: tiles in SQLite, with rows counted from the south.
 
-mod reader;
 mod tables;
 mod workfile;
 mod writer;
@@ -11,18 +10,29 @@ use anyhow::Result;
 use rusqlite::{Connection, OpenFlags, Row};
 use serde_json::Value;
 
-pub use self::reader::MbtilesReader;
-pub use self::writer::MbtilesWriter;
+use self::writer::MbtilesWriter;
+use super::archive::Archive;
+use super::{Output, ResumeState, TileSetMetadata};
 use crate::geo::Tile;
+use crate::job::Monitor;
 
-const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
+pub const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
 
-fn key(tile: Tile) -> (u8, u32, u32) {
+pub fn open<'m>(
+    output: &Output,
+    metadata: TileSetMetadata,
+    state: ResumeState,
+    monitor: &'m dyn Monitor,
+) -> Result<Box<dyn Archive + 'm>> {
+    Ok(Box::new(MbtilesWriter::open(output, metadata, state, monitor)?))
+}
+
+pub fn key(tile: Tile) -> (u8, u32, u32) {
     (tile.zoom, tile.x, tile.flipped().y)
 }
 
 /// An absolute path, so that SQLite never takes a name for a URI.
-fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
+pub fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
     Ok(Connection::open_with_flags(
         std::path::absolute(path)?,
         flags | OpenFlags::SQLITE_OPEN_NO_MUTEX,
@@ -30,7 +40,7 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<Connection> {
 }
 
 /// The `metadata` table as a JSON object of texts.
-fn read_fields(connection: &Connection) -> Result<Value> {
+pub fn read_fields(connection: &Connection) -> Result<Value> {
     let mut query = connection
         .prepare("SELECT name, CAST(value AS TEXT) FROM metadata WHERE value IS NOT NULL")?;
     let field = |row: &Row<'_>| Ok((row.get::<_, String>(0)?, Value::String(row.get(1)?)));

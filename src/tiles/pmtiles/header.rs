@@ -1,13 +1,9 @@
 //! The 127 bytes that start an archive, and the compression that they name.
 
-use anyhow::{Result, bail, ensure};
-
-use crate::tiles::packing::Packing;
-
 pub const LEN: usize = 127;
 /// The header and the root directory lie within this many bytes.
 pub const ROOT_END: usize = 16_384;
-const MAGIC: &[u8; 8] = b"PMTiles\x03";
+pub const MAGIC: &[u8; 8] = b"PMTiles\x03";
 const PNG: u8 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,22 +13,11 @@ pub struct Section {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Codec(u8);
+pub struct Codec(pub u8);
 
 impl Codec {
     pub const NONE: Self = Self(1);
     pub const GZIP: Self = Self(2);
-
-    pub fn packing(self) -> Result<Packing> {
-        Ok(match self.0 {
-            // 0 stands for unknown, and is written for none.
-            0 | 1 => Packing::None,
-            2 => Packing::Gzip,
-            3 => Packing::Brotli,
-            4 => Packing::Zstd,
-            other => bail!("compression {other} is unknown"),
-        })
-    }
 }
 
 /// What a reader needs of a header.
@@ -56,44 +41,7 @@ pub struct Summary {
     pub centre: [f64; 2],
 }
 
-impl Summary {
-    pub fn read(header: &[u8; LEN]) -> Self {
-        let count = |at: usize| u64::from_le_bytes(std::array::from_fn(|index| header[at + index]));
-        let degrees = |at: usize| {
-            f64::from(i32::from_le_bytes(std::array::from_fn(|index| header[at + index]))) / 1e7
-        };
-        Self {
-            counts: [72, 80, 88].map(count),
-            zooms: [header[100], header[101]],
-            bounds: [102, 106, 110, 114].map(degrees),
-            centre_zoom: header[118],
-            centre: [119, 123].map(degrees),
-        }
-    }
-}
-
 impl ArchiveLayout {
-    pub fn read(header: &[u8; LEN]) -> Result<Self> {
-        ensure!(
-            header.starts_with(MAGIC),
-            "expected PMTiles version 3, found version {}",
-            header[7]
-        );
-        let numbers = header[MAGIC.len()..].as_chunks().0;
-        let [root, metadata, leaves, tiles] = [0, 2, 4, 6].map(|at| Section {
-            offset: u64::from_le_bytes(numbers[at]),
-            len: u64::from_le_bytes(numbers[at + 1]),
-        });
-        Ok(Self {
-            root,
-            metadata,
-            leaves,
-            tiles,
-            internal_codec: Codec(header[97]),
-            tile_codec: Codec(header[98]),
-        })
-    }
-
     /// For a clustered archive of PNG tiles.
     pub fn header(&self, summary: &Summary) -> Vec<u8> {
         let degrees = |degrees: f64| ((degrees * 1e7).round() as i32).to_le_bytes();

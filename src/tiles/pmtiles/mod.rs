@@ -1,9 +1,7 @@
 //! PMTiles v3: one file, with tiles in Hilbert order and runs of equal ones as single entries.
 
-mod directory;
-mod header;
-mod reader;
+pub mod directory;
+pub mod header;
 mod writer;
 
-pub use self::reader::PmtilesReader;
 pub use self::writer::PmtilesWriter;

@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 use rusqlite::{Connection, OpenFlags, ffi};
 use serde_json::Value;
 
-use super::{AT_TILE, connect, key, read_fields};
 use crate::geo::Tile;
+use crate::tiles::mbtiles::{AT_TILE, connect, key, read_fields};
 
 pub struct MbtilesReader(Mutex<Connection>);
 

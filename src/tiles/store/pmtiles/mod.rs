@@ -1,18 +1,21 @@
 //! Reads any PMTiles v3 file, whatever made it, one directory at a time.
 
+mod directory;
+mod header;
+
 use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
 
-use super::directory::{self, Entry};
-use super::header::{self, ArchiveLayout, Section, Summary};
+use super::packing::MAX_TILE_LEN;
+use super::stored::StoredRun;
 use crate::geo::MAX_ZOOM;
 use crate::kiwi::disc::read_file_at;
 use crate::tiles::id;
-use crate::tiles::packing::MAX_TILE_LEN;
-use crate::tiles::stored::StoredRun;
+use crate::tiles::pmtiles::directory::Entry;
+use crate::tiles::pmtiles::header::{ArchiveLayout, LEN, Section, Summary};
 
 const MAX_DIRECTORY_LEN: u64 = 16 << 20;
 const MAX_DEPTH: usize = 4;
@@ -26,7 +29,7 @@ pub struct PmtilesReader {
 
 impl PmtilesReader {
     pub fn open(path: &Path) -> Result<Self> {
-        let (file, mut header) = (File::open(path)?, [0; header::LEN]);
+        let (file, mut header) = (File::open(path)?, [0; LEN]);
         read_file_at(&file, &mut header, 0).context("the header is cut short")?;
         let (layout, summary) = (ArchiveLayout::read(&header)?, Summary::read(&header));
         Ok(Self { len: file.metadata()?.len(), file, layout, summary })

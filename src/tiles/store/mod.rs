@@ -1,6 +1,11 @@
 //! Reads a folder, an MBTiles or a PMTiles archive in one order, and several side by side, in
 //! bounded memory.
 
+mod mbtiles;
+mod packing;
+mod pmtiles;
+mod stored;
+
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -8,12 +13,12 @@ use anyhow::{Context, Result};
 use rusqlite::Connection;
 use serde_json::Value;
 
+use self::mbtiles::MbtilesReader;
+pub use self::packing::unpack_tile;
+use self::pmtiles::PmtilesReader;
+use self::stored::StoredRun;
 use super::folder::FolderReader;
 use super::id::{self, TileRun};
-use super::mbtiles::MbtilesReader;
-use super::packing::unpack_tile;
-use super::pmtiles::PmtilesReader;
-use super::stored::StoredRun;
 use crate::files;
 use crate::geo::Tile;
 

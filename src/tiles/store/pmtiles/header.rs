@@ -1,0 +1,58 @@
+//! Reads the header of a PMTiles file.
+
+use anyhow::{Result, bail, ensure};
+
+use crate::tiles::pmtiles::header::{ArchiveLayout, Codec, LEN, MAGIC, Section, Summary};
+use crate::tiles::store::packing::Packing;
+
+impl Codec {
+    pub fn packing(self) -> Result<Packing> {
+        Ok(match self.0 {
+            // 0 stands for unknown, and is written for none.
+            0 | 1 => Packing::None,
+            2 => Packing::Gzip,
+            3 => Packing::Brotli,
+            4 => Packing::Zstd,
+            other => bail!("compression {other} is unknown"),
+        })
+    }
+}
+
+impl Summary {
+    pub fn read(header: &[u8; LEN]) -> Self {
+        let count = |at: usize| u64::from_le_bytes(std::array::from_fn(|index| header[at + index]));
+        let degrees = |at: usize| {
+            f64::from(i32::from_le_bytes(std::array::from_fn(|index| header[at + index]))) / 1e7
+        };
+        Self {
+            counts: [72, 80, 88].map(count),
+            zooms: [header[100], header[101]],
+            bounds: [102, 106, 110, 114].map(degrees),
+            centre_zoom: header[118],
+            centre: [119, 123].map(degrees),
+        }
+    }
+}
+
+impl ArchiveLayout {
+    pub fn read(header: &[u8; LEN]) -> Result<Self> {
+        ensure!(
+            header.starts_with(MAGIC),
+            "expected PMTiles version 3, found version {}",
+            header[7]
+        );
+        let numbers = header[MAGIC.len()..].as_chunks().0;
+        let [root, metadata, leaves, tiles] = [0, 2, 4, 6].map(|at| Section {
+            offset: u64::from_le_bytes(numbers[at]),
+            len: u64::from_le_bytes(numbers[at + 1]),
+        });
+        Ok(Self {
+            root,
+            metadata,
+            leaves,
+            tiles,
+            internal_codec: Codec(header[97]),
+            tile_codec: Codec(header[98]),
+        })
+    }
+}
