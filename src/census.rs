@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{Item, Layout, Name, OneWay, Parcel, Record, Road, Rule, ScaleFlags, TypeCode};
+use crate::kiwi::map_frame::Layout;
+use crate::kiwi::{Item, Name, OneWay, Parcel, Record, Road, Rule, ScaleFlags, TypeCode};
 use crate::style::Style;
 
 /// What is counted. The names are JSON keys.

@@ -207,11 +207,6 @@ impl Tile {
     pub fn new(zoom: u8, x: u32, y: u32) -> Option<Self> {
         (zoom <= MAX_ZOOM && x >> zoom == 0 && y >> zoom == 0).then_some(Self { zoom, x, y })
     }
-
-    /// The same tile with its row counted from the other pole.
-    pub fn flipped(self) -> Self {
-        Self { y: (1 << self.zoom) - 1 - self.y, ..self }
-    }
 }
 
 impl fmt::Display for Tile {

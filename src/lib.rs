@@ -43,10 +43,10 @@
     )
 )]
 
+mod attributes;
 mod batch;
 mod cache;
 mod encode;
-mod export;
 mod files;
 mod geo;
 mod job;
@@ -66,6 +66,8 @@ mod validation;
 mod census;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod export;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(feature = "cli")]

@@ -43,6 +43,13 @@ pub struct ValidationSummary {
     pub(crate) errors: ErrorList,
 }
 
+impl ValidationSummary {
+    /// Whether every input could be read, and nothing at all was found.
+    pub fn is_clean(&self) -> bool {
+        self.findings == 0 && self.errors.is_empty()
+    }
+}
+
 /// A [`Fault`], with the input and the parcel that have it.
 #[derive(Clone, Debug)]
 pub struct Finding {

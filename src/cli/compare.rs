@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 use super::console::{self, Out};
 use super::{Status, junit};
 use crate::files;
-use crate::regression::{Comparison, Judging, PictureStatus, Tolerance};
+use crate::regression::Tolerance;
+use crate::regression::comparison::{Comparison, PictureStatus};
+use crate::regression::judge::Judging;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Comparison")]
@@ -79,7 +81,7 @@ fn print_json(out: &mut Out, comparison: &Comparison) -> Result<()> {
     let summary: Value =
         comparison.counts().map(|(status, count)| (status, json!(count))).collect();
     out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
-    out.json(&comparison.errors.messages())?;
+    out.json(&console::messages(&comparison.errors))?;
     out.bytes(format!(r#","unlisted_errors":{}"#, comparison.errors.unlisted).as_bytes())?;
     out.bytes(
         format!(r#","unlisted_pictures":{},"pictures":["#, comparison.unlisted()).as_bytes(),

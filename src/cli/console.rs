@@ -11,8 +11,8 @@ use super::Status;
 use super::advice::with_advice;
 use super::monitor::Terminal;
 use crate::files::{self, StagedFile};
-use crate::job::Diagnostics;
 pub use crate::job::counted;
+use crate::job::{Diagnostics, ErrorList};
 use crate::job::{JobError, JobErrorKind, printable};
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
@@ -22,6 +22,11 @@ const CANNOT_PRINT: &str = "cannot write to standard output";
 /// One line on standard error. If that fails, there is nowhere left to say so.
 pub fn say(line: impl Display) {
     io::stderr().write_all((printable(line) + "\n").as_bytes()).ok();
+}
+
+/// For JSON.
+pub fn messages(errors: &ErrorList) -> Vec<String> {
+    errors.listed.iter().map(ToString::to_string).collect()
 }
 
 /// Shows what was gathered, and returns the status that it implies.

@@ -11,7 +11,7 @@ use crate::geo::Bounds;
 use crate::job::Diagnostics;
 use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
 use crate::kiwi::{Ground, Layers};
-use crate::render::zooms_of;
+use crate::render::{LevelOfDetail, RenderOptions, finest_zoom};
 
 struct Survey<'d> {
     level: &'d Level,
@@ -161,4 +161,13 @@ pub fn print(
         .map(String::from)
         .to_vec();
     out.table(&[heading].into_iter().chain(levels.iter().map(Survey::to_row)).collect::<Vec<_>>())
+}
+
+/// The zooms that show `level` by themselves, up to the disc's finest.
+pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
+    let shows = |&zoom: &u8| {
+        let detail = LevelOfDetail::at_zoom(disc, zoom.into(), &RenderOptions::new());
+        detail.is_ok_and(|detail| detail.level.number == level.number)
+    };
+    (0..=finest_zoom(disc.levels())).filter(shows).collect()
 }

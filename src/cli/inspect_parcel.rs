@@ -7,7 +7,8 @@ use serde_json::json;
 
 use super::console::{Out, counted};
 use crate::export::Decoded;
-use crate::kiwi::{Item, Layers, Layout, Parcel, Record, ScaleFlags, TypeCode};
+use crate::kiwi::map_frame::Layout;
+use crate::kiwi::{Item, Layers, Parcel, Record, ScaleFlags, TypeCode};
 
 pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
     let mut json = json!({

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use axum::http::Uri;
 
-use crate::tiles::TILE_PATH;
+use crate::tiles::metadata::TILE_PATH;
 
 #[derive(Clone, Debug)]
 pub struct PublicUrl {

@@ -40,7 +40,7 @@ pub fn is_stopped() -> bool {
 /// Returns only if no signal has come.
 pub fn end_if_stopped() {
     if is_stopped() {
-        files::remove_temporary_files_then(|| {
+        files::scratch::remove_temporary_files_then(|| {
             // Windows has no death by a signal.
             if cfg!(unix) {
                 low_level::emulate_default_handler(SIGNAL.load(Ordering::SeqCst) as i32).ok();

@@ -9,14 +9,16 @@ use anyhow::Result;
 use super::Status;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out, counted};
+use super::inspect_disc::zooms_of;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
 use crate::geo::{Bounds, MAX_ZOOM};
 use crate::job::Monitor;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;
-use crate::render::{RenderOptions, zooms_of};
-use crate::tiles::{Output, Plan, Shard, TileJob, default_zooms};
+use crate::render::RenderOptions;
+use crate::tiles::plan::default_zooms;
+use crate::tiles::{Output, Plan, Shard, TileJob};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -110,7 +110,7 @@ fn close_json(
     out.bytes(format!("\n],\"parcels\":{},\"summary\":", summary.parcels).as_bytes())?;
     out.json(&by_rule.iter().map(|(rule, count)| (rule.name(), json!(count))).collect::<Value>())?;
     out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", summary.errors.unlisted).as_bytes())?;
-    out.json(&summary.errors.messages())?;
+    out.json(&console::messages(&summary.errors))?;
     out.bytes(b"}\n")
 }
 

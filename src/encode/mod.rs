@@ -92,17 +92,18 @@ impl Encoder {
 
     fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
         let is_sparse = (1..=FEW_COLORS).contains(&self.scanlines.palette().len());
-        match compression {
-            Compression::Best => {
-                // On a sparse map our deflater sometimes wins.
-                let ours = self.write(Compression::Default)?;
-                self.scanlines.pack();
-                self.zlib(flate2::Compression::best())?;
-                return Ok(std::cmp::min_by_key(self.assemble()?, ours, Vec::len));
-            }
-            // With a palette, ours is the quicker one too.
-            Compression::Fast if self.scanlines.palette().is_empty() => self.fdeflate()?,
-            Compression::Fast | Compression::Default => self.deflate(!is_sparse),
+        if compression == Compression::Best {
+            // On a sparse map our deflater sometimes wins.
+            let ours = self.write(Compression::Default)?;
+            self.scanlines.pack();
+            self.zlib(flate2::Compression::best())?;
+            return Ok(std::cmp::min_by_key(self.assemble()?, ours, Vec::len));
+        }
+        // With a palette, ours is the quicker one too.
+        if compression == Compression::Fast && self.scanlines.palette().is_empty() {
+            self.fdeflate()?;
+        } else {
+            self.deflate(!is_sparse);
         }
         self.assemble()
     }

@@ -2,10 +2,12 @@
 
 use serde::Serialize;
 
-use super::Located;
 use super::meridian::Half;
+use crate::attributes::Located;
+use crate::kiwi::background::crossing::{simple_rings, winding_around};
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{Item, Parcel, Point, Shape, Vertex, crossing};
+use crate::kiwi::rings::{Ring, twice_area};
+use crate::kiwi::{Item, Parcel, Point, Shape, Vertex};
 
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
@@ -63,7 +65,7 @@ fn geometry(item: Item<'_>, frame_ref: Option<&FrameRef<'_>>) -> Option<Geometry
         (Shape::Area, Item::Record(record)) => {
             let mut polygons = Vec::new();
             for half in &halves {
-                for rings in crossing::polygons(half.rings(crossing::simple_rings(record))) {
+                for rings in nested(half.rings(simple_rings(record))) {
                     polygons.push(rings.iter().map(|ring| line(ring, half)).collect());
                 }
             }
@@ -80,6 +82,26 @@ fn geometry(item: Item<'_>, frame_ref: Option<&FrameRef<'_>>) -> Option<Geometry
             one_or_many(lines, Geometry::LineString, Geometry::MultiLineString)
         }
     }
+}
+
+/// Each outer ring, counter-clockwise, followed by its holes, clockwise.
+fn nested(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
+    let (mut outers, holes): (Vec<Ring>, Vec<Ring>) =
+        rings.into_iter().partition(|ring| twice_area(ring) >= 0);
+    // Smallest first, so that a hole goes to the innermost ring around it.
+    outers.sort_by_cached_key(|ring| twice_area(ring));
+    let mut polygons: Vec<Vec<Ring>> = outers.into_iter().map(|outer| vec![outer]).collect();
+    for mut hole in holes {
+        match polygons.iter_mut().find(|polygon| winding_around(&hole, &polygon[0]) != 0) {
+            Some(polygon) => polygon.push(hole),
+            None => {
+                // A clockwise lobe outside every ring is filled all the same.
+                hole.reverse();
+                polygons.push(vec![hole]);
+            }
+        }
+    }
+    polygons
 }
 
 fn one_or_many<T>(

@@ -177,12 +177,15 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
     let is_named_as_disc = stream.is_seekable
         && is_named(path, "ALLDATA.KWI")
         && sniff::frame_kind(&stream.bytes).is_err();
-    let is_disc = match reading.kind {
-        Some(kind) => kind == InputKind::Disc,
-        None => sniff::is_disc(&stream.bytes) || is_named_as_disc,
+    let kind = match reading.kind {
+        Some(kind) => kind,
+        None if sniff::is_disc(&stream.bytes) || is_named_as_disc => InputKind::Disc,
+        None => InputKind::Frame(stream.frame_kind()?),
     };
-    if !is_disc {
-        return frame_in(stream, reading);
+    if let InputKind::Frame(kind) = kind {
+        stream.read_frame()?;
+        let (cells, encoding) = (reading.cells, reading.encoding.unwrap_or_default());
+        return Ok(Content::Frame { kind, cells, encoding, bytes: Some(stream.bytes) });
     }
     if stream.is_seekable {
         return open_disc();
@@ -194,35 +197,11 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
     Ok(content(Disc::from_bytes_as(stream.bytes, mark)?))
 }
 
-fn frame_in(mut stream: Stream, Reading { kind, cells, encoding }: Reading) -> Result<Content> {
-    if kind.is_none()
-        && let Some(fault) = sniff::foreign(&stream.bytes)
-    {
-        return Err(fault.into());
-    }
-    if !stream.read_up_to(sniff::MAX_FRAME_LEN)? {
-        let message = format!(
-            "expected a disc, or a parcel within the limit of {} MiB; this is neither",
-            sniff::MAX_FRAME_LEN >> 20
-        );
-        return Err(Fault::new(Rule::NotKiwi, 0, message).into());
-    }
-    let kind = match kind {
-        Some(InputKind::Frame(kind)) => kind,
-        _ => sniff::frame_kind(&stream.bytes)?,
-    };
-    Ok(Content::Frame {
-        kind,
-        cells,
-        encoding: encoding.unwrap_or_default(),
-        bytes: Some(stream.bytes),
-    })
-}
-
 /// A file or a pipe, with what has been read of it.
 struct Stream {
     reader: Box<dyn Read>,
     is_seekable: bool,
+    has_ended: bool,
     bytes: Vec<u8>,
 }
 
@@ -232,18 +211,42 @@ impl Stream {
             return Ok(Self {
                 reader: Box::new(io::stdin()),
                 is_seekable: false,
+                has_ended: false,
                 bytes: Vec::new(),
             });
         }
         let mut file = File::open(path)?;
         let is_seekable = file.stream_position().is_ok();
-        Ok(Self { reader: Box::new(file), is_seekable, bytes: Vec::new() })
+        Ok(Self { reader: Box::new(file), is_seekable, has_ended: false, bytes: Vec::new() })
+    }
+
+    fn frame_kind(&mut self) -> Result<FrameKind> {
+        if let Some(fault) = sniff::foreign(&self.bytes) {
+            return Err(fault.into());
+        }
+        self.read_frame()?;
+        Ok(sniff::frame_kind(&self.bytes)?)
+    }
+
+    fn read_frame(&mut self) -> Result<()> {
+        if self.read_up_to(sniff::MAX_FRAME_LEN)? {
+            return Ok(());
+        }
+        let message = format!(
+            "expected a disc, or a parcel within the limit of {} MiB; this is neither",
+            sniff::MAX_FRAME_LEN >> 20
+        );
+        Err(Fault::new(Rule::NotKiwi, 0, message).into())
     }
 
     /// Returns whether that was all.
     fn read_up_to(&mut self, len: usize) -> io::Result<bool> {
-        let wanted = (len + 1).saturating_sub(self.bytes.len());
-        self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.bytes)?;
+        // A terminal that is asked again after its end would wait for more.
+        if !self.has_ended {
+            let wanted = (len + 1).saturating_sub(self.bytes.len());
+            self.has_ended =
+                self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.bytes)? < wanted;
+        }
         Ok(self.bytes.len() <= len)
     }
 }

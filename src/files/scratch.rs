@@ -29,6 +29,7 @@ pub fn undisturbed<T>(write: impl FnOnce() -> T) -> T {
 }
 
 /// Waits for the short writes and removes the listed files. No new one appears before `end` returns.
+#[cfg(feature = "cli")]
 pub fn remove_temporary_files_then(end: impl FnOnce()) {
     let files = FILES.write().unwrap_or_else(PoisonError::into_inner);
     for path in files.iter() {

@@ -36,10 +36,6 @@ impl ErrorList {
         self.listed.is_empty()
     }
 
-    pub fn messages(&self) -> Vec<String> {
-        self.listed.iter().map(JobError::to_string).collect()
-    }
-
     /// Those that are listed, then one that counts the rest.
     pub fn with_rest(&self) -> impl Iterator<Item = JobError> + use<> {
         let rest = JobErrorKind::Input.because(format!("{} more", self.unlisted));

@@ -12,6 +12,7 @@ pub enum Remedy {
     Overwrite,
     OverwriteOrResume,
     Resume,
+    #[cfg(feature = "mbtiles")]
     ResumeOverwrite,
     ChooseEncoding,
     ChooseLevel,

@@ -1,7 +1,7 @@
 //! KIWI bytes to records, parcels and discs. Nothing here knows of colours or pixels.
 
 mod allowance;
-mod background;
+pub mod background;
 mod cursor;
 pub mod disc;
 mod encoding;
@@ -10,7 +10,7 @@ mod geometry;
 mod ground;
 mod item;
 mod layers;
-mod map_frame;
+pub mod map_frame;
 mod name;
 mod parcel;
 mod road;
@@ -18,7 +18,6 @@ mod rule;
 pub mod sniff;
 mod types;
 
-pub use background::crossing;
 pub use background::{HeightRun, Pointer, Record, rings};
 pub use encoding::Encoding;
 pub use fault::Fault;
@@ -26,7 +25,6 @@ pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
 pub use ground::{Ground, Grounds};
 pub use item::Item;
 pub use layers::Layers;
-pub use map_frame::Layout;
 pub use name::{Name, NameKind, Topic};
 pub use parcel::{FrameKind, Parcel, ReadOptions};
 pub use road::{Link, OneWay, Road, RoadType};

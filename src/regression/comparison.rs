@@ -161,6 +161,7 @@ impl Comparison {
     }
 
     /// How many pictures have no row.
+    #[cfg(feature = "cli")]
     pub(crate) fn unlisted(&self) -> u64 {
         self.total() - self.rows().map(|row| row.count).sum::<u64>()
     }

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::judge::Explanation;
 use super::{PixelChanges, Tolerance};
-use crate::export::Located;
+use crate::attributes::Located;
 use crate::picture::Picture;
 use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
 

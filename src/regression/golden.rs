@@ -16,7 +16,7 @@ use crate::job::{Diagnostics, JobError, Monitor};
 use crate::kiwi::Encoding;
 use crate::render::RenderOptions;
 use crate::style::Style;
-use crate::tiles::FolderReader;
+use crate::tiles::folder::FolderReader;
 
 /// Draws every parcel of some inputs, and compares each picture with its *golden*: the expected
 /// picture in a folder. The folder is the one that the program's `check` command keeps.

@@ -40,9 +40,6 @@ pub struct Judgement {
 }
 
 impl Judgement {
-    pub const SAME: Self =
-        Self { outcome: Outcome::Same, notes: Vec::new(), is_resolved: false, shown: None };
-
     pub fn is_failure(&self) -> bool {
         !matches!(self.outcome, Outcome::Same) && !self.is_resolved
     }

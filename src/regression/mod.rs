@@ -1,16 +1,15 @@
 //! Two sets of pictures to a comparison and a report.
 
 mod compare;
-mod comparison;
+pub mod comparison;
 #[cfg(feature = "cli")]
 pub mod diff;
 mod explain;
 mod golden;
-mod judge;
+pub mod judge;
 mod picture_file;
 mod report;
 
 pub use self::compare::{DecodeError, Difference, PixelChanges, Tolerance, compare};
-pub use self::comparison::{Comparison, PictureStatus};
+pub use self::comparison::Comparison;
 pub use self::golden::GoldenCheck;
-pub use self::judge::Judging;

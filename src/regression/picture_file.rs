@@ -30,24 +30,10 @@ impl PictureFile {
     }
 }
 
-fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
+pub fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
     image::guess_format(bytes)
         .ok()
         .filter(|format| [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP].contains(format))
-}
-
-pub fn starts_as_a_picture(bytes: &[u8]) -> bool {
-    format_of(bytes).is_some()
-}
-
-/// Whether it starts and ends as a picture does, which is all that two equal files are asked.
-pub fn looks_whole(bytes: &[u8]) -> bool {
-    match format_of(bytes) {
-        Some(ImageFormat::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
-        Some(ImageFormat::Jpeg) => bytes.ends_with(b"\xff\xd9"),
-        Some(_) => bytes.get(4..8) == Some(&(bytes.len() as u32).wrapping_sub(8).to_le_bytes()),
-        None => false,
-    }
 }
 
 fn decode(bytes: &[u8]) -> Result<Picture> {

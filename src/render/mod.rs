@@ -1,7 +1,7 @@
 //! Parcels, a style and a view to pixels.
 //!
-//! A frame's records are projected once onto a *frame*; any number of frames are then painted
-//! into a window. One parcel and a web tile differ only in their projection.
+//! A frame's records are projected once onto pixels; any number of projected frames are
+//! then painted into a window. One parcel and a web tile differ only in their projection.
 
 mod error;
 mod map;
@@ -16,7 +16,7 @@ mod tests;
 
 pub use self::error::RenderError;
 pub use self::map::TileRenderer;
-pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, finest_zoom, zooms_of};
+pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, finest_zoom};
 pub use self::options::{RenderOptions, Size};
 pub use self::parcel::ParcelView;
 pub use self::parcel::render;

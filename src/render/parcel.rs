@@ -71,10 +71,10 @@ impl ParcelView<'_> {
             canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.under_parcels));
         }
         paint(canvas, &frames);
-        if let Some(labeller) = &scenes.labeller {
+        if scenes.draws_names() {
             self.visit_labels(scenes, window, window, |label, is_shown| {
                 if is_shown {
-                    labeller.paint(canvas, label);
+                    scenes.labeller.paint(canvas, label);
                 }
             });
         }
@@ -89,12 +89,14 @@ impl ParcelView<'_> {
         part: Window,
         visit: impl FnMut(&Label, bool),
     ) {
-        let Some(labeller) = &scenes.labeller else { return };
+        if !scenes.draws_names() {
+            return;
+        }
         let context = self.context(scenes, whole);
         let labels = |frame| scenes.labels(frame, context, &Projection::filling(frame, whole));
         let labels: Vec<Label> = self.frames.iter().flat_map(labels).collect();
         let load =
             |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels.iter().for_each(offer)));
-        Placer::new(labeller, Vec2::default(), &load).visit(part.rect(), visit);
+        Placer::new(&scenes.labeller, Vec2::default(), &load).visit(part.rect(), visit);
     }
 }

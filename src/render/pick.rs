@@ -1,10 +1,8 @@
 //! Finds the items under given pixels, by drawing each one alone.
 
-use super::map::{MapRenderer, MapView};
-use super::raster::{Canvas, Rect, Vec2, Window};
+use super::raster::{Canvas, Vec2, Window};
 use super::scene::{Label, ProjectedFrame, Projection, Roads, StyledRecord, paint};
 use super::{ParcelView, SceneBuilder};
-use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Parcel, Shape};
 use crate::picture::Drawn;
 use crate::style::{Color, Look, Pen, RoadLook, StyleContext, Symbol};
@@ -40,47 +38,12 @@ pub fn pick_in_parcel(
     }
 }
 
-impl MapRenderer {
-    /// Visits the items in the view's window, topmost first within each frame.
-    pub fn pick(&self, view: &MapView<'_>, mut visit: impl FnMut(&FrameRef<'_>, PickedItem<'_>)) {
-        let (scenes, window, mut labels) = (&self.scenes, view.window, Labels::default());
-        self.visit_labels(view, |label, is_shown| {
-            if is_shown {
-                labels.note(label, is_shown, window, |_, _| true);
-            }
-        });
-        let anchors = labels.0.iter().map(|(anchor, ..)| Rect::around(&[*anchor]).grown(1.0));
-        let near = anchors.fold(window.rect().grown(2.0 * scenes.reach), Rect::union);
-        let middle = window.origin()
-            + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
-        for view in self.with_fallback_levels(view) {
-            let mut is_covered = false;
-            self.for_each_frame_in(near, &view, |frame| {
-                let Ok(frame) = frame else { return };
-                let frame_ref = frame.frame_ref;
-                let (bytes, projection) = (frame_ref.read(), view.projection(frame));
-                is_covered |= projection.rect.snapped().holds(middle);
-                let probe =
-                    Picker { scenes, context: view.context(), window, projection, labels: &labels };
-                probe.run(
-                    &frame_ref.parse(&bytes, scenes.settings.options.layers, false),
-                    |_, _| true,
-                    |picked| visit(&frame_ref, picked),
-                );
-            });
-            if is_covered {
-                break;
-            }
-        }
-    }
-}
-
 /// The labels that cover a marked pixel: the anchor, the name's offset, and whether it is shown.
 #[derive(Default)]
-struct Labels(Vec<(Vec2, u64, bool)>);
+pub struct Labels(pub Vec<(Vec2, u64, bool)>);
 
 impl Labels {
-    fn note(
+    pub fn note(
         &mut self,
         label: &Label,
         is_shown: bool,
@@ -101,16 +64,16 @@ impl Labels {
     }
 }
 
-struct Picker<'a> {
-    scenes: &'a SceneBuilder,
-    context: StyleContext,
-    window: Window,
-    projection: Projection,
-    labels: &'a Labels,
+pub struct Picker<'a> {
+    pub scenes: &'a SceneBuilder,
+    pub context: StyleContext,
+    pub window: Window,
+    pub projection: Projection,
+    pub labels: &'a Labels,
 }
 
 impl Picker<'_> {
-    fn run(
+    pub fn run(
         &self,
         parcel: &Parcel<'_>,
         is_marked: impl Fn(i64, i64) -> bool,

@@ -7,9 +7,10 @@ use axum::body::Bytes;
 use serde_json::{Value, json};
 
 use super::offered::{OfferedStyle, StyleSource};
+use crate::attributes::Located;
 use crate::cache::{Cache, Weigh};
 use crate::encode::Compression;
-use crate::export::{Located, matches_to_json};
+use crate::export::matches_to_json;
 use crate::files::Input;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::job::{Diagnostics, Monitor};
@@ -106,8 +107,9 @@ impl Site {
             json!({ "name": offered.name, "version": version, "error": current.error, "bare": bare })
         };
         let details = (0..=MAX_ZOOM).filter_map(|zoom| self.base.detail(zoom).ok()).map(|detail| {
+            let flag = detail.level.scales.iter().find(|(scale, _)| *scale == detail.scale);
             let (level, scale) = (detail.level.number.0, detail.scale.to_string());
-            json!({ "level": level, "scale": scale, "denominator": detail.denominator() })
+            json!({ "level": level, "scale": scale, "denominator": flag.map(|flag| flag.1) })
         });
         let metadata = &self.metadata;
         json!({

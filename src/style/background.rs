@@ -29,8 +29,8 @@ const BY_TYPE: &str = "by-type";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rule {
-    criteria: Criteria,
-    shape: Option<Shape>,
+    pub criteria: Criteria,
+    pub shape: Option<Shape>,
     underground: Option<bool>,
     classes: Option<Vec<TypeRange>>,
     look: Look,
@@ -81,11 +81,6 @@ impl Rule {
             && self.criteria.hold(record.type_code().0, record.scales, context)
             && (self.classes.as_ref())
                 .is_none_or(|classes| class.is_some_and(|class| lists(classes, class.0)))
-    }
-
-    pub fn lists(&self, record: &Record<'_>) -> bool {
-        self.shape.is_none_or(|shape| shape == record.shape())
-            && self.criteria.types.as_ref().is_some_and(|types| lists(types, record.type_code().0))
     }
 
     pub fn look_for(&self, shape: Shape, code: TypeCode) -> Look {

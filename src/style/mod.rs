@@ -1,6 +1,8 @@
 //! A style: the validated lookup from what a parcel holds to its look.
 
 mod background;
+#[cfg(feature = "cli")]
+mod coverage;
 mod criteria;
 mod identity;
 mod keys;
@@ -91,11 +93,6 @@ impl Style {
         (look.fill.is_some() || look.has_pen()).then_some((number, look))
     }
 
-    /// Whether a rule for its shape names its type code.
-    pub(crate) fn lists(&self, record: &Record<'_>) -> bool {
-        self.background.iter().any(|rule| rule.lists(record))
-    }
-
     /// The number of the first rule that matches one link of `road`.
     pub(crate) fn road_rule(
         &self,
@@ -116,20 +113,6 @@ impl Style {
 
     pub(crate) fn largest_name_looks(&self) -> impl Iterator<Item = NameLook> {
         self.names.iter().map(name::Rule::largest_look)
-    }
-
-    /// Those of `layers` beyond the background that it has no rule for, each with its table's name.
-    pub(crate) fn bare_layers(
-        &self,
-        layers: Layers,
-    ) -> impl Iterator<Item = (Layers, &'static str)> {
-        let tables = [
-            (Layers::ROADS, "road", self.roads.is_empty()),
-            (Layers::NAMES, "name", self.names.is_empty()),
-        ];
-        tables.into_iter().filter_map(move |(layer, table, is_bare)| {
-            (is_bare && layers.contains(layer)).then_some((layer, table))
-        })
     }
 
     /// How far, in pixels, the ink of a record or a road can lie from its geometry.

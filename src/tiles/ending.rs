@@ -6,12 +6,7 @@ use super::job_list::JobList;
 pub struct Ending<'a> {
     /// To be joined to the set's own list.
     pub jobs: JobList,
-    pub origin: TileOrigin<'a>,
-}
-
-/// Where the run's tiles came from. By this a folder tells whether tiles of another style are left.
-pub enum TileOrigin<'a> {
-    Drawn(&'a Plan<'a>),
-    /// So many, from other sets.
-    Copied(u64),
+    /// By these two a folder tells whether tiles of another style are left. A merge has no plan.
+    pub plan: Option<&'a Plan<'a>>,
+    pub written: u64,
 }

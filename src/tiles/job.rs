@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::ending::{Ending, TileOrigin};
+use super::ending::Ending;
 use super::job_list::{JobList, JobShard};
 use super::output::{Output, OutputKind};
 use super::run::Rendering;
@@ -154,7 +154,7 @@ impl TileJob {
                 true => JobList::begun(&scope, number),
                 false => JobList::finished(&scope, number),
             };
-            Ok(Ending { jobs, origin: TileOrigin::Drawn(plan) })
+            Ok(Ending { jobs, plan: Some(plan), written: counts.written })
         })
     }
 }

@@ -162,6 +162,7 @@ impl JobList {
     }
 
     /// The shards that were never begun here, as far as that is known: up to `most` of each job.
+    #[cfg(feature = "cli")]
     pub fn missing(&self, most: usize) -> Vec<(Vec<JobShard>, usize)> {
         let missing_of = |record: &JobRecord| {
             let (last, begun) =

@@ -6,11 +6,12 @@ use anyhow::{Context, Result, bail, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::advice::too_many_files;
-use super::ending::{Ending, TileOrigin};
+use super::ending::Ending;
 use super::job_list::{JobList, JobScope, JobShard};
+use super::output::OutputKind;
 use super::sink::{Sink, TileCounts};
 use super::store::{Store, side_by_side};
-use super::{Output, OutputKind, ResumeState, TileSetMetadata, id};
+use super::{Output, ResumeState, TileSetMetadata, id};
 use crate::files::{self, Protected};
 use crate::job::{JobErrorKind, Monitor, Warning, stop_if_asked};
 
@@ -65,7 +66,7 @@ pub fn merge(
     jobs.join(&JobList::finished(&scope, 1));
     Sink::write(output, metadata, state, monitor, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
-        Ok(Ending { jobs, origin: TileOrigin::Copied(counts.written) })
+        Ok(Ending { jobs, plan: None, written: counts.written })
     })
 }
 

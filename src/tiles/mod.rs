@@ -3,7 +3,7 @@
 mod advice;
 mod archive;
 mod ending;
-mod folder;
+pub mod folder;
 mod former;
 pub mod id;
 mod job;
@@ -13,12 +13,12 @@ mod maker;
 mod mbtiles;
 #[cfg(feature = "cli")]
 pub mod merge;
-mod metadata;
+pub mod metadata;
 mod metatile;
 #[cfg(all(test, feature = "cli"))]
 mod model_test;
-mod output;
-mod plan;
+pub mod output;
+pub mod plan;
 mod pmtiles;
 mod recent;
 mod run;
@@ -27,11 +27,10 @@ mod state;
 #[cfg(feature = "cli")]
 pub mod store;
 
-pub use self::folder::{FolderReader, tile_named};
 pub use self::job::TileJob;
 pub use self::maker::TileMaker;
-pub use self::metadata::{TILE_PATH, TileSetMetadata};
-pub use self::output::{Output, OutputKind};
-pub use self::plan::{Plan, Shard, default_zooms};
+pub use self::metadata::TileSetMetadata;
+pub use self::output::Output;
+pub use self::plan::{Plan, Shard};
 pub use self::sink::TileCounts;
 pub use self::state::ResumeState;

@@ -15,26 +15,6 @@ pub fn simple_rings(record: &Record<'_>) -> Vec<Ring> {
         .collect()
 }
 
-/// Each outer ring, counter-clockwise, followed by its holes, clockwise.
-pub fn polygons(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
-    let (mut outers, holes): (Vec<Ring>, Vec<Ring>) =
-        rings.into_iter().partition(|ring| twice_area(ring) >= 0);
-    // Smallest first, so that a hole goes to the innermost ring around it.
-    outers.sort_by_cached_key(|ring| twice_area(ring));
-    let mut polygons: Vec<Vec<Ring>> = outers.into_iter().map(|outer| vec![outer]).collect();
-    for mut hole in holes {
-        match polygons.iter_mut().find(|polygon| winding_around(&hole, &polygon[0]) != 0) {
-            Some(polygon) => polygon.push(hole),
-            None => {
-                // A clockwise lobe outside every ring is filled all the same.
-                hole.reverse();
-                polygons.push(vec![hole]);
-            }
-        }
-    }
-    polygons
-}
-
 /// A point near which the sides of `rings` cross.
 pub fn find(rings: &[Ring]) -> Option<Point> {
     crossing_edges(rings).or_else(|| {
@@ -89,7 +69,7 @@ fn with_touches(ring: &[Vertex]) -> Ring {
 }
 
 /// How often `outer` winds around `inner`, judged at the middle of an edge that is not on it.
-fn winding_around(inner: &[Vertex], outer: &[Vertex]) -> i32 {
+pub fn winding_around(inner: &[Vertex], outer: &[Vertex]) -> i32 {
     edges(inner)
         .find_map(|(a, b)| winding_at(Point { x: a.x + b.x, y: a.y + b.y }, outer))
         .unwrap_or(0)

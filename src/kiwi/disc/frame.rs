@@ -59,11 +59,17 @@ impl DiscParcel {
 }
 
 /// One map frame in its place: a whole parcel, or a part of a divided one.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct FrameRef<'a> {
     pub level: &'a Level,
     pub cells: &'a CellRange,
     pub(super) frame: &'a FrameLocation,
+}
+
+impl std::fmt::Debug for FrameRef<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "parcel {} in a list of type {}", self.parcel_id(), self.list_type())
+    }
 }
 
 /// What a [`FrameRef`] refers to, kept for later.
@@ -122,9 +128,9 @@ impl<'a> FrameRef<'a> {
     }
 
     pub fn locate(&self, fault: Fault) -> LocatedFault {
-        let mut finding = LocatedFault::in_cells(self.level, self.cells, &self.frame.file, fault);
-        finding.parcel_id = finding.parcel_id.map(|(_, middle)| (self.parcel_id(), middle));
-        finding
+        let mut located = LocatedFault::in_cells(self.level, self.cells, &self.frame.file, fault);
+        located.parcel_id = located.parcel_id.map(|(_, middle)| (self.parcel_id(), middle));
+        located
     }
 
     pub fn list_type(&self) -> u8 {

@@ -13,7 +13,7 @@ mod headers;
 mod index;
 mod iso;
 mod locate;
-mod medium;
+pub mod medium;
 mod metadata;
 mod open;
 mod overview;
@@ -34,7 +34,6 @@ use self::headers::Headers;
 use self::index::MAX_LEVELS;
 pub use self::index::{Level, LevelNumber};
 pub use self::locate::{alldata_in, is_sheet};
-pub use self::medium::read_file_at;
 pub use self::open::{Mark, OpenError};
 pub use self::parcel_id::{LocatedFault, ParcelId};
 pub use self::placed::PlacedParcel;
@@ -73,7 +72,10 @@ impl Weigh for Result<Arc<Block>, LocatedFault> {
 
 impl std::fmt::Debug for Disc {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Disc").field("title", &self.title).finish_non_exhaustive()
+        f.debug_struct("Disc")
+            .field("title", &self.title)
+            .field("format", &self.volume().format)
+            .finish_non_exhaustive()
     }
 }
 

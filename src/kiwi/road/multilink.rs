@@ -188,6 +188,7 @@ impl<'a> Road<'a> {
     }
 
     /// What is stepped over, each with whether it is there.
+    #[cfg(feature = "cli")]
     pub(crate) fn undecoded_fields(&self) -> [(&'static str, bool); 6] {
         [
             ("road temporal", bit(self.flags, 14)),

@@ -6,11 +6,12 @@ mod pairs;
 use std::path::Path;
 
 use anyhow::Result;
+use image::ImageFormat;
 
 use self::pairs::{Pair, Sets};
 use super::comparison::{Comparison, Row};
-use super::judge::{Judge, Judgement, Judging};
-use super::picture_file::{self, PictureFile};
+use super::judge::{Judge, Judgement, Judging, Outcome};
+use super::picture_file::{PictureFile, format_of};
 use crate::files::{self, Protected};
 use crate::job::workers;
 use crate::job::{Diagnostics, JobError, Monitor};
@@ -88,10 +89,13 @@ fn judge_files(
     }
     let files = files.map(|file| file.and_then(Result::ok));
     match (&files, &last) {
-        ([Some(expected), Some(actual)], _)
-            if expected == actual && picture_file::looks_whole(actual) =>
-        {
-            Ok(Judgement::SAME)
+        ([Some(expected), Some(actual)], _) if expected == actual && looks_whole(actual) => {
+            Ok(Judgement {
+                outcome: Outcome::Same,
+                notes: Vec::new(),
+                is_resolved: false,
+                shown: None,
+            })
         }
         (_, Some((last_files, judgement))) if *last_files == files => Ok(judgement.clone()),
         _ => {
@@ -106,4 +110,18 @@ fn row_of_run(judgement: &Judgement, pair: &Pair) -> Row {
     let count = pair.count();
     let last_name = (count > 1).then(|| files::with_slashes(&pair.name(count - 1)));
     Row { count, last_name, ..judgement.to_row(&pair.name(0)) }
+}
+
+fn starts_as_a_picture(bytes: &[u8]) -> bool {
+    format_of(bytes).is_some()
+}
+
+/// Whether it starts and ends as a picture does, which is all that two equal files are asked.
+fn looks_whole(bytes: &[u8]) -> bool {
+    match format_of(bytes) {
+        Some(ImageFormat::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
+        Some(ImageFormat::Jpeg) => bytes.ends_with(b"\xff\xd9"),
+        Some(_) => bytes.get(4..8) == Some(&(bytes.len() as u32).wrapping_sub(8).to_le_bytes()),
+        None => false,
+    }
 }

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::files;
-use crate::regression::picture_file;
+use crate::tiles::folder::reader::{FolderReader, tile_named};
+use crate::tiles::id;
 use crate::tiles::store::{AlignedRun, Store, side_by_side, unpack_tile};
-use crate::tiles::{FolderReader, id, tile_named};
 
 /// The expected set and the actual one.
 pub enum Sets {
@@ -108,7 +108,7 @@ fn read_picture(path: &Path) -> Result<Vec<u8>> {
     let mut file: Box<dyn io::Read> =
         if files::is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = files::read_up_to(&mut file, 16)?;
-    if !picture_file::starts_as_a_picture(&bytes) && !files::is_standard(path) {
+    if !super::starts_as_a_picture(&bytes) && !files::is_standard(path) {
         bail!(
             "expected a PNG, JPEG or WebP picture, a folder of them, or an MBTiles or PMTiles \
              archive (to compare discs, make tiles of each first)"

@@ -47,10 +47,6 @@ impl<'d> LevelOfDetail<'d> {
                 .unwrap_or_else(|| nearest_scale(disc, level, zoom)),
         })
     }
-
-    pub fn denominator(&self) -> Option<u32> {
-        self.level.scales.iter().find(|(scale, _)| *scale == self.scale).map(|scale| scale.1)
-    }
 }
 
 fn distance(denominator: u32, zoom: f64) -> f64 {
@@ -72,14 +68,6 @@ fn nearest_scale(disc: &Disc, level: &Level, zoom: f64) -> Scale {
         is_blank(a.0).cmp(&is_blank(b.0)).then(distance(a.1, zoom).total_cmp(&distance(b.1, zoom)))
     });
     nearest.map_or(Scale::default(), |(scale, _)| *scale)
-}
-
-/// The zooms that show `level` by themselves, up to the disc's finest.
-pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
-    let shows = |zoom: &u8| {
-        nearest_level(disc, f64::from(*zoom)).is_some_and(|nearest| nearest.number == level.number)
-    };
-    (0..=finest_zoom(disc.levels())).filter(shows).collect()
 }
 
 /// The zoom nearest to the largest scale that any of `levels` has.

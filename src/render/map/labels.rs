@@ -54,11 +54,10 @@ impl MapRenderer {
 
     fn labeller_for(&self, view: &MapView<'_>) -> Option<&Labeller> {
         let (grid, mercator) = (&view.detail.level.grid, view.mercator);
-        let has_room = |labeller: &&Labeller| {
-            mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0))
-                >= MIN_CELL_WIDTH * labeller.pixel_ratio
-        };
-        self.scenes.labeller.as_ref().filter(has_room)
+        let labeller = &self.scenes.labeller;
+        let cell_width = mercator.x(grid.lon(1.0)) - mercator.x(grid.lon(0.0));
+        let has_room = cell_width >= MIN_CELL_WIDTH * labeller.pixel_ratio;
+        (self.scenes.draws_names() && has_room).then_some(labeller)
     }
 
     /// The labels anchored in `rect`, which lies on whole pixels, each from the finest level there.

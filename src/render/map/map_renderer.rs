@@ -16,8 +16,8 @@ use crate::picture::Drawn;
 use crate::picture::Rgba;
 use crate::render::raster::{ColorProbe, PaintTarget, Rect};
 use crate::render::scene::FramePart;
-use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder, Settings};
-use crate::style::{Color, Style};
+use crate::render::{Canvas, RenderError, SceneBuilder, Settings};
+use crate::style::Color;
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
 const MAX_LIGHT_PARCELS: usize = 32;
@@ -34,7 +34,7 @@ pub enum Damage<'a> {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct FrameKey {
+pub(super) struct FrameKey {
     settings: u128,
     view: ViewKey,
     parcel_id: ParcelId,
@@ -50,7 +50,7 @@ pub struct MapRenderer {
     /// Draws what can be read of a damaged parcel, instead of only its ground.
     pub lenient: bool,
     pub(super) max_held_bytes: usize,
-    frames: Arc<Cache<FrameKey, Arc<PreparedFrame>>>,
+    pub(super) frames: Arc<Cache<FrameKey, Arc<PreparedFrame>>>,
     pub(super) buckets: Arc<BucketCache>,
 }
 
@@ -64,17 +64,6 @@ impl MapRenderer {
             frames: Arc::new(Cache::new(FRAME_CACHE_BYTES)),
             buckets: Arc::new(Cache::new(BUCKET_CACHE_BYTES)),
         }
-    }
-
-    /// The same disc and fonts in another style. The two share every cache, and so its bound.
-    pub fn restyled(&self, style: &Style, options: &RenderOptions) -> Result<Self, RenderError> {
-        Ok(Self {
-            disc: Arc::clone(&self.disc),
-            scenes: SceneBuilder::sharing(Arc::clone(&self.scenes.glyphs), style, options)?,
-            frames: Arc::clone(&self.frames),
-            buckets: Arc::clone(&self.buckets),
-            ..*self
-        })
     }
 
     pub fn settings(&self) -> &Settings {
@@ -94,10 +83,10 @@ impl MapRenderer {
     ) -> Result<Drawn<'c>, RenderError> {
         canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
         self.paint_levels(view, canvas, on_damage);
-        if let Some(labeller) = &self.scenes.labeller {
+        if self.scenes.draws_names() {
             self.visit_labels(view, |label, is_shown| {
                 if is_shown {
-                    labeller.paint(canvas, label);
+                    self.scenes.labeller.paint(canvas, label);
                 }
             });
         }

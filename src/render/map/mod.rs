@@ -1,6 +1,8 @@
 //! A window on a disc to the levels, parcels and ground that it shows.
 
 mod detail;
+#[cfg(feature = "cli")]
+mod interactive;
 mod labels;
 mod level;
 mod map_renderer;
@@ -11,7 +13,7 @@ mod tile_renderer;
 mod view;
 
 pub use self::detail::LevelOfDetail;
-pub use self::detail::{finest_zoom, zooms_of};
+pub use self::detail::finest_zoom;
 pub use self::map_renderer::{Damage, MapRenderer};
 pub use self::tile_renderer::TileRenderer;
 pub use self::view::{MapView, ShiftedFrame};

@@ -56,30 +56,6 @@ impl<'d> MapView<'d> {
         Self { detail, mercator: Mercator::of_zoom(zoom, size), zoom: zoom.into(), window }
     }
 
-    /// The few pixels around a place, as the tiles of `zoom` show them.
-    pub fn around(
-        place: geo::LonLat,
-        zoom: u8,
-        radius: u32,
-        detail: LevelOfDetail<'d>,
-        settings: &Settings,
-    ) -> Self {
-        let mercator = Mercator::of_zoom(zoom, settings.tile_size());
-        let corner = |middle: f64| middle.floor() as i64 - i64::from(radius);
-        let side = 2 * radius + 1;
-        Self {
-            detail,
-            mercator,
-            zoom: zoom.into(),
-            window: Window::at(
-                corner(mercator.x(place.lon)),
-                corner(mercator.y(place.lat)),
-                side,
-                side,
-            ),
-        }
-    }
-
     pub fn of_region(
         disc: &'d Disc,
         bounds: Bounds,

@@ -18,9 +18,7 @@ pub struct SceneBuilder {
     style: Style,
     /// How far any ink can lie from its geometry.
     pub reach: f64,
-    /// Present if names are drawn.
-    pub labeller: Option<Labeller>,
-    pub glyphs: Arc<GlyphCache>,
+    pub labeller: Labeller,
 }
 
 impl SceneBuilder {
@@ -36,10 +34,12 @@ impl SceneBuilder {
     ) -> Result<Self, RenderError> {
         let settings = Settings::new(style, options)?;
         let style = style.scaled(options.pixel_ratio);
-        let labeller = options.layers.contains(Layers::NAMES).then(|| {
-            Labeller::new(Arc::clone(&glyphs), style.largest_name_looks(), options.pixel_ratio)
-        });
-        Ok(Self { settings, reach: style.reach(options.layers), style, labeller, glyphs })
+        let labeller = Labeller::new(glyphs, style.largest_name_looks(), options.pixel_ratio);
+        Ok(Self { settings, reach: style.reach(options.layers), style, labeller })
+    }
+
+    pub fn draws_names(&self) -> bool {
+        self.settings.options.layers.contains(Layers::NAMES)
     }
 
     /// Whether a picture of this one colour shows nothing but land or sea.
@@ -105,13 +105,15 @@ impl SceneBuilder {
         context: StyleContext,
         projection: &Projection,
     ) -> Vec<Label> {
-        let Some(labeller) = &self.labeller else { return Vec::new() };
-        labeller.labels(parcel, |name| self.name_look(name, context), projection)
+        if !self.draws_names() {
+            return Vec::new();
+        }
+        self.labeller.labels(parcel, |name| self.name_look(name, context), projection)
     }
 
     /// The first character so far that no font had.
     pub fn missing_glyph(&self) -> Option<char> {
-        self.labeller.as_ref()?.missing.get().copied()
+        self.labeller.missing.get().copied()
     }
 
     fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {

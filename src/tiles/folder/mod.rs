@@ -1,10 +1,10 @@
 //! Tiles as z/x/y.png, with a TileJSON file that also holds the state for resuming.
 
 mod page;
-mod reader;
+pub mod reader;
 mod writer;
 
-pub use self::reader::{FolderReader, tile_named};
+pub use self::reader::FolderReader;
 pub use self::writer::FolderWriter;
 
 const TILEJSON: &str = "tiles.json";

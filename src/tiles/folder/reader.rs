@@ -11,7 +11,7 @@ use super::TILEJSON;
 use crate::files;
 use crate::geo::Tile;
 
-const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
+pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 
 pub struct FolderReader(pub PathBuf);
 
@@ -38,15 +38,6 @@ impl FolderReader {
 
     pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
         files::read_up_to(File::open(self.0.join(name))?, files::MAX_PICTURE_LEN)
-    }
-
-    pub fn read_tile(&self, tile: Tile) -> io::Result<Vec<u8>> {
-        let mut files =
-            EXTENSIONS.iter().map(|extension| self.read(format!("{tile}.{extension}").as_ref()));
-        let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
-        files
-            .find(|file| !file.as_ref().is_err_and(is_absent))
-            .unwrap_or_else(|| Err(io::ErrorKind::NotFound.into()))
     }
 }
 

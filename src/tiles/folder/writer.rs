@@ -10,7 +10,7 @@ use super::{FolderReader, TILEJSON, page};
 use crate::files::{self, Lock, SharedLock};
 use crate::geo::{MAX_ZOOM, Tile};
 use crate::job::JobErrorKind;
-use crate::tiles::ending::{Ending, TileOrigin};
+use crate::tiles::ending::Ending;
 use crate::tiles::job_list::JobList;
 use crate::tiles::{Output, ResumeState, TileSetMetadata};
 
@@ -161,20 +161,20 @@ impl FolderContents {
 /// mixed folder's list starts at that change, and its runs keep no tile.
 fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>) {
     let reader = FolderReader(root.to_owned());
-    match ending.origin {
-        TileOrigin::Drawn(plan) => {
+    match ending.plan {
+        Some(plan) => {
             state.jobs.join(&ending.jobs);
             let redrawn: Vec<_> = state.jobs.complete().collect();
             let is_new = |tile| redrawn.iter().any(|job| plan.is_in_job(tile, job));
             state.mixed = !reader.tiles().all(|tile| tile.is_ok_and(is_new));
             state.jobs.has_unlisted_tiles &= state.mixed;
         }
-        TileOrigin::Copied(count) if reader.tiles().count() as u64 == count => {
+        None if reader.tiles().count() as u64 == ending.written => {
             state.mixed = false;
             state.jobs = ending.jobs.clone();
         }
-        // Where its inputs left empty tiles out, old ones still stand, so their jobs do not count.
-        TileOrigin::Copied(_) => state.jobs.join(&ending.jobs.only_merges()),
+        // Where a merge's inputs left empty tiles out, old ones still stand, so their jobs do not count.
+        None => state.jobs.join(&ending.jobs.only_merges()),
     }
 }
 

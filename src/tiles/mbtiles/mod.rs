@@ -28,7 +28,12 @@ pub fn open<'m>(
 }
 
 pub fn key(tile: Tile) -> (u8, u32, u32) {
-    (tile.zoom, tile.x, tile.flipped().y)
+    (tile.zoom, tile.x, flipped(tile).y)
+}
+
+/// The same tile with its row counted from the other pole.
+pub fn flipped(tile: Tile) -> Tile {
+    Tile { y: (1 << tile.zoom) - 1 - tile.y, ..tile }
 }
 
 /// An absolute path, so that SQLite never takes a name for a URI.

@@ -8,7 +8,7 @@ use rusqlite::{Connection, OpenFlags, ffi};
 use serde_json::Value;
 
 use crate::geo::Tile;
-use crate::tiles::mbtiles::{AT_TILE, connect, key, read_fields};
+use crate::tiles::mbtiles::{AT_TILE, connect, flipped, key, read_fields};
 
 pub struct MbtilesReader(Mutex<Connection>);
 
@@ -46,11 +46,9 @@ impl MbtilesReader {
         let mut rows = query.query([])?;
         while let Some(row) = rows.next()? {
             let (zoom, column, row) = (row.get(0)?, row.get(1)?, row.get(2)?);
-            visit(
-                Tile::new(zoom, column, row)
-                    .with_context(|| format!("there is no tile {zoom}/{column}/{row}"))?
-                    .flipped(),
-            )?;
+            let tile = Tile::new(zoom, column, row)
+                .with_context(|| format!("there is no tile {zoom}/{column}/{row}"))?;
+            visit(flipped(tile))?;
         }
         Ok(())
     }

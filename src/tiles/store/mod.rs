@@ -7,6 +7,7 @@ mod pmtiles;
 mod stored;
 
 use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -17,7 +18,7 @@ use self::mbtiles::MbtilesReader;
 pub use self::packing::unpack_tile;
 use self::pmtiles::PmtilesReader;
 use self::stored::StoredRun;
-use super::folder::FolderReader;
+use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
 use crate::files;
 use crate::geo::Tile;
@@ -75,7 +76,7 @@ impl Store {
     pub fn read(&self, stored: &StoredRun) -> Result<Vec<u8>> {
         match &self.kind {
             StoreReader::Folder(folder) => {
-                unpack_tile(folder.read_tile(id::tile(stored.ids.start))?)
+                unpack_tile(read_tile_file(folder, id::tile(stored.ids.start))?)
             }
             StoreReader::Mbtiles(archive) => unpack_tile(archive.read(id::tile(stored.ids.start))?),
             StoreReader::Pmtiles(archive) => archive.read(stored.bytes.unwrap_or_default()),
@@ -91,6 +92,15 @@ impl Store {
             StoreReader::Pmtiles(archive) => Ok(Box::new(archive.runs()?)),
         }
     }
+}
+
+fn read_tile_file(folder: &FolderReader, tile: Tile) -> io::Result<Vec<u8>> {
+    let mut files =
+        EXTENSIONS.iter().map(|extension| folder.read(format!("{tile}.{extension}").as_ref()));
+    let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
+    files
+        .find(|file| !file.as_ref().is_err_and(is_absent))
+        .unwrap_or_else(|| Err(io::ErrorKind::NotFound.into()))
 }
 
 /// The tiles that `list` adds, by their numbers. SQLite sorts them, in a temporary file.

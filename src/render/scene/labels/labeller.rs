@@ -21,7 +21,7 @@ const SHIELD_CORNER: f64 = 0.25;
 
 /// Of one style, at one pixel ratio.
 pub struct Labeller {
-    glyphs: Arc<GlyphCache>,
+    pub glyphs: Arc<GlyphCache>,
     pub pixel_ratio: f64,
     /// How far any label can lie from its anchor.
     pub reach: f64,

@@ -12,7 +12,7 @@ use serde_json::{Map, Value, json};
 use super::packing::MAX_TILE_LEN;
 use super::stored::StoredRun;
 use crate::geo::MAX_ZOOM;
-use crate::kiwi::disc::read_file_at;
+use crate::kiwi::disc::medium::read_file_at;
 use crate::tiles::id;
 use crate::tiles::pmtiles::directory::Entry;
 use crate::tiles::pmtiles::header::{ArchiveLayout, LEN, Section, Summary};

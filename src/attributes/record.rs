@@ -69,20 +69,3 @@ impl Attributes {
         }
     }
 }
-
-/// Its geometry as it is stored.
-#[derive(Debug, Serialize)]
-pub struct Geometry {
-    points: Vec<[i32; 2]>,
-    /// One for each edge.
-    pen_down: Vec<bool>,
-}
-
-impl Geometry {
-    pub fn of(record: &Record<'_>) -> Self {
-        Self {
-            points: record.vertices().map(|vertex| [vertex.point.x, vertex.point.y]).collect(),
-            pen_down: record.vertices().skip(1).map(|vertex| vertex.pen_down).collect(),
-        }
-    }
-}

@@ -1,58 +1,29 @@
 //! Anything that a parcel holds, as JSON and in words: the same in every command.
 
+mod name;
+mod record;
+mod road;
+
 use serde::Serialize;
 
-use super::{name, record, road};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Layers, Parcel};
 
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
-enum Attributes {
+pub enum Attributes {
     Record(record::Attributes),
     Road(road::Attributes),
     Name(name::Attributes),
 }
 
 impl Attributes {
-    fn of(item: Item<'_>) -> Self {
+    pub fn of(item: Item<'_>) -> Self {
         match item {
             Item::Record(record) => Self::Record(record::Attributes::of(record)),
             Item::Road(road) => Self::Road(road::Attributes::of(road)),
             Item::Name(name) => Self::Name(name::Attributes::of(name)),
         }
-    }
-}
-
-#[derive(Debug, Serialize)]
-#[serde(untagged)]
-enum Geometry {
-    Record(record::Geometry),
-    Road { points: Vec<[i32; 2]> },
-    Name { point: [i32; 2] },
-}
-
-/// An item with its geometry as it is stored.
-#[derive(Debug, Serialize)]
-pub struct Decoded {
-    #[serde(flatten)]
-    attributes: Attributes,
-    #[serde(flatten)]
-    geometry: Option<Geometry>,
-}
-
-impl Decoded {
-    pub fn of(item: Item<'_>) -> Self {
-        let geometry = match item {
-            Item::Name(name) => {
-                name.point().map(|point| Geometry::Name { point: [point.x, point.y] })
-            }
-            Item::Record(record) => Some(Geometry::Record(record::Geometry::of(record))),
-            Item::Road(road) => Some(Geometry::Road {
-                points: road.points().map(|point| [point.x, point.y]).collect(),
-            }),
-        };
-        Self { attributes: Attributes::of(item), geometry }
     }
 }
 

@@ -1,0 +1,88 @@
+//! What only an interactive map asks for: the same disc in another style, and what lies under a click.
+
+use std::sync::Arc;
+
+use super::{LevelOfDetail, MapRenderer, MapView};
+use crate::geo;
+use crate::kiwi::disc::FrameRef;
+use crate::render::pick::{Labels, PickedItem, Picker};
+use crate::render::raster::{Rect, Vec2, Window};
+use crate::render::scene::Mercator;
+use crate::render::{RenderError, RenderOptions, SceneBuilder, Settings};
+use crate::style::Style;
+
+impl MapRenderer {
+    /// The same disc and fonts in another style. The two share every cache, and so its bound.
+    pub fn restyled(&self, style: &Style, options: &RenderOptions) -> Result<Self, RenderError> {
+        Ok(Self {
+            disc: Arc::clone(&self.disc),
+            scenes: SceneBuilder::sharing(
+                Arc::clone(&self.scenes.labeller.glyphs),
+                style,
+                options,
+            )?,
+            frames: Arc::clone(&self.frames),
+            buckets: Arc::clone(&self.buckets),
+            ..*self
+        })
+    }
+
+    /// Visits the items in the view's window, topmost first within each frame.
+    pub fn pick(&self, view: &MapView<'_>, mut visit: impl FnMut(&FrameRef<'_>, PickedItem<'_>)) {
+        let (scenes, window, mut labels) = (&self.scenes, view.window, Labels::default());
+        self.visit_labels(view, |label, is_shown| {
+            if is_shown {
+                labels.note(label, is_shown, window, |_, _| true);
+            }
+        });
+        let anchors = labels.0.iter().map(|(anchor, ..)| Rect::around(&[*anchor]).grown(1.0));
+        let near = anchors.fold(window.rect().grown(2.0 * scenes.reach), Rect::union);
+        let middle = window.origin()
+            + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
+        for view in self.with_fallback_levels(view) {
+            let mut is_covered = false;
+            self.for_each_frame_in(near, &view, |frame| {
+                let Ok(frame) = frame else { return };
+                let frame_ref = frame.frame_ref;
+                let (bytes, projection) = (frame_ref.read(), view.projection(frame));
+                is_covered |= projection.rect.snapped().holds(middle);
+                let picker =
+                    Picker { scenes, context: view.context(), window, projection, labels: &labels };
+                picker.run(
+                    &frame_ref.parse(&bytes, scenes.settings.options.layers, false),
+                    |_, _| true,
+                    |picked| visit(&frame_ref, picked),
+                );
+            });
+            if is_covered {
+                break;
+            }
+        }
+    }
+}
+
+impl<'d> MapView<'d> {
+    /// The few pixels around a place, as the tiles of `zoom` show them.
+    pub fn around(
+        place: geo::LonLat,
+        zoom: u8,
+        radius: u32,
+        detail: LevelOfDetail<'d>,
+        settings: &Settings,
+    ) -> Self {
+        let mercator = Mercator::of_zoom(zoom, settings.tile_size());
+        let corner = |middle: f64| middle.floor() as i64 - i64::from(radius);
+        let side = 2 * radius + 1;
+        Self {
+            detail,
+            mercator,
+            zoom: zoom.into(),
+            window: Window::at(
+                corner(mercator.x(place.lon)),
+                corner(mercator.y(place.lat)),
+                side,
+                side,
+            ),
+        }
+    }
+}
