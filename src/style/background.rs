@@ -106,17 +106,22 @@ impl Rule {
     }
 
     pub fn identify(&self, identity: &mut Identity) {
-        identity.0.extend(self.shape.map_or("any", Shape::name).bytes());
-        identity.ranges(self.criteria.types.as_deref());
-        identity.ranges(self.classes.as_deref());
-        identity.flag(self.underground);
-        identity.0.push(self.criteria.scales.map_or(0, |scales| scales.0));
-        identity.0.extend([self.fill_by_type, self.stroke_by_type].map(u8::from));
-        identity.color(self.look.fill);
-        identity.pen(self.look.stroke);
-        identity.pen(self.look.pen_up);
-        identity.0.push(self.look.symbol as u8);
-        identity.number(self.look.size);
+        let Self { criteria, shape, underground, classes, look, fill_by_type, stroke_by_type } =
+            self;
+        // A background rule has no key for zooms.
+        let Criteria { types, scales, zooms: _ } = criteria;
+        let Look { fill, stroke, pen_up, symbol, size } = *look;
+        identity.0.extend(shape.map_or("any", Shape::name).bytes());
+        identity.ranges(types.as_deref());
+        identity.ranges(classes.as_deref());
+        identity.flag(*underground);
+        identity.0.push(scales.map_or(0, |scales| scales.0));
+        identity.0.extend([*fill_by_type, *stroke_by_type].map(u8::from));
+        identity.color(fill);
+        identity.pen(stroke);
+        identity.pen(pen_up);
+        identity.0.push(symbol as u8);
+        identity.number(size);
     }
 }
 

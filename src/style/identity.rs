@@ -1,5 +1,6 @@
 //! The bytes that identify what a style means, however it was spelled. They are hashed into the
-//! state for resuming, so the bytes for an existing style must never change.
+//! state for resuming, so the bytes for an existing style must never change. Whatever adds
+//! to them takes its value apart by name, so that a new field cannot be forgotten.
 
 use super::criteria::Criteria;
 use super::length::Length;
@@ -30,8 +31,9 @@ impl Identity {
 
     pub fn pen(&mut self, pen: Option<Pen>) {
         let pen = pen.unwrap_or(Pen::solid(Color::CLEAR, 0.0));
-        self.0.extend(pen.color.0.into_iter().chain([pen.cap as u8, pen.join as u8]));
-        self.number(pen.width);
+        let Pen { color, width, cap, join, dash: _ } = pen;
+        self.0.extend(color.0.into_iter().chain([cap as u8, join as u8]));
+        self.number(width);
         pen.dashes().as_flattened().iter().for_each(|&length| self.number(length));
     }
 
@@ -40,9 +42,9 @@ impl Identity {
         self.0.push(b';');
     }
 
-    pub fn criteria(&mut self, criteria: &Criteria) {
-        self.ranges(criteria.types.as_deref());
-        self.ranges(criteria.zooms.as_deref());
-        self.0.push(criteria.scales.map_or(0, |scales| scales.0));
+    pub fn criteria(&mut self, Criteria { types, scales, zooms }: &Criteria) {
+        self.ranges(types.as_deref());
+        self.ranges(zooms.as_deref());
+        self.0.push(scales.map_or(0, |scales| scales.0));
     }
 }

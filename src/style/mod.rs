@@ -133,17 +133,18 @@ impl Style {
 
     /// Identifies what the style means for `layers`. The rules of other layers do not count.
     pub(crate) fn fingerprint(&self, layers: Layers) -> u128 {
-        let mut identity = Identity([self.land.0, self.sea.0].concat());
+        let Self { land, sea, background, roads, names } = self;
+        let mut identity = Identity([land.0, sea.0].concat());
         if layers.contains(Layers::BACKGROUND) {
-            self.background.iter().for_each(|rule| rule.identify(&mut identity));
+            background.iter().for_each(|rule| rule.identify(&mut identity));
         }
         if layers.contains(Layers::ROADS) {
             identity.0.extend(b"roads");
-            self.roads.iter().for_each(|rule| rule.identify(&mut identity));
+            roads.iter().for_each(|rule| rule.identify(&mut identity));
         }
         if layers.contains(Layers::NAMES) {
             identity.0.extend(b"names");
-            self.names.iter().for_each(|rule| rule.identify(&mut identity));
+            names.iter().for_each(|rule| rule.identify(&mut identity));
         }
         xxhash_rust::xxh3::xxh3_128(&identity.0)
     }

@@ -124,16 +124,16 @@ impl Rule {
     }
 
     pub fn identify(&self, identity: &mut Identity) {
-        identity.criteria(&self.criteria);
-        identity.ranges(self.kinds.as_deref());
-        [Some(self.color), self.halo, self.shield, self.fill]
-            .into_iter()
-            .for_each(|color| identity.color(color));
-        identity.0.extend([
-            self.symbol.map_or(u8::MAX, |symbol| symbol as u8),
-            self.fill.is_some().into(),
-        ]);
-        identity.length(&self.size);
-        [self.halo_width, self.repeat].into_iter().for_each(|length| identity.number(length));
+        let Self { criteria, kinds, color, size, halo, halo_width, shield, symbol, fill, repeat } =
+            self;
+        identity.criteria(criteria);
+        identity.ranges(kinds.as_deref());
+        for color in [Some(*color), *halo, *shield, *fill] {
+            identity.color(color);
+        }
+        identity.0.extend([symbol.map_or(u8::MAX, |symbol| symbol as u8), fill.is_some().into()]);
+        identity.length(size);
+        identity.number(*halo_width);
+        identity.number(*repeat);
     }
 }

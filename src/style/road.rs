@@ -53,8 +53,9 @@ pub struct Rule {
     stroke: Option<Color>,
     casing: Option<Color>,
     arrows: Option<Color>,
-    /// The dashes, cap and join. Its width is the least that shows arrows.
+    /// Only its dashes, cap and join count.
     pen: Pen,
+    min_arrow_width: f64,
     width: Length,
     casing_width: Length,
 }
@@ -69,7 +70,8 @@ impl Rule {
             stroke: None,
             casing: None,
             arrows: None,
-            pen: Pen::solid(Color::BLACK, MIN_ARROW_WIDTH),
+            pen: Pen::solid(Color::BLACK, DEFAULT_WIDTH),
+            min_arrow_width: MIN_ARROW_WIDTH,
             width: Length::fixed(DEFAULT_WIDTH),
             casing_width: Length::fixed(DEFAULT_WIDTH),
         };
@@ -110,9 +112,9 @@ impl Rule {
     fn look_of(&self, width: f64, casing_width: f64) -> Option<RoadLook> {
         let casing = |color| self.pen.redrawn(color, width + 2.0 * casing_width).undashed();
         let look = RoadLook {
-            casing: self.casing.filter(|_| casing_width > 0.0).map(casing),
+            casing: if casing_width > 0.0 { self.casing.map(casing) } else { None },
             stroke: self.stroke.map(|color| self.pen.redrawn(color, width)),
-            arrows: self.arrows.filter(|_| width >= self.pen.width).map(|color| (color, width)),
+            arrows: if width >= self.min_arrow_width { self.arrows.zip(Some(width)) } else { None },
         };
         (width > 0.0 && (look.casing.or(look.stroke).is_some() || look.arrows.is_some()))
             .then_some(look)
@@ -125,16 +127,35 @@ impl Rule {
 
     pub fn scale(&mut self, ratio: f64) {
         self.pen = self.pen.scaled(ratio);
+        self.min_arrow_width *= ratio;
         self.width.scale(ratio);
         self.casing_width.scale(ratio);
     }
 
     pub fn identify(&self, identity: &mut Identity) {
-        identity.criteria(&self.criteria);
-        [self.tunnel, self.bridge, self.toll].into_iter().for_each(|flag| identity.flag(flag));
-        [self.stroke, self.casing, self.arrows].into_iter().for_each(|color| identity.color(color));
-        identity.pen(Some(self.pen));
-        identity.length(&self.width);
-        identity.length(&self.casing_width);
+        let Self {
+            criteria,
+            tunnel,
+            bridge,
+            toll,
+            stroke,
+            casing,
+            arrows,
+            pen,
+            min_arrow_width,
+            width,
+            casing_width,
+        } = self;
+        identity.criteria(criteria);
+        for flag in [tunnel, bridge, toll] {
+            identity.flag(*flag);
+        }
+        for color in [stroke, casing, arrows] {
+            identity.color(*color);
+        }
+        // Stored hashes have the least width for arrows in the place of the pen's.
+        identity.pen(Some(Pen { width: *min_arrow_width, ..*pen }));
+        identity.length(width);
+        identity.length(casing_width);
     }
 }
