@@ -154,7 +154,15 @@ impl Census {
             ("road name", road.name_offset().is_some()),
             ("road district", road.area_offset().is_some()),
         ]);
-        self.add_fields(&road.undecoded_fields());
+        let undecoded = road.undecoded;
+        self.add_fields(&[
+            ("road temporal", undecoded.temporal_data),
+            ("road extended", undecoded.expansions),
+            ("road route number", undecoded.route_number),
+            ("road guidance", undecoded.guidance),
+            ("road altitudes", undecoded.altitudes),
+            ("road with omitted fields", undecoded.omissions),
+        ]);
         for link in road.links() {
             self.add_fields(&[
                 ("link one-way", matches!(link.one_way(), OneWay::Forward | OneWay::Backward)),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::kiwi::Name;
+use crate::kiwi::{Name, Target};
 
 /// Everything but the point.
 #[derive(Debug, Serialize)]
@@ -39,7 +39,11 @@ impl Attributes {
             priority: name.priority(),
             vertical: name.is_vertical(),
             text: name.stored_text().map(Into::into),
-            target: name.target(),
+            target: name.target().map(|target| match target {
+                Target::Road => "road",
+                Target::Background => "background",
+                Target::Reserved => "reserved",
+            }),
             angle: name.angle(),
             placement: name.symbol_placement(),
         }

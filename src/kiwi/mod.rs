@@ -25,7 +25,7 @@ pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
 pub use ground::{Ground, Grounds};
 pub use item::Item;
 pub use layers::Layers;
-pub use name::{Name, NameKind, Topic};
+pub use name::{Name, NameKind, Target, Topic};
 pub use parcel::{FrameKind, Parcel, ReadOptions};
 pub use road::{Link, OneWay, Road, RoadType};
 pub use rule::{Rule, Severity};

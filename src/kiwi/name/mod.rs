@@ -5,7 +5,7 @@ mod record;
 use rustc_hash::FxHashSet;
 
 use self::record::{FIXED_LEN, NameList};
-pub use self::record::{Name, NameKind, Topic};
+pub use self::record::{Name, NameKind, Target, Topic};
 use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words};
 use super::fault::Log;

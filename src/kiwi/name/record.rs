@@ -9,6 +9,8 @@ use crate::kiwi::{Encoding, Extent, Fault, Point, Rule, Scale, ScaleFlags, TypeC
 
 /// The fields that every kind has.
 pub const FIXED_LEN: usize = 6;
+const IS_DELETED: u32 = 15;
+const IS_VERTICAL: u32 = 6;
 
 /// How a name is placed, from 0 to 7. The layouts of those without a constant are unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,6 +37,66 @@ pub struct NameList {
     pub encoding: Encoding,
 }
 
+/// What an attached name belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Road,
+    Background,
+    Reserved,
+}
+
+/// What a record says about where it stands, which depends on its kind.
+#[derive(Clone, Copy, Debug)]
+enum Placement {
+    Level {
+        point: Point,
+    },
+    Attached {
+        target: Target,
+    },
+    /// In degrees clockwise from north.
+    Turned {
+        point: Point,
+        angle: u16,
+    },
+    /// The word is kept as it is stored, since only one of its values is known.
+    Symbol {
+        point: Point,
+        alignment: u16,
+    },
+    Unknown,
+}
+
+impl Placement {
+    fn read(kind: NameKind, cursor: &mut Cursor<'_>, log: &mut Log) -> Result<Self, Fault> {
+        if !matches!(
+            kind,
+            NameKind::LEVEL | NameKind::ATTACHED | NameKind::TURNED | NameKind::SYMBOL
+        ) {
+            return Ok(Self::Unknown);
+        }
+        let flags = cursor.u16("the attribute flags")?;
+        if kind == NameKind::ATTACHED {
+            let placements = usize::from(bits(flags, 3, 0));
+            cursor.take(2 + 2 * placements, "the target and its placements")?;
+            let target = match bits(flags, 7, 6) {
+                0 => Target::Road,
+                1 => Target::Background,
+                _ => Target::Reserved,
+            };
+            return Ok(Self::Attached { target });
+        }
+        let point = cursor.point(log)?;
+        Ok(match kind {
+            NameKind::TURNED => {
+                Self::Turned { point, angle: bits(cursor.u16("the placement")?, 8, 0) }
+            }
+            NameKind::SYMBOL => Self::Symbol { point, alignment: cursor.u16("the placement")? },
+            _ => Self::Level { point },
+        })
+    }
+}
+
 /// One name, as a view on the bytes of its frame.
 #[derive(Clone, Debug)]
 pub struct Name<'a> {
@@ -43,9 +105,7 @@ pub struct Name<'a> {
     deleted: bool,
     attributes: u16,
     type_code: TypeCode,
-    point: Option<Point>,
-    /// The word that says more about the placement of kinds 4, 5 and 6.
-    placement: u16,
+    placement: Placement,
     text: Option<&'a [u8]>,
 }
 
@@ -59,32 +119,18 @@ impl<'a> Name<'a> {
         let mut name = Self {
             offset: cursor.offset(),
             list_info,
-            deleted: bit(cursor.u16("the record's size")?, 15),
+            deleted: bit(cursor.u16("the record's size")?, IS_DELETED),
             attributes: cursor.u16("the display scale flags")?,
             type_code: TypeCode(cursor.u16("the type code")?),
-            point: None,
-            placement: 0,
+            placement: Placement::Unknown,
             text: None,
         };
-        match name.kind() {
-            NameKind::ATTACHED => {
-                name.placement = cursor.u16("the attribute flags")?;
-                let placements = usize::from(bits(name.placement, 3, 0));
-                cursor.take(2 + 2 * placements, "the target and its placements")?;
-            }
-            kind @ (NameKind::LEVEL | NameKind::TURNED | NameKind::SYMBOL) => {
-                cursor.u16("the attribute flags")?;
-                name.point = Some(cursor.point(log)?);
-                if kind != NameKind::LEVEL {
-                    name.placement = cursor.u16("the placement")?;
-                }
-            }
-            NameKind(kind) => {
-                let message =
-                    format_args!("the layout of name kind {kind} is unknown; it is skipped");
-                log.add(Rule::NameKind, name.offset + 2, message);
-                return Ok(name);
-            }
+        name.placement = Placement::read(name.kind(), &mut cursor, log)?;
+        if let Placement::Unknown = name.placement {
+            let NameKind(kind) = name.kind();
+            let message = format_args!("the layout of name kind {kind} is unknown; it is skipped");
+            log.add(Rule::NameKind, name.offset + 2, message);
+            return Ok(name);
         }
         let offset = cursor.offset();
         let len = cursor.size16("the text's size")?.bytes();
@@ -136,12 +182,20 @@ impl<'a> Name<'a> {
 
     /// Where it stands, unless it is attached or of an unknown kind.
     pub fn point(&self) -> Option<Point> {
-        self.point
+        match self.placement {
+            Placement::Level { point }
+            | Placement::Turned { point, .. }
+            | Placement::Symbol { point, .. } => Some(point),
+            Placement::Attached { .. } | Placement::Unknown => None,
+        }
     }
 
     /// For turned text, the direction in which it runs, in degrees clockwise from north.
     pub fn angle(&self) -> Option<u16> {
-        (self.kind() == NameKind::TURNED).then(|| bits(self.placement, 8, 0))
+        match self.placement {
+            Placement::Turned { angle, .. } => Some(angle),
+            _ => None,
+        }
     }
 
     /// Its text, without the tags that the name of a road has. Several names are joined by `; `.
@@ -174,22 +228,25 @@ impl<'a> Name<'a> {
     }
 
     pub(crate) fn is_vertical(&self) -> bool {
-        bit(self.attributes, 6)
+        bit(self.attributes, IS_VERTICAL)
     }
 
-    /// What an attached name belongs to.
-    pub(crate) fn target(&self) -> Option<&'static str> {
-        let targets = ["road", "background", "reserved", "reserved"];
-        (self.kind() == NameKind::ATTACHED)
-            .then(|| targets[usize::from(bits(self.placement, 7, 6))])
+    pub(crate) fn target(&self) -> Option<Target> {
+        match self.placement {
+            Placement::Attached { target } => Some(target),
+            _ => None,
+        }
     }
 
     pub(crate) fn symbol_placement(&self) -> Option<u16> {
-        (self.kind() == NameKind::SYMBOL).then_some(self.placement)
+        match self.placement {
+            Placement::Symbol { alignment, .. } => Some(alignment),
+            _ => None,
+        }
     }
 
     fn is_of_a_road(&self) -> bool {
-        self.target() == Some("road")
+        self.target() == Some(Target::Road)
     }
 
     pub(crate) fn topic(&self) -> Topic {
@@ -207,13 +264,13 @@ impl<'a> Name<'a> {
 
     /// Equal for a record and its copy in the other frame.
     pub(super) fn sameness(&self) -> (NameKind, Option<Point>, Option<&'a [u8]>) {
-        (self.kind(), self.point, self.text)
+        (self.kind(), self.point(), self.text)
     }
 
     /// Notes what reads well but may not make sense.
     pub(in crate::kiwi) fn lint(&self, extent: Extent, log: &mut Log) {
-        extent.check_holds(self.point.into_iter(), self.offset, log);
-        if self.point.is_some() && self.scales().is_empty() {
+        extent.check_holds(self.point().into_iter(), self.offset, log);
+        if self.point().is_some() && self.scales().is_empty() {
             let message = "no display scale flag is set, so the name is never shown";
             log.add(Rule::NoScaleFlag, self.offset + 2, message);
         }

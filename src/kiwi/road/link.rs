@@ -4,6 +4,11 @@ use crate::kiwi::Point;
 use crate::kiwi::cursor::{Cursor, bit, bits, units};
 use crate::kiwi::fault::{Fault, Log};
 
+// The bits of a node's word.
+const IS_PLANNED: u32 = 12;
+const IS_TUNNEL: u32 = 11;
+const IS_BRIDGE: u32 = 10;
+
 /// Which way a link may be driven. Forward is the order of its points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -82,16 +87,16 @@ impl<'a> Link<'a> {
 
     /// Whether it is not built yet.
     pub fn is_planned(&self) -> bool {
-        bit(self.from.word, 12)
+        bit(self.from.word, IS_PLANNED)
     }
 
     /// Whether it runs in a tunnel.
     pub fn is_tunnel(&self) -> bool {
-        bit(self.from.word, 11)
+        bit(self.from.word, IS_TUNNEL)
     }
 
     /// Whether it runs on a bridge.
     pub fn is_bridge(&self) -> bool {
-        bit(self.from.word, 10)
+        bit(self.from.word, IS_BRIDGE)
     }
 }

@@ -12,6 +12,22 @@ const CONNECTION_LEN: usize = 8;
 const OMITS_SIZE: [u32; 3] = [2, 1, 0];
 const OMITS_CONNECTIONS: u32 = 3;
 
+// The bits beside the multilink's size.
+const IS_DELETED: u32 = 15;
+const HAS_TEMPORAL_DATA: u32 = 14;
+const HAS_EXPANSION: [u32; 2] = [13, 12];
+// The bit beside the header's size.
+const HAS_ADDRESS: u32 = 15;
+// The bits of the attributes.
+const HAS_LINK_IDS: u32 = 11;
+const HAS_ROUTE_NUMBER: u32 = 9;
+const IS_TOLL: u32 = 8;
+const HAS_GUIDANCE: u32 = 1;
+const HAS_ALTITUDES: u32 = 0;
+// The bits of an address record's flags.
+const HAS_AREA_NAME: u32 = 14;
+const HAS_ROAD_NAME: u32 = 13;
+
 /// What kind of road it is, from 0 to 15. Lower is more important, up to 7.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoadType(pub u8);
@@ -56,14 +72,28 @@ impl List {
     }
 }
 
+/// Which of the fields that are stepped over a multilink has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct UndecodedFields {
+    pub temporal_data: bool,
+    pub expansions: bool,
+    pub route_number: bool,
+    pub guidance: bool,
+    pub altitudes: bool,
+    /// Its list leaves out connections, or the size of some part.
+    pub omissions: bool,
+}
+
 /// A chain of links of one type (a *multilink*), as a view on the bytes of its frame.
 #[derive(Clone, Debug)]
 pub struct Road<'a> {
     offset: u64,
     list: List,
-    /// Its first word.
-    flags: u16,
-    attributes: u16,
+    road_type: RoadType,
+    is_deleted: bool,
+    is_toll: bool,
+    #[cfg(feature = "cli")]
+    pub(crate) undecoded: UndecodedFields,
     link_id: Option<u32>,
     shape: &'a [u8],
     area_offset: Option<Words>,
@@ -74,8 +104,8 @@ impl<'a> Road<'a> {
     /// Reads the multilink that fills `whole`.
     pub(super) fn read(whole: Cursor<'a>, list: List, log: &mut Log) -> Result<Self, Fault> {
         let (mut cursor, offset) = (whole, whole.offset());
-        let first = cursor.u16("the multilink's size")?;
-        let second = cursor.u16("the multilink's header size")?;
+        let size_word = cursor.u16("the multilink's size")?;
+        let header_word = cursor.u16("the multilink's header size")?;
         let nodes = bits(cursor.u16("the number of nodes")?, 10, 0);
         let stated_shape_len = cursor.size12("the shape's size")?.bytes();
         let has_connections = !bit(list.word, OMITS_CONNECTIONS);
@@ -84,15 +114,35 @@ impl<'a> Road<'a> {
             between_len += cursor.size12("the size of a part")?.bytes();
         }
         let attributes = cursor.u16("the road's attributes")?;
-        let link_ids =
-            bit(attributes, 11).then(|| cursor.array::<6>("the link IDs")).transpose()?;
-        cursor.take(if bit(attributes, 9) { 4 } else { 0 }, "the route number")?;
-        cursor.take(if bit(attributes, 1) { 2 } else { 0 }, "the guidance offset")?;
-        let address_len =
-            if bit(second, 15) { cursor.size12("the address size")?.bytes() } else { 0 };
+
+        let undecoded = UndecodedFields {
+            temporal_data: bit(size_word, HAS_TEMPORAL_DATA),
+            expansions: HAS_EXPANSION.iter().any(|&index| bit(size_word, index)),
+            route_number: bit(attributes, HAS_ROUTE_NUMBER),
+            guidance: bit(attributes, HAS_GUIDANCE),
+            altitudes: bit(attributes, HAS_ALTITUDES),
+            omissions: !has_connections || list.least_header_len() < PLAIN_HEADER_LEN,
+        };
+        let mut link_id = None;
+        if bit(attributes, HAS_LINK_IDS) {
+            // The top two bits are a direction, and the last word leads to the last link's ID.
+            let [a, b, c, d, _, _] = cursor.array("the link IDs")?;
+            link_id = Some(u32::from_be_bytes([a & 0x3f, b, c, d]));
+        }
+        if undecoded.route_number {
+            cursor.take(4, "the route number")?;
+        }
+        if undecoded.guidance {
+            cursor.take(2, "the guidance offset")?;
+        }
+        let address_len = if bit(header_word, HAS_ADDRESS) {
+            cursor.size12("the address size")?.bytes()
+        } else {
+            0
+        };
 
         let (header_len, fields_len) =
-            (Words(bits(second, 7, 0).into()).bytes(), whole.len() - cursor.len());
+            (Words(bits(header_word, 7, 0).into()).bytes(), whole.len() - cursor.len());
         if !(fields_len..=whole.len()).contains(&header_len) {
             let message = format!(
                 "expected a multilink header size of {fields_len} to {} bytes, found {header_len}",
@@ -105,7 +155,7 @@ impl<'a> Road<'a> {
         let address_at = header_len + stated_shape_len.max(shape.len()) + between_len;
         let sum = header_len + stated_shape_len + between_len + address_len;
         // Temporal data and expansions come last, and have no size word.
-        let may_go_on = bits(first, 14, 12) != 0;
+        let may_go_on = undecoded.temporal_data || undecoded.expansions;
         if stated_shape_len != shape.len() || sum > whole.len() || (sum < whole.len() && !may_go_on)
         {
             let message = format_args!(
@@ -121,9 +171,12 @@ impl<'a> Road<'a> {
         Ok(Self {
             offset,
             list,
-            flags: first,
-            attributes,
-            link_id: link_ids.map(|[a, b, c, d, ..]| u32::from_be_bytes([a & 0x3f, b, c, d])),
+            road_type: RoadType(bits(attributes, 15, 12) as u8),
+            is_deleted: bit(size_word, IS_DELETED),
+            is_toll: bit(attributes, IS_TOLL),
+            #[cfg(feature = "cli")]
+            undecoded,
+            link_id,
             shape,
             area_offset,
             name_offset,
@@ -142,17 +195,17 @@ impl<'a> Road<'a> {
 
     /// What kind of road it is.
     pub fn road_type(&self) -> RoadType {
-        RoadType(bits(self.attributes, 15, 12) as u8)
+        self.road_type
     }
 
     /// Whether the delete flag is set.
     pub fn is_deleted(&self) -> bool {
-        bit(self.flags, 15)
+        self.is_deleted
     }
 
     /// Whether it is a toll road.
     pub fn is_toll(&self) -> bool {
-        bit(self.attributes, 8)
+        self.is_toll
     }
 
     /// Whether its list's display scale flags permit `scale`.
@@ -187,19 +240,6 @@ impl<'a> Road<'a> {
         self.area_offset.map(|words| 2 * words.0)
     }
 
-    /// What is stepped over, each with whether it is there.
-    #[cfg(feature = "cli")]
-    pub(crate) fn undecoded_fields(&self) -> [(&'static str, bool); 6] {
-        [
-            ("road temporal", bit(self.flags, 14)),
-            ("road extended", bits(self.flags, 13, 12) != 0),
-            ("road route number", bit(self.attributes, 9)),
-            ("road guidance", bit(self.attributes, 1)),
-            ("road altitudes", bit(self.attributes, 0)),
-            ("road with omitted fields", bits(self.list.word, 3, 0) != 0),
-        ]
-    }
-
     pub(crate) fn scales(&self) -> ScaleFlags {
         self.list.scales()
     }
@@ -225,8 +265,8 @@ fn name_offsets(mut address: Cursor<'_>) -> Option<[Option<Words>; 2]> {
     }
     let mut record = address.record(4, super::MULTILINK, "an address record").ok()?.at(2);
     let flags = record.u16("the address flags").ok()?;
-    Some(
-        [14, 13]
-            .map(|index| bit(flags, index).then(|| record.offset16("a name offset").ok()?)?),
-    )
+    let mut offset_if = |flag| {
+        if bit(flags, flag) { record.offset16("a name offset").ok()? } else { None }
+    };
+    Some([offset_if(HAS_AREA_NAME), offset_if(HAS_ROAD_NAME)])
 }
