@@ -8,7 +8,7 @@ use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::job::Diagnostics;
 use crate::kiwi::disc::Mark;
-use crate::kiwi::{FrameKind, ReadOptions};
+use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
@@ -19,7 +19,7 @@ pub fn frame(bytes: &[u8], is_map_frame: bool) {
     let parcel = Parcel::read(
         bytes,
         kind,
-        ReadOptions { layers: Layers::ALL, thorough: true, ..ReadOptions::default() },
+        ReadOptions { layers: Layers::ALL, checks: Checks::All, ..ReadOptions::default() },
     );
     for item in parcel.items() {
         black_box((Decoded::of(item), export::feature(item, &parcel, None)));
@@ -50,7 +50,7 @@ pub fn disc(bytes: &[u8]) {
         for parcel in disc.parcels_within(level, None).flatten().take(8) {
             for frame_ref in parcel.frame_refs(level).take(8) {
                 let bytes = frame_ref.read();
-                let frame = frame_ref.parse(&bytes, Layers::ALL, true);
+                let frame = frame_ref.parse(&bytes, Layers::ALL, Checks::All);
                 for item in frame.items() {
                     black_box(export::feature(item, &frame, Some(&frame_ref)));
                 }

@@ -7,7 +7,7 @@ use crate::batch::{Collection, InputParcel, Selection};
 use crate::files::Reading;
 use crate::job::{Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers};
 use crate::kiwi::disc::LocatedFault;
-use crate::kiwi::{Encoding, Fault, Layers};
+use crate::kiwi::{Checks, Encoding, Fault, Layers};
 
 const PARCELS_PER_CHUNK: usize = 16;
 
@@ -133,7 +133,7 @@ impl Validation {
 
     fn faults_of(&self, parcel: &InputParcel<'_>, diagnostics: &Diagnostics) -> Vec<LocatedFault> {
         let mut faults = Vec::new();
-        let read = parcel.with_frames(self.layers, true, |frames| {
+        let read = parcel.with_frames(self.layers, Checks::All, |frames| {
             for (index, frame) in frames.iter().enumerate() {
                 faults
                     .extend(frame.faults().iter().map(|fault| parcel.locate(index, fault.clone())));

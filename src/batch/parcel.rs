@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::files::{Content, Input};
 use crate::job::Diagnostics;
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
-use crate::kiwi::{Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
+use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
 use crate::render::ParcelView;
 
 #[derive(Debug)]
@@ -38,20 +38,19 @@ impl InputParcel<'_> {
     pub fn with_frames<T>(
         &self,
         layers: Layers,
-        thorough: bool,
+        checks: Checks,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Result<T> {
         if let Content::Frame { kind, cells, encoding, .. } = self.input.content {
             let bytes = self.input.frame_bytes()?;
-            let options =
-                ReadOptions { cells, layers, encoding, thorough, ..ReadOptions::default() };
+            let options = ReadOptions { cells, layers, encoding, checks, ..ReadOptions::default() };
             return Ok(use_them(&[Parcel::read(&bytes, kind, options)]));
         }
         let bytes: Vec<_> = self.frame_refs().map(|frame_ref| frame_ref.read()).collect();
         let frames: Vec<_> = self
             .frame_refs()
             .zip(&bytes)
-            .map(|(frame_ref, bytes)| frame_ref.parse(bytes, layers, thorough))
+            .map(|(frame_ref, bytes)| frame_ref.parse(bytes, layers, checks))
             .collect();
         Ok(use_them(&frames))
     }
@@ -64,7 +63,7 @@ impl InputParcel<'_> {
         diagnostics: &Diagnostics,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Option<T> {
-        let checked = self.with_frames(layers, false, |frames| {
+        let checked = self.with_frames(layers, Checks::ForDrawing, |frames| {
             let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
                 !diagnostics
                     .faults(&self.input.path, frame.faults(), |fault| self.locate(*index, fault))

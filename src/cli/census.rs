@@ -10,8 +10,8 @@ use crate::batch::{InputParcel, Selection};
 use crate::census::Census;
 use crate::files::{Content, Input};
 use crate::job::workers;
-use crate::kiwi::Layers;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
+use crate::kiwi::{Checks, Layers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 32;
@@ -66,7 +66,7 @@ fn take(input: &Input, style: &Style) -> Result<ByLevel> {
             }
             Ok(input_parcel) => {
                 let mut frame_refs = input_parcel.frame_refs();
-                input_parcel.with_frames(Layers::ALL, true, |frames| {
+                input_parcel.with_frames(Layers::ALL, Checks::All, |frames| {
                     frames
                         .iter()
                         .for_each(|frame| census.add_frame(frame, frame_refs.next(), style))

@@ -11,7 +11,7 @@ use crate::batch::InputParcel;
 use crate::files::{self, Protected};
 use crate::job::Diagnostics;
 use crate::job::workers;
-use crate::kiwi::Layers;
+use crate::kiwi::{Checks, Layers};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,7 +49,7 @@ pub fn run(args: &Args) -> Result<Status> {
             let bytes = frame_ref.read();
             diagnostics.faults(
                 &input.path,
-                frame_ref.parse(&bytes, Layers::BACKGROUND, false).faults(),
+                frame_ref.parse(&bytes, Layers::BACKGROUND, Checks::ForDrawing).faults(),
                 |fault| frame_ref.locate(fault),
             );
             if let Ok(bytes) = bytes {

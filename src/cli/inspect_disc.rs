@@ -10,7 +10,7 @@ use super::inspect_parcel::unread_layers;
 use crate::geo::Bounds;
 use crate::job::Diagnostics;
 use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
-use crate::kiwi::{Ground, Layers};
+use crate::kiwi::{Checks, Ground, Layers};
 use crate::render::{LevelOfDetail, RenderOptions, finest_zoom};
 
 struct Survey<'d> {
@@ -100,7 +100,7 @@ fn sampled_layers(levels: &[Survey<'_>]) -> Layers {
     let stored = levels.iter().filter_map(|survey| {
         let frame_ref =
             survey.largest.as_ref()?.frame_refs(survey.level).max_by_key(FrameRef::len)?;
-        Some(frame_ref.parse(&frame_ref.read(), Layers::NONE, false).stored_layers())
+        Some(frame_ref.parse(&frame_ref.read(), Layers::NONE, Checks::ForDrawing).stored_layers())
     });
     stored.fold(Layers::NONE, |all, layers| all | layers)
 }

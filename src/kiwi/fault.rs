@@ -31,20 +31,33 @@ impl Fault {
     }
 }
 
+/// Which faults a reader looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Checks {
+    /// Those that bear on the picture.
+    #[default]
+    ForDrawing,
+    All,
+}
+
 /// Collects faults while reading goes on.
 #[derive(Debug, Default)]
 pub struct Log {
     pub faults: Vec<Fault>,
-    pub keeps_notes: bool,
+    pub checks: Checks,
 }
 
 impl Log {
-    pub fn thorough() -> Self {
-        Self { faults: Vec::new(), keeps_notes: true }
+    pub fn new(checks: Checks) -> Self {
+        Self { faults: Vec::new(), checks }
+    }
+
+    pub fn keeps_notes(&self) -> bool {
+        self.checks == Checks::All
     }
 
     pub fn add(&mut self, rule: Rule, offset: u64, message: impl ToString) {
-        if self.keeps_notes || rule.severity() != Severity::Note {
+        if self.keeps_notes() || rule.severity() != Severity::Note {
             self.faults.push(Fault::new(rule, offset, message.to_string()));
         }
     }

@@ -20,7 +20,7 @@ mod types;
 
 pub use background::{HeightRun, Pointer, Record, rings};
 pub use encoding::Encoding;
-pub use fault::Fault;
+pub use fault::{Checks, Fault};
 pub use geometry::{CELL_UNITS, Cells, Extent, Point, Sides, Vertex};
 pub use ground::{Ground, Grounds};
 pub use item::Item;

@@ -2,7 +2,7 @@
 
 use super::background::{self, lint};
 use super::cursor::{Cursor, Scope};
-use super::fault::Log;
+use super::fault::{Checks, Log};
 use super::map_frame::{self, Entry, Layout, MapHeader};
 use super::name::{self, Names};
 use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, Item, Layers, MAX_ELEMENTS, Point};
@@ -33,8 +33,7 @@ pub struct ReadOptions<'a> {
     /// A cell's width over its height, in degrees.
     pub cell_shape: Option<f64>,
     pub grounds: Grounds,
-    /// Also looks for the faults that do not bear on drawing.
-    pub thorough: bool,
+    pub checks: Checks,
 }
 
 /// One parcel, borrowed from its bytes. Parsing decodes its background; its roads and names are
@@ -73,16 +72,23 @@ impl<'a> Parcel<'a> {
     }
 
     pub(crate) fn read(bytes: &'a [u8], kind: FrameKind, options: ReadOptions<'a>) -> Self {
-        let mut log = Log { faults: Vec::new(), keeps_notes: options.thorough };
+        let mut log = Log::new(options.checks);
         let outer = Cursor::new(bytes, options.offset, map_frame::FRAME);
-        let header =
-            (kind == FrameKind::MapFrame).then(|| log.or_skip(MapHeader::read(outer))).flatten();
-        if let Some(header) = header.as_ref().filter(|_| options.thorough) {
+        let header = match kind {
+            FrameKind::MapFrame => log.or_skip(MapHeader::read(outer)),
+            FrameKind::Background => None,
+        };
+        if let Some(header) = &header
+            && log.keeps_notes()
+        {
             header.lint(outer, options.layers, &mut log);
         }
         let frame_of =
             |layer, entry: fn(&MapHeader) -> Option<Entry>, scope: Scope, log: &mut Log| {
-                let header = header.as_ref().filter(|_| options.layers.contains(layer))?;
+                if !options.layers.contains(layer) {
+                    return None;
+                }
+                let header = header.as_ref()?;
                 header.follow(entry(header)?, scope, outer, log)
             };
 
@@ -103,10 +109,11 @@ impl<'a> Parcel<'a> {
         let roads = frame_of(Layers::ROADS, |header| Some(header.roads), road::FRAME, &mut log)
             .map_or_else(Vec::new, |frame| road::read(frame, &mut log));
         let main = frame_of(Layers::NAMES, |header| header.names, name::FRAME, &mut log);
+        // Another maker may keep anything in that entry, so a fault there only rules it out.
         let mut trial = Log::default();
         let more = frame_of(Layers::NAMES, |header| header.more_names, name::FRAME, &mut trial);
-        let names =
-            Names::read(main, more.filter(|_| trial.faults.is_empty()), options.encoding, &mut log);
+        let more = if trial.faults.is_empty() { more } else { None };
+        let names = Names::read(main, more, options.encoding, &mut log);
 
         let layout = header.as_ref().map(MapHeader::layout);
         let cells = options
@@ -140,12 +147,14 @@ impl<'a> Parcel<'a> {
         for item in self.live_items() {
             match item {
                 Item::Record(record) => lint::check(record, self.share, log),
-                Item::Road(road) if log.keeps_notes => road.lint(self.share, log),
-                Item::Name(name) if log.keeps_notes => name.lint(self.share, log),
+                Item::Road(road) if log.keeps_notes() => road.lint(self.share, log),
+                Item::Name(name) if log.keeps_notes() => name.lint(self.share, log),
                 _ => return,
             }
-            let checks_names = log.keeps_notes && self.layers().contains(Layers::NAMES);
-            for offset in item.name_offsets().into_iter().flatten().filter(|_| checks_names) {
+            if !log.keeps_notes() || !self.layers().contains(Layers::NAMES) {
+                continue;
+            }
+            for offset in item.name_offsets().into_iter().flatten() {
                 if self.names.at(offset).is_none() {
                     let message = format_args!("no name starts at byte {offset} of the name frame");
                     log.add(Rule::NameReference, item.offset(), message);
@@ -220,7 +229,7 @@ impl<'a> Parcel<'a> {
         Self::read(
             self.bytes,
             self.kind,
-            ReadOptions { layers: Layers::ALL, thorough: false, ..self.options },
+            ReadOptions { layers: Layers::ALL, checks: Checks::ForDrawing, ..self.options },
         )
     }
 

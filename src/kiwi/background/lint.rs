@@ -8,7 +8,7 @@ pub fn check(record: &Record<'_>, extent: Extent, log: &mut Log) {
     if record.shape() == Shape::Area {
         check_ring(record, log);
     }
-    if log.keeps_notes {
+    if log.keeps_notes() {
         check_flags(record, log);
         check_geometry(record, extent, log);
     }

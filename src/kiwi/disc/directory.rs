@@ -11,7 +11,7 @@ use super::parcel_id::LocatedFault;
 use super::volume::Reference;
 use crate::kiwi::cursor::{Cursor, Words, bits};
 use crate::kiwi::fault::Log;
-use crate::kiwi::{Cells, Fault, Rule};
+use crate::kiwi::{Cells, Checks, Fault, Rule};
 
 /// Blocks may share a list, but a level's lists may add up to only this many times the disc...
 const MAX_PASSES: u64 = 4;
@@ -46,7 +46,7 @@ pub struct Directory {
 impl Directory {
     pub fn read(disc: &Headers, level: &Level) -> Self {
         let mut directory = Self::default();
-        let mut log = Log::thorough();
+        let mut log = Log::new(Checks::All);
         let result = directory.read_sets(disc, level, &mut log);
         if result.as_ref().is_err_and(|fault| fault.rule == Rule::Limit) {
             directory.blocks.clear();
@@ -94,7 +94,7 @@ impl Directory {
                 number as u32 / level.block_sets.columns,
                 number as u32 % level.block_sets.columns,
             );
-            let mut set_log = Log::thorough();
+            let mut set_log = Log::new(Checks::All);
             let result = self.read_table(disc, level, (column, row), table, table_len);
             set_log.or_skip(result);
             let cells = CellRange::at(column * set_cells.columns, row * set_cells.rows, set_cells);

@@ -10,7 +10,8 @@ use crate::geo::{Bounds, LonLat, wrap_longitude};
 use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
 use crate::kiwi::{
-    CELL_UNITS, Cells, Extent, Fault, FrameKind, Layers, Parcel, Point, ReadOptions, Rule, sniff,
+    CELL_UNITS, Cells, Checks, Extent, Fault, FrameKind, Layers, Parcel, Point, ReadOptions, Rule,
+    sniff,
 };
 
 /// Two of the eighths of an arc second that a corner is stored in.
@@ -156,7 +157,7 @@ impl<'a> FrameRef<'a> {
         &self,
         bytes: &'b Result<Vec<u8>, Fault>,
         layers: Layers,
-        thorough: bool,
+        checks: Checks,
     ) -> Parcel<'b>
     where
         'a: 'b,
@@ -170,14 +171,14 @@ impl<'a> FrameRef<'a> {
             encoding: self.level.encoding,
             cell_shape: Some(self.level.grid.cell_shape()),
             grounds: self.level.grounds,
-            thorough,
+            checks,
         };
         let mut parcel =
             Parcel::read(bytes.as_deref().unwrap_or_default(), FrameKind::MapFrame, options);
         if let Err(fault) = bytes {
             parcel.faults = vec![fault.clone()];
         }
-        let mut log = Log { faults: Vec::new(), keeps_notes: thorough };
+        let mut log = Log::new(checks);
         if let Some(header) = &parcel.header {
             self.check_header(header, &mut log);
         }

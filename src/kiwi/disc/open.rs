@@ -15,7 +15,7 @@ use super::{BLOCK_CACHE_BYTES, Disc, LocatedFault};
 use crate::cache::Cache;
 use crate::kiwi::cursor::Cursor;
 use crate::kiwi::fault::Log;
-use crate::kiwi::{Encoding, Fault, Rule, sniff};
+use crate::kiwi::{Checks, Encoding, Fault, Rule, sniff};
 
 /// An installer disc's ALLDATA.KWI is far smaller than this.
 const MAX_STUB_LEN: u64 = 1 << 20;
@@ -140,7 +140,7 @@ impl Disc {
         let in_index = |fault| OpenError::within(Some(&index_file), fault);
         let start = volume.offset_of(reference.address);
         let bytes = index_file.read(start, index::MAX_HEADER_LEN).map_err(in_index)?;
-        let mut log = Log::thorough();
+        let mut log = Log::new(Checks::All);
         let mut index =
             Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
         for level in &mut index.levels {

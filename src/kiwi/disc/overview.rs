@@ -2,7 +2,7 @@
 
 use super::{Disc, FrameRef, Level};
 use crate::geo::Bounds;
-use crate::kiwi::{Ground, Layers, Parcel, Point, Record, ScaleFlags};
+use crate::kiwi::{Checks, Ground, Layers, Parcel, Point, Record, ScaleFlags};
 
 /// A level of at most this many cells is an overview, as the top level always is.
 const MAX_OVERVIEW_CELLS: u64 = 16;
@@ -22,7 +22,7 @@ impl Disc {
                 for frame_ref in parcel.ok()?.frame_refs(level) {
                     flags = flags.union(
                         frame_ref
-                            .parse(&frame_ref.read(), Layers::BACKGROUND, false)
+                            .parse(&frame_ref.read(), Layers::BACKGROUND, Checks::ForDrawing)
                             .scales_in_use(),
                     );
                     frames += 1;
@@ -53,7 +53,10 @@ impl Disc {
             let mut boxes = Vec::new();
             for frame_ref in self.parcels_within(top, None).next()?.ok()?.frame_refs(top) {
                 let bytes = frame_ref.read();
-                let frame = frame_ref.parse(&bytes, Layers::BACKGROUND, false).strictly().ok()?;
+                let frame = frame_ref
+                    .parse(&bytes, Layers::BACKGROUND, Checks::ForDrawing)
+                    .strictly()
+                    .ok()?;
                 boxes.extend(frame_ref.bounds_of_background(&frame));
             }
             let records = boxes.into_iter().reduce(Bounds::union)?;

@@ -1,7 +1,7 @@
 //! The library's way to a disc's parcels.
 
 use super::{Disc, FrameRef, KeptFrameRef, Level, OpenError};
-use crate::kiwi::{Fault, Layers, Parcel, Point};
+use crate::kiwi::{Checks, Fault, Layers, Parcel, Point};
 
 impl Disc {
     /// Reads the parcels of a level one by one; there are none if the disc lacks that level. Each
@@ -55,6 +55,6 @@ impl<'d> PlacedParcel<'d> {
     /// # Errors
     /// If its bytes are cut short or contradict their own sizes.
     pub fn parse(&self) -> Result<Parcel<'_>, Fault> {
-        self.frame_ref.get().parse(&self.bytes, Layers::BACKGROUND, false).strictly()
+        self.frame_ref.get().parse(&self.bytes, Layers::BACKGROUND, Checks::ForDrawing).strictly()
     }
 }

@@ -37,7 +37,7 @@ impl<'a> Names<'a> {
         let mut all = main.map_or_else(Vec::new, |frame| read_frame(frame, false, encoding, log).0);
         let mut by_offset: Vec<_> = all.iter().map(Name::name_offset).zip(0..).collect();
         by_offset.sort_unstable();
-        let mut trial = Log { faults: Vec::new(), keeps_notes: log.keeps_notes };
+        let mut trial = Log::new(log.checks);
         if let Some((mut names, true)) =
             more.map(|frame| read_frame(frame, true, encoding, &mut trial))
             && !trial.faults.iter().any(Fault::is_error)
@@ -57,8 +57,10 @@ impl<'a> Names<'a> {
     /// All but those of entry 10 that only repeat one of entry 2.
     pub fn distinct(&self) -> impl Iterator<Item = &Name<'a>> {
         let (main, more) = self.all.split_at(self.by_offset.len());
-        let known: FxHashSet<_> =
-            main.iter().filter(|_| !more.is_empty()).map(Name::sameness).collect();
+        let mut known = FxHashSet::default();
+        if !more.is_empty() {
+            known.extend(main.iter().map(Name::sameness));
+        }
         main.iter().chain(more.iter().filter(move |name| !known.contains(&name.sameness())))
     }
 }
@@ -106,7 +108,10 @@ impl Reader<'_, '_> {
             let offset = entries.offset();
             let start = entries.offset16("a list's offset")?.map(Words::bytes);
             let count = entries.u16("a list's number of records")?;
-            match start.filter(|_| count > 0) {
+            if count == 0 {
+                continue;
+            }
+            match start {
                 Some(start) if start < len => {
                     let message =
                         format_args!("expected name list {list} after the frame's header");

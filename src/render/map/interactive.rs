@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{LevelOfDetail, MapRenderer, MapView};
 use crate::geo;
+use crate::kiwi::Checks;
 use crate::kiwi::disc::FrameRef;
 use crate::render::pick::{Labels, PickedItem, Picker};
 use crate::render::raster::{Rect, Vec2, Window};
@@ -49,7 +50,7 @@ impl MapRenderer {
                 let picker =
                     Picker { scenes, context: view.context(), window, projection, labels: &labels };
                 picker.run(
-                    &frame_ref.parse(&bytes, scenes.settings.options.layers, false),
+                    &frame_ref.parse(&bytes, scenes.settings.options.layers, Checks::ForDrawing),
                     |_, _| true,
                     |picked| visit(&frame_ref, picked),
                 );

@@ -8,10 +8,10 @@ use super::prepared::PreparedFrame;
 use super::view::ViewKey;
 use super::{LevelOfDetail, MapView, ShiftedFrame};
 use crate::cache::Cache;
-use crate::kiwi::Fault;
 use crate::kiwi::ScaleFlags;
 use crate::kiwi::disc::DiscParcel;
 use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};
+use crate::kiwi::{Checks, Fault};
 use crate::picture::Drawn;
 use crate::picture::Rgba;
 use crate::render::raster::{ColorProbe, PaintTarget, Rect};
@@ -154,8 +154,9 @@ impl MapRenderer {
                 && !shows(used)
             {
                 let bytes = frame_ref.read();
-                for item in
-                    frame_ref.parse(&bytes, self.settings().options.layers, false).live_items()
+                for item in frame_ref
+                    .parse(&bytes, self.settings().options.layers, Checks::ForDrawing)
+                    .live_items()
                 {
                     used = Some(item.scales().union(used.unwrap_or_default()));
                 }

@@ -6,7 +6,7 @@ use super::{MapRenderer, MapView, ShiftedFrame};
 use crate::cache::Weigh;
 use crate::geo::Bounds;
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{Fault, Layers, Parcel};
+use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;
 use crate::render::scene::{FramePart, Label, ProjectedFrame, Roads};
 
@@ -34,7 +34,7 @@ impl PreparedFrame {
     pub fn new(renderer: &MapRenderer, frame: ShiftedFrame<'_>, view: &MapView<'_>) -> Self {
         let (scenes, ShiftedFrame { frame_ref, lon_shift }) = (&renderer.scenes, frame);
         let bytes = frame_ref.read();
-        let parcel = frame_ref.parse(&bytes, scenes.settings.options.layers, false);
+        let parcel = frame_ref.parse(&bytes, scenes.settings.options.layers, Checks::ForDrawing);
         let (projection, context) = (view.projection(frame), view.context());
         let (projected, labels) = if renderer.lenient || parcel.first_error().is_none() {
             (
@@ -67,7 +67,7 @@ impl PreparedFrame {
             FramePart::RoadList(_) => Layers::ROADS,
         };
         let bytes = frame.frame_ref.read();
-        let parcel = frame.frame_ref.parse(&bytes, layer, false);
+        let parcel = frame.frame_ref.parse(&bytes, layer, Checks::ForDrawing);
         let projected =
             renderer.scenes.projected(&parcel, view.context(), &view.projection(frame), Some(part));
         Self {
