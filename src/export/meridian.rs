@@ -12,24 +12,24 @@ pub struct Half {
     /// The x of the antimeridian, and how this half's x compares to it; `None` if nothing is cut.
     cut: Option<(i32, Ordering)>,
     /// The degrees to take from its longitudes.
-    turn: f64,
+    lon_shift: f64,
 }
 
 impl Half {
-    pub const WHOLE: Self = Self { cut: None, turn: 0.0 };
+    pub const WHOLE: Self = Self { cut: None, lon_shift: 0.0 };
 
     pub fn of(walk: &[Vertex], frame_ref: &FrameRef<'_>) -> Vec<Self> {
         let xs = || walk.iter().map(|vertex| vertex.point.x);
         let (least, most) = (xs().min().unwrap_or(0), xs().max().unwrap_or(0));
-        let turn = ((frame_ref.lon(least.into()) + 180.0) / 360.0).floor() * 360.0;
+        let lon_shift = ((frame_ref.lon(least.into()) + 180.0) / 360.0).floor() * 360.0;
         let degrees_per_unit = (frame_ref.lon(4096.0) - frame_ref.lon(0.0)) / 4096.0;
-        let cut = ((turn + 180.0 - frame_ref.lon(0.0)) / degrees_per_unit).round() as i32;
+        let cut = ((lon_shift + 180.0 - frame_ref.lon(0.0)) / degrees_per_unit).round() as i32;
         if most <= cut {
-            return vec![Self { cut: None, turn }];
+            return vec![Self { cut: None, lon_shift }];
         }
         vec![
-            Self { cut: Some((cut, Ordering::Less)), turn },
-            Self { cut: Some((cut, Ordering::Greater)), turn: turn + 360.0 },
+            Self { cut: Some((cut, Ordering::Less)), lon_shift },
+            Self { cut: Some((cut, Ordering::Greater)), lon_shift: lon_shift + 360.0 },
         ]
     }
 
@@ -42,7 +42,7 @@ impl Half {
                     -180.0
                 }
             }
-            _ => (frame_ref.lon(point.x.into()) - self.turn).clamp(-180.0, 180.0),
+            _ => (frame_ref.lon(point.x.into()) - self.lon_shift).clamp(-180.0, 180.0),
         }
     }
 

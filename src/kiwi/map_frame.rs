@@ -57,7 +57,7 @@ impl Entry {
     }
 
     pub fn present_start(self) -> Option<usize> {
-        self.start.filter(|_| self.size.0 > 0).map(Words::bytes)
+        if self.size.0 > 0 { self.start.map(Words::bytes) } else { None }
     }
 }
 
@@ -97,7 +97,7 @@ impl MapHeader {
             let starts = known.iter().filter_map(|entry| entry.present_start());
             let end = starts.chain(stated_end).fold(frame.len(), usize::min);
             let start = directory_start + index * ENTRY_LEN;
-            (start + ENTRY_LEN <= end).then(|| Entry::read(&mut frame.at(start)).ok())?
+            if start + ENTRY_LEN <= end { Entry::read(&mut frame.at(start)).ok() } else { None }
         };
         let names = entry(2, &[roads, background]);
         let more_names = names.and_then(|names| entry(10, &[roads, background, names]));

@@ -153,8 +153,8 @@ impl RenderOptions {
             list(elements.iter().flatten()),
             list(types.iter().flatten()),
         ];
-        let fonts =
-            list(fonts.iter().filter(|_| layers.contains(Layers::NAMES)).map(|font| font.hash));
+        let used_fonts = if layers.contains(Layers::NAMES) { &fonts[..] } else { &[] };
+        let fonts = list(used_fonts.iter().map(|font| font.hash));
         let layers =
             if *layers == Layers::BACKGROUND { String::new() } else { format!(" {layers}") };
         let text = format!(

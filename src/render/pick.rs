@@ -154,7 +154,7 @@ fn silhouette(shape: Shape, look: Option<Look>, pixel_ratio: f64) -> Look {
     let look = look.unwrap_or(Look { fill: Some(Color::BLACK), ..slim.scaled(pixel_ratio) });
     let solid = |pen: Pen| pen.redrawn(Color::BLACK, pen.width).undashed();
     Look {
-        fill: look.fill.map(|_| Color::BLACK).filter(|_| shape != Shape::Line),
+        fill: (look.fill.is_some() && shape != Shape::Line).then_some(Color::BLACK),
         stroke: look.stroke.map(solid),
         pen_up: look.pen_up.map(solid),
         ..look

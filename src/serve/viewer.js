@@ -137,9 +137,9 @@ map.onDraw = (context) => {
     name,
     bounds: [west, south, east, north],
   } of parcels) {
-    const turn = 360 * Math.round(map.centre[0] - toWorld((west + east) / 2, 0)[0]);
-    const [left, top] = map.pixelAt(toWorld(west + turn, north)).map(near);
-    const [right, bottom] = map.pixelAt(toWorld(east + turn, south)).map(near);
+    const lonShift = 360 * Math.round(map.centre[0] - toWorld((west + east) / 2, 0)[0]);
+    const [left, top] = map.pixelAt(toWorld(west + lonShift, north)).map(near);
+    const [right, bottom] = map.pixelAt(toWorld(east + lonShift, south)).map(near);
     context.strokeRect(left, top, right - left, bottom - top);
     if (right - left > context.measureText(name).width + 8)
       context.fillText(name, left + 4, bottom - 5);

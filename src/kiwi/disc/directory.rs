@@ -76,7 +76,7 @@ impl Directory {
             if LevelNumber::from_word(word) != level.number {
                 log.add(Rule::IndexMismatch, offset, "the block set names another level");
             }
-            let Some(table) = table.filter(|_| table_len > 0) else { continue };
+            let (Some(table), 1..) = (table, table_len) else { continue };
             // The number has only eight bits.
             let number = if seen.len() > 256 { position } else { bits(word, 7, 0).into() };
             match seen.get_mut(number) {

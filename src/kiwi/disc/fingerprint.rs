@@ -29,7 +29,7 @@ impl Disc {
         let mut files: BTreeMap<String, Arc<DiscFile>> = BTreeMap::new();
         let mut add = |file: &Arc<DiscFile>| {
             if let Some(name) = &file.name
-                && !self.header_files().any(|known| Arc::ptr_eq(known, file))
+                && !self.header_files().iter().any(|known| Arc::ptr_eq(known, file))
                 && !files.contains_key(name)
             {
                 files.insert(name.clone(), Arc::clone(file));
@@ -48,9 +48,9 @@ impl Disc {
         files.into_iter().map(|(name, file)| (name, fingerprint([&file]))).collect()
     }
 
-    fn header_files(&self) -> impl Iterator<Item = &Arc<DiscFile>> {
+    fn header_files(&self) -> Vec<&Arc<DiscFile>> {
         let (main, index) = (&self.headers.main_file, &self.headers.index_file);
-        [main].into_iter().chain((!Arc::ptr_eq(main, index)).then_some(index))
+        if Arc::ptr_eq(main, index) { vec![main] } else { vec![main, index] }
     }
 }
 

@@ -91,8 +91,10 @@ impl Disc {
 
     /// Where no character code is stated, valid UTF-8 is taken for what it is.
     fn header_text(&self, bytes: &[u8]) -> String {
-        let utf8 = str::from_utf8(until_nul(bytes)).ok().filter(|_| self.encoding.is_none());
-        utf8.map_or_else(|| self.encoding().decode(bytes), Into::into).trim().to_owned()
+        match (self.encoding, str::from_utf8(until_nul(bytes))) {
+            (None, Ok(text)) => text.trim().to_owned(),
+            _ => self.encoding().decode(bytes).trim().to_owned(),
+        }
     }
 
     pub(crate) fn volume(&self) -> &Volume {

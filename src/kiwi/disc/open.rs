@@ -97,13 +97,14 @@ impl Disc {
     fn unwrap_image(file: DiscFile, path: Option<&Path>, mark: Mark) -> Result<Self, OpenError> {
         let outer = |fault| OpenError::within(None, fault);
         let head = file.read(0, sniff::HEAD_LEN).map_err(outer)?;
-        let Some(start) = sniff::image_start(&head).filter(|_| !sniff::is_alldata(&head)) else {
+        let image_start = if sniff::is_alldata(&head) { None } else { sniff::image_start(&head) };
+        let Some(start) = image_start else {
             let is_small = file.len() <= MAX_STUB_LEN;
             return Self::read(Arc::new(file), DiscFiles::beside(path), mark).map_err(|error| {
-                is_small
-                    .then(|| locate::installer(&DiscFiles::beside(path)))
-                    .flatten()
-                    .map_or(error, OpenError::io)
+                if is_small && let Some(hint) = locate::installer(&DiscFiles::beside(path)) {
+                    return OpenError::io(hint);
+                }
+                error
             });
         };
         let volume = file.inside(&[Span { start: start as u64, len: u64::MAX }]);

@@ -53,7 +53,9 @@ impl<'a> ParcelSizes<'a> {
         // An unreadable frame takes all its twins with it, so that it is reported once.
         let stated =
             *self.stated.entry(target).or_insert_with(|| stated_cells(frame).unwrap_or(largest));
-        self.confirmed.extend((is_alone && stated == seen).then_some(seen));
+        if is_alone && stated == seen {
+            self.confirmed.push(seen);
+        }
         within(stated)
     }
 }

@@ -13,12 +13,15 @@ impl Disc {
 
     /// Why its text may be decoded wrongly.
     pub(crate) fn encoding_warning(&self) -> Option<String> {
+        if self.encoding.is_some() {
+            return None;
+        }
         let metadata = &self.headers.metadata;
         let unknown = metadata
             .character_code
             .as_ref()
             .map(|code| format!("the character code {code:?} is unknown"));
-        let reason = metadata.trouble.clone().or(unknown).filter(|_| self.encoding.is_none())?;
+        let reason = metadata.trouble.clone().or(unknown)?;
         Some(format!("METADATA.KWI: {reason}; names are read as ISO 8859-1"))
     }
 

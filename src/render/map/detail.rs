@@ -30,11 +30,10 @@ impl<'d> LevelOfDetail<'d> {
 
     /// What stands in where this level has no parcel. A chosen level has no fallback.
     pub fn coarser(&self, disc: &'d Disc, zoom: f64, options: &RenderOptions) -> Option<Self> {
-        let level = disc
-            .levels()
-            .iter()
-            .rfind(|level| level.number > self.level.number)
-            .filter(|_| options.level.is_none())?;
+        if options.level.is_some() {
+            return None;
+        }
+        let level = disc.levels().iter().rfind(|level| level.number > self.level.number)?;
         // A flag that the level lacks would hide its sea along with all else.
         let is_defined = |chosen: &Scale| {
             *chosen == Scale::All || level.scales.iter().any(|(scale, _)| scale == chosen)

@@ -12,8 +12,14 @@ use crate::render::scene::{BucketId, Label, LabelBucket, Labeller, Placer};
 /// thousands of parcels for neighbours. Only a chosen level leads to that.
 const MIN_CELL_WIDTH: f64 = 4.0;
 
-/// By the settings' identity and the view's.
-pub type BucketCache = Cache<(u128, ViewKey, BucketId), Arc<LabelBucket>>;
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct BucketKey {
+    settings: u128,
+    view: ViewKey,
+    bucket: BucketId,
+}
+
+pub type BucketCache = Cache<BucketKey, Arc<LabelBucket>>;
 
 impl Weigh for Arc<LabelBucket> {
     fn bytes(&self) -> usize {
@@ -30,7 +36,8 @@ impl MapRenderer {
     ) {
         let Some(labeller) = self.labeller_for(view) else { return };
         let load = |id, rect| {
-            let key = (self.settings().identity, view.key(), id);
+            let key =
+                BucketKey { settings: self.settings().identity, view: view.key(), bucket: id };
             self.buckets.get_or_make(&key, || {
                 Arc::new(LabelBucket::new(rect, |offer| self.for_each_candidate(rect, view, offer)))
             })

@@ -13,7 +13,7 @@ const FULL: u8 = 16;
 /// Coverage from 0 to `FULL`, row by row.
 #[derive(Debug)]
 pub struct Coverage {
-    /// Where it lies, from the whole pixel that the stencil is stamped at.
+    /// Where it lies, from the whole pixel that the glyph is placed at.
     pub place: Window,
     levels: Vec<u8>,
 }

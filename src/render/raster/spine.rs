@@ -27,23 +27,27 @@ pub fn close_gaps(lines: &Polylines, pen: &Pen, window: Window, mask: &mut [u8])
             let is_gap = [side - 0.5, side + 0.5]
                 .into_iter()
                 .all(|side| index(pixel(side)).is_some_and(|index| mask[index] == 0));
-            if let Some(index) = index(pixel(side)).filter(|_| is_gap) {
+            if let Some(index) = index(pixel(side))
+                && is_gap
+            {
                 mask[index] = u8::MAX;
                 gaps.push(pixel(side));
             }
         }
     }
     // A round corner this wide covers the middle of the pixel that it lies in.
-    let covers_corners = pen.join == Join::Round && pen.width > std::f64::consts::SQRT_2;
-    let corners =
-        lines.iter().filter(|_| covers_corners).flat_map(|(line, _)| &line[1..line.len() - 1]);
+    if pen.join != Join::Round || pen.width <= std::f64::consts::SQRT_2 {
+        return gaps;
+    }
+    let corners = lines.iter().flat_map(|(line, _)| &line[1..line.len() - 1]);
     for corner in corners.map(|&corner| corner - window.origin()) {
         let pixel = [corner.x.floor() as i64, corner.y.floor() as i64];
-        gaps.extend(
-            index(pixel)
-                .is_some_and(|index| std::mem::replace(&mut mask[index], u8::MAX) == 0)
-                .then_some(pixel),
-        );
+        if let Some(index) = index(pixel) {
+            if mask[index] == 0 {
+                gaps.push(pixel);
+            }
+            mask[index] = u8::MAX;
+        }
     }
     gaps
 }

@@ -20,8 +20,8 @@ pub fn add(line: &[Vec2], bounds: Rect, pen: &Pen, rect: Rect, out: &mut Polylin
         out.end_line(closed);
     } else {
         // A ring is opened outside the rectangle, where the missing join cannot be seen.
-        let start =
-            line.iter().position(|&point| rect.beyond(point) != 0).filter(|_| closed).unwrap_or(0);
+        let first_outside = || line.iter().position(|&point| rect.beyond(point) != 0);
+        let start = if closed { first_outside().unwrap_or(0) } else { 0 };
         for edge in line[start..].windows(2).chain(line[..=start].windows(2)) {
             if let Some((from, to)) = inside(edge[0], edge[1], rect) {
                 draw(out, edge[0].towards(edge[1], from), edge[0].towards(edge[1], to), from > 0.0);
@@ -38,7 +38,10 @@ fn add_dashed(line: &[Vec2], dashes: &[[f64; 2]], rect: Rect, out: &mut Polyline
         let (a, b) = (edge[0], edge[1]);
         let (start, length) = (walked, (b - a).length());
         walked += length;
-        let Some((from, to)) = inside(a, b, rect).filter(|_| length > 0.0) else { continue };
+        if length <= 0.0 {
+            continue;
+        }
+        let Some((from, to)) = inside(a, b, rect) else { continue };
         let (from, to) = (start + from * length, start + to * length);
         let at = |distance: f64| {
             if distance >= walked { b } else { a.towards(b, (distance - start) / length) }

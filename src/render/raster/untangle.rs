@@ -34,8 +34,11 @@ pub fn untangle(rings: &[&[Vec2]]) -> Untangled {
         touches: false,
         crosses: false,
     };
-    let boxes: Vec<Rect> =
-        rings.iter().filter(|_| rings.len() > 1).map(|ring| Rect::around(ring)).collect();
+    // A lone ring is compared with no other, so it needs no box.
+    let boxes: Vec<Rect> = match rings {
+        [_] => Vec::new(),
+        _ => rings.iter().map(|ring| Rect::around(ring)).collect(),
+    };
     for (index, ring) in rings.iter().enumerate() {
         contacts.within(ring, true);
         for other in (0..index).filter(|&other| touch(boxes[other], boxes[index])) {

@@ -131,12 +131,12 @@ impl Projection {
             Some(curve) => {
                 let along = north * curve.spans_per_unit;
                 let span = along as u32;
-                match curve.cubics.get(span as usize).filter(|_| along >= 0.0) {
-                    Some([a, b, c, d]) => {
+                match curve.cubics.get(span as usize) {
+                    Some([a, b, c, d]) if along >= 0.0 => {
                         let t = along - f64::from(span);
                         a + t * (b + t * (c + t * d))
                     }
-                    None => curve.mercator.y(curve.south + north * curve.degrees_per_unit),
+                    _ => curve.mercator.y(curve.south + north * curve.degrees_per_unit),
                 }
             }
         };

@@ -141,7 +141,8 @@ impl<'a> Tracer<'a> {
         traced
     }
 
-    /// Looks at the fill of the paths from `first` on. If it has knots, adds one that has none.
+    /// Looks at the fill of the paths from `first` on. If it intersects itself, adds one
+    /// that does not.
     fn untangle_from(&mut self, first: usize) -> SelfIntersection {
         let untangled = match &self.out.paths[first..] {
             [only] if only.role.fills() => untangle(&[self.out.points_of(only)]),

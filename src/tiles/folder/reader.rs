@@ -43,12 +43,13 @@ impl FolderReader {
 
 /// From a name that is exactly `z/x/y` and one of the extensions.
 pub fn tile_named(name: &Path) -> Option<Tile> {
+    if !EXTENSIONS.contains(&name.extension()?.to_str()?) {
+        return None;
+    }
     let stem = name.with_extension("");
     let number = |part: &std::ffi::OsStr| {
         part.to_str()?.parse::<u32>().ok().filter(|number| *part == *number.to_string())
     };
     let [zoom, x, y] = stem.iter().map(number).collect::<Option<Vec<_>>>()?.try_into().ok()?;
-    Tile::new(zoom.try_into().ok()?, x, y).filter(|_| {
-        name.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found == *known))
-    })
+    Tile::new(zoom.try_into().ok()?, x, y)
 }

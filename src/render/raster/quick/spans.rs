@@ -29,7 +29,8 @@ struct Edge {
 
 impl Edge {
     fn new(from: Point, to: Point) -> Option<Self> {
-        // In 64ths of a sample.
+        // This follows the arithmetic of tiny-skia's `LineEdge`, or the bytes would differ: the ends
+        // are cut to 64ths of a sample, and the edge starts at the middle of its first line.
         let [from, to] = [from, to].map(|Point { x, y }| [x, y].map(|at| (at * 256.0) as i64));
         let goes_down = from[1] < to[1];
         let ([ax, ay], [bx, by]) = if goes_down { (from, to) } else { (to, from) };
@@ -127,7 +128,10 @@ impl Spans {
     /// A counting sort by line.
     fn gather_crossings(&mut self, lines: Range<usize>) -> Option<()> {
         let count: usize = self.edges.iter().map(|edge| edge.lines.len()).sum();
-        (count <= MAX_CROSSINGS).then(|| self.crossings.resize(count, Crossing::default()))?;
+        if count > MAX_CROSSINGS {
+            return None;
+        }
+        self.crossings.resize(count, Crossing::default());
         self.ends.clear();
         self.ends.resize(lines.len() + 1, 0);
         for edge in &self.edges {
@@ -160,7 +164,7 @@ struct Row {
     marks: Vec<u64>,
     /// Pixels in which two edges coincide on the last line. Unless such a pixel is full, its alpha
     /// depends on which of them tiny-skia meets first.
-    doubtful: Vec<u32>,
+    ambiguous: Vec<u32>,
 }
 
 impl Row {
@@ -169,7 +173,7 @@ impl Row {
         self.marks.resize((width + 2).div_ceil(64), 0);
         self.changes.clear();
         self.changes.resize(64 * self.marks.len(), 0);
-        self.doubtful.clear();
+        self.ambiguous.clear();
     }
 
     #[inline(always)]
@@ -179,13 +183,13 @@ impl Row {
             [a, b] => (*a, *b) = (*a.min(b), *a.max(b)),
             _ => crossings.sort_unstable(),
         }
-        // The four lines of a full pixel add up to 255.
+        // As in tiny-skia's supersampler, the four lines of a full pixel add up to 255.
         let full = SAMPLES as i16 * SAMPLE_ALPHA - i16::from(is_last);
         let (mut winding, mut start, mut before) = (0, 0, Crossing(i32::MIN));
         for &crossing in &*crossings {
             let sample = crossing.sample();
             if crossing.0 ^ before.0 == 1 && is_last && sample % SAMPLES != 0 {
-                self.doubtful.push((sample / SAMPLES) as u32);
+                self.ambiguous.push((sample / SAMPLES) as u32);
             }
             start = if winding == 0 { sample } else { start };
             (winding, before) = (winding + crossing.winding(), crossing);
@@ -217,7 +221,8 @@ impl Row {
         }
     }
 
-    /// Moves the row, whose first pixel is number `first`, to `runs`. `None` if it is in doubt.
+    /// Moves the row, whose first pixel is number `first`, to `runs`. `None` if tiny-skia
+    /// might give one of its pixels another alpha.
     #[inline(always)]
     fn finish(&mut self, first: u32, runs: &mut Vec<(Range<u32>, u8)>) -> Option<()> {
         let (mut alpha, mut start, earlier) = (0_i16, 0, runs.len());
@@ -237,7 +242,10 @@ impl Row {
             let run = runs.get(runs.partition_point(|run| run.0.end <= first + pixel));
             run.is_some_and(|(run, alpha)| run.start <= first + pixel && *alpha < 255)
         };
-        (self.doubtful.is_empty() || !self.doubtful.drain(..).any(is_partial)).then_some(())
+        if !self.ambiguous.is_empty() && self.ambiguous.drain(..).any(is_partial) {
+            return None;
+        }
+        Some(())
     }
 }
 
