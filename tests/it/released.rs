@@ -19,7 +19,7 @@ fn released() -> Sandbox {
 }
 
 #[test]
-fn goldens_hold_in_the_default_style_and_in_its_printed_form() {
+fn of_the_first_releases_goldens_only_the_one_with_a_corrected_overlap_differs() {
     let check = "check parcel.bin sample.kwi --golden golden --size 192 --scale 1,3 --level 2 \
         --bbox 24.93,60.17,24.94,60.18";
     let sandbox = released();

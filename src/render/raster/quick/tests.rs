@@ -20,7 +20,7 @@ enum Way {
     Hard,
 }
 
-const WAYS: [Way; 4] = [Way::Special, Way::TinySkia, Way::Translucent, Way::Hard];
+const SMOOTH_WAYS: [Way; 3] = [Way::Special, Way::TinySkia, Way::Translucent];
 
 fn frame(outlines: &[Outline], is_area: bool) -> Vec<u8> {
     tests::frame(&outlines.iter().map(|outline| (1, outline.clone())).collect::<Vec<_>>(), is_area)
@@ -108,6 +108,17 @@ fn worst_away_from_edges(found: &[f64], expected: &[f64], size: u32) -> f64 {
         .fold(0.0, f64::max)
 }
 
+/// With hard edges a pixel is full or empty, as its middle decides. `is_inked` takes the middle in
+/// 128ths of a cell, and gives `None` where it is too near an edge to tell.
+fn assert_hard(found: &[f64], size: u32, is_inked: impl Fn(f64, f64) -> Option<bool>) {
+    let middle = |pixel: u32| (f64::from(pixel) + 0.5) / f64::from(size) * 128.0;
+    for (index, &coverage) in (0..).zip(found) {
+        let (column, row) = (index % size, index / size);
+        let expected = is_inked(middle(column), 128.0 - middle(row)).unwrap_or(coverage > 0.0);
+        assert_eq!(coverage, f64::from(u8::from(expected)), "at {column}, {row}");
+    }
+}
+
 proptest! {
     #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 50, ..Config::default() })]
 
@@ -115,16 +126,20 @@ proptest! {
     #[test]
     fn areas_of_one_look_are_their_union(shapes in vec(awkward(3..9), 1..5), size in prop::sample::select(vec![13, 24, 41, 72])) {
         let expected = reference(size, |x, y| shapes.iter().any(|shape| winding(shape, x, y) != 0));
-        for way in WAYS {
+        for way in SMOOTH_WAYS {
             let found = coverage(&frame(&shapes, true), "fill = INK", size, way);
             let bound = match way {
                 Way::Special if (24..=56).contains(&size) => 0.08,
-                Way::Hard => 1.0,
                 _ => 0.35,
             };
             prop_assert!(worst(&found, &expected) <= bound, "{way:?}: {}", worst(&found, &expected));
             prop_assert!(worst_away_from_edges(&found, &expected, size) <= 0.1, "{way:?} {}", worst_away_from_edges(&found, &expected, size));
         }
+        let margin = 0.1 * 128.0 / f64::from(size);
+        assert_hard(&coverage(&frame(&shapes, true), "fill = INK", size, Way::Hard), size, |x, y| {
+            let is_near_an_edge = shapes.iter().flat_map(|shape| edges(shape, true)).any(|edge| distance(edge, x, y) < margin);
+            (!is_near_an_edge).then(|| shapes.iter().any(|shape| winding(shape, x, y) != 0))
+        });
     }
 
     #[test]
@@ -132,28 +147,34 @@ proptest! {
         let size = 40;
         let reach = width / 2.0 * 128.0 / f64::from(size);
         let expected = reference(size, |x, y| edges(&shape, false).any(|edge| distance(edge, x, y) <= reach));
-        for way in WAYS {
+        for way in SMOOTH_WAYS {
             let found = coverage(&frame(std::slice::from_ref(&shape), false), &format!("stroke = INK\nwidth = {width}"), size, way);
             let (bound, away_from_edges) = match way {
                 // Where it folds on itself, the special path sees only the nearer edge.
                 Way::Special if shape.len() > 2 => (0.52, 0.52),
-                Way::Hard => (1.0, 0.0),
                 _ => (0.35, 0.07),
             };
             prop_assert!(worst(&found, &expected) <= bound, "{way:?}: {}", worst(&found, &expected));
             prop_assert!(worst_away_from_edges(&found, &expected, size) <= away_from_edges, "{way:?}");
-            if shape.len() == 2 && way != Way::Hard {
+            if shape.len() == 2 {
                 let (ink, right) = (found.iter().sum::<f64>(), expected.iter().sum::<f64>());
                 prop_assert!((0.6 * right - 0.1..=1.5 * right + 0.5).contains(&ink), "{way:?}: {ink} for {right}");
             }
         }
+        let found = coverage(&frame(std::slice::from_ref(&shape), false), &format!("stroke = INK\nwidth = {width}"), size, Way::Hard);
+        assert_hard(&found, size, |x, y| {
+            let pixels = edges(&shape, false).map(|edge| distance(edge, x, y)).fold(f64::MAX, f64::min) * f64::from(size) / 128.0;
+            // However thin, a line keeps a pixel in every row or column.
+            let (inside, outside) = (width / 2.0 - 0.3, (width / 2.0 + 0.1).max(0.75));
+            (!(inside..outside).contains(&pixels)).then_some(pixels < inside)
+        });
     }
 
     #[test]
     fn a_thin_line_in_two_records_looks_as_it_does_in_one(shape in awkward(3..4), width in prop::sample::select(vec![0.3, 0.5, 0.9])) {
         let [[ax, ay, bx, by], [_, _, cx, cy]] = edges(&shape, false).collect::<Vec<_>>()[..] else { unreachable!() };
         prop_assume!((bx - ax) * (cx - bx) + (by - ay) * (cy - by) > 0.0);
-        for way in [Way::Special, Way::TinySkia, Way::Translucent] {
+        for way in SMOOTH_WAYS {
             let draw = |shapes: &[Outline]| coverage(&frame(shapes, false), &format!("stroke = INK\nwidth = {width}"), 40, way);
             let gap = worst(&draw(&[shape[..2].to_vec(), shape[1..].to_vec()]), &draw(std::slice::from_ref(&shape)));
             prop_assert!(gap <= if way == Way::Special { 0.13 } else { 0.2 }, "{way:?}: {gap}");
