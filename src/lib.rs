@@ -29,7 +29,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The default feature `cli` builds the `bgrender` program. Turn it off for the library alone.
+//! # Jobs
+//!
+//! What the `bgrender` program does, it does through these. Each tells a [`Monitor`] of its progress
+//! and warnings, can be stopped by it, and fails with a [`JobError`].
+//!
+//! | To | Use |
+//! |---|---|
+//! | Draw a part of a disc as one picture | [`Region`] |
+//! | Write a disc as tiles | [`TileJob`] |
+//! | Look up a name | [`Search`] |
+//! | List what departs from the format | [`Validation`] |
+//! | Fail a test when a picture changes | [`GoldenCheck`] |
+//!
+//! # Features
+//!
+//! The default feature `cli` builds the program. Without it, the library needs no C compiler, and
+//! has no HTTP server or argument parser. The feature `mbtiles` adds SQLite, for writing MBTiles.
 
 #![warn(missing_docs, missing_debug_implementations)]
 #![cfg_attr(

@@ -44,11 +44,23 @@ pub fn in_order<Task: Send, State: Send, Done: Send>(
                 under_way.push_back(receiver);
             }
             let Some(next) = under_way.pop_front() else { return Ok(()) };
-            let results = next.recv().context("a worker stopped")?;
+            let results = wait_for(&next).context("a worker stopped")?;
             results
                 .into_iter()
                 .try_for_each(&mut consume)
                 .inspect_err(|_| stopped.store(true, Ordering::Relaxed))?;
         }
     })
+}
+
+/// A caller that is itself one of rayon's threads works meanwhile, since it may be the only one.
+fn wait_for<T>(receiver: &mpsc::Receiver<T>) -> Option<T> {
+    loop {
+        if let Ok(done) = receiver.try_recv() {
+            return Some(done);
+        }
+        if rayon::yield_now() != Some(rayon::Yield::Executed) {
+            return receiver.recv().ok();
+        }
+    }
 }

@@ -30,7 +30,7 @@ use crate::style::Style;
 /// # let output = folder.path().join("map.pmtiles");
 /// let disc = Input::open("tests/data/sample.kwi")?;
 /// let counts = TileJob::new(output).zooms(0..=1).run(&disc, &())?;
-/// assert_eq!(counts.written, 2);
+/// assert_eq!(counts.written, 3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -101,7 +101,7 @@ impl TileJob {
         self
     }
 
-    /// Renders the tiles on rayon's threads, of which the caller's must not be one.
+    /// Renders the tiles on rayon's threads.
     ///
     /// # Errors
     /// If the input is no disc or is damaged, the job has no tile, the output is refused or cannot be

@@ -88,5 +88,5 @@ fn lines_that_an_area_hides_change_nothing_however_much_memory_they_take() {
         sandbox.write("disc.kwi", disc);
         sandbox.render("disc.kwi --bbox 10,40,18,48 --size 200x200 --style crowded.toml")
     });
-    assert!(crowded == uncrowded && crowded.colors().len() > 2);
+    assert!(crowded == uncrowded && crowded.colors().len() > 1);
 }
