@@ -135,8 +135,13 @@ impl Picker<'_> {
                     .filter_map(|look| look.casing.or(look.stroke));
                 let pen = Pen::solid(Color::BLACK, pens.map(|pen| pen.width).fold(ratio, f64::max));
                 let look = RoadLook { casing: None, stroke: Some(pen), arrows: None };
-                let roads =
-                    Roads::new(std::iter::once(road), |_, _| Some(0), |_| Some(look), projection);
+                let roads = Roads::new(
+                    std::slice::from_ref(road),
+                    None,
+                    |_, _| Some(0),
+                    |_| Some(look),
+                    projection,
+                );
                 Some(ProjectedFrame::new(std::iter::empty(), roads, projection))
             }
         }

@@ -37,6 +37,15 @@ pub struct RoadLook {
 }
 
 impl RoadLook {
+    /// With its casing.
+    pub fn width(&self) -> f64 {
+        self.casing.or(self.stroke).map_or(0.0, |pen| pen.width)
+    }
+
+    pub fn is_opaque(&self) -> bool {
+        self.casing.iter().chain(&self.stroke).all(|pen| pen.color.is_opaque())
+    }
+
     /// How far the ink can lie from the road's line, with a pixel for anti-aliasing.
     pub fn reach(&self) -> f64 {
         let pens = self.casing.iter().chain(&self.stroke).map(Pen::reach);

@@ -3,6 +3,7 @@
 mod archives;
 mod batch;
 mod cases;
+mod decks;
 mod discs;
 mod drawing;
 mod export;

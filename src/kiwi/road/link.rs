@@ -75,6 +75,16 @@ impl<'a> Link<'a> {
         std::iter::once(self.from.point).chain(between).chain([self.to])
     }
 
+    pub(crate) fn ends(&self) -> [Point; 2] {
+        [self.from.point, self.to]
+    }
+
+    /// The same link, neither in a tunnel nor on a bridge.
+    pub(crate) fn on_the_ground(mut self) -> Self {
+        self.from.word &= !(1 << IS_TUNNEL | 1 << IS_BRIDGE);
+        self
+    }
+
     /// Which way it may be driven.
     pub fn one_way(&self) -> OneWay {
         match bits(self.from.word, 14, 13) {

@@ -3,6 +3,7 @@
 mod budget;
 mod canvas;
 mod clip;
+pub mod cut_line;
 mod glyph_mask;
 mod plane;
 mod probe;

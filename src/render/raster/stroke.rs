@@ -14,7 +14,7 @@ pub fn add(line: &[Vec2], bounds: Rect, pen: &Pen, rect: Rect, out: &mut Polylin
     }
     let closed = line.len() > 2 && line.first() == line.last();
     if !pen.dashes().is_empty() {
-        add_dashed(line, pen.dashes(), rect, out);
+        add_dashed(line, 0.0, pen.dashes(), rect, out);
     } else if rect.encloses(bounds) {
         out.points.extend_from_slice(line);
         out.end_line(closed);
@@ -31,9 +31,15 @@ pub fn add(line: &[Vec2], bounds: Rect, pen: &Pen, rect: Rect, out: &mut Polylin
     }
 }
 
-fn add_dashed(line: &[Vec2], dashes: &[[f64; 2]], rect: Rect, out: &mut Polylines) {
+/// `walked` is how much of the pattern has gone by at the line's first point.
+pub fn add_dashed(
+    line: &[Vec2],
+    mut walked: f64,
+    dashes: &[[f64; 2]],
+    rect: Rect,
+    out: &mut Polylines,
+) {
     let period: f64 = dashes.as_flattened().iter().sum();
-    let mut walked = 0.0;
     for edge in line.windows(2) {
         let (a, b) = (edge[0], edge[1]);
         let (start, length) = (walked, (b - a).length());

@@ -86,11 +86,13 @@ impl SceneBuilder {
                 || styled.look.fill.is_some_and(|fill| fills.contains(&fill)),
             ..styled
         });
+        let only_list = match part {
+            Some(FramePart::RoadList(list)) => Some(list),
+            _ => None,
+        };
         let roads = Roads::new(
-            parcel
-                .roads
-                .iter()
-                .filter(|road| part.is_none_or(|part| part == FramePart::RoadList(road.list()))),
+            &parcel.roads,
+            only_list,
             |road, link| self.road_rule(road, link, context),
             |rule| self.style.road_look(rule, context.zoom),
             projection,

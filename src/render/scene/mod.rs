@@ -2,6 +2,7 @@
 //! Nothing here knows of discs or tiles.
 
 mod builder;
+mod decks;
 mod labels;
 mod paint_background;
 mod paint_order;

@@ -1,5 +1,5 @@
 //! The one order in which the frames of a window are painted: the background element by element,
-//! across all frames, then every road's casing, then every stroke.
+//! across all frames, then the roads deck by deck.
 //!
 //! The order holds no geometry. The painters ask for each frame when its turn comes, so a window
 //! with more frames than fit in memory is painted just like any other.

@@ -1,8 +1,12 @@
-//! Paints the roads of several frames: every casing, then every stroke, list by list.
+//! Paints the roads of several frames: the tunnels, then those on the ground, then the bridges. Of
+//! each, every casing comes before any stroke, and both go list by list.
 
+use std::ops::Range;
+
+use super::decks::Pens;
 use super::paint_order::{FramePart, FrameSupply};
 use super::projected::ProjectedFrame;
-use super::roads::{Rank, RoadGroup, RoadSection};
+use super::roads::{OneWaySection, Rank, RoadGroup, RoadSection};
 use crate::kiwi::OneWay;
 use crate::render::raster::{PaintTarget, Polylines, Rect, Vec2, stroke};
 use crate::style::{Cap, Color, Pen, RoadLook};
@@ -56,17 +60,19 @@ pub fn paint(target: &mut dyn PaintTarget, mut steps: Vec<RoadStep>, frames: &Fr
     let view = target.window().rect();
     let mut painter =
         RoadPainter { target, frames, view, lines: Polylines::default(), joints: Vec::new() };
-    for (peers, look) in &ranks {
-        if let Some(casing) = look.casing {
-            painter.stroke(peers, casing);
+    for storey in ranks.chunk_by(|a, b| a.0[0].rank.deck.storey() == b.0[0].rank.deck.storey()) {
+        for (peers, look) in storey {
+            if let Some(casing) = look.casing {
+                painter.stroke(peers, casing, Pens::Casing);
+            }
         }
-    }
-    for (peers, look) in &ranks {
-        if let Some(stroke) = look.stroke {
-            painter.stroke(peers, stroke);
-        }
-        if let Some((color, width)) = look.arrows {
-            painter.arrows(peers, color, width);
+        for (peers, look) in storey {
+            if let Some(stroke) = look.stroke {
+                painter.stroke(peers, stroke, Pens::Stroke);
+            }
+            if let Some((color, width)) = look.arrows {
+                painter.arrows(peers, color, width);
+            }
         }
     }
 }
@@ -81,7 +87,7 @@ struct RoadPainter<'a> {
 
 impl RoadPainter<'_> {
     /// As one shape, so that neither a junction nor a parcel's border shows a blot.
-    fn stroke(&mut self, peers: &[RoadStep], pen: Pen) {
+    fn stroke(&mut self, peers: &[RoadStep], pen: Pen, which: Pens) {
         if self.target.is_done() {
             return;
         }
@@ -93,9 +99,20 @@ impl RoadPainter<'_> {
             step.with_group(self.frames, |frame, group| {
                 let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
                 for section in group.sections.iter().filter(|section| section.bounds.meets(rect)) {
+                    if ![Pens::Both, which].contains(&section.pens) {
+                        continue;
+                    }
                     let line = frame.roads.points_of(section);
                     if needs_joints {
                         self.add_with_joints(line, section, &pen, rect);
+                    } else if !pen.dashes().is_empty() {
+                        stroke::add_dashed(
+                            line,
+                            section.start,
+                            pen.dashes(),
+                            rect,
+                            &mut self.lines,
+                        );
                     } else {
                         stroke::add(line, section.bounds, &pen, rect, &mut self.lines);
                     }
@@ -106,7 +123,7 @@ impl RoadPainter<'_> {
         self.target.stroke_network(&self.lines, &self.joints, &pen);
     }
 
-    /// For a butt cap: an end on the border gets a round joint, and a square cap becomes length.
+    /// For a butt cap: an end at which the road goes on gets a round joint, and a square cap becomes length.
     fn add_with_joints(&mut self, line: &[Vec2], section: &RoadSection, pen: &Pen, rect: Rect) {
         let (mut line, last) = (line.to_vec(), line.len() - 1);
         for (is_cut, (end, before)) in section.is_cut.into_iter().zip([(0, 1), (last, last - 1)]) {
@@ -126,10 +143,10 @@ impl RoadPainter<'_> {
         for step in peers {
             step.with_group(self.frames, |frame, group| {
                 let near = self.view.intersection(frame.rect).grown(width + 1.0);
-                for (section, one_way) in &group.one_ways {
-                    if section.bounds.meets(near) {
-                        let size = if *one_way == OneWay::Backward { -width } else { width };
-                        self.arrows_along(frame.roads.points_of(section), size, color, near);
+                for OneWaySection { line, way, span } in &group.one_ways {
+                    if line.bounds.meets(near) {
+                        let size = if *way == OneWay::Backward { -width } else { width };
+                        self.arrows_along(frame.roads.points_of(line), span, size, color, near);
                     }
                 }
             });
@@ -137,7 +154,14 @@ impl RoadPainter<'_> {
     }
 
     /// Spreads them evenly over the whole line, so every window agrees on where they are.
-    fn arrows_along(&mut self, line: &[Vec2], size: f64, color: Color, near: Rect) {
+    fn arrows_along(
+        &mut self,
+        line: &[Vec2],
+        span: &Range<f64>,
+        size: f64,
+        color: Color,
+        near: Rect,
+    ) {
         let total: f64 = line.windows(2).map(|edge| (edge[1] - edge[0]).length()).sum();
         if total < 4.0 * size.abs() {
             return;
@@ -150,8 +174,11 @@ impl RoadPainter<'_> {
             let Some((from, to)) = stroke::inside(edge[0], edge[1], near) else { continue };
             let number_at = |share: f64| ((start + share * length) / spacing - 0.5).ceil() as u64;
             for number in number_at(from)..number_at(to) {
-                let middle =
-                    edge[0].towards(edge[1], ((number as f64 + 0.5) * spacing - start) / length);
+                let distance = (number as f64 + 0.5) * spacing;
+                if !span.contains(&distance) {
+                    continue;
+                }
+                let middle = edge[0].towards(edge[1], (distance - start) / length);
                 let along = (edge[1] - edge[0]) * (size / length);
                 self.lines.clear();
                 self.lines
