@@ -6,6 +6,7 @@ use crate::names::{TOKYO, parcel_of};
 use crate::seams::{box_of, stitched};
 use crate::support::Sandbox;
 use crate::support::disc::{Disc, Level};
+use crate::support::frame::patched;
 use crate::support::name::{name_frame, place, road_label, symbol};
 use crate::support::picture::{BLACK, Look, RED, WHITE};
 
@@ -178,4 +179,17 @@ fn check_names_a_label_that_changed() {
     );
     let ran = sandbox.run("check in.bin --layers names --golden golden").exits(1);
     assert!(!ran.prints("name of kind 1 (place), \"NEW\"").out.contains("SAME"));
+}
+
+#[test]
+fn among_places_a_state_wins_and_then_the_name_with_more_scales() {
+    let at = (2048, 2048);
+    let at_one_scale = |text| patched(place(text, at), 2, 0x8120);
+    let state = patched(at_one_scale("STATE"), 4, 0x132);
+    for (loser, winner) in [(at_one_scale("HAMLET"), place("CITY", at)), (place("CITY", at), state)]
+    {
+        let alone = draw(std::slice::from_ref(&winner), "");
+        assert_eq!(draw(&[loser.clone(), winner.clone()], ""), alone);
+        assert_eq!(draw(&[winner, loser], ""), alone);
+    }
 }

@@ -262,6 +262,22 @@ impl<'a> Name<'a> {
         }
     }
 
+    /// Lower is more important. Among places, a country comes before a state, and that before the rest;
+    /// then a name that is shown at more scales. The disc's own priority field is the same for all.
+    pub(crate) fn rank(&self) -> [u8; 2] {
+        const COUNTRY: TypeCode = TypeCode(0x131);
+        const STATE: TypeCode = TypeCode(0x132);
+        if self.topic() != Topic::Place {
+            return [0; 2];
+        }
+        let class = match self.type_code {
+            COUNTRY => 0,
+            STATE => 1,
+            _ => 2,
+        };
+        [class, self.scales().0.count_zeros() as u8]
+    }
+
     /// Equal for a record and its copy in the other frame.
     pub(super) fn sameness(&self) -> (NameKind, Option<Point>, Option<&'a [u8]>) {
         (self.kind(), self.point(), self.text)

@@ -50,13 +50,21 @@ impl Footprint {
     }
 }
 
+/// Of two labels that clash, the lower wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Priority {
+    pub topic: Topic,
+    /// Within the topic.
+    pub rank: [u8; 2],
+    /// Among its frame's labels.
+    pub index: u32,
+}
+
 #[derive(Clone, Debug)]
 pub struct Label {
     /// The name's offset in its file.
     pub offset: u64,
-    /// Of the name among its frame's.
-    pub index: u32,
-    pub topic: Topic,
+    priority: Priority,
     /// On a whole pixel, so that a label has the same ink in every picture.
     pub anchor: Vec2,
     /// Anticlockwise from level, and never upside down.
@@ -75,8 +83,7 @@ pub struct Label {
 /// What a label says and where, before its measures are taken.
 pub struct LabelText {
     pub offset: u64,
-    pub index: u32,
-    pub topic: Topic,
+    pub priority: Priority,
     pub point: Vec2,
     pub degrees: i16,
     pub line: Arc<Line>,
@@ -86,7 +93,7 @@ pub struct LabelText {
 impl Label {
     /// `None` if there is nothing to draw.
     pub fn new(label_text: LabelText, look: NameLook) -> Option<Self> {
-        let LabelText { offset, index, topic, point, degrees, line, text_hash } = label_text;
+        let LabelText { offset, priority, point, degrees, line, text_hash } = label_text;
         let has_text = !line.glyphs.is_empty();
         let text = if has_text { text_half(&line, &look) } else { Vec2::default() };
         let (text_rise, top, bottom, half_width) = match look.symbol {
@@ -102,8 +109,7 @@ impl Label {
         let whole = |pixels: f64| (pixels + 0.499_137).floor();
         let mut label = Self {
             offset,
-            index,
-            topic,
+            priority,
             anchor: Vec2 { x: whole(point.x), y: whole(point.y) },
             degrees,
             line,
@@ -137,8 +143,8 @@ impl Label {
     }
 
     /// Lower wins. It does not depend on where a picture's pixels are counted from.
-    pub fn precedence(&self) -> (Topic, u32, i64, i64) {
-        (self.topic, self.index, self.anchor.y as i64, self.anchor.x as i64)
+    pub fn precedence(&self) -> (Priority, i64, i64) {
+        (self.priority, self.anchor.y as i64, self.anchor.x as i64)
     }
 
     /// Whether the two cannot both be shown.

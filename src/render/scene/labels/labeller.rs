@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::GlyphCache;
-use super::label::{Label, LabelText, shield_half, symbol_size};
+use super::label::{Label, LabelText, Priority, shield_half, symbol_size};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
 use crate::render::raster::{Canvas, PaintTarget, PlacedGlyph, Polylines, Rect, Vec2, symbol};
 use crate::render::scene::Projection;
@@ -67,8 +67,7 @@ impl Labeller {
             let text = name.text().unwrap_or_default();
             let label_text = LabelText {
                 offset: name.offset(),
-                index,
-                topic: name.topic(),
+                priority: Priority { topic: name.topic(), rank: name.rank(), index },
                 // Kept on its parcel, or a window that left the parcel out would differ.
                 point: Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) },
                 degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
