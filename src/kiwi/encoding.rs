@@ -22,6 +22,24 @@ impl Encoding {
             .find_map(|label| label.parse().ok())
     }
 
+    /// As a BCP 47 tag, if the code serves one language.
+    pub(crate) fn language(self) -> Option<&'static str> {
+        Some(match self.0.name() {
+            "Shift_JIS" | "EUC-JP" | "ISO-2022-JP" => "ja",
+            "GBK" | "gb18030" => "zh-Hans",
+            "Big5" => "zh-Hant",
+            "EUC-KR" => "ko",
+            "windows-874" => "th",
+            "windows-1253" | "ISO-8859-7" => "el",
+            "windows-1254" => "tr",
+            "windows-1255" | "ISO-8859-8" | "ISO-8859-8-I" => "he",
+            "windows-1258" => "vi",
+            "KOI8-R" => "ru",
+            "KOI8-U" => "uk",
+            _ => return None,
+        })
+    }
+
     /// Up to the first NUL. Bad bytes become U+FFFD.
     pub(crate) fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         self.0.decode_without_bom_handling(until_nul(bytes)).0

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use skrifa::instance::{LocationRef, Size};
+use skrifa::instance::Size;
 use skrifa::outline::{DrawSettings, OutlinePen};
 use skrifa::raw::TableProvider;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 use tiny_skia::{Path, PathBuilder};
+
+/// A variable font's own default may be its thinnest.
+const NORMAL_WEIGHT: (&str, f32) = ("wght", 400.0);
 
 /// Why bytes could not be used as a font.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -37,10 +40,13 @@ impl Font {
         if !font.head().is_ok_and(|head| head.units_per_em() > 0) || !font.charmap().has_map() {
             return Err(FontError("this one is damaged, or maps no character"));
         }
-        if font.outline_glyphs().format().is_none() {
+        let glyphs = font.maxp().map_or(0, |maxp| maxp.num_glyphs());
+        let font = Self { hash: xxhash_rust::xxh3::xxh3_128(&bytes), bytes: Some(bytes.into()) };
+        // A bitmap font may have the table for outlines, with nothing in it but glyph 0, the box.
+        if !(1..glyphs).any(|glyph| font.outline(glyph.into()).is_some()) {
             return Err(FontError("this one is damaged, or has no outlines"));
         }
-        Ok(Self { hash: xxhash_rust::xxh3::xxh3_128(&bytes), bytes: Some(bytes.into()) })
+        Ok(font)
     }
 
     /// The glyph in ems, with y downward; `None` if it has no ink. It is never hinted, so that it
@@ -51,7 +57,8 @@ impl Font {
             path: PathBuilder::new(),
             em: font.head().ok()?.units_per_em().into(),
         };
-        let settings = DrawSettings::unhinted(Size::unscaled(), LocationRef::default());
+        let location = font.axes().location([NORMAL_WEIGHT]);
+        let settings = DrawSettings::unhinted(Size::unscaled(), &location);
         font.outline_glyphs().get(GlyphId::new(glyph))?.draw(settings, &mut pen).ok()?;
         pen.path.finish()
     }
@@ -61,10 +68,11 @@ impl Font {
     }
 
     pub(super) fn for_shaping(&self) -> Option<harfrust::Font> {
-        match self.bytes.clone() {
+        let font = match self.bytes.clone() {
             Some(bytes) => harfrust::Font::new(bytes as Arc<dyn AsRef<[u8]> + Send + Sync>, 0),
             None => harfrust::Font::new(dejavu::sans_condensed::regular(), 0),
-        }
+        };
+        Some(font?.instance_builder().variations([NORMAL_WEIGHT]).build())
     }
 }
 

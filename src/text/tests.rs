@@ -1,12 +1,17 @@
 use super::{Font, Typesetter};
 
 fn glyphs(text: &str) -> Vec<u32> {
-    Typesetter::new(&[]).line(text, 100.0).glyphs.iter().map(|glyph| glyph.id.number).collect()
+    Typesetter::new(&[])
+        .line(text, None, 100.0)
+        .glyphs
+        .iter()
+        .map(|glyph| glyph.id.number)
+        .collect()
 }
 
 #[test]
 fn the_built_in_font_has_latin_greek_and_cyrillic_but_no_kanji() {
-    let missing = |text| Typesetter::new(&[]).line(text, 100.0).missing;
+    let missing = |text| Typesetter::new(&[]).line(text, None, 100.0).missing;
     assert_eq!(missing("Töölö Łódź Þing Αθήνα Москва Їжак"), None);
     assert_eq!(missing("To 東京"), Some('東'));
 }
@@ -23,16 +28,16 @@ fn arabic_letters_join() {
 }
 
 #[test]
-fn a_fallback_supplies_only_what_the_built_in_font_lacks() {
+fn a_fallback_sets_the_words_of_which_the_built_in_font_lacks_a_letter() {
     let serif = Font::from_bytes(dejavu::serif::regular().to_vec()).unwrap();
     // A mathematical italic capital.
-    let line = Typesetter::new(&[serif]).line("A\u{1d434}", 100.0);
-    assert_eq!(line.glyphs.iter().map(|glyph| glyph.id.font).collect::<Vec<_>>(), [0, 1]);
+    let line = Typesetter::new(&[serif]).line("A \u{1d434} B\u{1d434}C", None, 100.0);
+    assert_eq!(line.glyphs.iter().map(|glyph| glyph.id.font).collect::<Vec<_>>(), [0, 1, 1, 1, 1]);
 }
 
 #[test]
 fn long_text_is_cut_to_fit() {
-    let line = Typesetter::new(&[]).line(&"W".repeat(5000), 10.0);
+    let line = Typesetter::new(&[]).line(&"W".repeat(5000), None, 10.0);
     assert!((4.0..=5.0).contains(&line.half_width));
     assert_eq!(line.glyphs.last().unwrap().id.number, glyphs("…")[0]);
 }
@@ -42,4 +47,31 @@ fn what_is_no_font_is_refused() {
     for bytes in [&b""[..], b"land = '#fff'", b"wOF2", &dejavu::serif::regular()[..2000]] {
         assert!(Font::from_bytes(bytes.to_vec()).is_err());
     }
+}
+
+#[test]
+fn a_font_whose_glyphs_are_all_empty_is_refused() {
+    let mut bytes = dejavu::serif::regular().to_vec();
+    let entry = bytes.windows(4).position(|tag| tag == b"loca").unwrap();
+    let [start, len] =
+        [8, 12].map(|at| u32::from_be_bytes(bytes[entry + at..][..4].try_into().unwrap()) as usize);
+    bytes[start..start + len].fill(0);
+    assert!(Font::from_bytes(bytes).unwrap_err().to_string().contains("no outlines"));
+}
+
+#[test]
+fn a_variable_font_is_set_at_normal_weight() {
+    let font = Font::from_bytes(std::fs::read("tests/faults/variable.ttf").unwrap()).unwrap();
+    // The character is one level stroke. At this font's default weight, 100, it is 0.03 ems thick.
+    let line = Typesetter::new(&[font]).line("ー", None, 100.0);
+    assert!((0.07..0.13).contains(&line.glyphs[0].outline.bounds().height()));
+}
+
+#[test]
+fn the_language_chooses_a_letters_shape() {
+    // Serbian has a be of its own.
+    let typesetter = Typesetter::new(&[]);
+    let [usual, serbian] =
+        [None, Some("sr")].map(|language| typesetter.line("б", language, 100.0).glyphs[0].id);
+    assert_ne!(usual, serbian);
 }

@@ -57,10 +57,13 @@ impl Weigh for Option<Arc<Path>> {
     }
 }
 
+/// A BCP 47 tag. One character can have another shape in each language, as in Chinese and Japanese.
+pub type Language = &'static str;
+
 pub struct Typesetter {
     /// The built-in font, then the fallbacks in order.
     fonts: Vec<(Font, harfrust::Font)>,
-    lines: Cache<String, Arc<Line>>,
+    lines: Cache<(String, Option<Language>), Arc<Line>>,
     outlines: Cache<GlyphId, Option<Arc<Path>>>,
 }
 
@@ -82,10 +85,13 @@ impl Typesetter {
     }
 
     /// Text that is wider than `max_ems` is cut, and ends in an ellipsis.
-    pub fn line(&self, text: &str, max_ems: f32) -> Arc<Line> {
+    pub fn line(&self, text: &str, language: Option<Language>, max_ems: f32) -> Arc<Line> {
         let printable =
             |letter: char| if letter.is_control() || letter.is_whitespace() { ' ' } else { letter };
-        let shaped = |text: String| self.lines.get_or_make(&text, || Arc::new(self.shape(&text)));
+        let shaped = |text: String| {
+            let key = (text, language);
+            self.lines.get_or_make(&key, || Arc::new(self.shape(&key.0, language)))
+        };
         let letters = || text.trim().chars().take(MAX_CHARACTERS).map(printable);
         let (mut line, mut kept) = (shaped(letters().collect()), letters().count());
         while 2.0 * line.half_width > max_ems {
@@ -96,7 +102,7 @@ impl Typesetter {
         line
     }
 
-    fn shape(&self, text: &str) -> Line {
+    fn shape(&self, text: &str, language: Option<Language>) -> Line {
         let (mut line, mut pen) = (Line::default(), 0.0);
         if text.is_empty() {
             return line;
@@ -109,7 +115,7 @@ impl Typesetter {
                 parts.reverse();
             }
             for (part, setting) in parts {
-                self.shape_part(&text[part], setting, is_rtl, &mut pen, &mut line);
+                self.shape_part(&text[part], setting, language, is_rtl, &mut pen, &mut line);
             }
         }
         (line.half_width, line.half_height) = (pen.abs() / 2.0, CAP_HEIGHT / 2.0);
@@ -133,20 +139,19 @@ impl Typesetter {
     fn parts(&self, text: &str) -> Vec<(Range<usize>, Setting)> {
         let is_neutral = |script| [Script::COMMON, Script::INHERITED].contains(&script);
         let mut parts: Vec<(Range<usize>, Setting)> = Vec::new();
+        let (mut word_end, mut word_font) = (0, None);
         for (start, letter) in text.char_indices() {
             let (end, script) =
                 (start + letter.len_utf8(), harfrust::unicode::script(letter.into()));
-            let has_it = |font: &usize| {
-                self.fonts[*font]
-                    .1
-                    .charmap()
-                    .map_unicode(letter)
-                    .is_some_and(|glyph| glyph.to_u32() != 0)
-            };
-            let before =
-                parts.last().map(|(_, setting)| setting.font).filter(|_| is_neutral(script));
-            let font =
-                before.into_iter().chain(0..self.fonts.len()).find(has_it).or(before).unwrap_or(0);
+            if start >= word_end {
+                let word =
+                    text[start..].split(|letter| !is_in_a_word(letter)).next().unwrap_or_default();
+                (word_end, word_font) = (start + word.len(), self.font_of_word(word));
+            }
+            let before = parts.last().map(|(_, setting)| setting.font);
+            let before = if is_neutral(script) { before } else { None };
+            let mut choices = word_font.into_iter().chain(before).chain(0..self.fonts.len());
+            let font = choices.find(|&font| self.has_letter(font, letter)).or(before).unwrap_or(0);
             match parts.last_mut() {
                 Some((part, last))
                     if last.font == font
@@ -163,10 +168,25 @@ impl Typesetter {
         parts
     }
 
+    /// The first font that has all its letters. Letters from two fonts would not join.
+    fn font_of_word(&self, word: &str) -> Option<usize> {
+        const JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
+        if word.is_empty() {
+            return None;
+        }
+        let letters = || word.chars().filter(|letter| !JOINERS.contains(letter));
+        (0..self.fonts.len()).find(|&font| letters().all(|letter| self.has_letter(font, letter)))
+    }
+
+    fn has_letter(&self, font: usize, letter: char) -> bool {
+        self.fonts[font].1.charmap().map_unicode(letter).is_some_and(|glyph| glyph.to_u32() != 0)
+    }
+
     fn shape_part(
         &self,
         text: &str,
         setting: Setting,
+        language: Option<Language>,
         is_rtl: bool,
         pen: &mut f32,
         line: &mut Line,
@@ -174,6 +194,7 @@ impl Typesetter {
         let (font, for_shaping) = &self.fonts[setting.font];
         let mut buffer = Buffer::new();
         buffer.push_str(text);
+        buffer.set_language(language.and_then(|tag| tag.parse().ok()));
         buffer.set_script(Some(setting.script));
         buffer.set_direction(if is_rtl { Direction::RightToLeft } else { Direction::LeftToRight });
         if harfrust::shape(&ShaperFont::new(for_shaping), &mut buffer, ShapeOptions::new()).is_err()
@@ -194,4 +215,8 @@ impl Typesetter {
             *pen += ems(position.x_advance);
         }
     }
+}
+
+fn is_in_a_word(letter: char) -> bool {
+    letter.is_alphabetic() || harfrust::unicode::script(letter.into()) == Script::INHERITED
 }

@@ -71,10 +71,11 @@ impl Labeller {
                 // Kept on its parcel, or a window that left the parcel out would differ.
                 point: Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) },
                 degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
-                line: self
-                    .glyphs
-                    .typesetter
-                    .line(&text, (max_width(&look, self.pixel_ratio) / look.size) as f32),
+                line: self.glyphs.typesetter.line(
+                    &text,
+                    parcel.encoding().language(),
+                    (max_width(&look, self.pixel_ratio) / look.size) as f32,
+                ),
                 text_hash: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
             };
             Label::new(label_text, look)
