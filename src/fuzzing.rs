@@ -58,7 +58,9 @@ pub fn disc(bytes: &[u8]) {
         }
     }
     let Some(style) = Style::built_in("debug") else { return };
-    let Ok(scenes) = SceneBuilder::new(&style, &RenderOptions::new().layers(Layers::ALL)) else {
+    let Ok(scenes) =
+        SceneBuilder::new(&style, &RenderOptions::new().layers(Layers::ALL).all_names(true))
+    else {
         return;
     };
     let (renderer, path, diagnostics) =

@@ -17,6 +17,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (Ok(parcel), &[.., side, flags]) = (Parcel::parse_lenient(bytes), bytes) else { return };
     let options = RenderOptions::new()
         .layers(Layers::ALL)
+        .all_names(flags & 64 == 0)
         .scale(Scale::All)
         .size(1 + u32::from(side), 1 + u32::from(side ^ flags) % 97)
         .antialias(flags & 4 == 0)

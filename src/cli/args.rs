@@ -149,6 +149,9 @@ pub struct DrawArgs {
     /// day, night, debug, or a TOML file
     #[arg(long, value_name = "NAME|FILE", default_value = "day")]
     pub style: PathBuf,
+    /// With names, also label the streets and areas that the disc names but does not label
+    #[arg(long)]
+    all_names: bool,
     /// A font for characters that the built-in one lacks; may be repeated
     #[arg(long, value_name = "FILE")]
     font: Vec<PathBuf>,
@@ -178,6 +181,9 @@ impl DrawArgs {
     pub fn style(&self) -> Result<Style> {
         let style = load_style(&self.style)?;
         self.warn_of_bare_layers(&style);
+        if self.all_names && !self.filter.layers.layers.contains(Layers::NAMES) {
+            console::say("warning: --all-names adds nothing without names; add --layers all");
+        }
         Ok(style)
     }
 
@@ -190,6 +196,7 @@ impl DrawArgs {
         let options = self
             .filter
             .options()
+            .all_names(self.all_names)
             .pixel_ratio(self.pixel_ratio)
             .transparent(self.transparent)
             .antialias(!self.no_antialias);

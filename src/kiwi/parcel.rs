@@ -184,10 +184,6 @@ impl<'a> Parcel<'a> {
         self.options.cell_shape.unwrap_or(USUAL_CELL_SHAPE) * libm::cos(lat.to_radians())
     }
 
-    pub(crate) fn encoding(&self) -> Encoding {
-        self.options.encoding
-    }
-
     pub(crate) fn grounds(&self) -> Grounds {
         self.options.grounds
     }

@@ -35,6 +35,7 @@ impl FromStr for Size {
 #[must_use]
 pub struct RenderOptions {
     pub(crate) layers: Layers,
+    pub(crate) all_names: bool,
     pub(crate) size: Size,
     pub(crate) scale: Option<Scale>,
     pub(crate) level: Option<LevelNumber>,
@@ -50,6 +51,7 @@ impl Default for RenderOptions {
     fn default() -> Self {
         Self {
             layers: Layers::BACKGROUND,
+            all_names: false,
             size: Size::Side(512),
             scale: None,
             level: None,
@@ -72,6 +74,12 @@ impl RenderOptions {
     /// The layers to draw.
     pub fn layers(self, layers: Layers) -> Self {
         Self { layers, ..self }
+    }
+
+    /// Where names are drawn, also labels the streets and areas that have a name but no label of
+    /// their own on the disc.
+    pub fn all_names(self, all_names: bool) -> Self {
+        Self { all_names, ..self }
     }
 
     /// The size of a parcel's picture. Tiles are always 256 pixels square.
@@ -137,6 +145,7 @@ impl RenderOptions {
         }
         let Self {
             layers,
+            all_names,
             size: _,
             scale,
             level,
@@ -155,10 +164,12 @@ impl RenderOptions {
         ];
         let used_fonts = if layers.contains(Layers::NAMES) { &fonts[..] } else { &[] };
         let fonts = list(used_fonts.iter().map(|font| font.hash));
+        let all_names =
+            if *all_names && layers.contains(Layers::NAMES) { " all names" } else { "" };
         let layers =
             if *layers == Layers::BACKGROUND { String::new() } else { format!(" {layers}") };
         let text = format!(
-            "{style:x} {} {pixel_ratio} {transparent} {antialias}{layers}{fonts}",
+            "{style:x} {} {pixel_ratio} {transparent} {antialias}{layers}{fonts}{all_names}",
             lists.join(" ")
         );
         xxhash_rust::xxh3::xxh3_128(text.as_bytes())

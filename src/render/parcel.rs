@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::raster::{Canvas, PaintTarget, Vec2, Window};
-use super::scene::{Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
+use super::raster::{Budget, Canvas, PaintTarget, Vec2, Window};
+use super::scene::{FrameLabels, Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
 use super::{RenderError, RenderOptions, SceneBuilder};
 use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Grounds, Parcel, Scale};
@@ -71,8 +71,12 @@ impl ParcelView<'_> {
             canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.under_parcels));
         }
         paint(canvas, &frames);
-        if scenes.draws_names() {
-            self.visit_labels(scenes, window, window, |label, is_shown| {
+        let labels = self.labels(scenes, window);
+        if !Budget::for_window(window).spend(labels.iter().map(|labels| labels.work as f64).sum()) {
+            canvas.give_up();
+        }
+        if !canvas.is_done() {
+            place(&labels, scenes, window, |label, is_shown| {
                 if is_shown {
                     scenes.labeller.paint(canvas, label);
                 }
@@ -89,14 +93,25 @@ impl ParcelView<'_> {
         part: Window,
         visit: impl FnMut(&Label, bool),
     ) {
-        if !scenes.draws_names() {
-            return;
-        }
-        let context = self.context(scenes, whole);
-        let labels = |frame| scenes.labels(frame, context, &Projection::filling(frame, whole));
-        let labels: Vec<Label> = self.frames.iter().flat_map(labels).collect();
-        let load =
-            |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels.iter().for_each(offer)));
-        Placer::new(&scenes.labeller, Vec2::default(), &load).visit(part.rect(), visit);
+        place(&self.labels(scenes, whole), scenes, part, visit);
     }
+
+    fn labels(&self, scenes: &SceneBuilder, whole: Window) -> Vec<FrameLabels> {
+        let context = self.context(scenes, whole);
+        self.frames
+            .iter()
+            .map(|frame| scenes.labels(frame, context, &Projection::filling(frame, whole)))
+            .collect()
+    }
+}
+
+fn place(
+    frames: &[FrameLabels],
+    scenes: &SceneBuilder,
+    part: Window,
+    visit: impl FnMut(&Label, bool),
+) {
+    let labels = || frames.iter().flat_map(|frame| &frame.labels);
+    let load = |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels().for_each(offer)));
+    Placer::new(&scenes.labeller, Vec2::default(), &load).visit(part.rect(), visit);
 }

@@ -53,12 +53,12 @@ impl Labels {
         let Some(Window { left, top, width, height }) = window.cropped(label.bounds) else {
             return;
         };
-        let footprint = label.footprint_from(Vec2 { x: 0.5, y: 0.5 });
+        let covers = |point| {
+            label.footprints_from(Vec2 { x: 0.5, y: 0.5 }).any(|footprint| footprint.holds(point))
+        };
         let mut pixels = (top..top + i64::from(height))
             .flat_map(|y| (left..left + i64::from(width)).map(move |x| (x, y)));
-        if pixels
-            .any(|(x, y)| is_marked(x, y) && footprint.holds(Vec2 { x: x as f64, y: y as f64 }))
-        {
+        if pixels.any(|(x, y)| is_marked(x, y) && covers(Vec2 { x: x as f64, y: y as f64 })) {
             self.0.push((label.anchor, label.offset, is_shown));
         }
     }
@@ -86,7 +86,9 @@ impl Picker<'_> {
                 let is_own = |(anchor, offset, _): &&(Vec2, u64, bool)| {
                     *offset == item.offset() && self.projection.rect.grown(1.0).holds(*anchor)
                 };
-                if let Some(&(.., is_drawn)) = self.labels.0.iter().find(is_own) {
+                if let Some(&(.., is_drawn)) =
+                    self.labels.0.iter().filter(is_own).max_by_key(|(.., is_shown)| *is_shown)
+                {
                     visit(PickedItem { frame: parcel, item, is_drawn });
                 }
                 continue;

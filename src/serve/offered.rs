@@ -21,8 +21,15 @@ pub struct StyleSource {
     pub file: Option<PathBuf>,
 }
 
-/// By their layers, and whether they have double resolution.
-type Renderers = FxHashMap<(Layers, bool), Arc<MapRenderer>>;
+/// What a request may choose besides the style.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub layers: Layers,
+    pub all_names: bool,
+    pub is_doubled: bool,
+}
+
+type Renderers = FxHashMap<Variant, Arc<MapRenderer>>;
 
 #[derive(Clone)]
 pub struct LoadedStyle {
@@ -39,20 +46,16 @@ impl LoadedStyle {
     }
 
     /// Takes the disc and the other options from `base`.
-    pub fn renderer(
-        &self,
-        base: &MapRenderer,
-        layers: Layers,
-        is_doubled: bool,
-    ) -> Result<Arc<MapRenderer>> {
+    pub fn renderer(&self, base: &MapRenderer, variant: Variant) -> Result<Arc<MapRenderer>> {
         let mut renderers = self.renderers.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(renderer) = renderers.get(&(layers, is_doubled)) {
+        if let Some(renderer) = renderers.get(&variant) {
             return Ok(Arc::clone(renderer));
         }
-        let options = base.settings().options.clone().layers(layers);
-        let ratio = options.pixel_ratio * if is_doubled { 2.0 } else { 1.0 };
+        let options =
+            base.settings().options.clone().layers(variant.layers).all_names(variant.all_names);
+        let ratio = options.pixel_ratio * if variant.is_doubled { 2.0 } else { 1.0 };
         let renderer = Arc::new(base.restyled(&self.style, &options.pixel_ratio(ratio))?);
-        renderers.insert((layers, is_doubled), Arc::clone(&renderer));
+        renderers.insert(variant, Arc::clone(&renderer));
         Ok(renderer)
     }
 }
@@ -66,7 +69,8 @@ pub struct OfferedStyle {
 impl OfferedStyle {
     pub fn new(source: StyleSource, base: &MapRenderer) -> Result<Self> {
         let current = LoadedStyle::new(source.style);
-        current.renderer(base, Layers::BACKGROUND, true).context("for @2x tiles")?;
+        let doubled = Variant { layers: Layers::BACKGROUND, all_names: false, is_doubled: true };
+        current.renderer(base, doubled).context("for @2x tiles")?;
         Ok(Self {
             name: source.name,
             file: source.file,

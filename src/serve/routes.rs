@@ -12,6 +12,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::guard;
+use super::offered::Variant;
 use super::site::Site;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
@@ -72,6 +73,7 @@ async fn on_worker<T: Send + 'static>(
 struct LookQuery {
     style: Option<String>,
     layers: Option<String>,
+    all_names: Option<bool>,
 }
 
 impl LookQuery {
@@ -85,7 +87,11 @@ impl LookQuery {
             Some("") => Layers::NONE,
             Some(list) => list.parse().map_err(bad_request)?,
         };
-        offered.current().renderer(&site.base, layers, is_doubled).map_err(bad_request)
+        let all_names = self.all_names.unwrap_or(site.base.settings().options.all_names);
+        offered
+            .current()
+            .renderer(&site.base, Variant { layers, all_names, is_doubled })
+            .map_err(bad_request)
     }
 }
 

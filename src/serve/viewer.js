@@ -42,21 +42,30 @@ const wholeZoom = () => String(Math.round(map.zoom));
 /** @returns {string[]} */
 const layersOn = () => LAYERS.filter((layer) => byId(layer).checked);
 
-/** The address is #zoom/latitude/longitude/style, then /layers unless all are on. */
+/** @returns {Record<string, string>} What the controls ask of a tile. */
+const look = () => ({
+  style: byId("style").value,
+  layers: String(layersOn()),
+  all_names: String(byId("all-names").checked),
+});
+
+/** The address is #zoom/latitude/longitude/style/layers/placed, as far as it has something to say. */
 function readAddress() {
-  const [zoom, lat, lon, style, layers] = location.hash.slice(1).split("/");
+  const [zoom, lat, lon, style, layers, names] = location.hash.slice(1).split("/");
   const view = [lon, lat, zoom].map(Number.parseFloat);
   const [x, y, z] = view.every(Number.isFinite) ? view : state.center;
   const chosen = state.styles.find(({ name }) => encodeURIComponent(name) === style);
   if (chosen) byId("style").value = chosen.name;
   for (const layer of LAYERS) byId(layer).checked = layers?.split(",").includes(layer) ?? true;
+  byId("all-names").checked = names !== "placed";
   applyStyle();
   map.setView(toWorld(x, y), Math.round(z));
 }
 
 async function settle() {
   const [lon, lat] = toDegrees(map.centre).map((degrees) => degrees.toFixed(7));
-  const layers = layersOn().length < LAYERS.length ? `/${layersOn()}` : "";
+  const names = byId("all-names").checked ? "" : "/placed";
+  const layers = names || layersOn().length < LAYERS.length ? `/${layersOn()}${names}` : "";
   history.replaceState(
     null,
     "",
@@ -83,8 +92,8 @@ function applyStyle() {
   byId("hint").textContent =
     `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
   byId("hint").hidden = !bare.length;
-  const look = { style: style.name, layers: String(layersOn()), version: style.version };
-  const query = String(new URLSearchParams(look));
+  byId("all-names").disabled = !byId("names").checked;
+  const query = String(new URLSearchParams({ ...look(), version: style.version }));
   if (query !== map.query) {
     map.query = query;
     map.redraw();
@@ -109,8 +118,7 @@ map.onClick = async (position) => {
   const { records } = await ask("records", {
     at: String(place),
     zoom: wholeZoom(),
-    style: byId("style").value,
-    layers: String(layersOn()),
+    ...look(),
   });
   if (marker !== position) return;
   byId("place").textContent = place.map((degrees) => degrees.toFixed(6)).join(", ");

@@ -18,9 +18,9 @@ use std::str::FromStr;
 pub use self::criteria::StyleContext;
 use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
-pub use self::name::NameLook;
+pub use self::name::{NameLook, NameTraits};
 pub use self::road::RoadLook;
-use crate::kiwi::{ClassCode, Layers, Link, Name, Record, Road};
+use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
 use crate::saved_text;
 
 pub const BUILT_IN: [(&str, &str); 3] = [
@@ -107,8 +107,8 @@ impl Style {
         self.roads.get(rule)?.look(zoom)
     }
 
-    pub(crate) fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {
-        self.names.iter().find(|rule| rule.matches(name, context))?.look(name.kind(), context.zoom)
+    pub(crate) fn name_look(&self, name: NameTraits, context: StyleContext) -> Option<NameLook> {
+        self.names.iter().find(|rule| rule.matches(name, context))?.look(name.kind, context.zoom)
     }
 
     pub(crate) fn largest_name_looks(&self) -> impl Iterator<Item = NameLook> {

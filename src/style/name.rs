@@ -6,7 +6,7 @@ use super::keys::{self, SYMBOLS};
 use super::length::Length;
 use super::value::{Mistake, Value};
 use super::{Color, Symbol};
-use crate::kiwi::{Name, NameKind, TypeRange};
+use crate::kiwi::{NameKind, ScaleFlags, TypeCode, TypeRange};
 
 pub const KEYS: &[&str] = &[
     "types",
@@ -27,6 +27,14 @@ const MAX_TEXT_SIZE: f64 = 128.0;
 const MAX_HALO_WIDTH: f64 = 16.0;
 const MAX_REPEAT: f64 = 2048.0;
 const DEFAULT_TEXT_SIZE: f64 = 12.0;
+
+/// What a rule asks about a name.
+#[derive(Clone, Copy, Debug)]
+pub struct NameTraits {
+    pub kind: NameKind,
+    pub type_code: TypeCode,
+    pub scales: ScaleFlags,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NameLook {
@@ -90,9 +98,9 @@ impl Rule {
         Ok(rule)
     }
 
-    pub fn matches(&self, name: &Name<'_>, context: StyleContext) -> bool {
-        self.kinds.as_ref().is_none_or(|kinds| lists(kinds, name.kind().0.into()))
-            && self.criteria.hold(name.type_code().0, name.scales(), context)
+    pub fn matches(&self, name: NameTraits, context: StyleContext) -> bool {
+        self.kinds.as_ref().is_none_or(|kinds| lists(kinds, name.kind.0.into()))
+            && self.criteria.hold(name.type_code.0, name.scales, context)
     }
 
     /// `None` if it draws nothing at this zoom.

@@ -11,6 +11,7 @@ use crate::kiwi::{Encoding, Extent, Fault, Point, Rule, Scale, ScaleFlags, TypeC
 pub const FIXED_LEN: usize = 6;
 const IS_DELETED: u32 = 15;
 const IS_VERTICAL: u32 = 6;
+const DISTRICT_TAG: &str = "A=";
 
 /// How a name is placed, from 0 to 7. The layouts of those without a constant are unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -204,11 +205,22 @@ impl<'a> Name<'a> {
         if !self.is_of_a_road() {
             return Some(text);
         }
-        let names = text.split(';').map(|part| match part.as_bytes() {
-            [tag, b'=', ..] if tag.is_ascii_alphanumeric() => &part[2..],
-            _ => part,
-        });
-        Some(names.collect::<Vec<_>>().join("; ").into())
+        Some(text.split(';').map(without_tag).collect::<Vec<_>>().join("; ").into())
+    }
+
+    /// The first of a road's names that is neither a route number nor its district.
+    pub(crate) fn street_name(&self) -> Option<String> {
+        let text = self.stored_text()?;
+        let names = text.split(';').filter(|part| !part.starts_with(DISTRICT_TAG));
+        names
+            .map(|part| without_tag(part).trim())
+            .find(|name| !name.is_empty() && !is_route_number(name))
+            .map(Into::into)
+    }
+
+    /// As a BCP 47 tag, where its character code tells.
+    pub(crate) fn language(&self) -> Option<&'static str> {
+        self.list_info.encoding.language()
     }
 
     pub(crate) fn stored_text(&self) -> Option<Cow<'a, str>> {
@@ -302,6 +314,19 @@ impl<'a> Name<'a> {
             log.add(Rule::NameEncoding, self.offset, message);
         }
     }
+}
+
+fn without_tag(part: &str) -> &str {
+    match part.as_bytes() {
+        [tag, b'=', ..] if tag.is_ascii_alphanumeric() => &part[2..],
+        _ => part,
+    }
+}
+
+/// Such as `54`, `C246`, `E 75` or `A3A`.
+fn is_route_number(name: &str) -> bool {
+    let letters = name.chars().filter(|letter| letter.is_alphabetic()).count();
+    name.is_ascii() && letters <= 2 && name.contains(|letter: char| letter.is_ascii_digit())
 }
 
 /// What a name is the name of, from the most important down.

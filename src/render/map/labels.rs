@@ -80,7 +80,7 @@ impl MapRenderer {
                     rect.holds(label.anchor)
                         && !finer.iter().any(|pixel_rect| pixel_rect.holds(label.anchor))
                 };
-                prepared.labels.iter().filter(is_open).for_each(&mut *visit);
+                prepared.labels.labels.iter().filter(is_open).for_each(&mut *visit);
                 pixel_rects.push(prepared.projected.pixel_rect.intersection(rect));
             });
             pixel_rects.retain(|pixel_rect| !pixel_rect.is_empty());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Damage, MapRenderer, MapView, ShiftedFrame};
 use crate::kiwi::disc::KeptFrameRef;
-use crate::render::raster::{PaintTarget, Rect};
+use crate::render::raster::{Budget, PaintTarget, Rect};
 use crate::render::scene::{PaintOrder, ProjectedFrame};
 
 /// Of one frame.
@@ -32,6 +32,8 @@ pub struct LevelInView<'d> {
     order: PaintOrder,
     frames: Vec<FrameToPaint<'d>>,
     held_bytes: usize,
+    /// For finding places for added labels.
+    budget: Budget,
 }
 
 impl<'d> LevelInView<'d> {
@@ -48,6 +50,7 @@ impl<'d> LevelInView<'d> {
             order: PaintOrder::new(view.window.rect()),
             frames: Vec::new(),
             held_bytes: 0,
+            budget: Budget::for_window(view.window),
         };
         // A line is drawn up to one reach outside its parcel, and its ink goes one further.
         let near = view.window.rect().grown(2.0 * renderer.scenes.reach);
@@ -59,7 +62,11 @@ impl<'d> LevelInView<'d> {
     }
 
     fn add(&mut self, frame: ShiftedFrame<'_>, on_damage: &mut dyn FnMut(Damage<'_>)) {
+        if self.budget.is_spent() {
+            return;
+        }
         let prepared = self.renderer.prepared(frame, &self.view, None);
+        self.budget.spend(prepared.labels.work as f64);
         if !prepared.faults.is_empty() {
             on_damage(Damage::Frame(&frame.frame_ref, &prepared.faults));
         }
@@ -86,6 +93,9 @@ impl<'d> LevelInView<'d> {
     }
 
     pub fn paint(self, target: &mut dyn PaintTarget) {
+        if self.budget.is_spent() {
+            return target.give_up();
+        }
         let (scenes, volume) = (&self.renderer.scenes, self.renderer.disc.volume());
         for GroundRects { whole, under_parcel } in self.grounds {
             if under_parcel != whole {

@@ -83,7 +83,7 @@ impl MapRenderer {
     ) -> Result<Drawn<'c>, RenderError> {
         canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
         self.paint_levels(view, canvas, on_damage);
-        if self.scenes.draws_names() {
+        if self.scenes.draws_names() && !canvas.is_done() {
             self.visit_labels(view, |label, is_shown| {
                 if is_shown {
                     self.scenes.labeller.paint(canvas, label);

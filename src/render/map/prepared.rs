@@ -8,20 +8,20 @@ use crate::geo::Bounds;
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;
-use crate::render::scene::{FramePart, Label, ProjectedFrame, Roads};
+use crate::render::scene::{FrameLabels, FramePart, Label, ProjectedFrame, Roads};
 
 pub struct PreparedFrame {
     pub projected: Arc<ProjectedFrame>,
     /// The part of the frame's pixel rectangle that gets the ground of parcels.
     pub ground: Rect,
-    pub labels: Vec<Label>,
+    pub labels: FrameLabels,
     pub faults: Vec<Fault>,
 }
 
 impl Weigh for Arc<PreparedFrame> {
     fn bytes(&self) -> usize {
         self.projected.bytes()
-            + size_of_val(&self.labels[..])
+            + self.labels.labels.iter().map(Label::bytes).sum::<usize>()
             + self
                 .faults
                 .iter()
@@ -42,7 +42,10 @@ impl PreparedFrame {
                 scenes.labels(&parcel, context, &projection),
             )
         } else {
-            (ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection), Vec::new())
+            (
+                ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection),
+                FrameLabels::default(),
+            )
         };
         let ground = match land_limit(renderer, &frame_ref, &parcel) {
             Some(limit) => within(
@@ -73,7 +76,7 @@ impl PreparedFrame {
         Self {
             ground: projected.pixel_rect,
             projected: projected.into(),
-            labels: Vec::new(),
+            labels: FrameLabels::default(),
             faults: Vec::new(),
         }
     }

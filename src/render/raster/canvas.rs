@@ -155,6 +155,10 @@ impl PaintTarget for Canvas {
         self.budget.earn(stored_points);
     }
 
+    fn give_up(&mut self) {
+        self.budget.exhaust();
+    }
+
     fn set_ground(&mut self, rect: Rect, color: Color) {
         if let Some(part) = self.window.cropped(rect) {
             self.surface.set(part, color);

@@ -17,6 +17,7 @@ pub mod symbol;
 mod target;
 mod untangle;
 
+pub use self::budget::Budget;
 pub use self::canvas::Canvas;
 pub use self::clip::ClippedRings;
 pub use self::glyph_mask::{GlyphMask, PlacedGlyph};

@@ -46,6 +46,10 @@ impl PaintTarget for ColorProbe {
 
     fn allow_for(&mut self, _: usize) {}
 
+    fn give_up(&mut self) {
+        self.has_given_up = true;
+    }
+
     fn set_ground(&mut self, rect: Rect, color: Color) {
         let Some(part) = self.solid.window.cropped(rect) else { return };
         if self.solid.is_full() && part != self.solid.window {

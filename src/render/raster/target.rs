@@ -12,6 +12,9 @@ pub trait PaintTarget {
     /// Raises the limit of work for geometry that has so many points.
     fn allow_for(&mut self, stored_points: usize);
 
+    /// Ends the painting: the picture is past the limit of work.
+    fn give_up(&mut self);
+
     /// Replaces the whole pixels of `rect`, without blending.
     fn set_ground(&mut self, rect: Rect, color: Color);
     fn fill(&mut self, clipped: &mut ClippedRings, color: Color);

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::labels::GlyphCache;
-use super::{FramePart, Label, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
+use super::labels::{Adder, GlyphCache};
+use super::{FrameLabels, FramePart, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
 use crate::kiwi::{Ground, Item, Layers, Link, Name, NameKind, Parcel, Record, Road};
 use crate::picture::Rgba;
 use crate::render::raster::as_drawn;
 use crate::render::{RenderError, RenderOptions, Settings};
-use crate::style::{Color, Look, NameLook, RoadLook, Style, StyleContext};
+use crate::style::{Color, Look, NameLook, NameTraits, RoadLook, Style, StyleContext};
 
 pub struct SceneBuilder {
     pub settings: Settings,
@@ -100,17 +100,29 @@ impl SceneBuilder {
         ProjectedFrame::new(records, roads, projection)
     }
 
-    /// The frame's candidates for a place on the map.
     pub fn labels(
         &self,
         parcel: &Parcel<'_>,
         context: StyleContext,
         projection: &Projection,
-    ) -> Vec<Label> {
+    ) -> FrameLabels {
         if !self.draws_names() {
-            return Vec::new();
+            return FrameLabels::default();
         }
-        self.labeller.labels(parcel, |name| self.name_look(name, context), projection)
+        let labels = self.labeller.labels(parcel, |name| self.name_look(name, context), projection);
+        let mut labels = FrameLabels { labels, work: 0 };
+        if self.settings.options.all_names && !parcel.names.all.is_empty() {
+            let whole = (parcel.layers() != Layers::ALL).then(|| parcel.whole());
+            let adder = Adder {
+                labeller: &self.labeller,
+                parcel: whole.as_ref().unwrap_or(parcel),
+                projection,
+                is_shown: &|item| self.admits(item, context),
+                look_of: &|traits| self.style.name_look(traits, context),
+            };
+            adder.add_to(&mut labels);
+        }
+        labels
     }
 
     /// The first character so far that no font had.
@@ -125,7 +137,10 @@ impl SceneBuilder {
         if !has_a_place || !self.admits(Item::Name(name), context) {
             return None;
         }
-        self.style.name_look(name, context)
+        self.style.name_look(
+            NameTraits { kind: name.kind(), type_code: name.type_code(), scales: name.scales() },
+            context,
+        )
     }
 
     /// Whether the delete flag, the scale flags and the filters let it be drawn.

@@ -13,7 +13,7 @@ mod roads;
 mod trace;
 
 pub use self::builder::SceneBuilder;
-pub use self::labels::{BucketId, Label, LabelBucket, Labeller, Placer};
+pub use self::labels::{BucketId, FrameLabels, Label, LabelBucket, Labeller, Placer};
 pub use self::paint_order::{FramePart, PaintOrder, paint};
 pub use self::projected::{ProjectedFrame, StyledRecord};
 pub use self::projection::{Mercator, Projection};

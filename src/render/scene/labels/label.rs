@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::footprint::Footprint;
 use crate::kiwi::Topic;
 use crate::render::raster::{Rect, Vec2};
 use crate::style::NameLook;
-use crate::text::Line;
+use crate::text::{Glyph, Line};
 
 /// These are in ems.
 const SYMBOL_SIZE: f64 = 0.5;
@@ -17,42 +18,22 @@ const CLEARANCE: Vec2 = Vec2 { x: 0.2, y: 0.05 };
 const MAX_HALF_HEIGHT: f64 = 3.0;
 /// In pixels: snapping to the pixel grid, and anti-aliasing, move ink this far.
 const SLACK: f64 = 1.0;
+/// In ems: a curve that keeps this near a straight line is set straight; and how far letters can
+/// stray from a curve, since they round its corners.
+const STRAIGHT_ENOUGH: f64 = 0.08;
+const CURVE_SLACK: f64 = 0.2;
 
-/// A rectangle at any angle.
-#[derive(Clone, Copy, Debug)]
-pub struct Footprint {
-    pub centre: Vec2,
-    /// The direction of its text, one pixel long.
-    pub axis: Vec2,
-    /// Half its size, along the axis and across it.
-    pub half: Vec2,
-}
-
-impl Footprint {
-    /// How far it extends from its centre in a direction that is one pixel long.
-    fn extent(&self, direction: Vec2) -> f64 {
-        self.half.x * self.axis.dot(direction).abs()
-            + self.half.y * self.axis.across().dot(direction).abs()
-    }
-
-    fn bounds(&self) -> Rect {
-        let half = Vec2 {
-            x: self.extent(Vec2 { x: 1.0, y: 0.0 }),
-            y: self.extent(Vec2 { x: 0.0, y: 1.0 }),
-        };
-        Rect::around(&[self.centre - half, self.centre + half])
-    }
-
-    pub fn holds(&self, point: Vec2) -> bool {
-        let away = point - self.centre;
-        away.dot(self.axis).abs() <= self.half.x
-            && away.dot(self.axis.across()).abs() <= self.half.y
-    }
+/// Who put a label where it is. The disc's own labels win.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Disc,
+    Added,
 }
 
 /// Of two labels that clash, the lower wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Priority {
+    pub origin: Origin,
     pub topic: Topic,
     /// Within the topic.
     pub rank: [u8; 2],
@@ -73,14 +54,17 @@ pub struct Label {
     pub text_hash: u64,
     pub look: NameLook,
     /// From the anchor to the middle of the text, and to that of the footprint, across the axis.
-    pub text_rise: f64,
+    text_rise: f64,
     footprint_rise: f64,
-    axis: Vec2,
+    pub axis: Vec2,
     half: Vec2,
+    /// For text that bends: evenly spaced points from its start to its end, from the anchor.
+    curve: Option<Arc<[Vec2]>>,
     pub bounds: Rect,
 }
 
 /// What a label says and where, before its measures are taken.
+#[derive(Clone)]
 pub struct LabelText {
     pub offset: u64,
     pub priority: Priority,
@@ -120,10 +104,33 @@ impl Label {
             axis: Vec2::at_degrees(degrees),
             half: Vec2 { x: half_width + SLACK, y: (top - bottom) / 2.0 + SLACK }
                 + CLEARANCE * look.size,
+            curve: None,
             bounds: Rect::NOWHERE,
         };
-        label.bounds = label.footprint_from(Vec2::default()).bounds();
+        label.bounds = label.measured();
         Some(label)
+    }
+
+    /// Text on `curve`, which is measured from its point. `None` also for a shield on a bend.
+    pub fn along(text: LabelText, look: NameLook, curve: Vec<Vec2>) -> Option<Self> {
+        let degrees = degrees_of(*curve.last()? - *curve.first()?);
+        let mut label = Self::new(LabelText { degrees, ..text }, look)?;
+        let stray =
+            curve.iter().map(|point| point.dot(label.axis.across()).abs()).fold(0.0, f64::max);
+        if look.shield.is_some() {
+            return (stray <= label.half.y).then_some(label);
+        }
+        if stray > STRAIGHT_ENOUGH * look.size {
+            label.curve = Some(curve.into());
+            label.bounds = label.measured();
+        }
+        Some(label)
+    }
+
+    fn measured(&self) -> Rect {
+        self.footprints_from(Vec2::default())
+            .map(|footprint| footprint.bounds())
+            .fold(Rect::NOWHERE, Rect::union)
     }
 
     /// How far from its anchor a label in `look` can reach, if its text is at most `width` wide.
@@ -136,10 +143,68 @@ impl Label {
         .length()
     }
 
-    /// All that it covers, measured from `origin`.
-    pub fn footprint_from(&self, origin: Vec2) -> Footprint {
-        let centre = self.anchor - origin - self.axis.across() * self.footprint_rise;
-        Footprint { centre, axis: self.axis, half: self.half }
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.curve.as_deref().map_or(0, size_of_val)
+    }
+
+    /// Of the box around a straight label.
+    pub fn half_size(&self) -> Vec2 {
+        Vec2 { x: self.half.x, y: self.half.y + self.footprint_rise.abs() }
+    }
+
+    /// All that it covers, measured from `origin`: one box, or one for each step of its curve, since
+    /// a box around the whole curve would block all that lies inside the bend.
+    pub fn footprints_from(&self, origin: Vec2) -> impl Iterator<Item = Footprint> {
+        let anchor = self.anchor - origin;
+        let curve = self.curve.as_deref().unwrap_or_default();
+        let steps = curve.windows(2).map(move |step| {
+            let length = (step[1] - step[0]).length();
+            let margin = self.half.x - f64::from(self.line.half_width) * self.look.size;
+            Footprint {
+                centre: anchor + step[0].towards(step[1], 0.5),
+                axis: (step[1] - step[0]) * (1.0 / length),
+                half: Vec2 {
+                    x: length / 2.0 + margin,
+                    y: self.half.y + CURVE_SLACK * self.look.size,
+                },
+            }
+        });
+        let centre = anchor - self.axis.across() * self.footprint_rise;
+        let straight = [Footprint { centre, axis: self.axis, half: self.half }];
+        straight.into_iter().take(usize::from(curve.is_empty())).chain(steps)
+    }
+
+    /// From the anchor to the glyph's origin, and the angle that it is turned by.
+    pub fn place_of(&self, glyph: &Glyph) -> (Vec2, i16) {
+        let (size, x, y) = (self.look.size, f64::from(glyph.x), f64::from(glyph.y));
+        let Some(curve) = &self.curve else {
+            let mut origin = self.text_middle() + (self.axis * x + self.axis.across() * y) * size;
+            if self.degrees == 0 {
+                origin.y = origin.y.round();
+            }
+            return (origin, self.degrees);
+        };
+        // Each letter turns about its own middle, and follows the curve's mean over two ems, which
+        // spreads a corner over several letters.
+        let ink = glyph.outline.bounds();
+        let to_middle = f64::from(ink.left().midpoint(ink.right()));
+        let (half_width, steps) = (f64::from(self.line.half_width), (curve.len() - 1) as f64);
+        let [before, middle, after] = [-1.0, 0.0, 1.0].map(|ems| {
+            let along = (x + to_middle + ems + half_width) / (2.0 * half_width) * steps;
+            let step = along.floor().clamp(0.0, steps - 1.0);
+            curve[step as usize].towards(curve[step as usize + 1], along - step)
+        });
+        let degrees = degrees_of(after - before);
+        let axis = Vec2::at_degrees(degrees);
+        (
+            (before + middle * 2.0 + after) * 0.25 + (axis.across() * y - axis * to_middle) * size,
+            degrees,
+        )
+    }
+
+    /// From the anchor, for a straight label.
+    pub fn text_middle(&self) -> Vec2 {
+        self.axis.across() * -self.text_rise
     }
 
     /// Lower wins. It does not depend on where a picture's pixels are counted from.
@@ -159,15 +224,14 @@ impl Label {
         if !self.bounds.grown(1.0).meets(other.bounds) {
             return false;
         }
-        let (own, theirs) = (self.footprint_from(self.anchor), other.footprint_from(self.anchor));
-        let parts_them = |direction: Vec2| {
-            (theirs.centre - own.centre).dot(direction).abs()
-                >= own.extent(direction) + theirs.extent(direction)
-        };
-        ![own.axis, own.axis.across(), theirs.axis, theirs.axis.across()]
-            .into_iter()
-            .any(parts_them)
+        self.footprints_from(self.anchor)
+            .any(|own| other.footprints_from(self.anchor).any(|theirs| own.meets(&theirs)))
     }
+}
+
+/// Anticlockwise from level.
+fn degrees_of(direction: Vec2) -> i16 {
+    libm::atan2(-direction.y, direction.x).to_degrees().round() as i16
 }
 
 pub fn symbol_size(look: &NameLook) -> f64 {

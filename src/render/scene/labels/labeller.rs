@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::GlyphCache;
-use super::label::{Label, LabelText, Priority, shield_half, symbol_size};
+use super::label::{Label, LabelText, Origin, Priority, shield_half, symbol_size};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
 use crate::render::raster::{Canvas, PaintTarget, PlacedGlyph, Polylines, Rect, Vec2, symbol};
 use crate::render::scene::Projection;
@@ -18,6 +18,14 @@ const MAX_EMS: f64 = 32.0;
 const MAX_WIDTH: f64 = 768.0;
 /// The radius of a shield's corners, in ems.
 const SHIELD_CORNER: f64 = 0.25;
+
+/// A frame's candidates for a place on the map.
+#[derive(Debug, Default)]
+pub struct FrameLabels {
+    pub labels: Vec<Label>,
+    /// What it took to find places for the added ones, in the units of the limit of drawing work.
+    pub work: usize,
+}
 
 /// Of one style, at one pixel ratio.
 pub struct Labeller {
@@ -65,29 +73,42 @@ impl Labeller {
             let (Vec2 { x, y }, Rect { left, top, right, bottom }) =
                 (projection.project(point), projection.rect);
             let text = name.text().unwrap_or_default();
+            let priority =
+                Priority { origin: Origin::Disc, topic: name.topic(), rank: name.rank(), index };
             let label_text = LabelText {
-                offset: name.offset(),
-                priority: Priority { topic: name.topic(), rank: name.rank(), index },
                 // Kept on its parcel, or a window that left the parcel out would differ.
                 point: Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) },
                 degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
-                line: self.glyphs.typesetter.line(
-                    &text,
-                    parcel.encoding().language(),
-                    (max_width(&look, self.pixel_ratio) / look.size) as f32,
-                ),
-                text_hash: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
+                ..self.set(name, &text, &look, priority)
             };
             Label::new(label_text, look)
         };
         parcel.names.distinct().zip(0..).filter_map(label).collect()
     }
 
+    /// Level, and at the origin.
+    pub(super) fn set(
+        &self,
+        name: &Name<'_>,
+        text: &str,
+        look: &NameLook,
+        priority: Priority,
+    ) -> LabelText {
+        let max_ems = (max_width(look, self.pixel_ratio) / look.size) as f32;
+        LabelText {
+            offset: name.offset(),
+            priority,
+            point: Vec2::default(),
+            degrees: 0,
+            line: self.glyphs.typesetter.line(text, name.language(), max_ems),
+            text_hash: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
+        }
+    }
+
     /// The symbol and the shield, then the halo of every letter, then the letters.
     pub fn paint(&self, canvas: &mut Canvas, label: &Label) {
         let (look, view) = (&label.look, canvas.window.rect());
-        let axis = label.footprint_from(label.anchor).axis;
-        let middle = axis.across() * -label.text_rise;
+        let (axis, middle) = (label.axis, label.text_middle());
         let mut outline = Polylines::default();
         if let Some((shape, color)) = look.symbol {
             symbol::add(shape, label.anchor, symbol_size(look), &mut outline);
@@ -115,15 +136,11 @@ impl Labeller {
 
         let near = view.grown(5.0 * look.size + look.halo.map_or(0.0, |(_, width)| width));
         let mask_of = |glyph: &Glyph| {
-            let mut origin =
-                middle + (axis * glyph.x.into() + axis.across() * glyph.y.into()) * look.size;
-            if label.degrees == 0 {
-                origin.y = origin.y.round();
-            }
+            let (origin, degrees) = label.place_of(glyph);
             if near.beyond(label.anchor + origin) != 0 {
                 return None;
             }
-            let (mask, [x, y]) = self.glyphs.mask(glyph, look, label.degrees, origin)?;
+            let (mask, [x, y]) = self.glyphs.mask(glyph, look, degrees, origin)?;
             Some((mask, [label.anchor.x as i64 + x, label.anchor.y as i64 + y]))
         };
         let masks: Vec<_> = label.line.glyphs.iter().filter_map(mask_of).collect();

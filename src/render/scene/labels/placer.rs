@@ -131,10 +131,9 @@ impl<'a> Placer<'a> {
     }
 
     fn weigh_rivals(&mut self, label: &Label, index: usize, depth: u8) -> Option<(bool, u8)> {
-        let near = label
-            .bounds
-            .grown(self.labeller.reach)
-            .union(Rect::around(&[label.anchor]).grown(self.labeller.repeat));
+        let near = label.bounds.grown(self.labeller.reach).union(
+            Rect::around(&[label.anchor]).grown(self.labeller.repeat.max(label.look.repeat)),
+        );
         // Equal precedence means an equal anchor, so one bucket, whose order then decides.
         let own = (label.precedence(), index);
         let mut needed = Some(1);
