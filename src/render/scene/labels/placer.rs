@@ -5,7 +5,7 @@
 //! deep. A label that is settled by then has the greedy pass's answer; any other is hidden.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use rustc_hash::FxHashMap;
 
@@ -21,37 +21,19 @@ const MAX_LABELS: usize = 2048;
 /// A column and a row of the grid that labels are filed in by their anchors.
 pub type BucketId = [i64; 2];
 
-#[derive(Clone, Copy, Default)]
-enum Visibility {
-    #[default]
-    Unknown,
-    /// Not settled within this depth.
-    Open(u8),
-    /// Whether it is shown, and a depth that is enough to settle that.
-    Settled(bool, u8),
+/// What the threads have found out about a label. Knowledge only grows, so a race only repeats work,
+/// and no label is weighed twice at one depth.
+#[derive(Debug)]
+struct Memo {
+    /// The greatest depth that was not enough to settle it.
+    open_at: AtomicU8,
+    /// Twice the least depth that was, and one more if it is shown.
+    settled_at: AtomicU8,
 }
 
-/// What any thread has found out about a label. Every value ever stored is true, so a race only
-/// repeats work.
-#[derive(Debug, Default)]
-struct Memo(AtomicU32);
-
-impl Memo {
-    fn get(&self) -> Visibility {
-        match self.0.load(Ordering::Relaxed).to_le_bytes() {
-            [1, depth, ..] => Visibility::Open(depth),
-            [2, depth, is_shown, _] => Visibility::Settled(is_shown == 1, depth),
-            _ => Visibility::Unknown,
-        }
-    }
-
-    fn set(&self, visibility: Visibility) {
-        let bytes = match visibility {
-            Visibility::Unknown => [0; 4],
-            Visibility::Open(depth) => [1, depth, 0, 0],
-            Visibility::Settled(is_shown, depth) => [2, depth, is_shown.into(), 0],
-        };
-        self.0.store(u32::from_le_bytes(bytes), Ordering::Relaxed);
+impl Default for Memo {
+    fn default() -> Self {
+        Self { open_at: 0.into(), settled_at: u8::MAX.into() }
     }
 }
 
@@ -115,20 +97,16 @@ impl<'a> Placer<'a> {
     /// Whether the label is shown and a depth that shows it, if `depth` is enough to tell.
     fn settle(&mut self, bucket: &LabelBucket, index: usize, depth: u8) -> Option<(bool, u8)> {
         let (label, memo) = (&bucket.labels[index], &bucket.memos[index]);
-        match memo.get() {
-            _ if depth == 0 => return None,
-            Visibility::Settled(is_shown, enough) if enough <= depth => {
-                return Some((is_shown, enough));
-            }
-            Visibility::Open(tried) if depth <= tried => return None,
-            _ => {}
-        }
-        let found = self.weigh_rivals(label, index, depth);
-        memo.set(found.map_or(Visibility::Open(depth), |(is_shown, enough)| {
-            Visibility::Settled(is_shown, enough)
-        }));
-        found
-    }
+let settled_at = memo.settled_at.load(Ordering::Relaxed);
+if settled_at / 2 <= depth { return Some((settled_at % 2 == 1, settled_at / 2)); }
+if depth <= memo.open_at.load(Ordering::Relaxed) { return None; }
+let found = self.weigh_rivals(label, index, depth);
+match found {
+Some((is_shown, enough)) => memo.settled_at.fetch_min(2 * enough + u8::from(is_shown), Ordering::Relaxed),
+None => memo.open_at.fetch_max(depth, Ordering::Relaxed),
+};
+found
+}
 
     fn weigh_rivals(&mut self, label: &Label, index: usize, depth: u8) -> Option<(bool, u8)> {
         let near = label.bounds.grown(self.labeller.reach).union(
