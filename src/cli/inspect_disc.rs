@@ -35,8 +35,7 @@ impl<'d> Survey<'d> {
             largest: None,
         };
         for parcel in disc.parcels_in(level, level.grid.all()) {
-            let Ok(parcel) = parcel.inspect_err(|finding| diagnostics.finding(path, finding))
-            else {
+            let Ok(parcel) = parcel.inspect_err(|finding| diagnostics.fault(path, finding)) else {
                 continue;
             };
             let bounds = level.grid.bounds(&parcel.cells);

@@ -67,6 +67,7 @@ struct State {
     /// What lenient reading left out.
     skipped: ErrorList,
     breaches: BTreeMap<Rule, Breaches>,
+    told: FxHashSet<Rule>,
     has_failed: bool,
     lacks_glyphs: bool,
     /// Warnings about the whole run, each with whether it has been delivered.
@@ -84,7 +85,7 @@ impl Diagnostics {
         Self { lenient, ..Self::default() }
     }
 
-    /// Runs `job` with a diagnostics of its own, which `monitor` gets however the job ends.
+    /// Runs `job` with diagnostics of its own, which `monitor` gets however the job ends.
     pub fn during<T>(
         lenient: bool,
         monitor: &dyn Monitor,
@@ -119,13 +120,13 @@ impl Diagnostics {
         }
     }
 
-    pub fn finding(&self, input: &Path, finding: &LocatedFault) {
-        self.faults(input, std::slice::from_ref(&finding.fault), |_| finding.clone());
+    pub fn fault(&self, input: &Path, located: &LocatedFault) {
+        self.faults(input, std::slice::from_ref(&located.fault), |_| located.clone());
     }
 
     pub fn damage(&self, input: &Path, damage: Damage<'_>) {
         match damage {
-            Damage::Index(finding) => self.finding(input, finding),
+            Damage::Index(located) => self.fault(input, located),
             Damage::Frame(frame_ref, faults) => {
                 self.faults(input, faults, |fault| frame_ref.locate(fault));
             }
@@ -191,11 +192,21 @@ impl Diagnostics {
     /// Hands `monitor` all that came in since the last call, and fails where that does not recover.
     pub fn deliver(&self, monitor: &dyn Monitor) -> Result<(), JobError> {
         let mut state = self.lock();
-        for Breaches { count, first } in std::mem::take(&mut state.breaches).into_values() {
-            monitor.warn(&Warning::new(match count {
+        for (rule, Breaches { count, first }) in std::mem::take(&mut state.breaches) {
+            // A disc that has one of these has it everywhere, and a server would never stop saying so.
+            let is_of_the_whole_disc = matches!(rule, Rule::NameEncoding | Rule::NameLanguages);
+            if is_of_the_whole_disc && !state.told.insert(rule) {
+                continue;
+            }
+            let warning = Warning::new(match count {
                 1 => first,
                 _ => format!("{first} (and {} more of this kind)", count - 1),
-            }));
+            });
+            monitor.warn(&if rule == Rule::NameEncoding {
+                warning.with(Remedy::ChooseEncoding)
+            } else {
+                warning
+            });
         }
         for (warning, is_delivered) in &mut state.warnings {
             if !std::mem::replace(is_delivered, true) {

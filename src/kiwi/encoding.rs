@@ -40,6 +40,10 @@ impl Encoding {
         })
     }
 
+    pub(crate) fn can_decode(self, bytes: &[u8]) -> bool {
+        self.0.decode_without_bom_handling_and_without_replacement(until_nul(bytes)).is_some()
+    }
+
     /// Up to the first NUL. Bad bytes become U+FFFD.
     pub(crate) fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         self.0.decode_without_bom_handling(until_nul(bytes)).0

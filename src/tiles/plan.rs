@@ -272,7 +272,7 @@ impl<'a> Plan<'a> {
             .flat_map(|(range, _)| self.renderer.disc.parcels_in(level, range));
         parcels.any(|parcel| {
             let Err(finding) = parcel else { return true };
-            self.diagnostics.finding(self.path, &finding);
+            self.diagnostics.fault(self.path, &finding);
             if !self.renderer.lenient {
                 self.note_lost_tile();
             }

@@ -141,3 +141,33 @@ fn the_library_reads_names() {
     );
     assert_eq!((name.text().unwrap().as_ref(), name.entry(), name.name_offset()), ("東京", 2, 6));
 }
+
+#[test]
+fn every_command_that_shows_names_warns_once_of_those_that_it_garbles_or_loses() {
+    let garbled = [place(b"K\xd6LN", (900, 900)), place(b"L\xdcBECK", (900, 3000))];
+    let in_languages = [place(b"\0\x02\0\x04KOLN", (900, 900)), place("BONN", (900, 3000))];
+    for (names, rule, advice) in [
+        (garbled, "name-encoding", "--encoding"),
+        (in_languages, "name-languages", "several languages"),
+    ] {
+        let sandbox = Sandbox::new();
+        let level = Level::new(0, &[1_000_000]).with_streets(0, 0, vec![], name_frame(&names));
+        Disc::new(level.with_streets(1, 0, vec![], name_frame(&names))).save(&sandbox, "disc");
+        sandbox.write("parcel.bin", parcel_of(&name_frame(&names)));
+        for command in [
+            "parcel.bin -o a.png --layers names",
+            "disc --bbox 10,40,14,44 -o a.png --layers names",
+            "inspect parcel.bin --json --layers names",
+            "batch disc -o pictures --layers names",
+            "check disc --golden golden --update --layers names",
+            "tiles disc --zoom 7 -o tiles --layers names",
+            "export disc -o - --layers names",
+            "find disc n",
+        ] {
+            let ran = sandbox.run(&format!("{command} --encoding utf-8")).exits(0);
+            assert_eq!(ran.err.matches(advice).count(), 1, "{command}: {}", ran.err);
+        }
+        sandbox.run("validate disc --layers names --encoding utf-8").exits(1).prints(rule);
+        sandbox.run("inspect disc --census --encoding utf-8").exits(0).prints(rule);
+    }
+}

@@ -107,23 +107,26 @@ impl DiscFiles {
 
     /// The file called `name` in any letter case; `offset` is where the name was read.
     pub fn get(&self, name: &str, offset: u64) -> Result<Arc<DiscFile>, Fault> {
+        self.open(name).map_err(|error| {
+            let message = format!("expected the file {name:?} in the disc's folder: {error}");
+            Fault::new(Rule::FileName, offset, message)
+        })
+    }
+
+    pub fn open(&self, name: &str) -> io::Result<Arc<DiscFile>> {
         let key = name.to_ascii_uppercase();
         let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(file) = open.get(&key) {
             return Ok(Arc::clone(file));
         }
-        let found = match &self.location {
+        let mut file = match &self.location {
             _ if open.len() >= MAX_OPEN_FILES => Err(io::Error::other(format!(
                 "the index names more than the limit of {MAX_OPEN_FILES} files"
             ))),
             Location::Folder(folder) => open_in_folder(folder, name),
             Location::Image { image, listing } => open_in_image(image, listing, name),
             Location::Nowhere => Err(io::ErrorKind::NotFound.into()),
-        };
-        let mut file = found.map_err(|error| {
-            let message = format!("expected the file {name:?} in the disc's folder: {error}");
-            Fault::new(Rule::FileName, offset, message)
-        })?;
+        }?;
         self.open_len.fetch_add(file.len(), Ordering::Relaxed);
         file.name = Some(key.clone());
         let file = Arc::new(file);

@@ -135,14 +135,33 @@ impl<'a> Name<'a> {
         }
         let offset = cursor.offset();
         let len = cursor.size16("the text's size")?.bytes();
-        name.text = cursor.rest().get(..len).map(until_nul);
-        if name.text.is_none() {
+        let Some(bytes) = cursor.rest().get(..len) else {
             let left = cursor.len();
             let message =
                 format_args!("the text has {len} bytes, but its record {left}; it is left out");
             log.add(Rule::NameText, offset, message);
+            return Ok(name);
+        };
+        name.text = Some(until_nul(bytes));
+        if !name.deleted {
+            name.check_text(bytes, offset, log);
         }
         Ok(name)
+    }
+
+    /// Notes what would lose a name, or garble it. `offset` is that of the text's size.
+    fn check_text(&self, bytes: &[u8], offset: u64, log: &mut Log) {
+        let encoding = self.list_info.encoding;
+        if bytes.first() == Some(&0) {
+            let message = "the text starts with a NUL, so it is probably a table of several languages, which cannot be read; the name is left out";
+            log.add(Rule::NameLanguages, offset, message);
+        } else if !encoding.can_decode(bytes) {
+            log.add(
+                Rule::NameEncoding,
+                self.offset,
+                format_args!("the text is not valid {encoding}"),
+            );
+        }
     }
 
     /// Where the record starts in its file.
@@ -308,10 +327,6 @@ impl<'a> Name<'a> {
                 self.offset + 12,
                 format_args!("the angle is {angle} degrees"),
             );
-        }
-        if self.stored_text().is_some_and(|text| text.contains(char::REPLACEMENT_CHARACTER)) {
-            let message = format_args!("the text is not valid {}", self.list_info.encoding);
-            log.add(Rule::NameEncoding, self.offset, message);
         }
     }
 }

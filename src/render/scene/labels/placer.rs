@@ -97,16 +97,22 @@ impl<'a> Placer<'a> {
     /// Whether the label is shown and a depth that shows it, if `depth` is enough to tell.
     fn settle(&mut self, bucket: &LabelBucket, index: usize, depth: u8) -> Option<(bool, u8)> {
         let (label, memo) = (&bucket.labels[index], &bucket.memos[index]);
-let settled_at = memo.settled_at.load(Ordering::Relaxed);
-if settled_at / 2 <= depth { return Some((settled_at % 2 == 1, settled_at / 2)); }
-if depth <= memo.open_at.load(Ordering::Relaxed) { return None; }
-let found = self.weigh_rivals(label, index, depth);
-match found {
-Some((is_shown, enough)) => memo.settled_at.fetch_min(2 * enough + u8::from(is_shown), Ordering::Relaxed),
-None => memo.open_at.fetch_max(depth, Ordering::Relaxed),
-};
-found
-}
+        let settled_at = memo.settled_at.load(Ordering::Relaxed);
+        if settled_at / 2 <= depth {
+            return Some((settled_at % 2 == 1, settled_at / 2));
+        }
+        if depth <= memo.open_at.load(Ordering::Relaxed) {
+            return None;
+        }
+        let found = self.weigh_rivals(label, index, depth);
+        match found {
+            Some((is_shown, enough)) => {
+                memo.settled_at.fetch_min(2 * enough + u8::from(is_shown), Ordering::Relaxed)
+            }
+            None => memo.open_at.fetch_max(depth, Ordering::Relaxed),
+        };
+        found
+    }
 
     fn weigh_rivals(&mut self, label: &Label, index: usize, depth: u8) -> Option<(bool, u8)> {
         let near = label.bounds.grown(self.labeller.reach).union(
