@@ -26,7 +26,7 @@ Exit status: 0 found, 1 no match, 2 error.";
 pub struct Args {
     /// A disc or a parcel; `-` is standard input
     input: PathBuf,
-    /// What to look for; letter case and accents do not count
+    /// Words of a name and its district, in any order; case, accents and punctuation do not count
     #[arg(value_parser = Search::new)]
     text: Search,
     /// Print JSON
@@ -56,6 +56,9 @@ pub fn run(args: &Args) -> Result<Status> {
     }))?;
     if status == Status::Fine && results.matches.is_empty() {
         console::say(format_args!("{}: no name matches", input.path.display()));
+        if !results.nearest.is_empty() {
+            console::say(format_args!("the nearest: {}", results.nearest.join("; ")));
+        }
         return Ok(Status::Findings);
     }
     Ok(status)

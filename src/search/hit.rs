@@ -4,10 +4,12 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::fold::Folded;
 use super::query::{Fit, Query};
+use super::sieve::Candidate;
 use crate::geo::{Bounds, LonLat};
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{CELL_UNITS, Item, Name, NameKind, Parcel, Point, Topic};
+use crate::kiwi::{CELL_UNITS, Item, Parcel, Point, Topic};
 
 /// A point takes the district of a road that is at most this many units away.
 const DISTRICT_REACH: f64 = 1024.0;
@@ -21,7 +23,6 @@ const LOOSE_CELL_DEGREES: f64 = 1.0 / 32.0;
 #[derive(Clone, Debug)]
 pub struct Hit {
     pub name: String,
-    pub folded: String,
     pub fit: Fit,
     pub topic: Topic,
     pub district: Option<String>,
@@ -33,26 +34,19 @@ pub struct Hit {
     pub extent: Bounds,
 }
 
-struct Match<'a> {
-    record: &'a Name<'a>,
-    name: String,
-    folded: String,
-    fit: Fit,
-}
-
 /// With `bounds`, only what has a point in them.
 pub fn in_frame(
     frame: &Parcel<'_>,
     frame_ref: Option<FrameRef<'_>>,
+    matches: &[Candidate<'_>],
     query: &Query,
     bounds: Option<Bounds>,
 ) -> Vec<Hit> {
-    let matches = matches(frame, query);
     if matches.is_empty() {
         return Vec::new();
     }
-    let (whole, place) = (frame.whole(), FramePlace { frame, frame_ref, bounds });
-    let mut attached: FxHashMap<u32, Vec<&Match<'_>>> = FxHashMap::default();
+    let (whole, place) = (frame.whole(), FramePlace { frame, frame_ref, query, bounds });
+    let mut attached: FxHashMap<u32, Vec<&Candidate<'_>>> = FxHashMap::default();
     for found in
         matches.iter().filter(|found| found.record.point().is_none() && found.record.entry() == 2)
     {
@@ -81,13 +75,15 @@ pub fn in_frame(
                 _ => district_at(point),
             };
             hits.extend(place.hit(found, item, district));
-            of_roads.extend((found.record.topic() == Topic::Road).then_some(found.folded.as_str()));
+            if found.record.topic() == Topic::Road {
+                of_roads.insert(found.name.to_lowercase());
+            }
         }
     }
     // A road's labels only repeat its name.
-    let is_new = |found: &&Match<'_>| {
+    let is_new = |found: &&Candidate<'_>| {
         !matches!(found.record.topic(), Topic::Road | Topic::Route)
-            || !of_roads.contains(found.folded.as_str())
+            || !of_roads.contains(&found.name.to_lowercase())
     };
     for found in matches.iter().filter(is_new) {
         hits.extend(place.hit(found, Item::Name(found.record), district_at));
@@ -95,30 +91,17 @@ pub fn in_frame(
     hits
 }
 
-fn matches<'a>(frame: &'a Parcel<'a>, query: &Query) -> Vec<Match<'a>> {
-    let (mut matches, mut folded) = (Vec::new(), String::new());
-    for record in frame.names.distinct().filter(|record| !record.is_deleted()) {
-        let text = record.text().unwrap_or_default();
-        let has_several = record.kind() == NameKind::ATTACHED && record.topic() == Topic::Road;
-        for name in text.split(|letter| has_several && letter == ';').map(str::trim) {
-            if let Some(fit) = query.fit(name, &mut folded) {
-                matches.push(Match { record, name: name.into(), folded: folded.clone(), fit });
-            }
-        }
-    }
-    matches
-}
-
 struct FramePlace<'a> {
     frame: &'a Parcel<'a>,
     frame_ref: Option<FrameRef<'a>>,
+    query: &'a Query,
     bounds: Option<Bounds>,
 }
 
 impl FramePlace<'_> {
     fn hit(
         &self,
-        found: &Match<'_>,
+        found: &Candidate<'_>,
         item: Item<'_>,
         district: impl Fn(Point) -> Option<String>,
     ) -> Option<Hit> {
@@ -132,12 +115,18 @@ impl FramePlace<'_> {
             .chain(points.iter().copied())
             .map(|point| self.inset(point))
             .find(is_wanted)?;
+        let district = district(point);
+        if !found.left.is_empty()
+            && !self.query.missing_from(&Folded::of(district.as_ref()?), found.left).is_empty()
+        {
+            return None;
+        }
         Some(Hit {
             name: found.name.clone(),
-            folded: found.folded.clone(),
+
             fit: found.fit,
             topic: found.record.topic(),
-            district: district(point),
+            district,
             point,
             at: at(point),
             level: self.frame_ref.map(|frame_ref| frame_ref.level.number()),
@@ -153,16 +142,16 @@ impl FramePlace<'_> {
     }
 
     fn around(&self, point: Point) -> Bounds {
-        const WARNING: f64 = 16.0;
+        const SLACK: f64 = 16.0;
         let loose = |units: f64| units / f64::from(CELL_UNITS) * LOOSE_CELL_DEGREES;
         let lon = |x: f64| self.frame_ref.map_or(loose(x), |frame_ref| frame_ref.lon(x));
         let lat = |y: f64| self.frame_ref.map_or(loose(y), |frame_ref| frame_ref.lat(y));
         let (x, y) = (f64::from(point.x), f64::from(point.y));
         Bounds {
-            west: lon(x - WARNING),
-            south: lat(y - WARNING),
-            east: lon(x + WARNING),
-            north: lat(y + WARNING),
+            west: lon(x - SLACK),
+            south: lat(y - SLACK),
+            east: lon(x + SLACK),
+            north: lat(y + SLACK),
         }
     }
 }

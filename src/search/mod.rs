@@ -1,11 +1,18 @@
 //! Finds names on a disc, and sums them up to one result for each place.
 
+mod fold;
 mod hit;
+mod nearest;
 mod query;
 mod results;
+mod short_forms;
+mod sieve;
+
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
+use self::nearest::{KeyWords, Nearest};
 use self::query::Query;
 use self::results::Places;
 pub use self::results::{SearchMatch, SearchResults};
@@ -37,7 +44,8 @@ pub struct Search {
 }
 
 impl Search {
-    /// Takes a name, or a part of one. Letter case and accents do not count.
+    /// Takes a name or a part of one, perhaps with its district. Letter case, accents, punctuation and
+    /// the order of the words do not count, and `Rd` is `Road`.
     ///
     /// # Errors
     /// If the text has nothing to look for.
@@ -82,31 +90,46 @@ impl Search {
         monitor: &dyn Monitor,
     ) -> Result<SearchResults> {
         self.selection.check(input)?;
+        let (keys, has_match) = (KeyWords::of(&self.query.folded), AtomicBool::new(false));
         let search = |(): &mut (), parcel: InputParcel<'_>| {
+            let (mut hits, mut nearest) = (Vec::new(), Nearest::default());
             parcel.with_sound_frames(Layers::NAMES, diagnostics, |frames| {
                 let mut frame_refs = parcel.frame_refs();
-                let hits = frames.iter().flat_map(|frame| {
-                    hit::in_frame(frame, frame_refs.next(), &self.query, self.selection.bounds)
-                });
-                hits.collect::<Vec<_>>()
-            })
+                for frame in frames {
+                    // Near names are of use only if nothing matches.
+                    let near =
+                        (!has_match.load(Ordering::Relaxed)).then_some((&keys, &mut nearest));
+                    let candidates = sieve::candidates(frame, &self.query, near);
+                    hits.extend(hit::in_frame(
+                        frame,
+                        frame_refs.next(),
+                        &candidates,
+                        &self.query,
+                        self.selection.bounds,
+                    ));
+                }
+            });
+            (hits, nearest)
         };
         monitor.begin(&|| self.parcels(input, diagnostics).count() as u64);
-        let mut places = Places::default();
+        let (mut places, mut nearest) = (Places::default(), Nearest::default());
         workers::in_order(
             self.parcels(input, diagnostics),
             PARCELS_PER_CHUNK,
             || (),
             search,
-            |hits| {
-                for hit in hits.into_iter().flatten() {
+            |(hits, near)| {
+                nearest.join(near);
+                for hit in hits {
+                    has_match.store(true, Ordering::Relaxed);
                     places.add(hit);
                 }
                 monitor.advance(1);
                 Ok(stop_if_asked(monitor)?)
             },
         )?;
-        Ok(places.into_results())
+        let nearest = if has_match.into_inner() { Vec::new() } else { nearest.into_names() };
+        Ok(SearchResults { nearest, ..places.into_results() })
     }
 
     /// The finest level comes first, since it has the best positions.

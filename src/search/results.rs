@@ -18,6 +18,8 @@ pub struct SearchResults {
     pub matches: Vec<SearchMatch>,
     /// False if there were too many to list, or damage may hide some.
     pub is_complete: bool,
+    /// If there is no match, the few names that come nearest.
+    pub nearest: Vec<String>,
 }
 
 /// One place that has a matching name.
@@ -48,10 +50,10 @@ pub struct Places {
 }
 
 impl Places {
-    pub(super) fn add(&mut self, mut hit: Hit) {
-        let key = (std::mem::take(&mut hit.folded), hit.topic);
-        let is_full =
-            self.count >= MAX_RESULTS && hit.fit != Fit::Whole || self.count >= 2 * MAX_RESULTS;
+    pub(super) fn add(&mut self, hit: Hit) {
+        let key = (hit.name.to_lowercase(), hit.topic);
+        let is_full = self.count >= MAX_RESULTS && hit.fit > Fit::WithDistrict
+            || self.count >= 2 * MAX_RESULTS;
         if is_full && !self.places.contains_key(&key) {
             self.is_cut = true;
             return;
@@ -94,6 +96,7 @@ impl Places {
         SearchResults {
             matches: places.into_iter().map(found).collect(),
             is_complete: !self.is_cut,
+            nearest: Vec::new(),
         }
     }
 }
@@ -119,6 +122,7 @@ fn is_one_place(a: &Hit, b: &Hit) -> bool {
 }
 
 fn join(place: &mut Hit, part: Hit) {
+    place.fit = place.fit.min(part.fit);
     // A coarser level is too vague to say how far the place extends.
     if part.level == place.level {
         place.extent = place.extent.union(part.extent);

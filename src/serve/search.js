@@ -33,6 +33,16 @@ export function connectSearch(form, field, list, goTo) {
     return button;
   };
 
+  /** @type {(name: string) => HTMLElement} */
+  const suggestion = (name) => {
+    const button = text("button", `${name}?`);
+    button.onclick = () => {
+      field.value = name;
+      field.form?.requestSubmit();
+    };
+    return button;
+  };
+
   field.oninput = () => {
     if (field.value) return;
     current.abort();
@@ -49,9 +59,9 @@ export function connectSearch(form, field, list, goTo) {
       const query = new URLSearchParams({ text: field.value });
       const response = await fetch(`viewer/find.json?${query}`, { signal });
       if (!response.ok) return show(text("p", await response.text()));
-      /** @type {{count: number, matches: Match[]}} */
-      const { count, matches } = await response.json();
-      if (!count) return show(text("p", "No name matches."));
+      /** @type {{count: number, matches: Match[], nearest: string[]}} */
+      const { count, matches, nearest } = await response.json();
+      if (!count) return show(text("p", "No name matches."), ...nearest.map(suggestion));
       const more = count > matches.length ? [text("p", `And ${count - matches.length} more.`)] : [];
       show(...matches.map(row), ...more);
       goTo(matches[0]);

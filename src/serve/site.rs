@@ -16,7 +16,7 @@ use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::job::{Diagnostics, Monitor};
 use crate::kiwi::Layers;
 use crate::render::{MapRenderer, MapView};
-use crate::search::Search;
+use crate::search::{Search, SearchResults};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
@@ -148,10 +148,10 @@ impl Site {
         search: &Search,
         is_wanted: impl Fn() -> bool + Sync,
     ) -> Result<Value> {
-        let matches =
-            search.run_with(&self.input, &self.diagnostics, &WhileWanted(is_wanted))?.matches;
+        let SearchResults { matches, nearest, .. } =
+            search.run_with(&self.input, &self.diagnostics, &WhileWanted(is_wanted))?;
         let listed = matches_to_json(&matches[..matches.len().min(MAX_MATCHES)]);
-        Ok(json!({ "count": matches.len(), "matches": listed }))
+        Ok(json!({ "count": matches.len(), "matches": listed, "nearest": nearest }))
     }
 
     /// The outline of each frame in `bounds`, as west, south, east and north.

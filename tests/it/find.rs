@@ -92,3 +92,74 @@ fn what_is_found_on_the_sample_can_be_rendered() {
     ));
     sandbox.ok("find streets.bin lonnrotinkatu").prints("LÖNNROTINKATU ");
 }
+
+fn names_found(sandbox: &Sandbox, input: &str, text: &str) -> Vec<String> {
+    let ran = crate::support::Ran::of(sandbox.command(&format!("find --json {input}")).arg(text));
+    let found = ran.json()["matches"].as_array().unwrap().clone();
+    found
+        .iter()
+        .map(|found| {
+            format!(
+                "{} {}",
+                found["name"].as_str().unwrap(),
+                found["district"].as_str().unwrap_or("-")
+            )
+        })
+        .collect()
+}
+
+#[test]
+fn a_name_comes_first_as_people_type_it() {
+    let sandbox = Sandbox::new().with_faults().with_streets();
+    for (input, text, first) in [
+        ("spellings.bin", "Healy's Road", "HEALYS ROAD -"),
+        ("spellings.bin", "oconnell", "O'CONNELL STREET -"),
+        ("spellings.bin", "Lindenstr.", "LINDENSTRASSE -"),
+        ("spellings.bin", "Jones Rd", "JONES ROAD -"),
+        ("spellings.bin", "Main Street", "MAIN ST -"),
+        ("spellings.bin", "koeln", "KÖLN -"),
+        ("spellings.bin", "Lübeck", "LUEBECK -"),
+        ("near-twins.bin", "l'aquila", "L´AQUILA -"),
+        ("kana.bin --encoding shift_jis", "ぎんざ", "ギンザ -"),
+        ("kana.bin --encoding shift_jis", "西新宿1-2", "西新宿１－２ -"),
+        ("streets.kwi", "mannerheimintie helsinki", "MANNERHEIMINTIE KESKUSTA,HELSINKI"),
+    ] {
+        assert_eq!(names_found(&sandbox, input, text)[0], first, "{text}");
+    }
+}
+
+#[test]
+fn a_district_narrows_a_name_but_is_none_itself() {
+    let sandbox = Sandbox::new().with_faults();
+    for text in ["Mill Street, Welby", "welby mill st"] {
+        assert_eq!(names_found(&sandbox, "two-towns.bin", text), ["MILL STREET WELBY,SHIRE"]);
+    }
+    assert!(names_found(&sandbox, "two-towns.bin", "shire").is_empty());
+}
+
+#[test]
+fn names_that_differ_by_an_accent_stay_apart_and_the_exact_one_leads() {
+    let sandbox = Sandbox::new().with_faults();
+    for (input, one, other) in [
+        ("near-twins.bin", "HÄLLI", "HALLI"),
+        ("kana.bin --encoding shift_jis", "オオバラ", "オオハラ"),
+    ] {
+        for names in [[one, other], [other, one]] {
+            assert_eq!(
+                names_found(&sandbox, input, names[0]),
+                names.map(|name| format!("{name} -"))
+            );
+        }
+    }
+}
+
+#[test]
+fn with_no_match_the_nearest_names_go_to_standard_error() {
+    let sandbox = Sandbox::new().with_streets();
+    let ran = sandbox
+        .run("find streets.kwi manerheiminite")
+        .exits(1)
+        .says("the nearest: MANNERHEIMINTIE");
+    assert_eq!(ran.out, "");
+    assert!(!sandbox.run("find streets.kwi qqqqqq").exits(1).err.contains("nearest"));
+}

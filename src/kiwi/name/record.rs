@@ -227,6 +227,11 @@ impl<'a> Name<'a> {
         Some(text.split(';').map(without_tag).collect::<Vec<_>>().join("; ").into())
     }
 
+    pub(crate) fn is_a_district(&self) -> bool {
+        self.is_of_a_road()
+            && self.text.is_some_and(|text| text.starts_with(DISTRICT_TAG.as_bytes()))
+    }
+
     /// The first of a road's names that is neither a route number nor its district.
     pub(crate) fn street_name(&self) -> Option<String> {
         let text = self.stored_text()?;
