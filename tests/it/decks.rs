@@ -3,7 +3,7 @@
 use bgrender::{Layers, Parcel, Picture, RenderOptions, Style, render};
 
 use crate::support::frame::{ORDINARY, whole_frame};
-use crate::support::picture::{BLACK, BLUE, GREEN, Look, RED, assert_alike};
+use crate::support::picture::{BLACK, BLUE, GREEN, Look, RED, WHITE, assert_alike, painted};
 use crate::support::road::{BRIDGE, FORWARD, TUNNEL, Way, road_frame};
 
 /// Type 0 has the first rule, so on one deck it lies on top. Each is 16 pixels wide, in a casing of 4.
@@ -111,4 +111,16 @@ fn the_deck_counts_before_the_list() {
     );
     let picture = sandbox.render("tunnel.bin --layers roads --size 256 --style plain.toml");
     assert_eq!(picture.at(128, 128), GREEN);
+}
+
+/// A style that blackens all that a tunnel or a bridge of the sample can cover in a small picture.
+pub const DECKS_MASK: &str = "land = '#fff'\nsea = '#fff'\nroad = [{ tunnel = true, stroke = '#000', width = 12 }, { bridge = true, stroke = '#000', width = 12 }]";
+
+/// `picture`, but with the pixels of `other` wherever `mask` is not white. That must be the smaller part.
+pub fn except_on_decks(picture: &Picture, other: &Picture, mask: &Picture) -> Picture {
+    let is_white = |pixel: &&[u8; 4]| **pixel == WHITE;
+    assert!(2 * mask.rgba().as_chunks().0.iter().filter(is_white).count() > mask.rgba().len() / 4);
+    painted(picture.width(), picture.height(), |x, y| {
+        if mask.at(x, y) == WHITE { picture.at(x, y) } else { other.at(x, y) }
+    })
 }

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::decks::{DECKS_MASK, except_on_decks};
 use crate::support::{Sandbox, data, repository};
 
 const JOB: &str = "tiles sample.kwi --zoom 11-13 --bbox 24.85,60.14,25,60.19";
@@ -79,13 +80,26 @@ fn shards_in_a_built_in_style_merge_whichever_release_made_them() {
     sandbox.refuses("merge unfinished night.pmtiles -o none", "another style");
 }
 
+/// Tunnels and bridges were drawn in the order of their lists, which has been corrected.
+fn assert_same_except_on_decks(sandbox: &Sandbox, then: &str, now: &str, masks: &str) {
+    let names = sandbox.tiles(masks);
+    assert!(names.len() >= 4 && names.keys().eq(sandbox.tiles(now).keys()));
+    for name in names.keys() {
+        let [then, now, mask] =
+            [then, now, masks].map(|folder| sandbox.picture(&format!("{folder}/{name}")));
+        assert!(except_on_decks(&now, &then, &mask) == then, "{name}");
+    }
+}
+
 #[test]
-fn goldens_of_every_layer_hold_in_the_default_style_and_in_its_printed_form() {
-    let check = "check streets.bin streets.kwi --layers all --golden 8898ab6/golden --size 256 \
-        --scale 1,3 --level 2 --bbox 24.93,60.17,24.94,60.18";
+fn goldens_of_every_layer_change_only_at_tunnels_and_bridges() {
+    let batch = "batch streets.bin streets.kwi --size 256 --scale 1,3 --level 2 --bbox 24.93,60.17,24.94,60.18";
     let sandbox = released();
+    sandbox.write("mask.toml", DECKS_MASK);
+    sandbox.ok(&format!("{batch} --layers roads --style mask.toml -o masks"));
     for style in ["day", "8898ab6/day.toml"] {
-        sandbox.ok(&format!("{check} --style {style}")).prints("4 compared: 4 same");
+        sandbox.ok(&format!("{batch} --layers all --style {style} -o now"));
+        assert_same_except_on_decks(&sandbox, "8898ab6/golden", "now", "masks");
     }
 }
 
@@ -110,9 +124,13 @@ fn sets_of_every_layer_resume_and_merge() {
         sandbox.ok("diff 8898ab6/merged.pmtiles again.pmtiles");
         resume("whole.mbtiles").prints("0 tiles");
         let stored = sandbox.tiles("8898ab6/unfinished").len();
-        for output in ["unfinished", "unfinished.mbtiles"] {
+        sandbox.ok("merge again.pmtiles -o then");
+        sandbox.write("mask.toml", DECKS_MASK);
+        sandbox.ok(&format!("{} --style mask.toml -o masks", STREETS_JOB.replace("all", "roads")));
+        for (number, output) in ["unfinished", "unfinished.mbtiles"].into_iter().enumerate() {
             resume(output).prints(&format!("; {stored} already there"));
-            sandbox.ok(&format!("diff 8898ab6/merged.pmtiles 8898ab6/{output}"));
+            sandbox.ok(&format!("merge 8898ab6/{output} -o now{number}"));
+            assert_same_except_on_decks(&sandbox, "then", &format!("now{number}"), "masks");
         }
     }
 }

@@ -5,6 +5,7 @@ use bgrender::{
 };
 use serde_json::{Value, json};
 
+use crate::decks::{DECKS_MASK, except_on_decks};
 use crate::seams::{box_of, pixel_at, stitched};
 use crate::support::disc::{Disc, Level};
 use crate::support::frame::{ORDINARY, Rec, frame, patched, whole_frame, words};
@@ -60,14 +61,15 @@ fn the_sample_tiles_agree_with_cairo() {
     let text = String::from_utf8(data("flat-streets.toml")).unwrap();
     sandbox.write("flat-streets.toml", text.split("[[name]]").next().unwrap());
     sandbox.ok("tiles streets.kwi --layers background,roads --style flat-streets.toml --zoom 14-16 --bbox 24.93,60.16,24.96,60.18 -o out");
+    // Cairo drew tunnels and bridges in the order of their lists.
+    sandbox.write("mask.toml", DECKS_MASK);
+    sandbox.ok("tiles streets.kwi --layers roads --style mask.toml --zoom 14-16 --bbox 24.93,60.16,24.96,60.18 -o mask");
     for tile in ["14/9327/4742", "15/18654/9484", "16/37308/18970"] {
         let cairo = data(&format!("reference-streets/{}.png", tile.replace('/', "-")));
-        assert_alike(
-            &sandbox.picture(&format!("out/{tile}.png")),
-            &Picture::from_png(&cairo).unwrap(),
-            104,
-            2.1,
-        );
+        let cairo = Picture::from_png(&cairo).unwrap();
+        let [ours, mask] =
+            ["out", "mask"].map(|folder| sandbox.picture(&format!("{folder}/{tile}.png")));
+        assert_alike(&except_on_decks(&ours, &cairo, &mask), &cairo, 104, 2.1);
     }
 }
 

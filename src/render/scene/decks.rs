@@ -144,7 +144,15 @@ pub fn parts(stretches: &[Stretch], look: &RoadLook) -> Vec<Part> {
 /// How far a stroke must go on past its casing to hide the casing's cap.
 fn stroke_lead(look: &RoadLook) -> f64 {
     let (Some(casing), Some(stroke)) = (look.casing, look.stroke) else { return 0.0 };
-    1.0 + (casing.width.powi(2) - stroke.width.powi(2)).sqrt() / 2.0
+    1.0 + (casing.width.powi(2) - stroke.width.powi(2)).sqrt() / 2.0 + dash_reach(look)
+}
+
+/// A dash that ends just outside a part still reaches into it with its cap.
+fn dash_reach(look: &RoadLook) -> f64 {
+    match look.stroke {
+        Some(pen) if !pen.dashes().is_empty() => pen.width / 2.0,
+        _ => 0.0,
+    }
 }
 
 /// How far a bridge stays at ground level, so that its cap keeps off the roads that it joins.
@@ -155,5 +163,5 @@ fn ramp(junction: Junction, look: &RoadLook) -> f64 {
 fn mouth(junction: Junction, look: &RoadLook) -> f64 {
     let has_mouth =
         junction.above_tunnels > 0.0 && look.stroke.is_some_and(|pen| pen.color.is_opaque());
-    if has_mouth { junction.above_tunnels + 1.0 } else { 0.0 }
+    if has_mouth { junction.above_tunnels + 1.0 + dash_reach(look) } else { 0.0 }
 }
