@@ -35,7 +35,9 @@ def measure(workload: Workload, rounds: int, discs: Path, scratch: Path) -> None
         "To MBTiles": partial(ours, [], "tiles.mbtiles"),
         "To PMTiles": partial(ours, [], "tiles.pmtiles"),
     }
-    if not workload.has_streets:
+    if workload.has_streets:
+        runners["`--all-names`"] = partial(ours, ["--all-names"], ".")
+    else:
         runners["The released build"] = partial(ours, [], ".", build=RELEASED)
     results = alternate(runners, rounds, scratch)
     count = results[OURS].pictures

@@ -129,6 +129,11 @@ impl RenderOptions {
         self
     }
 
+    /// Whether it labels what the disc only names.
+    pub(crate) fn adds_labels(&self) -> bool {
+        self.all_names && self.layers.contains(Layers::NAMES)
+    }
+
     pub(crate) fn passes_filters(&self, item: Item<'_>) -> bool {
         let Item::Record(record) = item else { return true };
         self.elements.as_ref().is_none_or(|elements| elements.contains(&record.element()))

@@ -96,7 +96,7 @@ impl ParcelView<'_> {
         place(&self.labels(scenes, whole), scenes, part, visit);
     }
 
-    fn labels(&self, scenes: &SceneBuilder, whole: Window) -> Vec<FrameLabels> {
+    pub fn labels(&self, scenes: &SceneBuilder, whole: Window) -> Vec<FrameLabels> {
         let context = self.context(scenes, whole);
         self.frames
             .iter()

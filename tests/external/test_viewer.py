@@ -159,3 +159,25 @@ def test_a_name_that_looks_like_markup_stays_text(serve, page):
     page.mouse.click(600, 360)
     expect(page.locator("#records")).to_contain_text("<i>A&amp;B</i>!")
     assert page.locator("i").count() == 0
+
+
+def test_all_names_are_on_at_first_and_have_a_switch(serve, page):
+    address, _ = serve("streets.kwi")
+    with page.expect_request(re.compile(r"\.png.*all_names=true")) as on:
+        page.goto(f"{address}#17/60.169/24.944")
+    with page.expect_request(re.compile(r"\.png.*all_names=false")):
+        page.uncheck("#all-names")
+    expect(page).to_have_url(re.compile("/day/background,roads,names/placed$"))
+    page.reload()
+    expect(page.locator("#all-names")).not_to_be_checked()
+    tile = f"{address}17/74617/37939.png?{on.value.url.split('?')[1]}"
+    assert page.request.get(tile).body() != page.request.get(tile.replace("true", "false")).body()
+
+
+def test_a_misspelt_name_is_offered(serve, page):
+    address, _ = serve("streets.kwi")
+    page.goto(address)
+    page.fill("#text", "manerheimintie")
+    page.keyboard.press("Enter")
+    page.click("text=MANNERHEIMINTIE?")
+    expect(page.locator("#matches button").first).to_contain_text("KESKUSTA")

@@ -1,5 +1,6 @@
 //! Drives the real program, and the library as its users see it.
 
+mod all_names;
 mod archives;
 mod batch;
 mod cases;

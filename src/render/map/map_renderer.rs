@@ -11,7 +11,7 @@ use crate::cache::Cache;
 use crate::kiwi::ScaleFlags;
 use crate::kiwi::disc::DiscParcel;
 use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};
-use crate::kiwi::{Checks, Fault};
+use crate::kiwi::{Checks, Fault, Layers};
 use crate::picture::Drawn;
 use crate::picture::Rgba;
 use crate::render::raster::{ColorProbe, PaintTarget, Rect};
@@ -146,6 +146,8 @@ impl MapRenderer {
 
     /// The scale flags in use in the view's frames, if they hide all that the frames hold.
     pub fn flags_that_hide(&self, view: &MapView<'_>) -> Option<ScaleFlags> {
+        let options = &self.settings().options;
+        let layers = if options.adds_labels() { Layers::ALL } else { options.layers };
         let mut used: Option<ScaleFlags> = None;
         let shows =
             |used: Option<ScaleFlags>| used.is_some_and(|used| used.permits(view.detail.scale));
@@ -154,10 +156,7 @@ impl MapRenderer {
                 && !shows(used)
             {
                 let bytes = frame_ref.read();
-                for item in frame_ref
-                    .parse(&bytes, self.settings().options.layers, Checks::ForDrawing)
-                    .live_items()
-                {
+                for item in frame_ref.parse(&bytes, layers, Checks::ForDrawing).live_items() {
                     used = Some(item.scales().union(used.unwrap_or_default()));
                 }
             }

@@ -1,8 +1,10 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{MapRenderer, MapView};
 use crate::cache::testing::{CAPACITY, MADE};
 use crate::geo::Tile;
+use crate::kiwi::Checks;
+use crate::render::raster::{Window, cut_line};
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
 use crate::{Disc, Layers, Picture, Style};
 
@@ -23,7 +25,9 @@ fn draw(
 ) -> (Vec<Picture>, BTreeMap<&'static str, u64>) {
     CAPACITY.set(cache_bytes);
     let disc = Disc::open("tests/data/streets.kwi").unwrap().into();
-    let scenes = SceneBuilder::new(style, &RenderOptions::new().layers(Layers::ALL)).unwrap();
+    let scenes =
+        SceneBuilder::new(style, &RenderOptions::new().layers(Layers::ALL).all_names(true))
+            .unwrap();
     let mut renderer = MapRenderer::new(disc, scenes, false);
     renderer.max_held_bytes = held_bytes.unwrap_or(renderer.max_held_bytes);
     // Each lies on several frames, and the last on a coarser level's too.
@@ -55,4 +59,59 @@ fn no_bound_on_memory_changes_a_pixel() {
         let (pictures, made_again) = draw(&style, None, Some(20_000));
         assert!(pictures == expected && made_again != made);
     }
+}
+
+/// Of the streets that are half as long again as their name at zoom 17: how many carry it, and how many there are.
+fn streets_named(path: &str, bbox: &str, all_names: bool) -> (usize, usize) {
+    let options = RenderOptions::new().layers(Layers::ALL).all_names(all_names);
+    let scenes = SceneBuilder::new(&Style::default(), &options).unwrap();
+    let renderer = MapRenderer::new(Disc::open(path).unwrap().into(), scenes, false);
+    let mut view = MapView::of_tile(
+        Tile { zoom: 17, x: 0, y: 0 },
+        renderer.detail(17).unwrap(),
+        renderer.settings(),
+    );
+    let all = view.mercator.rect(bbox.parse().unwrap());
+    view.window =
+        Window::at(all.left as i64, all.top as i64, all.width() as u32, all.height() as u32);
+    let mut shown = BTreeSet::new();
+    renderer.visit_labels(&view, |label, is_shown| {
+        if is_shown {
+            shown.insert(label.text_hash);
+        }
+    });
+
+    let mut lengths = BTreeMap::<String, f64>::new();
+    renderer.for_each_frame_in(all, &view, |frame| {
+        let frame = frame.unwrap();
+        let (bytes, projection) = (frame.frame_ref.read(), view.projection(frame));
+        let parcel = frame.frame_ref.parse(&bytes, Layers::ALL, Checks::ForDrawing);
+        for road in parcel.roads.iter().filter(|road| road.permits(view.detail.scale)) {
+            let name = road.name_offset().and_then(|offset| parcel.names.at(offset)?.street_name());
+            let line: Vec<_> = road.points().map(|point| projection.project(point)).collect();
+            if let Some(name) = name {
+                *lengths.entry(name).or_default() += cut_line::distances(&line).last().unwrap();
+            }
+        }
+    });
+    // The default style's size at this zoom.
+    let width = |name: &str| {
+        11.0 * 2.0
+            * f64::from(
+                renderer.scenes.labeller.glyphs.typesetter.line(name, None, 99.0).half_width,
+            )
+    };
+    lengths.retain(|name, length| *length >= 1.5 * width(name));
+    let named =
+        lengths.keys().filter(|name| shown.contains(&xxhash_rust::xxh3::xxh3_64(name.as_bytes())));
+    (named.count(), lengths.len())
+}
+
+#[test]
+fn with_all_names_nine_in_ten_streets_carry_their_name() {
+    let count =
+        |all_names| streets_named("tests/data/streets.kwi", "24.9,60.15,25,60.2", all_names);
+    let ((before, _), (named, all)) = (count(false), count(true));
+    println!("{named} of {all}, and {before} without the flag");
+    assert!(all > 40 && before < named && 10 * named >= 9 * all, "{before}, {named} of {all}");
 }

@@ -24,6 +24,8 @@ const OPEN_WATER: TypeCode = TypeCode(0x120);
 const SEA_OR_LAKE: TypeCode = TypeCode(0x121);
 /// Labels of one text keep at least this far apart, in pixels before the pixel ratio.
 const MIN_REPEAT: f64 = 256.0;
+/// A label on the disc does for its street up to so many times that distance, about a screen.
+const OWN_LABEL_REACH: f64 = 4.0;
 /// Where a frame's streets are so long that they would have more labels, those stand farther apart.
 const MAX_REPEATS_IN_A_FRAME: f64 = 2048.0;
 /// A street that is shorter than so many widths of its name has little choice, and chooses first.
@@ -104,11 +106,11 @@ impl<'a> Adder<'a> {
         labels.work += own.len() * street.line.len();
         for baseline in street.baselines(width, look.size, spacing) {
             labels.work += LABEL_WORK + own.len();
-            // A street with a label of its own gets only stand-ins, which that label hides if it is shown.
-            let is_near = |anchor: &Vec2| (*anchor - baseline.middle).length() < look.repeat - 2.0;
-            if (has_own_label && !own.iter().any(is_near))
-                || !self.frame_rect().holds(baseline.middle)
-            {
+            // Near a label of its own, a street gets only stand-ins, which that label hides if it is shown.
+            let distances = own.iter().map(|&anchor| (anchor - baseline.middle).length());
+            let is_served = (look.repeat - 2.0..OWN_LABEL_REACH * look.repeat)
+                .contains(&distances.fold(f64::MAX, f64::min));
+            if (has_own_label && is_served) || !self.frame_rect().holds(baseline.middle) {
                 continue;
             }
             let is_long = street.length() > SHORT_STREET * width;
