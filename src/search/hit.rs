@@ -9,7 +9,7 @@ use super::query::{Fit, Query};
 use super::sieve::Candidate;
 use crate::geo::{Bounds, LonLat};
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{CELL_UNITS, Item, Parcel, Point, Topic};
+use crate::kiwi::{CELL_UNITS, Item, NameKind, Parcel, Point, Topic};
 
 /// A point takes the district of a road that is at most this many units away.
 const DISTRICT_REACH: f64 = 1024.0;
@@ -74,7 +74,7 @@ pub fn in_frame(
                 (Item::Road(_), [_, district]) => district,
                 _ => district_at(point),
             };
-            hits.extend(place.hit(found, item, district));
+            hits.extend(place.hit(found, item.middle(), &item.points(), district));
             if found.record.topic() == Topic::Road {
                 of_roads.insert(found.name.to_lowercase());
             }
@@ -86,7 +86,21 @@ pub fn in_frame(
             || !of_roads.contains(&found.name.to_lowercase())
     };
     for found in matches.iter().filter(is_new) {
-        hits.extend(place.hit(found, Item::Name(found.record), district_at));
+        hits.extend(place.hit(found, None, found.record.point().as_slice(), district_at));
+    }
+    // A name that nothing refers to is on the disc all the same, somewhere in this frame.
+    let referred: FxHashSet<u32> = whole.items().flat_map(Item::name_offsets).flatten().collect();
+    let placed: FxHashSet<String> = hits.iter().map(|hit| hit.name.to_lowercase()).collect();
+    for found in matches
+        .iter()
+        .filter(|found| found.record.kind() == NameKind::ATTACHED && found.record.entry() == 2)
+    {
+        if !referred.contains(&found.record.name_offset())
+            && !found.record.is_a_district()
+            && !placed.contains(&found.name.to_lowercase())
+        {
+            hits.extend(place.hit(found, None, &[place.middle()], |_| None));
+        }
     }
     hits
 }
@@ -102,15 +116,14 @@ impl FramePlace<'_> {
     fn hit(
         &self,
         found: &Candidate<'_>,
-        item: Item<'_>,
+        middle: Option<Point>,
+        points: &[Point],
         district: impl Fn(Point) -> Option<String>,
     ) -> Option<Hit> {
-        let points = item.points();
         let at = |point: Point| self.frame_ref.map(|frame_ref| frame_ref.lon_lat(point));
         let is_wanted =
             |point: &Point| self.bounds.zip(at(*point)).is_none_or(|(bounds, at)| bounds.holds(at));
-        let point = item
-            .middle()
+        let point = middle
             .into_iter()
             .chain(points.iter().copied())
             .map(|point| self.inset(point))
@@ -132,6 +145,14 @@ impl FramePlace<'_> {
             level: self.frame_ref.map(|frame_ref| frame_ref.level.number()),
             extent: points.iter().map(|&point| self.around(point)).reduce(Bounds::union)?,
         })
+    }
+
+    fn middle(&self) -> Point {
+        let share = self.frame.share;
+        Point {
+            x: share.west.midpoint(share.east) as i32,
+            y: share.south.midpoint(share.north) as i32,
+        }
     }
 
     fn inset(&self, Point { x, y }: Point) -> Point {

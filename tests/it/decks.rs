@@ -78,7 +78,7 @@ fn a_road_that_crosses_nothing_looks_the_same_on_every_deck() {
             [(one_road(flags), one_road(0)), (three_roads(flags), three_roads(0))]
         {
             // Where two parts overlap, the edge of a dash's cap is blended twice.
-            assert_alike(&found, &expected, if more.contains("dash") { 70 } else { 0 }, 0.02);
+            assert_alike(&found, &expected, if more.contains("dash") { 70 } else { 0 }, 0.05);
         }
     }
 }

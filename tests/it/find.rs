@@ -163,3 +163,11 @@ fn with_no_match_the_nearest_names_go_to_standard_error() {
     assert_eq!(ran.out, "");
     assert!(!sandbox.run("find streets.kwi qqqqqq").exits(1).err.contains("nearest"));
 }
+
+#[test]
+fn a_name_that_nothing_refers_to_is_found_in_the_middle_of_its_parcel() {
+    let sandbox = Sandbox::new();
+    let names = [attached("KINGS PARK", false), attached("A=KINGS", true)];
+    sandbox.write("parcel.bin", crate::names::parcel_of(&name_frame(&names)));
+    assert_eq!(sandbox.ok("find parcel.bin kings").out, "KINGS PARK  area  -  x 2048, y 2048\n");
+}

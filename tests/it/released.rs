@@ -96,7 +96,7 @@ fn goldens_of_every_layer_change_only_at_tunnels_and_bridges() {
     let batch = "batch streets.bin streets.kwi --size 256 --scale 1,3 --level 2 --bbox 24.93,60.17,24.94,60.18";
     let sandbox = released();
     sandbox.write("mask.toml", DECKS_MASK);
-    sandbox.ok(&format!("{batch} --layers roads --style mask.toml -o masks"));
+    sandbox.run(&format!("{batch} --layers roads --style mask.toml -o masks")).exits(0);
     for style in ["day", "8898ab6/day.toml"] {
         sandbox.ok(&format!("{batch} --layers all --style {style} -o now"));
         assert_same_except_on_decks(&sandbox, "8898ab6/golden", "now", "masks");
