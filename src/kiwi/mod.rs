@@ -8,6 +8,7 @@ mod encoding;
 mod fault;
 mod geometry;
 mod ground;
+mod image;
 mod item;
 mod layers;
 pub mod map_frame;

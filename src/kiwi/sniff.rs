@@ -2,16 +2,11 @@
 
 use super::cursor::Cursor;
 use super::map_frame::{self, MapHeader};
-use super::{Fault, FrameKind, MAX_ELEMENTS, Rule, background};
+use super::{Fault, FrameKind, MAX_ELEMENTS, Rule, background, image};
 
-/// Where the volume descriptors of an image end, at the latest.
-const DESCRIPTORS_END: usize = 64 * 1024;
-/// Nero puts 150 sectors before the volume.
-const NERO_LEAD_IN: usize = 307_200;
 /// Enough to tell any kind of file.
-pub const HEAD_LEN: usize = NERO_LEAD_IN + DESCRIPTORS_END;
+pub const HEAD_LEN: usize = image::HEAD_LEN;
 pub const FORMAT_TEXT_AT: usize = 160;
-const DESCRIPTORS_AT: usize = 16 * 2048;
 /// The largest map frame that a disc's index can describe.
 pub const MAX_FRAME_LEN: usize = 16 << 20;
 
@@ -33,8 +28,8 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"\x1f\x8b\x08", "a gzip archive", UNPACK),
     (
         b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0",
-        "a raw disc image with 2352-byte sectors",
-        "convert it to an ISO image first, with bchunk for example",
+        "a raw disc image with no ISO 9660 directory",
+        EXTRACT,
     ),
 ];
 
@@ -44,26 +39,10 @@ pub fn is_alldata(head: &[u8]) -> bool {
     text.starts_with(b"FORMAT VERSION KIWI") || text.starts_with(b"FORMAT_VERSION_KIWI")
 }
 
-fn has_descriptor(head: &[u8], id: &[u8]) -> bool {
-    let sectors = head
-        .get(DESCRIPTORS_AT..)
-        .unwrap_or_default()
-        .chunks(2048)
-        .take((DESCRIPTORS_END - DESCRIPTORS_AT) / 2048);
-    sectors.filter_map(|sector| sector.get(1..)).any(|sector| sector.starts_with(id))
-}
-
-fn is_iso(head: &[u8]) -> bool {
-    has_descriptor(head, b"CD001\x01")
-}
-
-/// Where the ISO 9660 volume starts in an image.
-pub fn image_start(head: &[u8]) -> Option<usize> {
-    [0, NERO_LEAD_IN].into_iter().find(|&start| head.get(start..).is_some_and(is_iso))
-}
-
 pub fn is_disc(head: &[u8]) -> bool {
-    is_alldata(head) || image_start(head).is_some()
+    is_alldata(head)
+        || image::find_volume(head, image::ISO_9660).is_some()
+        || !image::partitions(head).is_empty()
 }
 
 /// The fault for a file of a well-known other kind.
@@ -71,9 +50,7 @@ pub fn foreign(head: &[u8]) -> Option<Fault> {
     let known = FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic));
     let (what, advice) = match known {
         Some(&(_, what, advice)) => (what, advice),
-        None if head.get(NERO_LEAD_IN..).is_some_and(|volume| has_descriptor(volume, b"NSR0"))
-            || has_descriptor(head, b"NSR0") =>
-        {
+        None if image::find_volume(head, image::UDF).is_some() => {
             ("a UDF disc image with no ISO 9660 directory", EXTRACT)
         }
         None => return None,

@@ -1,8 +1,8 @@
 //! Getting at a disc, however it was copied.
 
-use crate::support::Sandbox;
 use crate::support::disc::{Content, Disc, Level, iso_image};
 use crate::support::frame::{Rec, frame, patched};
+use crate::support::{Sandbox, data};
 
 const ROOT_AT: usize = 18 * 2048;
 /// Where the first file's record lies in a built image.
@@ -72,7 +72,7 @@ fn a_nero_image_and_the_sheets_of_others_lead_to_the_disc() {
     sandbox.refuses("b.cue --at 10.5,40.5 -o b.cue", "never overwritten");
     sandbox.write("c.ccd", "[CloneCD]");
     sandbox.write("c.img", b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0");
-    sandbox.refuses("inspect c.ccd", "c.img: byte 0").says("2352-byte sectors");
+    sandbox.refuses("inspect c.ccd", "c.img: byte 0").says("raw disc image with no ISO 9660");
 }
 
 #[test]
@@ -146,4 +146,65 @@ fn a_disc_of_integrated_parcels_is_read_in_few_long_runs() {
         let reads: u32 = ran.out.trim().trim_start_matches("syscr: ").parse().unwrap();
         assert!((64..300).contains(&reads), "{command}: {reads} reads");
     }
+}
+
+/// As ECMA-130 lays a sector out, but with filler for its error correction. `before` is 16 bytes in mode 1, and 24 in mode 2.
+fn raw(image: &[u8], before: usize, sector_len: usize) -> Vec<u8> {
+    let sector = |data: &[u8]| {
+        let mut sector =
+            [&[0][..], &[255; 10], &[0, 0, 2, 0, before as u8 / 8 - 1], &[0, 0, 8, 0, 0, 0, 8, 0]]
+                .concat();
+        sector.truncate(before);
+        sector.extend(data);
+        sector.resize(sector_len, 0xec);
+        sector
+    };
+    image.chunks(2048).flat_map(sector).collect()
+}
+
+/// With a first partition that is no volume, as the known card has.
+fn card(image: &[u8]) -> Vec<u8> {
+    let mut card = vec![0; 2001 * 512];
+    for (at, kind, first) in [(446, 0x0b, 63_u32), (462, 0x96, 2001)] {
+        card[at + 4] = kind;
+        card[at + 8..at + 12].copy_from_slice(&first.to_le_bytes());
+        card[at + 13] = 7;
+    }
+    card[510..512].copy_from_slice(&[0x55, 0xaa]);
+    [&card, image].concat()
+}
+
+#[test]
+fn every_kind_of_copy_gives_the_same_tiles_by_its_name_its_sheet_and_its_folder() {
+    let plain = iso_image("ALLDATA.KWI;1", &data("sample.kwi"), usize::MAX / 2);
+    let with_pregap = [vec![0; 150 * 2048], plain.clone()].concat();
+    let copies = [
+        ("mode1.img", raw(&plain, 16, 2352)),
+        ("mode2.bin", raw(&plain, 24, 2352)),
+        ("subchannels.mdf", raw(&plain, 16, 2448)),
+        ("mode1.nrg", [raw(&with_pregap, 16, 2352), b"NER5".to_vec()].concat()),
+        ("mode2.nrg", raw(&with_pregap, 24, 2352)),
+        ("card.dd", card(&plain)),
+        ("no-extension", plain),
+    ];
+    let sandbox = Sandbox::new();
+    let job = "--zoom 14 --bbox 24.9,60.15,25,60.2";
+    sandbox.ok(&format!("tiles sample.kwi {job} -o expected"));
+    for (number, (name, bytes)) in copies.into_iter().enumerate() {
+        sandbox.write(format!("{number}/{name}"), bytes);
+        sandbox.write(format!("{number}/a.cue"), format!("file\t{name}\tBINARY\n"));
+        for (way, input) in [name, "a.cue", ""].into_iter().enumerate() {
+            sandbox.ok(&format!("tiles {number}/{input} {job} -o out{number}{way}"));
+            assert!(
+                sandbox.tiles(&format!("out{number}{way}")) == sandbox.tiles("expected"),
+                "{name} {input}"
+            );
+        }
+    }
+    sandbox.write("0/mode1.ccd", "[CloneCD]");
+    sandbox.ok("inspect 0/mode1.ccd");
+    sandbox.write("0/second.dat", card(&image()));
+    sandbox.refuses("inspect 0", "one ISO image");
+    sandbox.write("empty.dd", card(&[0; 50_000]));
+    sandbox.refuses("inspect empty.dd", "in one of this image's partitions");
 }

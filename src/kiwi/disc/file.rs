@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::medium::Medium;
-use crate::kiwi::{Fault, Rule};
+use crate::kiwi::image::{self, SectorLayout};
+use crate::kiwi::{Fault, Rule, sniff};
 
 /// A run of bytes on a medium.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +42,40 @@ impl DiscFile {
             spans: vec![Span { start: 0, len }],
             name: None,
             path: None,
+        }
+    }
+
+    /// The ISO 9660 volume in this file, if it is an image of a disc, or of a card with partitions.
+    pub fn volume(&self) -> Result<Option<Self>, Fault> {
+        let head = self.read(0, image::HEAD_LEN)?;
+        if sniff::is_alldata(&head) {
+            return Ok(None);
+        }
+        if let Some(layout) = image::find_volume(&head, image::ISO_9660) {
+            return Ok(Some(self.sectors(layout)));
+        }
+        let partitions = image::partitions(&head);
+        for &start in &partitions {
+            let partition = self.inside(&[Span { start, len: u64::MAX }]);
+            let layout = image::find_volume(&partition.read(0, image::HEAD_LEN)?, image::ISO_9660);
+            if layout == Some(SectorLayout { start: 0, stride: image::DATA_LEN }) {
+                return Ok(Some(partition));
+            }
+        }
+        if partitions.is_empty() {
+            return Ok(None);
+        }
+        let message = "expected an ISO 9660 volume in one of this image's partitions; mount it, and give the folder that holds ALLDATA.KWI";
+        Err(Fault::new(Rule::NotKiwi, 0, message))
+    }
+
+    fn sectors(&self, layout: SectorLayout) -> Self {
+        if layout.stride == image::DATA_LEN {
+            return self.inside(&[Span { start: layout.start as u64, len: u64::MAX }]);
+        }
+        Self {
+            path: self.path.clone(),
+            ..Self::whole(Medium::Sectors { image: Arc::clone(&self.medium), layout })
         }
     }
 

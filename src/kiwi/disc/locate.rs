@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::disc_files::{self, DiscFiles};
+use super::file::DiscFile;
 use crate::saved_text;
 
 pub const MAIN_FILE: &str = "ALLDATA.KWI";
@@ -11,6 +12,8 @@ const IMAGE_ENDINGS: [&str; 3] = [".iso", ".nrg", ".mdf"];
 /// The files that only describe an image, each with the endings of its data file.
 const SHEETS: [(&str, &[&str]); 3] =
     [("mds", &["mdf", "iso"]), ("ccd", &["img"]), ("cue", &["bin", "iso", "img"])];
+/// A volume's first descriptor ends here. Most files in a folder of parcels are shorter, and are not read.
+const MIN_IMAGE_LEN: u64 = 17 * 2048;
 const MAX_CUE_LEN: u64 = 64 << 10;
 
 /// The folder's ALLDATA.KWI, if it has one.
@@ -58,10 +61,23 @@ fn disc_in(folder: &Path) -> io::Result<PathBuf> {
     }
     let below =
         one_down(&DiscFiles::in_folder(folder))?.map(|(name, _)| alldata_in(&folder.join(name)));
-    below.transpose()?.flatten().ok_or_else(|| {
-        let message = "expected a folder that holds ALLDATA.KWI or one ISO image";
-        io::Error::new(io::ErrorKind::NotFound, message)
-    })
+    if let Some(path) = below.transpose()?.flatten() {
+        return Ok(path);
+    }
+    let files = disc_files::files_in_folder(folder, |name| !name.starts_with('.'))?;
+    let mut images = files.into_iter().filter(|path| has_volume(path));
+    match (images.next(), images.next()) {
+        (Some(image), None) => Ok(image),
+        _ => Err(io::Error::new(
+            io::ErrorKind::NotFound,
+            "expected a folder that holds ALLDATA.KWI or one ISO image",
+        )),
+    }
+}
+
+fn has_volume(path: &Path) -> bool {
+    DiscFile::open(path)
+        .is_ok_and(|file| file.len() >= MIN_IMAGE_LEN && matches!(file.volume(), Ok(Some(_))))
 }
 
 /// The one folder directly inside `root` that holds ALLDATA.KWI, with its name.
@@ -98,11 +114,12 @@ fn data_file(sheet: &Path, endings: &[&str]) -> io::Result<PathBuf> {
 }
 
 /// From a line such as `FILE "C:\rips\disc.bin" BINARY`.
-fn file_in_cue(text: &str) -> Option<String> {
-    let rest = text.lines().find_map(|line| line.trim_start().strip_prefix("FILE "))?.trim();
+pub fn file_in_cue(text: &str) -> Option<String> {
+    let mut commands = text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
+    let rest = commands.find(|(command, _)| command.eq_ignore_ascii_case("FILE"))?.1.trim();
     let path = match rest.strip_prefix('"') {
         Some(quoted) => quoted.split('"').next(),
-        None => rest.split(' ').next(),
+        None => rest.split_whitespace().next(),
     };
     Some(path?.rsplit(['/', '\\']).next()?.to_owned())
 }

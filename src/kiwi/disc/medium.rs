@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::drive;
+use crate::kiwi::image::{DATA_LEN, SectorLayout};
 
 /// An optical drive reads about this much in the time of one seek.
 const CHUNK_LEN: u64 = 512 << 10;
@@ -24,6 +25,11 @@ pub enum Medium {
         chunks: Mutex<VecDeque<(u64, Vec<u8>)>>,
     },
     Memory(Vec<u8>),
+    /// The data of an image whose sectors also hold headers and error correction.
+    Sectors {
+        image: Arc<Medium>,
+        layout: SectorLayout,
+    },
 }
 
 impl Medium {
@@ -43,6 +49,11 @@ impl Medium {
         match self {
             Self::File { len, .. } => *len,
             Self::Memory(bytes) => bytes.len() as u64,
+            Self::Sectors { image, layout } => {
+                let (stored, stride) =
+                    (image.len().saturating_sub(layout.start as u64), layout.stride as u64);
+                stored / stride * DATA_LEN as u64 + (stored % stride).min(DATA_LEN as u64)
+            }
         }
     }
 
@@ -54,6 +65,9 @@ impl Medium {
                 })
             }
             Self::File { file, .. } => read_file_at(file, buffer, offset),
+            Self::Sectors { image, layout } => {
+                read_sectors(buffer, offset, *layout, |raw, at| image.read(raw, at))
+            }
             Self::Memory(bytes) => {
                 let rest = usize::try_from(offset).ok().and_then(|start| bytes.get(start..));
                 rest.unwrap_or_default().read_exact(buffer)
@@ -64,7 +78,14 @@ impl Medium {
     /// Reads a long chunk around the bytes and keeps it, for a caller that will want what is near.
     /// A scratch elsewhere in the chunk costs these bytes nothing.
     pub fn read_ahead(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        self.read_from_chunks(buffer, offset).map_or_else(|| self.read(buffer, offset), Ok)
+        match self {
+            Self::Sectors { image, layout } => {
+                read_sectors(buffer, offset, *layout, |raw, at| image.read_ahead(raw, at))
+            }
+            _ => {
+                self.read_from_chunks(buffer, offset).map_or_else(|| self.read(buffer, offset), Ok)
+            }
+        }
     }
 
     fn read_from_chunks(&self, mut buffer: &mut [u8], mut offset: u64) -> Option<()> {
@@ -94,6 +115,24 @@ impl Medium {
         }
         Some(())
     }
+}
+
+/// Reads the stored sectors in one go, and keeps only their data.
+fn read_sectors(
+    buffer: &mut [u8],
+    offset: u64,
+    SectorLayout { start, stride }: SectorLayout,
+    read: impl Fn(&mut [u8], u64) -> io::Result<()>,
+) -> io::Result<()> {
+    let Some(last) = buffer.len().checked_sub(1) else { return Ok(()) };
+    let skipped = (offset % DATA_LEN as u64) as usize;
+    let mut stored =
+        vec![0; (skipped + last) / DATA_LEN * stride + (skipped + last) % DATA_LEN + 1];
+    read(&mut stored, start as u64 + offset / DATA_LEN as u64 * stride as u64)?;
+    let data: Vec<&[u8]> =
+        stored.chunks(stride).map(|sector| &sector[..sector.len().min(DATA_LEN)]).collect();
+    buffer.copy_from_slice(&data.concat()[skipped..]);
+    Ok(())
 }
 
 #[cfg(unix)]

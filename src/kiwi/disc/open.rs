@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::disc_files::DiscFiles;
-use super::file::{DiscFile, Span};
+use super::file::DiscFile;
 use super::headers::Headers;
 use super::index::{self, INDEX, Index};
 use super::locate::{self, MAIN_FILE};
@@ -62,7 +62,7 @@ impl OpenError {
 }
 
 impl Disc {
-    /// Opens ALLDATA.KWI under any name, an ISO or Nero image, the `.mds`, `.cue` or `.ccd`
+    /// Opens ALLDATA.KWI under any name, an image of a disc or a map card, the `.mds`, `.cue` or `.ccd`
     /// file of an image, or a folder that holds an image or, at most one folder down, ALLDATA.KWI.
     ///
     /// # Errors
@@ -96,9 +96,7 @@ impl Disc {
 
     fn unwrap_image(file: DiscFile, path: Option<&Path>, mark: Mark) -> Result<Self, OpenError> {
         let outer = |fault| OpenError::within(None, fault);
-        let head = file.read(0, sniff::HEAD_LEN).map_err(outer)?;
-        let image_start = if sniff::is_alldata(&head) { None } else { sniff::image_start(&head) };
-        let Some(start) = image_start else {
+        let Some(volume) = file.volume().map_err(outer)? else {
             let is_small = file.len() <= MAX_STUB_LEN;
             return Self::read(Arc::new(file), DiscFiles::beside(path), mark).map_err(|error| {
                 if is_small && let Some(hint) = locate::installer(&DiscFiles::beside(path)) {
@@ -107,7 +105,6 @@ impl Disc {
                 error
             });
         };
-        let volume = file.inside(&[Span { start: start as u64, len: u64::MAX }]);
         let mut files = DiscFiles::in_image(volume).map_err(outer)?;
         if !files.has(|name| name == MAIN_FILE) {
             (_, files) = locate::one_down(&files).map_err(OpenError::io)?.ok_or_else(|| {
