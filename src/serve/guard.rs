@@ -1,6 +1,6 @@
 //! What every request and response passes through.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -32,15 +32,45 @@ impl FromStr for Origin {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim().trim_end_matches('/').to_ascii_lowercase();
-        let is_site = |uri: Uri| {
-            uri.scheme().is_some() && uri.path_and_query().is_none_or(|path| path == "/")
+        let origin = if ["*", "null"].contains(&text.as_str()) {
+            Some(text)
+        } else {
+            as_browsers_send_it(&text)
         };
-        let is_valid = ["*", "null"].contains(&text.as_str()) || text.parse().is_ok_and(is_site);
-        let value = HeaderValue::from_str(&text).ok().filter(|_| is_valid);
-        value
-            .map(Self)
-            .ok_or("expected an origin such as http://localhost:3000, without a path, or *")
+        let value = origin.and_then(|origin| HeaderValue::from_str(&origin).ok());
+        value.map(Self).ok_or(
+            "expected an origin such as http://localhost:3000, without a path or a wildcard, or *",
+        )
     }
+}
+
+/// RFC 6454: a scheme, a host, and a port unless it is the scheme's own.
+fn as_browsers_send_it(text: &str) -> Option<String> {
+    let uri: Uri = text.parse().ok()?;
+    let (scheme, authority, host) = (uri.scheme_str()?, uri.authority()?.as_str(), uri.host()?);
+    if text != format!("{scheme}://{authority}") || scheme == "file" {
+        return None;
+    }
+    let port = match authority.strip_prefix(host)? {
+        "" => None,
+        port => Some(port.strip_prefix(':')?.parse::<u16>().ok()?),
+    };
+    let is_a_number = |label: &str| label.starts_with("0x") || label.parse::<u64>().is_ok();
+    let host = if let Some(address) = host.strip_prefix('[') {
+        format!("[{}]", address.strip_suffix(']')?.parse::<Ipv6Addr>().ok()?)
+    } else if host.rsplit('.').next().is_some_and(is_a_number) {
+        host.parse::<Ipv4Addr>().ok()?.to_string()
+    } else if !host.is_empty()
+        && host.chars().all(|letter| letter.is_ascii_alphanumeric() || "-._".contains(letter))
+    {
+        host.to_owned()
+    } else {
+        return None;
+    };
+    Some(match (scheme, port) {
+        (_, None) | ("http", Some(80)) | ("https", Some(443)) => format!("{scheme}://{host}"),
+        (_, Some(port)) => format!("{scheme}://{host}:{port}"),
+    })
 }
 
 /// Who may reach the server.
@@ -96,4 +126,34 @@ pub async fn check(State(access): State<Arc<Access>>, request: Request, next: Ne
     // A style can change at any time, so a client always asks; the ETag keeps that cheap.
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-cache"));
     response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_origin_is_put_as_browsers_send_it_or_refused() {
+        for (given, sent) in [
+            ("HTTPS://Example.org:443/", "https://example.org"),
+            ("http://example.org:80", "http://example.org"),
+            ("http://example.org:0443", "http://example.org:443"),
+            ("http://[0:0::1]:3000", "http://[::1]:3000"),
+            ("tauri://localhost", "tauri://localhost"),
+        ] {
+            assert_eq!(given.parse::<Origin>().unwrap().0, sent);
+        }
+        for host in [
+            "*.example.org",
+            "me@example.org",
+            "example.org:",
+            "example.org:99999",
+            "example.org?a",
+            "example.org#a",
+            "127.1",
+            "bücher.example",
+        ] {
+            assert!(format!("https://{host}").parse::<Origin>().is_err(), "{host}");
+        }
+    }
 }
