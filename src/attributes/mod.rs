@@ -38,7 +38,7 @@ pub struct Located {
     #[serde(skip_serializing_if = "Option::is_none")]
     district: Option<String>,
     #[serde(flatten)]
-    attributes: Attributes,
+    pub attributes: Attributes,
     type_name: Option<&'static str>,
     offset: u64,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -38,7 +38,7 @@ pub struct Attributes {
     deleted: bool,
     toll: bool,
     /// The index of each node among the points.
-    nodes: Vec<usize>,
+    pub nodes: Vec<usize>,
     links: Vec<LinkFlags>,
     #[serde(skip_serializing_if = "Option::is_none")]
     link_id: Option<u32>,

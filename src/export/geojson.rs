@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::meridian::Half;
-use crate::attributes::Located;
+use crate::attributes::{Attributes, Located};
 use crate::kiwi::background::crossing::{simple_rings, winding_around};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::rings::{Ring, twice_area};
@@ -38,10 +38,32 @@ pub struct Feature {
 
 /// In degrees if `frame_ref` says where the frame lies, else in parcel units.
 pub fn feature(item: Item<'_>, frame: &Parcel<'_>, frame_ref: Option<&FrameRef<'_>>) -> Feature {
-    Feature { geometry: geometry(item, frame_ref), properties: Located::of(item, frame, frame_ref) }
+    let (mut properties, mut line_points) = (Located::of(item, frame, frame_ref), Vec::new());
+    let geometry = geometry(item, frame_ref, &mut line_points);
+    if let Attributes::Road(road) = &mut properties.attributes {
+        let indexes = indexes_in(&line_points, &item.points());
+        road.nodes = road.nodes.iter().filter_map(|&node| indexes.get(node).copied()).collect();
+    }
+    Feature { geometry, properties }
 }
 
-fn geometry(item: Item<'_>, frame_ref: Option<&FrameRef<'_>>) -> Option<Geometry> {
+/// For each of the `stored` points, its index in `written`. That has no repeats, and across 180 degrees it has
+/// further points, and the parts in another order.
+fn indexes_in(written: &[Point], stored: &[Point]) -> Vec<usize> {
+    let mut last = 0;
+    let index_of = |point: &Point| {
+        last = (last..written.len()).chain(0..last).find(|&index| written[index] == *point)?;
+        Some(last)
+    };
+    stored.iter().map_while(index_of).collect()
+}
+
+/// Adds the points of its lines to `line_points`, as they are written.
+fn geometry(
+    item: Item<'_>,
+    frame_ref: Option<&FrameRef<'_>>,
+    line_points: &mut Vec<Point>,
+) -> Option<Geometry> {
     let drawn = |point| Vertex { point, pen_down: true };
     let mut walk: Vec<Vertex> = match item {
         Item::Record(record) => record.vertices().collect(),
@@ -76,7 +98,10 @@ fn geometry(item: Item<'_>, frame_ref: Option<&FrameRef<'_>>) -> Option<Geometry
             let mut lines = Vec::new();
             for chain in walk.chunk_by(|_, end| end.pen_down).filter(|chain| chain.len() > 1) {
                 for half in &halves {
-                    lines.extend(half.chains(chain).iter().map(|part| line(part, half)));
+                    for part in half.chains(chain) {
+                        line_points.extend(part.iter().map(|vertex| vertex.point));
+                        lines.push(line(&part, half));
+                    }
                 }
             }
             one_or_many(lines, Geometry::LineString, Geometry::MultiLineString)

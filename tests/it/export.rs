@@ -105,3 +105,30 @@ fn a_damaged_parcel_leaves_no_file() {
     sandbox.refuses("export cut.bin -o out/a.geojson", "byte");
     assert_eq!(sandbox.files("out"), [("a.geojson".to_owned(), b"before".to_vec())].into());
 }
+
+#[test]
+fn a_roads_nodes_index_the_coordinates_that_are_written() {
+    use crate::support::road::{Way, road_frame};
+    let nodes = [(3000, 100), (3000, 100), (1000, 900), (3500, 2000), (3000, 100)];
+    let level =
+        Level::new(0, &[5000]).with_streets(0, 0, road_frame(&[Way::new(6, &nodes)]), vec![]);
+    // The second has 180 degrees in the middle of the parcel.
+    for (coverage, kind) in
+        [([10.0, 0.0, 18.0, 8.0], "LineString"), ([179.5, 0.0, -172.5, 8.0], "MultiLineString")]
+    {
+        let sandbox = Sandbox::new();
+        Disc { coverage, ..Disc::new(level.clone()) }.save(&sandbox, "disc");
+        let feature = sandbox.ok("export disc --layers roads -o -").json()["features"][0].clone();
+        assert_eq!(feature["geometry"]["type"], kind);
+        let text = feature["geometry"]["coordinates"].to_string().replace(['[', ']'], "");
+        let numbers: Vec<f64> = text.split(',').map(|number| number.parse().unwrap()).collect();
+        let found = feature["properties"]["nodes"].as_array().unwrap().iter().map(|index| {
+            let [lon, lat] = numbers.as_chunks().0[index.as_u64().unwrap() as usize];
+            (
+                ((lon - coverage[0]).rem_euclid(360.0) * 4096.0).round() as i32,
+                (lat * 4096.0).round() as i32,
+            )
+        });
+        assert_eq!(found.collect::<Vec<_>>(), nodes);
+    }
+}
