@@ -8,8 +8,11 @@ use crate::geo::Bounds;
 use crate::job::{Diagnostics, JobError, Monitor, Remedy, Warning};
 use crate::kiwi::{Scale, ScaleFlags};
 use crate::picture::{Drawn, Picture};
-use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder};
+use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder, Shaping, Size};
 use crate::style::Style;
+
+/// A stretch of the ground by up to this share goes unremarked.
+const MAX_QUIET_STRETCH: f64 = 0.02;
 
 /// A box of a disc as one picture in Web Mercator, from the level that tiles of its resolution
 /// would show.
@@ -30,6 +33,7 @@ pub struct Region {
     pub(crate) bounds: Bounds,
     pub(crate) style: Style,
     pub(crate) options: RenderOptions,
+    pub(crate) fit: bool,
     pub(crate) lenient: bool,
 }
 
@@ -40,7 +44,13 @@ impl Region {
     /// If that is no box.
     pub fn new(bbox: [f64; 4]) -> Result<Self, JobError> {
         let bounds = checked_bounds(bbox)?;
-        Ok(Self { bounds, style: Style::default(), options: RenderOptions::new(), lenient: false })
+        Ok(Self {
+            bounds,
+            style: Style::default(),
+            options: RenderOptions::new(),
+            fit: false,
+            lenient: false,
+        })
     }
 
     /// The style to draw in.
@@ -53,40 +63,88 @@ impl Region {
         Self { options: options.clone(), ..self }
     }
 
+    /// Where the [`size`](RenderOptions::size) has another shape than the box, grows the box about its middle,
+    /// instead of stretching the ground.
+    pub fn fit(self, fit: bool) -> Self {
+        Self { fit, ..self }
+    }
+
     /// Draws it. A damaged parcel shows as bare ground, if `monitor` recovers from it.
     ///
     /// # Errors
     /// If the input is no disc or is damaged, or the picture is past the limits of size or work.
     pub fn render(&self, input: &Input, monitor: &dyn Monitor) -> Result<Picture, JobError> {
+        self.render_with_bounds(input, monitor).map(|(picture, _)| picture)
+    }
+
+    /// Also returns the box that the picture's edges lie on.
+    pub(crate) fn render_with_bounds(
+        &self,
+        input: &Input,
+        monitor: &dyn Monitor,
+    ) -> Result<(Picture, Bounds), JobError> {
         input.warn_as_map(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
             let name = || input.path.display().to_string();
             let scenes = SceneBuilder::new(&self.style, &self.options)?;
             let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
-            let view = MapView::of_region(&renderer.disc, self.bounds, renderer.settings());
+            let shaping = if self.fit { Shaping::Grow } else { Shaping::Stretch };
+            let view =
+                MapView::of_region(&renderer.disc, self.bounds, shaping, renderer.settings());
             let view = view.with_context(name)?;
-            if let Some(warning) = self.why_empty(&renderer, &view) {
-                monitor.warn(&warning.about(name()));
-            }
             let mut canvas = Canvas::default();
             let drawn = renderer
                 .draw(&view, &mut canvas, &mut |damage| diagnostics.damage(&input.path, damage));
             diagnostics.check_glyphs(&renderer.scenes);
-            Ok(match drawn.with_context(name)? {
+            let picture = match drawn.with_context(name)? {
                 Drawn::Pixels(_) => canvas.into_picture(),
                 plain => plain.to_picture(),
-            })
+            };
+            let bounds = view.mercator.bounds(view.window.rect());
+            let why_empty = self.why_empty(&renderer, &view, bounds, &picture);
+            for warning in why_empty.into_iter().chain(self.stretch_warning(&view)) {
+                monitor.warn(&warning.about(name()));
+            }
+            Ok((picture, bounds))
         })
     }
 
-    fn why_empty(&self, renderer: &MapRenderer, view: &MapView<'_>) -> Option<Warning> {
-        let level = view.detail.level.number;
-        let has_parcel =
-            |view: MapView<'_>| renderer.disc.has_parcel(view.detail.level, Some(self.bounds));
-        if !renderer.with_fallback_levels(view).any(has_parcel) {
-            let warning = Warning::new(format!("level {level} has no parcel in the box"));
-            return Some(warning.with(Remedy::ChooseLevel));
+    fn stretch_warning(&self, view: &MapView<'_>) -> Option<Warning> {
+        let Size::Exact(..) = self.options.size else { return None };
+        let size = view.mercator.size;
+        let stretch = (size.x / size.y).max(size.y / size.x) - 1.0;
+        let way = if size.x > size.y { "from west to east" } else { "from south to north" };
+        let message = format!(
+            "the picture has another shape than the box, so the ground is stretched by {:.0}% {way}",
+            100.0 * stretch
+        );
+        (stretch > MAX_QUIET_STRETCH).then(|| Warning::new(message).with(Remedy::FitTheBox))
+    }
+
+    /// `bounds` are those of the `picture`.
+    fn why_empty(
+        &self,
+        renderer: &MapRenderer,
+        view: &MapView<'_>,
+        bounds: Bounds,
+        picture: &Picture,
+    ) -> Option<Warning> {
+        let (disc, level) = (&renderer.disc, view.detail.level);
+        let has_parcel = |view: MapView<'_>| disc.has_parcel(view.detail.level, Some(bounds));
+        if !has_parcel(*view) {
+            // A coarser level may stand in well, as around the towns of a level that has only towns.
+            let is_blank =
+                || picture.pixels.iter().all(|pixel| Some(pixel) == picture.pixels.first());
+            let warning = Warning::new(format!("level {} has no parcel in the box", level.number));
+            match Remedy::for_empty_box(disc, level, self.bounds) {
+                swap @ Remedy::SwapAxes(_) => return Some(warning.with(swap)),
+                _ if is_blank() || !renderer.with_fallback_levels(view).any(has_parcel) => {
+                    return Some(warning.with(Remedy::ChooseLevel));
+                }
+                _ => {}
+            }
         }
+        let level = level.number;
         let used = renderer.flags_that_hide(view)?;
         Some(hidden_at(view.detail.scale, used).about(format_args!("level {level}")))
     }

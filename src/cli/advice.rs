@@ -32,6 +32,7 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::ChooseLevel => "see `bgrender inspect` and --level",
         Remedy::DrawAllScales => "--scale all draws them",
         Remedy::DrawFolderInBatch => "`bgrender batch` takes a folder of parcels",
+        Remedy::FitTheBox => "--fit grows the box instead",
         Remedy::NarrowSearch => "give more text or --bbox",
     };
     advice.into()

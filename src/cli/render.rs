@@ -9,7 +9,8 @@ use super::monitor::Terminal;
 use super::{Status, console, welcome};
 use crate::batch::InputParcel;
 use crate::encode::{Compression, Encoder};
-use crate::files::{Content, Input, Protected, has_extension};
+use crate::export::world_file::{Georeference, Spacing, sidecar_paths};
+use crate::files::{Content, Input, Protected, has_extension, is_standard, write_file};
 use crate::geo::LonLat;
 use crate::job::{Diagnostics, Warning};
 use crate::kiwi::{Item, Parcel, Scale, ScaleFlags};
@@ -32,6 +33,12 @@ pub struct Args {
     /// The picture's size in pixels; with --bbox, N is its longer side
     #[arg(long, value_name = "N|WxH", default_value = "512")]
     size: Size,
+    /// With --bbox and --size WxH, grow the box to the picture's shape instead of stretching the ground
+    #[arg(long, requires = "bbox")]
+    fit: bool,
+    /// With a disc, also write the files by which GDAL and QGIS place the picture
+    #[arg(long)]
+    world_file: bool,
     /// Render the disc's parcel at this place, from the finest level that has one
     #[arg(long, value_name = "LON,LAT", allow_hyphen_values = true, conflicts_with = "bbox")]
     at: Option<LonLat>,
@@ -55,6 +62,9 @@ pub fn run(args: Args) -> Result<Status> {
     {
         bail!("{}: a picture is written as PNG or WebP, not as {extension}", output.display());
     }
+    if args.world_file && is_standard(output) {
+        bail!("--world-file writes files beside the picture, so -o needs a file's name");
+    }
     console::refuse_terminal(output)?;
     let options = RenderOptions {
         size: args.size,
@@ -69,23 +79,48 @@ pub fn run(args: Args) -> Result<Status> {
         input.disc().context("--at, --bbox and --level are for discs")?;
     }
 
+    if args.world_file {
+        input.disc().context("--world-file is for discs")?;
+    }
+    let protected = Protected::new([&input], args.draw.files());
+    protected.check(output)?;
+    if args.world_file {
+        sidecar_paths(output).iter().try_for_each(|path| protected.check(path))?;
+    }
+
     let (terminal, lenient) = (Terminal::default(), args.read.lenient);
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression);
-    let file = match args.select.bbox {
+    let (file, georeference) = match args.select.bbox {
         Some(bounds) => {
-            let picture = Region { bounds, style, options, lenient }.render(&input, &terminal)?;
-            Some(encode(Drawn::Pixels(&picture))?)
+            let region = Region { bounds, style, options, fit: args.fit, lenient };
+            let (picture, bounds) = region.render_with_bounds(&input, &terminal)?;
+            let size = [picture.width(), picture.height()];
+            (
+                Some(encode(Drawn::Pixels(&picture))?),
+                Some(Georeference { spacing: Spacing::WebMercator, bounds, size }),
+            )
         }
         None => {
             input.warn_as_map(&terminal);
-            Diagnostics::during(lenient, &terminal, |diagnostics| {
-                draw_parcel(&input_parcel(&input, &args)?, &scenes, diagnostics, encode)
-            })?
+            let parcel = input_parcel(&input, &args)?;
+            let file = Diagnostics::during(lenient, &terminal, |diagnostics| {
+                draw_parcel(&parcel, &scenes, diagnostics, encode)
+            })?;
+            let window = scenes.settings.window()?;
+            let size = [window.width, window.height];
+            let bounds = parcel.on_disc.map(|(level, parcel)| level.grid.bounds(&parcel.cells));
+            (file, bounds.map(|bounds| Georeference { spacing: Spacing::Degrees, bounds, size }))
         }
     };
     if let Some(file) = file {
-        Protected::new([&input], args.draw.files()).check(output)?;
         console::stream_output(output, |out| Ok(out.write_all(&file)?))?;
+        if args.world_file
+            && let Some(georeference) = georeference
+        {
+            for (path, text) in sidecar_paths(output).iter().zip(georeference.sidecars()) {
+                write_file(path, text.as_bytes())?;
+            }
+        }
     }
     Ok(terminal.finish())
 }

@@ -1,9 +1,10 @@
-//! What a parcel holds, with its geometry, as JSON and as GeoJSON.
+//! What a parcel holds, with its geometry, as JSON and as GeoJSON; and where a picture lies.
 
 mod decoded;
 mod geojson;
 mod meridian;
 mod search;
+pub mod world_file;
 
 pub use self::decoded::Decoded;
 pub use self::geojson::feature;

@@ -1,6 +1,9 @@
 //! What a user can do about an error or a warning. Jobs know nothing of flags or commands, so they
 //! only name the remedy; `cli/advice.rs` puts it in words.
 
+use crate::geo::Bounds;
+use crate::kiwi::disc::{Disc, Level};
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remedy {
     AddFont,
@@ -19,4 +22,17 @@ pub enum Remedy {
     DrawAllScales,
     DrawFolderInBatch,
     NarrowSearch,
+    FitTheBox,
+}
+
+impl Remedy {
+    pub fn for_empty_box(disc: &Disc, level: &Level, bounds: Bounds) -> Self {
+        let [west, south, east, north] = bounds.wrapped();
+        match Bounds::new(south, west, north, east) {
+            Ok(swapped) if disc.has_parcel(level, Some(swapped)) => {
+                Self::SwapAxes(format!("{south},{west},{north},{east}"))
+            }
+            _ => Self::SeeLevels,
+        }
+    }
 }

@@ -16,7 +16,7 @@ mod tests;
 
 pub use self::error::RenderError;
 pub use self::map::TileRenderer;
-pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, finest_zoom};
+pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, Shaping, finest_zoom};
 pub use self::options::{RenderOptions, Size};
 pub use self::parcel::ParcelView;
 pub use self::parcel::render;

@@ -3,7 +3,6 @@
 use super::Plan;
 use crate::geo::{self, Bounds};
 use crate::job::{Remedy, Warning};
-use crate::kiwi::disc::{Disc, Level};
 
 /// Above this many tiles, a folder costs far more than an archive.
 const MANY_FILES: u64 = 1_000_000;
@@ -21,7 +20,7 @@ impl Plan<'_> {
         }
         let level = detail.level.number;
         let message = format!("the box misses level {level}, so zoom {zoom} has no tile");
-        Some(Warning::new(message).with(remedy_for_empty_box(disc, detail.level, bounds)))
+        Some(Warning::new(message).with(Remedy::for_empty_box(disc, detail.level, bounds)))
     }
 
     /// If the job is too large for a folder.
@@ -40,16 +39,6 @@ impl Plan<'_> {
             return None;
         }
         Some(too_many_files(self.counts().iter().sum())?.with(Remedy::WriteFewerFiles))
-    }
-}
-
-fn remedy_for_empty_box(disc: &Disc, level: &Level, bounds: Bounds) -> Remedy {
-    let [west, south, east, north] = bounds.wrapped();
-    match Bounds::new(south, west, north, east) {
-        Ok(swapped) if disc.has_parcel(level, Some(swapped)) => {
-            Remedy::SwapAxes(format!("{south},{west},{north},{east}"))
-        }
-        _ => Remedy::SeeLevels,
     }
 }
 

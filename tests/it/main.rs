@@ -20,6 +20,7 @@ mod merge;
 mod names;
 mod opening;
 mod parsing;
+mod regions;
 mod regression;
 mod released;
 mod roads;

@@ -16,4 +16,4 @@ pub use self::detail::LevelOfDetail;
 pub use self::detail::finest_zoom;
 pub use self::map_renderer::{Damage, MapRenderer};
 pub use self::tile_renderer::TileRenderer;
-pub use self::view::{MapView, ShiftedFrame};
+pub use self::view::{MapView, Shaping, ShiftedFrame};

@@ -21,7 +21,14 @@ pub struct ViewKey {
     mercator_bits: [u64; 4],
 }
 
-/// A frame as a view meets it: across the antimeridian, that is a turn of the globe away.
+/// What becomes of a box whose picture has another shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shaping {
+    Stretch,
+    Grow,
+}
+
+/// A frame as a view meets it: across the antimeridian, that is 360 degrees away.
 #[derive(Clone, Copy)]
 pub struct ShiftedFrame<'a> {
     pub frame_ref: FrameRef<'a>,
@@ -59,6 +66,7 @@ impl<'d> MapView<'d> {
     pub fn of_region(
         disc: &'d Disc,
         bounds: Bounds,
+        shaping: Shaping,
         settings: &Settings,
     ) -> Result<Self, RenderError> {
         let bounds = Bounds {
@@ -75,8 +83,15 @@ impl<'d> MapView<'d> {
             ));
         }
         let window = settings.window_shaped(span.x / span.y)?;
-        let size =
-            Vec2 { x: f64::from(window.width) / span.x, y: f64::from(window.height) / span.y };
+        let pixels = Vec2 { x: window.width.into(), y: window.height.into() };
+        let (corner, span) = match shaping {
+            Shaping::Stretch => (corner, span),
+            Shaping::Grow => {
+                let grown = pixels * (span.x / pixels.x).max(span.y / pixels.y);
+                (corner - (grown - span) * 0.5, grown)
+            }
+        };
+        let size = Vec2 { x: pixels.x / span.x, y: pixels.y / span.y };
         let mercator =
             Mercator { size, origin: Vec2 { x: corner.x * size.x, y: corner.y * size.y } };
         let zoom = libm::log2((size.x * size.y).sqrt() / f64::from(settings.tile_size()));
