@@ -282,7 +282,10 @@ impl Model {
                 set.store(&second.work.tiles());
             }
         }
-        set.is_mixed &= !(first_ended.is_ok() && set.has_been_redrawn());
+        if first_ended.is_ok() {
+            set.store(&run.work.tiles());
+            set.is_mixed &= !set.has_been_redrawn();
+        }
         self.end(step, run.resume, (file, set), &run.work.tiles(), first_ended);
     }
 
