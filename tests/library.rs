@@ -141,3 +141,27 @@ fn jobs_run_on_the_only_thread_of_a_pool() {
         assert_eq!(job.zooms(0..=1).run(&disc, &()).unwrap().written, 3);
     });
 }
+
+#[test]
+fn a_disc_that_changes_under_a_tile_job_fails_it_and_leaves_the_set_unfinished() {
+    struct Rewriter(std::path::PathBuf);
+    impl Monitor for Rewriter {
+        fn advance(&self, _: u64) {
+            fs::write(&self.0, fs::read(STREETS).unwrap()).unwrap();
+        }
+    }
+    for output in ["tiles", "tiles.pmtiles"] {
+        let folder = tempfile::tempdir().unwrap();
+        let [disc, output] = ["disc.kwi", output].map(|name| folder.path().join(name));
+        fs::write(&disc, fs::read(SAMPLE).unwrap()).unwrap();
+        let error = TileJob::new(&output)
+            .zooms(0..=12)
+            .run(&Input::open(&disc).unwrap(), &Rewriter(disc))
+            .unwrap_err();
+        assert!(error.to_string().contains("changed while"), "{error}");
+        match fs::read_to_string(output.join("tiles.json")) {
+            Ok(tilejson) => assert!(tilejson.contains(r#""finished": false"#)),
+            Err(_) => assert!(!output.exists()),
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Renders a plan into a sink. The time follows the tiles that have ink: a metatile that is one
 //! colour is found to be so as a whole.
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::id::{self, TileRun};
 use super::metatile::Metatile;
@@ -9,7 +9,8 @@ use super::sink::{Sink, TileCounts};
 use super::{Plan, TileMaker};
 use crate::encode::Compression;
 use crate::job::workers;
-use crate::job::{Monitor, stop_if_asked};
+use crate::job::{JobErrorKind, Monitor, stop_if_asked};
+use crate::kiwi::disc::Condition;
 use crate::picture::{Drawn, Rgba};
 
 /// A thread is given at most two to this power tiles a side to draw at once.
@@ -64,7 +65,8 @@ impl<'a> Rendering<'a, '_> {
                 self.monitor.advance(count);
             }
             Ok(())
-        })
+        })?;
+        self.check_disc()
     }
 
     /// Quarters the plan's metatiles until each part is one task.
@@ -121,20 +123,31 @@ impl<'a> Rendering<'a, '_> {
             return Ok(vec![self.fill(metatile, color, maker)?]);
         }
         let Plan { renderer, path, diagnostics, .. } = self.plan;
-        let mut deliveries = Vec::new();
+        let mut drawn = Vec::new();
         for id in metatile.ids() {
             stop_if_asked(self.monitor)?;
             match maker.png(renderer, id::tile(id), metatile.detail, path, diagnostics) {
-                Ok(png) => {
-                    deliveries.push(self.deliver(id..id + 1, png, maker.encoder.last_plain())?)
-                }
+                Ok(png) => drawn.push((id, png, maker.encoder.last_plain())),
                 Err(error) => {
                     diagnostics.error(error);
                     self.plan.note_lost_tile();
                 }
             }
         }
-        Ok(deliveries)
+        self.check_disc()?;
+        drawn.into_iter().map(|(id, png, color)| self.deliver(id..id + 1, png, color)).collect()
+    }
+
+    /// Called between drawing and storing, so that no stored tile mixes two versions of the disc.
+    fn check_disc(&self) -> Result<()> {
+        if self.plan.renderer.disc.condition() == Condition::Changed {
+            let message = format!(
+                "{} changed while its tiles were being drawn, so the set is unfinished",
+                self.plan.path.display()
+            );
+            bail!(JobErrorKind::Input.because(message));
+        }
+        Ok(())
     }
 
     fn fill(
@@ -143,6 +156,7 @@ impl<'a> Rendering<'a, '_> {
         color: Rgba,
         maker: &mut TileMaker,
     ) -> Result<(TileRun, Delivery)> {
+        self.check_disc()?;
         let side = self.plan.renderer.settings().tile_size();
         let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;
         self.deliver(metatile.ids(), png, Some(color))

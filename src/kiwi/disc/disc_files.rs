@@ -1,6 +1,6 @@
 //! The files that lie beside ALLDATA.KWI, in a folder or in an image.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -8,6 +8,7 @@ use std::{fs, io};
 
 use super::file::DiscFile;
 use super::iso;
+use super::status::{Condition, FileStatus};
 use crate::kiwi::{Fault, Rule};
 
 /// Open files are kept, and the system allows only so many.
@@ -29,11 +30,25 @@ pub struct DiscFiles {
     location: Location,
     open: Mutex<HashMap<String, Arc<DiscFile>>>,
     open_len: AtomicU64,
+    missing: Mutex<MissingFiles>,
+}
+
+/// The names that were asked for in vain.
+#[derive(Debug, Default)]
+struct MissingFiles {
+    names: BTreeSet<String>,
+    /// When they were last looked for. Until that changes, the folder need not be listed.
+    folder_status: Option<FileStatus>,
 }
 
 impl DiscFiles {
     fn new(location: Location) -> Self {
-        Self { location, open: Mutex::default(), open_len: AtomicU64::new(0) }
+        Self {
+            location,
+            open: Mutex::default(),
+            open_len: AtomicU64::new(0),
+            missing: Mutex::default(),
+        }
     }
 
     pub fn beside(file: Option<&Path>) -> Self {
@@ -100,6 +115,26 @@ impl DiscFiles {
         self.open_len.load(Ordering::Relaxed)
     }
 
+    /// The worst of the files opened so far.
+    pub fn condition(&self) -> Condition {
+        let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        open.values().map(|file| file.medium.condition()).max().unwrap_or(Condition::Unchanged)
+    }
+
+    pub fn has_gained_a_missing_file(&self) -> bool {
+        let Location::Folder(folder) = &self.location else { return false };
+        let mut missing = self.missing.lock().unwrap_or_else(PoisonError::into_inner);
+        let status = FileStatus::at(folder);
+        if status == missing.folder_status {
+            return false;
+        }
+        let has_gained = self.has(|name| missing.names.contains(name));
+        if !has_gained {
+            missing.folder_status = status;
+        }
+        has_gained
+    }
+
     pub fn open_paths(&self) -> Vec<PathBuf> {
         let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
         open.values().filter_map(|file| file.path.clone()).collect()
@@ -123,7 +158,12 @@ impl DiscFiles {
             _ if open.len() >= MAX_OPEN_FILES => Err(io::Error::other(format!(
                 "the index names more than the limit of {MAX_OPEN_FILES} files"
             ))),
-            Location::Folder(folder) => open_in_folder(folder, name),
+            Location::Folder(folder) => open_in_folder(folder, name).inspect_err(|error| {
+                let mut missing = self.missing.lock().unwrap_or_else(PoisonError::into_inner);
+                if error.kind() == io::ErrorKind::NotFound && missing.names.len() < MAX_OPEN_FILES {
+                    missing.names.insert(key.clone());
+                }
+            }),
             Location::Image { image, listing } => open_in_image(image, listing, name),
             Location::Nowhere => Err(io::ErrorKind::NotFound.into()),
         }?;

@@ -18,7 +18,7 @@ pub struct Span {
 /// One file: loose, or one or more spans of an image.
 #[derive(Debug)]
 pub struct DiscFile {
-    medium: Arc<Medium>,
+    pub medium: Arc<Medium>,
     spans: Vec<Span>,
     /// Set if it is not the file that the user gave, so that messages can name it.
     pub name: Option<String>,

@@ -4,10 +4,12 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::drive;
+use super::status::{Condition, FileStatus};
 use crate::kiwi::image::{DATA_LEN, SectorLayout};
 
 /// An optical drive reads about this much in the time of one seek.
@@ -21,6 +23,9 @@ pub enum Medium {
         len: u64,
         /// It can be read only in whole sectors.
         is_raw: bool,
+        /// Its path and its status when it was opened, if it can change.
+        watched: Option<(PathBuf, FileStatus)>,
+        has_failed: AtomicBool,
         /// The chunks that were read ahead, each with its offset; the last used comes first.
         chunks: Mutex<VecDeque<(u64, Vec<u8>)>>,
     },
@@ -36,13 +41,45 @@ impl Medium {
     pub fn open(path: &Path) -> io::Result<Self> {
         let mut file = File::open(path)?;
         let is_raw = drive::is_raw_drive(path);
+        let status = if is_raw { None } else { FileStatus::to_watch(&file, path) };
+        let watched = std::path::absolute(path).ok().zip(status);
         let len = if is_raw {
             drive::len(|sectors, offset| read_file_at(&file, sectors, offset))?
         } else {
             // A drive such as /dev/sr0 has no length in its metadata.
             file.seek(SeekFrom::End(0))?
         };
-        Ok(Self::File { file, len, is_raw, chunks: Mutex::default() })
+        Ok(Self::File {
+            file,
+            len,
+            is_raw,
+            watched,
+            has_failed: false.into(),
+            chunks: Mutex::default(),
+        })
+    }
+
+    pub fn is_watched(&self) -> bool {
+        match self {
+            Self::File { watched, .. } => watched.is_some(),
+            Self::Sectors { image, .. } => image.is_watched(),
+            Self::Memory(_) => false,
+        }
+    }
+
+    pub fn condition(&self) -> Condition {
+        match self {
+            Self::File { watched: Some((path, status)), .. }
+                if FileStatus::at(path) != Some(*status) =>
+            {
+                Condition::Changed
+            }
+            Self::File { has_failed, .. } if has_failed.load(Ordering::Relaxed) => {
+                Condition::ReadFailed
+            }
+            Self::Sectors { image, .. } => image.condition(),
+            _ => Condition::Unchanged,
+        }
     }
 
     pub fn len(&self) -> u64 {
@@ -58,6 +95,14 @@ impl Medium {
     }
 
     pub fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        let result = self.try_read(buffer, offset);
+        if let (Err(_), Self::File { has_failed, .. }) = (&result, self) {
+            has_failed.store(true, Ordering::Relaxed);
+        }
+        result
+    }
+
+    fn try_read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
         match self {
             Self::File { file, is_raw: true, .. } => {
                 drive::read_in_sectors(buffer, offset, |sectors, offset| {
@@ -103,7 +148,7 @@ impl Medium {
                 let mut bytes = oldest.map_or(Vec::new(), |chunk| chunk.1);
                 bytes.resize(len.saturating_sub(start).min(CHUNK_LEN) as usize, 0);
                 // A chunk that failed is kept empty, so that it is not tried for every frame.
-                if self.read(&mut bytes, start).is_err() {
+                if self.try_read(&mut bytes, start).is_err() {
                     bytes.clear();
                 }
                 (start, bytes)

@@ -20,6 +20,7 @@ mod overview;
 mod parcel_id;
 mod parcel_size;
 mod placed;
+mod status;
 mod survey;
 mod volume;
 
@@ -37,6 +38,7 @@ pub use self::locate::{alldata_in, is_sheet};
 pub use self::open::{Mark, OpenError};
 pub use self::parcel_id::{LocatedFault, ParcelId};
 pub use self::placed::PlacedParcel;
+pub use self::status::Condition;
 use self::volume::Volume;
 use super::encoding::until_nul;
 use super::{Encoding, Fault, Rule};
@@ -95,6 +97,16 @@ impl Disc {
             (None, Ok(text)) => text.trim().to_owned(),
             _ => self.encoding().decode(bytes).trim().to_owned(),
         }
+    }
+
+    /// It asks the file system, but reads nothing, and leaves a drive alone.
+    pub(crate) fn condition(&self) -> Condition {
+        let Headers { main_file, files, .. } = &self.headers;
+        let may_gain_files = main_file.medium.is_watched();
+        if may_gain_files && files.has_gained_a_missing_file() {
+            return Condition::Changed;
+        }
+        main_file.medium.condition().max(files.condition())
     }
 
     pub(crate) fn volume(&self) -> &Volume {

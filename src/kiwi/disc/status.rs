@@ -1,0 +1,74 @@
+//! Tells whether a file has changed, without reading it.
+
+use std::fs::{self, File, Metadata};
+use std::path::Path;
+use std::time::SystemTime;
+
+/// How a disc has fared since it was opened, from the best down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Condition {
+    Unchanged,
+    /// What has been made of it may lack a part that a second try would get.
+    ReadFailed,
+    /// A file of it has been rewritten, replaced, removed or added.
+    Changed,
+}
+
+/// What the file system says about a file. Any write, and any replacement, gives another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FileStatus {
+    len: u64,
+    modified: Option<SystemTime>,
+    /// What is left to tell by if a copy keeps the length and the time.
+    identity: [u64; 3],
+}
+
+impl FileStatus {
+    pub fn at(path: &Path) -> Option<Self> {
+        fs::metadata(path).ok().as_ref().map(Self::of)
+    }
+
+    /// `None` for a drive, or a file on an optical disc. Those do not change, and asking could spin them up.
+    pub fn to_watch(file: &File, path: &Path) -> Option<Self> {
+        let metadata = file.metadata().ok()?;
+        (metadata.is_file() && !is_on_optical_disc(file, path)).then(|| Self::of(&metadata))
+    }
+
+    fn of(metadata: &Metadata) -> Self {
+        Self {
+            len: metadata.len(),
+            modified: metadata.modified().ok(),
+            identity: identity(metadata),
+        }
+    }
+}
+
+#[cfg(unix)]
+fn identity(metadata: &Metadata) -> [u64; 3] {
+    use std::os::unix::fs::MetadataExt;
+    [metadata.ino(), metadata.ctime().cast_unsigned(), metadata.ctime_nsec().cast_unsigned()]
+}
+
+#[cfg(not(unix))]
+fn identity(metadata: &Metadata) -> [u64; 3] {
+    let created =
+        metadata.created().ok().and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
+    let created = created.unwrap_or_default();
+    [0, created.as_secs(), created.subsec_nanos().into()]
+}
+
+/// A read-only mount is not enough: the files of a container's may well change.
+#[cfg(target_os = "linux")]
+fn is_on_optical_disc(file: &File, _: &Path) -> bool {
+    const ISO_9660: rustix::fs::FsWord = 0x9660;
+    const UDF: rustix::fs::FsWord = 0x1501_3346;
+    rustix::fs::fstatfs(file).is_ok_and(|system| [ISO_9660, UDF].contains(&system.f_type))
+}
+
+/// A file that was copied from a disc is read-only too, but its folder seldom is.
+#[cfg(not(target_os = "linux"))]
+fn is_on_optical_disc(_: &File, path: &Path) -> bool {
+    let is_read_only =
+        |path: &Path| fs::metadata(path).is_ok_and(|found| found.permissions().readonly());
+    std::path::absolute(path).is_ok_and(|path| path.ancestors().take(2).all(is_read_only))
+}
