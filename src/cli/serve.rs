@@ -9,13 +9,13 @@ use anyhow::{Context, Result};
 use super::Status;
 use super::args::{DrawArgs, ReadArgs};
 use super::console::{self, Out};
+use super::monitor::Terminal;
 use super::public_url::PublicUrl;
 use super::signals;
-use crate::batch::Selection;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::LevelNumber;
-use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
-use crate::serve::{self, Access, Origin, Site, StyleSource};
+use crate::render::RenderOptions;
+use crate::serve::{self, Access, DiscSource, Origin, Site, StyleSource};
 use crate::style::{BUILT_IN, Style};
 
 const EXAMPLES: &str = "\
@@ -57,20 +57,15 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let style = args.draw.style()?;
-    let scenes = SceneBuilder::new(
-        &style,
-        &RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
-    )?;
-    let input = args.read.format.open_as_map(&args.disc)?;
-    Selection { level: args.level, bounds: None }.check(&input)?;
-    let renderer = MapRenderer::new(input.disc()?.clone(), scenes, args.read.lenient);
-    let site = Arc::new(Site::new(
-        input,
-        renderer,
-        styles(args, style),
-        args.draw.compression,
-        args.public_url.as_ref().map(PublicUrl::tiles),
-    )?);
+    let source = DiscSource {
+        path: args.disc.clone(),
+        reading: args.read.format.reading(),
+        options: RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
+        lenient: args.read.lenient,
+        url: args.public_url.as_ref().map(PublicUrl::tiles),
+        monitor: Box::new(Terminal::default()),
+    };
+    let site = Arc::new(Site::new(source, styles(args, style), args.draw.compression)?);
 
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
         format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)
@@ -86,7 +81,7 @@ pub fn run(args: &Args) -> Result<Status> {
         origins: args.cors.clone(),
     };
     serve::run(Arc::clone(&site), listener, access, signals::is_stopped, || {
-        console::conclude(&site.diagnostics);
+        console::conclude(&site.last_edition().diagnostics);
     })?;
     Ok(Status::Fine)
 }

@@ -68,10 +68,17 @@ struct State {
     skipped: ErrorList,
     breaches: BTreeMap<Rule, Breaches>,
     told: FxHashSet<Rule>,
-    has_failed: bool,
+    first_error: Option<String>,
     lacks_glyphs: bool,
     /// Warnings about the whole run, each with whether it has been delivered.
     warnings: BTreeMap<Warning, bool>,
+}
+
+impl State {
+    fn add_error(&mut self, error: JobError) {
+        self.first_error.get_or_insert_with(|| error.to_string());
+        self.errors.add(error);
+    }
 }
 
 #[derive(Debug, Default)]
@@ -99,8 +106,7 @@ impl Diagnostics {
 
     pub fn error(&self, error: impl Into<anyhow::Error>) {
         let mut state = self.lock();
-        state.has_failed = true;
-        state.errors.add(JobError::of(error));
+        state.add_error(JobError::of(error));
     }
 
     /// It is delivered once, however often it is given.
@@ -157,8 +163,7 @@ impl Diagnostics {
             return fatal.is_none();
         }
         if let Some(fault) = fatal {
-            state.has_failed = true;
-            state.errors.add(JobErrorKind::Input.because(describe(fault)));
+            state.add_error(JobErrorKind::Input.because(describe(fault)));
             return false;
         }
         let mut by_rule: BTreeMap<Rule, Breaches> = BTreeMap::new();
@@ -181,7 +186,12 @@ impl Diagnostics {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.lock().has_failed
+        self.first_error().is_some()
+    }
+
+    /// Whether or not it has been delivered.
+    pub fn first_error(&self) -> Option<String> {
+        self.lock().first_error.clone()
     }
 
     /// The errors that have not been delivered yet.

@@ -1,5 +1,6 @@
 //! A disc over HTTP: tiles drawn on demand, and a viewer for them.
 
+mod edition;
 mod guard;
 mod offered;
 mod routes;
@@ -14,7 +15,7 @@ use axum::serve::ListenerExt;
 
 pub use self::guard::{Access, Origin};
 pub use self::offered::StyleSource;
-pub use self::site::Site;
+pub use self::site::{DiscSource, Site};
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long requests under way get to finish.
@@ -29,7 +30,8 @@ pub fn run(
     mut on_tick: impl FnMut(),
 ) -> Result<()> {
     listener.set_nonblocking(true)?;
-    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let result = runtime.block_on(async {
         let listener = tokio::net::TcpListener::from_std(listener)?
             .tap_io(|stream| drop(stream.set_nodelay(true)));
         let stopped = async move {
@@ -50,5 +52,8 @@ pub fn run(
             result = axum::serve(listener, app).with_graceful_shutdown(stopped) => Ok(result?),
             () = deadline => Ok(()),
         }
-    })
+    });
+    // A request may still be waiting for a slow drive.
+    runtime.shutdown_background();
+    result
 }

@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use rustc_hash::FxHashMap;
 
 use crate::files;
 use crate::kiwi::Layers;
@@ -22,14 +21,12 @@ pub struct StyleSource {
 }
 
 /// What a request may choose besides the style.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub struct Variant {
     pub layers: Layers,
     pub all_names: bool,
     pub is_doubled: bool,
 }
-
-type Renderers = FxHashMap<Variant, Arc<MapRenderer>>;
 
 #[derive(Clone)]
 pub struct LoadedStyle {
@@ -37,26 +34,19 @@ pub struct LoadedStyle {
     pub style: Arc<Style>,
     /// What is wrong with the file now.
     pub error: Option<String>,
-    renderers: Arc<Mutex<Renderers>>,
 }
 
 impl LoadedStyle {
     fn new(style: Style) -> Self {
-        Self { style: style.into(), error: None, renderers: Arc::default() }
+        Self { style: style.into(), error: None }
     }
 
-    /// Takes the disc and the other options from `base`.
-    pub fn renderer(&self, base: &MapRenderer, variant: Variant) -> Result<Arc<MapRenderer>> {
-        let mut renderers = self.renderers.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(renderer) = renderers.get(&variant) {
-            return Ok(Arc::clone(renderer));
-        }
+    /// Takes the disc, the caches and the other options from `base`.
+    pub fn renderer(&self, base: &MapRenderer, variant: Variant) -> Result<MapRenderer> {
         let options =
             base.settings().options.clone().layers(variant.layers).all_names(variant.all_names);
         let ratio = options.pixel_ratio * if variant.is_doubled { 2.0 } else { 1.0 };
-        let renderer = Arc::new(base.restyled(&self.style, &options.pixel_ratio(ratio))?);
-        renderers.insert(variant, Arc::clone(&renderer));
-        Ok(renderer)
+        Ok(base.restyled(&self.style, &options.pixel_ratio(ratio))?)
     }
 }
 

@@ -11,11 +11,13 @@ use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::edition::Edition;
 use super::guard;
 use super::offered::Variant;
 use super::site::Site;
 use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
+use crate::kiwi::disc::Condition;
 use crate::render::MapRenderer;
 use crate::search::Search;
 
@@ -33,7 +35,7 @@ pub fn router(site: Arc<Site>) -> Router {
         .route("/viewer/serve/describe.js", asset("text/javascript", include_str!("describe.js")))
         .route("/viewer/serve/search.js", asset("text/javascript", include_str!("search.js")))
         .route("/viewer/web/map.js", asset("text/javascript", include_str!("../web/map.js")))
-        .route("/viewer/state.json", get(async |State(site): Shared| Json(site.state())))
+        .route("/viewer/state.json", get(state))
         .route("/viewer/records.json", get(records))
         .route("/viewer/find.json", get(find))
         .route("/viewer/parcels.json", get(parcels))
@@ -55,6 +57,10 @@ fn failure(message: impl std::fmt::Display) -> Refusal {
     (StatusCode::INTERNAL_SERVER_ERROR, format!("{message}\n"))
 }
 
+fn unavailable(message: impl std::fmt::Display) -> Refusal {
+    (StatusCode::SERVICE_UNAVAILABLE, format!("{message}\n"))
+}
+
 /// Drawing and reading the disc happen on rayon, so that they never hold up the sockets.
 async fn on_worker<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
@@ -69,6 +75,30 @@ async fn on_worker<T: Send + 'static>(
     receiver.await.map_err(failure)
 }
 
+/// For what may wait for the disc to be opened.
+async fn aside<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Refusal> {
+    tokio::task::spawn_blocking(work).await.map_err(failure)
+}
+
+async fn edition_to_read(site: &Arc<Site>) -> Result<Arc<Edition>, Refusal> {
+    let site = Arc::clone(site);
+    aside(move || site.edition_to_read())
+        .await?
+        .map_err(|error| unavailable(format_args!("{error:#}")))
+}
+
+/// An answer that was made while the disc changed may mix two versions, and is not given.
+fn unless_changed<T>(edition: &Edition, answer: Result<T, Refusal>) -> Result<T, Refusal> {
+    match edition.condition() {
+        Condition::Changed => Err(unavailable("the disc has just changed")),
+        _ => answer,
+    }
+}
+
+async fn state(State(site): Shared) -> Result<Json<Value>, Refusal> {
+    aside(move || site.state()).await.map(Json)
+}
+
 #[derive(Deserialize)]
 struct LookQuery {
     style: Option<String>,
@@ -77,20 +107,25 @@ struct LookQuery {
 }
 
 impl LookQuery {
-    fn renderer(&self, site: &Site, is_doubled: bool) -> Result<Arc<MapRenderer>, Refusal> {
+    fn renderer(
+        &self,
+        site: &Site,
+        edition: &Edition,
+        is_doubled: bool,
+    ) -> Result<MapRenderer, Refusal> {
         let offered = site
             .offered(self.style.as_deref())
             .ok_or_else(|| not_found("there is no such style"))?;
         let layers = match self.layers.as_deref() {
-            None => site.base.settings().options.layers,
+            None => edition.base.settings().options.layers,
             // The page, with every switch off.
             Some("") => Layers::NONE,
             Some(list) => list.parse().map_err(bad_request)?,
         };
-        let all_names = self.all_names.unwrap_or(site.base.settings().options.all_names);
+        let all_names = self.all_names.unwrap_or(edition.base.settings().options.all_names);
         offered
             .current()
-            .renderer(&site.base, Variant { layers, all_names, is_doubled })
+            .renderer(&edition.base, Variant { layers, all_names, is_doubled })
             .map_err(bad_request)
     }
 }
@@ -111,9 +146,12 @@ async fn tile(
 ) -> Result<Response, Refusal> {
     let (tile, is_doubled) =
         parse_tile(&zoom, &x, &file).ok_or_else(|| not_found("there is no such tile"))?;
-    let renderer = look.renderer(&site, is_doubled)?;
-    let png = on_worker(move || site.tile(&renderer, tile)).await?;
-    let png = png.map_err(failure)?;
+    let edition = edition_to_read(&site).await?;
+    let renderer = look.renderer(&site, &edition, is_doubled)?;
+    let png = on_worker(move || {
+        unless_changed(&edition, edition.tile(&renderer, tile, site.compression).map_err(failure))
+    })
+    .await??;
 
     Ok(tagged("image/png", png, &headers))
 }
@@ -138,7 +176,8 @@ fn tagged(kind: &str, body: impl Into<Bytes>, request: &HeaderMap) -> Response {
 
 async fn tilejson(State(site): Shared, headers: HeaderMap) -> Result<Response, Refusal> {
     let host = guard::host(&headers).ok_or_else(|| bad_request("expected a Host header"))?;
-    let tilejson = site.metadata.tilejson(&format!("http://{host}/"), None);
+    let edition = aside(move || site.follow().unwrap_or_else(|_| site.last_edition())).await?;
+    let tilejson = edition.metadata.tilejson(&format!("http://{host}/"), None);
     Ok(tagged("application/json", tilejson.to_string(), &headers))
 }
 
@@ -161,8 +200,13 @@ async fn records(
 ) -> Result<Json<Value>, Refusal> {
     let (place, zoom): (LonLat, _) =
         (query.at.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
-    let renderer = look.renderer(&site, false)?;
-    on_worker(move || Site::records(&renderer, place, zoom)).await?.map(Json).map_err(bad_request)
+    let edition = edition_to_read(&site).await?;
+    let renderer = look.renderer(&site, &edition, false)?;
+    on_worker(move || {
+        unless_changed(&edition, Edition::records(&renderer, place, zoom).map_err(bad_request))
+    })
+    .await?
+    .map(Json)
 }
 
 #[derive(Deserialize)]
@@ -177,7 +221,10 @@ async fn parcels(
 ) -> Result<Json<Value>, Refusal> {
     let (bounds, zoom): (Bounds, _) =
         (query.bbox.parse().map_err(bad_request)?, checked_zoom(query.zoom)?);
-    on_worker(move || site.outlines(bounds, zoom)).await?.map(Json).map_err(bad_request)
+    let edition = edition_to_read(&site).await?;
+    on_worker(move || unless_changed(&edition, edition.outlines(bounds, zoom).map_err(bad_request)))
+        .await?
+        .map(Json)
 }
 
 #[derive(Deserialize)]
@@ -190,11 +237,12 @@ async fn find(State(site): Shared, Query(query): Query<TextQuery>) -> Result<Jso
     static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
     let wanted = Search::new(&query.text).map_err(bad_request)?;
     let _turn = TURN.lock().await;
+    let edition = edition_to_read(&site).await?;
     let (sender, receiver) = tokio::sync::oneshot::channel();
     let search = move || {
-        let found = site.find(&wanted, || !sender.is_closed());
-        drop(sender.send(found));
+        let found = edition.find(&wanted, || !sender.is_closed());
+        drop(sender.send(unless_changed(&edition, found.map_err(failure))));
     };
     std::thread::Builder::new().spawn(search).map_err(failure)?;
-    receiver.await.map_err(failure)?.map(Json).map_err(failure)
+    receiver.await.map_err(failure)?.map(Json)
 }

@@ -1,101 +1,149 @@
-//! What the server knows and can answer, apart from HTTP.
+//! What the server knows and can answer, apart from HTTP. It follows the disc: each request first
+//! asks whether that has changed, and opens it anew if so.
 
-use std::sync::{Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use axum::body::Bytes;
+use anyhow::{Result, bail, ensure};
 use serde_json::{Value, json};
 
+use super::edition::Edition;
 use super::offered::{OfferedStyle, StyleSource};
-use crate::attributes::Located;
-use crate::cache::{Cache, Weigh};
+use crate::batch::Selection;
 use crate::encode::Compression;
-use crate::export::matches_to_json;
-use crate::files::Input;
-use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
-use crate::job::{Diagnostics, Monitor};
+use crate::files::{Input, Reading};
+use crate::geo::MAX_ZOOM;
+use crate::job::{Monitor, Warning};
 use crate::kiwi::Layers;
-use crate::render::{MapRenderer, MapView};
-use crate::search::{Search, SearchResults};
-use crate::tiles::{Plan, TileMaker, TileSetMetadata};
+use crate::kiwi::disc::Condition;
+use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
+use crate::style::Style;
 
-const TILE_CACHE_BYTES: u64 = 32 << 20;
-/// How near, in pixels, a click must be.
-const CLICK_RADIUS: u32 = 3;
-const MAX_RECORDS: usize = 100;
-const MAX_MATCHES: usize = 50;
-const MAX_OUTLINES: usize = 4096;
+/// A disc that has not changed for this long is taken to be written.
+const QUIET_TIME: Duration = Duration::from_millis(200);
 
-type Made = Result<Bytes, String>;
+/// All that it takes to open the disc again.
+pub struct DiscSource {
+    pub path: PathBuf,
+    pub reading: Reading,
+    pub options: RenderOptions,
+    pub lenient: bool,
+    /// The template of a tile's public address.
+    pub url: Option<String>,
+    /// Hears what is odd about each version.
+    pub monitor: Box<dyn Monitor + Send>,
+}
 
-impl Weigh for Made {
-    fn bytes(&self) -> usize {
-        self.as_ref().map_or(0, Bytes::len)
+impl DiscSource {
+    fn open(&self) -> Result<(Input, MapRenderer)> {
+        // Each request brings its own style.
+        let scenes = SceneBuilder::new(&Style::default(), &self.options)?;
+        let input = Input::open_as(&self.path, self.reading)?;
+        Selection { level: self.options.level, bounds: None }.check(&input)?;
+        let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
+        Ok((input, renderer))
+    }
+
+    fn edition(&self, (input, renderer): (Input, MapRenderer)) -> Result<Edition> {
+        input.warn_as_map(&*self.monitor);
+        Edition::new(input, renderer, self.url.clone())
+    }
+
+    fn once_written(&self) -> Result<Edition> {
+        let opened = self.open()?;
+        std::thread::sleep(QUIET_TIME);
+        ensure!(
+            opened.1.disc.condition() != Condition::Changed,
+            "{} is being written",
+            self.path.display()
+        );
+        self.edition(opened)
     }
 }
 
 pub struct Site {
-    input: Input,
-    pub(super) base: MapRenderer,
+    source: DiscSource,
+    /// The last that could be opened.
+    edition: Mutex<Arc<Edition>>,
+    /// Held while the disc is opened, so that requests wait for one attempt and share its outcome. It
+    /// has when and why the last one failed.
+    opening: Mutex<Option<(Instant, String)>>,
     /// The first is the default.
     styles: Vec<OfferedStyle>,
-    pub(super) metadata: TileSetMetadata,
-    compression: Compression,
-    pub diagnostics: Diagnostics,
-    /// By the identity of their settings.
-    tiles: Cache<(u128, Tile), Made>,
-    idle_makers: Mutex<Vec<TileMaker>>,
+    pub(super) compression: Compression,
 }
 
 impl Site {
     pub fn new(
-        input: Input,
-        base: MapRenderer,
+        source: DiscSource,
         styles: Vec<StyleSource>,
         compression: Compression,
-        url: Option<String>,
     ) -> Result<Self> {
-        let diagnostics = Diagnostics::new(base.lenient);
-        let plan = Plan::new(&base, &input.path, &diagnostics, Some(0..=MAX_ZOOM), None)?;
-        let mut metadata = TileSetMetadata::of(&plan);
-        metadata.url = url;
+        let edition = source.edition(source.open()?)?;
         let styles = styles
             .into_iter()
-            .map(|source| OfferedStyle::new(source, &base))
+            .map(|source| OfferedStyle::new(source, &edition.base))
             .collect::<Result<_>>()?;
         Ok(Self {
-            input,
-            base,
+            source,
+            edition: Mutex::new(edition.into()),
+            opening: Mutex::default(),
             styles,
-            metadata,
             compression,
-            diagnostics,
-            tiles: Cache::new(TILE_CACHE_BYTES),
-            idle_makers: Mutex::default(),
         })
+    }
+
+    /// It may be out of date.
+    pub fn last_edition(&self) -> Arc<Edition> {
+        Arc::clone(&locked(&self.edition))
+    }
+
+    /// For a request that reads the disc. What a failed read has left in the caches is dropped.
+    pub(super) fn edition_to_read(&self) -> Result<Arc<Edition>> {
+        let edition = self.follow()?;
+        if edition.condition() != Condition::ReadFailed {
+            return Ok(edition);
+        }
+        let _opening = locked(&self.opening);
+        if Arc::ptr_eq(&edition, &self.last_edition()) {
+            let (input, renderer) = self.source.open()?;
+            *locked(&self.edition) = edition.afresh(input, renderer).into();
+        }
+        Ok(self.last_edition())
+    }
+
+    /// The disc as it is now. Unless that has changed, this reads nothing.
+    pub(super) fn follow(&self) -> Result<Arc<Edition>> {
+        let asked_at = Instant::now();
+        let mut opening = locked(&self.opening);
+        let last = self.last_edition();
+        if last.condition() != Condition::Changed {
+            return Ok(last);
+        }
+        if let Some((failed_at, reason)) = &*opening
+            && *failed_at > asked_at
+        {
+            bail!("{reason}");
+        }
+        let edition = Arc::new(self.source.once_written().inspect_err(|error| {
+            last.diagnostics.warn(Warning::new(format!("{error:#}")));
+            *opening = Some((Instant::now(), format!("{error:#}")));
+        })?);
+        *locked(&self.edition) = Arc::clone(&edition);
+        let checked = Arc::clone(&edition);
+        std::thread::Builder::new().spawn(move || checked.check_whole())?;
+        Ok(edition)
     }
 
     pub(super) fn offered(&self, name: Option<&str>) -> Option<&OfferedStyle> {
         self.styles.iter().find(|offered| name.is_none_or(|name| name == offered.name))
     }
 
-    pub(super) fn tile(&self, renderer: &MapRenderer, tile: Tile) -> Made {
-        self.tiles.get_or_make(&(renderer.settings().identity, tile), || {
-            let idle = || self.idle_makers.lock().unwrap_or_else(PoisonError::into_inner);
-            let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
-            let maker = idle().pop();
-            let mut maker = maker.unwrap_or_else(|| TileMaker::new(self.compression));
-            let png = maker.png(renderer, tile, detail, &self.input.path, &self.diagnostics);
-            idle().push(maker);
-            png.map(Bytes::from).map_err(|error| {
-                self.diagnostics.error(error);
-                format!("tile {tile} cannot be drawn")
-            })
-        })
-    }
-
-    /// What the viewer needs to start, and polls to follow the style files.
+    /// What the viewer needs to start, and polls to follow the disc and the style files.
     pub(super) fn state(&self) -> Value {
+        let trouble = self.follow().err().map(|error| format!("{error:#}"));
+        let edition = self.last_edition();
         let style = |offered: &OfferedStyle| {
             let current = offered.current();
             let version = format!("{:x}", current.style.fingerprint(Layers::ALL));
@@ -106,75 +154,24 @@ impl Site {
                 .collect();
             json!({ "name": offered.name, "version": version, "error": current.error, "bare": bare })
         };
-        let details = (0..=MAX_ZOOM).filter_map(|zoom| self.base.detail(zoom).ok()).map(|detail| {
-            let flag = detail.level.scales.iter().find(|(scale, _)| *scale == detail.scale);
-            let (level, scale) = (detail.level.number.0, detail.scale.to_string());
-            json!({ "level": level, "scale": scale, "denominator": flag.map(|flag| flag.1) })
-        });
-        let metadata = &self.metadata;
+        let details =
+            (0..=MAX_ZOOM).filter_map(|zoom| edition.base.detail(zoom).ok()).map(|detail| {
+                let flag = detail.level.scales.iter().find(|(scale, _)| *scale == detail.scale);
+                let (level, scale) = (detail.level.number.0, detail.scale.to_string());
+                json!({ "level": level, "scale": scale, "denominator": flag.map(|flag| flag.1) })
+            });
+        let metadata = &edition.metadata;
         json!({
+            "version": edition.version.to_string(),
+            "error": trouble.or_else(|| edition.diagnostics.first_error()),
             "title": metadata.name,
             "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
             "layers": details.collect::<Value>(),
             "styles": self.styles.iter().map(style).collect::<Value>(),
         })
     }
-
-    pub(super) fn records(renderer: &MapRenderer, place: LonLat, zoom: u8) -> Result<Value> {
-        let mut records = Vec::new();
-        renderer.pick(
-            &MapView::around(
-                place,
-                zoom,
-                CLICK_RADIUS,
-                renderer.detail(zoom)?,
-                renderer.settings(),
-            ),
-            |frame_ref, picked| {
-                if records.len() < MAX_RECORDS {
-                    let mut record = json!(Located::of(picked.item, picked.frame, Some(frame_ref)));
-                    record["drawn"] = picked.is_drawn.into();
-                    records.push(record);
-                }
-            },
-        );
-        records.sort_by_key(|record| record["drawn"] != true);
-        Ok(json!({ "records": records }))
-    }
-
-    /// Gives up once the answer is no longer wanted.
-    pub(super) fn find(
-        &self,
-        search: &Search,
-        is_wanted: impl Fn() -> bool + Sync,
-    ) -> Result<Value> {
-        let SearchResults { matches, nearest, .. } =
-            search.run_with(&self.input, &self.diagnostics, &WhileWanted(is_wanted))?;
-        let listed = matches_to_json(&matches[..matches.len().min(MAX_MATCHES)]);
-        Ok(json!({ "count": matches.len(), "matches": listed, "nearest": nearest }))
-    }
-
-    /// The outline of each frame in `bounds`, as west, south, east and north.
-    pub(super) fn outlines(&self, bounds: Bounds, zoom: u8) -> Result<Value> {
-        let level = self.base.detail(zoom)?.level;
-        let mut outlines = Vec::new();
-        for parcel in self.base.disc.parcels_within(level, Some(bounds)).flatten() {
-            outlines.extend(parcel.frame_refs(level).map(|frame_ref| {
-                let Bounds { west, south, east, north } = frame_ref.bounds();
-                json!({ "name": frame_ref.parcel_id().to_string(), "bounds": [west, south, east, north] })
-            }));
-            if outlines.len() >= MAX_OUTLINES {
-                break;
-            }
-        }
-        Ok(json!({ "parcels": outlines }))
-    }
 }
 
-struct WhileWanted<F>(F);
-
-impl<F: Fn() -> bool + Sync> Monitor for WhileWanted<F> {
-    fn is_stopped(&self) -> bool {
-        !self.0()
-    }
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

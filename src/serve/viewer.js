@@ -7,6 +7,8 @@ import { connectSearch } from "./search.js";
 /**
  * @typedef {import("../web/map.js").Pair} Pair
  * @typedef {object} State
+ * @property {string} version Of the disc.
+ * @property {string | null} error
  * @property {string} title
  * @property {[number, number, number]} center
  * @property {{level: number, scale: string, denominator: number | null}[]} layers One for each zoom.
@@ -75,7 +77,8 @@ async function settle() {
   const [west, north] = toDegrees(map.positionAt([0, 0]));
   const [east, south] = toDegrees(map.positionAt([width, height]));
   const bbox = String(width >= map.size ? [-180, south, 180, north] : [west, south, east, north]);
-  parcels = byId("grid").checked ? (await ask("parcels", { bbox, zoom: wholeZoom() })).parcels : [];
+  const outlines = () => ask("parcels", { bbox, zoom: wholeZoom() }).catch(() => ({ parcels: [] }));
+  parcels = byId("grid").checked ? (await outlines()).parcels : [];
   map.redraw();
 }
 
@@ -87,22 +90,31 @@ function showError(message) {
 
 function applyStyle() {
   const style = state.styles.find(({ name }) => name === byId("style").value) ?? state.styles[0];
-  showError(style.error && `${style.error} (showing the last good style)`);
+  const styleError = style.error && `${style.error} (showing the last good style)`;
+  showError(state.error ? `The disc is half written or damaged: ${state.error}` : styleError);
   const bare = layersOn().filter((layer) => style.bare.includes(layer));
   byId("hint").textContent =
     `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
   byId("hint").hidden = !bare.length;
   byId("all-names").disabled = !byId("names").checked;
-  const query = String(new URLSearchParams({ ...look(), version: style.version }));
+  const query = String(new URLSearchParams({ ...look(), version: `${style.version}-${state.version}` }));
   if (query !== map.query) {
     map.query = query;
     map.redraw();
   }
 }
 
+function showDisc() {
+  byId("title").textContent = state.title;
+  document.title = `${state.title} – bgrender`;
+  map.onMove();
+}
+
 async function poll() {
   try {
+    const before = state.version;
     state = await ask("state");
+    if (state.version !== before) showDisc();
     applyStyle();
   } catch {
     showError("The server does not answer.");
@@ -119,7 +131,7 @@ map.onClick = async (position) => {
     at: String(place),
     zoom: wholeZoom(),
     ...look(),
-  });
+  }).catch(() => ({ records: [] }));
   if (marker !== position) return;
   byId("place").textContent = place.map((degrees) => degrees.toFixed(6)).join(", ");
   byId("records").replaceChildren(
@@ -181,8 +193,7 @@ connectSearch(byId("search"), byId("text"), byId("matches"), ({ at, kind, level 
 });
 window.onhashchange = readAddress;
 
-byId("title").textContent = state.title;
-document.title = `${state.title} – bgrender`;
 byId("style").append(...state.styles.map(({ name }) => new Option(name, name)));
 readAddress();
+showDisc();
 poll();

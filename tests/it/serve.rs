@@ -231,3 +231,50 @@ fn cors_and_a_public_address_admit_only_what_they_name() {
             && !unchanged.head.contains("content-length: 0")
     );
 }
+
+#[test]
+fn it_follows_a_disc_that_is_rewritten_replaced_or_half_written() {
+    use crate::support::disc::{Disc, Level};
+    use crate::support::frame::Rec;
+    // The frames lie in a file of their own, or in ALLDATA.KWI.
+    for frame_file in ["", "FRAMES.KWI"] {
+        let sandbox = Sandbox::new();
+        let save = |code, folder| {
+            let level = Level::new(0, &[5000]).with(0, 0, &[Rec::rect(code, (0, 0), (4096, 4096))]);
+            Disc {
+                frame_file,
+                list_type: if frame_file.is_empty() { 0 } else { 100 },
+                ..Disc::new(level)
+            }
+            .save(&sandbox, folder);
+        };
+        let file = if frame_file.is_empty() { "ALLDATA.KWI" } else { frame_file };
+        let [served, red, blue] = ["disc", "red", "blue"].map(|folder| format!("{folder}/{file}"));
+        for (code, folder) in [(1, "disc"), (1, "red"), (2, "blue")] {
+            save(code, folder);
+        }
+        sandbox.write("s.toml", "rule = [{ types = [1], fill = '#f00' }, { fill = '#00f' }]");
+        let server = Server::start(&sandbox, "disc --style s.toml");
+        let tile = || server.get("/12/2167/1542.png");
+        let color = || bgrender::Picture::from_png(&tile().body).unwrap().at(9, 9);
+        let state = |key: &str| server.json("/viewer/state.json")[key].clone();
+        let etag = || tile().head.lines().find(|line| line.starts_with("etag")).unwrap().to_owned();
+        assert_eq!((color(), state("error")), (RED, Value::Null));
+        let (first_etag, first_version) = (etag(), state("version"));
+
+        sandbox.write(&served, sandbox.read(&blue));
+        assert_eq!(color(), BLUE);
+        assert!(etag() != first_etag && state("version") != first_version);
+
+        for len in [0, 3000, sandbox.read(&red).len() - 200] {
+            sandbox.write(&served, &sandbox.read(&red)[..len]);
+            wait_until(|| state("error").is_string());
+        }
+        std::fs::remove_file(sandbox.path(&served)).unwrap();
+        wait_until(|| state("error").is_string());
+        assert_eq!(tile().status, if frame_file.is_empty() { 503 } else { 200 });
+
+        std::fs::rename(sandbox.path(&red), sandbox.path(&served)).unwrap();
+        assert_eq!((color(), state("error")), (RED, Value::Null));
+    }
+}

@@ -138,6 +138,12 @@ impl<'a> FrameRef<'a> {
         self.frame.list_type
     }
 
+    /// Whether its file ends before it does. A sound disc's last frame may lack only its padding.
+    #[cfg(feature = "cli")]
+    pub fn is_cut_short(&self) -> bool {
+        self.frame.offset + self.frame.len as u64 > self.frame.file.len()
+    }
+
     /// Of its bytes, as the index states it.
     pub fn len(&self) -> usize {
         self.frame.len
