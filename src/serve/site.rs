@@ -142,7 +142,13 @@ impl Site {
 
     /// What the viewer needs to start, and polls to follow the disc and the style files.
     pub(super) fn state(&self) -> Value {
-        let trouble = self.follow().err().map(|error| format!("{error:#}"));
+        let trouble = match self.follow() {
+            Ok(edition) if edition.condition() == Condition::Removed => Some(format!(
+                "a file of {} is gone; this is how it was",
+                self.source.path.display()
+            )),
+            followed => followed.err().map(|error| format!("{error:#}")),
+        };
         let edition = self.last_edition();
         let style = |offered: &OfferedStyle| {
             let current = offered.current();

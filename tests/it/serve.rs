@@ -270,9 +270,10 @@ fn it_follows_a_disc_that_is_rewritten_replaced_or_half_written() {
             sandbox.write(&served, &sandbox.read(&red)[..len]);
             wait_until(|| state("error").is_string());
         }
+        sandbox.write(&served, sandbox.read(&blue));
+        assert_eq!((color(), state("error")), (BLUE, Value::Null));
         std::fs::remove_file(sandbox.path(&served)).unwrap();
-        wait_until(|| state("error").is_string());
-        assert_eq!(tile().status, if frame_file.is_empty() { 503 } else { 200 });
+        assert!(color() == BLUE && state("error").as_str().unwrap().contains("is gone"));
 
         std::fs::rename(sandbox.path(&red), sandbox.path(&served)).unwrap();
         assert_eq!((color(), state("error")), (RED, Value::Null));

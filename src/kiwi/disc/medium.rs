@@ -69,16 +69,18 @@ impl Medium {
 
     pub fn condition(&self) -> Condition {
         match self {
-            Self::File { watched: Some((path, status)), .. }
-                if FileStatus::at(path) != Some(*status) =>
-            {
-                Condition::Changed
-            }
-            Self::File { has_failed, .. } if has_failed.load(Ordering::Relaxed) => {
-                Condition::ReadFailed
+            Self::File { file, watched, has_failed, .. } => {
+                let now = watched
+                    .as_ref()
+                    .map_or(Condition::Unchanged, |(path, status)| status.condition(file, path));
+                if has_failed.load(Ordering::Relaxed) {
+                    now.max(Condition::ReadFailed)
+                } else {
+                    now
+                }
             }
             Self::Sectors { image, .. } => image.condition(),
-            _ => Condition::Unchanged,
+            Self::Memory(_) => Condition::Unchanged,
         }
     }
 

@@ -8,9 +8,11 @@ use std::time::SystemTime;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Condition {
     Unchanged,
+    /// A file has lost its name, but can still be read as it was.
+    Removed,
     /// What has been made of it may lack a part that a second try would get.
     ReadFailed,
-    /// A file of it has been rewritten, replaced, removed or added.
+    /// A file of it has been rewritten, replaced or added.
     Changed,
 }
 
@@ -32,6 +34,18 @@ impl FileStatus {
     pub fn to_watch(file: &File, path: &Path) -> Option<Self> {
         let metadata = file.metadata().ok()?;
         (metadata.is_file() && !is_on_optical_disc(file, path)).then(|| Self::of(&metadata))
+    }
+
+    /// Of the open `file`, which had this status at `path`.
+    pub fn condition(self, file: &File, path: &Path) -> Condition {
+        let is_intact = |now: Self| (now.len, now.modified) == (self.len, self.modified);
+        match Self::at(path) {
+            Some(now) if now == self => Condition::Unchanged,
+            None if file.metadata().is_ok_and(|now| is_intact(Self::of(&now))) => {
+                Condition::Removed
+            }
+            _ => Condition::Changed,
+        }
     }
 
     fn of(metadata: &Metadata) -> Self {
