@@ -101,7 +101,7 @@ impl Region {
                 plain => plain.to_picture(),
             };
             let bounds = view.mercator.bounds(view.window.rect());
-            let why_empty = self.why_empty(&renderer, &view, bounds, &picture);
+            let why_empty = self.why_empty(&renderer, &view, bounds);
             for warning in why_empty.into_iter().chain(self.stretch_warning(&view)) {
                 monitor.warn(&warning.about(name()));
             }
@@ -121,24 +121,21 @@ impl Region {
         (stretch > MAX_QUIET_STRETCH).then(|| Warning::new(message).with(Remedy::FitTheBox))
     }
 
-    /// `bounds` are those of the `picture`.
+    /// `bounds` are those of the picture.
     fn why_empty(
         &self,
         renderer: &MapRenderer,
         view: &MapView<'_>,
         bounds: Bounds,
-        picture: &Picture,
     ) -> Option<Warning> {
         let (disc, level) = (&renderer.disc, view.detail.level);
         let has_parcel = |view: MapView<'_>| disc.has_parcel(view.detail.level, Some(bounds));
         if !has_parcel(*view) {
-            // A coarser level may stand in well, as around the towns of a level that has only towns.
-            let is_blank =
-                || picture.pixels.iter().all(|pixel| Some(pixel) == picture.pixels.first());
             let warning = Warning::new(format!("level {} has no parcel in the box", level.number));
             match Remedy::for_empty_box(disc, level, self.bounds) {
                 swap @ Remedy::SwapAxes(_) => return Some(warning.with(swap)),
-                _ if is_blank() || !renderer.with_fallback_levels(view).any(has_parcel) => {
+                // A coarser level may stand in, as around the towns of a level that has only towns.
+                _ if !renderer.with_fallback_levels(view).any(has_parcel) => {
                     return Some(warning.with(Remedy::ChooseLevel));
                 }
                 _ => {}

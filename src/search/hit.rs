@@ -32,6 +32,8 @@ pub struct Hit {
     pub level: Option<i8>,
     /// Around what it names, widened by what a coarse level may be off by.
     pub extent: Bounds,
+    /// Nothing refers to the name, so its point is only the middle of its frame.
+    pub is_guessed: bool,
 }
 
 /// With `bounds`, only what has a point in them.
@@ -90,16 +92,13 @@ pub fn in_frame(
     }
     // A name that nothing refers to is on the disc all the same, somewhere in this frame.
     let referred: FxHashSet<u32> = whole.items().flat_map(Item::name_offsets).flatten().collect();
-    let placed: FxHashSet<String> = hits.iter().map(|hit| hit.name.to_lowercase()).collect();
     for found in matches
         .iter()
         .filter(|found| found.record.kind() == NameKind::ATTACHED && found.record.entry() == 2)
     {
-        if !referred.contains(&found.record.name_offset())
-            && !found.record.is_a_district()
-            && !placed.contains(&found.name.to_lowercase())
-        {
-            hits.extend(place.hit(found, None, &[place.middle()], |_| None));
+        if !referred.contains(&found.record.name_offset()) && !found.record.is_a_district() {
+            let hit = place.hit(found, None, &[place.middle()], |_| None);
+            hits.extend(hit.map(|hit| Hit { is_guessed: true, ..hit }));
         }
     }
     hits
@@ -144,6 +143,7 @@ impl FramePlace<'_> {
             at: at(point),
             level: self.frame_ref.map(|frame_ref| frame_ref.level.number()),
             extent: points.iter().map(|&point| self.around(point)).reduce(Bounds::union)?,
+            is_guessed: false,
         })
     }
 

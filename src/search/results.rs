@@ -80,7 +80,14 @@ impl Places {
     }
 
     pub fn into_results(self) -> SearchResults {
-        let mut places: Vec<Hit> = self.places.into_values().flatten().collect();
+        // A guess is listed only for a name that has no known place.
+        let without_guesses = |mut places: Vec<Hit>| {
+            if places.iter().any(|place| !place.is_guessed) {
+                places.retain(|place| !place.is_guessed);
+            }
+            places
+        };
+        let mut places: Vec<Hit> = self.places.into_values().flat_map(without_guesses).collect();
         places.sort_by(|a, b| {
             (a.fit, a.topic, &a.name, &a.district).cmp(&(b.fit, b.topic, &b.name, &b.district))
         });
@@ -117,6 +124,7 @@ fn is_one_place(a: &Hit, b: &Hit) -> bool {
         && other.south <= own.north + gap;
     // Only a road states its district; the others have that of a road nearby.
     is_near
+        && a.is_guessed == b.is_guessed
         && (a.topic != Topic::Road
             || a.district.as_ref().zip(b.district.as_ref()).is_none_or(|(a, b)| a == b))
 }

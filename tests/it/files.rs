@@ -18,7 +18,7 @@ fn a_file_of_another_kind_is_named_for_what_it_is() {
         (
             "raw.img",
             [&[0][..], &[255; 10], &[0; 2341]].concat().repeat(20),
-            "2352-byte sectors; convert it",
+            "a raw disc image with no ISO 9660 directory",
         ),
         ("udf.iso", udf, "UDF disc image with no ISO 9660 directory; mount or extract it"),
         ("a.bin", data("reference/4-9-4.png"), "a PNG picture"),

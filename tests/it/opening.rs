@@ -176,7 +176,7 @@ fn card(image: &[u8]) -> Vec<u8> {
 
 #[test]
 fn every_kind_of_copy_gives_the_same_tiles_by_its_name_its_sheet_and_its_folder() {
-    let plain = iso_image("ALLDATA.KWI;1", &data("sample.kwi"), usize::MAX / 2);
+    let plain = iso_image("ALLDATA.KWI;1", &data("sample.kwi"), 1 << 20);
     let with_pregap = [vec![0; 150 * 2048], plain.clone()].concat();
     let copies = [
         ("mode1.img", raw(&plain, 16, 2352)),

@@ -98,7 +98,7 @@ fn goldens_of_every_layer_change_only_at_tunnels_and_bridges() {
     sandbox.write("mask.toml", DECKS_MASK);
     sandbox.run(&format!("{batch} --layers roads --style mask.toml -o masks")).exits(0);
     for style in ["day", "8898ab6/day.toml"] {
-        sandbox.ok(&format!("{batch} --layers all --style {style} -o now"));
+        sandbox.run(&format!("{batch} --layers all --style {style} -o now")).exits(0);
         assert_same_except_on_decks(&sandbox, "8898ab6/golden", "now", "masks");
     }
 }
