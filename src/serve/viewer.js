@@ -97,7 +97,9 @@ function applyStyle() {
     `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
   byId("hint").hidden = !bare.length;
   byId("all-names").disabled = !byId("names").checked;
-  const query = String(new URLSearchParams({ ...look(), version: `${style.version}-${state.version}` }));
+  const query = String(
+    new URLSearchParams({ ...look(), version: `${style.version}-${state.version}` }),
+  );
   if (query !== map.query) {
     map.query = query;
     map.redraw();

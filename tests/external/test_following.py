@@ -1,15 +1,12 @@
 """`serve` follows a disc that is rebuilt, and tries a failed read again."""
 
-import io
 import subprocess
 import time
 from pathlib import Path
 from urllib.request import urlopen
 
-from PIL import Image
 from playwright.sync_api import expect
 
-HIGHWAY = (0xFB, 0xD2, 0x8B)
 # Fails the reads of map frames for as long as a file called `scratch` exists.
 SCRATCH = """
 #define _GNU_SOURCE
@@ -24,9 +21,8 @@ ssize_t pread64(int file, void *buffer, size_t len, off64_t offset) {
 """
 
 
-def shows_roads(page):
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    return any(color == HIGHWAY and count > 2000 for count, color in picture.getcolors(1 << 24))
+def map_of(page):
+    return page.screenshot(clip={"x": 500, "y": 200, "width": 400, "height": 300})
 
 
 def wait_until(page, condition):
@@ -38,23 +34,24 @@ def wait_until(page, condition):
 
 def test_the_page_redraws_where_it_stands_and_says_when_the_disc_is_half_written(serve, page):
     disc, streets = Path("sample.kwi"), Path("streets.kwi").read_bytes()
-    without_roads = disc.read_bytes()
+    sample = disc.read_bytes()
     address, _ = serve(str(disc))
     page.goto(f"{address}#16/60.1690000/24.9440000/day")
     expect(page.locator("#title")).to_have_text("HELSINKI SAMPLE")
-    place = page.url
-    assert not shows_roads(page)
+    page.wait_for_timeout(1500)
+    place, first = page.url, map_of(page)
 
     for length in [1000, len(streets) // 2]:
         disc.write_bytes(streets[:length])
         expect(page.locator("#error")).to_contain_text("half written")
     disc.write_bytes(streets)
     expect(page.locator("#error")).to_be_hidden()
-    wait_until(page, lambda: shows_roads(page))
+    wait_until(page, lambda: map_of(page) != first)
+    expect(page.locator("#title")).to_have_text("HELSINKI STREETS")
 
-    Path("next.kwi").write_bytes(without_roads)
+    Path("next.kwi").write_bytes(sample)
     Path("next.kwi").replace(disc)
-    wait_until(page, lambda: not shows_roads(page))
+    wait_until(page, lambda: map_of(page) == first)
     assert page.url == place
 
 

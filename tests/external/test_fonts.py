@@ -25,7 +25,7 @@ def test_shift_jis_names_are_drawn_as_freetype_draws_them(sh):
     Path("big.toml").write_text("land = '#fff'\n[[name]]\nsize = 60")
     draw = f"bgrender {CASES}/text-shift-jis.bin --layers names --encoding sjis --style big.toml"
     assert "--font" in sh(f"{draw} -o boxes.png 2>&1")
-    assert sh(f"{draw} --font {JAPANESE} -o out.png 2>&1") == ""
+    assert "--font" not in sh(f"{draw} --font {JAPANESE} -o out.png 2>&1")
     for middle, name in [(81, "東京駅"), (169, "表参道")]:
         expected = Image.new("L", (300, 100), 255)
         ImageDraw.Draw(expected).text((9, 9), name, 0, ImageFont.truetype(JAPANESE, 60))

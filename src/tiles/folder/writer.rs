@@ -179,7 +179,8 @@ fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>
 }
 
 fn lock_tilejson(root: &Path) -> Result<Lock> {
-    Lock::wait_for(&root.join(TILEJSON)).with_context(|| files::cannot_write(root))
+    let path = root.join(TILEJSON);
+    Lock::wait_for(&path).with_context(|| files::cannot_write(&path))
 }
 
 fn write_tilejson(root: &Path, metadata: &TileSetMetadata, state: &ResumeState) -> Result<()> {
