@@ -8,9 +8,13 @@ use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::job::Diagnostics;
 use crate::kiwi::disc::Mark;
+use crate::kiwi::disc::locate::file_in_cue;
+use crate::kiwi::disc::metadata::MetadataFile;
 use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::render::{MapRenderer, SceneBuilder};
-use crate::tiles::{Plan, TileMaker, TileSetMetadata, id};
+use crate::saved_text;
+use crate::tiles::store::{Store, side_by_side};
+use crate::tiles::{Plan, ResumeState, TileMaker, TileSetMetadata, id};
 use crate::{Disc, Layers, Parcel, RenderOptions, Style};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
@@ -71,6 +75,9 @@ pub fn disc(bytes: &[u8]) {
             return;
         };
         black_box(TileSetMetadata::of(&plan));
+        for metatile in plan.metatiles().take(4) {
+            black_box(renderer.only_color(&metatile.view(renderer.settings()), &mut |_| {}));
+        }
         for metatile in plan.metatiles().take(1) {
             black_box(
                 maker
@@ -84,5 +91,37 @@ pub fn disc(bytes: &[u8]) {
                     .is_ok(),
             );
         }
+    }
+}
+
+/// Reads an archive's metadata, its first runs and their tiles.
+pub fn pmtiles(bytes: &[u8]) -> anyhow::Result<()> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, bytes)?;
+    let Some(store) = Store::open(file.path())? else { return Ok(()) };
+    if let Ok(fields) = store.metadata() {
+        black_box((TileSetMetadata::from_fields(&fields), ResumeState::from_fields(&fields)));
+    }
+    for run in side_by_side(&[&store])?.take(64) {
+        for stored in run?.stored.iter().flatten() {
+            black_box(store.read(stored)?);
+        }
+    }
+    Ok(())
+}
+
+pub fn metadata_file(bytes: &[u8]) {
+    black_box(saved_text::decode(bytes).map(|text| MetadataFile::parse(&text)).is_ok());
+}
+
+/// As a cue sheet, and as a partition table with an image of raw sectors or a volume behind it.
+pub fn copy_of_a_disc(bytes: &[u8]) {
+    black_box(saved_text::decode(bytes).map(|text| file_in_cue(&text)).is_ok());
+    let (table, rest) = bytes.split_at(bytes.len().min(66));
+    // No mutation is spent on the empty sectors before the volume's descriptors.
+    for descriptors_at in [512 + 16 * 2048, 16 * 2352 + 16] {
+        let mut image = [&[0; 446], table].concat();
+        image.resize(descriptors_at, 0);
+        black_box(Disc::from_bytes([&image, rest].concat()).is_ok());
     }
 }
