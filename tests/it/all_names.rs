@@ -1,5 +1,7 @@
 //! `--all-names`: labels for the streets and areas that the disc only names.
 
+use std::collections::BTreeSet;
+
 use bgrender::{Layers, Parcel, Picture, RenderOptions, Scale, Style, TileRenderer, render};
 
 use crate::seams::{box_of, stitched};
@@ -210,4 +212,25 @@ fn finding_places_counts_towards_the_limit_of_work() {
     let region = "disc --layers names --bbox 10,40,18,48 --size 600 --style big.toml -o a.png";
     sandbox.run(region).exits(0);
     sandbox.refuses(&format!("{region} --all-names"), "limit");
+}
+
+#[test]
+fn letters_on_a_bend_keep_apart_to_the_last_and_none_stands_on_its_head() {
+    let bent: &[Xy] = &[(1200, 2048), (2048, 2148), (2900, 2048)];
+    let columns: BTreeSet<i32> =
+        ink(&draw(&street("1=I I I I I I I I I IHH", &[bent], &[]), "", all_names()))
+            .iter()
+            .map(|at| at.0)
+            .collect();
+    assert_eq!(columns.iter().filter(|&&x| !columns.contains(&(x + 8))).count(), 12);
+
+    let on_arc = |step: i32| {
+        let (sin, cos) = (f64::from(step) * 0.08).sin_cos();
+        (1500 + (1200.0 * cos) as i32, 2048 + (1200.0 * sin) as i32)
+    };
+    assert!(!is_named(&street(
+        "1=LLLLLLLLLLLLLLLLLLLLLLLL",
+        &[&(-11..=11).map(on_arc).collect::<Vec<_>>()],
+        &[]
+    )));
 }

@@ -192,7 +192,9 @@ impl Label {
         let [before, middle, after] = [-1.0, 0.0, 1.0].map(|ems| {
             let along = (x + to_middle + ems + half_width) / (2.0 * half_width) * steps;
             let step = along.floor().clamp(0.0, steps - 1.0);
-            curve[step as usize].towards(curve[step as usize + 1], along - step)
+            // Past either end, the curve goes straight on.
+            let [from, to] = [curve[step as usize], curve[step as usize + 1]];
+            from + (to - from) * (along - step)
         });
         let degrees = degrees_of(after - before);
         let axis = Vec2::at_degrees(degrees);

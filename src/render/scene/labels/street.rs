@@ -16,6 +16,8 @@ const STEP: f64 = 2.0;
 /// In radians: from one step to the next, beyond which letters collide; and from the whole text's direction.
 const MAX_TURN: f64 = PI / 6.0;
 const MAX_SWING: f64 = PI / 3.0;
+/// The sine of the angle by which letters may lean past the vertical.
+const MAX_OVERHANG: f64 = 0.3;
 /// A step is at least this share of the street between its ends.
 const MIN_DIRECTNESS: f64 = 0.92;
 /// Kept free at each end of a street, in ems.
@@ -162,7 +164,9 @@ impl Street {
         if (whole.x, -whole.y) < (0.0, 0.0) {
             points.reverse();
         }
-        is_gentle.then_some(points)
+        let is_upright =
+            points.windows(2).all(|edge| edge[1].x - edge[0].x >= -MAX_OVERHANG * step);
+        (is_gentle && is_upright).then_some(points)
     }
 }
 
