@@ -52,9 +52,7 @@ impl MetadataFile {
             None if text.to_ascii_uppercase().contains("CHCD") => {
                 Some("expected a statement such as CHCD ::= SJIS ;")
             }
-            None if statements.is_empty() && !text.trim().is_empty() => {
-                Some("it has no statement that can be read")
-            }
+            None if statements.is_empty() => Some("it has no statement that can be read"),
             None => None,
         };
         Self { character_code, datum: values("COOR").next(), trouble: trouble.map(Into::into) }
@@ -132,6 +130,7 @@ mod tests {
             "/* CHCD ::= SJIS ;",
             "CHCD::=SJIS;CHCD::=GBK;",
             "\u{1}garbage",
+            "",
         ] {
             let file = MetadataFile::parse(text);
             assert!(file.character_code.is_none() && file.trouble.is_some(), "{text}");
