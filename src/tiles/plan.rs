@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 
-use super::id;
+use super::id::{self, TileRun};
 use super::job_list::{JobScope, JobShard};
 use super::metatile::Metatile;
 use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
@@ -217,21 +217,25 @@ impl<'a> Plan<'a> {
         self.zooms.iter().map(count).collect()
     }
 
-    /// Zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
+    /// Those of all shards: zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
     pub fn metatiles(&self) -> impl Iterator<Item = Metatile<'a>> {
-        let all = self.zooms.iter().flat_map(|&(zoom, detail)| {
-            self.runs(zoom, detail.level).map(move |run| (run, zoom, detail))
-        });
-        let mut position = 0;
-        all.flat_map(move |(run, zoom, detail)| {
-            let (first, start) = (position, run.start);
-            position += run.end - run.start;
-            let dealt = self
-                .filter
-                .taken_of(first..position)
-                .map(move |part| start + part.start - first..start + part.end - first);
-            dealt.flat_map(move |stretch| Metatile::along(stretch, zoom, detail))
+        self.zooms.iter().flat_map(|&(zoom, detail)| {
+            self.runs(zoom, detail.level).flat_map(move |run| Metatile::along(run, zoom, detail))
         })
+    }
+
+    /// How many of a metatile's tiles are this shard's. `position` is how many tiles of all shards come before it.
+    pub fn own_count(&self, metatile: Metatile<'_>, position: u64) -> u64 {
+        self.filter.taken_before(position + metatile.count()) - self.filter.taken_before(position)
+    }
+
+    /// Which they are.
+    pub fn own_runs(&self, metatile: Metatile<'_>, position: u64) -> Vec<TileRun> {
+        let id_at = |at: u64| metatile.ids().start + (at - position);
+        self.filter
+            .taken_of(position..position + metatile.count())
+            .map(|part| id_at(part.start)..id_at(part.end))
+            .collect()
     }
 
     /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.

@@ -22,7 +22,7 @@ enum Task<'a> {
     /// The output has all of these tiles already.
     Keep(Metatile<'a>),
     /// They are known to be of this one colour.
-    Fill(Metatile<'a>, Rgba),
+    Fill(Vec<TileRun>, Rgba),
     Draw(Metatile<'a>),
 }
 
@@ -69,22 +69,30 @@ impl<'a> Rendering<'a, '_> {
         self.check_disc()
     }
 
-    /// Quarters the plan's metatiles until each part is one task.
+    /// Quarters the plan's metatiles until each part is one task, or has no tile of this shard.
     fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
-        let (mut planned, mut quarters) = (self.plan.metatiles(), Vec::new());
+        let (mut planned, mut quarters, mut position) = (self.plan.metatiles(), Vec::new(), 0);
         std::iter::from_fn(move || {
             loop {
                 let metatile = quarters.pop().or_else(|| planned.next())?;
-                match self.as_one_task(metatile) {
-                    Some(task) => return Some(task),
-                    None => quarters.extend(metatile.quarters().rev()),
+                if self.plan.own_count(metatile, position) == 0 {
+                    position += metatile.count();
+                } else if let Some(task) = self.as_one_task(metatile, position) {
+                    position += metatile.count();
+                    return Some(task);
+                } else {
+                    quarters.extend(metatile.quarters().rev());
                 }
             }
         })
     }
 
-    fn as_one_task(&self, metatile: Metatile<'a>) -> Option<Task<'a>> {
+    /// `position` is how many tiles of all shards come before it.
+    fn as_one_task(&self, metatile: Metatile<'a>, position: u64) -> Option<Task<'a>> {
         if metatile.depth <= TASK_DEPTH {
+            if self.plan.own_count(metatile, position) < metatile.count() {
+                return None;
+            }
             return match metatile.ids().filter(|&id| self.sink.has(id)).count() as u64 {
                 0 => Some(Task::Draw(metatile)),
                 kept if kept == metatile.count() => Some(Task::Keep(metatile)),
@@ -100,14 +108,15 @@ impl<'a> Rendering<'a, '_> {
             return None;
         }
         let color = self.only_color(metatile)?;
-        (self.sink.takes_runs() || self.is_left_out(color)).then_some(Task::Fill(metatile, color))
+        (self.sink.takes_runs() || self.is_left_out(color))
+            .then(|| Task::Fill(self.plan.own_runs(metatile, position), color))
     }
 
     fn work(&self, task: Task<'a>, maker: &mut TileMaker) -> Result<Vec<(TileRun, Delivery)>> {
         stop_if_asked(self.monitor)?;
         match task {
             Task::Keep(metatile) => Ok(vec![(metatile.ids(), Delivery::Kept)]),
-            Task::Fill(metatile, color) => Ok(vec![self.fill(metatile, color, maker)?]),
+            Task::Fill(runs, color) => self.fill(runs, color, maker),
             Task::Draw(metatile) => self.draw(metatile, maker),
         }
     }
@@ -120,7 +129,7 @@ impl<'a> Rendering<'a, '_> {
         if metatile.depth == TASK_DEPTH
             && let Some(color) = self.only_color(metatile)
         {
-            return Ok(vec![self.fill(metatile, color, maker)?]);
+            return self.fill([metatile.ids()], color, maker);
         }
         let Plan { renderer, path, diagnostics, .. } = self.plan;
         let mut drawn = Vec::new();
@@ -152,14 +161,14 @@ impl<'a> Rendering<'a, '_> {
 
     fn fill(
         &self,
-        metatile: Metatile<'a>,
+        runs: impl IntoIterator<Item = TileRun>,
         color: Rgba,
         maker: &mut TileMaker,
-    ) -> Result<(TileRun, Delivery)> {
+    ) -> Result<Vec<(TileRun, Delivery)>> {
         self.check_disc()?;
         let side = self.plan.renderer.settings().tile_size();
         let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;
-        self.deliver(metatile.ids(), png, Some(color))
+        runs.into_iter().map(|ids| self.deliver(ids, png.clone(), Some(color))).collect()
     }
 
     /// `color` is that of tiles which have only one.
