@@ -65,7 +65,7 @@ impl Selection {
         diagnostics: &'a Diagnostics,
     ) -> impl Iterator<Item = InputParcel<'a>> {
         self.parcels(input).filter_map(|input_parcel| {
-            input_parcel.inspect_err(|finding| diagnostics.fault(&input.path, finding)).ok()
+            input_parcel.inspect_err(|located| diagnostics.fault(&input.path, located)).ok()
         })
     }
 }

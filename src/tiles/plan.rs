@@ -275,8 +275,8 @@ impl<'a> Plan<'a> {
             .overlapping(bounds)
             .flat_map(|(range, _)| self.renderer.disc.parcels_in(level, range));
         parcels.any(|parcel| {
-            let Err(finding) = parcel else { return true };
-            self.diagnostics.fault(self.path, &finding);
+            let Err(located) = parcel else { return true };
+            self.diagnostics.fault(self.path, &located);
             if !self.renderer.lenient {
                 self.note_lost_tile();
             }

@@ -86,7 +86,7 @@ impl Block {
                 Ok(frames) => {
                     Ok(DiscParcel { cells: listed.cells.clone(), frames: Arc::clone(frames) })
                 }
-                Err(finding) => Err(LocatedFault::clone(finding)),
+                Err(located) => Err(LocatedFault::clone(located)),
             })
         })
     }

@@ -38,7 +38,7 @@ pub struct Directory {
     /// By row, then column, counted in blocks.
     blocks: BTreeMap<(u32, u32), BlockRecord>,
     /// Each with the cells that it bears on.
-    pub findings: Vec<(CellRange, LocatedFault)>,
+    pub faults: Vec<(CellRange, LocatedFault)>,
     /// What reading every list would take.
     listed_bytes: u64,
 }
@@ -148,7 +148,7 @@ impl Directory {
     fn report(&mut self, disc: &Headers, level: &Level, cells: &CellRange, log: Log) {
         let locate =
             |fault| (cells.clone(), LocatedFault::in_cells(level, cells, &disc.index_file, fault));
-        self.findings.extend(log.faults.into_iter().map(locate));
+        self.faults.extend(log.faults.into_iter().map(locate));
     }
 
     /// The blocks that hold any of the cells in `range`, each with all of its cells.

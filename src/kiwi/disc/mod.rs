@@ -133,16 +133,16 @@ impl Disc {
         range: CellRange,
     ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<'d> {
         let directory = self.directory(level);
-        let lost: Vec<_> = (directory.findings.iter())
-            .filter(|(cells, finding)| {
-                finding.fault.is_error() && !cells.intersection(&range).is_empty()
+        let lost: Vec<_> = (directory.faults.iter())
+            .filter(|(cells, located)| {
+                located.fault.is_error() && !cells.intersection(&range).is_empty()
             })
-            .map(|(_, finding)| Err(finding.clone()))
+            .map(|(_, located)| Err(located.clone()))
             .collect();
         let found = directory.blocks_in(level, &range).flat_map(move |(cells, record)| {
             let (parcels, damage) = match self.block(level, cells, record) {
                 Ok(block) => (Some(block.parcels_in(&range)), None),
-                Err(finding) => (None, Some(Err(finding))),
+                Err(located) => (None, Some(Err(located))),
             };
             parcels.into_iter().flatten().chain(damage)
         });

@@ -49,8 +49,8 @@ impl OpenError {
         Self(Cause::Io(error))
     }
 
-    pub(super) fn at(finding: LocatedFault) -> Self {
-        Self(Cause::Format(finding))
+    pub(super) fn at(located: LocatedFault) -> Self {
+        Self(Cause::Format(located))
     }
 
     fn within(file: Option<&DiscFile>, fault: Fault) -> Self {

@@ -14,7 +14,7 @@ impl Disc {
                     .frame_refs(level)
                     .map(|frame_ref| PlacedParcel::read(level, frame_ref))
                     .collect(),
-                Err(finding) => vec![Err(OpenError::at(finding))],
+                Err(located) => vec![Err(OpenError::at(located))],
             })
         })
     }

@@ -89,9 +89,9 @@ impl Disc {
             file: self.headers.index_file.name.clone(),
             ..fault.into()
         });
-        let directories = levels.iter().flat_map(|level| &self.directory(level).findings);
+        let directories = levels.iter().flat_map(|level| &self.directory(level).faults);
         let notes =
-            directories.map(|(_, finding)| finding).filter(|finding| !finding.fault.is_error());
+            directories.map(|(_, located)| located).filter(|located| !located.fault.is_error());
         header.chain(notes.cloned()).collect()
     }
 }
