@@ -108,6 +108,7 @@ impl Site {
         let _opening = locked(&self.opening);
         if Arc::ptr_eq(&edition, &self.last_edition()) {
             let (input, renderer) = self.source.open()?;
+            ensure!(edition.condition() != Condition::Changed, "the disc has just changed");
             *locked(&self.edition) = edition.afresh(input, renderer).into();
         }
         Ok(self.last_edition())

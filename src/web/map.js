@@ -249,7 +249,7 @@ export class SlippyMap {
       this.redraw();
     };
     image.onload = () => {
-      if (tile.src === src) tile.image = image;
+      if (tile.src === src) Object.assign(tile, { image, isAbsent: false });
       this.redraw();
     };
   }
