@@ -66,7 +66,7 @@ impl<'a> Rendering<'a, '_> {
             }
             Ok(())
         })?;
-        self.check_disc()
+        self.fail_if_changed(self.plan.renderer.disc.condition())
     }
 
     /// Quarters the plan's metatiles until each part is one task, or has no tile of this shard.
@@ -149,7 +149,11 @@ impl<'a> Rendering<'a, '_> {
 
     /// Called between drawing and storing, so that no stored tile mixes two versions of the disc.
     fn check_disc(&self) -> Result<()> {
-        if self.plan.renderer.disc.condition() == Condition::Changed {
+        self.fail_if_changed(self.plan.renderer.disc.condition_of_open_files())
+    }
+
+    fn fail_if_changed(&self, condition: Condition) -> Result<()> {
+        if condition == Condition::Changed {
             let message = format!(
                 "{} changed while its tiles were being drawn, so the set is unfinished",
                 self.plan.path.display()
@@ -165,7 +169,10 @@ impl<'a> Rendering<'a, '_> {
         color: Rgba,
         maker: &mut TileMaker,
     ) -> Result<Vec<(TileRun, Delivery)>> {
-        self.check_disc()?;
+        // PMTiles keeps nothing of a run that fails, so the last check does for its many plain runs.
+        if !self.sink.takes_runs() {
+            self.check_disc()?;
+        }
         let side = self.plan.renderer.settings().tile_size();
         let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;
         runs.into_iter().map(|ids| self.deliver(ids, png.clone(), Some(color))).collect()

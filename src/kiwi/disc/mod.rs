@@ -101,12 +101,15 @@ impl Disc {
 
     /// It asks the file system, but reads nothing, and leaves a drive alone.
     pub(crate) fn condition(&self) -> Condition {
-        let Headers { main_file, files, .. } = &self.headers;
-        let may_gain_files = main_file.medium.is_watched();
-        if may_gain_files && files.has_gained_a_missing_file() {
+        let may_gain_files = self.headers.main_file.medium.is_watched();
+        if may_gain_files && self.headers.files.has_gained_a_missing_file() {
             return Condition::Changed;
         }
-        main_file.medium.condition().max(files.condition())
+        self.condition_of_open_files()
+    }
+
+    pub(crate) fn condition_of_open_files(&self) -> Condition {
+        self.headers.main_file.medium.condition().max(self.headers.files.condition())
     }
 
     pub(crate) fn volume(&self) -> &Volume {
