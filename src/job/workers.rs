@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 
 use anyhow::{Context, Result};
 
@@ -23,7 +23,7 @@ pub fn in_order<Task: Send, State: Send, Done: Send>(
     let stopped = AtomicBool::new(false);
     let run_chunk = |chunk: Vec<Task>| -> Vec<Done> {
         let state = &states[rayon::current_thread_index().unwrap_or(0)];
-        let mut state = state.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = locked(state);
         let wanted = chunk.into_iter().take_while(|_| !stopped.load(Ordering::Relaxed));
         wanted.map(|task| work(&mut state, task)).collect()
     };
@@ -63,4 +63,9 @@ fn wait_for<T>(receiver: &mpsc::Receiver<T>) -> Option<T> {
             return receiver.recv().ok();
         }
     }
+}
+
+/// Takes the lock even if a thread has panicked while it held it.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -150,7 +150,7 @@ impl RenderOptions {
         }
         let Self {
             layers,
-            all_names,
+            all_names: _,
             size: _,
             scale,
             level,
@@ -169,8 +169,7 @@ impl RenderOptions {
         ];
         let used_fonts = if layers.contains(Layers::NAMES) { &fonts[..] } else { &[] };
         let fonts = list(used_fonts.iter().map(|font| font.hash));
-        let all_names =
-            if *all_names && layers.contains(Layers::NAMES) { " all names" } else { "" };
+        let all_names = if self.adds_labels() { " all names" } else { "" };
         let layers =
             if *layers == Layers::BACKGROUND { String::new() } else { format!(" {layers}") };
         let text = format!(

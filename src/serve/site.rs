@@ -2,7 +2,7 @@
 //! asks whether that has changed, and opens it anew if so.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail, ensure};
@@ -14,6 +14,7 @@ use crate::batch::Selection;
 use crate::encode::Compression;
 use crate::files::{Input, Reading};
 use crate::geo::MAX_ZOOM;
+use crate::job::workers::locked;
 use crate::job::{Monitor, Warning};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
@@ -177,8 +178,4 @@ impl Site {
             "styles": self.styles.iter().map(style).collect::<Value>(),
         })
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,7 +1,7 @@
 //! The life of a tile set during one run, which is the same for the three outputs: it is opened,
 //! filled, and then published or set aside.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
 
@@ -13,6 +13,7 @@ use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{ResumeState, TileSetMetadata, mbtiles};
 use crate::files::{self, Destination, Lock};
+use crate::job::workers::locked;
 use crate::job::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
 
 /// A long run is stored in parts of so many rows, between which the job can be stopped.
@@ -200,10 +201,6 @@ impl<'m> Writer<'m> {
         }
         Ok(Self::Archive { archive: Mutex::new(open()?), _lock })
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn unwrapped<T>(mutex: Mutex<T>) -> T {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::area::Area;
-use super::label::{Label, LabelText, Origin, Priority};
+use super::label::{Label, LabelText, Origin, Priority, nearest_whole};
 use super::street::{self, Street};
 use super::{FrameLabels, Labeller};
 use crate::kiwi::rings;
@@ -259,8 +259,8 @@ impl<'a> Adder<'a> {
 }
 
 /// To 64ths of a pixel. A region's arithmetic differs from a tile's in the last digits, and that must
-/// not decide between two equal places. The offset keeps the points of a grid from lying at a half.
+/// not decide between two equal places.
 fn rounded(point: Vec2) -> Vec2 {
-    let [x, y] = [point.x, point.y].map(|pixels| (pixels * 64.0 + 0.499_137).floor() / 64.0);
+    let [x, y] = [point.x, point.y].map(|pixels| nearest_whole(pixels * 64.0) / 64.0);
     Vec2 { x, y }
 }

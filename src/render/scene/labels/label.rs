@@ -89,12 +89,10 @@ impl Label {
                 (rise, if has_text { rise + text.y } else { symbol }, -symbol, text.x.max(symbol))
             }
         };
-        // Not at a half, where the points of a grid often fall and rounding errors would decide.
-        let whole = |pixels: f64| (pixels + 0.499_137).floor();
         let mut label = Self {
             offset,
             priority,
-            anchor: Vec2 { x: whole(point.x), y: whole(point.y) },
+            anchor: Vec2 { x: nearest_whole(point.x), y: nearest_whole(point.y) },
             degrees,
             line,
             text_hash,
@@ -229,6 +227,11 @@ impl Label {
         self.footprints_from(self.anchor)
             .any(|own| other.footprints_from(self.anchor).any(|theirs| own.meets(&theirs)))
     }
+}
+
+/// It does not turn at a half, where the points of a grid often fall and rounding errors would decide.
+pub fn nearest_whole(number: f64) -> f64 {
+    (number + 0.499_137).floor()
 }
 
 /// Anticlockwise from level.
