@@ -2,27 +2,31 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::huffman::{self, Code};
+use super::huffman::{Codeword, HuffmanCode};
 use super::matcher::{LineLayout, MAX_LENGTH, Matcher, Tokens};
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const TOKENS_PER_BLOCK: usize = 1 << 16;
-const END_OF_BLOCK: usize = 256;
-const SYMBOLS: usize = 286;
-const DISTANCE_SYMBOLS: usize = 30;
-/// A token's slot is its literal, or this plus its length less 3.
-const FIRST_LENGTH_SLOT: usize = 256;
-/// A literal's distance symbol, whose code is empty.
-const NO_DISTANCE: u8 = 31;
+const END_OF_BLOCK: u16 = 256;
+const LONGEST_REPEAT: u16 = 285;
+/// A literal's distance symbol, whose word is empty.
+const NO_DISTANCE: u16 = 31;
 const CODE_LENGTH_ORDER: [usize; 19] =
     [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+/// More bytes than a block's header or a token can take.
+const MAX_HEADER_LEN: usize = 600;
+const MAX_TOKEN_LEN: usize = 6;
 
+/// A symbol, and the bits that follow its word.
 #[derive(Clone, Copy)]
-struct Token {
-    slot: u16,
-    distance_extra: u16,
-    distance_symbol: u8,
+struct Symbol {
+    number: u16,
+    extra: u16,
+    extra_len: u8,
 }
+
+/// A literal or a length, and a distance.
+type Token = [Symbol; 2];
 
 #[derive(Default)]
 pub struct Deflater {
@@ -34,12 +38,12 @@ impl Deflater {
     /// Appends the stream to `out`.
     pub fn compress(&mut self, bytes: &[u8], layout: LineLayout, hashed: bool, out: &mut Vec<u8>) {
         out.extend(ZLIB_HEADER);
-        let bits = BitWriter { out, pending: 0, pending_len: 0 };
         let mut block = DeflateBlock {
-            tokens: &mut self.tokens,
-            slot_counts: [0; _],
+            tokens: std::mem::take(&mut self.tokens),
+            counts: [0; _],
             distance_counts: [0; _],
-            bits,
+            written_bits: 8 * out.len(),
+            out,
         };
         dispatch!(Level::new(), simd => if hashed {
             self.matcher.run::<_, true>(simd, bytes, layout, &mut block);
@@ -47,63 +51,63 @@ impl Deflater {
             self.matcher.run::<_, false>(simd, bytes, layout, &mut block);
         });
         block.write(true);
-        block.bits.finish();
+        self.tokens = block.tokens;
         out.extend(simd_adler32::adler32(&bytes).to_be_bytes());
     }
 }
 
-/// Symbols cover ranges that double after every `1 << step` of them. Returns the symbol for
-/// `value`, and how many of its low bits follow the symbol.
-fn ranged(value: usize, step: u32) -> (usize, u32) {
-    let extra_len = (value | 1 << step).ilog2() - step;
-    ((value >> extra_len) + ((extra_len as usize) << step), extra_len)
-}
+impl Symbol {
+    fn plain(number: u16) -> Self {
+        Self { number, extra: 0, extra_len: 0 }
+    }
 
-fn low_bits(value: usize, len: u32) -> usize {
-    value & ((1 << len) - 1)
-}
-
-/// A slot's symbol, and the bits that follow it, with their number.
-fn symbol_of(slot: usize) -> (usize, usize, u32) {
-    match slot.checked_sub(FIRST_LENGTH_SLOT) {
-        None => (slot, 0, 0),
-        Some(less_3) if less_3 + 3 == MAX_LENGTH => (SYMBOLS - 1, 0, 0),
-        Some(less_3) => {
-            let (symbol, extra_len) = ranged(less_3, 2);
-            (END_OF_BLOCK + 1 + symbol, low_bits(less_3, extra_len), extra_len)
+    /// Symbols from `first` on cover ranges that double after every `1 << step` of them.
+    fn ranged(value: usize, first: u16, step: u32) -> Self {
+        let extra_len = (value | 1 << step).ilog2() - step;
+        Self {
+            number: first + (value >> extra_len) as u16 + (extra_len << step) as u16,
+            extra: (value & ((1 << extra_len) - 1)) as u16,
+            extra_len: extra_len as u8,
         }
+    }
+
+    /// Its word and its extra bits, with their number.
+    fn bits<const N: usize>(self, code: &HuffmanCode<N>) -> (u64, u8) {
+        let Codeword { bits, len } = code.words[usize::from(self.number)];
+        (u64::from(bits) | u64::from(self.extra) << len, len + self.extra_len)
     }
 }
 
 struct DeflateBlock<'a> {
-    tokens: &'a mut Vec<Token>,
-    slot_counts: [u32; 512],
-    distance_counts: [u32; 32],
-    bits: BitWriter<'a>,
+    tokens: Vec<Token>,
+    counts: [u32; LONGEST_REPEAT as usize + 1],
+    distance_counts: [u32; NO_DISTANCE as usize + 1],
+    out: &'a mut Vec<u8>,
+    written_bits: usize,
 }
 
 impl Tokens for DeflateBlock<'_> {
-    #[inline]
+    #[inline(always)]
     fn literal(&mut self, byte: u8) {
-        self.push(Token { slot: byte.into(), distance_extra: 0, distance_symbol: NO_DISTANCE });
+        self.push([Symbol::plain(byte.into()), Symbol::plain(NO_DISTANCE)]);
     }
 
-    #[inline]
+    #[inline(always)]
     fn repeat(&mut self, length: usize, distance: usize) {
-        let (symbol, extra_len) = ranged(distance - 1, 1);
-        self.distance_counts[symbol % 32] += 1;
-        self.push(Token {
-            slot: (FIRST_LENGTH_SLOT + length - 3) as u16,
-            distance_extra: low_bits(distance - 1, extra_len) as u16,
-            distance_symbol: symbol as u8,
-        });
+        let length = match length {
+            MAX_LENGTH => Symbol::plain(LONGEST_REPEAT),
+            _ => Symbol::ranged(length - 3, END_OF_BLOCK + 1, 2),
+        };
+        let distance = Symbol::ranged(distance - 1, 0, 1);
+        self.distance_counts[usize::from(distance.number)] += 1;
+        self.push([length, distance]);
     }
 }
 
 impl DeflateBlock<'_> {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, token: Token) {
-        self.slot_counts[usize::from(token.slot) % 512] += 1;
+        self.counts[usize::from(token[0].number)] += 1;
         self.tokens.push(token);
         if self.tokens.len() == TOKENS_PER_BLOCK {
             self.write(false);
@@ -112,97 +116,93 @@ impl DeflateBlock<'_> {
 
     #[inline(never)]
     fn write(&mut self, is_last: bool) {
-        let used_slots = || self.slot_counts.iter().enumerate().filter(|slot| *slot.1 > 0);
-        let mut counts = [0; SYMBOLS];
-        counts[END_OF_BLOCK] = 1;
-        used_slots().for_each(|(slot, count)| counts[symbol_of(slot).0] += count);
-        let codes = huffman::codes(&counts, 15);
-        let distance_codes = huffman::codes(&self.distance_counts, 15);
-        let mut slot_codes = [Code::default(); 512];
-        for (slot, _) in used_slots() {
-            let (symbol, extra, extra_len) = symbol_of(slot);
-            slot_codes[slot] = codes[symbol].followed_by(extra, extra_len);
-        }
-        let distance_lens: [u32; 32] =
-            std::array::from_fn(|symbol| match distance_codes[symbol].len {
-                0 => 0,
-                len => len + (symbol as u32 / 2).saturating_sub(1),
-            });
+        self.counts[usize::from(END_OF_BLOCK)] = 1;
+        let code = HuffmanCode::new(std::mem::replace(&mut self.counts, [0; _]), 15);
+        let distance_code = HuffmanCode::new(std::mem::take(&mut self.distance_counts), 15);
 
+        self.out.resize(self.out.len() + MAX_HEADER_LEN + MAX_TOKEN_LEN * self.tokens.len(), 0);
+        let mut bits = BitWriter::at(self.out, self.written_bits);
         // Block type 2 has its codes in its header.
-        self.bits.put(u64::from(is_last) | 2 << 1, 3);
-        write_code_lengths(&mut self.bits, &codes, &distance_codes[..DISTANCE_SYMBOLS]);
-        for token in self.tokens.drain(..) {
-            let (first, symbol) = (
-                slot_codes[usize::from(token.slot) % 512],
-                usize::from(token.distance_symbol) % 32,
-            );
-            let distance = distance_codes[symbol].followed_by(token.distance_extra.into(), 0);
-            self.bits.put(
-                u64::from(first.bits) | u64::from(distance.bits) << first.len,
-                first.len + distance_lens[symbol],
-            );
-        }
-        self.bits.put_code(codes[END_OF_BLOCK]);
-        (self.slot_counts, self.distance_counts) = ([0; _], [0; _]);
+        bits.put((u64::from(is_last) | 2 << 1, 3));
+        write_code_lengths(&mut bits, &code, &distance_code);
+        // Newer processors shift by a variable in one step.
+        self.written_bits = dispatch!(Level::new(), _simd => {
+            let mut bits = bits;
+            for &[first, distance] in &self.tokens {
+                let (first, distance) = (first.bits(&code), distance.bits(&distance_code));
+                bits.put((first.0 | distance.0 << first.1, first.1 + distance.1));
+            }
+            bits.put(Symbol::plain(END_OF_BLOCK).bits(&code));
+            bits.position
+        });
+        self.out.truncate(self.written_bits.div_ceil(8));
+        self.tokens.clear();
     }
 }
 
-/// The header of a dynamic block: both codes' lengths, with runs of zeros folded.
-fn write_code_lengths(bits: &mut BitWriter<'_>, codes: &[Code], distance_codes: &[Code]) {
-    let used =
-        |codes: &[Code]| codes.iter().rposition(|code| code.len > 0).map_or(0, |last| last + 1);
-    let (codes, distance_codes) = (&codes[..used(codes)], &distance_codes[..used(distance_codes)]);
-    let lengths: Vec<usize> =
-        codes.iter().chain(distance_codes).map(|code| code.len as usize).collect();
-    let mut symbols: Vec<(usize, usize, u32)> = Vec::with_capacity(lengths.len());
-    for run in lengths.chunk_by(|&a, &b| a == 0 && b == 0).flat_map(|run| run.chunks(138)) {
-        match run.len() {
-            11.. => symbols.push((18, run.len() - 11, 7)),
-            3.. => symbols.push((17, run.len() - 3, 3)),
-            _ => symbols.extend(run.iter().map(|&length| (length, 0, 0))),
-        }
-    }
+/// The header of a dynamic block: the lengths of both codes' words, in a code of their own.
+fn write_code_lengths<const N: usize, const M: usize>(
+    bits: &mut BitWriter<'_>,
+    code: &HuffmanCode<N>,
+    distance_code: &HuffmanCode<M>,
+) {
+    let mut symbols = Vec::with_capacity(N + M);
+    let listed = [list_lengths(code, &mut symbols), list_lengths(distance_code, &mut symbols)];
     let mut counts = [0; CODE_LENGTH_ORDER.len()];
-    symbols.iter().for_each(|symbol| counts[symbol.0] += 1);
-    let length_codes = huffman::codes(&counts, 7);
+    symbols.iter().for_each(|symbol| counts[usize::from(symbol.number)] += 1);
+    let length_code = HuffmanCode::new(counts, 7);
 
-    bits.put((codes.len() - 257) as u64, 5);
-    bits.put((distance_codes.len() - 1) as u64, 5);
-    bits.put((CODE_LENGTH_ORDER.len() - 4) as u64, 4);
+    bits.put((u64::from(listed[0] - 257), 5));
+    bits.put((u64::from(listed[1] - 1), 5));
+    bits.put((CODE_LENGTH_ORDER.len() as u64 - 4, 4));
     for symbol in CODE_LENGTH_ORDER {
-        bits.put(length_codes[symbol].len.into(), 3);
+        bits.put((length_code.words[symbol].len.into(), 3));
     }
-    for (symbol, extra, extra_len) in symbols {
-        bits.put_code(length_codes[symbol].followed_by(extra, extra_len));
+    for symbol in symbols {
+        bits.put(symbol.bits(&length_code));
     }
 }
 
+/// Up to the last symbol in use, with runs of zeros folded. Returns how many lengths that is.
+fn list_lengths<const N: usize>(code: &HuffmanCode<N>, out: &mut Vec<Symbol>) -> u16 {
+    let mut listed = 0;
+    for &symbol in code.used() {
+        while listed < symbol {
+            let (zeros, folded) = match (symbol - listed).min(138) {
+                zeros @ 11.. => (zeros, Symbol { number: 18, extra: zeros - 11, extra_len: 7 }),
+                zeros @ 3.. => (zeros, Symbol { number: 17, extra: zeros - 3, extra_len: 3 }),
+                _ => (1, Symbol::plain(0)),
+            };
+            out.push(folded);
+            listed += zeros;
+        }
+        out.push(Symbol::plain(code.words[usize::from(symbol)].len.into()));
+        listed += 1;
+    }
+    listed
+}
+
+/// Into bytes that have room for a whole word past the last bit.
 struct BitWriter<'a> {
-    out: &'a mut Vec<u8>,
+    out: &'a mut [u8],
+    /// In bits.
+    position: usize,
+    /// The bits of the byte that it has reached.
     pending: u64,
-    /// Below 8 between calls.
-    pending_len: u32,
 }
 
-impl BitWriter<'_> {
-    /// Up to 56 bits. Storing a whole word and taking back the spare bytes needs no branch.
-    #[inline]
-    fn put(&mut self, bits: u64, len: u32) {
-        self.pending |= bits << self.pending_len;
-        self.pending_len += len;
-        let kept = self.out.len() + self.pending_len as usize / 8;
-        self.out.extend_from_slice(&self.pending.to_le_bytes());
-        self.out.truncate(kept);
-        self.pending >>= self.pending_len & !7;
-        self.pending_len &= 7;
+impl<'a> BitWriter<'a> {
+    fn at(out: &'a mut [u8], position: usize) -> Self {
+        Self { pending: out[position / 8].into(), out, position }
     }
 
-    fn put_code(&mut self, code: Code) {
-        self.put(code.bits.into(), code.len);
-    }
-
-    fn finish(mut self) {
-        self.put(0, 7);
+    /// Up to 56 bits. Storing a whole word needs no branch.
+    #[inline(always)]
+    fn put(&mut self, (bits, len): (u64, u8)) {
+        let (byte, held) = (self.position / 8, self.position % 8);
+        self.pending |= bits << held;
+        self.out[byte..byte + 8].copy_from_slice(&self.pending.to_le_bytes());
+        self.pending >>= (held + usize::from(len)) & !7;
+        self.position += usize::from(len);
     }
 }

@@ -1,77 +1,102 @@
 //! Canonical Huffman codes (RFC 1951, 3.2.2).
 
-/// The bits of a code, ready to be written lowest first.
+/// The bits of a symbol, ready to be written lowest first.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Code {
-    pub bits: u32,
-    pub len: u32,
+pub struct Codeword {
+    pub bits: u16,
+    pub len: u8,
 }
 
-impl Code {
-    pub fn followed_by(self, bits: usize, len: u32) -> Self {
-        Self { bits: self.bits | (bits as u32) << self.len, len: self.len + len }
-    }
+/// For an alphabet of `N` symbols. A sparse tile needs three of these, so none uses the heap.
+pub struct HuffmanCode<const N: usize> {
+    pub words: [Codeword; N],
+    used: [u16; N],
+    used_count: usize,
 }
 
-/// A code of at most `max_len` bits for each symbol that has a count.
-pub fn codes<const N: usize>(counts: &[u32; N], max_len: u32) -> [Code; N] {
-    let mut leaves: Vec<(u32, usize)> =
-        counts.iter().copied().zip(0..).filter(|leaf| leaf.0 > 0).collect();
-    // Decoders want a complete code, which takes two symbols.
-    let spare = (0..N).filter(|&symbol| counts[symbol] == 0).map(|symbol| (1, symbol));
-    leaves.extend(spare.take(2_usize.saturating_sub(leaves.len())));
-    leaves.sort_unstable();
+impl<const N: usize> HuffmanCode<N> {
+    /// A word of at most `max_len` bits for each symbol that has a count.
+    pub fn new(mut counts: [u32; N], max_len: u8) -> Self {
+        // Decoders want a complete code, which takes two symbols.
+        let missing = 2_usize.saturating_sub(counts.iter().filter(|&&count| count > 0).count());
+        counts.iter_mut().filter(|count| **count == 0).take(missing).for_each(|count| *count = 1);
 
-    let mut weights: Vec<u32> = leaves.iter().map(|leaf| leaf.0).collect();
-    let depths = loop {
-        let depths = depths(&weights);
-        if depths.iter().all(|&depth| depth <= max_len) {
-            break depths;
+        let (mut used, mut used_count) = ([0; N], 0);
+        for (count, symbol) in counts.iter().zip(0..) {
+            // Overwriting an unused one needs no branch.
+            used[used_count] = symbol;
+            used_count += usize::from(*count > 0);
         }
-        // Evening out the weights makes the tree shallower.
-        weights.iter_mut().for_each(|weight| *weight = weight.div_ceil(4));
-    };
+        let mut code = Self { words: [Codeword::default(); N], used, used_count };
+        code.choose_lengths(&counts, max_len);
+        code.number_words();
+        code
+    }
 
-    let mut codes = [Code::default(); N];
-    let mut next = [0_u32; 17];
-    for (&(_, symbol), &len) in leaves.iter().zip(&depths) {
-        codes[symbol].len = len;
-        next[len as usize + 1] += 2;
+    /// The symbols that have a word, in rising order.
+    pub fn used(&self) -> &[u16] {
+        &self.used[..self.used_count]
     }
-    for len in 1..next.len() {
-        next[len] += 2 * next[len - 1];
+
+    fn choose_lengths(&mut self, counts: &[u32; N], max_len: u8) {
+        // A count above its symbol sorts by both.
+        let leaves = &mut [0; N][..self.used_count];
+        for (leaf, &symbol) in leaves.iter_mut().zip(self.used()) {
+            *leaf = u64::from(counts[usize::from(symbol)]) << 16 | u64::from(symbol);
+        }
+        leaves.sort_unstable();
+        // Dividing the counts evens them out, which makes the tree shallower.
+        for divisor in (0..32).step_by(2).map(|shift| 1 << shift) {
+            let depths = depths::<N>(leaves.iter().map(|leaf| (leaf >> 16).div_ceil(divisor)));
+            for (&leaf, depth) in leaves.iter().zip(depths) {
+                self.words[usize::from(leaf as u16)].len = depth;
+            }
+            // The lightest leaf is the deepest.
+            if depths[0] <= max_len {
+                break;
+            }
+        }
     }
-    for code in codes.iter_mut().filter(|code| code.len > 0) {
-        code.bits = next[code.len as usize].reverse_bits() >> (32 - code.len);
-        next[code.len as usize] += 1;
+
+    fn number_words(&mut self) {
+        let used = self.used[..self.used_count].iter().map(|&symbol| usize::from(symbol));
+        let mut next = [0_u32; 17];
+        used.clone().for_each(|symbol| next[usize::from(self.words[symbol].len) + 1] += 2);
+        for len in 1..next.len() {
+            next[len] += 2 * next[len - 1];
+        }
+        for symbol in used {
+            let Codeword { bits, len } = &mut self.words[symbol];
+            *bits = (next[usize::from(*len)].reverse_bits() >> (32 - *len)) as u16;
+            next[usize::from(*len)] += 1;
+        }
     }
-    codes
 }
 
-/// The depth of each leaf in the optimal tree over `weights`, which are sorted.
-fn depths(weights: &[u32]) -> Vec<u32> {
-    let leaves = weights.len();
-    let mut weights = weights.to_vec();
-    let mut parents = vec![0; 2 * leaves - 1];
-    // Joined nodes come in rising weight too, so the lightest is at the head of one of two queues.
-    let (mut leaf, mut joined) = (0, leaves);
-    for parent in leaves..parents.len() {
-        let mut weight = 0;
-        for _ in 0..2 {
-            let takes_leaf =
-                leaf < leaves && (joined == parent || weights[leaf] <= weights[joined]);
-            let head = if takes_leaf { &mut leaf } else { &mut joined };
-            parents[*head] = parent;
-            weight += weights[*head];
-            *head += 1;
+/// The depth of each leaf in the optimal tree over two to `N` rising `weights`.
+fn depths<const N: usize>(weights: impl ExactSizeIterator<Item = u64>) -> [u8; N] {
+    let (joins, mut leaves) = (weights.len() - 1, weights.enumerate().peekable());
+    let (mut join_weights, mut leaf_parents, mut join_parents) = ([0; N], [0_u16; N], [0_u16; N]);
+    // Joins come in rising weight too, so the lightest node is at the head of one of two queues.
+    let mut next_join = 0;
+    for parent in (0..joins).flat_map(|parent| [parent; 2]) {
+        let is_lighter = |leaf: &(_, u64)| next_join == parent || leaf.1 <= join_weights[next_join];
+        if let Some((leaf, weight)) = leaves.next_if(is_lighter) {
+            leaf_parents[leaf] = parent as u16;
+            join_weights[parent] += weight;
+        } else {
+            join_parents[next_join] = parent as u16;
+            join_weights[parent] += join_weights[next_join];
+            next_join += 1;
         }
-        weights.push(weight);
     }
-    let mut depths = vec![0; parents.len()];
-    for node in (0..parents.len() - 1).rev() {
-        depths[node] = depths[parents[node]] + 1;
+    let (mut join_depths, mut depths) = ([0; N], [0; N]);
+    for join in (0..joins - 1).rev() {
+        join_depths[join] = join_depths[usize::from(join_parents[join])] + 1;
     }
-    depths.truncate(leaves);
+    for (depth, &parent) in depths.iter_mut().zip(&leaf_parents[..=joins]) {
+        *depth = join_depths[usize::from(parent)] + 1;
+    }
     depths
 }
 
@@ -82,15 +107,15 @@ mod tests {
     #[test]
     fn codes_are_canonical_and_reversed() {
         // Lengths 2, 1, 3, 3 have the codes 10, 0, 110, 111.
-        let codes = codes(&[2, 5, 1, 1], 15).map(|code| (code.bits, code.len));
-        assert_eq!(codes, [(0b01, 2), (0b0, 1), (0b011, 3), (0b111, 3)]);
+        let words = HuffmanCode::new([2, 5, 1, 1], 15).words.map(|word| (word.bits, word.len));
+        assert_eq!(words, [(0b01, 2), (0b0, 1), (0b011, 3), (0b111, 3)]);
     }
 
     #[test]
     fn steep_counts_stay_complete_within_the_limit() {
         let counts: [u32; 19] = std::array::from_fn(|symbol| 1 << symbol);
-        let codes = codes(&counts, 7);
-        assert!(codes.iter().all(|code| (1..=7).contains(&code.len)));
-        assert_eq!(codes.iter().map(|code| 128 >> code.len).sum::<u32>(), 128);
+        let words = HuffmanCode::new(counts, 7).words;
+        assert!(words.iter().all(|word| (1..=7).contains(&word.len)));
+        assert_eq!(words.iter().map(|word| 128 >> word.len).sum::<u32>(), 128);
     }
 }
