@@ -3,6 +3,8 @@
 //! A general compressor hashes every byte. In a map nearly every pixel repeats the one to its left
 //! or the one above, so this looks there, and hashes only where a token starts.
 
+use std::hint::select_unpredictable;
+
 use fearless_simd::{prelude::*, u8x32};
 
 /// Deflate's bounds on a repeat.
@@ -14,6 +16,7 @@ const MIN_LENGTH: usize = 3;
 const PROBE: usize = 32;
 /// The line above has to be this much longer to pay for its longer distance.
 const MIN_GAIN: usize = 16;
+const MAX_PIXEL_LEN: usize = 4;
 const HASH_BITS: u32 = 13;
 
 /// How the bytes are laid out.
@@ -52,26 +55,28 @@ impl Matcher {
         if HASHED {
             self.last_seen.fill(0);
         }
-        // Two pixels, or four indexes.
-        let hashed_bits = 8 * (2 * layout.pixel_len as u32).max(4);
+        // Shifted so that only two pixels, or four indexes, count in the product.
+        let multiplier = 0x9e37_79b9_7f4a_7c15 << (64 - 8 * (2 * layout.pixel_len).max(4));
         let above =
             if layout.line_len <= MAX_DISTANCE { layout.line_len } else { layout.pixel_len };
         let mut at = 0;
         while let Some(here) = bytes[at..].first_chunk::<PROBE>() {
             let near = candidate(simd, bytes, at, here, layout.pixel_len);
-            let mut best = near.max(candidate(simd, bytes, at, here, above));
+            let mut best = near.or_longer(candidate(simd, bytes, at, here, above));
             if HASHED {
-                let word = u64::from_le_bytes(here.as_chunks().0[0]) << (64 - hashed_bits);
-                let hash = word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS);
+                let word = u64::from_le_bytes(here.as_chunks().0[0]);
+                let hash = word.wrapping_mul(multiplier) >> (64 - HASH_BITS);
                 let seen = std::mem::replace(&mut self.last_seen[hash as usize], at as u16);
                 // A stale entry only makes a poor candidate; any distance in range is checked.
                 let distance =
                     usize::from((at as u16).wrapping_sub(seen).wrapping_sub(1)) % MAX_DISTANCE + 1;
-                best = best.max(candidate(simd, bytes, at, here, distance));
+                best = best.or_longer(candidate(simd, bytes, at, here, distance));
             }
-            let (mut length, mut distance) = (best as usize >> 16, usize::from(!(best as u16)));
+            let Repeat { mut length, mut distance } = best;
             if length < MIN_LENGTH {
-                bytes[at..at + layout.pixel_len].iter().for_each(|&byte| tokens.literal(byte));
+                for &byte in here[..MAX_PIXEL_LEN].iter().take(layout.pixel_len) {
+                    tokens.literal(byte);
+                }
                 at += layout.pixel_len;
                 continue;
             }
@@ -99,8 +104,22 @@ impl Matcher {
     }
 }
 
-/// How many bytes of `here` repeat from `distance` back, packed so that the greatest candidate is
-/// the longest, and of those the nearest.
+#[derive(Clone, Copy)]
+struct Repeat {
+    length: usize,
+    distance: usize,
+}
+
+impl Repeat {
+    #[inline(always)]
+    fn or_longer(self, other: Self) -> Self {
+        let distance =
+            select_unpredictable(other.length > self.length, other.distance, self.distance);
+        Self { length: self.length.max(other.length), distance }
+    }
+}
+
+/// What `here` repeats from `distance` back.
 #[inline(always)]
 fn candidate<S: Simd>(
     simd: S,
@@ -108,16 +127,19 @@ fn candidate<S: Simd>(
     at: usize,
     here: &[u8; PROBE],
     distance: usize,
-) -> u32 {
-    match bytes.get(at.wrapping_sub(distance)..).and_then(<[u8]>::first_chunk) {
-        Some(there) => shared_start(simd, here, there) << 16 | u32::from(!(distance as u16)),
+) -> Repeat {
+    let there = at.checked_sub(distance).and_then(|start| bytes[start..].first_chunk());
+    let length = match there {
+        Some(there) => shared_start(simd, here, there),
         None => 0,
-    }
+    };
+    Repeat { length, distance }
 }
 
 #[inline(always)]
-fn shared_start<S: Simd>(simd: S, a: &[u8; PROBE], b: &[u8; PROBE]) -> u32 {
-    u8x32::from_slice(simd, a).simd_eq(u8x32::from_slice(simd, b)).to_bitmask().trailing_ones()
+fn shared_start<S: Simd>(simd: S, a: &[u8; PROBE], b: &[u8; PROBE]) -> usize {
+    let differing = u8x32::from_slice(simd, a).simd_ne(u8x32::from_slice(simd, b));
+    (differing.to_bitmask() as u32).trailing_zeros() as usize
 }
 
 /// How many bytes from `at` repeat those `distance` back.
@@ -126,7 +148,7 @@ fn shared_len<S: Simd>(simd: S, bytes: &[u8], at: usize, distance: usize) -> usi
     let (here, there) = (&bytes[at..], &bytes[at - distance..]);
     let mut length = 0;
     for (a, b) in here.as_chunks().0.iter().zip(there.as_chunks().0) {
-        let shared = shared_start(simd, a, b) as usize;
+        let shared = shared_start(simd, a, b);
         if shared < PROBE {
             return length + shared;
         }
