@@ -2,7 +2,7 @@
 //!
 //! Lines start unfiltered. A map is flat colour, which compresses better as it is.
 
-use fearless_simd::{Level, dispatch, prelude::*, u8x32, u32x8};
+use fearless_simd::{Level, dispatch, prelude::*, u8x16, u8x32, u32x8};
 use png::ColorType;
 
 use super::palette::Palette;
@@ -54,29 +54,9 @@ impl Scanlines {
     }
 
     pub fn read(&mut self, picture: &Picture) {
-        self.start(picture.width, picture.height, ColorType::Indexed, 8);
-        if dispatch!(Level::new(), simd => self.index(simd, picture)).is_some() {
-            return;
-        }
-        let is_opaque =
-            picture.pixels.iter().fold(u32::MAX, |all, &pixel| all & u32::from_le_bytes(pixel))
-                >> 24
-                == 255;
-        self.start(
-            picture.width,
-            picture.height,
-            if is_opaque { ColorType::Rgb } else { ColorType::Rgba },
-            8,
-        );
-        let line_len = self.line_len();
-        for (line, row) in self.bytes.chunks_exact_mut(line_len).zip(picture.rows()) {
-            line[0] = NO_FILTER;
-            if is_opaque {
-                drop_alpha(row, &mut line[1..]);
-            } else {
-                line[1..].copy_from_slice(row.as_flattened());
-            }
-        }
+        dispatch!(Level::new(), simd => if self.index(simd, picture).is_none() {
+            self.copy_colors(simd, picture);
+        });
     }
 
     /// Packs 8-bit indexes into as few bits as the palette needs.
@@ -123,6 +103,7 @@ impl Scanlines {
     /// Each line starts as a copy of the one above, and only the pixels that differ are looked up.
     #[inline(always)]
     fn index<S: Simd>(&mut self, simd: S, picture: &Picture) -> Option<()> {
+        self.start(picture.width, picture.height, ColorType::Indexed, 8);
         let line_len = self.line_len();
         let mut rows = picture.rows();
         let mut above = rows.next()?;
@@ -145,6 +126,21 @@ impl Scanlines {
             above = row;
         }
         Some(())
+    }
+
+    #[inline(always)]
+    fn copy_colors<S: Simd>(&mut self, simd: S, picture: &Picture) {
+        let all = picture.pixels.iter().fold(u32::MAX, |all, &one| all & u32::from_le_bytes(one));
+        let color_type = if all >> 24 == 255 { ColorType::Rgb } else { ColorType::Rgba };
+        self.start(picture.width, picture.height, color_type, 8);
+        let line_len = self.line_len();
+        for (line, row) in self.bytes.chunks_exact_mut(line_len).zip(picture.rows()) {
+            line[0] = NO_FILTER;
+            match color_type {
+                ColorType::Rgb => drop_alpha(simd, row, &mut line[1..]),
+                _ => line[1..].copy_from_slice(row.as_flattened()),
+            }
+        }
     }
 }
 
@@ -176,14 +172,14 @@ fn look_up(palette: &mut Palette, pixels: &[Rgba], indexes: &mut [u8]) -> Option
     Some(())
 }
 
-/// Four pixels at a time as three words.
-fn drop_alpha(pixels: &[Rgba], rgb: &mut [u8]) {
+#[inline(always)]
+fn drop_alpha<S: Simd>(simd: S, pixels: &[Rgba], rgb: &mut [u8]) {
+    let colors_first = u8x16::from_fn(simd, |place| (place / 3 * 4 + place % 3) as u8 % 16);
     let (fours, rest) = pixels.as_chunks::<4>();
     let (out, out_rest) = rgb.as_chunks_mut::<12>();
     for (out, four) in out.iter_mut().zip(fours) {
-        let [a, b, c, d] = four.map(|pixel| u64::from(u32::from_le_bytes(pixel) & 0x00ff_ffff));
-        out[..8].copy_from_slice(&(a | b << 24 | c << 48).to_le_bytes());
-        out[8..].copy_from_slice(&((c >> 16 | d << 8) as u32).to_le_bytes());
+        let sorted = u8x16::from_slice(simd, four.as_flattened()).swizzle_dyn(colors_first);
+        out.copy_from_slice(&sorted.as_slice()[..12]);
     }
     for (out, pixel) in out_rest.chunks_exact_mut(3).zip(rest) {
         out.copy_from_slice(&pixel[..3]);
