@@ -26,6 +26,7 @@ mod sink;
 mod state;
 #[cfg(feature = "cli")]
 pub mod store;
+mod tasks;
 
 pub use self::job::TileJob;
 pub use self::maker::TileMaker;

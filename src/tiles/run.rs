@@ -1,11 +1,11 @@
-//! Renders a plan into a sink. The time follows the tiles that have ink: a metatile that is one
-//! colour is found to be so as a whole.
+//! Renders a plan into a sink. The time follows the tiles that have ink.
 
 use anyhow::{Result, bail};
 
 use super::id::{self, TileRun};
 use super::metatile::Metatile;
 use super::sink::{Sink, TileCounts};
+use super::tasks::{TASK_DEPTH, Task};
 use super::{Plan, TileMaker};
 use crate::encode::Compression;
 use crate::job::workers;
@@ -13,18 +13,8 @@ use crate::job::{JobErrorKind, Monitor, stop_if_asked};
 use crate::kiwi::disc::Condition;
 use crate::picture::{Drawn, Rgba};
 
-/// A thread is given at most two to this power tiles a side to draw at once.
-const TASK_DEPTH: u8 = 2;
 /// Tasks come in Hilbert order, so a chunk is a compact area that shares its parcels.
 const TASKS_PER_CHUNK: usize = 4;
-
-enum Task<'a> {
-    /// The output has all of these tiles already.
-    Keep(Metatile<'a>),
-    /// They are known to be of this one colour.
-    Fill(Vec<TileRun>, Rgba),
-    Draw(Metatile<'a>),
-}
 
 /// What became of a run of equal tiles.
 enum Delivery {
@@ -67,49 +57,6 @@ impl<'a> Rendering<'a, '_> {
             Ok(())
         })?;
         self.fail_if_changed(self.plan.renderer.disc.condition())
-    }
-
-    /// Quarters the plan's metatiles until each part is one task, or has no tile of this shard.
-    fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
-        let (mut planned, mut quarters, mut position) = (self.plan.metatiles(), Vec::new(), 0);
-        std::iter::from_fn(move || {
-            loop {
-                let metatile = quarters.pop().or_else(|| planned.next())?;
-                if self.plan.own_count(metatile, position) == 0 {
-                    position += metatile.count();
-                } else if let Some(task) = self.as_one_task(metatile, position) {
-                    position += metatile.count();
-                    return Some(task);
-                } else {
-                    quarters.extend(metatile.quarters().rev());
-                }
-            }
-        })
-    }
-
-    /// `position` is how many tiles of all shards come before it.
-    fn as_one_task(&self, metatile: Metatile<'a>, position: u64) -> Option<Task<'a>> {
-        if metatile.depth <= TASK_DEPTH {
-            if self.plan.own_count(metatile, position) < metatile.count() {
-                return None;
-            }
-            return match metatile.ids().filter(|&id| self.sink.has(id)).count() as u64 {
-                0 => Some(Task::Draw(metatile)),
-                kept if kept == metatile.count() => Some(Task::Keep(metatile)),
-                _ => None,
-            };
-        }
-        // Where each tile is a file or a row, a large metatile saves nothing unless it is left out.
-        let may_be_one_task = self.sink.takes_runs() || self.skips_empty;
-        // All threads wait for this one, so it asks only where the answer comes cheap.
-        if !may_be_one_task
-            || !self.plan.renderer.is_light(&metatile.view(self.plan.renderer.settings()))
-        {
-            return None;
-        }
-        let color = self.only_color(metatile)?;
-        (self.sink.takes_runs() || self.is_left_out(color))
-            .then(|| Task::Fill(self.plan.own_runs(metatile, position), color))
     }
 
     fn work(&self, task: Task<'a>, maker: &mut TileMaker) -> Result<Vec<(TileRun, Delivery)>> {
@@ -197,11 +144,11 @@ impl<'a> Rendering<'a, '_> {
         Ok((ids, delivery))
     }
 
-    fn is_left_out(&self, color: Rgba) -> bool {
+    pub fn is_left_out(&self, color: Rgba) -> bool {
         self.skips_empty && self.plan.renderer.scenes.is_ground(color)
     }
 
-    fn only_color(&self, metatile: Metatile<'_>) -> Option<Rgba> {
+    pub fn only_color(&self, metatile: Metatile<'_>) -> Option<Rgba> {
         let Plan { renderer, path, diagnostics, .. } = self.plan;
         let view = metatile.view(renderer.settings());
         renderer.only_color(&view, &mut |damage| diagnostics.damage(path, damage))
