@@ -31,8 +31,8 @@ pub struct SectorCount(pub u16);
 pub struct Reference {
     pub address: SectorAddress,
     pub size: SectorCount,
-    /// The file that the address counts in; empty for the file that holds the reference.
-    pub file_name: String,
+    /// The file that the address counts in, unless it is the one that holds the reference.
+    pub file_name: Option<String>,
 }
 
 impl Reference {
@@ -40,7 +40,8 @@ impl Reference {
     pub fn read(mut cursor: Cursor<'_>, has_name: bool) -> Result<Option<Self>, Fault> {
         let address = SectorAddress(cursor.u32("a disc address")?);
         let size = SectorCount(cursor.u16("a size in logical sectors")?);
-        let file_name = cursor.text(if has_name { FILE_NAME_LEN } else { 0 }, "a file name")?;
+        let name = has_name.then(|| cursor.text(FILE_NAME_LEN, "a file name")).transpose()?;
+        let file_name = name.filter(|name| !name.is_empty());
         Ok((address.0 != u32::MAX).then_some(Self { address, size, file_name }))
     }
 
@@ -50,7 +51,7 @@ impl Reference {
         let whole_file = (!file_name.is_empty()).then_some(Self {
             address: SectorAddress(0),
             size: SectorCount(0),
-            file_name,
+            file_name: Some(file_name),
         });
         Self::read(record, true)?.or(whole_file).ok_or_else(|| {
             Fault::new(
@@ -68,9 +69,9 @@ impl Reference {
         home: &Arc<DiscFile>,
         offset: u64,
     ) -> Result<Arc<DiscFile>, Fault> {
-        match self.file_name.as_str() {
-            "" => Ok(Arc::clone(home)),
-            name => files.get(name, offset),
+        match &self.file_name {
+            None => Ok(Arc::clone(home)),
+            Some(name) => files.get(name, offset),
         }
     }
 }
