@@ -42,6 +42,10 @@ impl Picture {
     pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, Rgba> {
         self.pixels.chunks_exact(self.width as usize)
     }
+
+    pub(crate) fn as_drawn(&self) -> Drawn<'_> {
+        Drawn::Pixels(Band { width: self.width, height: self.height, top: 0, pixels: &self.pixels })
+    }
 }
 
 impl std::fmt::Debug for Picture {
@@ -54,14 +58,41 @@ impl std::fmt::Debug for Picture {
 #[derive(Clone, Copy, Debug)]
 pub enum Drawn<'a> {
     Plain { width: u32, height: u32, color: Rgba },
-    Pixels(&'a Picture),
+    Pixels(Band<'a>),
+}
+
+/// A picture as some of its rows. Those above repeat the first of them, and those below the last.
+#[derive(Clone, Copy, Debug)]
+pub struct Band<'a> {
+    pub width: u32,
+    /// Of the whole picture.
+    pub height: u32,
+    pub top: usize,
+    pub pixels: &'a [Rgba],
+}
+
+impl Band<'_> {
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, Rgba> {
+        self.pixels.chunks_exact(self.width as usize)
+    }
+
+    /// For each row of the picture, which of the band's it equals.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        let last = self.rows().len() - 1;
+        (0..self.height as usize).map(move |row| row.saturating_sub(self.top).min(last))
+    }
 }
 
 impl Drawn<'_> {
     pub fn to_picture(self) -> Picture {
         match self {
             Self::Plain { width, height, color } => Picture::filled(width, height, color),
-            Self::Pixels(picture) => picture.clone(),
+            Self::Pixels(band) => {
+                let (Band { width, height, .. }, row_len) = (band, band.width as usize);
+                let rows: Vec<_> =
+                    band.sources().map(|row| &band.pixels[row * row_len..][..row_len]).collect();
+                Picture { width, height, pixels: rows.concat() }
+            }
         }
     }
 }

@@ -96,7 +96,7 @@ pub fn run(args: Args) -> Result<Status> {
             let (picture, bounds) = region.render_with_bounds(&input, &terminal)?;
             let size = [picture.width(), picture.height()];
             (
-                Some(encode(Drawn::Pixels(&picture))?),
+                Some(encode(picture.as_drawn())?),
                 Some(Georeference { spacing: Spacing::WebMercator, bounds, size }),
             )
         }

@@ -56,10 +56,10 @@ impl Encoder {
         self.last_plain = None;
         match drawn {
             Drawn::Plain { width, height, color } => self.plain(width, height, color),
-            Drawn::Pixels(picture) => {
-                self.scanlines.read(picture);
+            Drawn::Pixels(band) => {
+                self.scanlines.read(band);
                 match *self.scanlines.palette() {
-                    [color] => self.plain(picture.width, picture.height, color),
+                    [color] => self.plain(band.width, band.height, color),
                     _ => self.write(self.compression),
                 }
             }
@@ -159,6 +159,6 @@ impl Picture {
     #[must_use]
     pub fn to_png(&self) -> Vec<u8> {
         // Writing to memory cannot fail, and a picture has at least one pixel.
-        Encoder::default().encode(Drawn::Pixels(self)).unwrap_or_default()
+        Encoder::default().encode(self.as_drawn()).unwrap_or_default()
     }
 }

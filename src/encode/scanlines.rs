@@ -2,11 +2,11 @@
 //!
 //! Lines start unfiltered. A map is flat colour, which compresses better as it is.
 
-use fearless_simd::{Level, dispatch, prelude::*, u8x16, u8x32, u32x8};
+use fearless_simd::{Level, dispatch, prelude::*, u8x16, u8x64, u32x16};
 use png::ColorType;
 
 use super::palette::Palette;
-use crate::picture::{Picture, Rgba};
+use crate::picture::{Band, Rgba};
 
 const NO_FILTER: u8 = 0;
 const UP_FILTER: u8 = 2;
@@ -48,15 +48,22 @@ impl Scanlines {
     }
 
     pub fn plain(&mut self, width: u32, height: u32, color: Rgba) {
+        self.bytes.clear();
         self.start(width, height, ColorType::Indexed, 1);
         self.palette.index_of(color);
-        self.bytes.fill(0);
     }
 
-    pub fn read(&mut self, picture: &Picture) {
-        dispatch!(Level::new(), simd => if self.index(simd, picture).is_none() {
-            self.copy_colors(simd, picture);
+    pub fn read(&mut self, band: Band<'_>) {
+        dispatch!(Level::new(), simd => if self.index(simd, band).is_none() {
+            self.copy_colors(simd, band);
         });
+        let line_len = self.line_len();
+        self.bytes.truncate(line_len * band.height as usize);
+        for (line, source) in band.sources().map(|row| band.top + row).enumerate() {
+            if line != source {
+                self.bytes.copy_within(source * line_len..(source + 1) * line_len, line * line_len);
+            }
+        }
     }
 
     /// Packs 8-bit indexes into as few bits as the palette needs.
@@ -97,19 +104,21 @@ impl Scanlines {
     fn start(&mut self, width: u32, height: u32, color_type: ColorType, depth: u8) {
         (self.width, self.height, self.color_type, self.depth) = (width, height, color_type, depth);
         self.palette.clear();
-        self.bytes.resize(self.line_len() * height as usize, 0);
+        // It is cut to its length at the end, so that trying a palette first clears no bytes.
+        self.bytes.resize(self.bytes.len().max(self.line_len() * height as usize), 0);
     }
 
     /// Each line starts as a copy of the one above, and only the pixels that differ are looked up.
     #[inline(always)]
-    fn index<S: Simd>(&mut self, simd: S, picture: &Picture) -> Option<()> {
-        self.start(picture.width, picture.height, ColorType::Indexed, 8);
+    fn index<S: Simd>(&mut self, simd: S, band: Band<'_>) -> Option<()> {
+        self.start(band.width, band.height, ColorType::Indexed, 8);
         let line_len = self.line_len();
-        let mut rows = picture.rows();
+        let mut rows = band.rows();
         let mut above = rows.next()?;
-        self.bytes[0] = NO_FILTER;
-        look_up(&mut self.palette, above, &mut self.bytes[1..line_len])?;
-        for (row, start) in rows.zip((line_len..).step_by(line_len)) {
+        let first = band.top * line_len;
+        self.bytes[first] = NO_FILTER;
+        look_up(&mut self.palette, above, &mut self.bytes[first + 1..first + line_len])?;
+        for (row, start) in rows.zip((first + line_len..).step_by(line_len)) {
             self.bytes.copy_within(start - line_len..start, start);
             let (line, line_rest) =
                 self.bytes[start + 1..start + line_len].as_chunks_mut::<GROUP>();
@@ -129,12 +138,12 @@ impl Scanlines {
     }
 
     #[inline(always)]
-    fn copy_colors<S: Simd>(&mut self, simd: S, picture: &Picture) {
-        let all = picture.pixels.iter().fold(u32::MAX, |all, &one| all & u32::from_le_bytes(one));
+    fn copy_colors<S: Simd>(&mut self, simd: S, band: Band<'_>) {
+        let all = band.pixels.iter().fold(u32::MAX, |all, &one| all & u32::from_le_bytes(one));
         let color_type = if all >> 24 == 255 { ColorType::Rgb } else { ColorType::Rgba };
-        self.start(picture.width, picture.height, color_type, 8);
+        self.start(band.width, band.height, color_type, 8);
         let line_len = self.line_len();
-        for (line, row) in self.bytes.chunks_exact_mut(line_len).zip(picture.rows()) {
+        for (line, row) in self.bytes.chunks_exact_mut(line_len).skip(band.top).zip(band.rows()) {
             line[0] = NO_FILTER;
             match color_type {
                 ColorType::Rgb => drop_alpha(simd, row, &mut line[1..]),
@@ -147,10 +156,10 @@ impl Scanlines {
 /// One bit for each pixel that differs.
 #[inline(always)]
 fn differing<S: Simd>(simd: S, a: &[Rgba; GROUP], b: &[Rgba; GROUP]) -> u64 {
-    let (mut changes, mut any) = ([u32x8::splat(simd, 0); GROUP / 8], u32x8::splat(simd, 0));
-    for (change, start) in changes.iter_mut().zip((0..GROUP).step_by(8)) {
-        let a = u8x32::from_slice(simd, a[start..start + 8].as_flattened());
-        let b = u8x32::from_slice(simd, b[start..start + 8].as_flattened());
+    let (mut changes, mut any) = ([u32x16::splat(simd, 0); GROUP / 16], u32x16::splat(simd, 0));
+    for (change, start) in changes.iter_mut().zip((0..GROUP).step_by(16)) {
+        let a = u8x64::from_slice(simd, a[start..start + 16].as_flattened());
+        let b = u8x64::from_slice(simd, b[start..start + 16].as_flattened());
         *change = (a ^ b).bitcast();
         any |= *change;
     }
@@ -159,7 +168,7 @@ fn differing<S: Simd>(simd: S, a: &[Rgba; GROUP], b: &[Rgba; GROUP]) -> u64 {
         return 0;
     }
     let mut same = 0;
-    for (change, start) in changes.iter().zip((0..GROUP).step_by(8)) {
+    for (change, start) in changes.iter().zip((0..GROUP).step_by(16)) {
         same |= change.simd_eq(0).to_bitmask() << start;
     }
     !same

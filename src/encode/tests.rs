@@ -21,7 +21,7 @@ fn picture(width: u32, height: u32, colors: u32, longest_run: u32, is_opaque: bo
 }
 
 fn encode(picture: &Picture, effort: Compression) -> Vec<u8> {
-    Encoder::new(effort).encode(Drawn::Pixels(picture)).unwrap()
+    Encoder::new(effort).encode(picture.as_drawn()).unwrap()
 }
 
 /// Through a decoder that is not ours, with its checksums on.
@@ -90,8 +90,23 @@ fn the_bytes_do_not_depend_on_what_was_encoded_before() {
     for colors in [1000, 3, 1, 100, 1000] {
         let picture = picture(100 + colors % 7, 50, colors, 5, true);
         assert_eq!(
-            used.encode(Drawn::Pixels(&picture)).unwrap(),
+            used.encode(picture.as_drawn()).unwrap(),
             encode(&picture, Compression::Default)
         );
+    }
+}
+
+#[test]
+fn a_band_has_the_bytes_of_the_picture_that_it_stands_for() {
+    for (colors, is_opaque) in [(5, true), (1000, true), (1000, false)] {
+        let rows = picture(70, 20, colors, 1, is_opaque).pixels;
+        let band = crate::picture::Band { width: 70, height: 30, top: 3, pixels: &rows };
+        let pixels = [rows[..70].repeat(3), rows.clone(), rows[19 * 70..].repeat(7)].concat();
+        for effort in EFFORTS {
+            let whole = Picture { width: 70, height: 30, pixels: pixels.clone() };
+            assert!(
+                Encoder::new(effort).encode(Drawn::Pixels(band)).unwrap() == encode(&whole, effort)
+            );
+        }
     }
 }

@@ -65,7 +65,7 @@ impl Canvas {
 
     /// The pixels that [`finish`](Self::finish) gave, without a copy.
     pub fn into_picture(self) -> Picture {
-        self.surface.picture
+        self.surface.into_picture()
     }
 
     fn can_fill_quickly(&self, rings: &Polylines, color: Color) -> bool {
@@ -83,7 +83,10 @@ impl Canvas {
     pub fn fill_glyphs(&mut self, glyphs: &[PlacedGlyph<'_>], color: Color) {
         let area: usize = glyphs.iter().map(|glyph| glyph.place().area()).sum();
         if !glyphs.is_empty() && self.budget.spend(area as f64) {
-            glyph_mask::blend(glyphs, color.0, self.window, self.surface.pixels(), &mut self.union);
+            let places = glyphs.iter().map(|glyph| glyph.place().rect());
+            let pixels = self.surface.pixels_for(|| places.fold(Rect::NOWHERE, Rect::union));
+            let (window, union) = (self.window, &mut self.union);
+            glyph_mask::blend(glyphs, color.0, window, pixels, union);
         }
     }
 
@@ -100,7 +103,7 @@ impl Canvas {
         if let Some(quick) = &mut self.quick
             && self.budget.spend_on_length(lines, width)
         {
-            draw(quick, self.surface.pixels());
+            draw(quick, self.surface.pixels_for(|| Rect::around(&lines.points).grown(width / 2.0)));
         }
     }
 
@@ -124,9 +127,13 @@ impl Canvas {
     }
 
     pub(super) fn fill_path(&mut self, path: &Path, color: Color) {
+        let (bounds, origin) = (path.bounds(), self.window.origin());
+        let corners = [(bounds.left(), bounds.top()), (bounds.right(), bounds.bottom())]
+            .map(|(x, y)| origin + Vec2 { x: x.into(), y: y.into() });
+        let pixels = self.surface.pixels_for(|| Rect::around(&corners));
         if self.antialias
             && let Some(quick) = &mut self.quick
-            && quick.try_fill_path(path, color, self.window, self.surface.pixels())
+            && quick.try_fill_path(path, color, self.window, pixels)
         {
             return;
         }
@@ -134,9 +141,7 @@ impl Canvas {
         let mut paint = Paint { anti_alias: self.antialias, ..Paint::default() };
         paint.set_color_rgba8(red, green, blue, alpha);
         let Window { width, height, .. } = self.window;
-        if let Some(mut pixmap) =
-            PixmapMut::from_bytes(self.surface.pixels().as_flattened_mut(), width, height)
-        {
+        if let Some(mut pixmap) = PixmapMut::from_bytes(pixels.as_flattened_mut(), width, height) {
             pixmap.fill_path(path, &paint, FillRule::Winding, Transform::identity(), None);
         }
     }
@@ -201,8 +206,9 @@ impl PaintTarget for Canvas {
         let Some(mut mask) = Mask::new(part.width, part.height) else { return };
         mask.fill_path(&path, FillRule::Winding, true, Transform::identity());
         let coverages = mask.data().chunks(part.width as usize);
-        for (row, coverages) in self.surface.rows_of(part).zip(coverages) {
-            for (pixel, &coverage) in row.iter_mut().zip(coverages) {
+        let pixels = self.surface.pixels_for(|| part.rect());
+        for (row, coverages) in self.window.rows_of(part).zip(coverages) {
+            for (pixel, &coverage) in pixels[row].iter_mut().zip(coverages) {
                 if coverage == u8::MAX {
                     *pixel = color.0;
                 }

@@ -1,40 +1,46 @@
-//! A window's pixels, which are not touched for as long as they are known to be one colour.
+//! A window's pixels. None is touched for as long as all are known to be one colour, and after that
+//! only the band of rows that has been drawn on.
 
-use super::plane::Window;
+use std::ops::Range;
+
+use super::plane::{Rect, Window};
 use super::solid::SolidRects;
-use crate::picture::{Drawn, Picture, Rgba};
+use crate::picture::{Band, Drawn, Picture, Rgba};
 use crate::style::Color;
+
+const LANES: usize = 8;
+/// Rows that start on a line of the processor's cache are quicker to fill and to compare.
+const CACHE_LINE: usize = 64;
 
 #[derive(Debug)]
 pub struct Surface {
     /// What the window shows, until a pixel is drawn.
     solid: SolidRects,
-    has_pixels: bool,
+    /// The rows that hold pixels. Those above repeat the first, and those below the last.
+    band: Range<usize>,
     /// Premultiplied until it is finished.
-    pub picture: Picture,
+    buffer: Vec<Rgba>,
+    /// Where the window's pixels start in `buffer`.
+    start: usize,
     is_opaque: bool,
 }
 
 impl Default for Surface {
     fn default() -> Self {
-        Self {
-            solid: SolidRects::new(Window::at(0, 0, 1, 1), Color::CLEAR),
-            has_pixels: false,
-            picture: Picture::filled(1, 1, Color::CLEAR.0),
-            is_opaque: false,
-        }
+        let solid = SolidRects::new(Window::at(0, 0, 1, 1), Color::CLEAR);
+        Self { solid, band: 0..0, buffer: Vec::new(), start: 0, is_opaque: false }
     }
 }
 
 impl Surface {
     pub fn begin(&mut self, window: Window, color: Color) {
         self.solid.reset(window, color);
-        (self.has_pixels, self.is_opaque) = (false, color.is_opaque());
+        (self.band, self.is_opaque) = (0..0, color.is_opaque());
     }
 
     /// The window's colour, if it is known to have only one.
     pub fn only_color(&self) -> Option<Color> {
-        if self.has_pixels { None } else { self.solid.only_color() }
+        if self.band.is_empty() { self.solid.only_color() } else { None }
     }
 
     /// Replaces the pixels of `part`, without blending.
@@ -42,56 +48,99 @@ impl Surface {
         self.is_opaque &= color.is_opaque();
         if part == self.solid.window {
             self.begin(part, color);
-        } else if self.has_pixels || self.solid.is_full() {
+        } else if !self.band.is_empty() || self.solid.is_full() {
             self.paint(part, color);
         } else {
             self.solid.set(part, color);
         }
     }
 
-    pub fn pixels(&mut self) -> &mut [Rgba] {
-        if !self.has_pixels {
-            self.has_pixels = true;
-            let window = self.solid.window;
-            (self.picture.width, self.picture.height) = (window.width, window.height);
-            self.picture.pixels.resize(window.area(), Color::CLEAR.0);
+    /// The window's pixels and `LANES` more, to be changed only within a pixel of `bounds`.
+    pub fn pixels_for(&mut self, bounds: impl FnOnce() -> Rect) -> &mut [Rgba] {
+        let window = self.solid.window;
+        if self.band.len() < window.height as usize {
+            // One more row on each side stays as it is, for the others to repeat.
+            let Rect { top, bottom, .. } = bounds().grown(2.0);
+            let row_at =
+                |y: f64| ((y - window.top as f64) as usize).min(window.height as usize - 1);
+            self.include(row_at(top)..row_at(bottom.max(top)) + 1);
+        }
+        &mut self.buffer[self.start..]
+    }
+
+    pub fn finish(&mut self) -> Drawn<'_> {
+        let Window { width, height, .. } = self.solid.window;
+        if let Some(color) = self.only_color() {
+            return Drawn::Plain { width, height, color: as_drawn(color) };
+        }
+        self.begin_band();
+        let row_len = width as usize;
+        let rows =
+            &mut self.buffer[self.start..][self.band.start * row_len..self.band.end * row_len];
+        if !self.is_opaque {
+            for pixel in rows.iter_mut().filter(|pixel| pixel[3] != 255) {
+                *pixel = demultiplied(*pixel);
+            }
+        }
+        Drawn::Pixels(Band { width, height, top: self.band.start, pixels: rows })
+    }
+
+    /// The pixels that [`finish`](Self::finish) gave, without a second buffer.
+    pub fn into_picture(mut self) -> Picture {
+        let window = self.solid.window;
+        self.include(0..window.height as usize);
+        self.buffer.truncate(self.start + window.area());
+        self.buffer.drain(..self.start);
+        Picture { width: window.width, height: window.height, pixels: self.buffer }
+    }
+
+    /// Gives the band a row, if it has none.
+    fn begin_band(&mut self) {
+        if self.band.is_empty() {
+            self.include(0..1);
+        }
+    }
+
+    /// Widens the band to hold `rows`.
+    fn include(&mut self, rows: Range<usize>) {
+        let (window, row_len) = (self.solid.window, self.solid.window.width as usize);
+        if self.band.is_empty() {
+            self.buffer.resize(CACHE_LINE + window.area() + LANES, Color::CLEAR.0);
+            self.start =
+                self.buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<Rgba>();
+            self.band = rows.start..rows.start + 1;
             self.paint(window, self.solid.base);
             while let Some((part, color)) = self.solid.rects.pop() {
                 self.paint(part, color);
             }
         }
-        &mut self.picture.pixels
-    }
-
-    pub fn rows_of(&mut self, part: Window) -> impl Iterator<Item = &mut [Rgba]> {
-        let window = self.solid.window;
-        let (left, top) = ((part.left - window.left) as usize, (part.top - window.top) as usize);
-        let rows = self.pixels().chunks_exact_mut(window.width as usize);
-        rows.skip(top)
-            .take(part.height as usize)
-            .map(move |row| &mut row[left..][..part.width as usize])
-    }
-
-    pub fn finish(&mut self) -> Drawn<'_> {
-        if let Some(color) = self.only_color() {
-            let Window { width, height, .. } = self.solid.window;
-            return Drawn::Plain { width, height, color: as_drawn(color) };
-        }
-        self.pixels();
-        if !self.is_opaque {
-            for pixel in self.picture.pixels.iter_mut().filter(|pixel| pixel[3] != 255) {
-                *pixel = demultiplied(*pixel);
+        let (pixels, Range { start, end }) = (&mut self.buffer[self.start..], self.band.clone());
+        for (source, copies) in [(start, rows.start..start), (end - 1, end..rows.end)] {
+            for row in copies {
+                pixels.copy_within(source * row_len..(source + 1) * row_len, row * row_len);
             }
         }
-        Drawn::Pixels(&self.picture)
+        self.band = start.min(rows.start)..end.max(rows.end);
     }
 
     /// Copies the first row, since the system's copy is wider than a portable build's stores.
     fn paint(&mut self, part: Window, color: Color) {
-        let mut rows = self.rows_of(part);
+        let window = self.solid.window;
+        let top = (part.top - window.top) as usize;
+        let bottom = top + part.height as usize;
+        // Only where it starts and ends does a row differ from its neighbour.
+        for edge in
+            [top, bottom].into_iter().filter(|edge| (1..window.height as usize).contains(edge))
+        {
+            self.include(edge - 1..edge + 1);
+        }
+        self.begin_band();
+        let rows = top.max(self.band.start)..bottom.min(self.band.end);
+        let mut rows = window.rows_of(part).skip(rows.start - top).take(rows.len());
+        let pixels = &mut self.buffer[self.start..];
         if let Some(first) = rows.next() {
-            first.fill(premultiplied(color));
-            rows.for_each(|row| row.copy_from_slice(first));
+            pixels[first.clone()].fill(premultiplied(color));
+            rows.for_each(|row| pixels.copy_within(first.clone(), row.start));
         }
     }
 }
@@ -140,7 +189,28 @@ mod tests {
             }
             let is_plain = expected.iter().all(|&pixel| pixel == expected[0]);
             assert_eq!(surface.only_color(), is_plain.then_some(Color(expected[0])));
-            assert_eq!(surface.pixels(), expected);
+            assert_eq!(surface.finish().to_picture().pixels, expected);
+        }
+
+        #[test]
+        fn a_band_stands_for_the_whole_picture(
+            steps in vec((0..3_u32, 0..40_u32, 1..50_u32, proptest::bool::ANY), 1..5),
+        ) {
+            let (window, shade) = (Window::at(7, -9, 3, 40), |red| Color([red, 0, 0, 255]));
+            let (mut surface, mut expected) = (Surface::default(), [shade(0).0; 120]);
+            surface.begin(window, shade(0));
+            for ((x, y, height, is_drawn), color) in steps.into_iter().zip((1..).map(shade)) {
+                let part = Window::at(7 + i64::from(x), i64::from(y) - 9, 1, height.min(40 - y));
+                window.rows_of(part).for_each(|row| expected[row].fill(color.0));
+                if is_drawn {
+                    let pixels = surface.pixels_for(|| part.rect());
+                    window.rows_of(part).for_each(|row| pixels[row].fill(color.0));
+                } else {
+                    surface.set(part, color);
+                }
+            }
+            assert_eq!(surface.finish().to_picture().pixels, expected);
+            assert_eq!(surface.into_picture().pixels, expected);
         }
     }
 }
