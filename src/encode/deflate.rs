@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::huffman::{Codeword, HuffmanCode};
-use super::matcher::{LineLayout, MAX_LENGTH, Matcher, Tokens};
+use super::matcher::{MAX_LENGTH, Matcher, Tokens};
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const TOKENS_PER_BLOCK: usize = 1 << 16;
@@ -13,9 +13,16 @@ const LONGEST_REPEAT: u16 = 285;
 const NO_DISTANCE: u16 = 31;
 const CODE_LENGTH_ORDER: [usize; 19] =
     [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-/// More bytes than a block's header or a token can take.
+/// The most bytes that a block's header and end can take, and a token.
 const MAX_HEADER_LEN: usize = 600;
 const MAX_TOKEN_LEN: usize = 6;
+
+/// How the bytes are laid out.
+#[derive(Clone, Copy)]
+pub struct LineLayout {
+    pub pixel_len: usize,
+    pub line_len: usize,
+}
 
 /// A symbol, and the bits that follow its word.
 #[derive(Clone, Copy)]
@@ -35,7 +42,7 @@ pub struct Deflater {
 }
 
 impl Deflater {
-    /// Appends the stream to `out`.
+    /// Appends the stream to `out`. Only indexes can go without `hashed`.
     pub fn compress(&mut self, bytes: &[u8], layout: LineLayout, hashed: bool, out: &mut Vec<u8>) {
         out.extend(ZLIB_HEADER);
         let mut block = DeflateBlock {
@@ -45,10 +52,12 @@ impl Deflater {
             written_bits: 8 * out.len(),
             out,
         };
-        dispatch!(Level::new(), simd => if hashed {
-            self.matcher.run::<_, true>(simd, bytes, layout, &mut block);
-        } else {
-            self.matcher.run::<_, false>(simd, bytes, layout, &mut block);
+        let (matcher, LineLayout { pixel_len, line_len }) = (&mut self.matcher, layout);
+        dispatch!(Level::new(), simd => match (pixel_len, hashed) {
+            (1, false) => matcher.run::<_, 1, false>(simd, bytes, line_len, &mut block),
+            (1, true) => matcher.run::<_, 1, true>(simd, bytes, line_len, &mut block),
+            (3, _) => matcher.run::<_, 3, true>(simd, bytes, line_len, &mut block),
+            _ => matcher.run::<_, 4, true>(simd, bytes, line_len, &mut block),
         });
         block.write(true);
         self.tokens = block.tokens;
@@ -88,8 +97,11 @@ struct DeflateBlock<'a> {
 
 impl Tokens for DeflateBlock<'_> {
     #[inline(always)]
-    fn literal(&mut self, byte: u8) {
-        self.push([Symbol::plain(byte.into()), Symbol::plain(NO_DISTANCE)]);
+    fn literals(&mut self, bytes: &[u8]) {
+        let token = |&byte: &u8| [Symbol::plain(byte.into()), Symbol::plain(NO_DISTANCE)];
+        bytes.iter().for_each(|&byte| self.counts[usize::from(byte)] += 1);
+        self.tokens.extend(bytes.iter().map(token));
+        self.write_if_full();
     }
 
     #[inline(always)]
@@ -100,16 +112,16 @@ impl Tokens for DeflateBlock<'_> {
         };
         let distance = Symbol::ranged(distance - 1, 0, 1);
         self.distance_counts[usize::from(distance.number)] += 1;
-        self.push([length, distance]);
+        self.counts[usize::from(length.number)] += 1;
+        self.tokens.push([length, distance]);
+        self.write_if_full();
     }
 }
 
 impl DeflateBlock<'_> {
     #[inline(always)]
-    fn push(&mut self, token: Token) {
-        self.counts[usize::from(token[0].number)] += 1;
-        self.tokens.push(token);
-        if self.tokens.len() == TOKENS_PER_BLOCK {
+    fn write_if_full(&mut self) {
+        if self.tokens.len() >= TOKENS_PER_BLOCK {
             self.write(false);
         }
     }

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use fearless_simd::{prelude::*, u8x32};
+use fearless_simd::{prelude::*, u8x32, u8x64};
 
 /// Deflate's bounds on a repeat.
 pub const MAX_LENGTH: usize = 258;
@@ -16,18 +16,10 @@ const MIN_LENGTH: usize = 3;
 const PROBE: usize = 32;
 /// The line above has to be this much longer to pay for its longer distance.
 const MIN_GAIN: usize = 16;
-const MAX_PIXEL_LEN: usize = 4;
 const HASH_BITS: u32 = 13;
 
-/// How the bytes are laid out.
-#[derive(Clone, Copy)]
-pub struct LineLayout {
-    pub pixel_len: usize,
-    pub line_len: usize,
-}
-
 pub trait Tokens {
-    fn literal(&mut self, byte: u8);
+    fn literals(&mut self, bytes: &[u8]);
     fn repeat(&mut self, length: usize, distance: usize);
 }
 
@@ -45,23 +37,22 @@ impl Default for Matcher {
 impl Matcher {
     /// With `HASHED`, also finds the short patterns that anti-aliased edges repeat elsewhere.
     #[inline(always)]
-    pub fn run<S: Simd, const HASHED: bool>(
+    pub fn run<S: Simd, const PIXEL_LEN: usize, const HASHED: bool>(
         &mut self,
         simd: S,
         bytes: &[u8],
-        layout: LineLayout,
+        line_len: usize,
         tokens: &mut impl Tokens,
     ) {
         if HASHED {
             self.last_seen.fill(0);
         }
         // Shifted so that only two pixels, or four indexes, count in the product.
-        let multiplier = 0x9e37_79b9_7f4a_7c15 << (64 - 8 * (2 * layout.pixel_len).max(4));
-        let above =
-            if layout.line_len <= MAX_DISTANCE { layout.line_len } else { layout.pixel_len };
+        let multiplier = 0x9e37_79b9_7f4a_7c15 << (64 - 8 * (2 * PIXEL_LEN).max(4));
+        let above = if line_len <= MAX_DISTANCE { line_len } else { PIXEL_LEN };
         let mut at = 0;
         while let Some(here) = bytes[at..].first_chunk::<PROBE>() {
-            let near = candidate(simd, bytes, at, here, layout.pixel_len);
+            let near = candidate(simd, bytes, at, here, PIXEL_LEN);
             let mut best = near.or_longer(candidate(simd, bytes, at, here, above));
             if HASHED {
                 let word = u64::from_le_bytes(here.as_chunks().0[0]);
@@ -74,10 +65,8 @@ impl Matcher {
             }
             let Repeat { mut length, mut distance } = best;
             if length < MIN_LENGTH {
-                for &byte in here[..MAX_PIXEL_LEN].iter().take(layout.pixel_len) {
-                    tokens.literal(byte);
-                }
-                at += layout.pixel_len;
+                tokens.literals(&here[..PIXEL_LEN]);
+                at += PIXEL_LEN;
                 continue;
             }
             if length == PROBE {
@@ -100,7 +89,7 @@ impl Matcher {
             tokens.repeat(length, distance);
             at += length;
         }
-        bytes[at..].iter().for_each(|&byte| tokens.literal(byte));
+        tokens.literals(&bytes[at..]);
     }
 }
 
@@ -147,12 +136,14 @@ fn shared_start<S: Simd>(simd: S, a: &[u8; PROBE], b: &[u8; PROBE]) -> usize {
 fn shared_len<S: Simd>(simd: S, bytes: &[u8], at: usize, distance: usize) -> usize {
     let (here, there) = (&bytes[at..], &bytes[at - distance..]);
     let mut length = 0;
-    for (a, b) in here.as_chunks().0.iter().zip(there.as_chunks().0) {
-        let shared = shared_start(simd, a, b);
-        if shared < PROBE {
-            return length + shared;
+    for (a, b) in
+        here.as_chunks::<{ 2 * PROBE }>().0.iter().zip(there.as_chunks::<{ 2 * PROBE }>().0)
+    {
+        let differing = u8x64::from_slice(simd, a).simd_ne(u8x64::from_slice(simd, b)).to_bitmask();
+        if differing != 0 {
+            return length + differing.trailing_zeros() as usize;
         }
-        length += PROBE;
+        length += a.len();
     }
     length + here[length..].iter().zip(&there[length..]).take_while(|(a, b)| a == b).count()
 }

@@ -13,8 +13,7 @@ use std::io::Write;
 use flate2::write::ZlibEncoder;
 use png::{BitDepth, ColorType};
 
-use self::deflate::Deflater;
-use self::matcher::LineLayout;
+use self::deflate::{Deflater, LineLayout};
 use self::scanlines::Scanlines;
 use crate::picture::{Drawn, Picture, Rgba};
 
