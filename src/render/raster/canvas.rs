@@ -1,5 +1,6 @@
 //! Fills in one window. A canvas is reused from picture to picture.
 
+use fearless_simd::{Level, dispatch};
 use tiny_skia::{FillRule, Mask, Paint, Path, PathBuilder, PixmapMut, Transform};
 
 use super::budget::Budget;
@@ -86,7 +87,7 @@ impl Canvas {
             let places = glyphs.iter().map(|glyph| glyph.place().rect());
             let pixels = self.surface.pixels_for(|| places.fold(Rect::NOWHERE, Rect::union));
             let (window, union) = (self.window, &mut self.union);
-            glyph_mask::blend(glyphs, color.0, window, pixels, union);
+            dispatch!(Level::new(), simd => glyph_mask::blend(simd, glyphs, color.0, window, pixels, union));
         }
     }
 

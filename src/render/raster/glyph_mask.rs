@@ -1,14 +1,16 @@
 //! A small shape, such as a letter, rasterized once with its halo and then stamped many times.
 
+use fearless_simd::{prelude::*, u8x16, u32x8};
 use tiny_skia::{FillRule, Mask, Path, Transform};
 
+use super::brush::{Brush, FULL, LANES};
 use super::plane::Window;
 use crate::picture::Rgba;
 
 /// Samples across a pixel, on top of tiny-skia's four: small letters need more than it has.
 const FINE: usize = 2;
-/// Full coverage. As with every other edge, more steps would only add colours to compress.
-const FULL: u8 = 16;
+/// Coverage is joined so many pixels at a time, and each buffer has as many to spare at its end.
+const STEP: usize = 16;
 
 /// Coverage from 0 to `FULL`, row by row.
 #[derive(Debug)]
@@ -35,7 +37,7 @@ impl GlyphMask {
             .post_scale(FINE as f32, FINE as f32);
         mask.fill_path(&outline, FillRule::Winding, true, onto_mask);
 
-        let mut levels = Vec::with_capacity(width * height);
+        let mut levels = Vec::with_capacity(width * height + STEP);
         for rows in mask.data().chunks_exact(FINE * FINE * width) {
             let (upper, lower) = rows.split_at(FINE * width);
             let squares = upper.as_chunks::<FINE>().0.iter().zip(lower.as_chunks::<FINE>().0);
@@ -44,6 +46,7 @@ impl GlyphMask {
                 ((sum * u32::from(FULL) + 510) / 1020) as u8
             }));
         }
+        levels.extend([0; STEP]);
         let place =
             Window::at(bounds.x().into(), bounds.y().into(), bounds.width(), bounds.height());
         let ink = Coverage { place, levels };
@@ -67,7 +70,7 @@ impl Coverage {
         };
         let kernel: Vec<i8> = (0..side * side).map(spare).collect();
         let (inner, width) = (self.place.width as usize, self.place.width as usize + 2 * margin);
-        let mut levels = vec![0; width * (self.place.height as usize + 2 * margin)];
+        let mut levels = vec![0; width * (self.place.height as usize + 2 * margin) + STEP];
         for (index, &level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0) {
             let (x, y) = (index % inner, index / inner);
             let around =
@@ -110,45 +113,71 @@ impl PlacedGlyph<'_> {
 
 /// Blends the union of `glyphs` into the `pixels` of `window`, so that overlaps are no darker.
 /// `union` is all zeros before and after.
-pub fn blend(
+#[inline(always)]
+pub fn blend<S: Simd>(
+    simd: S,
     glyphs: &[PlacedGlyph<'_>],
-    color: Rgba,
+    [red, green, blue, alpha]: Rgba,
     window: Window,
     pixels: &mut [Rgba],
     union: &mut Vec<u8>,
 ) {
-    union.resize(union.len().max(window.area()), 0);
+    union.resize(union.len().max(window.area() + STEP), 0);
+    let lane_numbers = u8x16::from_fn(simd, |lane| lane as u8);
     for &glyph in glyphs {
         let place = glyph.place();
         let Some(part) = window.cropped(place.rect()) else { continue };
-        for (from, to) in place.rows_of(part).zip(window.rows_of(part)) {
-            for (most, &level) in union[to].iter_mut().zip(&glyph.0.levels[from]) {
-                *most = level.max(*most);
+        for column in (0..part.width as usize).step_by(STEP) {
+            let is_in_part = lane_numbers.simd_lt((part.width as usize - column).min(STEP) as u8);
+            for (from, to) in place.rows_of(part).zip(window.rows_of(part)) {
+                let levels =
+                    u8x16::from_slice(simd, &glyph.0.levels[from.start + column..][..STEP]);
+                let most = &mut union[to.start + column..][..STEP];
+                let before = u8x16::from_slice(simd, most);
+                is_in_part.select(levels.max(before), before).store_slice(most);
             }
         }
     }
-    let over = u32::from_ne_bytes(color);
-    let weights: [u32; FULL as usize + 1] =
-        std::array::from_fn(|level| (level as u32 * 16 * u32::from(color[3]) + 127) / 255);
-    let opaque = over | u32::from_ne_bytes([0, 0, 0, 255]);
+    // A pixel of two glyphs has no coverage left the second time, so it is blended once.
+    let mut brush = Brush { pixels, color: [red, green, blue, u8::MAX] };
     for part in glyphs.iter().filter_map(|glyph| window.cropped(glyph.place().rect())) {
-        for row in window.rows_of(part) {
-            for (pixel, level) in pixels[row.clone()].iter_mut().zip(&mut union[row]) {
-                let weight = weights[usize::from(std::mem::take(level).min(FULL))];
-                *pixel = mixed(u32::from_ne_bytes(*pixel), opaque, weight).to_ne_bytes();
+        for column in (0..part.width as usize).step_by(LANES) {
+            for start in window.rows_of(part).map(|row| row.start + column) {
+                let levels = &mut union[start..start + LANES];
+                let level = u32x8::from_fn(simd, |lane| levels[lane].into());
+                levels.fill(0);
+                // The weight is this over 255, which vectors do without dividing.
+                let scaled = level * (256 / u32::from(FULL) * u32::from(alpha)) + 127;
+                brush.blend(simd, start, (scaled + (scaled >> 8) + 1) >> 8);
             }
         }
     }
 }
 
-/// `weight` 256ths of the way from `under` to `over`, two channels at a time.
-#[inline(always)]
-fn mixed(under: u32, over: u32, weight: u32) -> u32 {
-    const PAIR: u32 = 0x00ff_00ff;
-    let pair = |shift: u32| {
-        ((under >> shift & PAIR) * (256 - weight) + (over >> shift & PAIR) * weight + 0x0080_0080)
-            >> 8
-            & PAIR
-    };
-    pair(0) | pair(8) << 8
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    #[test]
+    fn overlapping_and_cut_glyphs_are_blended_once_by_their_greater_coverage() {
+        let (window, level_at) = (Window::at(0, 0, 30, 4), |index: i64| (index * 5 % 17) as u8);
+        let levels = (0..19 * 3).map(level_at).chain([0; STEP]).collect();
+        let glyph = Coverage { place: Window::at(0, 0, 19, 3), levels };
+        let corners = [[-2, -1], [14, 2], [5, 0]];
+        for alpha in 0..=255 {
+            let mut pixels = vec![[200; 4]; window.area() + LANES];
+            let glyphs = corners.map(|corner| PlacedGlyph(&glyph, corner));
+            dispatch!(Level::new(), simd => blend(simd, &glyphs, [9, 9, 9, alpha], window, &mut pixels, &mut Vec::new()));
+            for (pixel, index) in pixels[..window.area()].iter().zip(0..) {
+                let within =
+                    corners.iter().map(|[left, top]| (index % 30 - left, index / 30 - top));
+                let within = within.filter(|(x, y)| (0..19).contains(x) && (0..3).contains(y));
+                let level = within.map(|(x, y)| level_at(19 * y + x)).max().unwrap_or(0);
+                let weight = (f64::from(level) * 16.0 * f64::from(alpha) / 255.0).round() / 256.0;
+                assert_eq!(f64::from(pixel[0]), (200.0 - 191.0 * weight).round());
+            }
+        }
+    }
 }

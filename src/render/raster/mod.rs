@@ -1,5 +1,6 @@
 //! Paths and pens to pixels. Nothing here knows of KIWI or of parcels.
 
+mod brush;
 mod budget;
 mod canvas;
 mod clip;

@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
+use super::brush::LANES;
 use super::plane::{Rect, Window};
 use super::solid::SolidRects;
 use crate::picture::{Band, Drawn, Picture, Rgba};
 use crate::style::Color;
 
-const LANES: usize = 8;
 /// Rows that start on a line of the processor's cache are quicker to fill and to compare.
 const CACHE_LINE: usize = 64;
 

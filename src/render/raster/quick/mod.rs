@@ -11,9 +11,10 @@ mod spans;
 mod tests;
 mod thin;
 
-use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u8x32, u16x16, u32x8};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 pub use self::ends::{LineEnds, Meeting};
+use super::brush::{Brush, LANES};
 use super::plane::{Polylines, Vec2, Window};
 use crate::picture::Rgba;
 use crate::style::{Color, Pen};
@@ -22,15 +23,12 @@ use crate::style::{Color, Pen};
 pub const THIN_LINE: f64 = 6.0;
 /// The same for a network of lines, whose many edges tiny-skia would have to keep sorted.
 pub const THIN_NETWORK: f64 = 64.0;
-const LANES: usize = 8;
-/// As many steps of coverage as tiny-skia has; more would only add colours to compress.
-const LEVELS: u16 = 16;
 
 #[derive(Debug)]
 pub struct Quick {
     pub level: Level,
-    thin: thin::Scratch,
-    coverage: Vec<[f32; LANES]>,
+    thin: thin::Distances,
+    coverage: Vec<Lanes>,
     spans: spans::Spans,
 }
 
@@ -38,19 +36,17 @@ impl Default for Quick {
     fn default() -> Self {
         Self {
             level: Level::new(),
-            thin: thin::Scratch::default(),
+            thin: thin::Distances::default(),
             coverage: Vec::new(),
             spans: spans::Spans::default(),
         }
     }
 }
 
-/// The premultiplied pixels of a window, and the colour to put on them.
-struct Target<'a> {
-    pixels: &'a mut [Rgba],
-    window: Window,
-    color: Color,
-}
+/// A number for each of eight pixels, in one line of the processor's cache.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+struct Lanes([f32; LANES]);
 
 impl Quick {
     pub fn can_stroke(pen: &Pen, window: Window) -> bool {
@@ -69,14 +65,13 @@ impl Quick {
         window: Window,
         pixels: &mut [Rgba],
     ) {
-        let mut target = Target { pixels, window, color: pen.color };
-        let width = pen.width as f32;
-        dispatch!(self.level, simd => thin::stroke(simd, lines, meetings, width, &mut self.thin, &mut target));
+        let (brush, width) = (Brush { pixels, color: pen.color.0 }, pen.width as f32);
+        dispatch!(self.level, simd => self.thin.stroke(simd, lines, meetings, width, window, brush));
     }
 
     pub fn fill(&mut self, rings: &Polylines, color: Color, window: Window, pixels: &mut [Rgba]) {
-        let mut target = Target { pixels, window, color };
-        dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, &mut target));
+        let brush = Brush { pixels, color: color.0 };
+        dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, window, brush));
     }
 
     /// Returns false if it leaves the path to tiny-skia.
@@ -92,22 +87,6 @@ impl Quick {
         }
         dispatch!(self.level, _simd => self.spans.paint(color.0, pixels));
         true
-    }
-}
-
-impl Target<'_> {
-    /// Blends the colour into eight pixels from `start`, two channels at a time.
-    #[inline(always)]
-    fn blend<S: Simd>(&mut self, simd: S, start: usize, coverage: f32x8<S>) {
-        let pixels = self.pixels[start..start + LANES].as_flattened_mut();
-        let under: u16x16<S> = u8x32::from_slice(simd, pixels).bitcast();
-        let over: u16x16<S> = u32x8::splat(simd, u32::from_ne_bytes(self.color.0)).bitcast();
-        let level: u32x8<S> = (coverage * f32::from(LEVELS) + 0.5).to_int::<i32x8<S>>().bitcast();
-        let level: u16x16<S> = (level | level << 16).bitcast();
-        let rest = u16x16::splat(simd, LEVELS) - level;
-        let even = ((under & 0xff) * rest + (over & 0xff) * level + LEVELS / 2) >> 4;
-        let odd = ((under >> 8) * rest + (over >> 8) * level + LEVELS / 2) >> 4;
-        (even | odd << 8).bitcast::<u8x32<S>>().store_slice(pixels);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{LANES, Target, clamp, lane_numbers, relative, whole};
+use super::{Brush, LANES, Lanes, lane_numbers, relative, whole};
 use crate::render::raster::plane::{Polylines, Rect, Window};
 
 /// Every edge touches the area's whole width, so wider ones are cheaper as spans.
@@ -23,35 +23,30 @@ pub fn frame(rings: &Polylines, window: Window) -> Option<Window> {
 pub fn fill<S: Simd>(
     simd: S,
     rings: &Polylines,
-    coverage: &mut Vec<[f32; LANES]>,
-    target: &mut Target<'_>,
+    coverage: &mut Vec<Lanes>,
+    window: Window,
+    mut brush: Brush<'_>,
 ) {
-    let Some(frame) = frame(rings, target.window) else { return };
+    let Some(frame) = frame(rings, window) else { return };
     let groups = frame.width as usize / LANES;
     coverage.clear();
-    coverage.resize(groups * frame.height as usize, [0.0; LANES]);
+    coverage.resize(groups * frame.height as usize, Lanes([0.0; LANES]));
     for (points, _) in rings.iter() {
         for edge in points.windows(2) {
             add_edge(
                 simd,
                 [relative(edge[0], frame.origin()), relative(edge[1], frame.origin())],
                 coverage,
-                groups,
+                [groups, frame.height as usize],
             );
         }
     }
 
-    let stride = target.window.width as usize;
-    let corner = (frame.top - target.window.top) as usize * stride
-        + (frame.left - target.window.left) as usize;
-    for (row, sums) in coverage.chunks_exact(groups).enumerate() {
-        for (group, sums) in sums.iter().enumerate() {
+    for (row, sums) in window.rows_of(frame).zip(coverage.chunks_exact(groups)) {
+        for (group, Lanes(sums)) in sums.iter().enumerate() {
             // The rings wind once, in either direction; the cap is for rounding errors.
-            target.blend(
-                simd,
-                corner + row * stride + group * LANES,
-                f32x8::from_slice(simd, sums).abs().min(1.0),
-            );
+            let coverage = f32x8::from_slice(simd, sums).abs().min(1.0);
+            brush.cover(simd, row.start + group * LANES, coverage);
         }
     }
 }
@@ -60,8 +55,8 @@ pub fn fill<S: Simd>(
 fn add_edge<S: Simd>(
     simd: S,
     [from, to]: [[f32; 2]; 2],
-    coverage: &mut [[f32; LANES]],
-    groups: usize,
+    coverage: &mut [Lanes],
+    [groups, height]: [usize; 2],
 ) {
     let ([ax, ay], [bx, by], sign) =
         if from[1] < to[1] { (from, to, 1.0) } else { (to, from, -1.0) };
@@ -69,19 +64,25 @@ fn add_edge<S: Simd>(
         return;
     }
     let slope = (bx - ax) / (by - ay);
-    for row in whole(ay, u16::MAX.into())..whole(by + 1.0, u16::MAX.into()) {
-        let Some(sums) = coverage.get_mut(row * groups..(row + 1) * groups) else { break };
-        let (top, bottom) = (clamp(row as f32, ay, by), clamp(row as f32 + 1.0, ay, by));
-        let lean = clamp(((bottom - top) * slope).abs(), MIN_LEAN, f32::MAX);
-        let left = ax + ((top + bottom) / 2.0 - ay) * slope - lean / 2.0;
-        let weight = sign * (bottom - top) / lean;
-        // How far each pixel's right side lies past the edge's left end.
-        let mut past = lane_numbers(simd) + (1.0 - left);
-        for sums in sums {
-            (f32x8::from_slice(simd, sums)
-                + (ramp_integral(past) - ramp_integral(past - lean)) * weight)
-                .store_slice(sums);
-            past += LANES as f32;
+    let rows = whole(ay, height)..whole(by + 1.0, height);
+    // Where the edge lies in each row is worked out for several rows at once.
+    for first in rows.clone().step_by(LANES) {
+        let top = lane_numbers(simd) + f32::from(first as u16);
+        let (top, bottom) = (top.max(ay).min(by), (top + 1.0).max(ay).min(by));
+        let leans = ((bottom - top) * slope).abs().max(MIN_LEAN);
+        let lefts = ((top + bottom) * 0.5 - ay) * slope + ax - leans * 0.5;
+        let weights = (bottom - top) * sign / leans;
+        let starts = f32x8::splat(simd, 1.0) - lefts;
+        for (lane, row) in (0..LANES).zip(first..rows.end) {
+            let (lean, weight) = (leans[lane], weights[lane]);
+            // How far each pixel's right side lies past the edge's left end.
+            let mut past = lane_numbers(simd) + starts[lane];
+            for Lanes(sums) in &mut coverage[row * groups..][..groups] {
+                (f32x8::from_slice(simd, sums)
+                    + (ramp_integral(past) - ramp_integral(past - lean)) * weight)
+                    .store_slice(sums);
+                past += LANES as f32;
+            }
         }
     }
 }

@@ -1,137 +1,166 @@
 //! Strokes a thin round line from each pixel's distance to it.
 
+use std::ops::Range;
+
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{LANES, Meeting, Target, clamp, lane_numbers, relative, whole};
+use super::{Brush, LANES, Lanes, Meeting, clamp, lane_numbers, relative, whole};
 use crate::render::raster::plane::{Polylines, Rect, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
 
 /// Larger windows go to tiny-skia, which needs no second buffer of their size.
 const MAX_PIXELS: usize = 1 << 24;
-const FAR: f32 = f32::MAX;
+const FAR: Lanes = Lanes([f32::MAX; LANES]);
+/// The rows of a strip that one word of marks stands for.
+const WORD: usize = u64::BITS as usize;
 
+/// Narrower windows have always had tiny-skia's pixels, and goldens keep them.
 pub fn suits(pen: &Pen, window: Window) -> bool {
     (pen.cap, pen.join) == (Cap::Round, Join::Round)
         && window.width as usize >= LANES
         && window.area() <= MAX_PIXELS
 }
 
+/// The window in upright strips, `LANES` wide, so that the rows of a small shape lie side by side.
 #[derive(Debug, Default)]
-pub struct Scratch {
+pub struct Distances {
     /// The squared distance from each pixel to the line; `FAR` between strokes.
-    distances: Vec<f32>,
-    /// The first pixel of each group that was measured.
-    measured: Vec<u32>,
+    squares: Vec<Lanes>,
+    /// One bit for each of those that was measured.
+    marks: Vec<u64>,
+    /// For each word that has a mark, its number and its first pixel.
+    marked: Vec<(usize, usize)>,
 }
 
-#[inline(always)]
-pub fn stroke<S: Simd>(
-    simd: S,
-    lines: &Polylines,
-    meetings: &[Meeting],
-    width: f32,
-    scratch: &mut Scratch,
-    target: &mut Target<'_>,
-) {
-    if scratch.distances.len() < target.pixels.len() {
-        scratch.distances.resize(target.pixels.len(), FAR);
-    }
-    let reach = width / 2.0 + 0.5;
-    // Pixel centres then lie on whole numbers.
-    let origin = target.window.origin() + Vec2 { x: 0.5, y: 0.5 };
-    for (points, _) in lines.iter() {
-        for edge in points.windows(2) {
-            measure(
-                simd,
-                [relative(edge[0], origin), relative(edge[1], origin)],
-                reach,
-                target.window,
-                scratch,
-            );
+impl Distances {
+    #[inline(always)]
+    pub fn stroke<S: Simd>(
+        &mut self,
+        simd: S,
+        lines: &Polylines,
+        meetings: &[Meeting],
+        width: f32,
+        window: Window,
+        mut brush: Brush<'_>,
+    ) {
+        let len = (window.width as usize).div_ceil(LANES) * strip_len(window);
+        if self.squares.len() < len {
+            self.squares.resize(len, FAR);
+            self.marks.resize(len / WORD, 0);
+        }
+        let reach = width / 2.0 + 0.5;
+        // Pixel centres then lie on whole numbers.
+        let origin = window.origin() + Vec2 { x: 0.5, y: 0.5 };
+        for (points, _) in lines.iter() {
+            for edge in points.windows(2) {
+                let ends = [relative(edge[0], origin), relative(edge[1], origin)];
+                self.measure(simd, ends, reach, window);
+            }
+        }
+        if !meetings.is_empty() {
+            self.yield_to_earlier(meetings, width, window);
+        }
+        for (word, first_pixel) in self.marked.drain(..) {
+            let squares = &mut self.squares[word * WORD..][..WORD];
+            let mut marks = std::mem::take(&mut self.marks[word]);
+            while marks != 0 {
+                let row = marks.trailing_zeros() as usize;
+                marks &= marks - 1;
+                let Lanes(squares) = std::mem::replace(&mut squares[row], FAR);
+                let coverage = f32x8::splat(simd, reach) - f32x8::from_slice(simd, &squares).sqrt();
+                let start = first_pixel + row * window.width as usize;
+                brush.cover(simd, start, coverage.max(0.0).min(width.min(1.0)));
+            }
         }
     }
-    if !meetings.is_empty() {
-        yield_to_earlier(meetings, width, target.window, &mut scratch.distances);
-    }
-    // A pixel of two groups is far again the second time, so it is blended once.
-    for &start in &scratch.measured {
-        let distances = &mut scratch.distances[start as usize..start as usize + LANES];
-        let coverage = f32x8::splat(simd, reach) - f32x8::from_slice(simd, distances).sqrt();
-        distances.fill(FAR);
-        target.blend(simd, start as usize, coverage.max(0.0).min(width.min(1.0)));
-    }
-    scratch.measured.clear();
-}
 
-/// Around each meeting, sets the distances so that blending brings a pixel to the greater of the
-/// two coverages, and no further.
-fn yield_to_earlier(meetings: &[Meeting], width: f32, window: Window, distances: &mut [f32]) {
-    let reach = width / 2.0 + 0.5;
-    let coverage = |distance: f32| clamp(reach - distance, 0.0, width.min(1.0));
-    let mut changes = Vec::new();
-    for meeting in meetings {
-        let Some(part) = window.cropped(Rect::around(&[meeting.point]).grown(reach.into())) else {
-            continue;
-        };
-        for (row, y) in window.rows_of(part).zip(part.top..) {
-            for (index, x) in row.zip(part.left..) {
-                let centre = Vec2 { x: x as f64 + 0.5, y: y as f64 + 0.5 };
-                let (own, earlier) =
-                    (coverage(distances[index].sqrt()), coverage(meeting.distance(centre) as f32));
+    /// Around each meeting, sets the distances so that blending brings a pixel to the greater of the
+    /// two coverages, and no further.
+    fn yield_to_earlier(&mut self, meetings: &[Meeting], width: f32, window: Window) {
+        let reach = width / 2.0 + 0.5;
+        let coverage = |distance: f32| clamp(reach - distance, 0.0, width.min(1.0));
+        let mut changes = Vec::new();
+        for meeting in meetings {
+            let near = Rect::around(&[meeting.point]).grown(reach.into());
+            let Some(part) = window.cropped(near) else { continue };
+            for pixel in window.rows_of(part).flatten() {
+                let (x, y) = (pixel % window.width as usize, pixel / window.width as usize);
+                let (index, lane) = (x / LANES * strip_len(window) + y, x % LANES);
+                let centre = window.origin() + Vec2 { x: x as f64 + 0.5, y: y as f64 + 0.5 };
+                let own = coverage(self.squares[index].0[lane].sqrt());
+                let earlier = coverage(meeting.distance(centre) as f32);
                 if own > 0.0 && earlier > 0.0 {
                     let rest = if own > earlier { (own - earlier) / (1.0 - earlier) } else { 0.0 };
-                    changes.push((index, (reach - rest) * (reach - rest)));
+                    changes.push((index, lane, (reach - rest) * (reach - rest)));
                 }
             }
         }
-    }
-    changes
-        .into_iter()
-        .for_each(|(index, distance)| distances[index] = distance.max(distances[index]));
-}
-
-#[inline(always)]
-fn measure<S: Simd>(
-    simd: S,
-    [[ax, ay], [bx, by]]: [[f32; 2]; 2],
-    reach: f32,
-    window: Window,
-    scratch: &mut Scratch,
-) {
-    let (width, height) = (window.width as usize, window.height as usize);
-    let (dx, dy) = (bx - ax, by - ay);
-    let per_square = 1.0 / (dx * dx + dy * dy).max(1e-12);
-    let (left, right) = (ax.min(bx) - reach, ax.max(bx) + reach);
-    let (top, bottom) = (ay.min(by), ay.max(by));
-    let rise = if dx.abs() < 1.0 { None } else { Some(dy / dx) };
-
-    // Groups start at multiples of their width, so that edges which meet share them.
-    let (first, end) = (whole(left + 1.0, width) / LANES * LANES, whole(right + 1.0, width));
-    for group in (first..end).step_by(LANES) {
-        let column = group.min(width - LANES);
-        let across = lane_numbers(simd) + column as f32 - ax;
-        // The heights between which the edge passes within reach of these columns.
-        let (high, low) = match rise {
-            None => (top, bottom),
-            Some(rise) => {
-                let a = clamp(ay + (column as f32 - reach - ax) * rise, top, bottom);
-                let b = clamp(ay + ((column + LANES - 1) as f32 + reach - ax) * rise, top, bottom);
-                if a < b { (a, b) } else { (b, a) }
-            }
-        };
-        // The last group of a row may overlap the one before it.
-        let own_lane = if column == group { 0 } else { LANES - 1 };
-        for row in whole(high - reach + 1.0, height)..whole(low + reach + 1.0, height) {
-            let down = row as f32 - ay;
-            let share = ((across * dx + down * dy) * per_square).max(0.0).min(1.0);
-            let (x, y) = (across - share * dx, share * dy - down);
-            let start = row * width + column;
-            let distances = &mut scratch.distances[start..start + LANES];
-            // Taking it back needs no branch.
-            let listed = scratch.measured.len() + usize::from(distances[own_lane] == FAR);
-            scratch.measured.push(start as u32);
-            scratch.measured.truncate(listed);
-            (x * x + y * y).min(f32x8::from_slice(simd, distances)).store_slice(distances);
+        for (index, lane, square) in changes {
+            self.squares[index].0[lane] = square.max(self.squares[index].0[lane]);
         }
     }
+
+    #[inline(always)]
+    fn measure<S: Simd>(&mut self, simd: S, ends: [[f32; 2]; 2], reach: f32, window: Window) {
+        let (width, height) = (window.width as usize, window.height as usize);
+        let [[ax, ay], [bx, by]] = ends;
+        let (dx, dy) = (bx - ax, by - ay);
+        let per_square = 1.0 / (dx * dx + dy * dy).max(1e-12);
+        let ((left, right), (top, bottom)) = (ordered(ax, bx), ordered(ay, by));
+        let (left, right) = (left - reach, right + reach);
+        let rise = if dx.abs() < 1.0 { None } else { Some(dy / dx) };
+
+        for strip in whole(left + 1.0, width) / LANES..whole(right + 1.0, width).div_ceil(LANES) {
+            let column = (strip * LANES) as u16 as f32;
+            let columns = lane_numbers(simd) + column;
+            // The last strip may stick out of the window, and must not draw there.
+            let nowhere = f32x8::splat(simd, 1e9);
+            let across = columns.simd_lt(width as f32).select(columns - ax, nowhere);
+            // The heights between which the edge passes within reach of these columns.
+            let (high, low) = match rise {
+                None => (top, bottom),
+                Some(rise) => {
+                    let a = clamp(ay + (column - reach - ax) * rise, top, bottom);
+                    let b =
+                        clamp(ay + (column + (LANES - 1) as f32 + reach - ax) * rise, top, bottom);
+                    ordered(a, b)
+                }
+            };
+            let rows = whole(high - reach + 1.0, height)..whole(low + reach + 1.0, height);
+            let mut row = f32x8::splat(simd, rows.start as u16 as f32);
+            for Lanes(squares) in self.mark(strip, rows, window) {
+                let down = row - ay;
+                let share = ((across * dx + down * dy) * per_square).max(0.0).min(1.0);
+                let (x, y) = (across - share * dx, share * dy - down);
+                (x * x + y * y).min(f32x8::from_slice(simd, squares)).store_slice(squares);
+                row += 1.0;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, strip: usize, rows: Range<usize>, window: Window) -> &mut [Lanes] {
+        let (start, mut row) = (strip * strip_len(window), rows.start);
+        while row < rows.end {
+            let (word, count) = ((start + row) / WORD, (rows.end - row).min(WORD - row % WORD));
+            // Taking it back needs no branch.
+            let listed = self.marked.len() + usize::from(self.marks[word] == 0);
+            self.marked.push((word, row / WORD * WORD * window.width as usize + strip * LANES));
+            self.marked.truncate(listed);
+            self.marks[word] |= u64::MAX >> (WORD - count) << (row % WORD);
+            row += count;
+        }
+        &mut self.squares[start + rows.start..start + row]
+    }
+}
+
+/// No word of marks is shared by two strips.
+fn strip_len(window: Window) -> usize {
+    (window.height as usize).next_multiple_of(WORD)
+}
+
+/// Without a branch, or the care for NaN of `f32::min`.
+#[inline(always)]
+fn ordered(a: f32, b: f32) -> (f32, f32) {
+    (if a < b { a } else { b }, if a > b { a } else { b })
 }

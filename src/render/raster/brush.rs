@@ -1,0 +1,38 @@
+//! Blends one colour into premultiplied pixels, eight at a time.
+
+use fearless_simd::{f32x8, i32x8, prelude::*, u8x32, u16x16, u32x8};
+
+use crate::picture::Rgba;
+
+pub const LANES: usize = 8;
+/// Full coverage. tiny-skia has as many steps; more would only add colours to compress.
+pub const FULL: u8 = 16;
+
+pub struct Brush<'a> {
+    /// With `LANES` to spare past the last row.
+    pub pixels: &'a mut [Rgba],
+    /// Opaque.
+    pub color: Rgba,
+}
+
+impl Brush<'_> {
+    /// Into the pixels from `start`, with a `coverage` from 0 to 1.
+    #[inline(always)]
+    pub fn cover<S: Simd>(&mut self, simd: S, start: usize, coverage: f32x8<S>) {
+        let level: u32x8<S> = (coverage * f32::from(FULL) + 0.5).to_int::<i32x8<S>>().bitcast();
+        self.blend(simd, start, level * (256 / u32::from(FULL)));
+    }
+
+    /// `weight` 256ths of the way to the colour, two channels at a time.
+    #[inline(always)]
+    pub fn blend<S: Simd>(&mut self, simd: S, start: usize, weight: u32x8<S>) {
+        let pixels = self.pixels[start..start + LANES].as_flattened_mut();
+        let under: u16x16<S> = u8x32::from_slice(simd, pixels).bitcast();
+        let over: u16x16<S> = u32x8::splat(simd, u32::from_ne_bytes(self.color)).bitcast();
+        let weight: u16x16<S> = (weight | weight << 16).bitcast();
+        let rest = u16x16::splat(simd, 256) - weight;
+        let even = (under & 0xff) * rest + (over & 0xff) * weight + 128;
+        let odd = (under >> 8) * rest + (over >> 8) * weight + 128;
+        (even >> 8 | odd & 0xff00).bitcast::<u8x32<S>>().store_slice(pixels);
+    }
+}
