@@ -82,11 +82,13 @@ impl Quick {
         window: Window,
         pixels: &mut [Rgba],
     ) -> bool {
-        if !color.is_opaque() || self.spans.scan(path, window).is_none() {
-            return false;
-        }
-        dispatch!(self.level, _simd => self.spans.paint(color.0, pixels));
-        true
+        dispatch!(self.level, simd => {
+            let is_taken = color.is_opaque() && self.spans.scan(path, window).is_some();
+            if is_taken {
+                self.spans.paint(simd, color.0, pixels);
+            }
+            is_taken
+        })
     }
 }
 

@@ -4,8 +4,10 @@
 //! samples, and visits only the pixels at which coverage changes. What it cannot be sure to match,
 //! it declines.
 
+use std::mem::{replace, take};
 use std::ops::Range;
 
+use fearless_simd::{prelude::*, u8x64, u32x16};
 use tiny_skia::{Path, PathSegment, Point};
 
 use crate::picture::Rgba;
@@ -13,9 +15,11 @@ use crate::render::raster::plane::Window;
 
 const SAMPLES: usize = 4;
 /// What one sample adds to a pixel's alpha.
-const SAMPLE_ALPHA: i16 = 16;
+const SAMPLE_ALPHA: i32 = 16;
 /// Up to here, a crossing fits its 32 bits.
 const MAX_SIDE: u32 = 2048;
+/// A power of two past the widest row, which spares the checks on indexes.
+const ROW_LEN: usize = 2 * MAX_SIDE as usize;
 const MAX_CROSSINGS: usize = 1 << 20;
 
 /// Positions count 65,536ths of a sample.
@@ -64,13 +68,21 @@ pub struct Spans {
     /// For each line of samples, where its crossings end.
     ends: Vec<u32>,
     crossings: Vec<Crossing>,
-    row: Row,
-    /// Pixels of one alpha.
-    runs: Vec<(Range<u32>, u8)>,
+    row: Box<Row>,
+    runs: Vec<Run>,
+}
+
+/// A pixel that an edge passes through, and those after it up to the next such.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    pixel: u32,
+    own_alpha: u8,
+    later_alpha: u8,
 }
 
 impl Spans {
     /// Works out the pixels of `path`, unless it is one for tiny-skia.
+    #[inline(always)]
     pub fn scan(&mut self, path: &Path, window: Window) -> Option<()> {
         let bounds = path.bounds();
         let is_inside = bounds.left().min(bounds.top()) >= 0.0
@@ -85,27 +97,35 @@ impl Spans {
         self.gather_crossings(SAMPLES * rows.start..SAMPLES * rows.end)?;
 
         self.runs.clear();
-        self.row.reset(window.width as usize);
-        let mut start = 0;
-        for (row, ends) in rows.zip(self.ends.as_chunks::<SAMPLES>().0) {
-            for (line, &end) in ends.iter().enumerate() {
-                self.row.add_line(&mut self.crossings[start..end as usize], line == SAMPLES - 1);
-                start = end as usize;
+        let (crossings, row, mut start) = (&mut self.crossings[..], &mut *self.row, 0);
+        for (number, &[earlier @ .., last]) in rows.zip(self.ends.as_chunks::<SAMPLES>().0) {
+            for end in earlier {
+                row.add_line::<false>(
+                    &mut crossings[replace(&mut start, end) as usize..end as usize],
+                );
             }
-            self.row.finish(row as u32 * window.width, &mut self.runs)?;
+            row.add_line::<true>(&mut crossings[replace(&mut start, last) as usize..last as usize]);
+            row.finish(number as u32, window.width, &mut self.runs)?;
         }
         Some(())
     }
 
-    /// Paints what was scanned last.
+    /// Paints what was scanned last. `pixels` has one to spare, for an edge along the right side.
     #[inline(always)]
-    pub fn paint(&self, color: Rgba, pixels: &mut [Rgba]) {
-        for (run, alpha) in &self.runs {
-            let run = &mut pixels[run.start as usize..run.end as usize];
-            match alpha {
-                255 => run.fill(color),
-                _ => run.iter_mut().for_each(|pixel| *pixel = mixed(*pixel, color, *alpha)),
+    pub fn paint<S: Simd>(&self, simd: S, color: Rgba, pixels: &mut [Rgba]) {
+        let mut before = Run { pixel: 0, own_alpha: 0, later_alpha: 0 };
+        for &run in &self.runs {
+            let (pixel, between) =
+                (run.pixel as usize, before.pixel as usize + 1..run.pixel as usize);
+            match before.later_alpha {
+                0 => {}
+                255 => fill(simd, &mut pixels[between], color),
+                alpha => pixels[between]
+                    .iter_mut()
+                    .for_each(|pixel| *pixel = mixed(*pixel, color, alpha)),
             }
+            pixels[pixel] = mixed(pixels[pixel], color, run.own_alpha);
+            before = run;
         }
     }
 
@@ -116,7 +136,7 @@ impl Spans {
             let (to, next) = match segment {
                 PathSegment::LineTo(point) => (point, point),
                 PathSegment::Close => (start, start),
-                PathSegment::MoveTo(point) => (std::mem::replace(&mut start, point), point),
+                PathSegment::MoveTo(point) => (replace(&mut start, point), point),
                 PathSegment::QuadTo(..) | PathSegment::CubicTo(..) => return None,
             };
             self.edges.extend(Edge::new(last, to));
@@ -126,6 +146,7 @@ impl Spans {
     }
 
     /// A counting sort by line.
+    #[inline(always)]
     fn gather_crossings(&mut self, lines: Range<usize>) -> Option<()> {
         let count: usize = self.edges.iter().map(|edge| edge.lines.len()).sum();
         if count > MAX_CROSSINGS {
@@ -142,110 +163,114 @@ impl Spans {
         }
         let (mut abreast, mut before) = (0_u32, 0);
         for slot in &mut self.ends {
-            abreast = abreast.wrapping_add(std::mem::replace(slot, before));
+            abreast = abreast.wrapping_add(replace(slot, before));
             before += abreast;
         }
+        let crossings = &mut self.crossings[..];
         for edge in &self.edges {
-            let mut at = edge.first;
+            let (mut at, step) = (edge.first << 1 | i32::from(edge.goes_down), edge.step << 1);
             for end in &mut self.ends[edge.lines.start - lines.start..][..edge.lines.len()] {
-                self.crossings[*end as usize] = Crossing(at << 1 | i32::from(edge.goes_down));
-                (*end, at) = (*end + 1, at.wrapping_add(edge.step));
+                crossings[replace(end, *end + 1) as usize] = Crossing(at);
+                at = at.wrapping_add(step);
             }
         }
         Some(())
     }
 }
 
-/// One row of pixels, as the change in alpha from each to the next.
-#[derive(Debug, Default)]
+/// One row of pixels, as the changes in alpha along it. It is clear between rows.
+#[derive(Debug)]
 struct Row {
-    changes: Vec<i16>,
+    /// For each pixel, what is added to it alone, and 16 bits above that, what is added from there on.
+    changes: [i32; ROW_LEN],
     /// One bit for each pixel that may have a change.
-    marks: Vec<u64>,
+    marks: [u64; ROW_LEN / 64],
     /// Pixels in which two edges coincide on the last line. Unless such a pixel is full, its alpha
     /// depends on which of them tiny-skia meets first.
     ambiguous: Vec<u32>,
 }
 
-impl Row {
-    fn reset(&mut self, width: usize) {
-        self.marks.clear();
-        self.marks.resize((width + 2).div_ceil(64), 0);
-        self.changes.clear();
-        self.changes.resize(64 * self.marks.len(), 0);
-        self.ambiguous.clear();
+impl Default for Row {
+    fn default() -> Self {
+        Self { changes: [0; _], marks: [0; _], ambiguous: Vec::new() }
     }
+}
 
+impl Row {
     #[inline(always)]
-    fn add_line(&mut self, crossings: &mut [Crossing], is_last: bool) {
-        match crossings {
-            [] => return,
-            [a, b] => (*a, *b) = (*a.min(b), *a.max(b)),
-            _ => crossings.sort_unstable(),
+    fn add_line<const IS_LAST: bool>(&mut self, crossings: &mut [Crossing]) {
+        if let [a, b] = *crossings
+            && a.0 ^ b.0 != 1
+        {
+            return self.add_span::<IS_LAST>(a.min(b).sample(), a.max(b).sample());
         }
-        // As in tiny-skia's supersampler, the four lines of a full pixel add up to 255.
-        let full = SAMPLES as i16 * SAMPLE_ALPHA - i16::from(is_last);
+        crossings.sort_unstable();
         let (mut winding, mut start, mut before) = (0, 0, Crossing(i32::MIN));
         for &crossing in &*crossings {
             let sample = crossing.sample();
-            if crossing.0 ^ before.0 == 1 && is_last && sample % SAMPLES != 0 {
+            if IS_LAST && crossing.0 ^ before.0 == 1 && sample % SAMPLES != 0 {
                 self.ambiguous.push((sample / SAMPLES) as u32);
             }
             start = if winding == 0 { sample } else { start };
             (winding, before) = (winding + crossing.winding(), crossing);
             if winding == 0 {
-                self.add_span(start, sample, full);
+                self.add_span::<IS_LAST>(start, sample);
             }
         }
     }
 
     #[inline(always)]
-    fn add_span(&mut self, start: usize, end: usize, full: i16) {
-        let alpha_of = |samples: usize| samples as i16 * SAMPLE_ALPHA;
-        let (first, last) = (start / SAMPLES, end / SAMPLES);
-        let full = if first == last { alpha_of(SAMPLES) } else { full };
-        let head =
-            if start.is_multiple_of(SAMPLES) { full } else { alpha_of(SAMPLES - start % SAMPLES) };
-        let tail = alpha_of(end % SAMPLES);
-        self.change(first, [head, full - head]);
-        self.change(last, [tail - full, -tail]);
+    fn add_span<const IS_LAST: bool>(&mut self, start: usize, end: usize) {
+        let alpha_of = |samples: usize| samples as i32 * SAMPLE_ALPHA;
+        let (first, last) = (start / SAMPLES % ROW_LEN, end / SAMPLES % ROW_LEN);
+        // As in tiny-skia's supersampler, the four lines of a full pixel add up to 255.
+        let onward = (alpha_of(SAMPLES) - i32::from(IS_LAST)) << 16;
+        let is_first_spared = IS_LAST & (first != last) & !start.is_multiple_of(SAMPLES);
+        self.changes[first] += onward + i32::from(is_first_spared) - alpha_of(start % SAMPLES);
+        self.changes[last] += alpha_of(end % SAMPLES) - onward;
+        self.marks[first / 64] |= 1 << (first % 64);
+        self.marks[last / 64] |= 1 << (last % 64);
     }
 
+    /// Moves row `number` to `runs`. `None` if tiny-skia might give one of its pixels another alpha.
     #[inline(always)]
-    fn change(&mut self, pixel: usize, [here, next]: [i16; 2]) {
-        self.changes[pixel] += here;
-        self.changes[pixel + 1] += next;
-        self.marks[pixel / 64] |= 3 << (pixel % 64);
-        if pixel % 64 == 63 {
-            self.marks[pixel / 64 + 1] |= 1;
-        }
-    }
-
-    /// Moves the row, whose first pixel is number `first`, to `runs`. `None` if tiny-skia
-    /// might give one of its pixels another alpha.
-    #[inline(always)]
-    fn finish(&mut self, first: u32, runs: &mut Vec<(Range<u32>, u8)>) -> Option<()> {
-        let (mut alpha, mut start, earlier) = (0_i16, 0, runs.len());
-        for (word, marks) in self.marks.iter_mut().enumerate() {
-            while *marks != 0 {
+    fn finish(&mut self, number: u32, width: u32, runs: &mut Vec<Run>) -> Option<()> {
+        let (first, mut alpha, earlier) = (number * width, 0, runs.len());
+        for word in 0..=width as usize / 64 {
+            let mut marks = take(&mut self.marks[word]);
+            while marks != 0 {
                 let pixel = 64 * word + marks.trailing_zeros() as usize;
-                *marks &= *marks - 1;
-                let end = first + pixel as u32;
-                if alpha > 0 {
-                    runs.push((start..end, alpha.min(255) as u8));
-                }
-                (alpha, start) = (alpha + std::mem::take(&mut self.changes[pixel]), end);
+                marks &= marks - 1;
+                let change = take(&mut self.changes[pixel]);
+                let alone = i32::from(change as i16);
+                alpha += (change - alone) >> 16;
+                let [own_alpha, later_alpha] = [alpha + alone, alpha].map(|sum| sum.min(255) as u8);
+                runs.push(Run { pixel: first + pixel as u32, own_alpha, later_alpha });
             }
         }
         let runs = &runs[earlier..];
-        let is_partial = |pixel: u32| {
-            let run = runs.get(runs.partition_point(|run| run.0.end <= first + pixel));
-            run.is_some_and(|(run, alpha)| run.start <= first + pixel && *alpha < 255)
+        let is_partial = |column: u32| {
+            let pixel = first + column;
+            let run = runs[..runs.partition_point(|run| run.pixel <= pixel)].last();
+            let alpha =
+                run.map(|run| if run.pixel == pixel { run.own_alpha } else { run.later_alpha });
+            matches!(alpha, Some(1..=254))
         };
         if !self.ambiguous.is_empty() && self.ambiguous.drain(..).any(is_partial) {
             return None;
         }
         Some(())
+    }
+}
+
+/// In whole vectors, of which the last may overlap the one before.
+#[inline(always)]
+fn fill<S: Simd>(simd: S, pixels: &mut [Rgba], color: Rgba) {
+    let colors: u8x64<S> = u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast();
+    let Some(last) = pixels.last_chunk_mut::<16>() else { return pixels.fill(color) };
+    colors.store_slice(last.as_flattened_mut());
+    for chunk in pixels.as_chunks_mut::<16>().0 {
+        colors.store_slice(chunk.as_flattened_mut());
     }
 }
 
@@ -264,6 +289,7 @@ fn mixed(under: Rgba, over: Rgba, alpha: u8) -> Rgba {
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::{Level, dispatch};
     use proptest::collection::vec;
     use proptest::prelude::*;
     use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -295,8 +321,8 @@ mod tests {
             if spans.scan(&path, window).is_some() {
                 taken.set(taken.get() + 1);
                 let [ground, color] = colors.map(|[red, green, blue]| [red, green, blue, 255]);
-                let [mut ours, mut theirs] = [(); 2].map(|()| vec![ground; window.area()]);
-                spans.paint(color, &mut ours);
+                let [mut ours, mut theirs] = [(); 2].map(|()| vec![ground; window.area() + 1]);
+                dispatch!(Level::new(), simd => spans.paint(simd, color, &mut ours));
                 let mut paint = Paint::default();
                 paint.set_color_rgba8(color[0], color[1], color[2], 255);
                 let mut pixmap = PixmapMut::from_bytes(theirs.as_flattened_mut(), 130, 24).unwrap();
