@@ -118,6 +118,7 @@ impl ClippedRings {
 /// Replaces each stretch that stays beyond one side with a straight edge.
 fn shorten_detours(ring: &[Vec2], rect: Rect, out: &mut Vec<Vec2>) {
     out.clear();
+    out.reserve(ring.len().min(64));
     let mut rest = ring;
     while let [first, later @ ..] = rest {
         let mut sides = rect.beyond(*first);
@@ -140,6 +141,7 @@ fn cut_at(
     onto_edge: impl Fn(Vec2) -> Vec2,
 ) {
     out.clear();
+    out.reserve(ring.len() + 4);
     // Always from the inner end, so that two areas cut their shared edge at the very same point.
     let crossing = |inner: Vec2, outer: Vec2| {
         onto_edge(inner.towards(outer, depth(inner) / (depth(inner) - depth(outer))))
