@@ -6,6 +6,7 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
+use rayon::prelude::*;
 
 use super::id::{self, TileRun};
 use super::job_list::{JobScope, JobShard};
@@ -150,7 +151,8 @@ impl<'a> Plan<'a> {
         if shard.count == 1 {
             return self;
         }
-        let total: u64 = self.counts().iter().sum();
+        let total: u64 =
+            self.zooms.par_iter().map(|&(zoom, detail)| self.count_in(zoom, detail)).sum();
         Self {
             filter: ShardFilter { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) },
             total: Some(total),
@@ -211,10 +213,15 @@ impl<'a> Plan<'a> {
         let mut position = 0;
         let count = |&(zoom, detail): &(u8, LevelOfDetail<'_>)| {
             let before = self.filter.taken_before(position);
-            position += self.runs(zoom, detail.level).map(|run| run.end - run.start).sum::<u64>();
+            position += self.count_in(zoom, detail);
             self.filter.taken_before(position) - before
         };
         self.zooms.iter().map(count).collect()
+    }
+
+    /// Of all shards.
+    fn count_in(&self, zoom: u8, detail: LevelOfDetail<'_>) -> u64 {
+        self.runs(zoom, detail.level).map(|run| run.end - run.start).sum()
     }
 
     /// Those of all shards: zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
