@@ -12,14 +12,47 @@ const CHUNKS_AHEAD: usize = 4;
 /// Runs `work` on each task, `chunk_len` tasks at a time, with a `State` that each thread keeps.
 /// `consume` gets the results on the calling thread, and its first error ends the run.
 pub fn in_order<Task: Send, State: Send, Done: Send>(
-    mut tasks: impl Iterator<Item = Task>,
+    tasks: impl Iterator<Item = Task>,
     chunk_len: usize,
     new_state: impl Fn() -> State,
     work: impl Fn(&mut State, Task) -> Done + Sync,
+    consume: impl FnMut(Done) -> Result<()>,
+) -> Result<()> {
+    let chunks = chunks(tasks, chunk_len, |_| 1);
+    chunks_in_order(chunks, &states(new_state), work, consume)
+}
+
+/// One for each of rayon's threads.
+pub fn states<State>(new_state: impl Fn() -> State) -> Vec<Mutex<State>> {
+    (0..rayon::current_num_threads()).map(|_| Mutex::new(new_state())).collect()
+}
+
+/// Groups tasks until they weigh `full`. Chunks start small, so that a short run is shared out too.
+pub fn chunks<Task>(
+    mut tasks: impl Iterator<Item = Task>,
+    full: usize,
+    weigh: impl Fn(&Task) -> usize,
+) -> impl Iterator<Item = Vec<Task>> {
+    (0..).map_while(move |started| {
+        let enough = full.min(1 + started / rayon::current_num_threads());
+        let (mut chunk, mut weight) = (Vec::new(), 0);
+        while weight < enough
+            && let Some(task) = tasks.next()
+        {
+            weight += weigh(&task);
+            chunk.push(task);
+        }
+        (!chunk.is_empty()).then_some(chunk)
+    })
+}
+
+/// [`in_order`], for tasks that come in chunks.
+pub fn chunks_in_order<Task: Send, State: Send, Done: Send>(
+    mut chunks: impl Iterator<Item = Vec<Task>>,
+    states: &[Mutex<State>],
+    work: impl Fn(&mut State, Task) -> Done + Sync,
     mut consume: impl FnMut(Done) -> Result<()>,
 ) -> Result<()> {
-    let threads = rayon::current_num_threads();
-    let states: Vec<Mutex<State>> = (0..threads).map(|_| Mutex::new(new_state())).collect();
     let stopped = AtomicBool::new(false);
     let run_chunk = |chunk: Vec<Task>| -> Vec<Done> {
         let state = &states[rayon::current_thread_index().unwrap_or(0)];
@@ -30,14 +63,9 @@ pub fn in_order<Task: Send, State: Send, Done: Send>(
 
     rayon::in_place_scope_fifo(|scope| {
         let mut under_way = VecDeque::new();
-        // Chunks start small, so that a short run is shared out too.
-        let mut lens = (0..).map(|started| chunk_len.min(1 + started / threads));
         loop {
-            while under_way.len() < CHUNKS_AHEAD * threads {
-                let chunk: Vec<Task> = tasks.by_ref().take(lens.next().unwrap_or(1)).collect();
-                if chunk.is_empty() {
-                    break;
-                }
+            while under_way.len() < CHUNKS_AHEAD * states.len() {
+                let Some(chunk) = chunks.next() else { break };
                 let (sender, receiver) = mpsc::sync_channel(1);
                 let run_chunk = &run_chunk;
                 scope.spawn_fifo(move |_| drop(sender.send(run_chunk(chunk))));
@@ -68,4 +96,17 @@ fn wait_for<T>(receiver: &mpsc::Receiver<T>) -> Option<T> {
 /// Takes the lock even if a thread has panicked while it held it.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chunks_keep_every_task_in_order_and_grow_to_their_weight() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let tasks = [1, 1, 1, 9, 1, 1, 2, 1, 1, 1, 1, 3];
+        let found: Vec<_> = pool.install(|| chunks(tasks.into_iter(), 4, |&task| task).collect());
+        assert_eq!(found, [&[1][..], &[1, 1], &[9], &[1, 1, 2], &[1, 1, 1, 1], &[3]]);
+    }
 }

@@ -1,5 +1,7 @@
 //! Renders a plan into a sink. The time follows the tiles that have ink.
 
+use std::sync::Mutex;
+
 use anyhow::{Result, bail};
 
 use super::id::{self, TileRun};
@@ -14,7 +16,16 @@ use crate::kiwi::disc::Condition;
 use crate::picture::{Drawn, Rgba};
 
 /// Tasks come in Hilbert order, so a chunk is a compact area that shares its parcels.
-const TASKS_PER_CHUNK: usize = 4;
+const CHUNK_WEIGHT: usize = 64;
+/// Where plain tiles cost nothing to store, handing so few to a thread would be most of their time.
+const CHUNK_WEIGHT_WITH_RUNS: usize = 256;
+/// A survey that finds more work than this has it shared out, which also bounds a thread's memory.
+const MAX_WEIGHT_AFTER_SURVEY: usize = 1024;
+
+enum Outcome<'a> {
+    Delivered(Vec<(TileRun, Delivery)>),
+    ToShare(Vec<Task<'a>>),
+}
 
 /// What became of a run of equal tiles.
 enum Delivery {
@@ -38,34 +49,61 @@ pub struct Rendering<'a, 'm> {
 impl<'a> Rendering<'a, '_> {
     /// A tile that cannot be drawn goes to the plan's diagnostics, and the rest are stored.
     pub fn run(&self, counts: &mut TileCounts) -> Result<()> {
-        let new_maker = || TileMaker::new(self.compression);
-        let work = |maker: &mut TileMaker, task| self.work(task, maker);
-        workers::in_order(self.tasks(), TASKS_PER_CHUNK, new_maker, work, |deliveries| {
-            for (ids, delivery) in deliveries? {
-                let count = ids.end - ids.start;
-                match delivery {
-                    Delivery::Kept => counts.kept += count,
-                    Delivery::Skipped => counts.skipped += count,
-                    Delivery::Stored(len) => counts.add_written(count, len),
-                    Delivery::Encoded(png) => {
-                        self.sink.put(ids, &png)?;
-                        counts.add_written(count, png.len());
-                    }
-                }
-                self.monitor.advance(count);
-            }
-            Ok(())
-        })?;
+        let makers = workers::states(|| TileMaker::new(self.compression));
+        self.share_out(&mut self.planned_tasks(), &makers, counts)?;
         self.fail_if_changed(self.plan.renderer.disc.condition())
     }
 
-    fn work(&self, task: Task<'a>, maker: &mut TileMaker) -> Result<Vec<(TileRun, Delivery)>> {
-        stop_if_asked(self.monitor)?;
-        match task {
-            Task::Keep(metatile) => Ok(vec![(metatile.ids(), Delivery::Kept)]),
-            Task::Fill(runs, color) => self.fill(runs, color, maker),
-            Task::Draw(metatile) => self.draw(metatile, maker),
+    fn share_out(
+        &self,
+        tasks: &mut dyn Iterator<Item = Task<'a>>,
+        makers: &[Mutex<TileMaker>],
+        counts: &mut TileCounts,
+    ) -> Result<()> {
+        let work = |maker: &mut TileMaker, task| self.work(task, maker);
+        let full = if self.sink.takes_runs() { CHUNK_WEIGHT_WITH_RUNS } else { CHUNK_WEIGHT };
+        let chunks = workers::chunks(tasks, full, Task::weight);
+        workers::chunks_in_order(chunks, makers, work, |outcome| match outcome? {
+            Outcome::Delivered(deliveries) => self.take(deliveries, counts),
+            Outcome::ToShare(tasks) => self.share_out(&mut tasks.into_iter(), makers, counts),
+        })
+    }
+
+    fn take(&self, deliveries: Vec<(TileRun, Delivery)>, counts: &mut TileCounts) -> Result<()> {
+        for (ids, delivery) in deliveries {
+            let count = ids.end - ids.start;
+            match delivery {
+                Delivery::Kept => counts.kept += count,
+                Delivery::Skipped => counts.skipped += count,
+                Delivery::Stored(len) => counts.add_written(count, len),
+                Delivery::Encoded(png) => {
+                    self.sink.put(ids, &png)?;
+                    counts.add_written(count, png.len());
+                }
+            }
+            self.monitor.advance(count);
         }
+        Ok(())
+    }
+
+    fn work(&self, task: Task<'a>, maker: &mut TileMaker) -> Result<Outcome<'a>> {
+        let (mut waiting, mut deliveries) = (vec![task], Vec::new());
+        while let Some(task) = waiting.pop() {
+            stop_if_asked(self.monitor)?;
+            match task {
+                Task::Keep(metatile) => deliveries.push((metatile.ids(), Delivery::Kept)),
+                Task::Fill(runs, color) => deliveries.extend(self.fill(runs, color, maker)?),
+                Task::Draw(metatile) => deliveries.extend(self.draw(metatile, maker)?),
+                Task::Survey(planned) => {
+                    waiting = self.survey(planned)?;
+                    if waiting.iter().map(Task::weight).sum::<usize>() > MAX_WEIGHT_AFTER_SURVEY {
+                        return Ok(Outcome::ToShare(waiting));
+                    }
+                    waiting.reverse();
+                }
+            }
+        }
+        Ok(Outcome::Delivered(deliveries))
     }
 
     fn draw(

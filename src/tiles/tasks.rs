@@ -1,8 +1,11 @@
 //! Cuts a plan into tasks for the threads. A metatile that is one colour is found to be so as a whole.
 
+use anyhow::Result;
+
 use super::id::TileRun;
 use super::metatile::Metatile;
 use super::run::Rendering;
+use crate::job::stop_if_asked;
 use crate::picture::Rgba;
 
 /// A thread is given at most two to this power tiles a side to draw at once.
@@ -14,49 +17,81 @@ pub enum Task<'a> {
     /// They are known to be of this one colour.
     Fill(Vec<TileRun>, Rgba),
     Draw(Metatile<'a>),
+    /// It has little data, so most of it may be plain. A thread is to find out.
+    Survey(PlannedMetatile<'a>),
 }
 
+impl Task<'_> {
+    /// Roughly its work, in tiles drawn.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Keep(_) | Self::Fill(..) => 1,
+            Self::Draw(metatile) => metatile.count() as usize,
+            Self::Survey(_) => 64,
+        }
+    }
+}
+
+/// A metatile, and how many tiles of all shards come before it.
+pub type PlannedMetatile<'a> = (Metatile<'a>, u64);
+
 impl<'a> Rendering<'a, '_> {
-    /// Quarters the plan's metatiles until each part is one task, or has no tile of this shard.
-    pub fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
-        let (mut planned, mut quarters, mut position) = (self.plan.metatiles(), Vec::new(), 0);
+    /// All threads wait for these, so finding them reads no parcel.
+    pub fn planned_tasks(&self) -> impl Iterator<Item = Task<'a>> {
+        // Where each tile is a file or a row, a large metatile saves nothing unless it is left out.
+        let may_survey = self.sink.takes_runs() || self.skips_empty;
+        let renderer = self.plan.renderer;
+        self.cut(self.plan.metatiles(), 0, move |(metatile, position)| {
+            let is_surveyed = may_survey && renderer.is_light(&metatile.view(renderer.settings()));
+            is_surveyed.then_some(Task::Survey((metatile, position)))
+        })
+    }
+
+    /// Finds the plain parts of a metatile, and the tasks that draw the rest.
+    pub fn survey(&self, (metatile, position): PlannedMetatile<'a>) -> Result<Vec<Task<'a>>> {
+        let as_plain = |(metatile, position)| {
+            let color = self.only_color(metatile)?;
+            (self.sink.takes_runs() || self.is_left_out(color))
+                .then(|| Task::Fill(self.plan.own_runs(metatile, position), color))
+        };
+        let tasks = self.cut(std::iter::once(metatile), position, as_plain);
+        tasks.map(|task| Ok(stop_if_asked(self.monitor).map(|()| task)?)).collect()
+    }
+
+    /// Quarters `metatiles` until each part is one task, or has no tile of this shard.
+    fn cut(
+        &self,
+        mut metatiles: impl Iterator<Item = Metatile<'a>>,
+        mut position: u64,
+        as_large_task: impl Fn(PlannedMetatile<'a>) -> Option<Task<'a>>,
+    ) -> impl Iterator<Item = Task<'a>> {
+        let mut quarters = Vec::new();
         std::iter::from_fn(move || {
             loop {
-                let metatile = quarters.pop().or_else(|| planned.next())?;
-                if self.plan.own_count(metatile, position) == 0 {
+                let metatile = quarters.pop().or_else(|| metatiles.next())?;
+                let task = match self.plan.own_count(metatile, position) {
+                    0 => {
+                        position += metatile.count();
+                        continue;
+                    }
+                    _ if metatile.depth > TASK_DEPTH => as_large_task((metatile, position)),
+                    own if own == metatile.count() => self.as_small_task(metatile),
+                    _ => None,
+                };
+                if task.is_some() {
                     position += metatile.count();
-                } else if let Some(task) = self.as_one_task(metatile, position) {
-                    position += metatile.count();
-                    return Some(task);
-                } else {
-                    quarters.extend(metatile.quarters().rev());
+                    return task;
                 }
+                quarters.extend(metatile.quarters().rev());
             }
         })
     }
 
-    /// `position` is how many tiles of all shards come before it.
-    fn as_one_task(&self, metatile: Metatile<'a>, position: u64) -> Option<Task<'a>> {
-        if metatile.depth <= TASK_DEPTH {
-            if self.plan.own_count(metatile, position) < metatile.count() {
-                return None;
-            }
-            return match metatile.ids().filter(|&id| self.sink.has(id)).count() as u64 {
-                0 => Some(Task::Draw(metatile)),
-                kept if kept == metatile.count() => Some(Task::Keep(metatile)),
-                _ => None,
-            };
+    fn as_small_task(&self, metatile: Metatile<'a>) -> Option<Task<'a>> {
+        match metatile.ids().filter(|&id| self.sink.has(id)).count() as u64 {
+            0 => Some(Task::Draw(metatile)),
+            kept if kept == metatile.count() => Some(Task::Keep(metatile)),
+            _ => None,
         }
-        // Where each tile is a file or a row, a large metatile saves nothing unless it is left out.
-        let may_be_one_task = self.sink.takes_runs() || self.skips_empty;
-        // All threads wait for this one, so it asks only where the answer comes cheap.
-        if !may_be_one_task
-            || !self.plan.renderer.is_light(&metatile.view(self.plan.renderer.settings()))
-        {
-            return None;
-        }
-        let color = self.only_color(metatile)?;
-        (self.sink.takes_runs() || self.is_left_out(color))
-            .then(|| Task::Fill(self.plan.own_runs(metatile, position), color))
     }
 }

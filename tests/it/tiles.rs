@@ -402,6 +402,25 @@ fn squares_of_one_colour_give_the_very_tiles_that_drawing_each_gives() {
 }
 
 #[test]
+fn a_small_parcel_that_inks_thousands_of_tiles_loses_none_in_any_shard() {
+    let sandbox = Sandbox::new();
+    let lines: Vec<Rec> =
+        (1..64).map(|row| Rec::line(0x123, &[(0, 64 * row), (4096, 64 * row)])).collect();
+    Disc::new(Level::new(0, &[5000]).with(0, 0, &lines)).save(&sandbox, "disc");
+    let job = "tiles disc --zoom 15";
+    sandbox.ok(&format!("{job} -o folder"));
+    sandbox.ok(&format!("{job} -o whole.pmtiles"));
+    sandbox.ok("diff folder whole.pmtiles");
+    for part in 1..=2 {
+        sandbox.ok(&format!("{job} --shard {part}/2 -o {part}.pmtiles"));
+    }
+    sandbox.ok("merge --strict 1.pmtiles 2.pmtiles -o merged.pmtiles");
+    sandbox.ok("diff whole.pmtiles merged.pmtiles");
+    let plain = sandbox.tiles("folder").values().map(Vec::len).min().unwrap();
+    assert!(sandbox.tiles("folder").values().filter(|png| png.len() > plain).count() > 4096);
+}
+
+#[test]
 fn millions_of_tiles_of_open_sea_are_a_few_entries() {
     let sandbox = Sandbox::new();
     Disc::new(Level::new(0, &[5000]).with(0, 0, &[Rec::rect(0x120, (0, 0), (4096, 4096))]))
