@@ -83,7 +83,8 @@ impl MapRenderer {
     ) -> Result<Drawn<'c>, RenderError> {
         canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
         self.paint_levels(view, canvas, on_damage);
-        if self.scenes.draws_names() && !canvas.is_done() {
+        // Most windows have no label, which is quicker to see than to find from the buckets around.
+        if !canvas.is_done() && self.may_have_labels(view) {
             self.visit_labels(view, |label, is_shown| {
                 if is_shown {
                     self.scenes.labeller.paint(canvas, label);
