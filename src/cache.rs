@@ -9,6 +9,10 @@ use quick_cache::{OptionsBuilder, Weighter, sync};
 const ENTRY_BYTES: u64 = 256;
 
 pub trait Weigh {
+    /// The least that a value counts as. Where small ones are cheap to make and soon done with,
+    /// keeping very many only makes each slower to find and to drop.
+    const MIN_BYTES: usize = 0;
+
     /// Roughly the memory that the value holds.
     fn bytes(&self) -> usize;
 }
@@ -18,7 +22,7 @@ struct ByBytes;
 
 impl<K, V: Weigh> Weighter<K, V> for ByBytes {
     fn weight(&self, _: &K, value: &V) -> u64 {
-        ENTRY_BYTES + value.bytes() as u64
+        ENTRY_BYTES + value.bytes().max(V::MIN_BYTES) as u64
     }
 }
 

@@ -22,6 +22,8 @@ pub struct BucketKey {
 pub type BucketCache = Cache<BucketKey, Arc<LabelBucket>>;
 
 impl Weigh for Arc<LabelBucket> {
+    const MIN_BYTES: usize = 4 << 10;
+
     fn bytes(&self) -> usize {
         self.labels.capacity() * size_of::<Label>()
     }

@@ -19,6 +19,8 @@ pub struct PreparedFrame {
 }
 
 impl Weigh for Arc<PreparedFrame> {
+    const MIN_BYTES: usize = 8 << 10;
+
     fn bytes(&self) -> usize {
         self.projected.bytes()
             + self.labels.labels.iter().map(Label::bytes).sum::<usize>()
