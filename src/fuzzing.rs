@@ -10,12 +10,13 @@ use crate::job::Diagnostics;
 use crate::kiwi::disc::Mark;
 use crate::kiwi::disc::locate::file_in_cue;
 use crate::kiwi::disc::metadata::MetadataFile;
+use crate::kiwi::sniff::frame_kind;
 use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::saved_text;
 use crate::tiles::store::{Store, side_by_side};
 use crate::tiles::{Plan, ResumeState, TileMaker, TileSetMetadata, id};
-use crate::{Disc, Layers, Parcel, RenderOptions, Style};
+use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
 pub fn frame(bytes: &[u8], is_map_frame: bool) {
@@ -32,6 +33,10 @@ pub fn frame(bytes: &[u8], is_map_frame: bool) {
 
 /// The same for the frame of one directory entry, which gets a map frame around it.
 pub fn entry(index: usize, bytes: &[u8]) {
+    frame(&in_map_frame(index, bytes), true);
+}
+
+fn in_map_frame(index: usize, bytes: &[u8]) -> Vec<u8> {
     const ENTRIES: usize = 11;
     const HEADER_WORDS: u8 = 18 + 3 * ENTRIES as u8;
     let mut whole = vec![0; 36];
@@ -42,7 +47,53 @@ pub fn entry(index: usize, bytes: &[u8]) {
     };
     whole.extend((0..ENTRIES).flat_map(entry));
     whole.extend(bytes);
-    frame(&whole, true);
+    whole
+}
+
+/// Runs a tile job on a disc whose one parcel is the frame: a few tiles at zoom 20, around the
+/// place that `at` gives in 256ths of the parcel.
+pub fn deep_tiles(
+    bytes: &[u8],
+    style: &Style,
+    options: &RenderOptions,
+    at: [u8; 2],
+) -> anyhow::Result<()> {
+    let frame = match frame_kind(bytes) {
+        Ok(FrameKind::Background) => in_map_frame(1, bytes),
+        _ => bytes.to_vec(),
+    };
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("ALLDATA.KWI");
+    std::fs::write(&path, disc_around(&frame))?;
+    let [west, south] = at.map(|share| f64::from(share) / 256.0 / 32.0);
+    let job = TileJob::new(folder.path().join("tiles.pmtiles")).style(style).options(options);
+    let job = job.zooms(20..=20).bbox([west, south, west + 0.001, south + 0.001])?;
+    TileJob { lenient: true, ..job }.run(&Input::open(path)?, &())?;
+    Ok(())
+}
+
+/// One level of one cell, which reaches a 32nd of a degree north and east of 0, 0.
+fn disc_around(frame: &[u8]) -> Vec<u8> {
+    let sectors = frame.len().div_ceil(32);
+    let mut disc = vec![0; 5 * 2048];
+    let mut put = |at: usize, words: &[u16]| {
+        let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_be_bytes()).collect();
+        disc[at..at + bytes.len()].copy_from_slice(&bytes);
+    };
+    // The sizes of sectors; then where the index is.
+    put(472, &[32, 2048, 0x4000]);
+    put(2048, &[0, 2 << 8, 4]);
+    // The index's header, its level, its block set and its block; then the parcel list.
+    put(4096, &[43, 0, 0, 0, 3, 0x8400, 0, 0, 0, 900, 20, 5, 3, 1, 1]);
+    put(4096 + 30, &[&[0, 0, 0, 5000][..], &[u16::MAX; 8], &[0; 6], &[35, 0]].concat());
+    put(4096 + 70, &[0, 0, 40, 0, 3]);
+    put(4096 + 80, &[0, 3 << 8, 1]);
+    put(3 * 2048, &[0, u16::MAX, 0, 5 << 8, sectors as u16]);
+    let format = b"FORMAT VERSION KIWI01-22-00";
+    disc[160..160 + format.len()].copy_from_slice(format);
+    disc.extend(frame);
+    disc.resize(5 * 2048 + 32 * sectors, 0);
+    disc
 }
 
 /// Walks a disc's index, validates and exports its first parcels, and draws a few tiles.

@@ -19,11 +19,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         .layers(Layers::ALL)
         .all_names(flags & 64 == 0)
         .scale(Scale::All)
-        .size(1 + u32::from(side), 1 + u32::from(side ^ flags) % 97)
         .antialias(flags & 4 == 0)
         .transparent(flags & 8 != 0)
         .pixel_ratio([1.0, 0.25, 1.5, 2.0][usize::from(flags >> 4 & 3)]);
-    if let Ok(picture) = render(&parcel, &PARSED[usize::from(flags & 3)], &options) {
+    let style = &PARSED[usize::from(flags & 3)];
+    if side % 4 == 0 {
+        bgrender::fuzzing::deep_tiles(bytes, style, &options, [side, flags]).ok();
+    }
+    let options = options.size(1 + u32::from(side), 1 + u32::from(side ^ flags) % 97);
+    if let Ok(picture) = render(&parcel, style, &options) {
         assert_eq!(Picture::from_png(&picture.to_png()).unwrap(), picture);
     }
 });
