@@ -37,8 +37,7 @@ def measure(workload: Workload, rounds: int, discs: Path, scratch: Path) -> None
     }
     if workload.has_streets:
         runners["`--all-names`"] = partial(ours, ["--all-names"], ".")
-    else:
-        runners["The released build"] = partial(ours, [], ".", build=RELEASED)
+    runners["The released build"] = partial(ours, [], ".", build=RELEASED)
     results = alternate(runners, rounds, scratch)
     count = results[OURS].pictures
     if results[BASELINE].pictures != count:

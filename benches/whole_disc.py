@@ -10,8 +10,6 @@ from workloads import AGAINST_RELEASED, BGRENDER, RELEASED
 
 # The middle of the continent, and a box around it.
 PLACE, BOX = "134,-25.5", "133,-26,135,-25"
-# A strip from north to south with a tenth of the land.
-TENTH = "132.43,-50,135.57,35"
 ALL = ("--layers", "all")
 
 
@@ -23,7 +21,7 @@ def against_released(rounds: int, discs: Path, scratch: Path) -> None:
         now, released = alternate(runners, rounds, scratch).values()
         times = [f"{result.seconds():.2f} s" for result in (now, released)]
         sizes = [f"{result.size:,}" for result in (now, released)]
-        rows.append([workload.name, *times, f"{now.speed_against(released):.1f}x", *sizes])
+        rows.append([workload.name, *times, f"{now.speed_against(released):.2f}x", *sizes])
     heading = ["Workload", "Time", "Released", "Ratio", "Bytes", "Released"]
     table("Against the released build", heading, rows)
 
@@ -63,9 +61,12 @@ def every_command(discs: Path) -> None:
     table("Every command, once", heading, [[name, *row] for name, row in rows.items()])
 
 
-def every_tile(discs: Path, is_whole: bool) -> None:
-    flags = [*ALL, "--zoom", "0-17", *([] if is_whole else ["--bbox", TENTH])]
+def every_tile(discs: Path) -> None:
+    job = ("tiles", discs / "continent", *ALL, "--zoom", "0-17")
     with tempfile.TemporaryDirectory(dir=discs) as folder:
-        row = once("tiles", discs / "continent", *flags, output=Path(folder, "all.pmtiles"))
-    part = "The whole" if is_whole else "A tenth"
-    table("All layers at zooms 0-17", ["Part", "Time", "Peak memory", "Archive"], [[part, *row]])
+        rows = [
+            ["`--shard 3/10`", *once(*job, "--shard", "3/10", output=Path(folder, "3.pmtiles"))],
+            ["The whole", *once(*job, output=Path(folder, "all.pmtiles"))],
+            ["`--shard 8/10`", *once(*job, "--shard", "8/10", output=Path(folder, "8.pmtiles"))],
+        ]
+    table("All layers at zooms 0-17", ["Part", "Time", "Peak memory", "Archive"], rows)
