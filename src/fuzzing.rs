@@ -161,6 +161,7 @@ pub fn pmtiles(bytes: &[u8]) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// As METADATA.KWI, in any of the forms in which people save text.
 pub fn metadata_file(bytes: &[u8]) {
     black_box(saved_text::decode(bytes).map(|text| MetadataFile::parse(&text)).is_ok());
 }
