@@ -30,16 +30,22 @@ fn draw(
             .unwrap();
     let mut renderer = MapRenderer::new(disc, scenes, false);
     renderer.max_held_bytes = held_bytes.unwrap_or(renderer.max_held_bytes);
-    // Each lies on several frames, and the last on a coarser level's too.
-    let pictures = [(15, 18654, 9484), (16, 37307, 18970), (12, 2331, 1185), (15, 18650, 9484)]
-        .map(|(zoom, x, y)| {
-            let view = MapView::of_tile(
-                Tile { zoom, x, y },
-                renderer.detail(zoom).unwrap(),
-                renderer.settings(),
-            );
-            renderer.draw(&view, &mut Canvas::default(), &mut |_| {}).unwrap().to_picture()
-        });
+    // Each lies on several frames, and the last on a coarser level's too. Two share their labels' buckets.
+    let pictures = [
+        (15, 18654, 9484),
+        (16, 37307, 18970),
+        (16, 37308, 18970),
+        (12, 2331, 1185),
+        (15, 18650, 9484),
+    ]
+    .map(|(zoom, x, y)| {
+        let view = MapView::of_tile(
+            Tile { zoom, x, y },
+            renderer.detail(zoom).unwrap(),
+            renderer.settings(),
+        );
+        renderer.draw(&view, &mut Canvas::default(), &mut |_| {}).unwrap().to_picture()
+    });
     CAPACITY.set(None);
     (pictures.into(), MADE.take())
 }
