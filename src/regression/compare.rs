@@ -34,7 +34,18 @@ impl Picture {
         }
         let decoded =
             image::DynamicImage::from_decoder(decoder).map_err(|error| error.to_string())?;
-        Self::from_rgba(width, height, &decoded.into_rgba8()).ok_or_else(refusal)
+        let pixels = match decoded {
+            // The usual case is widened here, since `image` is built without optimisation.
+            image::DynamicImage::ImageRgb8(rgb) => {
+                let pixels = rgb.as_chunks().0.iter();
+                pixels
+                    .map(|&[red, green, blue]| [red, green, blue, u8::MAX])
+                    .collect::<Vec<_>>()
+                    .into_flattened()
+            }
+            other => other.into_rgba8().into_raw(),
+        };
+        Self::from_rgba(width, height, &pixels).ok_or_else(refusal)
     }
 }
 
