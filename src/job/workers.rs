@@ -8,6 +8,8 @@ use anyhow::{Context, Result};
 
 /// Chunks under way for each thread: enough that one slow chunk leaves no thread idle.
 const CHUNKS_AHEAD: usize = 4;
+/// How many chunks of its present size a thread has had at least.
+const MIN_CHUNKS: usize = 4;
 
 /// Runs `work` on each task, `chunk_len` tasks at a time, with a `State` that each thread keeps.
 /// `consume` gets the results on the calling thread, and its first error ends the run.
@@ -33,8 +35,10 @@ pub fn chunks<Task>(
     full: usize,
     weigh: impl Fn(&Task) -> usize,
 ) -> impl Iterator<Item = Vec<Task>> {
-    (0..).map_while(move |started| {
-        let enough = full.min(1 + started / rayon::current_num_threads());
+    let mut handed_out = 0;
+    std::iter::from_fn(move || {
+        // No chunk is much of a thread's share so far, since the run may end with it.
+        let enough = full.min(1 + handed_out / (MIN_CHUNKS * rayon::current_num_threads()));
         let (mut chunk, mut weight) = (Vec::new(), 0);
         while weight < enough
             && let Some(task) = tasks.next()
@@ -42,6 +46,7 @@ pub fn chunks<Task>(
             weight += weigh(&task);
             chunk.push(task);
         }
+        handed_out += weight;
         (!chunk.is_empty()).then_some(chunk)
     })
 }
@@ -105,8 +110,8 @@ mod tests {
     #[test]
     fn chunks_keep_every_task_in_order_and_grow_to_their_weight() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let tasks = [1, 1, 1, 9, 1, 1, 2, 1, 1, 1, 1, 3];
+        let tasks = [1, 3, 1, 1, 9, 1, 1, 2, 1, 1, 1, 1, 3];
         let found: Vec<_> = pool.install(|| chunks(tasks.into_iter(), 4, |&task| task).collect());
-        assert_eq!(found, [&[1][..], &[1, 1], &[9], &[1, 1, 2], &[1, 1, 1, 1], &[3]]);
+        assert_eq!(found, [&[1][..], &[3], &[1, 1], &[9], &[1, 1, 2], &[1, 1, 1, 1], &[3]]);
     }
 }
