@@ -4,7 +4,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::huffman::{Codeword, HuffmanCode};
 use super::matcher::{MAX_LENGTH, Matcher, Tokens};
+use super::scanlines::Scanlines;
 
+/// A picture with so few colours is sparse, and a search beyond a pixel's neighbours only costs.
+const FEW_COLORS: usize = 64;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const TOKENS_PER_BLOCK: usize = 1 << 16;
 const END_OF_BLOCK: u16 = 256;
@@ -16,13 +19,6 @@ const CODE_LENGTH_ORDER: [usize; 19] =
 /// The most bytes that a block's header and end can take, and a token.
 const MAX_HEADER_LEN: usize = 600;
 const MAX_TOKEN_LEN: usize = 6;
-
-/// How the bytes are laid out.
-#[derive(Clone, Copy)]
-pub struct LineLayout {
-    pub pixel_len: usize,
-    pub line_len: usize,
-}
 
 /// A symbol, and the bits that follow its word.
 #[derive(Clone, Copy)]
@@ -42,8 +38,8 @@ pub struct Deflater {
 }
 
 impl Deflater {
-    /// Appends the stream to `out`. Only indexes can go without `hashed`.
-    pub fn compress(&mut self, bytes: &[u8], layout: LineLayout, hashed: bool, out: &mut Vec<u8>) {
+    /// Appends the stream to `out`.
+    pub fn compress(&mut self, lines: &Scanlines, out: &mut Vec<u8>) {
         out.extend(ZLIB_HEADER);
         let mut block = DeflateBlock {
             tokens: std::mem::take(&mut self.tokens),
@@ -52,10 +48,10 @@ impl Deflater {
             written_bits: 8 * out.len(),
             out,
         };
-        let (matcher, LineLayout { pixel_len, line_len }) = (&mut self.matcher, layout);
-        dispatch!(Level::new(), simd => match (pixel_len, hashed) {
-            (1, false) => matcher.run::<_, 1, false>(simd, bytes, line_len, &mut block),
-            (1, true) => matcher.run::<_, 1, true>(simd, bytes, line_len, &mut block),
+        let (matcher, bytes, line_len) = (&mut self.matcher, &lines.bytes[..], lines.line_len());
+        dispatch!(Level::new(), simd => match (lines.color_type.samples(), lines.palette().len()) {
+            (1, ..=FEW_COLORS) => matcher.run::<_, 1, false>(simd, bytes, line_len, &mut block),
+            (1, _) => matcher.run::<_, 1, true>(simd, bytes, line_len, &mut block),
             (3, _) => matcher.run::<_, 3, true>(simd, bytes, line_len, &mut block),
             _ => matcher.run::<_, 4, true>(simd, bytes, line_len, &mut block),
         });

@@ -13,12 +13,10 @@ use std::io::Write;
 use flate2::write::ZlibEncoder;
 use png::{BitDepth, ColorType};
 
-use self::deflate::{Deflater, LineLayout};
+use self::deflate::Deflater;
 use self::scanlines::Scanlines;
 use crate::picture::{Drawn, Picture, Rgba};
 
-/// A picture with so few colours is sparse, and a search beyond a pixel's neighbours only costs.
-const FEW_COLORS: usize = 64;
 /// How many one-colour pictures an encoder remembers.
 const MAX_PLAIN: usize = 8;
 
@@ -90,7 +88,6 @@ impl Encoder {
     }
 
     fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
-        let is_sparse = (1..=FEW_COLORS).contains(&self.scanlines.palette().len());
         if compression == Compression::Best {
             // On a sparse map our deflater sometimes wins.
             let ours = self.write(Compression::Default)?;
@@ -102,17 +99,10 @@ impl Encoder {
         if compression == Compression::Fast && self.scanlines.palette().is_empty() {
             self.fdeflate()?;
         } else {
-            self.deflate(!is_sparse);
+            self.compressed.clear();
+            self.deflater.compress(&self.scanlines, &mut self.compressed);
         }
         self.assemble()
-    }
-
-    fn deflate(&mut self, hashed: bool) {
-        let lines = &self.scanlines;
-        let layout =
-            LineLayout { pixel_len: lines.color_type.samples(), line_len: lines.line_len() };
-        self.compressed.clear();
-        self.deflater.compress(&lines.bytes, layout, hashed, &mut self.compressed);
     }
 
     /// It finds only runs of zeros, so the lines are filtered first.
