@@ -54,6 +54,26 @@ impl std::fmt::Debug for Picture {
     }
 }
 
+/// The kinds of picture file that can be compared.
+#[derive(Clone, Copy, Debug)]
+pub enum PictureFormat {
+    Png,
+    Jpeg,
+    WebP,
+}
+
+impl PictureFormat {
+    /// By the signature that a file starts with.
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => Some(Self::Png),
+            [0xff, 0xd8, 0xff, ..] => Some(Self::Jpeg),
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Some(Self::WebP),
+            _ => None,
+        }
+    }
+}
+
 /// A picture on its way to the encoder. One that is known to be one colour has no pixels yet.
 #[derive(Clone, Copy, Debug)]
 pub enum Drawn<'a> {

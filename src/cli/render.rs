@@ -175,12 +175,11 @@ fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<V
         return Ok(Encoder::new(compression).encode(drawn)?);
     }
     let (picture, mut file) = (drawn.to_picture(), Vec::new());
-    let encoder = image::codecs::webp::WebPEncoder::new_lossless(&mut file);
-    encoder.encode(
+    image_webp::WebPEncoder::new(&mut file).encode(
         picture.rgba(),
         picture.width(),
         picture.height(),
-        image::ExtendedColorType::Rgba8,
+        image_webp::ColorType::Rgba8,
     )?;
     Ok(file)
 }

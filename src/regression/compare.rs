@@ -1,53 +1,8 @@
 //! The one comparison: decoded pixels, alpha included.
 
 use std::fmt;
-use std::io::Cursor;
 
 use crate::picture::{Picture, Rgba};
-
-/// As much as the largest picture that can be drawn takes at 16 bits a channel.
-const MAX_DECODED_BYTES: u64 = 512 << 20;
-const MAX_PIXELS: u64 = MAX_DECODED_BYTES / 8;
-
-/// Why bytes could not be read as a PNG picture.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("not a readable PNG picture: {0}")]
-pub struct DecodeError(String);
-
-impl Picture {
-    /// Decodes a PNG file of any colour type to 8-bit RGBA.
-    ///
-    /// # Errors
-    /// If the file is damaged, or has more than 2<sup>26</sup> pixels.
-    pub fn from_png(bytes: &[u8]) -> Result<Self, DecodeError> {
-        let mut limits = image::Limits::default();
-        limits.max_alloc = Some(MAX_DECODED_BYTES);
-        let decoder = image::codecs::png::PngDecoder::with_limits(Cursor::new(bytes), limits);
-        decoder.map_err(|error| error.to_string()).and_then(Self::from_decoder).map_err(DecodeError)
-    }
-
-    pub(crate) fn from_decoder(decoder: impl image::ImageDecoder) -> Result<Self, String> {
-        let (width, height) = decoder.dimensions();
-        let refusal = || format!("{width} x {height} is past the limit of {MAX_PIXELS} pixels");
-        if u64::from(width) * u64::from(height) > MAX_PIXELS {
-            return Err(refusal());
-        }
-        let decoded =
-            image::DynamicImage::from_decoder(decoder).map_err(|error| error.to_string())?;
-        let pixels = match decoded {
-            // The usual case is widened here, since `image` is built without optimisation.
-            image::DynamicImage::ImageRgb8(rgb) => {
-                let pixels = rgb.as_chunks().0.iter();
-                pixels
-                    .map(|&[red, green, blue]| [red, green, blue, u8::MAX])
-                    .collect::<Vec<_>>()
-                    .into_flattened()
-            }
-            other => other.into_rgba8().into_raw(),
-        };
-        Self::from_rgba(width, height, &pixels).ok_or_else(refusal)
-    }
-}
 
 /// How much two pictures may differ and still count as the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 mod compare;
 pub mod comparison;
+mod decode;
 #[cfg(feature = "cli")]
 pub mod diff;
 mod explain;
@@ -10,6 +11,7 @@ pub mod judge;
 mod picture_file;
 mod report;
 
-pub use self::compare::{DecodeError, Difference, PixelChanges, Tolerance, compare};
+pub use self::compare::{Difference, PixelChanges, Tolerance, compare};
 pub use self::comparison::Comparison;
+pub use self::decode::DecodeError;
 pub use self::golden::GoldenCheck;

@@ -1,10 +1,8 @@
 //! One side of a comparison: a file as a picture.
 
-use std::io::Cursor;
+use anyhow::Result;
 
-use anyhow::{Context, Result};
-use image::ImageFormat;
-
+use super::decode::decode;
 use crate::picture::Picture;
 
 pub enum PictureFile {
@@ -28,19 +26,4 @@ impl PictureFile {
             _ => None,
         }
     }
-}
-
-pub fn format_of(bytes: &[u8]) -> Option<ImageFormat> {
-    image::guess_format(bytes)
-        .ok()
-        .filter(|format| [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP].contains(format))
-}
-
-fn decode(bytes: &[u8]) -> Result<Picture> {
-    let Some(format) = format_of(bytes).filter(|&format| format != ImageFormat::Png) else {
-        return Ok(Picture::from_png(bytes)?);
-    };
-    let decoder = image::ImageReader::with_format(Cursor::new(bytes), format).into_decoder();
-    let picture = decoder.map_err(|error| error.to_string()).and_then(Picture::from_decoder);
-    picture.map_err(anyhow::Error::msg).context("not a readable JPEG or WebP picture")
 }

@@ -1,6 +1,5 @@
 //! Tile sets that other programs write and read, and `diff` on them.
 
-use image::ImageFormat;
 use rusqlite::Connection;
 
 use crate::support::Sandbox;
@@ -145,20 +144,19 @@ fn a_pmtiles_header_accounts_for_every_byte_and_an_empty_shard_writes_nothing() 
 #[test]
 fn diff_compares_jpeg_and_webp() {
     let sandbox = Sandbox::new();
-    for (folder, color) in [("red", RED), ("blue", BLUE)] {
-        for (name, format) in [("0/0/0.jpg", ImageFormat::Jpeg), ("1/0/0.webp", ImageFormat::WebP)]
-        {
-            let mut file = std::io::Cursor::new(Vec::new());
-            image::RgbImage::from_pixel(8, 8, [color[0], color[1], color[2]].into())
-                .write_to(&mut file, format)
-                .unwrap();
-            sandbox.write(format!("{folder}/{name}"), file.into_inner());
+    for (folder, color) in [("red", RED), ("grey", [100, 100, 100, 255])] {
+        sandbox
+            .write(format!("{folder}/0/0/0.jpg"), crate::support::data(&format!("{folder}.jpg")));
+        let (mut webp, rgb) = (Vec::new(), color[..3].repeat(64));
+        let encoder = image_webp::WebPEncoder::new(&mut webp);
+        encoder.encode(&rgb, 8, 8, image_webp::ColorType::Rgb8).unwrap();
+        sandbox.write(format!("{folder}/1/0/0.webp"), webp);
+        for name in ["png/0/0/0.png", "png/1/0/0.png"] {
+            sandbox.write(name, painted(8, 8, |_, _| color).to_png());
         }
+        sandbox.ok(&format!("diff {folder} png --tolerance 2")).prints("2 same");
     }
-    sandbox.run("diff red blue").exits(1).prints("2 changed");
-    sandbox.write("png/0/0/0.png", painted(8, 8, |_, _| RED).to_png());
-    sandbox.write("png/1/0/0.png", painted(8, 8, |_, _| RED).to_png());
-    sandbox.ok("diff red png --tolerance 2").prints("2 same");
+    sandbox.run("diff red grey").exits(1).prints("2 changed");
     for name in ["a.png", "a.webp"] {
         sandbox.ok(&format!("parcel.bin --transparent -o {name}"));
     }

@@ -198,8 +198,9 @@ fn an_empty_picture_is_explained() {
 fn webp_holds_the_same_pixels() {
     let sandbox = Sandbox::new();
     sandbox.ok("parcel.bin --size 300x200 -o out.webp");
-    let webp =
-        image::load_from_memory_with_format(&sandbox.read("out.webp"), image::ImageFormat::WebP)
-            .unwrap();
-    assert_eq!(webp.into_rgba8().as_raw(), sandbox.render("parcel.bin --size 300x200").rgba());
+    let mut webp =
+        image_webp::WebPDecoder::new(std::io::Cursor::new(sandbox.read("out.webp"))).unwrap();
+    let mut rgba = vec![0; 4 * 300 * 200];
+    webp.read_image(&mut rgba).unwrap();
+    assert_eq!(rgba, sandbox.render("parcel.bin --size 300x200").rgba());
 }

@@ -2,8 +2,9 @@
 
 use std::fs;
 
+use png::{BitDepth, ColorType};
+
 use bgrender::{Difference, Picture, Tolerance, compare};
-use image::ImageEncoder;
 use serde_json::json;
 
 use crate::support::Sandbox;
@@ -103,17 +104,40 @@ fn every_other_kind_of_failure_fails() {
     sandbox.refuses("diff in in", "nothing to compare");
 }
 
+fn png_of([width, height]: [u32; 2], color: ColorType, depth: BitDepth, bytes: &[u8]) -> Vec<u8> {
+    let mut png = Vec::new();
+    let mut encoder = png::Encoder::new(&mut png, width, height);
+    encoder.set_color(color);
+    encoder.set_depth(depth);
+    encoder.write_header().unwrap().write_image_data(bytes).unwrap();
+    png
+}
+
+#[test]
+fn each_colour_type_and_depth_is_scaled_to_eight_bits() {
+    // A sample stands for its share of the depth's largest, so 0x01ff is nearest to 2 of 255.
+    let cases: [(_, _, &[u8], _); 7] = [
+        (ColorType::Grayscale, BitDepth::Two, &[0b1000_0000], [170, 170, 170, 255]),
+        (ColorType::Grayscale, BitDepth::Eight, &[7], [7, 7, 7, 255]),
+        (ColorType::Grayscale, BitDepth::Sixteen, &[0x01, 0xff], [2, 2, 2, 255]),
+        (ColorType::GrayscaleAlpha, BitDepth::Eight, &[7, 9], [7, 7, 7, 9]),
+        (ColorType::GrayscaleAlpha, BitDepth::Sixteen, &[7, 7, 0xfe, 0], [7, 7, 7, 253]),
+        (ColorType::Rgb, BitDepth::Eight, &[1, 2, 3], [1, 2, 3, 255]),
+        (ColorType::Rgb, BitDepth::Sixteen, &[1, 1, 2, 2, 3, 3], [1, 2, 3, 255]),
+    ];
+    for (color, depth, bytes, expected) in cases {
+        let picture = bgrender::Picture::from_png(&png_of([1, 1], color, depth, bytes)).unwrap();
+        assert_eq!(picture.rgba(), expected, "{color:?}, {depth:?}");
+    }
+}
+
 #[test]
 fn any_encoding_of_the_same_pixels_passes() {
     let sandbox = with_goldens();
     let picture = sandbox.picture("golden/a-s1.png");
     let wide: Vec<u8> = picture.rgba().iter().flat_map(|&byte| [byte, byte]).collect();
-    for (bytes, color) in [
-        (picture.rgba(), image::ExtendedColorType::Rgba8),
-        (&wide, image::ExtendedColorType::Rgba16),
-    ] {
-        let mut png = Vec::new();
-        image::codecs::png::PngEncoder::new(&mut png).write_image(bytes, 512, 512, color).unwrap();
+    for (bytes, depth) in [(picture.rgba(), BitDepth::Eight), (&wide, BitDepth::Sixteen)] {
+        let png = png_of([512, 512], ColorType::Rgba, depth, bytes);
         sandbox.write("golden/a-s1.png", &png);
         sandbox.ok(&format!("{CHECK} --update")).prints("2 same");
         assert_eq!(sandbox.read("golden/a-s1.png"), png);

@@ -6,15 +6,15 @@ mod pairs;
 use std::path::Path;
 
 use anyhow::Result;
-use image::ImageFormat;
 
 use self::pairs::{Pair, Sets};
 use super::comparison::{Comparison, Row};
 use super::judge::{Judge, Judgement, Judging, Outcome};
-use super::picture_file::{PictureFile, format_of};
+use super::picture_file::PictureFile;
 use crate::files::{self, Protected};
 use crate::job::workers;
 use crate::job::{Diagnostics, JobError, Monitor};
+use crate::picture::PictureFormat;
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.
@@ -113,15 +113,17 @@ fn row_of_run(judgement: &Judgement, pair: &Pair) -> Row {
 }
 
 fn starts_as_a_picture(bytes: &[u8]) -> bool {
-    format_of(bytes).is_some()
+    PictureFormat::of(bytes).is_some()
 }
 
 /// Whether it starts and ends as a picture does, which is all that two equal files are asked.
 fn looks_whole(bytes: &[u8]) -> bool {
-    match format_of(bytes) {
-        Some(ImageFormat::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
-        Some(ImageFormat::Jpeg) => bytes.ends_with(b"\xff\xd9"),
-        Some(_) => bytes.get(4..8) == Some(&(bytes.len() as u32).wrapping_sub(8).to_le_bytes()),
+    match PictureFormat::of(bytes) {
+        Some(PictureFormat::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
+        Some(PictureFormat::Jpeg) => bytes.ends_with(b"\xff\xd9"),
+        Some(PictureFormat::WebP) => {
+            bytes.get(4..8) == Some(&(bytes.len() as u32).wrapping_sub(8).to_le_bytes())
+        }
         None => false,
     }
 }

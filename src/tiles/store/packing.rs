@@ -4,6 +4,8 @@ use std::io::Read;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::picture::PictureFormat;
+
 /// Twice what the largest tile that we draw would take with no compression at all.
 pub const MAX_TILE_LEN: u64 = 32 << 20;
 
@@ -41,7 +43,7 @@ pub fn unpack_tile(bytes: Vec<u8>) -> Result<Vec<u8>> {
     let packing = match bytes[..] {
         [0x1f, 0x8b, ..] => Packing::Gzip,
         [0x28, 0xb5, 0x2f, 0xfd, ..] => Packing::Zstd,
-        _ if image::guess_format(&bytes).is_ok() => Packing::None,
+        _ if PictureFormat::of(&bytes).is_some() => Packing::None,
         // Brotli has no signature, and what is not brotli either is left for its reader to refuse.
         _ => {
             let unpacked = Packing::Brotli.unpack_up_to(&bytes, MAX_TILE_LEN + 1);
