@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use anyhow::{Context, Result};
 
@@ -71,14 +71,19 @@ pub fn chunks_in_order<Task: Send, State: Send, Done: Send>(
         loop {
             while under_way.len() < CHUNKS_AHEAD * states.len() {
                 let Some(chunk) = chunks.next() else { break };
-                let (sender, receiver) = mpsc::sync_channel(1);
+                // A channel for each type of result would be a twentieth of all compiled code.
+                let (finished, receiver) = mpsc::channel();
+                let results = Arc::new(Mutex::new(Vec::new()));
+                under_way.push_back((receiver, Arc::clone(&results)));
                 let run_chunk = &run_chunk;
-                scope.spawn_fifo(move |_| drop(sender.send(run_chunk(chunk))));
-                under_way.push_back(receiver);
+                scope.spawn_fifo(move |_| {
+                    *locked(&results) = run_chunk(chunk);
+                    let _ = finished.send(());
+                });
             }
-            let Some(next) = under_way.pop_front() else { return Ok(()) };
-            let results = wait_for(&next).context("a worker stopped")?;
-            results
+            let Some((receiver, results)) = under_way.pop_front() else { return Ok(()) };
+            wait_for(&receiver).context("a worker stopped")?;
+            std::mem::take(&mut *locked(&results))
                 .into_iter()
                 .try_for_each(&mut consume)
                 .inspect_err(|_| stopped.store(true, Ordering::Relaxed))?;
@@ -87,10 +92,10 @@ pub fn chunks_in_order<Task: Send, State: Send, Done: Send>(
 }
 
 /// A caller that is itself one of rayon's threads works meanwhile, since it may be the only one.
-fn wait_for<T>(receiver: &mpsc::Receiver<T>) -> Option<T> {
+fn wait_for(receiver: &mpsc::Receiver<()>) -> Option<()> {
     loop {
-        if let Ok(done) = receiver.try_recv() {
-            return Some(done);
+        if receiver.try_recv().is_ok() {
+            return Some(());
         }
         if rayon::yield_now() != Some(rayon::Yield::Executed) {
             return receiver.recv().ok();
