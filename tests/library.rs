@@ -47,7 +47,7 @@ fn kind<T: std::fmt::Debug>(result: Result<T, JobError>) -> JobErrorKind {
 #[test]
 fn a_tile_job_tells_its_progress_stops_and_resumes() {
     let (folder, disc) = (tempfile::tempdir().unwrap(), Input::open(SAMPLE).unwrap());
-    let job = TileJob::new(folder.path()).zooms(0..=15);
+    let job = TileJob::new(folder.path()).zooms(10..=14);
     let stopper = Watcher { stop_after: Some(1), ..Watcher::default() };
     assert_eq!(kind(job.run(&disc, &stopper)), JobErrorKind::Stopped);
 

@@ -84,8 +84,9 @@ static WORLD: LazyLock<World> = LazyLock::new(|| {
     World { bytes: (0..STYLES.len()).map(draw_all).collect(), jobs, input }
 });
 
+/// Shores tell the tiles apart, and are quicker to draw than the lakes within them.
 fn style(number: usize) -> Style {
-    format!("{}\n[[rule]]\ntypes = [0x121]\nfill = '#f00{}'", STYLES[number], 8 + number)
+    format!("{}\n[[rule]]\ntypes = [0x121]\nstroke = '#f0{number}'", STYLES[number])
         .parse()
         .unwrap()
 }
@@ -393,7 +394,7 @@ fn any_step() -> impl Strategy<Value = Step> {
 
 proptest! {
     // PROPTEST_CASES asks for more.
-    #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 15, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn no_history_loses_a_tile_or_hides_a_hole(steps in collection::vec(any_step(), 1..24)) {

@@ -173,11 +173,11 @@ mod with_signals {
     #[test]
     fn a_resume_never_replaces_a_finished_archive_with_a_leftover() {
         let sandbox = Sandbox::new();
-        sandbox.ok("tiles sample.kwi --zoom 0-10 -o m.mbtiles");
+        sandbox.ok("tiles sample.kwi --zoom 12 -o m.mbtiles");
         interrupt_at(&sandbox, &format!("{LONG_JOB} -o m.mbtiles --overwrite"), "m.mbtiles.part");
-        let ran = sandbox.run("tiles sample.kwi --zoom 11 -o m.mbtiles --resume").exits(0);
+        let ran = sandbox.run("tiles sample.kwi --zoom 13 -o m.mbtiles --resume").exits(0);
         ran.says("m.mbtiles.part is an unfinished replacement").says("--resume --overwrite");
-        sandbox.ok("tiles sample.kwi --zoom 0-11 -o expected.pmtiles");
+        sandbox.ok("tiles sample.kwi --zoom 12-13 -o expected.pmtiles");
         sandbox.ok("diff expected.pmtiles m.mbtiles");
 
         sandbox.run("tiles sample.kwi --zoom 3 -o m.mbtiles --overwrite").says("started afresh");

@@ -138,15 +138,15 @@ mod tests {
             renderer.visit_labels(&view, |label, is_shown| labels.push((label.clone(), is_shown)));
             labels.sort_by_key(|(label, _)| label.precedence());
 
-            // By row of pixels, so that the pass need not compare every pair.
+            // By squares larger than any label, so that the pass need not compare every pair.
             let mut greedy = std::collections::BTreeMap::new();
             for (number, (label, is_shown)) in labels.iter().enumerate() {
-                let row = label.anchor.y as i64;
-                let is_free = greedy
-                    .range((row - 600, 0)..(row + 600, 0))
+                let (x, y) = (label.anchor.x as i64 / 1000, label.anchor.y as i64 / 1000);
+                let is_free = (x - 1..=x + 1)
+                    .flat_map(|x| greedy.range((x, y - 1, 0)..(x, y + 2, 0)))
                     .all(|(_, &other)| !label.clashes(other));
                 assert!(is_free || !is_shown, "a shown label clashes");
-                greedy.extend(is_free.then_some(((row, number), label)));
+                greedy.extend(is_free.then_some(((x, y, number), label)));
             }
             let shown = labels.iter().filter(|(_, is_shown)| *is_shown).count();
             println!(

@@ -26,8 +26,15 @@ impl Look for Picture {
     }
 
     fn colors_in(&self, left: u32, top: u32, right: u32, bottom: u32) -> Vec<[u8; 4]> {
-        let pixels = (top..bottom).flat_map(|y| (left..right).map(move |x| self.at(x, y)));
-        BTreeSet::from_iter(pixels).into_iter().collect()
+        let pixels = self.rgba().as_chunks().0;
+        let mut colors = BTreeSet::new();
+        for start in (top..bottom).map(|y| y * self.width()) {
+            let row = &pixels[(start + left) as usize..(start + right) as usize];
+            // Most rows are plain, which one comparison shows.
+            let is_plain = row.len() > 1 && row[1..] == row[..row.len() - 1];
+            colors.extend(if is_plain { &row[..1] } else { row });
+        }
+        colors.into_iter().collect()
     }
 
     fn colors(&self) -> Vec<[u8; 4]> {

@@ -62,7 +62,7 @@ fn reference(size: u32, holds: impl Fn(f64, f64) -> bool) -> Vec<f64> {
 
 fn edges(shape: &Outline, is_area: bool) -> impl Iterator<Item = [f64; 4]> {
     let ends = shape.iter().skip(1).chain(shape.first().filter(|_| is_area));
-    shape.iter().zip(ends).map(|(a, b)| [a.0, a.1, b.0, b.1].map(f64::from))
+    shape.iter().zip(ends).map(|(a, b)| [a.0.into(), a.1.into(), b.0.into(), b.1.into()])
 }
 
 fn winding(shape: &Outline, x: f64, y: f64) -> i32 {
