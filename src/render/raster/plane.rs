@@ -88,6 +88,7 @@ impl Rect {
         points.iter().map(dot).fold(Self::NOWHERE, Self::union)
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
             left: least(self.left, other.left),
