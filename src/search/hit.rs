@@ -135,7 +135,6 @@ impl FramePlace<'_> {
         }
         Some(Hit {
             name: found.name.clone(),
-
             fit: found.fit,
             topic: found.record.topic(),
             district,
