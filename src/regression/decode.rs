@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::picture::{Picture, PictureFormat};
+use crate::picture::{Picture, PictureFormat, Rgba};
 
 /// As much as the largest picture that can be drawn takes at 16 bits a channel.
 const MAX_DECODED_BYTES: usize = 512 << 20;
@@ -83,12 +83,11 @@ fn within_limit((width, height): (u32, u32)) -> Result<(u32, u32)> {
 
 /// Their number tells whether they are grey with alpha, RGB or RGBA.
 fn of_samples((width, height): (u32, u32), samples: &[u8]) -> Result<Picture> {
-    let pixels: Vec<_> = match samples.len().checked_div(width as usize * height as usize) {
-        Some(2) => samples.as_chunks().0.iter().map(|&[v, alpha]| [v, v, v, alpha]).collect(),
-        Some(3) => samples.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, u8::MAX]).collect(),
-        _ => samples.as_chunks().0.to_vec(),
+    let rgba: &[Rgba] = match samples.len().checked_div(width as usize * height as usize) {
+        Some(2) => &Vec::from_iter(samples.as_chunks().0.iter().map(|&[v, a]| [v, v, v, a])),
+        Some(3) => &Vec::from_iter(samples.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255])),
+        _ => samples.as_chunks().0,
     };
-    let is_whole = !pixels.is_empty() && pixels.len() == width as usize * height as usize;
-    ensure!(is_whole, "its pixels do not fill {width} x {height}");
-    Ok(Picture { width, height, pixels })
+    Picture::from_rgba(width, height, rgba.as_flattened())
+        .with_context(|| format!("its pixels do not fill {width} x {height}"))
 }
