@@ -1,9 +1,10 @@
 //! Sets a string on one line: by direction, script and font, then through the shaper.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use harfrust::{Buffer, Direction, Script, ShapeOptions, ShaperFont};
+use harfrust::{Buffer, Direction, Script, ShapeOptions, ShapePlan, ShaperFont};
+use rustc_hash::FxHashMap;
 use tiny_skia::Path;
 use unicode_bidi::ParagraphBidiInfo;
 
@@ -65,13 +66,22 @@ pub struct Typesetter {
     fonts: Vec<(Font, harfrust::Font)>,
     lines: Cache<(String, Option<Language>), Arc<Line>>,
     outlines: Cache<GlyphId, Option<Arc<Path>>>,
+    /// Making a plan takes longer than shaping a name with it. There are only as many as scripts.
+    plans: Mutex<FxHashMap<Segment, Arc<ShapePlan>>>,
 }
 
-/// What one call to the shaper needs to be uniform.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Setting {
     font: usize,
     script: Script,
+}
+
+/// What one call to the shaper needs to be uniform.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Segment {
+    setting: Setting,
+    direction: Direction,
+    language: Option<Language>,
 }
 
 impl Typesetter {
@@ -81,6 +91,7 @@ impl Typesetter {
             fonts: fonts.filter_map(|font| Some((font.clone(), font.for_shaping()?))).collect(),
             lines: Cache::new(CACHE_BYTES),
             outlines: Cache::new(CACHE_BYTES),
+            plans: Mutex::default(),
         }
     }
 
@@ -110,12 +121,14 @@ impl Typesetter {
         let (levels, runs) = ParagraphBidiInfo::new(text, None).visual_runs(0..text.len());
         for run in runs {
             let (is_rtl, text) = (levels[run.start].is_rtl(), &text[run]);
+            let direction = if is_rtl { Direction::RightToLeft } else { Direction::LeftToRight };
             let mut parts = self.parts(text);
             if is_rtl {
                 parts.reverse();
             }
             for (part, setting) in parts {
-                self.shape_part(&text[part], setting, language, is_rtl, &mut pen, &mut line);
+                let segment = Segment { setting, direction, language };
+                self.shape_part(&text[part], segment, &mut pen, &mut line);
             }
         }
         (line.half_width, line.half_height) = (pen.abs() / 2.0, CAP_HEIGHT / 2.0);
@@ -151,7 +164,7 @@ impl Typesetter {
             let before = parts.last().map(|(_, setting)| setting.font);
             let before = if is_neutral(script) { before } else { None };
             let mut choices = word_font.into_iter().chain(before).chain(0..self.fonts.len());
-            let font = choices.find(|&font| self.has_letter(font, letter)).or(before).unwrap_or(0);
+            let font = choices.find(|&font| self.may_set(font, letter)).or(before).unwrap_or(0);
             match parts.last_mut() {
                 Some((part, last))
                     if last.font == font
@@ -175,30 +188,35 @@ impl Typesetter {
             return None;
         }
         let letters = || word.chars().filter(|letter| !JOINERS.contains(letter));
-        (0..self.fonts.len()).find(|&font| letters().all(|letter| self.has_letter(font, letter)))
+        (0..self.fonts.len()).find(|&font| letters().all(|letter| self.may_set(font, letter)))
     }
 
-    fn has_letter(&self, font: usize, letter: char) -> bool {
-        self.fonts[font].1.charmap().map_unicode(letter).is_some_and(|glyph| glyph.to_u32() != 0)
+    /// Whether the font has the letter, or there is no other font to try.
+    fn may_set(&self, font: usize, letter: char) -> bool {
+        let glyph = || self.fonts[font].1.charmap().map_unicode(letter);
+        self.fonts.len() == 1 || glyph().is_some_and(|glyph| glyph.to_u32() != 0)
     }
 
-    fn shape_part(
-        &self,
-        text: &str,
-        setting: Setting,
-        language: Option<Language>,
-        is_rtl: bool,
-        pen: &mut f32,
-        line: &mut Line,
-    ) {
+    fn plan(&self, segment: Segment) -> Arc<ShapePlan> {
+        let Segment { setting: Setting { font, script }, direction, language } = segment;
+        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        Arc::clone(plans.entry(segment).or_insert_with(|| {
+            let language = language.and_then(|tag| tag.parse().ok());
+            ShapePlan::new(&self.fonts[font].1, direction, Some(script), language.as_ref(), &[])
+                .into()
+        }))
+    }
+
+    fn shape_part(&self, text: &str, segment: Segment, pen: &mut f32, line: &mut Line) {
+        let (Segment { setting, direction, language }, plan) = (segment, self.plan(segment));
         let (font, for_shaping) = &self.fonts[setting.font];
         let mut buffer = Buffer::new();
         buffer.push_str(text);
         buffer.set_language(language.and_then(|tag| tag.parse().ok()));
         buffer.set_script(Some(setting.script));
-        buffer.set_direction(if is_rtl { Direction::RightToLeft } else { Direction::LeftToRight });
-        if harfrust::shape(&ShaperFont::new(for_shaping), &mut buffer, ShapeOptions::new()).is_err()
-        {
+        buffer.set_direction(direction);
+        let options = ShapeOptions::new().plan(Some(&plan));
+        if harfrust::shape(&ShaperFont::new(for_shaping), &mut buffer, options).is_err() {
             line.missing = line.missing.or(text.chars().next());
             return;
         }
