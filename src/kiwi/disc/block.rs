@@ -36,6 +36,15 @@ struct ListedParcel {
     frames: Result<Arc<[FrameLocation]>, Box<LocatedFault>>,
 }
 
+impl ListedParcel {
+    fn parcel(&self) -> Result<DiscParcel, LocatedFault> {
+        match &self.frames {
+            Ok(frames) => Ok(DiscParcel { cells: self.cells.clone(), frames: Arc::clone(frames) }),
+            Err(located) => Err(LocatedFault::clone(located)),
+        }
+    }
+}
+
 impl Block {
     pub fn read(
         disc: &Headers,
@@ -79,15 +88,23 @@ impl Block {
         range: &CellRange,
     ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<> {
         let range = range.intersection(&self.cells);
-        range.iter().filter_map(move |(column, row)| {
-            let listed = &self.parcels[self.slots[self.slot_index(column, row)]? as usize];
-            let seen = listed.cells.intersection(&range);
-            ((column, row) == (seen.columns.start, seen.rows.start)).then(|| match &listed.frames {
-                Ok(frames) => {
-                    Ok(DiscParcel { cells: listed.cells.clone(), frames: Arc::clone(frames) })
+        let (mut column, mut row) = (range.columns.start, range.rows.start);
+        std::iter::from_fn(move || {
+            while row < range.rows.end && !range.columns.is_empty() {
+                let slot = self.slots[self.slot_index(column, row)];
+                let listed = slot.map(|index| &self.parcels[index as usize]);
+                let is_new =
+                    |listed: &&ListedParcel| row == listed.cells.rows.start.max(range.rows.start);
+                let found = listed.filter(is_new);
+                column = listed.map_or(column + 1, |listed| listed.cells.columns.end);
+                if column >= range.columns.end {
+                    (column, row) = (range.columns.start, row + 1);
                 }
-                Err(located) => Err(LocatedFault::clone(located)),
-            })
+                if let Some(listed) = found {
+                    return Some(listed.parcel());
+                }
+            }
+            None
         })
     }
 }
