@@ -16,19 +16,15 @@ pub struct PreparedFrame {
     pub ground: Rect,
     pub labels: FrameLabels,
     pub faults: Vec<Fault>,
+    /// Counted once: when the cache asks again, all that it would count has gone cold.
+    bytes: usize,
 }
 
 impl Weigh for Arc<PreparedFrame> {
     const MIN_BYTES: usize = 8 << 10;
 
     fn bytes(&self) -> usize {
-        self.projected.bytes()
-            + self.labels.labels.iter().map(Label::bytes).sum::<usize>()
-            + self
-                .faults
-                .iter()
-                .map(|fault| size_of::<Fault>() + fault.message.len())
-                .sum::<usize>()
+        self.bytes
     }
 }
 
@@ -57,7 +53,7 @@ impl PreparedFrame {
             ),
             None => projected.pixel_rect,
         };
-        Self { projected: projected.into(), ground, labels, faults: parcel.faults }
+        Self::of(projected, ground, labels, parcel.faults)
     }
 
     /// Only for painting, and only that part.
@@ -75,12 +71,20 @@ impl PreparedFrame {
         let parcel = frame.frame_ref.parse(&bytes, layer, Checks::ForDrawing);
         let projected =
             renderer.scenes.projected(&parcel, view.context(), &view.projection(frame), Some(part));
-        Self {
-            ground: projected.pixel_rect,
-            projected: projected.into(),
-            labels: FrameLabels::default(),
-            faults: Vec::new(),
-        }
+        let ground = projected.pixel_rect;
+        Self::of(projected, ground, FrameLabels::default(), Vec::new())
+    }
+
+    fn of(
+        projected: ProjectedFrame,
+        ground: Rect,
+        labels: FrameLabels,
+        faults: Vec<Fault>,
+    ) -> Self {
+        let bytes = projected.bytes()
+            + labels.labels.iter().map(Label::bytes).sum::<usize>()
+            + faults.iter().map(|fault| size_of::<Fault>() + fault.message.len()).sum::<usize>();
+        Self { projected: projected.into(), ground, labels, faults, bytes }
     }
 }
 
