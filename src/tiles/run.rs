@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use super::id::{self, TileRun};
 use super::metatile::Metatile;
 use super::sink::{Sink, TileCounts};
-use super::tasks::{TASK_DEPTH, Task};
+use super::tasks::{Task, tile_count};
 use super::{Plan, TileMaker};
 use crate::encode::Compression;
 use crate::job::workers;
@@ -21,6 +21,8 @@ const CHUNK_WEIGHT: usize = 64;
 const CHUNK_WEIGHT_WITH_RUNS: usize = 256;
 /// A survey that finds more work than this has it shared out, which also bounds a thread's memory.
 const MAX_WEIGHT_AFTER_SURVEY: usize = 1024;
+/// So few tiles are drawn without asking first whether their metatile is one colour.
+const MAX_UNPROBED: usize = 2;
 
 enum Outcome<'a> {
     Delivered(Vec<(TileRun, Delivery)>),
@@ -91,9 +93,11 @@ impl<'a> Rendering<'a, '_> {
         while let Some(task) = waiting.pop() {
             stop_if_asked(self.monitor)?;
             match task {
-                Task::Keep(metatile) => deliveries.push((metatile.ids(), Delivery::Kept)),
+                Task::Keep(runs) => {
+                    deliveries.extend(runs.into_iter().map(|ids| (ids, Delivery::Kept)))
+                }
                 Task::Fill(runs, color) => deliveries.extend(self.fill(runs, color, maker)?),
-                Task::Draw(metatile) => deliveries.extend(self.draw(metatile, maker)?),
+                Task::Draw(runs, metatile) => deliveries.extend(self.draw(runs, metatile, maker)?),
                 Task::Survey(planned) => {
                     waiting = self.survey(planned)?;
                     if waiting.iter().map(Task::weight).sum::<usize>() > MAX_WEIGHT_AFTER_SURVEY {
@@ -108,17 +112,18 @@ impl<'a> Rendering<'a, '_> {
 
     fn draw(
         &self,
+        runs: Vec<TileRun>,
         metatile: Metatile<'a>,
         maker: &mut TileMaker,
     ) -> Result<Vec<(TileRun, Delivery)>> {
-        if metatile.depth == TASK_DEPTH
+        if tile_count(&runs) > MAX_UNPROBED
             && let Some(color) = self.only_color(metatile)
         {
-            return self.fill([metatile.ids()], color, maker);
+            return self.fill(runs, color, maker);
         }
         let Plan { renderer, path, diagnostics, .. } = self.plan;
         let mut drawn = Vec::new();
-        for id in metatile.ids() {
+        for id in runs.into_iter().flatten() {
             stop_if_asked(self.monitor)?;
             match maker.png(renderer, id::tile(id), metatile.detail, path, diagnostics) {
                 Ok(png) => drawn.push((id, png, maker.encoder.last_plain())),
@@ -150,7 +155,7 @@ impl<'a> Rendering<'a, '_> {
 
     fn fill(
         &self,
-        runs: impl IntoIterator<Item = TileRun>,
+        runs: Vec<TileRun>,
         color: Rgba,
         maker: &mut TileMaker,
     ) -> Result<Vec<(TileRun, Delivery)>> {

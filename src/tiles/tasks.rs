@@ -9,14 +9,15 @@ use crate::job::stop_if_asked;
 use crate::picture::Rgba;
 
 /// A thread is given at most two to this power tiles a side to draw at once.
-pub const TASK_DEPTH: u8 = 2;
+const TASK_DEPTH: u8 = 2;
 
 pub enum Task<'a> {
     /// The output has all of these tiles already.
-    Keep(Metatile<'a>),
+    Keep(Vec<TileRun>),
     /// They are known to be of this one colour.
     Fill(Vec<TileRun>, Rgba),
-    Draw(Metatile<'a>),
+    /// These tiles of the metatile; any others belong to other shards.
+    Draw(Vec<TileRun>, Metatile<'a>),
     /// It has little data, so most of it may be plain. A thread is to find out.
     Survey(PlannedMetatile<'a>),
 }
@@ -26,10 +27,14 @@ impl Task<'_> {
     pub fn weight(&self) -> usize {
         match self {
             Self::Keep(_) | Self::Fill(..) => 1,
-            Self::Draw(metatile) => metatile.count() as usize,
+            Self::Draw(runs, _) => tile_count(runs),
             Self::Survey(_) => 64,
         }
     }
+}
+
+pub fn tile_count(runs: &[TileRun]) -> usize {
+    runs.iter().map(|ids| (ids.end - ids.start) as usize).sum()
 }
 
 /// A metatile, and how many tiles of all shards come before it.
@@ -75,8 +80,7 @@ impl<'a> Rendering<'a, '_> {
                         continue;
                     }
                     _ if metatile.depth > TASK_DEPTH => as_large_task((metatile, position)),
-                    own if own == metatile.count() => self.as_small_task(metatile),
-                    _ => None,
+                    _ => self.as_small_task((metatile, position)),
                 };
                 if task.is_some() {
                     position += metatile.count();
@@ -87,10 +91,11 @@ impl<'a> Rendering<'a, '_> {
         })
     }
 
-    fn as_small_task(&self, metatile: Metatile<'a>) -> Option<Task<'a>> {
-        match metatile.ids().filter(|&id| self.sink.has(id)).count() as u64 {
-            0 => Some(Task::Draw(metatile)),
-            kept if kept == metatile.count() => Some(Task::Keep(metatile)),
+    fn as_small_task(&self, (metatile, position): PlannedMetatile<'a>) -> Option<Task<'a>> {
+        let runs = self.plan.own_runs(metatile, position);
+        match runs.iter().cloned().flatten().filter(|&id| self.sink.has(id)).count() {
+            0 => Some(Task::Draw(runs, metatile)),
+            kept if kept == tile_count(&runs) => Some(Task::Keep(runs)),
             _ => None,
         }
     }
