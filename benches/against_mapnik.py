@@ -29,7 +29,6 @@ def measure(workload: Workload, rounds: int, discs: Path, scratch: Path) -> None
     runners: dict[str, Runner] = {
         OURS: partial(ours, [], "."),
         BASELINE: partial(mapnik, job),
-        "`--compression fast`": partial(ours, ["--compression", "fast"], "."),
         "`--compression best`": partial(ours, ["--compression", "best"], "."),
         "`--jobs 1`": partial(ours, ["--jobs", "1"], "."),
         "To MBTiles": partial(ours, [], "tiles.mbtiles"),

@@ -35,12 +35,13 @@ type Token = [Symbol; 2];
 pub struct Deflater {
     matcher: Matcher,
     tokens: Vec<Token>,
+    out: Vec<u8>,
 }
 
 impl Deflater {
-    /// Appends the stream to `out`.
-    pub fn compress(&mut self, lines: &Scanlines, out: &mut Vec<u8>) {
-        out.extend(ZLIB_HEADER);
+    pub fn compress(&mut self, lines: &Scanlines) -> &[u8] {
+        let out = &mut self.out;
+        ZLIB_HEADER[..].clone_into(out);
         let mut block = DeflateBlock {
             tokens: std::mem::take(&mut self.tokens),
             counts: [0; _],
@@ -58,6 +59,7 @@ impl Deflater {
         block.write(true);
         self.tokens = block.tokens;
         out.extend(simd_adler32::adler32(&bytes).to_be_bytes());
+        out
     }
 }
 

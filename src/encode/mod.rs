@@ -11,7 +11,7 @@ mod tests;
 use std::io::Write;
 
 use flate2::write::ZlibEncoder;
-use png::{BitDepth, ColorType};
+use png::{BitDepth, ColorType, EncodingError};
 
 use self::deflate::Deflater;
 use self::scanlines::Scanlines;
@@ -24,7 +24,7 @@ const MAX_PLAIN: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Compression {
-    /// A little quicker on dense maps, in about twice the bytes
+    /// The same as the default
     Fast = 0,
     /// Quick and small
     #[default]
@@ -39,7 +39,6 @@ pub struct Encoder {
     compression: Compression,
     scanlines: Scanlines,
     deflater: Deflater,
-    compressed: Vec<u8>,
     last_plain: Option<Rgba>,
     plain: Vec<((u32, u32, Rgba), Vec<u8>)>,
 }
@@ -49,7 +48,7 @@ impl Encoder {
         Self { compression, ..Self::default() }
     }
 
-    pub fn encode(&mut self, drawn: Drawn<'_>) -> Result<Vec<u8>, png::EncodingError> {
+    pub fn encode(&mut self, drawn: Drawn<'_>) -> Result<Vec<u8>, EncodingError> {
         self.last_plain = None;
         match drawn {
             Drawn::Plain { width, height, color } => self.plain(width, height, color),
@@ -69,12 +68,7 @@ impl Encoder {
     }
 
     /// Most tiles of most maps are one colour, so those are encoded once, and well.
-    fn plain(
-        &mut self,
-        width: u32,
-        height: u32,
-        color: Rgba,
-    ) -> Result<Vec<u8>, png::EncodingError> {
+    fn plain(&mut self, width: u32, height: u32, color: Rgba) -> Result<Vec<u8>, EncodingError> {
         self.last_plain = Some(color);
         let key = (width, height, color);
         if let Some((_, png)) = self.plain.iter().find(|known| known.0 == key) {
@@ -87,60 +81,36 @@ impl Encoder {
         Ok(png)
     }
 
-    fn write(&mut self, compression: Compression) -> Result<Vec<u8>, png::EncodingError> {
-        if compression == Compression::Best {
-            // On a sparse map our deflater sometimes wins.
-            let ours = self.write(Compression::Default)?;
-            self.scanlines.pack();
-            self.zlib(flate2::Compression::best())?;
-            return Ok(std::cmp::min_by_key(self.assemble()?, ours, Vec::len));
+    fn write(&mut self, compression: Compression) -> Result<Vec<u8>, EncodingError> {
+        let ours = png_of(&self.scanlines, self.deflater.compress(&self.scanlines))?;
+        if compression != Compression::Best {
+            return Ok(ours);
         }
-        // With a palette, ours is the quicker one too.
-        if compression == Compression::Fast && self.scanlines.palette().is_empty() {
-            self.fdeflate()?;
-        } else {
-            self.compressed.clear();
-            self.deflater.compress(&self.scanlines, &mut self.compressed);
-        }
-        self.assemble()
-    }
-
-    /// It finds only runs of zeros, so the lines are filtered first.
-    fn fdeflate(&mut self) -> std::io::Result<()> {
-        self.scanlines.filter_up();
-        self.compressed.clear();
-        let mut compressor = fdeflate::Compressor::new(&mut self.compressed)?;
-        compressor.write_data(&self.scanlines.bytes)?;
-        compressor.finish().map(drop)
-    }
-
-    fn zlib(&mut self, level: flate2::Compression) -> std::io::Result<()> {
-        self.compressed.clear();
-        let mut zlib = ZlibEncoder::new(&mut self.compressed, level);
+        self.scanlines.pack();
+        let mut zlib = ZlibEncoder::new(Vec::new(), flate2::Compression::best());
         zlib.write_all(&self.scanlines.bytes)?;
-        zlib.finish().map(drop)
+        // On a sparse map our deflater sometimes wins.
+        Ok(std::cmp::min_by_key(png_of(&self.scanlines, &zlib.finish()?)?, ours, Vec::len))
     }
+}
 
-    fn assemble(&self) -> Result<Vec<u8>, png::EncodingError> {
-        let lines = &self.scanlines;
-        let mut png = Vec::with_capacity(self.compressed.len() + 4 * lines.palette().len() + 100);
-        let mut header = png::Encoder::new(&mut png, lines.width, lines.height);
-        header.set_color(lines.color_type);
-        header.set_depth(BitDepth::from_u8(lines.depth).unwrap_or(BitDepth::Eight));
-        if lines.color_type == ColorType::Indexed {
-            let palette = lines.palette();
-            header.set_palette(
-                palette.iter().flat_map(|color| &color[..3]).copied().collect::<Vec<u8>>(),
-            );
-            if let Some(last) = palette.iter().rposition(|color| color[3] != 255) {
-                header.set_trns(palette[..=last].iter().map(|color| color[3]).collect::<Vec<u8>>());
-            }
-        }
-        let mut writer = header.write_header()?;
-        writer.write_chunk(png::chunk::IDAT, &self.compressed)?;
-        writer.finish()?;
-        Ok(png)
+/// `compressed` is the zlib stream of `lines`.
+fn png_of(lines: &Scanlines, compressed: &[u8]) -> Result<Vec<u8>, EncodingError> {
+    let palette = lines.palette();
+    let mut png = Vec::with_capacity(compressed.len() + 4 * palette.len() + 100);
+    let mut header = png::Encoder::new(&mut png, lines.width, lines.height);
+    header.set_color(lines.color_type);
+    header.set_depth(BitDepth::from_u8(lines.depth).unwrap_or(BitDepth::Eight));
+    if lines.color_type == ColorType::Indexed {
+        header.set_palette(Vec::from_iter(palette.iter().flat_map(|color| &color[..3]).copied()));
     }
+    if let Some(last) = palette.iter().rposition(|color| color[3] != 255) {
+        header.set_trns(Vec::from_iter(palette[..=last].iter().map(|color| color[3])));
+    }
+    let mut writer = header.write_header()?;
+    writer.write_chunk(png::chunk::IDAT, compressed)?;
+    writer.finish()?;
+    Ok(png)
 }
 
 impl Picture {

@@ -1,6 +1,6 @@
 //! A picture as PNG's scanlines: palette indexes if its colours fit, else RGB, else RGBA.
 //!
-//! Lines start unfiltered. A map is flat colour, which compresses better as it is.
+//! Lines are not filtered. A map is flat colour, which compresses better as it is.
 
 use fearless_simd::{Level, dispatch, prelude::*, u8x16, u8x64, u32x16};
 use png::ColorType;
@@ -9,7 +9,6 @@ use super::palette::Palette;
 use crate::picture::{Band, Rgba};
 
 const NO_FILTER: u8 = 0;
-const UP_FILTER: u8 = 2;
 /// Pixels are compared with those above this many at a time.
 const GROUP: usize = 64;
 
@@ -87,18 +86,6 @@ impl Scanlines {
             .flat_map(|line| [NO_FILTER].into_iter().chain(line[1..].chunks(per_byte).map(pack)))
             .collect();
         self.depth = depth;
-    }
-
-    /// Turns each line but the first into its difference from the line above.
-    pub fn filter_up(&mut self) {
-        let line_len = self.line_len();
-        let mut lines = self.bytes.chunks_exact_mut(line_len).rev().peekable();
-        while let (Some(line), Some(above)) = (lines.next(), lines.peek()) {
-            for (byte, above) in line.iter_mut().zip(above.iter()) {
-                *byte = byte.wrapping_sub(*above);
-            }
-            line[0] = UP_FILTER;
-        }
     }
 
     fn start(&mut self, width: u32, height: u32, color_type: ColorType, depth: u8) {

@@ -3,7 +3,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
-const EFFORTS: [Compression; 3] = [Compression::Fast, Compression::Default, Compression::Best];
+const EFFORTS: [Compression; 2] = [Compression::Default, Compression::Best];
 
 /// Runs of up to `colors` colours, like a map's.
 fn picture(width: u32, height: u32, colors: u32, longest_run: u32, is_opaque: bool) -> Picture {
@@ -82,6 +82,12 @@ fn best_is_never_larger_than_the_default() {
                 <= encode(&picture, Compression::Default).len()
         );
     }
+}
+
+#[test]
+fn fast_is_the_default() {
+    let picture = picture(64, 64, 1000, 5, true);
+    assert_eq!(encode(&picture, Compression::Fast), encode(&picture, Compression::Default));
 }
 
 #[test]

@@ -174,7 +174,6 @@ fn each_drawing_option_changes_the_tile_and_forbids_a_resume() {
         "--level 2",
         "--types 0x400",
         "--elements 9",
-        "--compression fast",
         "--compression best",
     ];
     for (number, option) in options.iter().enumerate() {
@@ -185,9 +184,9 @@ fn each_drawing_option_changes_the_tile_and_forbids_a_resume() {
         }
     }
     assert_eq!(sandbox.picture(&format!("out1/{}", sandbox.names("out1")[0])).width(), 512);
-    for lossless in ["out8", "out9"] {
-        sandbox.ok(&format!("diff plain {lossless}"));
-    }
+    sandbox.ok("diff plain out8");
+    sandbox.ok(&format!("{job} -o fast --compression fast"));
+    assert!(sandbox.tiles("fast") == sandbox.tiles("plain"));
 
     let mut other = sandbox.read("sample.kwi");
     other[600_000] ^= 1;
