@@ -2,6 +2,7 @@
 
 use fearless_simd::{f32x8, i32x8, prelude::*, u8x32, u16x16, u32x8};
 
+use super::plane::Window;
 use crate::picture::Rgba;
 
 pub const LANES: usize = 8;
@@ -9,9 +10,10 @@ pub const LANES: usize = 8;
 pub const FULL: u8 = 16;
 
 pub struct Brush<'a> {
-    /// With `LANES` to spare past the last row.
+    pub window: Window,
+    /// The window's, with `LANES` to spare past the last row.
     pub pixels: &'a mut [Rgba],
-    /// Opaque.
+    /// Blending takes it to be opaque.
     pub color: Rgba,
 }
 

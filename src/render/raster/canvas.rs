@@ -3,6 +3,7 @@
 use fearless_simd::{Level, dispatch};
 use tiny_skia::{FillRule, Mask, Paint, Path, PathBuilder, PixmapMut, Transform};
 
+use super::brush::Brush;
 use super::budget::Budget;
 use super::clip::ClippedRings;
 use super::glyph_mask::{self, PlacedGlyph};
@@ -11,7 +12,7 @@ use super::quick::{self, LineEnds, Quick};
 use super::surface::Surface;
 use super::target::PaintTarget;
 use super::untangle::{Untangled, untangle};
-use crate::picture::{Drawn, Picture, Rgba};
+use crate::picture::{Drawn, Picture};
 use crate::render::RenderError;
 use crate::style::{Color, Pen};
 
@@ -85,9 +86,8 @@ impl Canvas {
         let area: usize = glyphs.iter().map(|glyph| glyph.place().area()).sum();
         if !glyphs.is_empty() && self.budget.spend(area as f64) {
             let places = glyphs.iter().map(|glyph| glyph.place().rect());
-            let pixels = self.surface.pixels_for(|| places.fold(Rect::NOWHERE, Rect::union));
-            let (window, union) = (self.window, &mut self.union);
-            dispatch!(Level::new(), simd => glyph_mask::blend(simd, glyphs, color.0, window, pixels, union));
+            let brush = self.surface.brush(color, || places.fold(Rect::NOWHERE, Rect::union));
+            dispatch!(Level::new(), simd => glyph_mask::blend(simd, glyphs, brush, &mut self.union));
         }
     }
 
@@ -98,13 +98,16 @@ impl Canvas {
     pub(super) fn quickly(
         &mut self,
         lines: &Polylines,
-        width: f64,
-        draw: impl FnOnce(&mut Quick, &mut [Rgba]),
+        (width, color): (f64, Color),
+        draw: impl FnOnce(&mut Quick, Brush),
     ) {
         if let Some(quick) = &mut self.quick
             && self.budget.spend_on_length(lines, width)
         {
-            draw(quick, self.surface.pixels_for(|| Rect::around(&lines.points).grown(width / 2.0)));
+            draw(
+                quick,
+                self.surface.brush(color, || Rect::around(&lines.points).grown(width / 2.0)),
+            );
         }
     }
 
@@ -131,17 +134,18 @@ impl Canvas {
         let (bounds, origin) = (path.bounds(), self.window.origin());
         let corners = [(bounds.left(), bounds.top()), (bounds.right(), bounds.bottom())]
             .map(|(x, y)| origin + Vec2 { x: x.into(), y: y.into() });
-        let pixels = self.surface.pixels_for(|| Rect::around(&corners));
+        let mut brush = self.surface.brush(color, || Rect::around(&corners));
         if self.antialias
+            && color.is_opaque()
             && let Some(quick) = &mut self.quick
-            && quick.try_fill_path(path, color, self.window, pixels)
+            && quick.try_fill_path(path, &mut brush).is_some()
         {
             return;
         }
         let Color([red, green, blue, alpha]) = color;
         let mut paint = Paint { anti_alias: self.antialias, ..Paint::default() };
         paint.set_color_rgba8(red, green, blue, alpha);
-        let Window { width, height, .. } = self.window;
+        let Brush { window: Window { width, height, .. }, pixels, .. } = brush;
         if let Some(mut pixmap) = PixmapMut::from_bytes(pixels.as_flattened_mut(), width, height) {
             pixmap.fill_path(path, &paint, FillRule::Winding, Transform::identity(), None);
         }
@@ -207,7 +211,7 @@ impl PaintTarget for Canvas {
         let Some(mut mask) = Mask::new(part.width, part.height) else { return };
         mask.fill_path(&path, FillRule::Winding, true, Transform::identity());
         let coverages = mask.data().chunks(part.width as usize);
-        let pixels = self.surface.pixels_for(|| part.rect());
+        let pixels = self.surface.brush(color, || part.rect()).pixels;
         for (row, coverages) in self.window.rows_of(part).zip(coverages) {
             for (pixel, &coverage) in pixels[row].iter_mut().zip(coverages) {
                 if coverage == u8::MAX {
@@ -220,8 +224,7 @@ impl PaintTarget for Canvas {
 
     fn fill_rings(&mut self, rings: &Polylines, color: Color) {
         if self.can_fill_quickly(rings, color) {
-            let window = self.window;
-            self.quickly(rings, 0.0, |quick, pixels| quick.fill(rings, color, window, pixels));
+            self.quickly(rings, (0.0, color), |quick, brush| quick.fill(rings, brush));
         } else {
             self.scan(rings, color);
         }
@@ -242,9 +245,9 @@ impl PaintTarget for Canvas {
     fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut LineEnds) {
         self.charge_for_dashes(lines, pen);
         if !lines.is_empty() && !self.is_done() {
-            let (meetings, window) = (ends.meet(lines, pen.reach() + 0.5), self.window);
-            self.quickly(lines, pen.width, |quick, pixels| {
-                quick.stroke(lines, &meetings, pen, window, pixels)
+            let meetings = ends.meet(lines, pen.reach() + 0.5);
+            self.quickly(lines, (pen.width, pen.color), |quick, brush| {
+                quick.stroke(lines, &meetings, pen.width, brush)
             });
         }
     }

@@ -5,7 +5,6 @@ use tiny_skia::{FillRule, Mask, Path, Transform};
 
 use super::brush::{Brush, FULL, LANES};
 use super::plane::Window;
-use crate::picture::Rgba;
 
 /// Samples across a pixel, on top of tiny-skia's four: small letters need more than it has.
 const FINE: usize = 2;
@@ -111,17 +110,10 @@ impl PlacedGlyph<'_> {
     }
 }
 
-/// Blends the union of `glyphs` into the `pixels` of `window`, so that overlaps are no darker.
-/// `union` is all zeros before and after.
+/// Blends the union of `glyphs`, so that overlaps are no darker. `union` is all zeros before and after.
 #[inline(always)]
-pub fn blend<S: Simd>(
-    simd: S,
-    glyphs: &[PlacedGlyph<'_>],
-    [red, green, blue, alpha]: Rgba,
-    window: Window,
-    pixels: &mut [Rgba],
-    union: &mut Vec<u8>,
-) {
+pub fn blend<S: Simd>(simd: S, glyphs: &[PlacedGlyph], mut brush: Brush, union: &mut Vec<u8>) {
+    let (window, alpha) = (brush.window, std::mem::replace(&mut brush.color[3], u8::MAX));
     union.resize(union.len().max(window.area() + STEP), 0);
     let lane_numbers = u8x16::from_fn(simd, |lane| lane as u8);
     for &glyph in glyphs {
@@ -139,7 +131,6 @@ pub fn blend<S: Simd>(
         }
     }
     // A pixel of two glyphs has no coverage left the second time, so it is blended once.
-    let mut brush = Brush { pixels, color: [red, green, blue, u8::MAX] };
     for part in glyphs.iter().filter_map(|glyph| window.cropped(glyph.place().rect())) {
         for column in (0..part.width as usize).step_by(LANES) {
             for start in window.rows_of(part).map(|row| row.start + column) {
@@ -169,7 +160,8 @@ mod tests {
         for alpha in 0..=255 {
             let mut pixels = vec![[200; 4]; window.area() + LANES];
             let glyphs = corners.map(|corner| PlacedGlyph(&glyph, corner));
-            dispatch!(Level::new(), simd => blend(simd, &glyphs, [9, 9, 9, alpha], window, &mut pixels, &mut Vec::new()));
+            let brush = Brush { window, pixels: &mut pixels, color: [9, 9, 9, alpha] };
+            dispatch!(Level::new(), simd => blend(simd, &glyphs, brush, &mut Vec::new()));
             for (pixel, index) in pixels[..window.area()].iter().zip(0..) {
                 let within =
                     corners.iter().map(|[left, top]| (index % 30 - left, index / 30 - top));

@@ -30,9 +30,8 @@ impl Canvas {
             return;
         }
         if self.can_stroke_quickly(pen, thin) {
-            let window = self.window;
-            return self.quickly(lines, pen.width, |quick, pixels| {
-                quick.stroke(lines, &[], pen, window, pixels)
+            return self.quickly(lines, (pen.width, pen.color), |quick, brush| {
+                quick.stroke(lines, &[], pen.width, brush)
             });
         }
         let (width, color) = self.drawable(pen);

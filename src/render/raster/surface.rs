@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::brush::LANES;
+use super::brush::{Brush, LANES};
 use super::plane::{Rect, Window};
 use super::solid::SolidRects;
 use crate::picture::{Band, Drawn, Picture, Rgba};
@@ -55,8 +55,8 @@ impl Surface {
         }
     }
 
-    /// The window's pixels and `LANES` more, to be changed only within a pixel of `bounds`.
-    pub fn pixels_for(&mut self, bounds: impl FnOnce() -> Rect) -> &mut [Rgba] {
+    /// It may change only what lies within a pixel of `bounds`.
+    pub fn brush(&mut self, Color(color): Color, bounds: impl FnOnce() -> Rect) -> Brush<'_> {
         let window = self.solid.window;
         if self.band.len() < window.height as usize {
             // One more row on each side stays as it is, for the others to repeat.
@@ -65,7 +65,7 @@ impl Surface {
                 |y: f64| ((y - window.top as f64) as usize).min(window.height as usize - 1);
             self.include(row_at(top)..row_at(bottom.max(top)) + 1);
         }
-        &mut self.buffer[self.start..]
+        Brush { window, pixels: &mut self.buffer[self.start..], color }
     }
 
     pub fn finish(&mut self) -> Drawn<'_> {
@@ -203,7 +203,7 @@ mod tests {
                 let part = Window::at(7 + i64::from(x), i64::from(y) - 9, 1, height.min(40 - y));
                 window.rows_of(part).for_each(|row| expected[row].fill(color.0));
                 if is_drawn {
-                    let pixels = surface.pixels_for(|| part.rect());
+                    let pixels = surface.brush(color, || part.rect()).pixels;
                     window.rows_of(part).for_each(|row| pixels[row].fill(color.0));
                 } else {
                     surface.set(part, color);

@@ -16,7 +16,6 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 pub use self::ends::{LineEnds, Meeting};
 use super::brush::{Brush, LANES};
 use super::plane::{Polylines, Vec2, Window};
-use crate::picture::Rgba;
 use crate::style::{Color, Pen};
 
 /// Beyond this width, filling the spans of one line is cheaper than measuring its pixels.
@@ -57,37 +56,20 @@ impl Quick {
         color.is_opaque() && narrow::frame(rings, window).is_some()
     }
 
-    pub fn stroke(
-        &mut self,
-        lines: &Polylines,
-        meetings: &[Meeting],
-        pen: &Pen,
-        window: Window,
-        pixels: &mut [Rgba],
-    ) {
-        let (brush, width) = (Brush { pixels, color: pen.color.0 }, pen.width as f32);
-        dispatch!(self.level, simd => self.thin.stroke(simd, lines, meetings, width, window, brush));
+    pub fn stroke(&mut self, lines: &Polylines, meetings: &[Meeting], width: f64, brush: Brush) {
+        dispatch!(self.level, simd => self.thin.stroke(simd, lines, meetings, width as f32, brush));
     }
 
-    pub fn fill(&mut self, rings: &Polylines, color: Color, window: Window, pixels: &mut [Rgba]) {
-        let brush = Brush { pixels, color: color.0 };
-        dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, window, brush));
+    pub fn fill(&mut self, rings: &Polylines, brush: Brush) {
+        dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, brush));
     }
 
-    /// Returns false if it leaves the path to tiny-skia.
-    pub fn try_fill_path(
-        &mut self,
-        path: &tiny_skia::Path,
-        color: Color,
-        window: Window,
-        pixels: &mut [Rgba],
-    ) -> bool {
+    /// `None` if it leaves the path to tiny-skia.
+    pub fn try_fill_path(&mut self, path: &tiny_skia::Path, brush: &mut Brush) -> Option<()> {
         dispatch!(self.level, simd => {
-            let is_taken = color.is_opaque() && self.spans.scan(path, window).is_some();
-            if is_taken {
-                self.spans.paint(simd, color.0, pixels);
-            }
-            is_taken
+            self.spans.scan(path, brush.window)?;
+            self.spans.paint(simd, brush.color, brush.pixels);
+            Some(())
         })
     }
 }

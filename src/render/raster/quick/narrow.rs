@@ -20,25 +20,16 @@ pub fn frame(rings: &Polylines, window: Window) -> Option<Window> {
 }
 
 #[inline(always)]
-pub fn fill<S: Simd>(
-    simd: S,
-    rings: &Polylines,
-    coverage: &mut Vec<Lanes>,
-    window: Window,
-    mut brush: Brush<'_>,
-) {
+pub fn fill<S: Simd>(simd: S, rings: &Polylines, coverage: &mut Vec<Lanes>, mut brush: Brush) {
+    let window = brush.window;
     let Some(frame) = frame(rings, window) else { return };
     let groups = frame.width as usize / LANES;
     coverage.clear();
     coverage.resize(groups * frame.height as usize, Lanes([0.0; LANES]));
     for (points, _) in rings.iter() {
         for edge in points.windows(2) {
-            add_edge(
-                simd,
-                [relative(edge[0], frame.origin()), relative(edge[1], frame.origin())],
-                coverage,
-                [groups, frame.height as usize],
-            );
+            let ends = [relative(edge[0], frame.origin()), relative(edge[1], frame.origin())];
+            add_edge(simd, ends, coverage, [groups, frame.height as usize]);
         }
     }
 

@@ -40,9 +40,9 @@ impl Distances {
         lines: &Polylines,
         meetings: &[Meeting],
         width: f32,
-        window: Window,
-        mut brush: Brush<'_>,
+        mut brush: Brush,
     ) {
+        let window = brush.window;
         let len = (window.width as usize).div_ceil(LANES) * strip_len(window);
         if self.squares.len() < len {
             self.squares.resize(len, FAR);
