@@ -8,9 +8,10 @@ use super::budget::Budget;
 use super::clip::ClippedRings;
 use super::glyph_mask::{self, PlacedGlyph};
 use super::plane::{Polylines, Rect, Vec2, Window};
-use super::quick::{self, LineEnds, Quick};
+use super::quick::{self, Quick};
+use super::stroke::MAX_POINTS;
 use super::surface::Surface;
-use super::target::PaintTarget;
+use super::target::{PaintTarget, Stroking};
 use super::untangle::{Untangled, untangle};
 use crate::picture::{Drawn, Picture};
 use crate::render::RenderError;
@@ -24,7 +25,7 @@ pub struct Canvas {
     pub window: Window,
     pub(super) antialias: bool,
     surface: Surface,
-    pub(super) budget: Budget,
+    budget: Budget,
     pub(super) builder: PathBuilder,
     /// Where glyphs are joined before they are blended.
     union: Vec<u8>,
@@ -74,6 +75,10 @@ impl Canvas {
         self.may_be_quick() && Quick::can_fill(rings, color, self.window)
     }
 
+    fn can_stroke_quickly(&self, pen: &Pen, widest: f64) -> bool {
+        self.may_be_quick() && pen.width <= widest && Quick::can_stroke(pen, self.window)
+    }
+
     fn scan(&mut self, rings: &Polylines, color: Color) {
         if let Some(path) = self.path(rings, 0.0, self.window) {
             self.fill_path(&path, color);
@@ -91,11 +96,11 @@ impl Canvas {
         }
     }
 
-    pub(super) fn may_be_quick(&self) -> bool {
+    fn may_be_quick(&self) -> bool {
         self.antialias && self.quick.is_some()
     }
 
-    pub(super) fn quickly(
+    fn quickly(
         &mut self,
         lines: &Polylines,
         (width, color): (f64, Color),
@@ -230,25 +235,27 @@ impl PaintTarget for Canvas {
         }
     }
 
-    fn stroke(&mut self, lines: &Polylines, pen: &Pen) {
-        self.stroke_with(lines, &[], pen, quick::THIN_LINE);
-    }
-
-    fn stroke_network(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
-        self.stroke_with(lines, joints, pen, quick::THIN_NETWORK);
+    fn stroke(&mut self, lines: &Polylines, pen: &Pen, how: Stroking) {
+        // Dashing breaks off at a limit, and a picture with dashes missing is refused.
+        if lines.points.len() > MAX_POINTS && !pen.dashes().is_empty() {
+            self.budget.exhaust();
+        }
+        if lines.is_empty() || self.is_done() {
+            return;
+        }
+        let meetings = match how {
+            Stroking::InTurn(ends) => ends.meet(lines, pen.reach() + 0.5),
+            Stroking::Alone if self.can_stroke_quickly(pen, quick::THIN_LINE) => Vec::new(),
+            Stroking::Network(_) if self.can_stroke_quickly(pen, quick::THIN_NETWORK) => Vec::new(),
+            Stroking::Alone => return self.fill_outline(lines, &[], pen),
+            Stroking::Network(joints) => return self.fill_outline(lines, joints, pen),
+        };
+        self.quickly(lines, (pen.width, pen.color), |quick, brush| {
+            quick.stroke(lines, &meetings, pen.width, brush)
+        });
     }
 
     fn can_stroke_in_turn(&self, pen: &Pen) -> bool {
         self.can_stroke_quickly(pen, quick::THIN_LINE)
-    }
-
-    fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut LineEnds) {
-        self.charge_for_dashes(lines, pen);
-        if !lines.is_empty() && !self.is_done() {
-            let meetings = ends.meet(lines, pen.reach() + 0.5);
-            self.quickly(lines, (pen.width, pen.color), |quick, brush| {
-                quick.stroke(lines, &meetings, pen.width, brush)
-            });
-        }
     }
 }

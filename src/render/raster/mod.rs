@@ -26,5 +26,5 @@ pub use self::plane::{Polylines, Rect, Vec2, Window};
 pub use self::probe::ColorProbe;
 pub use self::quick::LineEnds;
 pub use self::surface::as_drawn;
-pub use self::target::PaintTarget;
+pub use self::target::{PaintTarget, Stroking};
 pub use self::untangle::{Untangled, adjoin, untangle};

@@ -2,11 +2,10 @@
 //! window may be of any size. It gives up at the first shape that is not a whole rectangle.
 
 use super::clip::ClippedRings;
-use super::plane::{Polylines, Rect, Vec2, Window};
-use super::quick::LineEnds;
+use super::plane::{Polylines, Rect, Window};
 use super::solid::SolidRects;
 use super::surface::as_drawn;
-use super::target::PaintTarget;
+use super::target::{PaintTarget, Stroking};
 use crate::picture::Rgba;
 use crate::style::{Color, Pen};
 
@@ -28,10 +27,6 @@ impl ColorProbe {
     /// What every pixel of the drawn window would be. With `None` it may still be one colour.
     pub fn only_color(&self) -> Option<Rgba> {
         if self.is_done() { None } else { self.solid.only_color().map(as_drawn) }
-    }
-
-    fn give_up_at(&mut self, shapes: &Polylines) {
-        self.has_given_up |= !shapes.is_empty();
     }
 }
 
@@ -70,7 +65,7 @@ impl PaintTarget for ColorProbe {
                 self.set_ground(band, color);
             }
         }
-        self.give_up_at(&clipped.rings);
+        self.fill_rings(&clipped.rings, color);
     }
 
     /// The later fills of the same rings cover all that this would.
@@ -79,22 +74,14 @@ impl PaintTarget for ColorProbe {
     }
 
     fn fill_rings(&mut self, rings: &Polylines, _: Color) {
-        self.give_up_at(rings);
+        self.has_given_up |= !rings.is_empty();
     }
 
-    fn stroke(&mut self, lines: &Polylines, _: &Pen) {
-        self.give_up_at(lines);
-    }
-
-    fn stroke_network(&mut self, lines: &Polylines, _: &[Vec2], _: &Pen) {
-        self.give_up_at(lines);
+    fn stroke(&mut self, lines: &Polylines, _: &Pen, _: Stroking) {
+        self.has_given_up |= !lines.is_empty();
     }
 
     fn can_stroke_in_turn(&self, _: &Pen) -> bool {
         true
-    }
-
-    fn stroke_in_turn(&mut self, lines: &Polylines, _: &Pen, _: &mut LineEnds) {
-        self.give_up_at(lines);
     }
 }

@@ -1,10 +1,8 @@
-//! Strokes on a canvas: by the special path, or as outlines that tiny-skia fills.
+//! Strokes that no special path takes: as outlines that are filled.
 
 use tiny_skia::{FillRule, LineCap, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
 
 use super::plane::{Polylines, Rect, Vec2};
-use super::quick::Quick;
-use super::stroke::MAX_POINTS;
 use super::{Canvas, spine};
 use crate::style::{Cap, Color, Join, Pen};
 
@@ -12,28 +10,7 @@ use crate::style::{Cap, Color, Join, Pen};
 const SAMPLE_SPACING: f64 = 0.25;
 
 impl Canvas {
-    /// Dashing breaks off at a limit, and a picture with dashes missing is refused.
-    pub(super) fn charge_for_dashes(&mut self, lines: &Polylines, pen: &Pen) {
-        if lines.points.len() > MAX_POINTS && !pen.dashes().is_empty() {
-            self.budget.exhaust();
-        }
-    }
-
-    /// `thin` is the widest stroke for the special path.
-    pub(super) fn can_stroke_quickly(&self, pen: &Pen, thin: f64) -> bool {
-        self.may_be_quick() && pen.width <= thin && Quick::can_stroke(pen, self.window)
-    }
-
-    pub(super) fn stroke_with(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen, thin: f64) {
-        self.charge_for_dashes(lines, pen);
-        if lines.is_empty() || self.budget.is_spent() {
-            return;
-        }
-        if self.can_stroke_quickly(pen, thin) {
-            return self.quickly(lines, (pen.width, pen.color), |quick, brush| {
-                quick.stroke(lines, &[], pen.width, brush)
-            });
-        }
+    pub(super) fn fill_outline(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
         let (width, color) = self.drawable(pen);
         let Some(path) = self.path(lines, pen.width, self.window) else { return };
         // Filling the outline avoids tiny-skia's hairlines, which shift at the canvas's edge.

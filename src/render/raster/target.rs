@@ -5,6 +5,14 @@ use super::plane::{Polylines, Rect, Vec2, Window};
 use super::quick::LineEnds;
 use crate::style::{Color, Pen};
 
+pub enum Stroking<'a> {
+    Alone,
+    /// Many lines that meet, with a round dot at each of these joints, as one shape.
+    Network(&'a [Vec2]),
+    /// Over earlier lines of the same pen, without a blot where their ends meet.
+    InTurn(&'a mut LineEnds),
+}
+
 pub trait PaintTarget {
     fn window(&self) -> Window;
     /// Whether the outcome is settled, so that painting on would be wasted.
@@ -23,10 +31,6 @@ pub trait PaintTarget {
     /// For rings that do not overlap.
     fn fill_rings(&mut self, rings: &Polylines, color: Color);
 
-    fn stroke(&mut self, lines: &Polylines, pen: &Pen);
-    /// Strokes many lines that meet, with a round dot at each of `joints`, as one shape.
-    fn stroke_network(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen);
+    fn stroke(&mut self, lines: &Polylines, pen: &Pen, how: Stroking);
     fn can_stroke_in_turn(&self, pen: &Pen) -> bool;
-    /// Strokes lines over earlier ones of the same pen, without a blot where their `ends` meet.
-    fn stroke_in_turn(&mut self, lines: &Polylines, pen: &Pen, ends: &mut LineEnds);
 }

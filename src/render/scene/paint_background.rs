@@ -4,7 +4,9 @@ use super::paint_order::{FramePart, FrameSupply};
 use super::projected::{Feature, FeatureGroup, Order, ProjectedFrame};
 use super::trace::{Role, SelfIntersection};
 use crate::kiwi::Shape;
-use crate::render::raster::{ClippedRings, LineEnds, PaintTarget, Polylines, Rect, stroke, symbol};
+use crate::render::raster::{
+    ClippedRings, LineEnds, PaintTarget, Polylines, Rect, Stroking, stroke, symbol,
+};
 use crate::style::{Cap, Color, Look, Pen};
 
 /// One group of one frame.
@@ -173,7 +175,7 @@ impl BackgroundPainter<'_> {
                     } else if is_in_turn && !self.target.is_done() {
                         self.lines.clear();
                         self.add_lines(frame, feature, &pen, Role::is_stroked);
-                        self.target.stroke_in_turn(&self.lines, &pen, &mut ends);
+                        self.target.stroke(&self.lines, &pen, Stroking::InTurn(&mut ends));
                         self.stroke_alone(frame, feature, &Look { stroke: None, ..*look });
                     }
                 }
@@ -191,7 +193,7 @@ impl BackgroundPainter<'_> {
             }
             self.lines.clear();
             self.add_lines(frame, feature, pen, draws);
-            self.target.stroke(&self.lines, pen);
+            self.target.stroke(&self.lines, pen, Stroking::Alone);
         }
     }
 
@@ -217,7 +219,7 @@ impl BackgroundPainter<'_> {
                     }
                 });
             }
-            self.target.stroke(&self.lines, pen);
+            self.target.stroke(&self.lines, pen, Stroking::Alone);
         }
     }
 
@@ -254,7 +256,7 @@ impl BackgroundPainter<'_> {
                 let bounds = Rect::around(&outline.points);
                 self.lines.clear();
                 stroke::add(&outline.points, bounds, pen, bounds.grown(1.0), &mut self.lines);
-                self.target.stroke(&self.lines, pen);
+                self.target.stroke(&self.lines, pen, Stroking::Alone);
             }
         }
     }

@@ -8,7 +8,7 @@ use super::paint_order::{FramePart, FrameSupply};
 use super::projected::ProjectedFrame;
 use super::roads::{OneWaySection, Rank, RoadGroup, RoadSection};
 use crate::kiwi::OneWay;
-use crate::render::raster::{PaintTarget, Polylines, Rect, Vec2, stroke};
+use crate::render::raster::{PaintTarget, Polylines, Rect, Stroking, Vec2, stroke};
 use crate::style::{Cap, Color, Pen, RoadLook};
 
 /// From one arrow to the next, in widths of the road.
@@ -120,7 +120,7 @@ impl RoadPainter<'_> {
             });
         }
         let pen = if needs_joints { Pen { cap: Cap::Butt, ..pen } } else { pen };
-        self.target.stroke_network(&self.lines, &self.joints, &pen);
+        self.target.stroke(&self.lines, &pen, Stroking::Network(&self.joints));
     }
 
     /// For a butt cap: an end at which the road goes on gets a round joint, and a square cap becomes length.

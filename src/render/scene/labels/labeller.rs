@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use super::GlyphCache;
 use super::label::{Label, LabelText, Origin, Priority, shield_half, symbol_size};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
-use crate::render::raster::{Canvas, PaintTarget, PlacedGlyph, Polylines, Rect, Vec2, symbol};
+use crate::render::raster::{
+    Canvas, PaintTarget, PlacedGlyph, Polylines, Rect, Stroking, Vec2, symbol,
+};
 use crate::render::scene::Projection;
 use crate::style::{NameLook, Pen};
 use crate::text::Glyph;
@@ -113,7 +115,7 @@ impl Labeller {
         if let Some((shape, color)) = look.symbol {
             symbol::add(shape, label.anchor, symbol_size(look), &mut outline);
             if let Some((halo, width)) = look.halo {
-                canvas.stroke(&outline, &Pen::solid(halo, 2.0 * width));
+                canvas.stroke(&outline, &Pen::solid(halo, 2.0 * width), Stroking::Alone);
             }
             canvas.fill_rings(&outline, color);
         }
