@@ -5,7 +5,7 @@ use crate::picture::Rgba;
 
 pub const MAX_DASH_LENGTHS: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Color(pub Rgba);
 
 impl Color {

@@ -20,7 +20,7 @@ use crate::style::{Color, Pen};
 /// Untangling compares rings pair by pair.
 const MAX_UNTANGLED_RINGS: usize = 2048;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Canvas {
     pub window: Window,
     pub(super) antialias: bool,
@@ -29,22 +29,7 @@ pub struct Canvas {
     pub(super) builder: PathBuilder,
     /// Where glyphs are joined before they are blended.
     union: Vec<u8>,
-    /// `None` leaves everything to tiny-skia.
-    pub(super) quick: Option<Quick>,
-}
-
-impl Default for Canvas {
-    fn default() -> Self {
-        Self {
-            window: Window::at(0, 0, 1, 1),
-            antialias: true,
-            surface: Surface::default(),
-            budget: Budget::default(),
-            builder: PathBuilder::new(),
-            union: Vec::new(),
-            quick: Some(Quick::default()),
-        }
-    }
+    pub(super) quick: Quick,
 }
 
 impl Canvas {
@@ -72,11 +57,11 @@ impl Canvas {
     }
 
     fn can_fill_quickly(&self, rings: &Polylines, color: Color) -> bool {
-        self.may_be_quick() && Quick::can_fill(rings, color, self.window)
+        self.may_be_quick(color) && quick::narrow_frame(rings, self.window).is_some()
     }
 
     fn can_stroke_quickly(&self, pen: &Pen, widest: f64) -> bool {
-        self.may_be_quick() && pen.width <= widest && Quick::can_stroke(pen, self.window)
+        self.may_be_quick(pen.color) && pen.width <= widest && quick::suits_thin(pen, self.window)
     }
 
     fn scan(&mut self, rings: &Polylines, color: Color) {
@@ -96,8 +81,8 @@ impl Canvas {
         }
     }
 
-    fn may_be_quick(&self) -> bool {
-        self.antialias && self.quick.is_some()
+    fn may_be_quick(&self, color: Color) -> bool {
+        self.antialias && color.is_opaque() && !self.quick.is_off
     }
 
     fn quickly(
@@ -106,13 +91,9 @@ impl Canvas {
         (width, color): (f64, Color),
         draw: impl FnOnce(&mut Quick, Brush),
     ) {
-        if let Some(quick) = &mut self.quick
-            && self.budget.spend_on_length(lines, width)
-        {
-            draw(
-                quick,
-                self.surface.brush(color, || Rect::around(&lines.points).grown(width / 2.0)),
-            );
+        if self.budget.spend_on_length(lines, width) {
+            let bounds = || Rect::around(&lines.points).grown(width / 2.0);
+            draw(&mut self.quick, self.surface.brush(color, bounds));
         }
     }
 
@@ -139,12 +120,9 @@ impl Canvas {
         let (bounds, origin) = (path.bounds(), self.window.origin());
         let corners = [(bounds.left(), bounds.top()), (bounds.right(), bounds.bottom())]
             .map(|(x, y)| origin + Vec2 { x: x.into(), y: y.into() });
+        let may_be_quick = self.may_be_quick(color);
         let mut brush = self.surface.brush(color, || Rect::around(&corners));
-        if self.antialias
-            && color.is_opaque()
-            && let Some(quick) = &mut self.quick
-            && quick.try_fill_path(path, &mut brush).is_some()
-        {
+        if may_be_quick && self.quick.try_fill_path(path, &mut brush).is_some() {
             return;
         }
         let Color([red, green, blue, alpha]) = color;

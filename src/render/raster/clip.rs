@@ -3,7 +3,7 @@
 use super::plane::{Polylines, Rect, Vec2};
 
 /// Rings cut to one rectangle, to be filled together.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ClippedRings {
     rect: Rect,
     pub rings: Polylines,
@@ -12,18 +12,6 @@ pub struct ClippedRings {
     /// The winding number added by rings that enclose the whole rectangle; they are not kept.
     winding: i32,
     scratch: [Vec<Vec2>; 2],
-}
-
-impl Default for ClippedRings {
-    fn default() -> Self {
-        Self {
-            rect: Rect::NOWHERE,
-            rings: Polylines::default(),
-            may_overlap: false,
-            winding: 0,
-            scratch: Default::default(),
-        }
-    }
 }
 
 impl ClippedRings {

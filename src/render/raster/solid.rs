@@ -6,7 +6,7 @@ use crate::style::Color;
 
 const MAX_RECTS: usize = 32;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct SolidRects {
     pub window: Window,
     /// What lies under `rects`.

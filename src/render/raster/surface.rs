@@ -12,7 +12,7 @@ use crate::style::Color;
 /// Rows that start on a line of the processor's cache are quicker to fill and to compare.
 const CACHE_LINE: usize = 64;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Surface {
     /// What the window shows, until a pixel is drawn.
     solid: SolidRects,
@@ -23,13 +23,6 @@ pub struct Surface {
     /// Where the window's pixels start in `buffer`.
     start: usize,
     is_opaque: bool,
-}
-
-impl Default for Surface {
-    fn default() -> Self {
-        let solid = SolidRects::new(Window::at(0, 0, 1, 1), Color::CLEAR);
-        Self { solid, band: 0..0, buffer: Vec::new(), start: 0, is_opaque: false }
-    }
 }
 
 impl Surface {

@@ -14,32 +14,25 @@ mod thin;
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 pub use self::ends::{LineEnds, Meeting};
+pub use self::narrow::narrow_frame;
+pub use self::thin::suits_thin;
 use super::brush::{Brush, LANES};
-use super::plane::{Polylines, Vec2, Window};
-use crate::style::{Color, Pen};
+use super::plane::{Polylines, Vec2};
 
 /// Beyond this width, filling the spans of one line is cheaper than measuring its pixels.
 pub const THIN_LINE: f64 = 6.0;
 /// The same for a network of lines, whose many edges tiny-skia would have to keep sorted.
 pub const THIN_NETWORK: f64 = 64.0;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Quick {
-    pub level: Level,
+    /// For tests: leaves everything to tiny-skia.
+    pub is_off: bool,
+    /// For tests: other instructions than the processor's best.
+    level: Option<Level>,
     thin: thin::Distances,
     coverage: Vec<Lanes>,
     spans: spans::Spans,
-}
-
-impl Default for Quick {
-    fn default() -> Self {
-        Self {
-            level: Level::new(),
-            thin: thin::Distances::default(),
-            coverage: Vec::new(),
-            spans: spans::Spans::default(),
-        }
-    }
 }
 
 /// A number for each of eight pixels, in one line of the processor's cache.
@@ -48,25 +41,21 @@ impl Default for Quick {
 struct Lanes([f32; LANES]);
 
 impl Quick {
-    pub fn can_stroke(pen: &Pen, window: Window) -> bool {
-        pen.color.is_opaque() && thin::suits(pen, window)
-    }
-
-    pub fn can_fill(rings: &Polylines, color: Color, window: Window) -> bool {
-        color.is_opaque() && narrow::frame(rings, window).is_some()
+    fn level(&self) -> Level {
+        self.level.unwrap_or_else(Level::new)
     }
 
     pub fn stroke(&mut self, lines: &Polylines, meetings: &[Meeting], width: f64, brush: Brush) {
-        dispatch!(self.level, simd => self.thin.stroke(simd, lines, meetings, width as f32, brush));
+        dispatch!(self.level(), simd => self.thin.stroke(simd, lines, meetings, width as f32, brush));
     }
 
     pub fn fill(&mut self, rings: &Polylines, brush: Brush) {
-        dispatch!(self.level, simd => narrow::fill(simd, rings, &mut self.coverage, brush));
+        dispatch!(self.level(), simd => narrow::fill(simd, rings, &mut self.coverage, brush));
     }
 
     /// `None` if it leaves the path to tiny-skia.
     pub fn try_fill_path(&mut self, path: &tiny_skia::Path, brush: &mut Brush) -> Option<()> {
-        dispatch!(self.level, simd => {
+        dispatch!(self.level(), simd => {
             self.spans.scan(path, brush.window)?;
             self.spans.paint(simd, brush.color, brush.pixels);
             Some(())

@@ -12,7 +12,7 @@ const MIN_LEAN: f32 = 1.0 / 64.0;
 
 /// The part of `window` to work in, a whole number of groups wide; `None` if it is not narrow.
 #[inline]
-pub fn frame(rings: &Polylines, window: Window) -> Option<Window> {
+pub fn narrow_frame(rings: &Polylines, window: Window) -> Option<Window> {
     let part = window.cropped(Rect::around(&rings.points))?;
     let width = part.width.next_multiple_of(LANES as u32);
     let left = part.left.min(window.left + i64::from(window.width) - i64::from(width));
@@ -22,7 +22,7 @@ pub fn frame(rings: &Polylines, window: Window) -> Option<Window> {
 #[inline(always)]
 pub fn fill<S: Simd>(simd: S, rings: &Polylines, coverage: &mut Vec<Lanes>, mut brush: Brush) {
     let window = brush.window;
-    let Some(frame) = frame(rings, window) else { return };
+    let Some(frame) = narrow_frame(rings, window) else { return };
     let groups = frame.width as usize / LANES;
     coverage.clear();
     coverage.resize(groups * frame.height as usize, Lanes([0.0; LANES]));

@@ -26,7 +26,7 @@ fn frame(outlines: &[Outline], is_area: bool) -> Vec<u8> {
     tests::frame(&outlines.iter().map(|outline| (1, outline.clone())).collect::<Vec<_>>(), is_area)
 }
 
-fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Option<Quick>) -> Picture {
+fn draw(bytes: &[u8], style: &str, options: &RenderOptions, quick: Quick) -> Picture {
     let frames = [Parcel::parse(bytes).unwrap()];
     let scenes = SceneBuilder::new(&style.parse::<Style>().unwrap(), options).unwrap();
     let mut canvas = Canvas::default();
@@ -43,7 +43,8 @@ fn coverage(bytes: &[u8], rule: &str, size: u32, way: Way) -> Vec<f64> {
         if way == Way::Translucent { ("'#00000080'", 128.0) } else { ("'#000'", 255.0) };
     let style = format!("land = '#fff'\n[[rule]]\n{}", rule.replace("INK", color));
     let options = RenderOptions::new().size(size, size).antialias(way != Way::Hard);
-    let picture = draw(bytes, &style, &options, (way != Way::TinySkia).then(Quick::default));
+    let quick = Quick { is_off: way == Way::TinySkia, ..Quick::default() };
+    let picture = draw(bytes, &style, &options, quick);
     picture.pixels.iter().map(|pixel| f64::from(255 - pixel[0]) / full).collect()
 }
 
@@ -197,9 +198,9 @@ fn the_special_paths_are_taken_and_every_processor_gives_the_same_pixels() {
     let bytes = std::fs::read("tests/data/parcel.bin").unwrap();
     let helsinki =
         |quick| draw(&bytes, Style::built_in_text("day").unwrap(), &RenderOptions::new(), quick);
-    let baseline = Quick { level: Level::baseline(), ..Quick::default() };
-    assert_eq!(helsinki(Some(baseline)), helsinki(Some(Quick::default())));
-    assert_ne!(helsinki(None), helsinki(Some(Quick::default())));
+    let baseline = Quick { level: Some(Level::baseline()), ..Quick::default() };
+    assert_eq!(helsinki(baseline), helsinki(Quick::default()));
+    assert_ne!(helsinki(Quick { is_off: true, ..Quick::default() }), helsinki(Quick::default()));
 }
 
 #[test]

@@ -15,7 +15,7 @@ const FAR: Lanes = Lanes([f32::MAX; LANES]);
 const WORD: usize = u64::BITS as usize;
 
 /// Narrower windows have always had tiny-skia's pixels, and goldens keep them.
-pub fn suits(pen: &Pen, window: Window) -> bool {
+pub fn suits_thin(pen: &Pen, window: Window) -> bool {
     (pen.cap, pen.join) == (Cap::Round, Join::Round)
         && window.width as usize >= LANES
         && window.area() <= MAX_PIXELS
