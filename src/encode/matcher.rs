@@ -117,18 +117,10 @@ fn candidate<S: Simd>(
     here: &[u8; PROBE],
     distance: usize,
 ) -> Repeat {
-    let there = at.checked_sub(distance).and_then(|start| bytes[start..].first_chunk());
-    let length = match there {
-        Some(there) => shared_start(simd, here, there),
-        None => 0,
-    };
-    Repeat { length, distance }
-}
-
-#[inline(always)]
-fn shared_start<S: Simd>(simd: S, a: &[u8; PROBE], b: &[u8; PROBE]) -> usize {
-    let differing = u8x32::from_slice(simd, a).simd_ne(u8x32::from_slice(simd, b));
-    (differing.to_bitmask() as u32).trailing_zeros() as usize
+    let there = at.checked_sub(distance).and_then(|start| bytes[start..].first_chunk::<PROBE>());
+    let Some(there) = there else { return Repeat { length: 0, distance } };
+    let differing = u8x32::from_slice(simd, here).simd_ne(u8x32::from_slice(simd, there));
+    Repeat { length: (differing.to_bitmask() as u32).trailing_zeros() as usize, distance }
 }
 
 /// How many bytes from `at` repeat those `distance` back.

@@ -33,20 +33,11 @@ impl ClippedRings {
             ring
         } else {
             shorten_detours(ring, rect, cut);
-            cut_at(cut, spare, |point| point.x - rect.left, |point| Vec2 { x: rect.left, ..point });
-            cut_at(
-                spare,
-                cut,
-                |point| rect.right - point.x,
-                |point| Vec2 { x: rect.right, ..point },
-            );
-            cut_at(cut, spare, |point| point.y - rect.top, |point| Vec2 { y: rect.top, ..point });
-            cut_at(
-                spare,
-                cut,
-                |point| rect.bottom - point.y,
-                |point| Vec2 { y: rect.bottom, ..point },
-            );
+            let Rect { left, top, right, bottom } = rect;
+            cut_at(cut, spare, |point| point.x - left, |point| Vec2 { x: left, ..point });
+            cut_at(spare, cut, |point| right - point.x, |point| Vec2 { x: right, ..point });
+            cut_at(cut, spare, |point| point.y - top, |point| Vec2 { y: top, ..point });
+            cut_at(spare, cut, |point| bottom - point.y, |point| Vec2 { y: bottom, ..point });
             cut
         };
         match winding_if_on_rim(ring, rect) {

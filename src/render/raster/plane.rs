@@ -240,14 +240,10 @@ impl Polylines {
         &self.points[self.pending_start()..]
     }
 
-    fn discard_pending(&mut self) {
-        self.points.truncate(self.pending_start());
-    }
-
     /// Makes a line of the pending points, if there are two or more.
     pub fn end_line(&mut self, closed: bool) {
         if self.pending().len() < 2 {
-            self.discard_pending();
+            self.points.truncate(self.pending_start());
         } else {
             self.ends.push((self.points.len(), closed));
         }

@@ -29,11 +29,8 @@ pub enum Untangled {
 /// Takes closed rings, which run anticlockwise on the screen round what they fill.
 pub fn untangle(rings: &[&[Vec2]]) -> Untangled {
     let points: usize = rings.iter().map(|ring| ring.len()).sum();
-    let mut contacts = Contacts {
-        left: FREE_CONTACTS + CONTACTS_A_POINT * points,
-        touches: false,
-        crosses: false,
-    };
+    let left = FREE_CONTACTS + CONTACTS_A_POINT * points;
+    let mut contacts = Contacts { left, touches: false, crosses: false };
     // A lone ring is compared with no other, so it needs no box.
     let boxes: Vec<Rect> = match rings {
         [_] => Vec::new(),

@@ -256,10 +256,7 @@ impl Row {
                 run.map(|run| if run.pixel == pixel { run.own_alpha } else { run.later_alpha });
             matches!(alpha, Some(1..=254))
         };
-        if !self.ambiguous.is_empty() && self.ambiguous.drain(..).any(is_partial) {
-            return None;
-        }
-        Some(())
+        (self.ambiguous.is_empty() || !self.ambiguous.drain(..).any(is_partial)).then_some(())
     }
 }
 
