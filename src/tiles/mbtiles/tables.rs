@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use rusqlite::{Connection, Result, params};
+use rusqlite::{Connection, Result, ToSql, params};
 
 use super::{AT_TILE, key};
 use crate::geo::Tile;
@@ -97,17 +97,18 @@ impl Tables {
 }
 
 impl Image<'_> {
-    pub fn place(&self, connection: &Connection, tile: Tile) -> Result<()> {
+    pub fn place(&self, connection: &Connection, tiles: impl Iterator<Item = Tile>) -> Result<()> {
         const INTO_MAP: &str = "INSERT OR REPLACE INTO map VALUES (?1, ?2, ?3, ?4)";
         const INTO_TILES: &str = "INSERT OR REPLACE INTO tiles \
             (zoom_level, tile_column, tile_row, tile_data) VALUES (?1, ?2, ?3, ?4)";
-        let (zoom, column, row) = key(tile);
-        match self {
-            Self::Row(id) => connection.prepare_cached(INTO_MAP)?.execute((zoom, column, row, id)),
-            Self::Bytes(png) => {
-                connection.prepare_cached(INTO_TILES)?.execute((zoom, column, row, png))
-            }
+        let (insert, image): (_, &dyn ToSql) = match self {
+            Self::Row(id) => (INTO_MAP, id),
+            Self::Bytes(png) => (INTO_TILES, png),
+        };
+        let mut insert = connection.prepare_cached(insert)?;
+        for (zoom, column, row) in tiles.map(key) {
+            insert.execute((zoom, column, row, image))?;
         }
-        .map(drop)
+        Ok(())
     }
 }

@@ -19,6 +19,8 @@ use crate::tiles::{Output, ResumeState, TileSetMetadata};
 
 /// The most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
+/// So many equal tiles are stored between two looks at the clock.
+const TILES_AT_ONCE: usize = 256;
 /// While another program holds the archive, the run tries again this often...
 const RETRY_EVERY: Duration = Duration::from_millis(20);
 /// ...heeds a stop after so many tries, and says why it waits after so many.
@@ -121,8 +123,8 @@ impl<'m> MbtilesWriter<'m> {
 
     fn insert(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
         let image = self.tables.add_image(&self.connection, png)?;
-        for tile in ids.map(id::tile) {
-            image.place(&self.connection, tile)?;
+        for first in ids.clone().step_by(TILES_AT_ONCE) {
+            image.place(&self.connection, (first..ids.end).take(TILES_AT_ONCE).map(id::tile))?;
             if self.last_commit.elapsed() > COMMIT_EVERY {
                 self.checkpoint()?;
             }
