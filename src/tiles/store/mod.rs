@@ -4,6 +4,7 @@
 mod mbtiles;
 mod packing;
 mod pmtiles;
+mod sorting;
 mod stored;
 
 use std::fs::File;
@@ -11,12 +12,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use rusqlite::Connection;
 use serde_json::Value;
 
 use self::mbtiles::MbtilesReader;
 pub use self::packing::unpack_tile;
 use self::pmtiles::PmtilesReader;
+use self::sorting::sorted;
 use self::stored::StoredRun;
 use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
@@ -101,35 +102,6 @@ fn read_tile_file(folder: &FolderReader, tile: Tile) -> io::Result<Vec<u8>> {
     files
         .find(|file| !file.as_ref().is_err_and(is_absent))
         .unwrap_or_else(|| Err(io::ErrorKind::NotFound.into()))
-}
-
-/// The tiles that `list` adds, by their numbers. SQLite sorts them, in a temporary file.
-fn sorted(
-    list: impl FnOnce(&mut dyn FnMut(Tile) -> Result<()>) -> Result<()>,
-) -> Result<Runs<'static>> {
-    const NEXT_PAGE: &str = "SELECT DISTINCT id FROM ids WHERE id > ?1 ORDER BY id LIMIT 4096";
-    let connection = Connection::open("")?;
-    connection.execute_batch("PRAGMA journal_mode = OFF; BEGIN; CREATE TABLE ids (id INTEGER)")?;
-    let mut insert = connection.prepare("INSERT INTO ids VALUES (?1)")?;
-    list(&mut |tile| Ok(insert.execute([id::of(tile).cast_signed()]).map(drop)?))?;
-    drop(insert);
-    connection.execute_batch("CREATE INDEX by_id ON ids (id); COMMIT")?;
-
-    let (mut page, mut last) = (Vec::<i64>::new().into_iter(), -1);
-    let mut next = move || -> Result<Option<StoredRun>> {
-        if page.len() == 0 {
-            let mut query = connection.prepare_cached(NEXT_PAGE)?;
-            page = query
-                .query_map([last], |row| row.get(0))?
-                .collect::<Result<Vec<_>, _>>()?
-                .into_iter();
-        }
-        Ok(page.next().map(|id| {
-            last = id;
-            StoredRun { ids: id.cast_unsigned()..id.cast_unsigned() + 1, bytes: None }
-        }))
-    };
-    Ok(Box::new(std::iter::from_fn(move || next().transpose())))
 }
 
 /// Consecutive tiles for which each store has one picture, or none.
