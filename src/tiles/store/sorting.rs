@@ -8,31 +8,71 @@ use super::stored::StoredRun;
 use crate::geo::Tile;
 use crate::tiles::id;
 
-/// The tiles that `list` adds, by their numbers. SQLite sorts them, in a temporary file.
+/// So many tiles are sorted in memory. Most then lie in runs, which spares SQLite most of its rows.
+const BATCH_LEN: usize = 1 << 16;
+const NEXT_PAGE: &str =
+    "SELECT first, max(last) FROM runs WHERE first > ?1 GROUP BY first ORDER BY first LIMIT 4096";
+
+/// The tiles that `list` adds, each once. SQLite sorts them, in a temporary file.
 pub fn sorted(
     list: impl FnOnce(&mut dyn FnMut(Tile) -> Result<()>) -> Result<()>,
 ) -> Result<Runs<'static>> {
-    const NEXT_PAGE: &str = "SELECT DISTINCT id FROM ids WHERE id > ?1 ORDER BY id LIMIT 4096";
     let connection = Connection::open("")?;
-    connection.execute_batch("PRAGMA journal_mode = OFF; BEGIN; CREATE TABLE ids (id INTEGER)")?;
-    let mut insert = connection.prepare("INSERT INTO ids VALUES (?1)")?;
-    list(&mut |tile| Ok(insert.execute([id::of(tile).cast_signed()]).map(drop)?))?;
-    drop(insert);
-    connection.execute_batch("CREATE INDEX by_id ON ids (id); COMMIT")?;
+    connection
+        .execute_batch("PRAGMA journal_mode = OFF; BEGIN; CREATE TABLE runs (first, last)")?;
+    let mut batch = Vec::new();
+    list(&mut |tile| {
+        batch.push(id::of(tile));
+        if batch.len() == BATCH_LEN { store(&connection, &mut batch) } else { Ok(()) }
+    })?;
+    store(&connection, &mut batch)?;
+    connection.execute_batch("CREATE INDEX by_first ON runs (first); COMMIT")?;
 
-    let (mut page, mut last) = (Vec::<i64>::new().into_iter(), -1);
+    let mut page = Vec::<(i64, i64)>::new().into_iter();
+    let (mut latest_first, mut ids) = (-1, 0..0);
     let mut next = move || -> Result<Option<StoredRun>> {
-        if page.len() == 0 {
-            let mut query = connection.prepare_cached(NEXT_PAGE)?;
-            page = query
-                .query_map([last], |row| row.get(0))?
-                .collect::<Result<Vec<_>, _>>()?
-                .into_iter();
+        loop {
+            if let Some(id) = ids.next() {
+                return Ok(Some(StoredRun { ids: id..id + 1, bytes: None }));
+            }
+            if page.len() == 0 {
+                let mut query = connection.prepare_cached(NEXT_PAGE)?;
+                let rows = query.query_map([latest_first], |row| row.try_into())?;
+                page = rows.collect::<Result<Vec<_>, _>>()?.into_iter();
+            }
+            let Some((first, last)) = page.next() else { return Ok(None) };
+            latest_first = first;
+            // Runs overlap where a tile was listed twice.
+            ids = ids.end.max(first.cast_unsigned())..ids.end.max(last.cast_unsigned() + 1);
         }
-        Ok(page.next().map(|id| {
-            last = id;
-            StoredRun { ids: id.cast_unsigned()..id.cast_unsigned() + 1, bytes: None }
-        }))
     };
     Ok(Box::new(std::iter::from_fn(move || next().transpose())))
+}
+
+/// Empties `batch` into the table.
+fn store(connection: &Connection, batch: &mut Vec<u64>) -> Result<()> {
+    let mut insert = connection.prepare_cached("INSERT INTO runs VALUES (?1, ?2)")?;
+    batch.sort_unstable();
+    for run in batch.chunk_by(|id, next| next - id <= 1) {
+        insert.execute([run[0], run[run.len() - 1]].map(u64::cast_signed))?;
+    }
+    batch.clear();
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn tiles_come_once_and_in_order_across_batches_and_pages() {
+        // The later batch has runs inside, across and at the start of the earlier one's.
+        let earlier = (0..).filter(|id| id % 10 != 9).take(BATCH_LEN);
+        let later = (0..90_000).rev().filter(|id| id % 7 < 3).chain([5, 5, id::END - 1]);
+        let listed: Vec<u64> = earlier.chain(later).collect();
+        let found = sorted(|add| listed.iter().try_for_each(|&id| add(id::tile(id)))).unwrap();
+        assert!(found.flat_map(|run| run.unwrap().ids).eq(BTreeSet::from_iter(listed)));
+    }
 }
