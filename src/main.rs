@@ -1,4 +1,5 @@
-/// Threads free what others have made, and with the system's allocator they wait for each other.
+/// Threads free what others have made, and with glibc's allocator they wait for each other.
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
