@@ -25,6 +25,7 @@ const MAX_PLAIN: usize = 8;
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Compression {
     /// The same as the default
+    #[cfg(feature = "cli")]
     Fast = 0,
     /// Quick and small
     #[default]

@@ -84,6 +84,7 @@ fn best_is_never_larger_than_the_default() {
     }
 }
 
+#[cfg(feature = "cli")]
 #[test]
 fn fast_is_the_default() {
     let picture = picture(64, 64, 1000, 5, true);
