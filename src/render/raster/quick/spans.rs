@@ -256,7 +256,10 @@ impl Row {
                 run.map(|run| if run.pixel == pixel { run.own_alpha } else { run.later_alpha });
             matches!(alpha, Some(1..=254))
         };
-        (self.ambiguous.is_empty() || !self.ambiguous.drain(..).any(is_partial)).then_some(())
+        if !self.ambiguous.is_empty() && self.ambiguous.drain(..).any(is_partial) {
+            return None;
+        }
+        Some(())
     }
 }
 
