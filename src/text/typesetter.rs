@@ -66,7 +66,7 @@ pub struct Typesetter {
     fonts: Vec<(Font, harfrust::Font)>,
     lines: Cache<(String, Option<Language>), Arc<Line>>,
     outlines: Cache<GlyphId, Option<Arc<Path>>>,
-    /// Making a plan takes longer than shaping a name with it. There are only as many as scripts.
+    /// Making a plan takes longer than shaping a name with it. There are too few to need a bound.
     plans: Mutex<FxHashMap<Segment, Arc<ShapePlan>>>,
 }
 
