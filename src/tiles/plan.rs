@@ -19,8 +19,6 @@ use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
-/// A metatile over more cells than this is split without asking whether parcels fill it.
-const MAX_CELLS_COUNTED: u64 = 4096;
 /// A box that reaches less than this into a tile only touches it.
 const TOUCH: f64 = 1e-7;
 /// So many tiles beyond a box, a parcel can still bear on a label within it.
@@ -293,14 +291,8 @@ impl<'a> Plan<'a> {
 
     fn is_filled(&self, level: &Level, bounds: Bounds) -> bool {
         level.grid.overlapping(bounds).any(|(range, lon_shift)| {
-            let covered = || -> u64 {
-                let parcels = self.renderer.disc.parcels_in(level, range.clone()).flatten();
-                parcels.map(|parcel| parcel.cells.intersection(&range).size().count()).sum()
-            };
-            let cells = range.size().count();
             level.grid.coverage.encloses(bounds.shifted(lon_shift))
-                && cells <= MAX_CELLS_COUNTED
-                && covered() == cells
+                && self.renderer.disc.is_filled(level, &range)
         })
     }
 }

@@ -82,6 +82,14 @@ impl Block {
             + (column - self.cells.columns.start) as usize
     }
 
+    /// Whether each cell of `range`, which lies in the block, has a sound parcel.
+    pub fn fills(&self, range: &CellRange) -> bool {
+        range.iter().all(|(column, row)| {
+            let slot = self.slots[self.slot_index(column, row)];
+            slot.is_some_and(|index| self.parcels[index as usize].frames.is_ok())
+        })
+    }
+
     /// Each parcel that has a cell in `range`, once.
     pub fn parcels_in(
         self: Arc<Self>,
@@ -248,9 +256,14 @@ fn read_slots(mut list: Cursor<'_>, cells: Cells) -> Result<Vec<Option<Slot>>, F
     };
     let (slots, count) = (list.at(2), cells.count() as usize);
     slots.clone().take(count * slot_len, format_args!("{count} slots"))?;
-    let read = |slot: Cursor<'_>| {
+    let mut found = Vec::with_capacity(count);
+    for slot in (0..count).map(|index| slots.at(index * slot_len)) {
         let target = Reference::read(slot, list_type == 100)?;
-        Ok(target.map(|target| Slot { list_type: list_type as u8, offset: slot.offset(), target }))
-    };
-    (0..count).map(|index| read(slots.at(index * slot_len))).collect()
+        found.push(target.map(|target| Slot {
+            list_type: list_type as u8,
+            offset: slot.offset(),
+            target,
+        }));
+    }
+    Ok(found)
 }

@@ -1,7 +1,7 @@
 //! A level's block sets and block tables: which blocks exist, and where their parcel lists are.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::file::DiscFile;
 use super::grid::CellRange;
@@ -25,6 +25,8 @@ pub struct BlockRecord {
     /// Where the record lies in the index's file.
     pub offset: u64,
     pub list: Reference,
+    /// Whether each of its cells has a sound parcel. Every zoom asks, long after the list is dropped.
+    pub is_filled: OnceLock<bool>,
 }
 
 impl BlockRecord {
@@ -129,7 +131,9 @@ impl Directory {
                 let len =
                     file.map_or(0, |file| file.len().min(disc.volume.len_of(list.size) as u64));
                 self.listed_bytes += len.max(MIN_LIST_LEN);
-                self.blocks.insert((row, column), BlockRecord { offset: record.offset(), list });
+                let block =
+                    BlockRecord { offset: record.offset(), list, is_filled: OnceLock::new() };
+                self.blocks.insert((row, column), block);
             }
         }
         Ok(())

@@ -75,6 +75,20 @@ impl Disc {
         self.parcels_within(level, bounds).next().is_some()
     }
 
+    /// Whether each cell of `range` has a sound parcel.
+    pub(crate) fn is_filled(&self, level: &Level, range: &CellRange) -> bool {
+        let mut blocks = self.directory(level).blocks_in(level, range);
+        let covered = blocks.try_fold(0, |covered, (cells, record)| {
+            let fills = |part: &CellRange| {
+                self.block(level, cells.clone(), record).is_ok_and(|block| block.fills(part))
+            };
+            let part = cells.intersection(range);
+            let is_filled = *record.is_filled.get_or_init(|| fills(&cells)) || fills(&part);
+            is_filled.then_some(covered + part.size().count())
+        });
+        covered == Some(range.size().count())
+    }
+
     pub(crate) fn parcel_at(
         &self,
         level: &Level,
