@@ -118,3 +118,29 @@ fn first_where(mut range: Range<u32>, holds: impl Fn(u32) -> bool) -> u32 {
     }
     range.start
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kiwi::Cells;
+
+    #[test]
+    fn a_range_is_filled_if_each_of_its_cells_has_a_parcel() {
+        let (disc, mut answers) = (Disc::open("tests/data/sample.kwi").unwrap(), [0, 0]);
+        for level in disc.levels() {
+            let CellRange { columns, rows } = disc.occupied(level, level.grid.all()).unwrap();
+            let (west, south) = (columns.start.saturating_sub(2), rows.start.saturating_sub(2));
+            let corners = CellRange { columns: west..columns.end, rows: south..rows.end };
+            let has_parcel = |(column, row)| {
+                disc.parcels_in(level, CellRange::at(column, row, Cells::ONE)).next().is_some()
+            };
+            for ((column, row), side) in corners.iter().zip([1, 2, 3, 5, 70].into_iter().cycle()) {
+                let range = CellRange::at(column, row, Cells::square(side));
+                let is_filled = disc.is_filled(level, &range);
+                assert_eq!(is_filled, range.iter().all(has_parcel), "{range:?}");
+                answers[usize::from(is_filled)] += 1;
+            }
+        }
+        assert!(answers.iter().all(|&count| count > 20), "{answers:?}");
+    }
+}
