@@ -40,7 +40,8 @@ pub struct Encoder {
     compression: Compression,
     scanlines: Scanlines,
     deflater: Deflater,
-    last_plain: Option<Rgba>,
+    /// The colour of the last picture, if it had only one.
+    pub last_plain: Option<Rgba>,
     plain: Vec<((u32, u32, Rgba), Vec<u8>)>,
 }
 
@@ -61,11 +62,6 @@ impl Encoder {
                 }
             }
         }
-    }
-
-    /// The colour of the last picture, if it had only one.
-    pub fn last_plain(&self) -> Option<Rgba> {
-        self.last_plain
     }
 
     /// Most tiles of most maps are one colour, so those are encoded once, and well.

@@ -126,7 +126,7 @@ impl<'a> Rendering<'a, '_> {
         for id in runs.into_iter().flatten() {
             stop_if_asked(self.monitor)?;
             match maker.png(renderer, id::tile(id), metatile.detail, path, diagnostics) {
-                Ok(png) => drawn.push((id, png, maker.encoder.last_plain())),
+                Ok(png) => drawn.push((id, png, maker.encoder.last_plain)),
                 Err(error) => {
                     diagnostics.error(error);
                     self.plan.note_lost_tile();
