@@ -57,3 +57,17 @@ fn within_limit(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
     ensure!(bytes.len() as u64 <= limit, "unpacked, it is past the limit of {} MiB", limit >> 20);
     Ok(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tile_in_a_format_that_we_do_not_know_is_not_taken_for_brotli() {
+        let heads: [&[u8]; 5] = [b"GIF89a", b"GIF87a", b"II*\0", b"\0\0\0\x1cftypavif", b"<svg "];
+        for head in heads {
+            let tile: Vec<u8> = head.iter().copied().chain(0..200).collect();
+            assert_eq!(unpack_tile(tile.clone()).unwrap(), tile);
+        }
+    }
+}
