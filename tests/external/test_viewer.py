@@ -148,6 +148,18 @@ def test_the_page_opens_with_every_layer_and_has_a_switch_for_each(serve, page):
     wait_until(page, lambda: PARK not in colors(page))
 
 
+@pytest.mark.parametrize("width", [320, 1200])
+def test_each_switch_stays_beside_its_word_and_on_the_screen(serve, page, width):
+    address, _ = serve("streets.kwi")
+    page.set_viewport_size({"width": width, "height": 720})
+    page.goto(address)
+    expect(page.locator("label")).to_have_count(5)
+    for label in page.locator("label").all():
+        box = label.bounding_box()
+        assert box["height"] < 30, label.inner_text()
+        assert box["x"] + box["width"] <= width, label.inner_text()
+
+
 def test_a_name_that_looks_like_markup_stays_text(serve, page):
     disc = Path("streets.kwi").read_bytes()
     Path("streets.kwi").write_bytes(disc.replace(b"KAARTINKAUPUNKI", b"<i>A&amp;B</i>!"))
