@@ -36,7 +36,7 @@ impl Selection {
     pub fn parcels<'a>(
         self,
         input: &'a Input,
-    ) -> Box<dyn Iterator<Item = Result<InputParcel<'a>, LocatedFault>> + 'a> {
+    ) -> Box<dyn Iterator<Item = Result<InputParcel<'a>, LocatedFault>> + Send + 'a> {
         let Content::Disc(disc) = &input.content else {
             return Box::new(std::iter::once(Ok(InputParcel { input, on_disc: None })));
         };

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod error;
 mod monitor;
+mod queue;
 mod remedy;
 mod wording;
 pub mod workers;

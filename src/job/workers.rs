@@ -1,32 +1,31 @@
-//! Spreads tasks over rayon's threads and takes the results in order, in bounded memory.
+//! Shares tasks among threads and takes the results in order, in bounded memory.
+//!
+//! Each thread fetches its own next chunk, and the calling thread is one of them. A thread that
+//! only handed out work would be one more than there are cores, and the others would wait for it.
 
-use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-/// Chunks under way for each thread: enough that one slow chunk leaves no thread idle.
+pub use super::queue::Lead;
+use super::queue::Queue;
+
+/// Chunks under way for each thread, where the size of their results is not known.
 const CHUNKS_AHEAD: usize = 4;
 /// How many chunks of its present size a thread has had at least.
 const MIN_CHUNKS: usize = 4;
 
 /// Runs `work` on each task, `chunk_len` tasks at a time, with a `State` that each thread keeps.
 /// `consume` gets the results on the calling thread, and its first error ends the run.
-pub fn in_order<Task: Send, State: Send, Done: Send>(
-    tasks: impl Iterator<Item = Task>,
+pub fn in_order<Task, State: Send, Done: Send>(
+    tasks: impl Iterator<Item = Task> + Send,
     chunk_len: usize,
     new_state: impl Fn() -> State,
     work: impl Fn(&mut State, Task) -> Done + Sync,
     consume: impl FnMut(Done) -> Result<()>,
 ) -> Result<()> {
-    let chunks = chunks(tasks, chunk_len, |_| 1);
-    chunks_in_order(chunks, &states(new_state), work, consume)
-}
-
-/// One for each of rayon's threads.
-pub fn states<State>(new_state: impl Fn() -> State) -> Vec<Mutex<State>> {
-    (0..rayon::current_num_threads()).map(|_| Mutex::new(new_state())).collect()
+    let lead = Lead { chunks: CHUNKS_AHEAD, bytes: usize::MAX, bytes_of: |_| 0 };
+    Workers::new(new_state).run(chunks(tasks, chunk_len, |_| 1), lead, work, consume)
 }
 
 /// Groups tasks until they weigh `full`. Chunks start small, so that a short run is shared out too.
@@ -51,55 +50,53 @@ pub fn chunks<Task>(
     })
 }
 
-/// [`in_order`], for tasks that come in chunks.
-pub fn chunks_in_order<Task: Send, State: Send, Done: Send>(
-    mut chunks: impl Iterator<Item = Vec<Task>>,
-    states: &[Mutex<State>],
-    work: impl Fn(&mut State, Task) -> Done + Sync,
-    mut consume: impl FnMut(Done) -> Result<()>,
-) -> Result<()> {
-    let stopped = AtomicBool::new(false);
-    let run_chunk = |chunk: Vec<Task>| -> Vec<Done> {
-        let state = &states[rayon::current_thread_index().unwrap_or(0)];
-        let mut state = locked(state);
-        let wanted = chunk.into_iter().take_while(|_| !stopped.load(Ordering::Relaxed));
-        wanted.map(|task| work(&mut state, task)).collect()
-    };
-
-    rayon::in_place_scope_fifo(|scope| {
-        let mut under_way = VecDeque::new();
-        loop {
-            while under_way.len() < CHUNKS_AHEAD * states.len() {
-                let Some(chunk) = chunks.next() else { break };
-                // A channel for each type of result would be a twentieth of all compiled code.
-                let (finished, receiver) = mpsc::channel();
-                let results = Arc::new(Mutex::new(Vec::new()));
-                under_way.push_back((receiver, Arc::clone(&results)));
-                let run_chunk = &run_chunk;
-                scope.spawn_fifo(move |_| {
-                    *locked(&results) = run_chunk(chunk);
-                    let _ = finished.send(());
-                });
-            }
-            let Some((receiver, results)) = under_way.pop_front() else { return Ok(()) };
-            wait_for(&receiver).context("a worker stopped")?;
-            std::mem::take(&mut *locked(&results))
-                .into_iter()
-                .try_for_each(&mut consume)
-                .inspect_err(|_| stopped.store(true, Ordering::Relaxed))?;
-        }
-    })
+/// As many as rayon has threads, each with its `State`. A run within `consume` shares them.
+pub struct Workers<State> {
+    count: usize,
+    caller: Mutex<State>,
+    idle_helpers: Mutex<Vec<State>>,
 }
 
-/// A caller that is itself one of rayon's threads works meanwhile, since it may be the only one.
-fn wait_for(receiver: &mpsc::Receiver<()>) -> Option<()> {
-    loop {
-        if receiver.try_recv().is_ok() {
-            return Some(());
-        }
-        if rayon::yield_now() != Some(rayon::Yield::Executed) {
-            return receiver.recv().ok();
-        }
+impl<State: Send> Workers<State> {
+    pub fn new(new_state: impl Fn() -> State) -> Self {
+        let count = rayon::current_num_threads();
+        let helpers = (1..count).map(|_| new_state()).collect();
+        Self { count, caller: new_state().into(), idle_helpers: Mutex::new(helpers) }
+    }
+
+    /// [`in_order`], for tasks that come in chunks.
+    pub fn run<Task, Done: Send>(
+        &self,
+        chunks: impl Iterator<Item = Vec<Task>> + Send,
+        lead: Lead<Done>,
+        work: impl Fn(&mut State, Task) -> Done + Sync,
+        mut consume: impl FnMut(Done) -> Result<()>,
+    ) -> Result<()> {
+        let queue = &Queue::new(chunks, lead, self.count);
+        // A helper that is far enough ahead gives its thread back, so that none is ever blocked.
+        let help = |mut state: State| {
+            while queue.work_on_next(|task| work(&mut state, task)) {
+                // The viewer's tiles need not wait for the end of a search.
+                rayon::yield_now();
+            }
+            locked(&self.idle_helpers).push(state);
+        };
+        rayon::in_place_scope(|scope| {
+            loop {
+                if queue.is_open() {
+                    for state in locked(&self.idle_helpers).drain(..) {
+                        scope.spawn(|_| help(state));
+                    }
+                }
+                if !queue.is_first_done()
+                    && queue.work_on_next(|task| work(&mut locked(&self.caller), task))
+                {
+                    continue;
+                }
+                let Some(results) = queue.take_first()? else { return Ok(()) };
+                results.into_iter().try_for_each(&mut consume).inspect_err(|_| queue.stop())?;
+            }
+        })
     }
 }
 
@@ -110,13 +107,94 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::time::{Duration, Instant};
+
     use super::*;
+
+    fn on_threads<T: Send>(count: usize, run: impl FnOnce() -> T + Send) -> T {
+        rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(run)
+    }
+
+    fn singly(count: usize) -> impl Iterator<Item = Vec<usize>> {
+        (0..count).map(|task| vec![task])
+    }
+
+    /// Each result counts as one byte.
+    fn lead(chunks: usize, bytes: usize) -> Lead<usize> {
+        Lead { chunks, bytes, bytes_of: |_| 1 }
+    }
+
+    #[test]
+    fn results_come_in_order_and_on_the_calling_thread_from_a_run_within_a_run() {
+        let run = || {
+            let (workers, caller) = (Workers::new(|| ()), std::thread::current().id());
+            let mut found = Vec::new();
+            let within = |outer: usize| {
+                let work = |(): &mut (), inner| 10 * outer + inner;
+                workers.run(singly(10), lead(2, 2), work, |done| {
+                    assert_eq!(std::thread::current().id(), caller);
+                    found.push(done);
+                    Ok(())
+                })
+            };
+            workers.run(singly(100), lead(4, 2), |(), task| task, within).unwrap();
+            assert!(found.into_iter().eq(0..1000));
+        };
+        run();
+        [1, 2, 5].into_iter().for_each(|threads| on_threads(threads, run));
+    }
+
+    /// The most tasks that two threads had begun and not handed over, when the first was held up
+    /// until `expected` were begun.
+    fn greatest_lead(lead: Lead<usize>, expected: usize) -> usize {
+        let (begun, mut greatest) = (AtomicUsize::new(0), 0);
+        let work = |(): &mut (), task| {
+            let started = Instant::now();
+            begun.fetch_add(1, Ordering::SeqCst);
+            while task == 0 && begun.load(Ordering::SeqCst) < expected {
+                assert!(started.elapsed() < Duration::from_secs(60), "the other thread waits too");
+                std::thread::yield_now();
+            }
+            task
+        };
+        let note = |task| {
+            greatest = greatest.max(begun.load(Ordering::SeqCst) - task);
+            Ok(())
+        };
+        on_threads(2, || Workers::new(|| ()).run(singly(5000), lead, work, note)).unwrap();
+        greatest
+    }
+
+    #[test]
+    fn work_gets_ahead_of_a_slow_chunk_but_no_further_than_its_lead() {
+        // Beyond the lead are the chunk that is being handed over, and those that are not done.
+        assert!((40..=41).contains(&greatest_lead(lead(20, 1000), 40)));
+        assert!((21..=22).contains(&greatest_lead(lead(1000, 10), 21)));
+    }
+
+    #[test]
+    fn the_first_error_ends_even_an_endless_run() {
+        let consume = |task| if task < 50 { Ok(()) } else { Err(anyhow::anyhow!("task {task}")) };
+        let ended = on_threads(3, || in_order(0.., 4, || (), |(), task| task, consume));
+        assert_eq!(ended.unwrap_err().to_string(), "task 50");
+    }
+
+    #[test]
+    #[should_panic(expected = "a helper's")]
+    fn a_panic_in_a_helper_reaches_the_caller() {
+        let _ = on_threads(2, || {
+            let caller = std::thread::current().id();
+            let work =
+                |(): &mut (), _| assert_eq!(std::thread::current().id(), caller, "a helper's");
+            in_order(0_u64.., 1, || (), work, Ok)
+        });
+    }
 
     #[test]
     fn chunks_keep_every_task_in_order_and_grow_to_their_weight() {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let tasks = [1, 3, 1, 1, 9, 1, 1, 2, 1, 1, 1, 1, 3];
-        let found: Vec<_> = pool.install(|| chunks(tasks.into_iter(), 4, |&task| task).collect());
+        let found: Vec<_> = on_threads(1, || chunks(tasks.into_iter(), 4, |&task| task).collect());
         assert_eq!(found, [&[1][..], &[3], &[1, 1], &[9], &[1, 1, 2], &[1, 1, 1, 1], &[3]]);
     }
 }

@@ -101,7 +101,7 @@ impl TileJob {
         self
     }
 
-    /// Renders the tiles on rayon's threads.
+    /// Renders the tiles on as many threads as rayon has, of which the calling thread is one.
     ///
     /// # Errors
     /// If the input is no disc or is damaged, the job has no tile, the output is refused or cannot be

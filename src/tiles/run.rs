@@ -1,7 +1,5 @@
 //! Renders a plan into a sink. The time follows the tiles that have ink.
 
-use std::sync::Mutex;
-
 use anyhow::{Result, bail};
 
 use super::id::{self, TileRun};
@@ -10,7 +8,7 @@ use super::sink::{Sink, TileCounts};
 use super::tasks::{Task, tile_count};
 use super::{Plan, TileMaker};
 use crate::encode::Compression;
-use crate::job::workers;
+use crate::job::workers::{self, Lead, Workers};
 use crate::job::{JobErrorKind, Monitor, stop_if_asked};
 use crate::kiwi::disc::Condition;
 use crate::picture::{Drawn, Rgba};
@@ -21,12 +19,30 @@ const CHUNK_WEIGHT: usize = 64;
 const CHUNK_WEIGHT_WITH_RUNS: usize = 256;
 /// A survey that finds more work than this has it shared out, which also bounds a thread's memory.
 const MAX_WEIGHT_AFTER_SURVEY: usize = 1024;
+/// This and the next two are for each thread.
+const CHUNKS_AHEAD: usize = 8;
+/// Where plain tiles cost nothing, one chunk in a town takes as long as hundreds at sea.
+const CHUNKS_AHEAD_WITH_RUNS: usize = 128;
+const MAX_WAITING_BYTES: usize = 16 << 20;
 /// So few tiles are drawn without asking first whether their metatile is one colour.
 const MAX_UNPROBED: usize = 2;
 
 enum Outcome<'a> {
     Delivered(Vec<(TileRun, Delivery)>),
     ToShare(Vec<Task<'a>>),
+}
+
+impl Outcome<'_> {
+    fn bytes(&self) -> usize {
+        let bytes_of = |delivered: &(TileRun, Delivery)| match delivered {
+            (_, Delivery::Encoded(png)) => size_of_val(delivered) + png.capacity(),
+            _ => size_of_val(delivered),
+        };
+        match self {
+            Self::Delivered(deliveries) => deliveries.iter().map(bytes_of).sum(),
+            Self::ToShare(tasks) => size_of_val(&tasks[..]),
+        }
+    }
 }
 
 /// What became of a run of equal tiles.
@@ -51,21 +67,26 @@ pub struct Rendering<'a, 'm> {
 impl<'a> Rendering<'a, '_> {
     /// A tile that cannot be drawn goes to the plan's diagnostics, and the rest are stored.
     pub fn run(&self, counts: &mut TileCounts) -> Result<()> {
-        let makers = workers::states(|| TileMaker::new(self.compression));
+        let makers = Workers::new(|| TileMaker::new(self.compression));
         self.share_out(&mut self.planned_tasks(), &makers, counts)?;
         self.fail_if_changed(self.plan.renderer.disc.condition())
     }
 
     fn share_out(
         &self,
-        tasks: &mut dyn Iterator<Item = Task<'a>>,
-        makers: &[Mutex<TileMaker>],
+        tasks: &mut (dyn Iterator<Item = Task<'a>> + Send),
+        makers: &Workers<TileMaker>,
         counts: &mut TileCounts,
     ) -> Result<()> {
         let work = |maker: &mut TileMaker, task| self.work(task, maker);
-        let full = if self.sink.takes_runs() { CHUNK_WEIGHT_WITH_RUNS } else { CHUNK_WEIGHT };
+        let (full, ahead) = match self.sink.takes_runs() {
+            true => (CHUNK_WEIGHT_WITH_RUNS, CHUNKS_AHEAD_WITH_RUNS),
+            false => (CHUNK_WEIGHT, CHUNKS_AHEAD),
+        };
         let chunks = workers::chunks(tasks, full, Task::weight);
-        workers::chunks_in_order(chunks, makers, work, |outcome| match outcome? {
+        let bytes_of = |outcome: &Result<Outcome<'_>>| outcome.as_ref().map_or(0, Outcome::bytes);
+        let lead = Lead { chunks: ahead, bytes: MAX_WAITING_BYTES, bytes_of };
+        makers.run(chunks, lead, work, |outcome| match outcome? {
             Outcome::Delivered(deliveries) => self.take(deliveries, counts),
             Outcome::ToShare(tasks) => self.share_out(&mut tasks.into_iter(), makers, counts),
         })

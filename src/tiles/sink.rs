@@ -115,6 +115,8 @@ impl<'m> Sink<'m> {
     pub fn has(&self, id: u64) -> bool {
         match &self.writer {
             Writer::Folder(folder) => folder.has(id::tile(id)),
+            // It cannot be resumed, and asking would wait for the thread that writes it.
+            Writer::Archive { .. } if self.kind == OutputKind::Pmtiles => false,
             Writer::Archive { archive, .. } => locked(archive).has(id),
         }
     }

@@ -41,7 +41,7 @@ impl Pair {
     }
 }
 
-type Pairs<'a> = Box<dyn Iterator<Item = Result<Pair>> + 'a>;
+type Pairs<'a> = Box<dyn Iterator<Item = Result<Pair>> + Send + 'a>;
 
 impl Sets {
     pub fn open(expected: &Path, actual: &Path) -> Result<Self> {

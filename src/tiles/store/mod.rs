@@ -35,7 +35,7 @@ pub struct Store {
     kind: StoreReader,
 }
 
-type Runs<'a> = Box<dyn Iterator<Item = Result<StoredRun>> + 'a>;
+type Runs<'a> = Box<dyn Iterator<Item = Result<StoredRun>> + Send + 'a>;
 
 impl Store {
     /// By its content; `None` if it is something else.
