@@ -8,8 +8,14 @@ use crate::job::Remedy;
 
 /// A single file, which one thread fills.
 pub trait Archive: Send {
+    /// Whether it goes on from an earlier run's tiles.
+    fn is_resumed(&self) -> bool {
+        false
+    }
     /// Whether a resumed archive already holds the tile.
-    fn has(&self, id: u64) -> bool;
+    fn has(&self, _id: u64) -> bool {
+        false
+    }
     /// Runs come in rising order, and all tiles of one have the same bytes.
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()>;
     /// What it will store about its jobs.

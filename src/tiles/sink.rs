@@ -48,7 +48,12 @@ pub struct Sink<'m> {
 
 enum Writer<'m> {
     Folder(Box<FolderWriter>),
-    Archive { archive: Mutex<Box<dyn Archive + 'm>>, _lock: Lock },
+    Archive {
+        archive: Mutex<Box<dyn Archive + 'm>>,
+        /// Known here, since asking would wait for the thread that writes.
+        is_resumed: bool,
+        _lock: Lock,
+    },
 }
 
 impl<'m> Sink<'m> {
@@ -111,13 +116,16 @@ impl<'m> Sink<'m> {
         self.kind == OutputKind::Folder
     }
 
-    /// Whether a resumed set already holds the tile.
-    pub fn has(&self, id: u64) -> bool {
+    /// How many of these tiles a resumed set already holds.
+    pub fn count_held(&self, runs: &[TileRun]) -> usize {
+        let ids = runs.iter().cloned().flatten();
         match &self.writer {
-            Writer::Folder(folder) => folder.has(id::tile(id)),
-            // It cannot be resumed, and asking would wait for the thread that writes it.
-            Writer::Archive { .. } if self.kind == OutputKind::Pmtiles => false,
-            Writer::Archive { archive, .. } => locked(archive).has(id),
+            Writer::Folder(folder) => ids.filter(|&id| folder.has(id::tile(id))).count(),
+            Writer::Archive { is_resumed: false, .. } => 0,
+            Writer::Archive { archive, .. } => {
+                let archive = locked(archive);
+                ids.filter(|&id| archive.has(id)).count()
+            }
         }
     }
 
@@ -157,7 +165,7 @@ impl<'m> Sink<'m> {
     fn publish(self, ending: &Ending<'_>, output: &Output) -> Result<()> {
         let jobs = match self.writer {
             Writer::Folder(folder) => folder.close(Some(ending))?,
-            Writer::Archive { archive, _lock } => {
+            Writer::Archive { archive, _lock, .. } => {
                 let mut archive = unwrapped(archive);
                 archive.jobs().join(&ending.jobs);
                 let jobs = archive.jobs().clone();
@@ -177,7 +185,7 @@ impl<'m> Sink<'m> {
     fn set_aside(self) -> Result<Option<Remedy>> {
         match self.writer {
             Writer::Folder(folder) => folder.close(None).map(|_| Some(Remedy::Resume)),
-            Writer::Archive { archive, _lock } => unwrapped(archive).set_aside(),
+            Writer::Archive { archive, _lock, .. } => unwrapped(archive).set_aside(),
         }
     }
 }
@@ -201,7 +209,8 @@ impl<'m> Writer<'m> {
         if path.exists() && !output.resume && !output.overwrite {
             bail!(JobErrorKind::Exists.because(format!("{name} exists")).with(if_it_exists));
         }
-        Ok(Self::Archive { archive: Mutex::new(open()?), _lock })
+        let archive = open()?;
+        Ok(Self::Archive { is_resumed: archive.is_resumed(), archive: archive.into(), _lock })
     }
 }
 

@@ -93,7 +93,7 @@ impl<'a> Rendering<'a, '_> {
 
     fn as_small_task(&self, (metatile, position): PlannedMetatile<'a>) -> Option<Task<'a>> {
         let runs = self.plan.own_runs(metatile, position);
-        match runs.iter().cloned().flatten().filter(|&id| self.sink.has(id)).count() {
+        match self.sink.count_held(&runs) {
             0 => Some(Task::Draw(runs, metatile)),
             kept if kept == tile_count(&runs) => Some(Task::Keep(runs)),
             _ => None,

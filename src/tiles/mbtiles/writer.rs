@@ -165,8 +165,12 @@ impl<'m> MbtilesWriter<'m> {
 }
 
 impl Archive for MbtilesWriter<'_> {
+    fn is_resumed(&self) -> bool {
+        self.is_resumed
+    }
+
     fn has(&self, id: u64) -> bool {
-        self.is_resumed && self.tables.has(&self.connection, id::tile(id)).unwrap_or(false)
+        self.tables.has(&self.connection, id::tile(id)).unwrap_or(false)
     }
 
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {

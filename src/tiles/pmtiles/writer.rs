@@ -64,10 +64,6 @@ impl<'m> PmtilesWriter<'m> {
 }
 
 impl Archive for PmtilesWriter<'_> {
-    fn has(&self, _: u64) -> bool {
-        false
-    }
-
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
         self.body.put(ids, png).with_context(|| files::cannot_write(&self.path))
     }
