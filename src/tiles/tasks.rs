@@ -79,8 +79,10 @@ impl<'a> Rendering<'a, '_> {
                         position += metatile.count();
                         continue;
                     }
-                    _ if metatile.depth > TASK_DEPTH => as_large_task((metatile, position)),
-                    _ => self.as_small_task((metatile, position)),
+                    _ if metatile.depth <= TASK_DEPTH => self.as_small_task((metatile, position)),
+                    // A large task reads all of its parcels, even those that only other shards need.
+                    _ if self.lacks_a_quarter((metatile, position)) => None,
+                    _ => as_large_task((metatile, position)),
                 };
                 if task.is_some() {
                     position += metatile.count();
@@ -88,6 +90,13 @@ impl<'a> Rendering<'a, '_> {
                 }
                 quarters.extend(metatile.quarters().rev());
             }
+        })
+    }
+
+    /// Whether this shard has no tile in one of the metatile's quarters.
+    fn lacks_a_quarter(&self, (metatile, position): PlannedMetatile<'a>) -> bool {
+        (metatile.quarters().zip(0..)).any(|(quarter, number)| {
+            self.plan.own_count(quarter, position + number * quarter.count()) == 0
         })
     }
 
