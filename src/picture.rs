@@ -21,7 +21,7 @@ impl Picture {
     }
 
     pub(crate) fn filled(width: u32, height: u32, color: Rgba) -> Self {
-        Self { width, height, pixels: vec![color; width as usize * height as usize] }
+        Self { width, height, pixels: [color].repeat(width as usize * height as usize) }
     }
 
     /// The width in pixels.

@@ -98,7 +98,7 @@ impl Surface {
     fn include(&mut self, rows: Range<usize>) {
         let (window, row_len) = (self.solid.window, self.solid.window.width as usize);
         if self.band.is_empty() {
-            self.buffer.resize(CACHE_LINE + window.area() + LANES, Color::CLEAR.0);
+            self.buffer.resize_with(CACHE_LINE + window.area() + LANES, || Color::CLEAR.0);
             self.start =
                 self.buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<Rgba>();
             self.band = rows.start..rows.start + 1;
