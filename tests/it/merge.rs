@@ -93,7 +93,7 @@ fn a_folder_named_like_a_file_gets_a_warning() {
 #[test]
 fn skip_empty_leaves_out_exactly_the_tiles_of_plain_land_or_sea() {
     let sandbox = Sandbox::new();
-    let job = "tiles sample.kwi --zoom 14-16 --bbox 24.8,60.1,24.95,60.18";
+    let job = "tiles sample.kwi --zoom 14-16 --bbox 24.8,60.1,24.95,60.18 --pixel-ratio 0.25";
     sandbox.ok(&format!("{job} -o out"));
     let mut expected = sandbox.tiles("out");
     let all = expected.len();

@@ -366,7 +366,7 @@ fn the_library_draws_the_programs_tiles_and_reports_damage() {
 #[test]
 fn squares_of_one_colour_give_the_very_tiles_that_drawing_each_gives() {
     let sandbox = Sandbox::new();
-    let options = bgrender::RenderOptions::new().layers(bgrender::Layers::ALL);
+    let options = bgrender::RenderOptions::new().layers(bgrender::Layers::ALL).pixel_ratio(0.5);
     // Sea, a lake, a lone line, a lone label, and land, with the coarser level beside them.
     let whole = |code| Rec::rect(code, (0, 0), (4096, 4096));
     let label = crate::support::name::name_frame(&[crate::support::name::place(
@@ -384,7 +384,7 @@ fn squares_of_one_colour_give_the_very_tiles_that_drawing_each_gives() {
     );
     disc.save(&sandbox, "disc");
     for output in ["out", "out.pmtiles"] {
-        sandbox.ok(&format!("tiles disc --zoom 13 --layers all -o {output}"));
+        sandbox.ok(&format!("tiles disc --zoom 13 --layers all --pixel-ratio 0.5 -o {output}"));
     }
     sandbox.ok("diff out out.pmtiles");
     let tiles = bgrender::TileRenderer::new(
@@ -409,7 +409,7 @@ fn a_small_parcel_that_inks_thousands_of_tiles_loses_none_in_any_shard() {
     let lines: Vec<Rec> =
         (1..64).map(|row| Rec::line(0x123, &[(0, 64 * row), (4096, 64 * row)])).collect();
     Disc::new(Level::new(0, &[5000]).with(0, 0, &lines)).save(&sandbox, "disc");
-    let job = "tiles disc --zoom 15";
+    let job = "tiles disc --zoom 15 --pixel-ratio 0.25";
     sandbox.ok(&format!("{job} -o folder"));
     sandbox.ok(&format!("{job} -o whole.pmtiles"));
     sandbox.ok("diff folder whole.pmtiles");

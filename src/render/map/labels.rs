@@ -138,10 +138,15 @@ mod tests {
             renderer.visit_labels(&view, |label, is_shown| labels.push((label.clone(), is_shown)));
             labels.sort_by_key(|(label, _)| label.precedence());
 
-            // By squares larger than any label, so that the pass need not compare every pair.
+            // By squares that no clash reaches across, so that the pass need not compare every pair.
+            let reach = |(label, _): &(Label, bool)| {
+                let around = label.bounds.union(Rect::around(&[label.anchor]));
+                label.look.repeat.max(2.0 * around.width().max(around.height())) as i64
+            };
+            let side = labels.iter().map(reach).max().unwrap() + 3;
             let mut greedy = std::collections::BTreeMap::new();
             for (number, (label, is_shown)) in labels.iter().enumerate() {
-                let (x, y) = (label.anchor.x as i64 / 1000, label.anchor.y as i64 / 1000);
+                let (x, y) = (label.anchor.x as i64 / side, label.anchor.y as i64 / side);
                 let is_free = (x - 1..=x + 1)
                     .flat_map(|x| greedy.range((x, y - 1, 0)..(x, y + 2, 0)))
                     .all(|(_, &other)| !label.clashes(other));

@@ -56,7 +56,8 @@ fn no_bound_on_memory_changes_a_pixel() {
         let (expected, made) = draw(&style, None, None);
         assert_eq!(made.len(), 6, "a cache is not in use: {made:?}");
 
-        let (pictures, made_again) = draw(&style, Some(1), Some(0));
+        // There is room for some glyphs and texts, and for no frame.
+        let (pictures, made_again) = draw(&style, Some(16_000), Some(0));
         assert!(pictures == expected);
         for (value, count) in &made {
             assert!(made_again[value] > *count, "the cache of {value} was never full");

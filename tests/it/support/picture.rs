@@ -32,9 +32,10 @@ impl Look for Picture {
             let row = &pixels[(start + left) as usize..(start + right) as usize];
             // Most rows are plain, which one comparison shows.
             let is_plain = row.len() > 1 && row[1..] == row[..row.len() - 1];
-            colors.extend(if is_plain { &row[..1] } else { row });
+            let row = if is_plain { &row[..1] } else { row };
+            colors.extend(row.chunk_by(|a, b| a == b).map(|run| u32::from_be_bytes(run[0])));
         }
-        colors.into_iter().collect()
+        colors.into_iter().map(u32::to_be_bytes).collect()
     }
 
     fn colors(&self) -> Vec<[u8; 4]> {
