@@ -75,10 +75,7 @@ impl<State: Send> Workers<State> {
         let queue = &Queue::new(chunks, lead, self.count);
         // A helper that is far enough ahead gives its thread back, so that none is ever blocked.
         let help = |mut state: State| {
-            while queue.work_on_next(|task| work(&mut state, task)) {
-                // The viewer's tiles need not wait for the end of a search.
-                rayon::yield_now();
-            }
+            while queue.work_on_next(|task| work(&mut state, task)) {}
             locked(&self.idle_helpers).push(state);
         };
         rayon::in_place_scope(|scope| {

@@ -232,7 +232,7 @@ struct TextQuery {
     text: String,
 }
 
-/// A search has a thread of its own, and rayon's threads help it between the tiles.
+/// A search has a thread of its own, and leaves at least one of rayon's to the tiles.
 async fn find(State(site): Shared, Query(query): Query<TextQuery>) -> Result<Json<Value>, Refusal> {
     static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
     let wanted = Search::new(&query.text).map_err(bad_request)?;

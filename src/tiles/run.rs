@@ -19,10 +19,11 @@ const CHUNK_WEIGHT: usize = 64;
 const CHUNK_WEIGHT_WITH_RUNS: usize = 256;
 /// A survey that finds more work than this has it shared out, which also bounds a thread's memory.
 const MAX_WEIGHT_AFTER_SURVEY: usize = 1024;
-/// This and the next two are for each thread.
+/// How many chunks each thread may get ahead of a slow one.
 const CHUNKS_AHEAD: usize = 8;
 /// Where plain tiles cost nothing, one chunk in a town takes as long as hundreds at sea.
 const CHUNKS_AHEAD_WITH_RUNS: usize = 128;
+/// For each thread, of drawn tiles that wait for their turn in an archive.
 const MAX_WAITING_BYTES: usize = 16 << 20;
 /// So few tiles are drawn without asking first whether their metatile is one colour.
 const MAX_UNPROBED: usize = 2;
