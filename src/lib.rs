@@ -67,6 +67,7 @@ mod files;
 mod geo;
 mod job;
 mod kiwi;
+mod mutex;
 mod picture;
 mod region;
 mod regression;

@@ -3,13 +3,14 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 
 use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
+use crate::mutex::locked;
 use crate::render::{Damage, SceneBuilder};
 
 const MAX_LISTED: usize = 100;
@@ -232,6 +233,6 @@ impl Diagnostics {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.state)
     }
 }

@@ -3,12 +3,13 @@
 //! Each thread fetches its own next chunk, and the calling thread is one of them. A thread that
 //! only handed out work would be one more than there are cores, and the others would wait for it.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use anyhow::Result;
 
 pub use super::queue::Lead;
 use super::queue::Queue;
+use crate::mutex::locked;
 
 /// Chunks under way for each thread, where the size of their results is not known.
 const CHUNKS_AHEAD: usize = 4;
@@ -95,11 +96,6 @@ impl<State: Send> Workers<State> {
             }
         })
     }
-}
-
-/// Takes the lock even if a thread has panicked while it held it.
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

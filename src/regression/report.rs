@@ -2,8 +2,8 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use quick_xml::escape::escape;
@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::Tolerance;
 use super::comparison::{Comparison, ReportPictures, Row};
 use crate::files;
+use crate::mutex::locked;
 use crate::picture::{Picture, Rgba};
 
 const PICTURES: &str = "pictures";
@@ -71,7 +72,7 @@ impl HtmlReport {
             return Ok(None);
         }
         let id = hash_of([expected, actual]);
-        let is_new = self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(id);
+        let is_new = locked(&self.written).insert(id);
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));

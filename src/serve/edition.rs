@@ -1,7 +1,7 @@
 //! One version of the disc, with all that has been made of it. Nothing is shared between two, so no
 //! answer can mix them.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
 use axum::body::Bytes;
@@ -16,6 +16,7 @@ use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::job::{Diagnostics, Monitor};
 use crate::kiwi::disc::Condition;
 use crate::kiwi::{Checks, Layers};
+use crate::mutex::locked;
 use crate::render::{Damage, MapRenderer, MapView};
 use crate::search::{Search, SearchResults};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata};
@@ -109,7 +110,7 @@ impl Edition {
 
     pub fn tile(&self, renderer: &MapRenderer, tile: Tile, compression: Compression) -> Made {
         self.tiles.get_or_make(&(renderer.settings().identity, tile), || {
-            let idle = || self.idle_makers.lock().unwrap_or_else(PoisonError::into_inner);
+            let idle = || locked(&self.idle_makers);
             let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(compression));

@@ -1,13 +1,14 @@
 //! A style that the viewer offers. One from a file follows that file.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
 use crate::files;
 use crate::kiwi::Layers;
+use crate::mutex::locked;
 use crate::render::MapRenderer;
 use crate::style::Style;
 
@@ -69,7 +70,7 @@ impl OfferedStyle {
     }
 
     pub fn current(&self) -> LoadedStyle {
-        let (current, checked) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let (current, checked) = &mut *locked(&self.state);
         if let Some(file) = self.file.as_ref().filter(|_| checked.elapsed() >= RECHECK_AFTER) {
             match files::resources::read_style(file).with_context(|| self.name.clone()) {
                 Ok(style) if style == *current.style => current.error = None,

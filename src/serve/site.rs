@@ -14,10 +14,10 @@ use crate::batch::Selection;
 use crate::encode::Compression;
 use crate::files::{Input, Reading};
 use crate::geo::MAX_ZOOM;
-use crate::job::workers::locked;
 use crate::job::{Monitor, Warning};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
+use crate::mutex::locked;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::style::Style;
 

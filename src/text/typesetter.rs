@@ -1,7 +1,7 @@
 //! Sets a string on one line: by direction, script and font, then through the shaper.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use harfrust::{Buffer, Direction, Script, ShapeOptions, ShapePlan, ShaperFont};
 use rustc_hash::FxHashMap;
@@ -10,6 +10,7 @@ use unicode_bidi::ParagraphBidiInfo;
 
 use super::Font;
 use crate::cache::{Cache, Weigh};
+use crate::mutex::locked;
 
 const CACHE_BYTES: u64 = 4 << 20;
 /// Longer text is cut before it is shaped.
@@ -199,7 +200,7 @@ impl Typesetter {
 
     fn plan(&self, segment: Segment) -> Arc<ShapePlan> {
         let Segment { setting: Setting { font, script }, direction, language } = segment;
-        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut plans = locked(&self.plans);
         Arc::clone(plans.entry(segment).or_insert_with(|| {
             let language = language.and_then(|tag| tag.parse().ok());
             ShapePlan::new(&self.fonts[font].1, direction, Some(script), language.as_ref(), &[])

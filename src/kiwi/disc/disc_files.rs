@@ -3,13 +3,14 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::{fs, io};
 
 use super::file::DiscFile;
 use super::iso;
 use super::status::{Condition, FileStatus};
 use crate::kiwi::{Fault, Rule};
+use crate::mutex::locked;
 
 /// Open files are kept, and the system allows only so many.
 const MAX_OPEN_FILES: usize = 200;
@@ -117,13 +118,13 @@ impl DiscFiles {
 
     /// The worst of the files opened so far.
     pub fn condition(&self) -> Condition {
-        let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let open = locked(&self.open);
         open.values().map(|file| file.medium.condition()).max().unwrap_or(Condition::Unchanged)
     }
 
     pub fn has_gained_a_missing_file(&self) -> bool {
         let Location::Folder(folder) = &self.location else { return false };
-        let mut missing = self.missing.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut missing = locked(&self.missing);
         let status = FileStatus::at(folder);
         if status == missing.folder_status {
             return false;
@@ -136,7 +137,7 @@ impl DiscFiles {
     }
 
     pub fn open_paths(&self) -> Vec<PathBuf> {
-        let open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let open = locked(&self.open);
         open.values().filter_map(|file| file.path.clone()).collect()
     }
 
@@ -150,7 +151,7 @@ impl DiscFiles {
 
     pub fn open(&self, name: &str) -> io::Result<Arc<DiscFile>> {
         let key = name.to_ascii_uppercase();
-        let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut open = locked(&self.open);
         if let Some(file) = open.get(&key) {
             return Ok(Arc::clone(file));
         }
@@ -159,7 +160,7 @@ impl DiscFiles {
                 "the index names more than the limit of {MAX_OPEN_FILES} files"
             ))),
             Location::Folder(folder) => open_in_folder(folder, name).inspect_err(|error| {
-                let mut missing = self.missing.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut missing = locked(&self.missing);
                 if error.kind() == io::ErrorKind::NotFound && missing.names.len() < MAX_OPEN_FILES {
                     missing.names.insert(key.clone());
                 }

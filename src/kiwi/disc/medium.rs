@@ -6,11 +6,12 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::drive;
 use super::status::{Condition, FileStatus};
 use crate::kiwi::image::{DATA_LEN, SectorLayout};
+use crate::mutex::locked;
 
 /// An optical drive reads about this much in the time of one seek.
 const CHUNK_LEN: u64 = 512 << 10;
@@ -138,7 +139,7 @@ impl Medium {
     fn read_from_chunks(&self, mut buffer: &mut [u8], mut offset: u64) -> Option<()> {
         let Self::File { len, chunks, .. } = self else { return None };
         // Held while reading too, so that threads do not send the drive back and forth.
-        let mut chunks = chunks.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut chunks = locked(chunks);
         while !buffer.is_empty() {
             let start = offset - offset % CHUNK_LEN;
             let held = chunks
@@ -194,7 +195,7 @@ pub use read_file_by_seeking as read_file_at;
 pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     // All threads share the file's position.
     static POSITION: Mutex<()> = Mutex::new(());
-    let _held = POSITION.lock().unwrap_or_else(PoisonError::into_inner);
+    let _held = locked(&POSITION);
     file.seek(SeekFrom::Start(offset))?;
     file.read_exact(buffer)
 }

@@ -1,13 +1,14 @@
 //! Reads any MBTiles file, whatever made it.
 
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use anyhow::{Context, Result};
 use rusqlite::{Connection, OpenFlags, ffi};
 use serde_json::Value;
 
 use crate::geo::Tile;
+use crate::mutex::locked;
 use crate::tiles::mbtiles::{AT_TILE, connect, flipped, key, read_fields};
 
 pub struct MbtilesReader(Mutex<Connection>);
@@ -60,7 +61,7 @@ impl MbtilesReader {
     }
 
     fn lock(&self) -> MutexGuard<'_, Connection> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0)
     }
 }
 
