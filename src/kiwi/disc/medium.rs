@@ -1,21 +1,16 @@
 //! What a disc's bytes are on, read by position. A scratch then gives an error; a memory map would
 //! kill the process.
 
-use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
 
 use super::drive;
+use super::read_ahead::ReadAhead;
 use super::status::{Condition, FileStatus};
 use crate::kiwi::image::{DATA_LEN, SectorLayout};
-use crate::mutex::locked;
-
-/// An optical drive reads about this much in the time of one seek.
-const CHUNK_LEN: u64 = 512 << 10;
-const MAX_CHUNKS: usize = 16;
 
 #[derive(Debug)]
 pub enum Medium {
@@ -27,8 +22,7 @@ pub enum Medium {
         /// Its path and its status when it was opened, if it can change.
         watched: Option<(PathBuf, FileStatus)>,
         has_failed: AtomicBool,
-        /// The chunks that were read ahead, each with its offset; the last used comes first.
-        chunks: Mutex<VecDeque<(u64, Vec<u8>)>>,
+        ahead: ReadAhead,
     },
     Memory(Vec<u8>),
     /// The data of an image whose sectors also hold headers and error correction.
@@ -56,7 +50,7 @@ impl Medium {
             is_raw,
             watched,
             has_failed: false.into(),
-            chunks: Mutex::default(),
+            ahead: ReadAhead::new(len),
         })
     }
 
@@ -130,38 +124,11 @@ impl Medium {
             Self::Sectors { image, layout } => {
                 read_sectors(buffer, offset, *layout, |raw, at| image.read_ahead(raw, at))
             }
-            _ => {
-                self.read_from_chunks(buffer, offset).map_or_else(|| self.read(buffer, offset), Ok)
-            }
+            Self::File { ahead, .. } => ahead
+                .copy(buffer, offset, &|chunk, start| self.try_read(chunk, start))
+                .map_or_else(|| self.read(buffer, offset), Ok),
+            Self::Memory(_) => self.read(buffer, offset),
         }
-    }
-
-    fn read_from_chunks(&self, mut buffer: &mut [u8], mut offset: u64) -> Option<()> {
-        let Self::File { len, chunks, .. } = self else { return None };
-        // Held while reading too, so that threads do not send the drive back and forth.
-        let mut chunks = locked(chunks);
-        while !buffer.is_empty() {
-            let start = offset - offset % CHUNK_LEN;
-            let held = chunks
-                .iter()
-                .position(|chunk| chunk.0 == start)
-                .and_then(|index| chunks.remove(index));
-            let chunk = held.unwrap_or_else(|| {
-                let oldest = if chunks.len() < MAX_CHUNKS { None } else { chunks.pop_back() };
-                let mut bytes = oldest.map_or(Vec::new(), |chunk| chunk.1);
-                bytes.resize(len.saturating_sub(start).min(CHUNK_LEN) as usize, 0);
-                // A chunk that failed is kept empty, so that it is not tried for every frame.
-                if self.try_read(&mut bytes, start).is_err() {
-                    bytes.clear();
-                }
-                (start, bytes)
-            });
-            chunks.push_front(chunk);
-            let mut bytes = chunks.front()?.1.get((offset - start) as usize..)?;
-            let copied = bytes.read(buffer).ok().filter(|&copied| copied > 0)?;
-            (buffer, offset) = (&mut buffer[copied..], offset + copied as u64);
-        }
-        Some(())
     }
 }
 
@@ -194,8 +161,8 @@ pub use read_file_by_seeking as read_file_at;
 #[cfg(any(not(unix), test))]
 pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     // All threads share the file's position.
-    static POSITION: Mutex<()> = Mutex::new(());
-    let _held = locked(&POSITION);
+    static POSITION: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _held = crate::mutex::locked(&POSITION);
     file.seek(SeekFrom::Start(offset))?;
     file.read_exact(buffer)
 }
@@ -203,6 +170,7 @@ pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kiwi::disc::read_ahead::CHUNK_LEN;
 
     #[test]
     fn the_portable_read_agrees_with_the_file() {

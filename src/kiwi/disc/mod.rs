@@ -20,6 +20,7 @@ mod overview;
 mod parcel_id;
 mod parcel_size;
 mod placed;
+mod read_ahead;
 mod status;
 mod survey;
 mod volume;
