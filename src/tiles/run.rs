@@ -94,6 +94,7 @@ impl<'a> Rendering<'a, '_> {
     }
 
     fn take(&self, deliveries: Vec<(TileRun, Delivery)>, counts: &mut TileCounts) -> Result<()> {
+        let mut taken = 0;
         for (ids, delivery) in deliveries {
             let count = ids.end - ids.start;
             match delivery {
@@ -105,8 +106,9 @@ impl<'a> Rendering<'a, '_> {
                     counts.add_written(count, png.len());
                 }
             }
-            self.monitor.advance(count);
+            taken += count;
         }
+        self.monitor.advance(taken);
         Ok(())
     }
 
