@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::directory::BlockRecord;
+use super::directory::{BlockRecord, BlockSummary};
 use super::file::DiscFile;
 use super::frame::{DiscParcel, DividedPart, FrameLocation};
 use super::grid::CellRange;
@@ -59,7 +59,12 @@ impl Block {
         let bytes = file.read(start, len).map_err(|fault| locate(&file, fault))?;
         let list = Cursor::new(&bytes, start, LIST);
         let mut reader = Reader { disc, level, file: &file, list, parts_left: bytes.len() };
-        reader.block(cells.clone()).map_err(|fault| locate(&file, fault))
+        let block = reader.block(cells.clone()).map_err(|fault| locate(&file, fault))?;
+        record.summary.get_or_init(|| BlockSummary {
+            is_filled: block.fills(&cells),
+            is_in_one_file: block.frames().all(|frame| Arc::ptr_eq(&frame.file, &file)),
+        });
+        Ok(block)
     }
 
     /// Roughly the memory that the block takes.

@@ -25,8 +25,16 @@ pub struct BlockRecord {
     /// Where the record lies in the index's file.
     pub offset: u64,
     pub list: Reference,
-    /// Whether each of its cells has a sound parcel. Every zoom asks, long after the list is dropped.
-    pub is_filled: OnceLock<bool>,
+    /// Known once the list has been read, and asked for long after it has been dropped.
+    pub summary: OnceLock<BlockSummary>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct BlockSummary {
+    /// Each of its cells has a sound parcel.
+    pub is_filled: bool,
+    /// Each of its frames is in the file that holds the list.
+    pub is_in_one_file: bool,
 }
 
 impl BlockRecord {
@@ -131,8 +139,7 @@ impl Directory {
                 let len =
                     file.map_or(0, |file| file.len().min(disc.volume.len_of(list.size) as u64));
                 self.listed_bytes += len.max(MIN_LIST_LEN);
-                let block =
-                    BlockRecord { offset: record.offset(), list, is_filled: OnceLock::new() };
+                let block = BlockRecord { offset: record.offset(), list, summary: OnceLock::new() };
                 self.blocks.insert((row, column), block);
             }
         }

@@ -39,7 +39,9 @@ impl Disc {
             for (range, _) in level.grid.overlapping(bounds.unwrap_or(level.grid.coverage)) {
                 for (cells, record) in self.directory(level).blocks_in(level, &range) {
                     record.list_file(&self.headers).iter().for_each(&mut add);
-                    if let Ok(block) = self.block(level, cells, record) {
+                    if !record.summary.get().is_some_and(|summary| summary.is_in_one_file)
+                        && let Ok(block) = self.block(level, cells, record)
+                    {
                         block.frames().for_each(|frame| add(&frame.file));
                     }
                 }

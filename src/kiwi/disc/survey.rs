@@ -79,11 +79,9 @@ impl Disc {
     pub(crate) fn is_filled(&self, level: &Level, range: &CellRange) -> bool {
         let mut blocks = self.directory(level).blocks_in(level, range);
         let covered = blocks.try_fold(0, |covered, (cells, record)| {
-            let fills = |part: &CellRange| {
-                self.block(level, cells.clone(), record).is_ok_and(|block| block.fills(part))
-            };
             let part = cells.intersection(range);
-            let is_filled = *record.is_filled.get_or_init(|| fills(&cells)) || fills(&part);
+            let is_filled = record.summary.get().is_some_and(|summary| summary.is_filled)
+                || self.block(level, cells, record).is_ok_and(|block| block.fills(&part));
             is_filled.then_some(covered + part.size().count())
         });
         covered == Some(range.size().count())
