@@ -4,7 +4,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use bytes::Bytes;
+
 use super::medium::Medium;
+use super::read_ahead::joined;
 use crate::kiwi::image::{self, SectorLayout};
 use crate::kiwi::{Fault, Rule, sniff};
 
@@ -105,32 +108,38 @@ impl DiscFile {
 
     /// Reads `len` bytes, or as many as there are: a disc's file need not end on a sector.
     pub fn read(&self, offset: u64, len: usize) -> Result<Vec<u8>, Fault> {
-        self.read_by(Medium::read, offset, len)
-    }
-
-    /// The same for a map frame, whose neighbours are likely to be wanted next.
-    pub fn read_ahead(&self, offset: u64, len: usize) -> Result<Vec<u8>, Fault> {
-        self.read_by(Medium::read_ahead, offset, len)
-    }
-
-    fn read_by(
-        &self,
-        read: fn(&Medium, &mut [u8], u64) -> io::Result<()>,
-        offset: u64,
-        len: usize,
-    ) -> Result<Vec<u8>, Fault> {
-        let mut bytes = vec![0; self.len().saturating_sub(offset).min(len as u64) as usize];
-        let (mut skip, mut rest) = (offset, bytes.as_mut_slice());
-        for span in &self.spans {
-            let here = span.len.saturating_sub(skip).min(rest.len() as u64) as usize;
-            let (buffer, later) = rest.split_at_mut(here);
-            read(&self.medium, buffer, span.start.saturating_add(skip)).map_err(|error| {
-                Fault::new(Rule::Unreadable, offset, format!("cannot read {len} bytes: {error}"))
-            })?;
-            (skip, rest) = (skip.saturating_sub(span.len), later);
+        let mut bytes = Vec::new();
+        for span in self.spans_of(offset, len) {
+            let start = bytes.len();
+            bytes.resize(start + span.len as usize, 0);
+            (self.medium.read(&mut bytes[start..], span.start))
+                .map_err(|error| unreadable(offset, len, &error))?;
         }
         Ok(bytes)
     }
+
+    /// The same for a map frame, whose neighbours are likely to be wanted next. The bytes may keep
+    /// a whole chunk in memory, so a caller that holds them for long copies them.
+    pub fn read_ahead(&self, offset: u64, len: usize) -> Result<Bytes, Fault> {
+        let read = |span: Span| self.medium.read_ahead(span.start, span.len as usize);
+        let parts: io::Result<_> = self.spans_of(offset, len).map(read).collect();
+        parts.map(joined).map_err(|error| unreadable(offset, len, &error))
+    }
+
+    /// Where these bytes of the file lie on the medium.
+    fn spans_of(&self, offset: u64, len: usize) -> impl Iterator<Item = Span> {
+        let (mut skip, mut rest) = (offset, len as u64);
+        self.spans.iter().filter_map(move |span| {
+            let (start, len) = (span.start.saturating_add(skip), span.len.saturating_sub(skip));
+            let part = Span { start, len: len.min(rest) };
+            (skip, rest) = (skip.saturating_sub(span.len), rest - part.len);
+            (part.len > 0).then_some(part)
+        })
+    }
+}
+
+fn unreadable(offset: u64, len: usize, error: &io::Error) -> Fault {
+    Fault::new(Rule::Unreadable, offset, format!("cannot read {len} bytes: {error}"))
 }
 
 #[cfg(test)]
@@ -141,8 +150,9 @@ mod tests {
     fn a_read_runs_across_spans_and_stops_at_the_end() {
         let image = DiscFile::in_memory(b"0123456789".to_vec());
         let file = image.inside(&[Span { start: 6, len: 3 }, Span { start: 1, len: 2 }]);
-        assert_eq!(file.read(1, 100).unwrap(), b"7812");
-        assert_eq!(file.read(4, 1).unwrap(), b"2");
-        assert_eq!(file.read(9, 1).unwrap(), b"");
+        for (offset, len, expected) in [(1, 100, "7812"), (2, 2, "81"), (4, 1, "2"), (9, 1, "")] {
+            assert_eq!(file.read(offset, len).unwrap(), expected.as_bytes());
+            assert_eq!(file.read_ahead(offset, len).unwrap(), expected);
+        }
     }
 }

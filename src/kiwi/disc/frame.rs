@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
+
 use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::Level;
@@ -149,7 +151,7 @@ impl<'a> FrameRef<'a> {
         self.frame.len
     }
 
-    pub fn read(&self) -> Result<Vec<u8>, Fault> {
+    pub fn read(&self) -> Result<Bytes, Fault> {
         let FrameLocation { file, offset, len, .. } = self.frame;
         if *offset >= file.len() {
             let message = format!("expected a map frame, but the file ends at byte {}", file.len());
@@ -161,7 +163,7 @@ impl<'a> FrameRef<'a> {
     /// Decodes what [`read`](Self::read) gave, and checks them against the index.
     pub fn parse<'b>(
         &self,
-        bytes: &'b Result<Vec<u8>, Fault>,
+        bytes: &'b Result<Bytes, Fault>,
         layers: Layers,
         checks: Checks,
     ) -> Parcel<'b>

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use bytes::Bytes;
+
 use super::drive;
 use super::read_ahead::ReadAhead;
 use super::status::{Condition, FileStatus};
@@ -119,16 +121,22 @@ impl Medium {
 
     /// Reads a long chunk around the bytes and keeps it, for a caller that will want what is near.
     /// A scratch elsewhere in the chunk costs these bytes nothing.
-    pub fn read_ahead(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    pub fn read_ahead(&self, offset: u64, len: usize) -> io::Result<Bytes> {
+        if let Self::File { ahead, .. } = self
+            && let Some(bytes) = ahead.bytes(offset, len, &|chunk, at| self.try_read(chunk, at))
+        {
+            return Ok(bytes);
+        }
+        let mut buffer = vec![0; len];
         match self {
             Self::Sectors { image, layout } => {
-                read_sectors(buffer, offset, *layout, |raw, at| image.read_ahead(raw, at))
+                read_sectors(&mut buffer, offset, *layout, |raw, at| {
+                    image.read_ahead(at, raw.len())?.as_ref().read_exact(raw)
+                })?;
             }
-            Self::File { ahead, .. } => ahead
-                .copy(buffer, offset, &|chunk, start| self.try_read(chunk, start))
-                .map_or_else(|| self.read(buffer, offset), Ok),
-            Self::Memory(_) => self.read(buffer, offset),
+            Self::File { .. } | Self::Memory(_) => self.read(&mut buffer, offset)?,
         }
+        Ok(buffer.into())
     }
 }
 
@@ -185,10 +193,8 @@ mod tests {
         let path = Path::new("tests/data/sample.kwi");
         let (medium, bytes) = (Medium::open(path).unwrap(), std::fs::read(path).unwrap());
         for start in [0, CHUNK_LEN as usize - 50, bytes.len() - 100] {
-            let mut buffer = [0; 100];
-            medium.read_ahead(&mut buffer, start as u64).unwrap();
-            assert_eq!(buffer, bytes[start..start + 100]);
+            assert_eq!(medium.read_ahead(start as u64, 100).unwrap(), bytes[start..start + 100]);
         }
-        assert!(medium.read_ahead(&mut [0; 100], bytes.len() as u64 - 50).is_err());
+        assert!(medium.read_ahead(bytes.len() as u64 - 50, 100).is_err());
     }
 }

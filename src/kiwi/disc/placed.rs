@@ -1,5 +1,7 @@
 //! The library's way to a disc's parcels.
 
+use bytes::Bytes;
+
 use super::{Disc, FrameRef, KeptFrameRef, Level, OpenError};
 use crate::kiwi::{Checks, Fault, Layers, Parcel, Point};
 
@@ -25,13 +27,15 @@ impl Disc {
 pub struct PlacedParcel<'d> {
     frame_ref: KeptFrameRef<'d>,
     /// Never an error; this is the form that parsing takes.
-    bytes: Result<Vec<u8>, Fault>,
+    bytes: Result<Bytes, Fault>,
 }
 
 impl<'d> PlacedParcel<'d> {
     fn read(level: &'d Level, frame_ref: FrameRef<'_>) -> Result<Self, OpenError> {
         let bytes = frame_ref.read().map_err(|fault| OpenError::at(frame_ref.locate(fault)))?;
-        Ok(Self { frame_ref: KeptFrameRef::new(level, frame_ref), bytes: Ok(bytes) })
+        // The caller may keep it, and should not keep the chunk around it too.
+        let bytes = Ok(Bytes::copy_from_slice(&bytes));
+        Ok(Self { frame_ref: KeptFrameRef::new(level, frame_ref), bytes })
     }
 
     /// What messages and files call it, such as `level0/1822_2888`.
