@@ -10,7 +10,8 @@ use crate::mutex::locked;
 
 /// An optical drive reads about this much in the time of one seek.
 pub const CHUNK_LEN: u64 = 512 << 10;
-const MAX_CHUNKS: usize = 16;
+/// Tiles come in squares and frames lie in rows, so a square needs a chunk for each of its rows.
+const MAX_CHUNKS: usize = 32;
 
 type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<()> + 'a;
 
@@ -86,11 +87,11 @@ mod tests {
             bytes.fill((start / CHUNK_LEN) as u8);
             if start == CHUNK_LEN { Err(io::Error::other("a scratch")) } else { Ok(()) }
         };
-        for chunk in (0..16).chain([1, 0, 16, 0, 1, 3, 2]) {
+        for chunk in (0..32).chain([1, 0, 32, 0, 1, 3, 2]) {
             let byte = ahead.bytes(chunk * CHUNK_LEN + 9, 1, &read).map(|bytes| bytes[0]);
             assert_eq!(byte, (chunk != 1).then_some(chunk as u8));
         }
-        assert!(asked.take().into_iter().eq((0..=16).chain([2])));
+        assert!(asked.take().into_iter().eq((0..=32).chain([2])));
     }
 
     #[test]
