@@ -51,9 +51,12 @@ pub fn each<'a>(
 
 /// `home` is where the key would be valid.
 pub fn unknown(key: &str, at: usize, valid: &[&str], home: Option<&str>) -> Mistake {
-    let message = match home {
-        Some(home) => format!("`{key}` belongs {home}"),
-        None => format!("unknown key `{key:.60}`; did you mean `{}`?", nearest(key, valid)),
+    let message = match (home, nearest(key, valid)) {
+        (Some(home), _) => format!("`{key}` belongs {home}"),
+        (None, Some(word)) => format!("unknown key `{key:.60}`; did you mean `{word}`?"),
+        (None, None) => {
+            format!("unknown key `{key:.60}`; the keys here are `{}`", valid.join("`, `"))
+        }
     };
     Mistake { at, message }
 }

@@ -90,8 +90,8 @@ impl<'a> Value<'a> {
         }
         let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
         let mut mistake = self.expected(&format!("one of \"{}\"", words.join("\", \"")));
-        if let Some(text) = self.value.get_ref().as_str() {
-            mistake.message += &format!("; did you mean \"{}\"?", nearest(text, &words));
+        if let Some(word) = self.value.get_ref().as_str().and_then(|text| nearest(text, &words)) {
+            mistake.message += &format!("; did you mean \"{word}\"?");
         }
         Err(mistake)
     }
@@ -126,11 +126,14 @@ pub fn entries<'a>(table: &'a DeTable<'a>, text: &'a str) -> Vec<(Value<'a>, usi
     entries
 }
 
-pub fn nearest<'w>(text: &str, words: &[&'w str]) -> &'w str {
+/// The word that `text` may be a slip for.
+pub fn nearest<'w>(text: &str, words: &[&'w str]) -> Option<&'w str> {
+    const MIN_LIKENESS: f64 = 0.4;
     let text: String = text.to_ascii_lowercase().chars().take(40).collect();
     let likeness = |word: &str| {
         strsim::normalized_damerau_levenshtein(&text, word)
             + f64::from(u8::from(text.contains(word)))
     };
-    words.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+    let alike = words.iter().copied().filter(|word| likeness(word) >= MIN_LIKENESS);
+    alike.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }

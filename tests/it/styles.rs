@@ -8,6 +8,18 @@ use crate::support::frame::{Rec, frame, layered};
 use crate::support::picture::{BLUE, GREEN, Look, RED, WHITE};
 
 #[test]
+fn a_word_that_is_like_none_gets_the_choices_and_no_guess() {
+    for (text, choice) in [
+        ("[[rule]]\nshape = ''", "\"line\""),
+        ("[[rule]]\nshape = 'ｌｉｎｅ'", "\"line\""),
+        ("[[rule]]\nopacity = 1", "`fill`"),
+    ] {
+        let error = text.parse::<Style>().unwrap_err().to_string();
+        assert!(error.contains(choice) && !error.contains("did you mean"), "{error}");
+    }
+}
+
+#[test]
 fn a_mistake_is_refused_with_its_line_and_a_way_out() {
     let mistakes = [
         ("[[rule]]\nfill = '#fff'\nstorke = '#000'", 3, "did you mean `stroke`?"),
