@@ -189,7 +189,7 @@ mod with_signals {
         let sandbox = Sandbox::new();
         for (output, sign) in [("out", "out/14"), ("m.mbtiles", "m.mbtiles")] {
             interrupt_at(&sandbox, &format!("{LONG_JOB} -o {output}"), sign);
-            let unfinished = format!("{output} is unfinished in zooms 14-16");
+            let unfinished = format!("{output} is unfinished in zooms 14-15");
             sandbox
                 .run(&format!("tiles sample.kwi --zoom 3 --resume -o {output}"))
                 .exits(0)
@@ -230,7 +230,7 @@ mod with_signals {
     fn a_merge_warns_of_millions_of_files_and_stops_inside_a_run() {
         let sandbox = Sandbox::new();
         sandbox.ok(
-            "tiles sample.kwi --level 12 --elements 31 --bbox 20,55,30,65 --zoom 16 -o sea.pmtiles",
+            "tiles sample.kwi --level 12 --elements 31 --bbox 20,55,25,59 --zoom 16 -o sea.pmtiles",
         );
         let child = sandbox.shell("exec \"$0\" merge sea.pmtiles -o out 2>log").spawn().unwrap();
         wait_until(|| sandbox.has("out/16"));

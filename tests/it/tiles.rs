@@ -14,7 +14,7 @@ use crate::support::{Sandbox, wait_until};
 
 pub const JOB: &str = "tiles sample.kwi --zoom 8-13 --bbox 24.5,60,25.3,60.3";
 /// Long enough to be stopped halfway.
-pub const LONG_JOB: &str = "tiles sample.kwi --zoom 14-16 --jobs 1";
+pub const LONG_JOB: &str = "tiles sample.kwi --zoom 14-15 --jobs 1";
 
 fn mbtiles(sandbox: &Sandbox, name: &str) -> BTreeMap<String, Vec<u8>> {
     let connection = Connection::open(sandbox.path(name)).unwrap();
