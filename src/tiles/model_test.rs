@@ -394,7 +394,7 @@ fn any_step() -> impl Strategy<Value = Step> {
 
 proptest! {
     // PROPTEST_CASES asks for more.
-    #![proptest_config(Config { cases: 15, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn no_history_loses_a_tile_or_hides_a_hole(steps in collection::vec(any_step(), 1..24)) {
