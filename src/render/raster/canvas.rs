@@ -221,14 +221,15 @@ impl PaintTarget for Canvas {
         if lines.is_empty() || self.is_done() {
             return;
         }
-        let meetings = match how {
-            Stroking::InTurn(ends) => ends.meet(lines, pen.reach() + 0.5),
-            Stroking::Alone if self.can_stroke_quickly(pen, quick::THIN_LINE) => Vec::new(),
-            Stroking::Network(_) if self.can_stroke_quickly(pen, quick::THIN_NETWORK) => Vec::new(),
+        let ends = match how {
+            Stroking::InTurn(ends) => Some(ends),
+            Stroking::Alone if self.can_stroke_quickly(pen, quick::THIN_LINE) => None,
+            Stroking::Network(_) if self.can_stroke_quickly(pen, quick::THIN_NETWORK) => None,
             Stroking::Alone => return self.fill_outline(lines, &[], pen),
             Stroking::Network(joints) => return self.fill_outline(lines, joints, pen),
         };
         self.quickly(lines, (pen.width, pen.color), |quick, brush| {
+            let meetings = ends.map_or_else(Vec::new, |ends| ends.meet(lines, pen.reach() + 0.5));
             quick.stroke(lines, &meetings, pen.width, brush)
         });
     }
