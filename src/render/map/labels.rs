@@ -108,7 +108,7 @@ mod tests {
     use crate::{Disc, Layers, Style};
 
     #[test]
-    fn nearly_all_of_what_one_greedy_pass_places_is_shown_and_nothing_else() {
+    fn what_one_greedy_pass_places_is_shown_and_nothing_else() {
         let mut bytes = Vec::new();
         lzma_rs::xz_decompress(
             &mut &std::fs::read("benches/data/metro.kwi.xz").unwrap()[..],
@@ -127,7 +127,7 @@ mod tests {
                 renderer.detail(zoom).unwrap(),
                 renderer.settings(),
             );
-            let all = view.mercator.rect("24.99,60.32,25.51,60.68".parse().unwrap());
+            let all = view.mercator.rect("24.9,60.3,25.2,60.45".parse().unwrap());
             view.window = Window::at(
                 all.left as i64,
                 all.top as i64,
@@ -150,20 +150,13 @@ mod tests {
                 let is_free = (x - 1..=x + 1)
                     .flat_map(|x| greedy.range((x, y - 1, 0)..(x, y + 2, 0)))
                     .all(|(_, &other)| !label.clashes(other));
-                assert!(is_free || !is_shown, "a shown label clashes");
-                greedy.extend(is_free.then_some(((x, y, number), label)));
+                // Near the window's edge, a label may have rivals that were not visited.
+                if all.grown(-side as f64).holds(label.anchor) {
+                    assert_eq!(*is_shown, is_free, "at zoom {zoom}, {:?}", label.anchor);
+                }
+                greedy.extend(is_shown.then_some(((x, y, number), label)));
             }
-            let shown = labels.iter().filter(|(_, is_shown)| *is_shown).count();
-            println!(
-                "zoom {zoom}: {shown} of the {} that a greedy pass places, of {}",
-                greedy.len(),
-                labels.len()
-            );
-            assert!(
-                greedy.len() > 2000
-                    && greedy.len() < labels.len()
-                    && 10 * shown >= 9 * greedy.len()
-            );
+            assert!((2000..labels.len()).contains(&greedy.len()), "{}", greedy.len());
         }
     }
 }
