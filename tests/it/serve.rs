@@ -26,8 +26,12 @@ impl Server {
         let mut child = sandbox
             .command(&format!("serve --port 0 {arguments}"))
             .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
             .spawn()
             .unwrap();
+        // Passed through the test harness, which shows it only if the test fails.
+        let messages = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        std::thread::spawn(|| messages.for_each(|message| eprintln!("{message}")));
         let mut line = String::new();
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
         let address = line.split('/').nth(2).unwrap().to_owned();
