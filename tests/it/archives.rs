@@ -179,7 +179,7 @@ fn the_colour_of_a_transparent_pixel_does_not_count() {
 #[test]
 fn an_mbtiles_without_an_index_is_compared_and_left_as_it_is() {
     let sandbox = Sandbox::new();
-    sandbox.ok("tiles sample.kwi --zoom 0-9 -o t.mbtiles");
+    sandbox.ok("tiles sample.kwi --zoom 8-9 -o t.mbtiles");
     let copy = format!(
         "ATTACH '{}' AS t; CREATE TABLE tiles AS SELECT * FROM t.tiles",
         sandbox.path("t.mbtiles").display()

@@ -6,7 +6,10 @@ use serde_json::{Value, json};
 use crate::support::Sandbox;
 use crate::support::disc::{Disc, Level};
 use crate::support::frame::Rec;
-use crate::tiles::{JOB, metadata, tilejson};
+use crate::tiles::{metadata, tilejson};
+
+/// A few dozen tiles: these tests are about what a set says of itself.
+const JOB: &str = "tiles sample.kwi --zoom 10-11 --bbox 24.5,60,25.3,60.3";
 
 fn state(sandbox: &Sandbox, set: &str) -> Value {
     match set.ends_with(".mbtiles") {
@@ -57,7 +60,7 @@ fn a_folder_that_has_been_redrawn_whole_is_sound_again() {
     ] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("{JOB} -o out"));
-        sandbox.ok("tiles sample.kwi --zoom 8 --bbox 24.5,60,25.3,60.3 --style night -o out");
+        sandbox.ok("tiles sample.kwi --zoom 10 --bbox 24.5,60,25.3,60.3 --style night -o out");
         for command in &redrawing {
             sandbox.refuses("merge out -o all.pmtiles", "more than one disc or style");
             sandbox.ok(command);

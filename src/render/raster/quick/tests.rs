@@ -66,11 +66,14 @@ fn edges(shape: &Outline, is_area: bool) -> impl Iterator<Item = [f64; 4]> {
     shape.iter().zip(ends).map(|(a, b)| [a.0.into(), a.1.into(), b.0.into(), b.1.into()])
 }
 
-fn winding(shape: &Outline, x: f64, y: f64) -> i32 {
-    let crossing = edges(shape, true).filter(|[ax, ay, bx, by]| {
-        (*ay <= y) != (*by <= y) && x < ax + (y - ay) / (by - ay) * (bx - ax)
-    });
-    crossing.map(|[_, ay, _, by]| if ay < by { 1 } else { -1 }).sum()
+fn winding(ring: &[[f64; 4]], x: f64, y: f64) -> i32 {
+    let mut winding = 0;
+    for &[ax, ay, bx, by] in ring {
+        if (ay <= y) != (by <= y) && x < ax + (y - ay) / (by - ay) * (bx - ax) {
+            winding += if ay < by { 1 } else { -1 };
+        }
+    }
+    winding
 }
 
 fn distance([ax, ay, bx, by]: [f64; 4], x: f64, y: f64) -> f64 {
@@ -126,7 +129,9 @@ proptest! {
     /// At 72 pixels most are too wide for the special path.
     #[test]
     fn areas_of_one_look_are_their_union(shapes in vec(awkward(3..9), 1..5), size in prop::sample::select(vec![13, 24, 41, 72])) {
-        let expected = reference(size, |x, y| shapes.iter().any(|shape| winding(shape, x, y) != 0));
+        let rings: Vec<Vec<_>> = shapes.iter().map(|shape| edges(shape, true).collect()).collect();
+        let is_inside = |x, y| rings.iter().any(|ring| winding(ring, x, y) != 0);
+        let expected = reference(size, is_inside);
         for way in SMOOTH_WAYS {
             let found = coverage(&frame(&shapes, true), "fill = INK", size, way);
             let bound = match way {
@@ -138,8 +143,8 @@ proptest! {
         }
         let margin = 0.1 * 128.0 / f64::from(size);
         assert_hard(&coverage(&frame(&shapes, true), "fill = INK", size, Way::Hard), size, |x, y| {
-            let is_near_an_edge = shapes.iter().flat_map(|shape| edges(shape, true)).any(|edge| distance(edge, x, y) < margin);
-            (!is_near_an_edge).then(|| shapes.iter().any(|shape| winding(shape, x, y) != 0))
+            let is_near_an_edge = rings.iter().flatten().any(|&edge| distance(edge, x, y) < margin);
+            (!is_near_an_edge).then(|| is_inside(x, y))
         });
     }
 
