@@ -4,8 +4,8 @@ use rusqlite::Connection;
 use serde_json::{Value, json};
 
 use crate::support::Sandbox;
-use crate::support::disc::{Disc, Level};
-use crate::support::frame::Rec;
+use crate::support::disc::{Content, Disc, Level};
+use crate::support::frame::{Rec, frame};
 use crate::tiles::{metadata, tilejson};
 
 /// A few dozen tiles: these tests are about what a set says of itself.
@@ -106,6 +106,21 @@ fn a_set_whose_tiles_were_lost_to_a_damaged_index_is_unfinished() {
     sandbox.refuses("tiles cut.kwi --zoom 9 -o out", "disc-index");
     assert_eq!(state(&sandbox, "out")["finished"], false);
     sandbox.refuses("merge --strict out -o all.pmtiles", "out is unfinished");
+}
+
+#[test]
+fn one_damaged_slot_in_a_full_block_is_not_passed_off_as_ground() {
+    let sandbox = Sandbox::new();
+    let block = (0..16).fold(Level::new(0, &[1_000_000]), |level, n| level.with(n % 4, n / 4, &[]));
+    let mut bytes =
+        Disc::new(block.holding(1, 1, Content::Divided(1, vec![Some(frame(&[])); 4]))).bytes();
+    // The list of the divided parcel comes last.
+    bytes.truncate(bytes.len() - 10);
+    sandbox.write("cut.kwi", bytes);
+    sandbox.refuses("tiles cut.kwi --zoom 9-10 -o out", "level0/1_1");
+    // The first lies within that parcel, from 11.25 to 11.6 east; the second in the next one.
+    assert!(!sandbox.has("out/10/544/382.png") && sandbox.has("out/10/547/382.png"));
+    assert_eq!(state(&sandbox, "out")["finished"], false);
 }
 
 /// As `pmtiles convert` leaves them; tests/external runs the converter itself.
