@@ -228,14 +228,14 @@ mod with_signals {
     #[test]
     fn one_ctrl_c_stops_a_script() {
         let sandbox = Sandbox::new();
-        let script = format!("\"$0\" {LONG_JOB} -o out; touch went-on");
+        let script = "\"$0\" tiles sample.kwi --zoom 14-17 --jobs 1 -o out; touch went-on";
         // Tests that run in the background ignore the signal, and so would the shell. A handler is not inherited.
         let always = std::sync::Arc::new(true.into());
         signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always)
             .unwrap();
         // As a terminal does, the signal goes to the shell and its child, in a group of their own.
         let mut shell = Command::new("bash");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_bgrender")]).current_dir(sandbox.path(""));
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_bgrender")]).current_dir(sandbox.path(""));
         let mut shell = shell.process_group(0).stderr(Stdio::null()).spawn().unwrap();
         wait_until(|| sandbox.has("out/14"));
         let kill = format!("kill -s INT -- -{}", shell.id());
