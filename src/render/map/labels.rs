@@ -150,9 +150,10 @@ mod tests {
                 let is_free = (x - 1..=x + 1)
                     .flat_map(|x| greedy.range((x, y - 1, 0)..(x, y + 2, 0)))
                     .all(|(_, &other)| !label.clashes(other));
-                // Near the window's edge, a label may have rivals that were not visited.
-                if all.grown(-side as f64).holds(label.anchor) {
-                    assert_eq!(*is_shown, is_free, "at zoom {zoom}, {:?}", label.anchor);
+                assert!(is_free || !is_shown, "a shown label clashes");
+                // Near the window's edge, a label may yield to a rival that was not visited.
+                if is_free && all.grown(-side as f64).holds(label.anchor) {
+                    assert!(is_shown, "at zoom {zoom}, the label at {:?} is lost", label.anchor);
                 }
                 greedy.extend(is_shown.then_some(((x, y, number), label)));
             }
