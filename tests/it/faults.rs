@@ -71,7 +71,7 @@ fn faint_lines_all_show() {
 #[test]
 fn two_seas_that_meet_are_plain_at_any_zoom() {
     let sandbox = Sandbox::new().with_faults();
-    sandbox.ok("tiles two-seas.kwi --zoom 19 -o sea.pmtiles");
+    sandbox.ok("tiles two-seas.kwi --zoom 20 -o sea.pmtiles");
     let header = sandbox.read("sea.pmtiles");
     let [tiles, _, distinct] =
         [72, 80, 88].map(|at| u64::from_le_bytes(header[at..at + 8].try_into().unwrap()));
