@@ -9,7 +9,7 @@ use crate::support::frame::{Rec, frame};
 use crate::tiles::{metadata, tilejson};
 
 /// A few dozen tiles: these tests are about what a set says of itself.
-const JOB: &str = "tiles sample.kwi --zoom 10-11 --bbox 24.5,60,25.3,60.3";
+const SMALL_JOB: &str = "tiles sample.kwi --zoom 10-11 --bbox 24.5,60,25.3,60.3";
 
 fn state(sandbox: &Sandbox, set: &str) -> Value {
     match set.ends_with(".mbtiles") {
@@ -23,7 +23,7 @@ fn a_missing_shard_is_named_through_resumes_and_merges() {
     for kind in ["", ".mbtiles", ".pmtiles"] {
         let sandbox = Sandbox::new();
         for shard in 1..=3 {
-            sandbox.ok(&format!("{JOB} --shard {shard}/3 -o part{shard}{kind}"));
+            sandbox.ok(&format!("{SMALL_JOB} --shard {shard}/3 -o part{shard}{kind}"));
         }
         let two = format!("merge part1{kind} part2{kind} -o two{kind}");
         sandbox.refuses(&format!("{two} --strict"), "Shard 3 of 3 is missing");
@@ -34,7 +34,7 @@ fn a_missing_shard_is_named_through_resumes_and_merges() {
         sandbox.run(&format!("merge two{kind} -o two-again.mbtiles")).says("Shard 3 of 3");
         assert_eq!(state(&sandbox, "two-again.mbtiles")["jobs"][0]["finished"], json!([1, 2]));
         sandbox.ok(&format!("merge --strict two{kind} part3{kind} -o all.pmtiles"));
-        sandbox.ok(&format!("{JOB} --shard 3/3 --resume -o two-again.mbtiles"));
+        sandbox.ok(&format!("{SMALL_JOB} --shard 3/3 --resume -o two-again.mbtiles"));
         sandbox.ok("merge --strict two-again.mbtiles -o resumed.pmtiles");
         sandbox.ok("diff all.pmtiles resumed.pmtiles");
     }
@@ -52,14 +52,14 @@ fn a_shard_that_has_no_tile_is_not_missed_and_many_missing_ones_are_counted() {
 
 #[test]
 fn a_folder_that_has_been_redrawn_whole_is_sound_again() {
-    let night = format!("{JOB} --style night");
+    let night = format!("{SMALL_JOB} --style night");
     for redrawing in [
         vec![format!("{night} -o out --overwrite")],
         vec![format!("{night} -o out --shard 1/2"), format!("{night} -o out --shard 2/2 --resume")],
         vec![format!("{night} -o night.pmtiles"), "merge night.pmtiles -o out".into()],
     ] {
         let sandbox = Sandbox::new();
-        sandbox.ok(&format!("{JOB} -o out"));
+        sandbox.ok(&format!("{SMALL_JOB} -o out"));
         sandbox.ok("tiles sample.kwi --zoom 10 --bbox 24.5,60,25.3,60.3 --style night -o out");
         for command in &redrawing {
             sandbox.refuses("merge out -o all.pmtiles", "more than one disc or style");
@@ -127,8 +127,8 @@ fn one_damaged_slot_in_a_full_block_is_not_passed_off_as_ground() {
 #[test]
 fn an_archive_with_flat_tables_and_bracketed_lists_merges_and_resumes() {
     let sandbox = Sandbox::new();
-    sandbox.ok(&format!("{JOB} -o whole"));
-    sandbox.ok(&format!("{JOB} --shard 1/2 -o ours.mbtiles"));
+    sandbox.ok(&format!("{SMALL_JOB} -o whole"));
+    sandbox.ok(&format!("{SMALL_JOB} --shard 1/2 -o ours.mbtiles"));
     let convert = format!(
         "ATTACH '{}' AS ours;
          CREATE TABLE tiles AS SELECT * FROM ours.tiles;
@@ -138,7 +138,7 @@ fn an_archive_with_flat_tables_and_bracketed_lists_merges_and_resumes() {
     );
     Connection::open(sandbox.path("flat.mbtiles")).unwrap().execute_batch(&convert).unwrap();
     sandbox.run("merge flat.mbtiles -o half.pmtiles").exits(0).says("Shard 2 of 2 is missing");
-    sandbox.ok(&format!("{JOB} --resume -o flat.mbtiles")).prints("already there");
+    sandbox.ok(&format!("{SMALL_JOB} --resume -o flat.mbtiles")).prints("already there");
     sandbox.ok("merge --strict flat.mbtiles -o all.pmtiles");
     sandbox.ok("diff whole all.pmtiles");
     assert_eq!(metadata(&sandbox, "flat.mbtiles", "bounds"), "24.5,60.0,25.3,60.3");
