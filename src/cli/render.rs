@@ -190,7 +190,9 @@ pub fn hides_everything(view: &ParcelView<'_>, scenes: &SceneBuilder) -> bool {
     let context = view.context(scenes, window);
     let items =
         || view.frames.iter().flat_map(|frame| frame.live_items().map(move |item| (frame, item)));
-    let has_labels = || view.labels(scenes, window).iter().any(|frame| !frame.labels.is_empty());
+    let has_labels = || {
+        view.labels(scenes, window).iter().any(|frame| frame.all(&scenes.labeller).next().is_some())
+    };
     items().next().is_some()
         && !items().any(|(frame, item)| scenes.draws(frame, item, context))
         && !has_labels()

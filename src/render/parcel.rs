@@ -111,7 +111,7 @@ fn place(
     part: Window,
     visit: impl FnMut(&Label, bool),
 ) {
-    let labels = || frames.iter().flat_map(|frame| &frame.labels);
+    let labels = || frames.iter().flat_map(|frame| frame.all(&scenes.labeller));
     let load = |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels().for_each(offer)));
     Placer::new(&scenes.labeller, Vec2::default(), &load).visit(part.rect(), visit);
 }

@@ -6,4 +6,4 @@ mod tests;
 mod typesetter;
 
 pub use self::font::{Font, FontError};
-pub use self::typesetter::{Glyph, GlyphId, Line, Typesetter};
+pub use self::typesetter::{Glyph, GlyphId, Language, Line, Typesetter};

@@ -78,11 +78,13 @@ impl MapRenderer {
             self.for_each_frame_in(rect.grown(1.0), &view, |frame| {
                 let Ok(frame) = frame else { return };
                 let prepared = self.prepared(frame, &view, None);
-                let is_open = |label: &&Label| {
-                    rect.holds(label.anchor)
-                        && !finer.iter().any(|pixel_rect| pixel_rect.holds(label.anchor))
-                };
-                prepared.labels.labels.iter().filter(is_open).for_each(&mut *visit);
+                let is_open =
+                    |label: &&Label| !finer.iter().any(|pixel_rect| pixel_rect.holds(label.anchor));
+                prepared
+                    .labels
+                    .anchored_in(rect, &self.scenes.labeller)
+                    .filter(is_open)
+                    .for_each(&mut *visit);
                 pixel_rects.push(prepared.projected.pixel_rect.intersection(rect));
             });
             pixel_rects.retain(|pixel_rect| !pixel_rect.is_empty());

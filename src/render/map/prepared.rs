@@ -8,7 +8,7 @@ use crate::geo::Bounds;
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;
-use crate::render::scene::{FrameLabels, FramePart, Label, ProjectedFrame, Roads};
+use crate::render::scene::{FrameLabels, FramePart, ProjectedFrame, Roads};
 
 pub struct PreparedFrame {
     pub projected: Arc<ProjectedFrame>,
@@ -82,7 +82,7 @@ impl PreparedFrame {
         faults: Vec<Fault>,
     ) -> Self {
         let bytes = projected.bytes()
-            + labels.labels.iter().map(Label::bytes).sum::<usize>()
+            + labels.bytes()
             + faults.iter().map(|fault| size_of::<Fault>() + fault.message.len()).sum::<usize>();
         Self { projected: projected.into(), ground, labels, faults, bytes }
     }

@@ -1,4 +1,5 @@
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::{MapRenderer, MapView};
 use crate::cache::testing::{CAPACITY, MADE};
@@ -6,7 +7,8 @@ use crate::geo::Tile;
 use crate::kiwi::Checks;
 use crate::render::raster::{Window, cut_line};
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
-use crate::{Disc, Layers, Picture, Style};
+use crate::text::Line;
+use crate::{Disc, Layers, Picture, Scale, Style};
 
 /// Has all that is painted across frames or elements: one fill for every area, and lines as one path.
 const AWKWARD: &str = "rule = [
@@ -66,6 +68,22 @@ fn no_bound_on_memory_changes_a_pixel() {
         let (pictures, made_again) = draw(&style, None, Some(20_000));
         assert!(pictures == expected && made_again != made);
     }
+}
+
+#[test]
+fn only_the_names_near_a_window_are_set_in_type() {
+    let lines_set = |zoom, x, y| {
+        let options = RenderOptions::new().layers(Layers::NAMES).scale(Scale::All);
+        let scenes = SceneBuilder::new(&Style::default(), &options).unwrap();
+        let disc = Disc::open("tests/data/streets.kwi").unwrap().into();
+        let renderer = MapRenderer::new(disc, scenes, false);
+        let detail = renderer.detail(zoom).unwrap();
+        let view = MapView::of_tile(Tile { zoom, x, y }, detail, renderer.settings());
+        renderer.visit_labels(&view, |_, _| {});
+        MADE.take().get(std::any::type_name::<Arc<Line>>()).copied().unwrap_or(0)
+    };
+    let (wide, close) = (lines_set(16, 37307, 18970), lines_set(19, 298_460, 151_764));
+    assert!((1..wide / 4).contains(&close), "{close} of {wide}");
 }
 
 /// Of the streets that are half as long again as their name at zoom 17: how many carry it, and how many there are.

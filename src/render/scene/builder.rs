@@ -109,8 +109,8 @@ impl SceneBuilder {
         if !self.draws_names() {
             return FrameLabels::default();
         }
-        let labels = self.labeller.labels(parcel, |name| self.name_look(name, context), projection);
-        let mut labels = FrameLabels { labels, work: 0 };
+        let mut labels =
+            self.labeller.labels(parcel, |name| self.name_look(name, context), projection);
         if self.settings.options.all_names && !parcel.names.all.is_empty() {
             let whole = (parcel.layers() != Layers::ALL).then(|| parcel.whole());
             let adder = Adder {

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::area::Area;
+use super::frame_labels::Wording;
 use super::label::{Label, LabelText, Origin, Priority, nearest_whole};
 use super::street::{self, Street};
 use super::{FrameLabels, Labeller};
@@ -51,14 +52,31 @@ pub struct Adder<'a> {
     pub look_of: &'a dyn Fn(NameTraits) -> Option<NameLook>,
 }
 
-/// The anchors of the disc's own labels, from the frame's corner, by the hash of their text.
-type OwnLabels = FxHashMap<u64, Vec<Vec2>>;
+/// The labels that the disc places.
+#[derive(Default)]
+struct OwnLabels {
+    /// From the frame's corner, by the hash of their text.
+    anchors: FxHashMap<u64, Vec<Vec2>>,
+    count: usize,
+}
+
+impl OwnLabels {
+    fn anchors_of(&self, text: &LabelText) -> &[Vec2] {
+        self.anchors.get(&text.text_hash).map_or(&[], Vec::as_slice)
+    }
+
+    /// Added labels are numbered on from these.
+    fn next_index(&self, labels: &FrameLabels) -> u32 {
+        (self.count + labels.added.len()) as u32
+    }
+}
 
 impl<'a> Adder<'a> {
     pub fn add_to(&self, labels: &mut FrameLabels) {
         let mut own = OwnLabels::default();
-        for label in &labels.labels {
-            own.entry(label.text_hash).or_default().push(label.anchor - self.corner());
+        for label in labels.all(self.labeller) {
+            own.anchors.entry(label.text_hash).or_default().push(label.anchor - self.corner());
+            own.count += 1;
         }
         self.add_streets(&own, labels);
         self.add_areas(&own, labels);
@@ -81,7 +99,6 @@ impl<'a> Adder<'a> {
         let total: f64 = streets.iter().flat_map(|(.., lines)| lines).map(Street::length).sum();
         for (text, look, lines) in &streets {
             let spacing = (2.0 * look.repeat).max(total / MAX_REPEATS_IN_A_FRAME);
-            let own = own.get(&text.text_hash).map_or(&[][..], Vec::as_slice);
             for street in lines {
                 self.add_street(street, text, look, spacing, own, labels);
             }
@@ -94,20 +111,21 @@ impl<'a> Adder<'a> {
         text: &LabelText,
         look: &NameLook,
         spacing: f64,
-        own: &[Vec2],
+        own: &OwnLabels,
         labels: &mut FrameLabels,
     ) {
+        let anchors = own.anchors_of(text);
         let width = 2.0 * f64::from(text.line.half_width) * look.size;
         let is_on_street = |anchor: &Vec2| {
             let around = Rect::around(&[*anchor]).grown(look.size);
             street.line.windows(2).any(|edge| stroke::inside(edge[0], edge[1], around).is_some())
         };
-        let has_own_label = own.iter().any(is_on_street);
-        labels.work += own.len() * street.line.len();
+        let has_own_label = anchors.iter().any(is_on_street);
+        labels.work += anchors.len() * street.line.len();
         for baseline in street.baselines(width, look.size, spacing) {
-            labels.work += LABEL_WORK + own.len();
+            labels.work += LABEL_WORK + anchors.len();
             // Near a label of its own, a street gets only stand-ins, which that label hides if it is shown.
-            let distances = own.iter().map(|&anchor| (anchor - baseline.middle).length());
+            let distances = anchors.iter().map(|&anchor| (anchor - baseline.middle).length());
             let is_served = (look.repeat - 2.0..OWN_LABEL_REACH * look.repeat)
                 .contains(&distances.fold(f64::MAX, f64::min));
             if (has_own_label && is_served) || !self.frame_rect().holds(baseline.middle) {
@@ -116,13 +134,13 @@ impl<'a> Adder<'a> {
             let is_long = street.length() > SHORT_STREET * width;
             let priority = Priority {
                 rank: [is_long.into(), baseline.choice],
-                index: labels.labels.len() as u32,
+                index: own.next_index(labels),
                 ..text.priority
             };
             let text =
                 LabelText { priority, point: self.corner() + baseline.middle, ..text.clone() };
             let points = baseline.points.iter().map(|&point| point - baseline.middle).collect();
-            labels.labels.extend(Label::along(text, *look, points));
+            labels.added.extend(Label::along(text, *look, points));
         }
     }
 
@@ -172,16 +190,16 @@ impl<'a> Adder<'a> {
             let text = name.text().unwrap_or_default();
             labels.work += LETTER_WORK * text.len();
             let mut text = self.label_text(name, &text, &look);
-            let own = own.get(&text.text_hash).map_or(&[][..], Vec::as_slice);
+            let anchors = own.anchors_of(&text);
             let others = labelled.entry(text.text_hash).or_default();
-            labels.work += own.len() + others.len();
-            if own.iter().any(|&anchor| bounds.holds(anchor))
+            labels.work += anchors.len() + others.len();
+            if anchors.iter().any(|&anchor| bounds.holds(anchor))
                 || others.iter().any(|other| other.grown(1.0).meets(bounds))
             {
                 continue;
             }
             text.priority =
-                Priority { topic: Topic::Area, index: labels.labels.len() as u32, ..text.priority };
+                Priority { topic: Topic::Area, index: own.next_index(labels), ..text.priority };
             let Some(half) = Label::new(text.clone(), look).map(|label| label.half_size()) else {
                 continue;
             };
@@ -190,7 +208,7 @@ impl<'a> Adder<'a> {
             {
                 others.push(bounds);
                 labels
-                    .labels
+                    .added
                     .extend(Label::new(LabelText { point: self.corner() + middle, ..text }, look));
             }
         }
@@ -240,7 +258,7 @@ impl<'a> Adder<'a> {
     fn label_text(&self, name: &Name<'_>, text: &str, look: &NameLook) -> LabelText {
         let priority =
             Priority { origin: Origin::Added, topic: Topic::Road, rank: [0; 2], index: 0 };
-        self.labeller.set(name, text, look, priority)
+        self.labeller.set(&Wording::of(name, text), look, priority)
     }
 
     fn corner(&self) -> Vec2 {

@@ -92,7 +92,7 @@ impl Label {
         let mut label = Self {
             offset,
             priority,
-            anchor: Vec2 { x: nearest_whole(point.x), y: nearest_whole(point.y) },
+            anchor: anchor_at(point),
             degrees,
             line,
             text_hash,
@@ -232,6 +232,10 @@ impl Label {
 /// It does not turn at a half, where the points of a grid often fall and rounding errors would decide.
 pub fn nearest_whole(number: f64) -> f64 {
     (number + 0.499_137).floor()
+}
+
+pub fn anchor_at(point: Vec2) -> Vec2 {
+    Vec2 { x: nearest_whole(point.x), y: nearest_whole(point.y) }
 }
 
 /// Anticlockwise from level.

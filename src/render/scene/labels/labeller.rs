@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::GlyphCache;
+use super::frame_labels::{FrameLabels, OwnLabel, Wording};
 use super::label::{Label, LabelText, Origin, Priority, shield_half, symbol_size};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
 use crate::render::raster::{
@@ -20,14 +21,6 @@ const MAX_EMS: f64 = 32.0;
 const MAX_WIDTH: f64 = 768.0;
 /// The radius of a shield's corners, in ems.
 const SHIELD_CORNER: f64 = 0.25;
-
-/// A frame's candidates for a place on the map.
-#[derive(Debug, Default)]
-pub struct FrameLabels {
-    pub labels: Vec<Label>,
-    /// What it took to find places for the added ones, in the units of the limit of drawing work.
-    pub work: usize,
-}
 
 /// Of one style, at one pixel ratio.
 pub struct Labeller {
@@ -61,7 +54,7 @@ impl Labeller {
         parcel: &Parcel<'_>,
         look_of: impl Fn(&Name<'_>) -> Option<NameLook>,
         projection: &Projection,
-    ) -> Vec<Label> {
+    ) -> FrameLabels {
         let middles = OnceLock::new();
         let label = |(name, index): (&Name<'_>, u32)| {
             let look = look_of(name)?;
@@ -74,36 +67,34 @@ impl Labeller {
             };
             let (Vec2 { x, y }, Rect { left, top, right, bottom }) =
                 (projection.project(point), projection.rect);
-            let text = name.text().unwrap_or_default();
-            let priority =
-                Priority { origin: Origin::Disc, topic: name.topic(), rank: name.rank(), index };
-            let label_text = LabelText {
+            Some(OwnLabel {
+                wording: Wording::of(name, name.text().unwrap_or_default()),
+                look,
+                priority: Priority {
+                    origin: Origin::Disc,
+                    topic: name.topic(),
+                    rank: name.rank(),
+                    index,
+                },
                 // Kept on its parcel, or a window that left the parcel out would differ.
                 point: Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) },
                 degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
-                ..self.set(name, &text, &look, priority)
-            };
-            Label::new(label_text, look)
+                set: OnceLock::new(),
+            })
         };
-        parcel.names.distinct().zip(0..).filter_map(label).collect()
+        FrameLabels::new(parcel.names.distinct().zip(0..).filter_map(label).collect())
     }
 
     /// Level, and at the origin.
-    pub(super) fn set(
-        &self,
-        name: &Name<'_>,
-        text: &str,
-        look: &NameLook,
-        priority: Priority,
-    ) -> LabelText {
+    pub(super) fn set(&self, wording: &Wording, look: &NameLook, priority: Priority) -> LabelText {
         let max_ems = (max_width(look, self.pixel_ratio) / look.size) as f32;
         LabelText {
-            offset: name.offset(),
+            offset: wording.offset,
             priority,
             point: Vec2::default(),
             degrees: 0,
-            line: self.glyphs.typesetter.line(text, name.language(), max_ems),
-            text_hash: xxhash_rust::xxh3::xxh3_64(text.as_bytes()),
+            line: self.glyphs.typesetter.line(&wording.text, wording.language, max_ems),
+            text_hash: xxhash_rust::xxh3::xxh3_64(wording.text.as_bytes()),
         }
     }
 

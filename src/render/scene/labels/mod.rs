@@ -3,6 +3,7 @@
 mod added;
 mod area;
 mod footprint;
+mod frame_labels;
 mod glyphs;
 mod label;
 mod labeller;
@@ -10,7 +11,8 @@ mod placer;
 mod street;
 
 pub use self::added::Adder;
+pub use self::frame_labels::FrameLabels;
 pub use self::glyphs::GlyphCache;
 pub use self::label::Label;
-pub use self::labeller::{FrameLabels, Labeller};
+pub use self::labeller::Labeller;
 pub use self::placer::{BucketId, LabelBucket, Placer};
