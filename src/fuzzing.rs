@@ -127,7 +127,8 @@ pub fn disc(bytes: &[u8]) {
         };
         black_box(TileSetMetadata::of(&plan));
         for metatile in plan.metatiles().take(4) {
-            black_box(renderer.only_color(&metatile.view(renderer.settings()), &mut |_| {}));
+            let view = metatile.view(renderer.settings());
+            black_box((renderer.repeated_color(&view), renderer.only_color(&view, &mut |_| {})));
         }
         for metatile in plan.metatiles().take(1) {
             black_box(

@@ -26,7 +26,8 @@ impl Task<'_> {
     /// Roughly its work, in tiles drawn.
     pub fn weight(&self) -> usize {
         match self {
-            Self::Keep(_) | Self::Fill(..) => 1,
+            Self::Keep(_) => 1,
+            Self::Fill(runs, _) => runs.len(),
             Self::Draw(runs, _) => tile_count(runs),
             Self::Survey(_) => 64,
         }
@@ -41,24 +42,24 @@ pub fn tile_count(runs: &[TileRun]) -> usize {
 pub type PlannedMetatile<'a> = (Metatile<'a>, u64);
 
 impl<'a> Rendering<'a, '_> {
-    /// All threads wait for these, so finding them reads no parcel.
+    /// All threads wait for these, so finding them decodes at most one parcel a block.
     pub fn planned_tasks(&self) -> impl Iterator<Item = Task<'a>> {
         // Where each tile is a file or a row, a large metatile saves nothing unless it is left out.
         let may_survey = self.sink.takes_runs() || self.skips_empty;
         let renderer = self.plan.renderer;
-        self.cut(self.plan.metatiles(), 0, move |(metatile, position)| {
-            let is_surveyed = may_survey && renderer.is_light(&metatile.view(renderer.settings()));
-            is_surveyed.then_some(Task::Survey((metatile, position)))
+        self.cut(self.plan.metatiles(), 0, move |planned| {
+            let view = may_survey.then(|| planned.0.view(renderer.settings()))?;
+            match renderer.repeated_color(&view) {
+                Some(color) => self.as_fill(planned, color),
+                None => renderer.is_light(&view).then_some(Task::Survey(planned)),
+            }
         })
     }
 
     /// Finds the plain parts of a metatile, and the tasks that draw the rest.
     pub fn survey(&self, (metatile, position): PlannedMetatile<'a>) -> Result<Vec<Task<'a>>> {
-        let as_plain = |(metatile, position)| {
-            let color = self.only_color(metatile)?;
-            (self.sink.takes_runs() || self.is_left_out(color))
-                .then(|| Task::Fill(self.plan.own_runs(metatile, position), color))
-        };
+        let as_plain =
+            |planned: PlannedMetatile<'a>| self.as_fill(planned, self.only_color(planned.0)?);
         let tasks = self.cut(std::iter::once(metatile), position, as_plain);
         tasks.map(|task| Ok(stop_if_asked(self.monitor).map(|()| task)?)).collect()
     }
@@ -98,6 +99,11 @@ impl<'a> Rendering<'a, '_> {
         (metatile.quarters().zip(0..)).any(|(quarter, number)| {
             self.plan.own_count(quarter, position + number * quarter.count()) == 0
         })
+    }
+
+    fn as_fill(&self, (metatile, position): PlannedMetatile<'a>, color: Rgba) -> Option<Task<'a>> {
+        (self.sink.takes_runs() || self.is_left_out(color))
+            .then(|| Task::Fill(self.plan.own_runs(metatile, position), color))
     }
 
     fn as_small_task(&self, (metatile, position): PlannedMetatile<'a>) -> Option<Task<'a>> {

@@ -18,6 +18,7 @@ mod life;
 mod limits;
 mod merge;
 mod names;
+mod open_sea;
 mod opening;
 mod parsing;
 mod regions;

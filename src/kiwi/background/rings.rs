@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Record;
-use crate::kiwi::{Point, Vertex};
+use crate::kiwi::{Extent, Point, Shape, Vertex};
 
 /// A closed walk: the last point repeats the first.
 pub type Ring = Vec<Vertex>;
@@ -56,6 +56,19 @@ pub fn trace_area(record: &Record<'_>, walk: &mut Ring) {
         }
         walk.reverse();
     }
+}
+
+/// Whether the record is an area with the four corners of `extent`, and no others.
+pub fn fills(record: &Record<'_>, extent: Extent) -> bool {
+    if record.shape() != Shape::Area || record.pen_up_flag {
+        return false;
+    }
+    let mut walk = Vec::new();
+    trace_area(record, &mut walk);
+    let area = (extent.east - extent.west) * (extent.north - extent.south);
+    walk.len() == 5
+        && walk.iter().all(|vertex| extent.contains(vertex.point))
+        && twice_area(&walk) as f64 == 2.0 * area
 }
 
 /// The rings of `walk` without its pen-up bridges. Together they fill what `walk` fills.

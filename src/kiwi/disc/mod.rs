@@ -21,6 +21,7 @@ mod parcel_id;
 mod parcel_size;
 mod placed;
 mod read_ahead;
+mod repeated;
 mod status;
 mod survey;
 mod volume;

@@ -7,6 +7,7 @@ mod labels;
 mod level;
 mod map_renderer;
 mod prepared;
+mod repeated;
 #[cfg(test)]
 mod tests;
 mod tile_renderer;

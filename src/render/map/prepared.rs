@@ -9,6 +9,7 @@ use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;
 use crate::render::scene::{FrameLabels, FramePart, ProjectedFrame, Roads};
+use crate::style::Color;
 
 pub struct PreparedFrame {
     pub projected: Arc<ProjectedFrame>,
@@ -16,6 +17,8 @@ pub struct PreparedFrame {
     pub ground: Rect,
     pub labels: FrameLabels,
     pub faults: Vec<Fault>,
+    /// Set if it is sound, and would be this one colour wherever it lay.
+    pub only_color: Option<Color>,
     /// Counted once: when the cache asks again, all that it would count has gone cold.
     bytes: usize,
 }
@@ -53,7 +56,8 @@ impl PreparedFrame {
             ),
             None => projected.pixel_rect,
         };
-        Self::of(projected, ground, labels, parcel.faults)
+        let only_color = scenes.only_color(&parcel, context).filter(|_| parcel.faults.is_empty());
+        Self { only_color, ..Self::of(projected, ground, labels, parcel.faults) }
     }
 
     /// Only for painting, and only that part.
@@ -84,7 +88,7 @@ impl PreparedFrame {
         let bytes = projected.bytes()
             + labels.bytes()
             + faults.iter().map(|fault| size_of::<Fault>() + fault.message.len()).sum::<usize>();
-        Self { projected: projected.into(), ground, labels, faults, bytes }
+        Self { projected: projected.into(), ground, labels, faults, only_color: None, bytes }
     }
 }
 
