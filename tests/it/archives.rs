@@ -128,14 +128,14 @@ fn a_tile_that_unpacks_past_32_mib_is_refused() {
 #[test]
 fn a_pmtiles_header_accounts_for_every_byte_and_an_empty_shard_writes_nothing() {
     let sandbox = Sandbox::new();
-    sandbox.ok("tiles sample.kwi --zoom 0-3 -o t.pmtiles");
+    sandbox.ok("tiles lake.kwi --zoom 0-3 -o t.pmtiles");
     let bytes = sandbox.read("t.pmtiles");
     let numbers: Vec<u64> =
         bytes[8..72].as_chunks().0.iter().map(|number| u64::from_le_bytes(*number)).collect();
     assert!(numbers.iter().step_by(2).all(|&offset| offset > 0));
     assert_eq!(bytes.len() as u64, 16_384 + numbers[3] + numbers[5] + numbers[7]);
     sandbox
-        .run("tiles sample.kwi --zoom 0 --shard 2/2 -o empty.pmtiles")
+        .run("tiles lake.kwi --zoom 0 --shard 2/2 -o empty.pmtiles")
         .exits(0)
         .says("cannot be empty");
     assert!(!sandbox.has("empty.pmtiles"));

@@ -98,7 +98,7 @@ fn unusual_names_work_and_stay_text() {
         };
         run("batch -o", &[&folder.join("golden"), folder]).exits(0);
         run("check --golden", &[&folder.join("golden"), folder]).exits(0);
-        run("tiles sample.kwi --zoom 0 -o", &[&folder.join(&name).with_extension("mbtiles")])
+        run("tiles lake.kwi --zoom 0 -o", &[&folder.join(&name).with_extension("mbtiles")])
             .exits(0);
         let failure =
             run("check --size 9 --golden", &[&folder.join("golden"), &folder.join(&name)]).exits(1);

@@ -43,7 +43,7 @@ fn a_missing_shard_is_named_through_resumes_and_merges() {
 #[test]
 fn a_shard_that_has_no_tile_is_not_missed_and_many_missing_ones_are_counted() {
     let sandbox = Sandbox::new();
-    sandbox.ok("tiles sample.kwi --zoom 0 --shard 1/4000000000 -o one.pmtiles");
+    sandbox.ok("tiles lake.kwi --zoom 0 --shard 1/4000000000 -o one.pmtiles");
     sandbox.ok("merge --strict one.pmtiles -o all.pmtiles");
     sandbox.ok("tiles sample.kwi --zoom 14 --shard 2/150 -o two.pmtiles");
     let ran = sandbox.run("merge two.pmtiles -o out").says("Shard 1 of 150").says("49 more");

@@ -35,15 +35,15 @@ fn merged_metadata_covers_all_inputs() {
 
 #[test]
 fn other_settings_and_an_input_as_the_output_are_refused() {
-    let sandbox = Sandbox::new().with_streets();
+    let sandbox = Sandbox::new();
     for job in [
-        "sample.kwi -o a.mbtiles",
-        "sample.kwi -o night --style night",
-        "streets.kwi -o other.pmtiles",
-        "sample.kwi -o mixed --style night",
-        "sample.kwi -o mixed --shard 1/2",
+        "lake.kwi -o a.mbtiles",
+        "lake.kwi -o night --style night",
+        "sample.kwi -o other.pmtiles",
+        "lake.kwi -o mixed --style night",
+        "lake.kwi -o mixed --shard 1/2",
     ] {
-        sandbox.ok(&format!("tiles {job} --zoom 2"));
+        sandbox.ok(&format!("tiles {job} --zoom 3"));
     }
     sandbox.write("foreign/0/0/0.png", "");
     for (input, reason) in [
@@ -63,10 +63,10 @@ fn other_settings_and_an_input_as_the_output_are_refused() {
 #[test]
 fn a_folder_keeps_its_credit_its_address_and_a_page_that_is_there() {
     let sandbox = Sandbox::new();
-    sandbox.ok("tiles sample.kwi --zoom 1 -o out --attribution </script> --public-url https://example.org/map/");
+    sandbox.ok("tiles lake.kwi --zoom 1 -o out --attribution </script> --public-url https://example.org/map/");
     assert!(String::from_utf8(sandbox.read("out/index.html")).unwrap().contains("\\u003c/script>"));
     sandbox.write("out/index.html", "mine");
-    sandbox.ok("tiles sample.kwi --zoom 2 -o out --resume");
+    sandbox.ok("tiles lake.kwi --zoom 2 -o out --resume");
     let stored = tilejson(&sandbox, "out");
     assert_eq!(
         [&stored["attribution"], &stored["tiles"]],
@@ -81,12 +81,12 @@ fn a_folder_named_like_a_file_gets_a_warning() {
     let sandbox = Sandbox::new();
     for name in ["map.gpkg", "map.zip", "map.mbtile"] {
         sandbox
-            .run(&format!("tiles sample.kwi --zoom 0 -o {name}"))
+            .run(&format!("tiles lake.kwi --zoom 0 -o {name}"))
             .exits(0)
             .says("becomes a folder");
     }
     for name in ["v1.2", "map.tiles/", "map.zip"] {
-        sandbox.ok(&format!("tiles sample.kwi --zoom 0 -o {name}"));
+        sandbox.ok(&format!("tiles lake.kwi --zoom 0 -o {name}"));
     }
 }
 

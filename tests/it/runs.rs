@@ -32,8 +32,8 @@ fn a_second_writer_is_refused_before_anything_is_removed() {
 fn a_replaced_file_keeps_its_link_and_its_mode() {
     let sandbox = Sandbox::new();
     for (name, command) in [
-        ("a.mbtiles", "tiles sample.kwi --zoom 3 --overwrite"),
-        ("a.pmtiles", "tiles sample.kwi --zoom 3 --overwrite"),
+        ("a.mbtiles", "tiles lake.kwi --zoom 3 --overwrite"),
+        ("a.pmtiles", "tiles lake.kwi --zoom 3 --overwrite"),
         ("a.png", "parcel.bin"),
     ] {
         let real = format!("store/{name}");
@@ -49,10 +49,10 @@ fn a_replaced_file_keeps_its_link_and_its_mode() {
 #[test]
 fn a_run_waits_for_a_reader_and_says_so() {
     let sandbox = Sandbox::new();
-    sandbox.ok("tiles sample.kwi --zoom 3 -o t.mbtiles");
+    sandbox.ok("tiles lake.kwi --zoom 3 -o t.mbtiles");
     let reader = rusqlite::Connection::open(sandbox.path("t.mbtiles")).unwrap();
     reader.execute_batch("BEGIN; SELECT count(*) FROM tiles").unwrap();
-    let mut command = sandbox.command("tiles sample.kwi --zoom 4 -o t.mbtiles --resume");
+    let mut command = sandbox.command("tiles lake.kwi --zoom 4 -o t.mbtiles --resume");
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let line = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
     assert!(line.contains("another program is reading"), "{line}");

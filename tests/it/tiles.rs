@@ -267,10 +267,10 @@ fn an_interrupted_run_loses_nothing() {
 #[test]
 fn a_resume_does_not_trust_tiles_left_from_another_style() {
     let sandbox = Sandbox::new();
-    sandbox.ok("tiles sample.kwi --zoom 3-4 -o out --style night");
-    sandbox.ok("tiles sample.kwi --zoom 3 -o out");
-    sandbox.ok("tiles sample.kwi --zoom 3-4 -o out --resume");
-    sandbox.ok("tiles sample.kwi --zoom 3-4 -o fresh");
+    sandbox.ok("tiles lake.kwi --zoom 3-4 -o out --style night");
+    sandbox.ok("tiles lake.kwi --zoom 3 -o out");
+    sandbox.ok("tiles lake.kwi --zoom 3-4 -o out --resume");
+    sandbox.ok("tiles lake.kwi --zoom 3-4 -o fresh");
     assert!(sandbox.tiles("out") == sandbox.tiles("fresh"));
 }
 
@@ -279,10 +279,10 @@ fn an_archive_is_replaced_only_on_request() {
     let sandbox = Sandbox::new();
     for name in ["t.mbtiles", "t.PMTILES"] {
         sandbox.write(name, "precious");
-        sandbox.refuses(&format!("tiles sample.kwi --zoom 0 -o {name}"), "--overwrite");
-        sandbox.run(&format!("tiles sample.kwi --zoom 0 -o {name} --resume")).exits(2);
+        sandbox.refuses(&format!("tiles lake.kwi --zoom 0 -o {name}"), "--overwrite");
+        sandbox.run(&format!("tiles lake.kwi --zoom 0 -o {name} --resume")).exits(2);
         assert_eq!(sandbox.read(name), b"precious");
-        sandbox.ok(&format!("tiles sample.kwi --zoom 0 -o {name} --overwrite"));
+        sandbox.ok(&format!("tiles lake.kwi --zoom 0 -o {name} --overwrite"));
     }
     sandbox.ok("diff t.mbtiles t.PMTILES").prints("1 same");
 }

@@ -109,6 +109,10 @@ impl Sandbox {
         for name in ["parcel.bin", "sample.kwi", "flat.toml"] {
             sandbox.write(name, data(name));
         }
+        // For tests of files, locks and names, where drawing the sample would be most of the time.
+        let lake = frame::Rec::rect(0x121, (1000, 1000), (3000, 3000));
+        let level = disc::Level::new(0, &[5000]).with(0, 0, &[lake]);
+        sandbox.write("lake.kwi", disc::Disc::new(level).bytes());
         sandbox.write("probe.toml", data("../cases/probe.toml"));
         sandbox
     }
