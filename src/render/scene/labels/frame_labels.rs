@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Labeller;
-use super::label::{Label, LabelText, Priority, anchor_at};
+use super::label::{Label, LabelText, Priority};
 use crate::kiwi::Name;
 use crate::render::raster::{Rect, Vec2};
 use crate::style::NameLook;
@@ -39,7 +39,7 @@ pub struct OwnLabel {
     pub wording: Wording,
     pub look: NameLook,
     pub priority: Priority,
-    pub point: Vec2,
+    pub anchor: Vec2,
     pub degrees: i16,
     /// `None` within if there is nothing to draw.
     pub set: OnceLock<Option<Label>>,
@@ -47,8 +47,8 @@ pub struct OwnLabel {
 
 impl OwnLabel {
     fn label(&self, labeller: &Labeller) -> Option<&Label> {
-        let Self { ref wording, look, priority, point, degrees, .. } = *self;
-        let set = || LabelText { point, degrees, ..labeller.set(wording, &look, priority) };
+        let Self { ref wording, look, priority, anchor, degrees, .. } = *self;
+        let set = || LabelText { point: anchor, degrees, ..labeller.set(wording, &look, priority) };
         self.set.get_or_init(|| Label::new(set(), look)).as_ref()
     }
 }
@@ -63,7 +63,7 @@ impl FrameLabels {
     }
 
     pub fn anchored_in(&self, rect: Rect, labeller: &Labeller) -> impl Iterator<Item = &Label> {
-        let own = self.own.iter().filter(move |own| rect.holds(anchor_at(own.point)));
+        let own = self.own.iter().filter(move |own| rect.holds(own.anchor));
         let added = self.added.iter().filter(move |label| rect.holds(label.anchor));
         own.filter_map(|own| own.label(labeller)).chain(added)
     }

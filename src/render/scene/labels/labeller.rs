@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::GlyphCache;
 use super::frame_labels::{FrameLabels, OwnLabel, Wording};
-use super::label::{Label, LabelText, Origin, Priority, shield_half, symbol_size};
+use super::label::{Label, LabelText, Origin, Priority, anchor_at, shield_half, symbol_size};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
 use crate::render::raster::{
     Canvas, PaintTarget, PlacedGlyph, Polylines, Rect, Stroking, Vec2, symbol,
@@ -77,7 +77,7 @@ impl Labeller {
                     index,
                 },
                 // Kept on its parcel, or a window that left the parcel out would differ.
-                point: Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) },
+                anchor: anchor_at(Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) }),
                 degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
                 set: OnceLock::new(),
             })
