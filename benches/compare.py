@@ -42,7 +42,7 @@ def main() -> None:
         parts["viewer"] = partial(viewer.measure, rounds, DISCS)
         parts["released"] = partial(whole_disc.against_released, rounds, DISCS, scratch)
         parts["commands"] = partial(whole_disc.every_command, DISCS)
-        parts["whole"] = partial(whole_disc.every_tile, DISCS)
+        parts["whole"] = partial(whole_disc.every_tile, DISCS, scratch)
         if not set(arguments.parts) <= set(parts):
             parser.error(f"the parts are {', '.join(parts)}")
         make_discs()

@@ -1,5 +1,6 @@
 """What a disc of a pressed one's size costs."""
 
+import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -61,12 +62,15 @@ def every_command(discs: Path) -> None:
     table("Every command, once", heading, [[name, *row] for name, row in rows.items()])
 
 
-def every_tile(discs: Path) -> None:
-    job = ("tiles", discs / "continent", *ALL, "--zoom", "0-17")
+def every_tile(discs: Path, scratch: Path) -> None:
+    # Writing gigabytes can push the disc out of the page cache, and each run reads all of it.
+    disc = shutil.copy(discs / "continent", scratch)
+    job = ("tiles", disc, *ALL, "--zoom", "0-17")
     with tempfile.TemporaryDirectory(dir=discs) as folder:
         rows = [
             ["`--shard 3/10`", *once(*job, "--shard", "3/10", output=Path(folder, "3.pmtiles"))],
             ["The whole", *once(*job, output=Path(folder, "all.pmtiles"))],
             ["`--shard 8/10`", *once(*job, "--shard", "8/10", output=Path(folder, "8.pmtiles"))],
         ]
+    Path(disc).unlink()
     table("All layers at zooms 0-17", ["Part", "Time", "Peak memory", "Archive"], rows)
