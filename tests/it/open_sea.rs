@@ -42,7 +42,7 @@ fn a_sea_has_the_same_tiles_and_warnings_whether_it_is_counted_or_drawn() {
     gap.parcels.remove(&(3, 5));
     let corners = [(0, 0), (0, 4096), (4096, 4096), (4096, 0)];
     // It reaches into the eastern blocks.
-    let label = name_frame(&[place("A LONG WAY FROM ANYWHERE", (4090, 2000))]);
+    let label = name_frame(&[place("A LONG WAY FROM ANYWHERE", (4050, 2000))]);
     let road = road_frame(&[Way::new(0, &[(0, 2000), (400, 2000)])]);
     let seas = [
         ("plain", all_of(&[whole(1)])),
