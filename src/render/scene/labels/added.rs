@@ -52,15 +52,15 @@ pub struct Adder<'a> {
     pub look_of: &'a dyn Fn(NameTraits) -> Option<NameLook>,
 }
 
-/// The labels that the disc places.
+/// Where the disc places its own labels.
 #[derive(Default)]
-struct OwnLabels {
+struct OwnAnchors {
     /// From the frame's corner, by the hash of their text.
     anchors: FxHashMap<u64, Vec<Vec2>>,
     count: usize,
 }
 
-impl OwnLabels {
+impl OwnAnchors {
     fn anchors_of(&self, text: &LabelText) -> &[Vec2] {
         self.anchors.get(&text.text_hash).map_or(&[], Vec::as_slice)
     }
@@ -73,7 +73,7 @@ impl OwnLabels {
 
 impl<'a> Adder<'a> {
     pub fn add_to(&self, labels: &mut FrameLabels) {
-        let mut own = OwnLabels::default();
+        let mut own = OwnAnchors::default();
         for label in labels.all(self.labeller) {
             own.anchors.entry(label.text_hash).or_default().push(label.anchor - self.corner());
             own.count += 1;
@@ -82,7 +82,7 @@ impl<'a> Adder<'a> {
         self.add_areas(&own, labels);
     }
 
-    fn add_streets(&self, own: &OwnLabels, labels: &mut FrameLabels) {
+    fn add_streets(&self, own: &OwnAnchors, labels: &mut FrameLabels) {
         let mut streets = Vec::new();
         for (text, NamedRoads { name, look, pieces }) in self.named_roads() {
             let lines = street::join(&pieces, self.parcel.unit_shape()).into_iter();
@@ -111,7 +111,7 @@ impl<'a> Adder<'a> {
         text: &LabelText,
         look: &NameLook,
         spacing: f64,
-        own: &OwnLabels,
+        own: &OwnAnchors,
         labels: &mut FrameLabels,
     ) {
         let anchors = own.anchors_of(text);
@@ -163,7 +163,7 @@ impl<'a> Adder<'a> {
         named
     }
 
-    fn add_areas(&self, own: &OwnLabels, labels: &mut FrameLabels) {
+    fn add_areas(&self, own: &OwnAnchors, labels: &mut FrameLabels) {
         let mut areas = Vec::new();
         for record in self.parcel.records() {
             if record.shape() == Shape::Area
