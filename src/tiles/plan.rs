@@ -290,10 +290,8 @@ impl<'a> Plan<'a> {
     }
 
     fn is_filled(&self, level: &Level, bounds: Bounds) -> bool {
-        level.grid.overlapping(bounds).any(|(range, lon_shift)| {
-            level.grid.coverage.encloses(bounds.shifted(lon_shift))
-                && self.renderer.disc.is_filled(level, &range)
-        })
+        (level.grid.enclosing(bounds))
+            .is_some_and(|(range, _)| self.renderer.disc.is_filled(level, &range))
     }
 }
 

@@ -189,4 +189,18 @@ impl Directory {
             },
         )
     }
+
+    /// Whether blocks cover all of `range`, and `holds` is true of each. It stops at the first that fails.
+    pub fn is_covered_by<'d>(
+        &'d self,
+        level: &Level,
+        range: &CellRange,
+        mut holds: impl FnMut(CellRange, &'d BlockRecord) -> bool,
+    ) -> bool {
+        let covered = self.blocks_in(level, range).try_fold(0, |covered, (cells, record)| {
+            let count = cells.intersection(range).size().count();
+            holds(cells, record).then_some(covered + count)
+        });
+        covered == Some(range.size().count())
+    }
 }

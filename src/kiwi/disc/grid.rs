@@ -106,6 +106,12 @@ impl Grid {
         })
     }
 
+    /// The same, if the grid covers all of `bounds`.
+    pub fn enclosing(&self, bounds: Bounds) -> Option<(CellRange, f64)> {
+        self.overlapping(bounds)
+            .find(|(_, lon_shift)| self.coverage.encloses(bounds.shifted(*lon_shift)))
+    }
+
     /// The cell that holds `place`. A cell owns its south and west edges.
     pub fn cell_at(&self, place: LonLat) -> Option<CellRange> {
         let index = |at: f64, count: u32| {

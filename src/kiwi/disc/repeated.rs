@@ -13,16 +13,17 @@ impl Disc {
         level: &Level,
         range: &CellRange,
     ) -> Option<Vec<&DiscParcel>> {
-        let (mut parcels, mut covered) = (Vec::new(), 0);
-        for (cells, record) in self.directory(level).blocks_in(level, range) {
-            covered += cells.intersection(range).size().count();
+        let mut parcels = Vec::new();
+        let all_repeat = self.directory(level).is_covered_by(level, range, |cells, record| {
             let find = || {
                 let block = self.block(level, cells.clone(), record).ok()?;
                 repeated_parcel(block, level, &cells).map(Box::new)
             };
-            parcels.push(record.repeated.get_or_init(find).as_deref()?);
-        }
-        (covered == range.size().count()).then_some(parcels)
+            let parcel = record.repeated.get_or_init(find).as_deref();
+            parcels.extend(parcel);
+            parcel.is_some()
+        });
+        all_repeat.then_some(parcels)
     }
 }
 

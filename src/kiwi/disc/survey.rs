@@ -77,14 +77,11 @@ impl Disc {
 
     /// Whether each cell of `range` has a sound parcel.
     pub(crate) fn is_filled(&self, level: &Level, range: &CellRange) -> bool {
-        let mut blocks = self.directory(level).blocks_in(level, range);
-        let covered = blocks.try_fold(0, |covered, (cells, record)| {
+        self.directory(level).is_covered_by(level, range, |cells, record| {
             let part = cells.intersection(range);
-            let is_filled = record.summary.get().is_some_and(|summary| summary.is_filled)
-                || self.block(level, cells, record).is_ok_and(|block| block.fills(&part));
-            is_filled.then_some(covered + part.size().count())
-        });
-        covered == Some(range.size().count())
+            record.summary.get().is_some_and(|summary| summary.is_filled)
+                || self.block(level, cells, record).is_ok_and(|block| block.fills(&part))
+        })
     }
 
     pub(crate) fn parcel_at(

@@ -19,8 +19,7 @@ impl MapRenderer {
         }
         let reach = 2.0 * scenes.reach + scenes.labeller.reach + 2.0;
         let near = view.mercator.bounds(view.window.rect().grown(reach));
-        let (range, lon_shift) = (grid.overlapping(near))
-            .find(|(_, lon_shift)| grid.coverage.encloses(near.shifted(*lon_shift)))?;
+        let (range, lon_shift) = grid.enclosing(near)?;
         let parcels = self.disc.repeated_parcels(level, &range)?;
         let mut colors =
             parcels.iter().flat_map(|parcel| parcel.frame_refs(level)).map(|frame_ref| {
