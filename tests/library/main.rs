@@ -1,0 +1,6 @@
+//! The tests that need no program, and so also run without the feature `cli`.
+
+mod architecture;
+mod jobs;
+mod released_8898ab6;
+mod released_a932450;
