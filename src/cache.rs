@@ -63,12 +63,12 @@ impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
 #[cfg(test)]
 pub mod testing {
     use std::cell::{Cell, RefCell};
-    use std::collections::BTreeMap;
+    use std::collections::HashMap;
 
     thread_local! {
         pub static CAPACITY: Cell<Option<u64>> = const { Cell::new(None) };
         /// How many values were made, by their type.
-        pub static MADE: RefCell<BTreeMap<&'static str, u64>> = RefCell::default();
+        pub static MADE: RefCell<HashMap<&'static str, u64>> = RefCell::default();
     }
 
     pub(super) fn counted<V>(make: impl FnOnce() -> V) -> impl FnOnce() -> V {

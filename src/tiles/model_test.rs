@@ -3,7 +3,7 @@
 //! A run that begins promises its tiles. A set may call itself finished only if all that was
 //! promised is there, and it must do so once every run has been seen through.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex};
@@ -28,7 +28,7 @@ const JOBS: [(u8, u8, &str); 4] =
 
 type Tiles = BTreeSet<u64>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Work {
     job: usize,
     shard: usize,
@@ -62,7 +62,7 @@ struct Step {
 struct World {
     input: Input,
     jobs: Vec<Tiles>,
-    bytes: Vec<BTreeMap<u64, Vec<u8>>>,
+    bytes: Vec<HashMap<u64, Vec<u8>>>,
 }
 
 static WORLD: LazyLock<World> = LazyLock::new(|| {
@@ -120,9 +120,9 @@ impl Work {
 struct Set {
     style: usize,
     /// The style of each tile.
-    tiles: BTreeMap<u64, usize>,
+    tiles: HashMap<u64, usize>,
     /// These are since the style last changed. Each run has whether it was seen through.
-    runs: BTreeMap<Work, bool>,
+    runs: HashMap<Work, bool>,
     promised: Tiles,
     has_broken_merge: bool,
     is_mixed: bool,
@@ -196,7 +196,7 @@ fn ended<T>(result: Result<T, JobError>) -> Ended {
 
 struct Model {
     folder: tempfile::TempDir,
-    sets: BTreeMap<String, Set>,
+    sets: HashMap<String, Set>,
 }
 
 impl Model {
@@ -342,7 +342,7 @@ impl Model {
     fn check(&mut self) {
         let files = std::fs::read_dir(self.folder.path()).unwrap();
         let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
-        assert!(BTreeSet::from_iter(names).iter().eq(self.sets.keys()));
+        assert_eq!(HashSet::<_>::from_iter(names), self.sets.keys().cloned().collect());
         for (name, set) in &mut self.sets {
             let (tiles, state) = read(&self.folder.path().join(name));
             assert_eq!(tiles, set.tiles, "{name}");
@@ -358,9 +358,9 @@ impl Model {
 }
 
 /// The style of each tile, by its bytes, and the stored state.
-fn read(path: &Path) -> (BTreeMap<u64, usize>, ResumeState) {
+fn read(path: &Path) -> (HashMap<u64, usize>, ResumeState) {
     let store = Store::open(path).unwrap().unwrap();
-    let mut tiles = BTreeMap::new();
+    let mut tiles = HashMap::new();
     for aligned in side_by_side(&[&store]).unwrap().map(Result::unwrap) {
         let png = store.read(aligned.stored[0].as_ref().unwrap()).unwrap();
         let style_of = |id| WORLD.bytes.iter().position(|bytes| bytes[&id] == png).unwrap();
@@ -398,7 +398,7 @@ proptest! {
 
     #[test]
     fn no_history_loses_a_tile_or_hides_a_hole(steps in collection::vec(any_step(), 1..24)) {
-        let mut model = Model { folder: tempfile::tempdir().unwrap(), sets: BTreeMap::new() };
+        let mut model = Model { folder: tempfile::tempdir().unwrap(), sets: HashMap::new() };
         for step in &steps {
             let output = Output { path: model.path(step.output), overwrite: step.overwrite, ..Output::default() };
             match &step.action {

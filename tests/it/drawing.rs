@@ -198,8 +198,8 @@ fn an_empty_picture_is_explained() {
 fn webp_holds_the_same_pixels() {
     let sandbox = Sandbox::new();
     sandbox.ok("parcel.bin --size 300x200 -o out.webp");
-    let mut webp =
-        image_webp::WebPDecoder::new(std::io::Cursor::new(sandbox.read("out.webp"))).unwrap();
+    let bytes = sandbox.read("out.webp");
+    let mut webp = image_webp::WebPDecoder::new(std::io::Cursor::new(&bytes[..])).unwrap();
     let mut rgba = vec![0; 4 * 300 * 200];
     webp.read_image(&mut rgba).unwrap();
     assert_eq!(rgba, sandbox.render("parcel.bin --size 300x200").rgba());

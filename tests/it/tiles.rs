@@ -418,8 +418,9 @@ fn a_small_parcel_that_inks_thousands_of_tiles_loses_none_in_any_shard() {
     }
     sandbox.ok("merge --strict 1.pmtiles 2.pmtiles -o merged.pmtiles");
     sandbox.ok("diff whole.pmtiles merged.pmtiles");
-    let plain = sandbox.tiles("folder").values().map(Vec::len).min().unwrap();
-    assert!(sandbox.tiles("folder").values().filter(|png| png.len() > plain).count() > 4096);
+    let tiles = sandbox.tiles("folder");
+    let plain = tiles.values().map(Vec::len).min().unwrap();
+    assert!(tiles.values().filter(|png| png.len() > plain).count() > 4096);
 }
 
 #[test]

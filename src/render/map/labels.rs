@@ -146,20 +146,22 @@ mod tests {
                 label.look.repeat.max(2.0 * around.width().max(around.height())) as i64
             };
             let side = labels.iter().map(reach).max().unwrap() + 3;
-            let mut greedy = std::collections::BTreeMap::new();
-            for (number, (label, is_shown)) in labels.iter().enumerate() {
+            let mut greedy = std::collections::HashMap::<_, Vec<&Label>>::new();
+            for (label, is_shown) in &labels {
                 let (x, y) = (label.anchor.x as i64 / side, label.anchor.y as i64 / side);
                 let is_free = (x - 1..=x + 1)
-                    .flat_map(|x| greedy.range((x, y - 1, 0)..(x, y + 2, 0)))
-                    .all(|(_, &other)| !label.clashes(other));
+                    .flat_map(|x| [(x, y - 1), (x, y), (x, y + 1)])
+                    .filter_map(|square| greedy.get(&square))
+                    .all(|others| !others.iter().any(|other| label.clashes(other)));
                 assert!(is_free || !is_shown, "a shown label clashes");
                 // Near the window's edge, a label may yield to a rival that was not visited.
                 if is_free && all.grown(-side as f64).holds(label.anchor) {
                     assert!(is_shown, "at zoom {zoom}, the label at {:?} is lost", label.anchor);
                 }
-                greedy.extend(is_shown.then_some(((x, y, number), label)));
+                greedy.entry((x, y)).or_default().extend(is_shown.then_some(label));
             }
-            assert!((2000..labels.len()).contains(&greedy.len()), "{}", greedy.len());
+            let shown = greedy.values().flatten().count();
+            assert!((2000..labels.len()).contains(&shown), "{shown}");
         }
     }
 }

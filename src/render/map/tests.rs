@@ -1,4 +1,4 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::{MapRenderer, MapView};
@@ -24,7 +24,7 @@ fn draw(
     style: &Style,
     cache_bytes: Option<u64>,
     held_bytes: Option<usize>,
-) -> (Vec<Picture>, BTreeMap<&'static str, u64>) {
+) -> (Vec<Picture>, HashMap<&'static str, u64>) {
     CAPACITY.set(cache_bytes);
     let disc = Disc::open("tests/data/streets.kwi").unwrap().into();
     let scenes =
@@ -99,14 +99,14 @@ fn streets_named(path: &str, bbox: &str, all_names: bool) -> (usize, usize) {
     let all = view.mercator.rect(bbox.parse().unwrap());
     view.window =
         Window::at(all.left as i64, all.top as i64, all.width() as u32, all.height() as u32);
-    let mut shown = BTreeSet::new();
+    let mut shown = HashSet::new();
     renderer.visit_labels(&view, |label, is_shown| {
         if is_shown {
             shown.insert(label.text_hash);
         }
     });
 
-    let mut lengths = BTreeMap::<String, f64>::new();
+    let mut lengths = HashMap::<String, f64>::new();
     renderer.for_each_frame_in(all, &view, |frame| {
         let frame = frame.unwrap();
         let (bytes, projection) = (frame.frame_ref.read(), view.projection(frame));

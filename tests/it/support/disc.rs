@@ -1,6 +1,6 @@
 //! Builds small discs, in every variation of the index.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
@@ -31,9 +31,9 @@ pub struct Level {
     pub blocks: Size,
     pub cells: Size,
     /// By column and row.
-    pub parcels: BTreeMap<(u32, u32), Content>,
+    pub parcels: HashMap<(u32, u32), Content>,
     /// The road frame and the name frame of a parcel.
-    pub streets: BTreeMap<(u32, u32), [Vec<u8>; 2]>,
+    pub streets: HashMap<(u32, u32), [Vec<u8>; 2]>,
 }
 
 impl Level {
@@ -45,8 +45,8 @@ impl Level {
             sets: (2, 1),
             blocks: (1, 2),
             cells: (4, 4),
-            parcels: BTreeMap::new(),
-            streets: BTreeMap::new(),
+            parcels: HashMap::new(),
+            streets: HashMap::new(),
         }
     }
 
@@ -88,7 +88,7 @@ pub struct Disc {
 
 /// The runs of bytes in each file.
 #[derive(Default)]
-struct Files(BTreeMap<&'static str, Vec<(u64, Vec<u8>)>>);
+struct Files(HashMap<&'static str, Vec<(u64, Vec<u8>)>>);
 
 impl Disc {
     /// One degree to a cell, from 10 east and 40 north; parcels lie on land, in a sea.
