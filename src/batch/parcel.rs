@@ -66,7 +66,7 @@ impl InputParcel<'_> {
         let checked = self.with_frames(layers, Checks::ForDrawing, |frames| {
             let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
                 !diagnostics
-                    .faults(&self.input.path, frame.faults(), |fault| self.locate(*index, fault))
+                    .faults(&self.input.path, frame.faults(), &|fault| self.locate(*index, fault))
             };
             (frames.iter().enumerate().filter(is_unusable).count() == 0).then(|| use_them(frames))
         });

@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<Status> {
             diagnostics.faults(
                 &input.path,
                 frame_ref.parse(&bytes, Layers::BACKGROUND, Checks::ForDrawing).faults(),
-                |fault| frame_ref.locate(fault),
+                &|fault| frame_ref.locate(fault),
             );
             if let Ok(bytes) = bytes {
                 let path = args.output.join(format!("{}.bin", frame_ref.parcel_id()));

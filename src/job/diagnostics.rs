@@ -128,14 +128,14 @@ impl Diagnostics {
     }
 
     pub fn fault(&self, input: &Path, located: &LocatedFault) {
-        self.faults(input, std::slice::from_ref(&located.fault), |_| located.clone());
+        self.faults(input, std::slice::from_ref(&located.fault), &|_| located.clone());
     }
 
     pub fn damage(&self, input: &Path, damage: Damage<'_>) {
         match damage {
             Damage::Index(located) => self.fault(input, located),
             Damage::Frame(frame_ref, faults) => {
-                self.faults(input, faults, |fault| frame_ref.locate(fault));
+                self.faults(input, faults, &|fault| frame_ref.locate(fault));
             }
         }
     }
@@ -145,7 +145,7 @@ impl Diagnostics {
         &self,
         input: &Path,
         faults: &[Fault],
-        locate: impl Fn(Fault) -> LocatedFault,
+        locate: &dyn Fn(Fault) -> LocatedFault,
     ) -> bool {
         let Some(first) = faults.first() else { return true };
         let fatal = faults.iter().find(|fault| fault.is_error() && !self.lenient);

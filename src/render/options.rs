@@ -181,5 +181,8 @@ impl RenderOptions {
 }
 
 fn sorted_set<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    std::collections::BTreeSet::from_iter(items).into_iter().collect()
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
 }

@@ -1,6 +1,6 @@
 //! The files that lie beside ALLDATA.KWI, in a folder or in an image.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -37,7 +37,7 @@ pub struct DiscFiles {
 /// The names that were asked for in vain.
 #[derive(Debug, Default)]
 struct MissingFiles {
-    names: BTreeSet<String>,
+    names: HashSet<String>,
     /// When they were last looked for. Until that changes, the folder need not be listed.
     folder_status: Option<FileStatus>,
 }

@@ -1,7 +1,7 @@
 //! Tells one disc from another: by all of a small file, and by even samples of a large one. The
 //! hashes are stored for resuming, so they must never change.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use xxhash_rust::xxh3::Xxh3;
@@ -25,14 +25,14 @@ impl Disc {
     pub(crate) fn file_fingerprints<'d>(
         &self,
         areas: impl Iterator<Item = (&'d Level, Option<Bounds>)>,
-    ) -> BTreeMap<String, u128> {
-        let mut files: BTreeMap<String, Arc<DiscFile>> = BTreeMap::new();
+    ) -> HashMap<String, u128> {
+        let mut fingerprints = HashMap::new();
         let mut add = |file: &Arc<DiscFile>| {
             if let Some(name) = &file.name
                 && !self.header_files().iter().any(|known| Arc::ptr_eq(known, file))
-                && !files.contains_key(name)
+                && !fingerprints.contains_key(name)
             {
-                files.insert(name.clone(), Arc::clone(file));
+                fingerprints.insert(name.clone(), fingerprint([file]));
             }
         };
         for (level, bounds) in areas {
@@ -47,7 +47,7 @@ impl Disc {
                 }
             }
         }
-        files.into_iter().map(|(name, file)| (name, fingerprint([&file]))).collect()
+        fingerprints
     }
 
     fn header_files(&self) -> Vec<&Arc<DiscFile>> {
