@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use serde_json::{Value, json};
 
@@ -23,12 +23,11 @@ struct Reply {
 
 impl Server {
     fn start(sandbox: &Sandbox, arguments: &str) -> Self {
-        let mut child = sandbox
-            .command(&format!("serve --port 0 {arguments}"))
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
+        Self::of(sandbox.command(&format!("serve --port 0 {arguments}")))
+    }
+
+    fn of(mut command: Command) -> Self {
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         // Passed through the test harness, which shows it only if the test fails.
         let messages = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
         std::thread::spawn(|| messages.for_each(|message| eprintln!("{message}")));
@@ -40,8 +39,13 @@ impl Server {
     }
 
     fn ask(&self, path: &str, headers: &str) -> Reply {
+        self.send("GET", path, headers)
+    }
+
+    fn send(&self, method: &str, path: &str, headers: &str) -> Reply {
         let mut stream = TcpStream::connect(&self.address).unwrap();
-        write!(stream, "GET {path} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n\r\n").unwrap();
+        write!(stream, "{method} {path} HTTP/1.1\r\n{headers}\r\nConnection: close\r\n\r\n")
+            .unwrap();
         let mut bytes = Vec::new();
         stream.read_to_end(&mut bytes).unwrap();
         let end = bytes.windows(4).position(|window| window == b"\r\n\r\n").unwrap();
@@ -108,6 +112,56 @@ fn the_page_and_tilejson_have_etags_too() {
     let server = Server::start(&Sandbox::new(), "sample.kwi");
     for path in ["/", "/tiles.json"] {
         assert!(server.get(path).head.contains("etag: "), "{path}");
+    }
+}
+
+#[test]
+fn every_route_answers_head_and_no_other_method() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "lake.kwi --cors *");
+    for path in ["/", "/tiles.json", "/0/0/0.png", "/viewer/state.json"] {
+        let send = |method| server.send(method, path, &format!("Host: {}", server.address));
+        let (head, len) = (send("HEAD"), send("GET").body.len());
+        assert!(head.status == 200 && head.body.is_empty(), "{path}");
+        assert!(head.head.lines().any(|line| line == format!("content-length: {len}")), "{path}");
+        let post = send("POST");
+        assert!(post.status == 405 && post.head.contains("allow: GET,HEAD"), "{path}");
+        assert_eq!(send("OPTIONS").status, if path.starts_with("/viewer") { 405 } else { 204 });
+    }
+}
+
+#[test]
+fn an_address_may_be_percent_encoded_and_a_bad_query_names_its_key() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "lake.kwi");
+    let plain = server.get("/0/0/0@2x.png?style=night&layers=roads,names");
+    let encoded = server.get("/0/0/0%402x.png?style=%6Eight&layers=roads%2Cnames&v=1");
+    assert!(plain.status == 200 && plain.body == encoded.body);
+    for (path, key) in [
+        ("/0/0/0.png?all_names=yes", "all_names"),
+        ("/0/0/0.png?style=day&style=night", "style"),
+        ("/viewer/parcels.json?bbox=0,0,1,1", "zoom"),
+        ("/viewer/records.json?at=0,0&zoom=x", "zoom"),
+        ("/viewer/find.json", "text"),
+    ] {
+        let reply = server.get(path);
+        assert!(reply.status == 400 && String::from_utf8(reply.body).unwrap().contains(key));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn it_outlasts_more_clients_than_it_may_have_sockets() {
+    let sandbox = Sandbox::new();
+    let server = Server::of(sandbox.shell("ulimit -n 24; exec \"$0\" serve --port 0 lake.kwi"));
+    let connect = |_| {
+        let mut client = TcpStream::connect(&server.address).unwrap();
+        client.write_all(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+        client
+    };
+    // Each stays open after its answer, so the last ones are let in only as the first ones leave.
+    for client in Vec::from_iter((0..30).map(connect)) {
+        assert_eq!(BufReader::new(client).lines().next().unwrap().unwrap(), "HTTP/1.1 200 OK");
     }
 }
 
