@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use axum::http::Uri;
+use hyper::Uri;
 
 use crate::tiles::metadata::TILE_PATH;
 

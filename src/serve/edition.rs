@@ -4,7 +4,7 @@
 use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
-use axum::body::Bytes;
+use bytes::Bytes;
 use serde_json::{Value, json};
 
 use crate::attributes::Located;

@@ -2,19 +2,20 @@
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::str::FromStr;
-use std::sync::Arc;
 
-use axum::extract::{Request, State};
-use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header};
-use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use hyper::header::{self, HeaderValue};
+use hyper::http::uri::Authority;
+use hyper::{Method, StatusCode, Uri};
+
+use super::message::{Refusal, Request, Response, bad_request, empty, forbidden};
 
 const CONTENT_POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
 
-pub fn host(headers: &HeaderMap) -> Option<Authority> {
-    let host: Authority = headers.get(header::HOST)?.to_str().ok()?.parse().ok()?;
-    (!host.as_str().contains('@')).then_some(host)
+pub fn host(request: &Request) -> Result<Authority, Refusal> {
+    (request.headers.get(header::HOST))
+        .and_then(|host| host.to_str().ok()?.parse::<Authority>().ok())
+        .filter(|host| !host.as_str().contains('@'))
+        .ok_or_else(|| bad_request("expected a Host header"))
 }
 
 fn is_local(host: &Authority) -> bool {
@@ -92,29 +93,27 @@ impl Access {
 
     /// The viewer's own routes are for its own page.
     fn allowed_origin(&self, request: &Request) -> Option<HeaderValue> {
-        let asking = request.headers().get(header::ORIGIN);
+        let asking = request.headers.get(header::ORIGIN);
         let allowed =
             self.origins.iter().find(|Origin(origin)| origin == "*" || Some(origin) == asking)?;
-        (!request.uri().path().starts_with("/viewer/")).then(|| allowed.0.clone())
+        (!request.uri.path().starts_with("/viewer/")).then(|| allowed.0.clone())
     }
 }
 
-pub async fn check(State(access): State<Arc<Access>>, request: Request, next: Next) -> Response {
-    let origin = access.allowed_origin(&request);
-    let mut response = match host(request.headers()) {
-        None => (StatusCode::BAD_REQUEST, "expected a Host header\n").into_response(),
-        Some(host) if !access.admits(&host) => {
-            (StatusCode::FORBIDDEN, "this server answers to localhost only; see --public-url\n")
-                .into_response()
+/// `answer` is awaited only for a request that is let in.
+pub async fn check(
+    access: &Access,
+    request: &Request,
+    answer: impl Future<Output = Result<Response, Refusal>>,
+) -> Response {
+    let origin = access.allowed_origin(request);
+    let mut response = match host(request) {
+        Err(refusal) => refusal.into(),
+        Ok(host) if !access.admits(&host) => {
+            forbidden("this server answers to localhost only; see --public-url").into()
         }
-        Some(_) if origin.is_some() && request.method() == Method::OPTIONS => {
-            let allowed = [
-                (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD"),
-                (header::ACCESS_CONTROL_ALLOW_HEADERS, "*"),
-            ];
-            (StatusCode::NO_CONTENT, allowed).into_response()
-        }
-        Some(_) => next.run(request).await,
+        Ok(_) if origin.is_some() && request.method == Method::OPTIONS => preflight(),
+        Ok(_) => answer.await.unwrap_or_else(Response::from),
     };
     let headers = response.headers_mut();
     headers.extend(origin.map(|origin| (header::ACCESS_CONTROL_ALLOW_ORIGIN, origin)));
@@ -125,6 +124,14 @@ pub async fn check(State(access): State<Arc<Access>>, request: Request, next: Ne
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     // A style can change at any time, so a client always asks; the ETag keeps that cheap.
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+    response
+}
+
+fn preflight() -> Response {
+    let mut response = empty(StatusCode::NO_CONTENT);
+    let headers = response.headers_mut();
+    headers.insert(header::ACCESS_CONTROL_ALLOW_METHODS, HeaderValue::from_static("GET, HEAD"));
+    headers.insert(header::ACCESS_CONTROL_ALLOW_HEADERS, HeaderValue::from_static("*"));
     response
 }
 

@@ -2,16 +2,22 @@
 
 mod edition;
 mod guard;
+mod message;
 mod offered;
 mod routes;
 mod site;
 
+use std::convert::Infallible;
 use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use axum::serve::ListenerExt;
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::TokioIo;
+use hyper_util::server::graceful::GracefulShutdown;
+use tokio::time::timeout;
 
 pub use self::guard::{Access, Origin};
 pub use self::offered::StyleSource;
@@ -32,28 +38,42 @@ pub fn run(
     listener.set_nonblocking(true)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(async {
-        let listener = tokio::net::TcpListener::from_std(listener)?
-            .tap_io(|stream| drop(stream.set_nodelay(true)));
-        let stopped = async move {
-            while !is_stopped() {
-                tokio::time::sleep(TICK).await;
-            }
-        };
-        let deadline = async {
-            while !is_stopped() {
-                on_tick();
-                tokio::time::sleep(TICK).await;
-            }
-            tokio::time::sleep(GRACE).await;
-        };
-        let app = routes::router(site)
-            .layer(axum::middleware::from_fn_with_state(Arc::new(access), guard::check));
-        tokio::select! {
-            result = axum::serve(listener, app).with_graceful_shutdown(stopped) => Ok(result?),
-            () = deadline => Ok(()),
+        let listener = tokio::net::TcpListener::from_std(listener)?;
+        let (access, connections) = (Arc::new(access), GracefulShutdown::new());
+        while !is_stopped() {
+            on_tick();
+            timeout(TICK, accept(&listener, &connections, &site, &access)).await.ok();
         }
+        drop(listener);
+        timeout(GRACE, connections.shutdown()).await.ok();
+        Ok(())
     });
     // A request may still be waiting for a slow drive.
     runtime.shutdown_background();
     result
+}
+
+/// Gives each new client a task, for as long as it is awaited.
+async fn accept(
+    listener: &tokio::net::TcpListener,
+    connections: &GracefulShutdown,
+    site: &Arc<Site>,
+    access: &Arc<Access>,
+) {
+    while let Ok((stream, _)) = listener.accept().await {
+        stream.set_nodelay(true).ok();
+        let (site, access) = (Arc::clone(site), Arc::clone(access));
+        let service = service_fn(move |request| {
+            let (request, _) = request.into_parts();
+            let (site, access) = (Arc::clone(&site), Arc::clone(&access));
+            async move {
+                let answer = routes::answer(site, &request);
+                Ok::<_, Infallible>(guard::check(&access, &request, answer).await)
+            }
+        });
+        let connection = http1::Builder::new().serve_connection(TokioIo::new(stream), service);
+        tokio::spawn(connections.watch(connection));
+    }
+    // Most likely no socket is left. Trying again before the next tick would only spin.
+    std::future::pending().await
 }
