@@ -104,9 +104,11 @@ fn renderer(
 /// The tile, and whether it is wanted at double resolution.
 fn parse_tile(path: &str) -> Option<(Tile, bool)> {
     let number = |text: &str| text.parse::<u32>().ok().filter(|_| !text.starts_with('+'));
-    let path = percent_decode_str(path).decode_utf8().ok()?;
-    let (zoom, rest) = path.strip_prefix('/')?.strip_suffix(".png")?.split_once('/')?;
-    let (x, stem) = rest.split_once('/')?;
+    let segments = path.strip_prefix('/')?.split('/');
+    let segments =
+        Vec::from_iter(segments.map(|text| percent_decode_str(text).decode_utf8_lossy()));
+    let [zoom, x, file] = segments.as_slice() else { return None };
+    let stem = file.strip_suffix(".png")?;
     let y = stem.strip_suffix("@2x").unwrap_or(stem);
     Some((Tile::new(number(zoom)?.try_into().ok()?, number(x)?, number(y)?)?, y != stem))
 }

@@ -170,7 +170,7 @@ fn bad_requests_get_a_4xx_and_no_file_is_served() {
     let sandbox = Sandbox::new();
     let server = Server::start(&sandbox, "sample.kwi");
     let paths = "/nothing /flat.toml /../flat.toml /a/../flat.toml /1/2/0.png /1/0/2.png /25/0/0.png /-1/0/0.png /+1/0/0.png \
-        /0/0/0.jpg /0/0/0@3x.png /256/0/0.png /1/99999999999/0.png /0/0/0.png?style=flat.toml \
+        /0/0/0.jpg /0%2F0/0.png /0/0/0/0.png /0/0/0@3x.png /256/0/0.png /1/99999999999/0.png /0/0/0.png?style=flat.toml \
         /viewer/records.json /viewer/records.json?at=nan,0&zoom=3 /viewer/parcels.json?bbox=0,0,1,1&zoom=40";
     for path in paths.split_whitespace() {
         assert_eq!(server.get(path).status / 100, 4, "{path}");
