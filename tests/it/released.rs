@@ -10,8 +10,14 @@ const JOB: &str = "tiles sample.kwi --zoom 11-13 --bbox 24.85,60.14,25,60.19";
 const STREETS_JOB: &str = "tiles streets.kwi --layers all --zoom 13-15 \
     --bbox 24.93,60.165,24.96,60.175 --pixel-ratio 0.5";
 
+const NAMES_JOB: &str = "tiles streets.kwi --layers all --all-names --zoom 13-15 \
+    --bbox 24.93,60.165,24.96,60.175 --pixel-ratio 0.25";
+
+const NAMES_CHECK: &str = "check streets.bin streets.kwi --layers all --all-names --size 192 \
+    --scale 1,3 --level 2 --bbox 24.93,60.17,24.94,60.18 --golden 0be47c7/golden";
+
 fn released() -> Sandbox {
-    let sandbox = Sandbox::new().with_streets();
+    let sandbox = Sandbox::new().with_streets().with_faults();
     for (name, bytes) in sandbox.files(repository("tests/released").to_str().unwrap()) {
         sandbox.write(name, bytes);
     }
@@ -135,6 +141,50 @@ fn sets_of_every_layer_resume_and_merge() {
     }
 }
 
+#[test]
+fn goldens_with_all_names_pass() {
+    released().run(NAMES_CHECK).exits(0).prints("4 compared: 4 same");
+}
+
+#[test]
+fn finished_sets_with_lists_of_jobs_stay_finished() {
+    let sandbox = released();
+    sandbox.ok(&format!("{NAMES_JOB} -o now.pmtiles"));
+    for output in ["whole", "whole.mbtiles", "whole.pmtiles"] {
+        sandbox
+            .ok(&format!("merge --strict 0be47c7/{output} now.pmtiles -o all.mbtiles --overwrite"));
+        sandbox.ok(&format!("diff 0be47c7/{output} now.pmtiles"));
+    }
+    for output in ["0be47c7/whole", "0be47c7/whole.mbtiles", "all.mbtiles"] {
+        sandbox.ok(&format!("{NAMES_JOB} -o {output} --resume")).prints("; 15 already there");
+    }
+    sandbox.ok("merge --strict 0be47c7/sparse.mbtiles -o sparse.pmtiles");
+    sandbox
+        .ok("tiles streets.kwi --zoom 13 --bbox 24.8,60.05,25.1,60.2 --pixel-ratio 0.25 \
+            --skip-empty -o 0be47c7/sparse.mbtiles --resume")
+        .prints("50 already there; 14 empty ones left out");
+}
+
+#[test]
+fn interrupted_sets_with_lists_of_jobs_stay_unfinished_until_they_are_resumed() {
+    let sandbox = released();
+    sandbox.run("merge 0be47c7/interrupted.pmtiles -o 0be47c7/converted.mbtiles").exits(0);
+    for (output, flags, kept) in [
+        ("interrupted", "", 5),
+        ("interrupted.mbtiles", "", 3),
+        ("converted.mbtiles", "", 3),
+        ("fast.mbtiles", "--compression fast", 8),
+    ] {
+        let merge = format!("merge --strict 0be47c7/{output} -o all.pmtiles --overwrite");
+        sandbox.refuses(&merge, "the inputs are incomplete");
+        sandbox
+            .ok(&format!("{NAMES_JOB} {flags} -o 0be47c7/{output} --resume"))
+            .prints(&format!("; {kept} already there"));
+        sandbox.ok(&merge);
+        sandbox.ok("diff all.pmtiles 0be47c7/whole.pmtiles");
+    }
+}
+
 /// Objects may gain keys; all else must be equal.
 fn assert_kept(then: &Value, now: &Value, path: &str) {
     match (then, now) {
@@ -170,6 +220,16 @@ fn json_only_gains_keys() {
         ("../8898ab6/json/find-parcel", "find streets.bin kirkko --json"),
         ("../8898ab6/json/census-disc", "inspect streets.kwi --census --json"),
         ("../8898ab6/json/census-parcel", "inspect streets.bin --census --json"),
+        ("../0be47c7/json/check", &format!("{NAMES_CHECK} --json")),
+        ("../0be47c7/json/diff", "diff 0be47c7/interrupted 0be47c7/whole.pmtiles --json"),
+        ("../0be47c7/json/export", "export tunnel.bin --layers all -o -"),
+        ("../0be47c7/json/find", "find streets.kwi mannerheimin --json"),
+        ("../0be47c7/json/inspect-disc", "inspect streets.kwi --layers all --json"),
+        ("../0be47c7/json/inspect-parcel", "inspect tunnel.bin --layers all --json"),
+        (
+            "../0be47c7/json/validate",
+            "validate twice-crossed.bin streets.kwi --level 0 --layers all --json",
+        ),
     ] {
         let then = serde_json::from_slice(&sandbox.read(&format!("json/{name}.json"))).unwrap();
         assert_kept(&then, &sandbox.run(command).json(), name);

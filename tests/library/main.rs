@@ -2,5 +2,6 @@
 
 mod architecture;
 mod jobs;
+mod released_0be47c7;
 mod released_8898ab6;
 mod released_a932450;
