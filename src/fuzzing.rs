@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::base::saved_text;
 use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::job::Diagnostics;
@@ -13,7 +14,6 @@ use crate::kiwi::disc::metadata::MetadataFile;
 use crate::kiwi::sniff::frame_kind;
 use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::render::{MapRenderer, SceneBuilder};
-use crate::saved_text;
 use crate::tiles::store::{Store, side_by_side};
 use crate::tiles::{Plan, ResumeState, TileMaker, TileSetMetadata, id};
 use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};

@@ -60,19 +60,16 @@
 )]
 
 mod attributes;
+mod base;
 mod batch;
-mod cache;
 mod encode;
 mod files;
-mod geo;
 mod job;
 mod kiwi;
-mod mutex;
 mod picture;
 mod region;
 mod regression;
 mod render;
-mod saved_text;
 mod search;
 mod style;
 mod text;

@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result};
 
+use crate::base::geo::Bounds;
 use crate::batch::checked_bounds;
 use crate::files::Input;
-use crate::geo::Bounds;
 use crate::job::{Diagnostics, JobError, Monitor, Remedy, Warning};
 use crate::kiwi::{Scale, ScaleFlags};
 use crate::picture::{Drawn, Picture};

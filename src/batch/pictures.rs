@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::{Collection, NamedParcel, Selection};
+use crate::base::geo::Bounds;
 use crate::encode::{Compression, Encoder};
 use crate::files::{Protected, Reading};
-use crate::geo::Bounds;
 use crate::job::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::kiwi::Scale;
 use crate::picture::Drawn;

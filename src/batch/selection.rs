@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::InputParcel;
+use crate::base::geo::Bounds;
 use crate::files::{Content, Input};
-use crate::geo::Bounds;
 use crate::job::{Diagnostics, JobError, JobErrorKind};
 use crate::kiwi::disc::{Disc, Level, LevelNumber, LocatedFault};
 

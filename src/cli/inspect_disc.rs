@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::console::Out;
 use super::inspect_parcel::unread_layers;
-use crate::geo::Bounds;
+use crate::base::geo::Bounds;
 use crate::job::Diagnostics;
 use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
 use crate::kiwi::{Checks, Ground, Layers};

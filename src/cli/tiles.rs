@@ -12,7 +12,7 @@ use super::console::{self, Out, counted};
 use super::inspect_disc::zooms_of;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
-use crate::geo::{Bounds, MAX_ZOOM};
+use crate::base::geo::{Bounds, MAX_ZOOM};
 use crate::job::Monitor;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;

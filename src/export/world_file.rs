@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::geo::{self, Bounds};
+use crate::base::geo::{self, Bounds};
 
 /// Of the sphere of Web Mercator, in metres.
 const EQUATOR: f64 = 2.0 * std::f64::consts::PI * 6_378_137.0;

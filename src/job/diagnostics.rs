@@ -8,9 +8,9 @@ use std::sync::{Mutex, MutexGuard};
 use rustc_hash::FxHashSet;
 
 use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
+use crate::base::mutex::locked;
 use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
-use crate::mutex::locked;
 use crate::render::{Damage, SceneBuilder};
 
 const MAX_LISTED: usize = 100;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Result, bail};
 
-use crate::mutex::locked;
+use crate::base::mutex::locked;
 
 /// How far the work may get ahead of a slow chunk, for each thread.
 pub struct Lead<Done> {

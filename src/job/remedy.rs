@@ -1,7 +1,7 @@
 //! What a user can do about an error or a warning. Jobs know nothing of flags or commands, so they
 //! only name the remedy; `cli/advice.rs` puts it in words.
 
-use crate::geo::Bounds;
+use crate::base::geo::Bounds;
 use crate::kiwi::disc::{Disc, Level};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

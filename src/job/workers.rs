@@ -9,7 +9,7 @@ use anyhow::Result;
 
 pub use super::queue::Lead;
 use super::queue::Queue;
-use crate::mutex::locked;
+use crate::base::mutex::locked;
 
 /// Chunks under way for each thread, where the size of their results is not known.
 const CHUNKS_AHEAD: usize = 4;

@@ -3,7 +3,7 @@
 use super::cursor::{Cursor, Scope, Words, bits};
 use super::fault::Log;
 use super::{Cells, Fault, Layers, Rule};
-use crate::geo::LonLat;
+use crate::base::geo::LonLat;
 
 pub const FRAME: Scope = Scope("the map frame", Rule::FrameBounds);
 pub const CORNER_AT: usize = 2;

@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 
 use super::Tolerance;
 use super::comparison::{Comparison, ReportPictures, Row};
+use crate::base::mutex::locked;
 use crate::files;
-use crate::mutex::locked;
 use crate::picture::{Picture, Rgba};
 
 const PICTURES: &str = "pictures";

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::options::MAX_SIDE;
 use super::raster::Window;
 use super::{RenderError, RenderOptions, Size};
-use crate::geo::TILE_SIZE;
+use crate::base::geo::TILE_SIZE;
 use crate::style::Style;
 
 const MAX_PIXELS: u64 = 1 << 26;

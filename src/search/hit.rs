@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fold::Folded;
 use super::query::{Fit, Query};
 use super::sieve::Candidate;
-use crate::geo::{Bounds, LonLat};
+use crate::base::geo::{Bounds, LonLat};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{CELL_UNITS, Item, NameKind, Parcel, Point, Topic};
 

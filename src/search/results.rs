@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::hit::Hit;
 use super::query::Fit;
-use crate::geo::LonLat;
+use crate::base::geo::LonLat;
 use crate::kiwi::{Point, Topic};
 
 /// Keeps a search for one letter within its memory. As many again are kept of whole matches.

@@ -8,15 +8,15 @@ use bytes::Bytes;
 use serde_json::{Value, json};
 
 use crate::attributes::Located;
-use crate::cache::{Cache, Weigh};
+use crate::base::cache::{Cache, Weigh};
+use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+use crate::base::mutex::locked;
 use crate::encode::Compression;
 use crate::export::matches_to_json;
 use crate::files::Input;
-use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::job::{Diagnostics, Monitor};
 use crate::kiwi::disc::Condition;
 use crate::kiwi::{Checks, Layers};
-use crate::mutex::locked;
 use crate::render::{Damage, MapRenderer, MapView};
 use crate::search::{Search, SearchResults};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata};

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
+use crate::base::mutex::locked;
 use crate::files;
 use crate::kiwi::Layers;
-use crate::mutex::locked;
 use crate::render::MapRenderer;
 use crate::style::Style;
 

@@ -12,7 +12,7 @@ use super::message::{Refusal, Request, Response, empty, json, optional, required
 use super::message::{bad_request, failure, not_found, unavailable};
 use super::offered::Variant;
 use super::site::Site;
-use crate::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
 use crate::render::MapRenderer;

@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 
 use super::edition::Edition;
 use super::offered::{OfferedStyle, StyleSource};
+use crate::base::geo::MAX_ZOOM;
+use crate::base::mutex::locked;
 use crate::batch::Selection;
 use crate::encode::Compression;
 use crate::files::{Input, Reading};
-use crate::geo::MAX_ZOOM;
 use crate::job::{Monitor, Warning};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
-use crate::mutex::locked;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::style::Style;
 

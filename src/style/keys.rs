@@ -4,7 +4,7 @@ use super::criteria::Criteria;
 use super::look::MAX_DASH_LENGTHS;
 use super::value::{Mistake, Value, nearest};
 use super::{Cap, Join, Pen, Symbol};
-use crate::geo::MAX_ZOOM;
+use crate::base::geo::MAX_ZOOM;
 use crate::kiwi::{Scale, ScaleFlags};
 
 pub const TOP_KEYS: &[&str] = &["extends", "land", "sea", "rule", "road", "name"];

@@ -1,7 +1,7 @@
 //! A length in pixels that may grow with the zoom.
 
 use super::value::{Mistake, Value};
-use crate::geo::MAX_ZOOM;
+use crate::base::geo::MAX_ZOOM;
 
 /// Zooms in rising order, each with its length; never empty.
 #[derive(Clone, Debug, PartialEq)]

@@ -20,8 +20,8 @@ use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
 pub use self::name::{NameLook, NameTraits};
 pub use self::road::RoadLook;
+use crate::base::saved_text;
 use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
-use crate::saved_text;
 
 pub const BUILT_IN: [(&str, &str); 3] = [
     ("day", include_str!("../../styles/day.toml")),

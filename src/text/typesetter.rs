@@ -9,8 +9,8 @@ use tiny_skia::Path;
 use unicode_bidi::ParagraphBidiInfo;
 
 use super::Font;
-use crate::cache::{Cache, Weigh};
-use crate::mutex::locked;
+use crate::base::cache::{Cache, Weigh};
+use crate::base::mutex::locked;
 
 const CACHE_BYTES: u64 = 4 << 20;
 /// Longer text is cut before it is shaped.

@@ -1,7 +1,7 @@
 //! What a user should hear about a job before it starts.
 
 use super::Plan;
-use crate::geo::{self, Bounds};
+use crate::base::geo::{self, Bounds};
 use crate::job::{Remedy, Warning};
 
 /// Above this many tiles, a folder costs far more than an archive.

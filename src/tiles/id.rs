@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::geo::{MAX_ZOOM, Tile};
+use crate::base::geo::{MAX_ZOOM, Tile};
 
 /// Consecutive tiles, by their numbers.
 pub type TileRun = Range<u64>;

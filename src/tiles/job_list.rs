@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::geo::{Bounds, LON_SHIFTS};
+use crate::base::geo::{Bounds, LON_SHIFTS};
 
 /// More than the rounding of a set's stored bounds, in degrees.
 const ROUNDING: f64 = 1e-7;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use crate::base::geo::Tile;
 use crate::encode::{Compression, Encoder};
-use crate::geo::Tile;
 use crate::job::Diagnostics;
 use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
 

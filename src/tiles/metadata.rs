@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::{Plan, ResumeState};
-use crate::geo::{self, Bounds, LonLat};
+use crate::base::geo::{self, Bounds, LonLat};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Level;
 

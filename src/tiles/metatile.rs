@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::id::{self, TileRun};
-use crate::geo::Tile;
+use crate::base::geo::Tile;
 use crate::render::{LevelOfDetail, MapView, Settings};
 
 /// A metatile has at most two to this power tiles a side, which keeps its pixels countable.

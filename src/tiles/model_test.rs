@@ -78,7 +78,8 @@ static WORLD: LazyLock<World> = LazyLock::new(|| {
     let draw_all = |number| {
         let renderer = TileRenderer::new(input.disc().unwrap().clone(), &style(number), &options());
         let renderer = renderer.unwrap();
-        let draw = |tile: crate::geo::Tile| renderer.render(tile.zoom, tile.x, tile.y).unwrap();
+        let draw =
+            |tile: crate::base::geo::Tile| renderer.render(tile.zoom, tile.x, tile.y).unwrap();
         jobs[0].iter().map(|&id| (id, draw(id::tile(id)).to_png())).collect()
     };
     World { bytes: (0..STYLES.len()).map(draw_all).collect(), jobs, input }

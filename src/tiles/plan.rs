@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::id::{self, TileRun};
 use super::job_list::{JobScope, JobShard};
 use super::metatile::Metatile;
-use crate::geo::{self, Bounds, MAX_ZOOM, Tile};
+use crate::base::geo::{self, Bounds, MAX_ZOOM, Tile};
 use crate::job::Diagnostics;
 use crate::job::{JobErrorKind, Remedy};
 use crate::kiwi::Cells;

@@ -9,8 +9,8 @@ use std::{fs, io};
 use super::file::DiscFile;
 use super::iso;
 use super::status::{Condition, FileStatus};
+use crate::base::mutex::locked;
 use crate::kiwi::{Fault, Rule};
-use crate::mutex::locked;
 
 /// Open files are kept, and the system allows only so many.
 const MAX_OPEN_FILES: usize = 200;

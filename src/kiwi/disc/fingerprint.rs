@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::file::DiscFile;
 use super::{Disc, Level};
-use crate::geo::Bounds;
+use crate::base::geo::Bounds;
 
 const CHUNK_LEN: u64 = 64 << 10;
 /// A file of more chunks is only sampled.

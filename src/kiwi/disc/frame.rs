@@ -8,7 +8,7 @@ use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::Level;
 use super::parcel_id::{LocatedFault, ParcelId};
-use crate::geo::{Bounds, LonLat, wrap_longitude};
+use crate::base::geo::{Bounds, LonLat, wrap_longitude};
 use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
 use crate::kiwi::{

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::geo::LonLat;
-use crate::geo::{Bounds, LON_SHIFTS};
+use crate::base::geo::LonLat;
+use crate::base::geo::{Bounds, LON_SHIFTS};
 use crate::kiwi::Cells;
 
 /// A box that reaches less than this into a cell only touches it.

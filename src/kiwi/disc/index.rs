@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::grid::Grid;
 use super::volume::FILE_NAME_LEN;
-use crate::geo::Bounds;
+use crate::base::geo::Bounds;
 use crate::kiwi::cursor::{Cursor, Scope, bit, bits};
 use crate::kiwi::fault::Log;
 use crate::kiwi::{Cells, ClassCode, Encoding, Fault, Grounds, Rule, Scale, ScaleFlags};
@@ -139,8 +139,8 @@ fn coverage(cursor: &mut Cursor<'_>) -> Result<Bounds, Fault> {
     let offset = cursor.offset();
     let north = cursor.angle("the coverage's north")?;
     let south = cursor.angle("the coverage's south")?;
-    let west = crate::geo::wrap_longitude(cursor.angle("the coverage's west")?);
-    let east = crate::geo::wrap_longitude(cursor.angle("the coverage's east")?);
+    let west = crate::base::geo::wrap_longitude(cursor.angle("the coverage's west")?);
+    let east = crate::base::geo::wrap_longitude(cursor.angle("the coverage's east")?);
     Bounds::new(west, south, east, north).map_err(|reason| {
         Fault::new(Rule::DiscIndex, offset, format!("expected the disc's coverage, but {reason}"))
     })

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::disc_files::{self, DiscFiles};
 use super::file::DiscFile;
-use crate::saved_text;
+use crate::base::saved_text;
 
 pub const MAIN_FILE: &str = "ALLDATA.KWI";
 const IMAGE_ENDINGS: [&str; 3] = [".iso", ".nrg", ".mdf"];

@@ -170,7 +170,7 @@ pub use read_file_by_seeking as read_file_at;
 pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     // All threads share the file's position.
     static POSITION: std::sync::Mutex<()> = std::sync::Mutex::new(());
-    let _held = crate::mutex::locked(&POSITION);
+    let _held = crate::base::mutex::locked(&POSITION);
     file.seek(SeekFrom::Start(offset))?;
     file.read_exact(buffer)
 }

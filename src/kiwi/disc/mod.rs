@@ -44,8 +44,8 @@ pub use self::status::Condition;
 use self::volume::Volume;
 use super::encoding::until_nul;
 use super::{Encoding, Fault, Rule};
-use crate::cache::{Cache, Weigh};
-use crate::geo::Bounds;
+use crate::base::cache::{Cache, Weigh};
+use crate::base::geo::Bounds;
 
 const BLOCK_CACHE_BYTES: u64 = 16 << 20;
 /// Slots may share a frame, but one walk may cover the disc's bytes only this many times...

@@ -12,7 +12,7 @@ use super::locate::{self, MAIN_FILE};
 use super::metadata::MetadataFile;
 use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
 use super::{BLOCK_CACHE_BYTES, Disc, LocatedFault};
-use crate::cache::Cache;
+use crate::base::cache::Cache;
 use crate::kiwi::cursor::Cursor;
 use crate::kiwi::fault::Log;
 use crate::kiwi::{Checks, Encoding, Fault, Rule, sniff};

@@ -1,7 +1,7 @@
 //! What a disc's coarsest levels really hold, where their headers promise more.
 
 use super::{Disc, FrameRef, Level};
-use crate::geo::Bounds;
+use crate::base::geo::Bounds;
 use crate::kiwi::{Checks, Ground, Layers, Parcel, Point, Record, ScaleFlags};
 
 /// A level of at most this many cells is an overview, as the top level always is.

@@ -5,7 +5,7 @@ use std::fmt;
 use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::{Level, LevelNumber};
-use crate::geo::LonLat;
+use crate::base::geo::LonLat;
 use crate::kiwi::Fault;
 
 /// Names a parcel by its south-west cell, or one part of a divided parcel.

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use bytes::Bytes;
 
-use crate::mutex::locked;
+use crate::base::mutex::locked;
 
 /// An optical drive reads about this much in the time of one seek.
 pub const CHUNK_LEN: u64 = 512 << 10;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use super::{CellRange, Disc, DiscParcel, Level, LocatedFault};
-use crate::geo::{Bounds, LonLat};
+use crate::base::geo::{Bounds, LonLat};
 
 impl Disc {
     pub(crate) fn data_version(&self) -> String {

@@ -1,7 +1,7 @@
 //! Which level and scale flag a zoom shows.
 
-use crate::geo::MAX_ZOOM;
-use crate::geo::zoom_of_denominator;
+use crate::base::geo::MAX_ZOOM;
+use crate::base::geo::zoom_of_denominator;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::{Disc, Level};
 use crate::render::{RenderError, RenderOptions};

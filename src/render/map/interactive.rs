@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{LevelOfDetail, MapRenderer, MapView};
-use crate::geo;
+use crate::base::geo;
 use crate::kiwi::Checks;
 use crate::kiwi::disc::FrameRef;
 use crate::render::pick::{Labels, PickedItem, Picker};

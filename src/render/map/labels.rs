@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::view::ViewKey;
 use super::{MapRenderer, MapView};
-use crate::cache::{Cache, Weigh};
+use crate::base::cache::{Cache, Weigh};
 use crate::render::raster::{Rect, Vec2};
 use crate::render::scene::{BucketId, Label, LabelBucket, Labeller, Placer};
 
@@ -104,7 +104,7 @@ impl MapRenderer {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geo::Tile;
+    use crate::base::geo::Tile;
     use crate::render::raster::Window;
     use crate::render::{RenderOptions, SceneBuilder};
     use crate::{Disc, Layers, Style};

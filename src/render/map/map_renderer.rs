@@ -7,7 +7,7 @@ use super::level::LevelInView;
 use super::prepared::PreparedFrame;
 use super::view::ViewKey;
 use super::{LevelOfDetail, MapView, ShiftedFrame};
-use crate::cache::Cache;
+use crate::base::cache::Cache;
 use crate::kiwi::ScaleFlags;
 use crate::kiwi::disc::DiscParcel;
 use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};

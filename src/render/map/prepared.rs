@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{MapRenderer, MapView, ShiftedFrame};
-use crate::cache::Weigh;
-use crate::geo::Bounds;
+use crate::base::cache::Weigh;
+use crate::base::geo::Bounds;
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;

@@ -2,8 +2,8 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::{MapRenderer, MapView};
-use crate::cache::testing::{CAPACITY, MADE};
-use crate::geo::Tile;
+use crate::base::cache::testing::{CAPACITY, MADE};
+use crate::base::geo::Tile;
 use crate::kiwi::Checks;
 use crate::render::raster::{Window, cut_line};
 use crate::render::{Canvas, RenderOptions, SceneBuilder};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Damage, MapRenderer, MapView};
-use crate::geo::{MAX_ZOOM, Tile};
+use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::kiwi::disc::{Disc, LocatedFault};
 use crate::picture::Picture;
 use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder};

@@ -1,8 +1,8 @@
 //! Where on the map a picture lies.
 
 use super::LevelOfDetail;
-use crate::geo::Tile;
-use crate::geo::{self, Bounds};
+use crate::base::geo::Tile;
+use crate::base::geo::{self, Bounds};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;
 use crate::kiwi::disc::{FrameRef, LevelNumber};

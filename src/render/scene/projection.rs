@@ -1,6 +1,6 @@
 //! Parcel units to pixels: stretched over a picture, or through Web Mercator.
 
-use crate::geo::{self, Bounds};
+use crate::base::geo::{self, Bounds};
 use crate::kiwi::{Extent, Parcel, Point};
 use crate::render::raster::{Rect, Vec2, Window};
 

@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 use serde_json::Value;
 
 use super::TILEJSON;
+use crate::base::geo::Tile;
 use crate::files;
-use crate::geo::Tile;
 
 pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use super::{FolderReader, TILEJSON, page};
+use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::files::{self, Lock, SharedLock};
-use crate::geo::{MAX_ZOOM, Tile};
 use crate::job::JobErrorKind;
 use crate::tiles::ending::Ending;
 use crate::tiles::job_list::JobList;

@@ -13,7 +13,7 @@ use serde_json::Value;
 use self::writer::MbtilesWriter;
 use super::archive::Archive;
 use super::{Output, ResumeState, TileSetMetadata};
-use crate::geo::Tile;
+use crate::base::geo::Tile;
 use crate::job::Monitor;
 
 pub const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rusqlite::{Connection, Result, ToSql, params};
 
 use super::{AT_TILE, key};
-use crate::geo::Tile;
+use crate::base::geo::Tile;
 use crate::tiles::recent::{GENERATION, RecentTiles, digest};
 
 pub const SCHEMA: &str = "

@@ -21,8 +21,8 @@ use self::sorting::sorted;
 use self::stored::StoredRun;
 use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
+use crate::base::geo::Tile;
 use crate::files;
-use crate::geo::Tile;
 
 enum StoreReader {
     Folder(FolderReader),

@@ -5,7 +5,7 @@ use rusqlite::Connection;
 
 use super::Runs;
 use super::stored::StoredRun;
-use crate::geo::Tile;
+use crate::base::geo::Tile;
 use crate::tiles::id;
 
 /// So many tiles are sorted in memory. Most then lie in runs, which spares SQLite most of its rows.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tiny_skia::Transform;
 
-use crate::cache::{Cache, Weigh};
+use crate::base::cache::{Cache, Weigh};
 use crate::render::raster::{GlyphMask, Vec2};
 use crate::style::NameLook;
 use crate::text::{Font, Glyph, GlyphId, Typesetter};

@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use super::packing::MAX_TILE_LEN;
 use super::stored::StoredRun;
-use crate::geo::MAX_ZOOM;
+use crate::base::geo::MAX_ZOOM;
 use crate::kiwi::disc::medium::read_file_at;
 use crate::tiles::id;
 use crate::tiles::pmtiles::directory::Entry;

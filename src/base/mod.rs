@@ -1,0 +1,6 @@
+//! Small tools that every other module may use, and that know nothing of KIWI.
+
+pub mod cache;
+pub mod geo;
+pub mod mutex;
+pub mod saved_text;
