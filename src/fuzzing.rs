@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::base::saved_text;
-use crate::encode::Compression;
 use crate::export::{self, Decoded};
 use crate::job::Diagnostics;
 use crate::kiwi::disc::Mark;
@@ -13,6 +12,7 @@ use crate::kiwi::disc::locate::file_in_cue;
 use crate::kiwi::disc::metadata::MetadataFile;
 use crate::kiwi::sniff::frame_kind;
 use crate::kiwi::{Checks, FrameKind, ReadOptions};
+use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::tiles::store::{Store, side_by_side};
 use crate::tiles::{Plan, ResumeState, TileMaker, TileSetMetadata, id};

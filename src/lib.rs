@@ -62,7 +62,6 @@
 mod attributes;
 mod base;
 mod batch;
-mod encode;
 mod files;
 mod job;
 mod kiwi;
@@ -97,9 +96,9 @@ pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
 pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
 pub use picture::Picture;
+pub use picture::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use region::Region;
 pub use regression::{Comparison, GoldenCheck};
-pub use regression::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};
 pub use search::{Search, SearchMatch, SearchResults};
 pub use style::{Style, StyleError};

@@ -7,11 +7,11 @@ use anyhow::{Context, Result};
 
 use super::{Collection, NamedParcel, Selection};
 use crate::base::geo::Bounds;
-use crate::encode::{Compression, Encoder};
 use crate::files::{Protected, Reading};
 use crate::job::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
+use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder};
 use crate::style::Style;
 

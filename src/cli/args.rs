@@ -8,11 +8,11 @@ use super::console;
 use super::monitor::Terminal;
 use crate::base::geo::Bounds;
 use crate::batch::{BatchRequest, Selection};
-use crate::encode::Compression;
 use crate::files::input::InputKind;
 use crate::files::{self, Input, Reading};
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
+use crate::picture::encode::Compression;
 use crate::render::{RenderOptions, Size};
 use crate::style::{BUILT_IN, Style};
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::console::{self, Out};
 use super::{Status, junit};
 use crate::files;
-use crate::regression::Tolerance;
+use crate::picture::Tolerance;
 use crate::regression::comparison::{Comparison, PictureStatus};
 use crate::regression::judge::Judging;
 

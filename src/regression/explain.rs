@@ -4,9 +4,8 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::judge::Explanation;
-use super::{PixelChanges, Tolerance};
 use crate::attributes::Located;
-use crate::picture::Picture;
+use crate::picture::{Picture, PixelChanges, Tolerance};
 use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
 
 const MAX_RECORDS_NAMED: usize = 200;

@@ -6,14 +6,15 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 
+use super::Comparison;
 use super::explain::records_under;
 use super::judge::{Judge, Judgement, Judging, Outcome};
 use super::picture_file::PictureFile;
-use super::{Comparison, Difference, Tolerance};
 use crate::batch::{Batch, BatchRequest, Rendered, checked_bounds, is_picture_name};
 use crate::files;
 use crate::job::{Diagnostics, JobError, Monitor};
 use crate::kiwi::Encoding;
+use crate::picture::{Difference, Tolerance};
 use crate::render::RenderOptions;
 use crate::style::Style;
 use crate::tiles::folder::FolderReader;

@@ -1,8 +1,6 @@
 //! Two sets of pictures to a comparison and a report.
 
-mod compare;
 pub mod comparison;
-mod decode;
 #[cfg(feature = "cli")]
 pub mod diff;
 mod explain;
@@ -11,7 +9,5 @@ pub mod judge;
 mod picture_file;
 mod report;
 
-pub use self::compare::{Difference, PixelChanges, Tolerance, compare};
 pub use self::comparison::Comparison;
-pub use self::decode::DecodeError;
 pub use self::golden::GoldenCheck;

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::decode::decode;
 use crate::picture::Picture;
+use crate::picture::decode::decode;
 
 pub enum PictureFile {
     Absent,

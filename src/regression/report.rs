@@ -10,11 +10,10 @@ use quick_xml::escape::escape;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::Tolerance;
 use super::comparison::{Comparison, ReportPictures, Row};
 use crate::base::mutex::locked;
 use crate::files;
-use crate::picture::{Picture, Rgba};
+use crate::picture::{Picture, Rgba, Tolerance};
 
 const PICTURES: &str = "pictures";
 const ROLES: [&str; 3] = ["expected", "actual", "difference"];

@@ -13,11 +13,11 @@ use super::offered::{OfferedStyle, StyleSource};
 use crate::base::geo::MAX_ZOOM;
 use crate::base::mutex::locked;
 use crate::batch::Selection;
-use crate::encode::Compression;
 use crate::files::{Input, Reading};
 use crate::job::{Monitor, Warning};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
+use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::style::Style;
 

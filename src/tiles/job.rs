@@ -13,10 +13,9 @@ use super::sink::{Sink, TileCounts};
 use super::{Plan, ResumeState, Shard, TileSetMetadata};
 use crate::base::geo::Bounds;
 use crate::batch::{Selection, checked_bounds};
-use crate::encode::Compression;
 use crate::files::{Input, Protected};
-use crate::job::Diagnostics;
-use crate::job::{JobError, Monitor};
+use crate::job::{Diagnostics, JobError, Monitor};
+use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::style::Style;
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use crate::base::geo::Tile;
-use crate::encode::{Compression, Encoder};
 use crate::job::Diagnostics;
+use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
 
 /// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.

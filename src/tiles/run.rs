@@ -7,10 +7,10 @@ use super::metatile::Metatile;
 use super::sink::{Sink, TileCounts};
 use super::tasks::{Task, tile_count};
 use super::{Plan, TileMaker};
-use crate::encode::Compression;
 use crate::job::workers::{self, Lead, Workers};
 use crate::job::{JobErrorKind, Monitor, stop_if_asked};
 use crate::kiwi::disc::Condition;
+use crate::picture::encode::Compression;
 use crate::picture::{Drawn, Rgba};
 
 /// Tasks come in Hilbert order, so a chunk is a compact area that shares its parcels.

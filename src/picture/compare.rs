@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::picture::{Picture, Rgba};
+use super::{Picture, Rgba};
 
 /// How much two pictures may differ and still count as the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::picture::{Picture, PictureFormat, Rgba};
+use super::{Picture, PictureFormat, Rgba};
 
 /// As much as the largest picture that can be drawn takes at 16 bits a channel.
 const MAX_DECODED_BYTES: usize = 512 << 20;

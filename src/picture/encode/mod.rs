@@ -15,7 +15,7 @@ use png::{BitDepth, ColorType, EncodingError};
 
 use self::deflate::Deflater;
 use self::scanlines::Scanlines;
-use crate::picture::{Drawn, Picture, Rgba};
+use super::{Drawn, Picture, Rgba};
 
 /// How many one-colour pictures an encoder remembers.
 const MAX_PLAIN: usize = 8;

@@ -1,0 +1,10 @@
+//! Pixels, and reading, writing and comparing pictures.
+
+mod compare;
+pub mod decode;
+pub mod encode;
+mod pixels;
+
+pub use self::compare::{Difference, PixelChanges, Tolerance, compare};
+pub use self::decode::DecodeError;
+pub use self::pixels::{Band, Drawn, Picture, PictureFormat, Rgba};
