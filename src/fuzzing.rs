@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use crate::base::saved_text;
 use crate::export::{self, Decoded};
-use crate::job::Diagnostics;
 use crate::kiwi::disc::Mark;
 use crate::kiwi::disc::locate::file_in_cue;
 use crate::kiwi::disc::metadata::MetadataFile;
@@ -14,6 +13,7 @@ use crate::kiwi::sniff::frame_kind;
 use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
+use crate::runtime::Diagnostics;
 use crate::tiles::store::{Store, side_by_side};
 use crate::tiles::{Plan, ResumeState, TileMaker, TileSetMetadata, id};
 use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};

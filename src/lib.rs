@@ -62,13 +62,12 @@
 mod attributes;
 mod base;
 mod batch;
-mod files;
-mod job;
 mod kiwi;
 mod picture;
 mod region;
 mod regression;
 mod render;
+mod runtime;
 mod search;
 mod style;
 mod text;
@@ -90,8 +89,6 @@ mod serve;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as program_main;
-pub use files::Input;
-pub use job::{JobError, JobErrorKind, Monitor, Warning};
 pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
 pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
@@ -100,6 +97,8 @@ pub use picture::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use region::Region;
 pub use regression::{Comparison, GoldenCheck};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};
+pub use runtime::inputs::Input;
+pub use runtime::{JobError, JobErrorKind, Monitor, Warning};
 pub use search::{Search, SearchMatch, SearchResults};
 pub use style::{Style, StyleError};
 pub use text::{Font, FontError};

@@ -3,12 +3,11 @@
 use anyhow::{Context, Result};
 
 use crate::base::geo::Bounds;
-use crate::batch::checked_bounds;
-use crate::files::Input;
-use crate::job::{Diagnostics, JobError, Monitor, Remedy, Warning};
 use crate::kiwi::{Scale, ScaleFlags};
 use crate::picture::{Drawn, Picture};
 use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder, Shaping, Size};
+use crate::runtime::inputs::{Input, checked_bounds};
+use crate::runtime::{Diagnostics, JobError, Monitor, Remedy, Warning};
 use crate::style::Style;
 
 /// A stretch of the ground by up to this share goes unremarked.

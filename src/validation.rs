@@ -3,11 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::batch::{Collection, InputParcel, Selection};
-use crate::files::Reading;
-use crate::job::{Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers};
 use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Checks, Encoding, Fault, Layers};
+use crate::runtime::inputs::{Collection, InputParcel, Reading, Selection};
+use crate::runtime::{
+    Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers,
+};
 
 const PARCELS_PER_CHUNK: usize = 16;
 

@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Collection, NamedParcel, Selection};
 use crate::base::geo::Bounds;
-use crate::files::{Protected, Reading};
-use crate::job::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder};
+use crate::runtime::inputs::{Collection, NamedParcel, Protected, Reading, Selection};
+use crate::runtime::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 16;

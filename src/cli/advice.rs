@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::job::Remedy;
+use crate::runtime::Remedy;
 
 /// `message`, and what to do about it.
 pub fn with_advice(message: impl Display, remedy: Option<&Remedy>) -> String {

@@ -7,13 +7,13 @@ use anyhow::{Context, Result, bail};
 use super::console;
 use super::monitor::Terminal;
 use crate::base::geo::Bounds;
-use crate::batch::{BatchRequest, Selection};
-use crate::files::input::InputKind;
-use crate::files::{self, Input, Reading};
+use crate::batch::BatchRequest;
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::picture::encode::Compression;
 use crate::render::{RenderOptions, Size};
+use crate::runtime::inputs::input::InputKind;
+use crate::runtime::inputs::{Input, Reading, Selection, resources};
 use crate::style::{BUILT_IN, Style};
 
 #[derive(clap::Args)]
@@ -201,9 +201,8 @@ impl DrawArgs {
             .transparent(self.transparent)
             .antialias(!self.no_antialias);
         self.font.iter().try_fold(options, |options, path| {
-            Ok(options.font(
-                files::resources::read_font(path).with_context(|| path.display().to_string())?,
-            ))
+            Ok(options
+                .font(resources::read_font(path).with_context(|| path.display().to_string())?))
         })
     }
 
@@ -227,7 +226,7 @@ pub fn load_style(name: &Path) -> Result<Style> {
         let names = BUILT_IN.map(|style| style.0).join(", ");
         bail!("{}: no such style file; the built-in styles are {names}", name.display());
     }
-    files::resources::read_style(name).with_context(|| name.display().to_string())
+    resources::read_style(name).with_context(|| name.display().to_string())
 }
 
 /// What `batch` renders, and `check` with it.

@@ -11,8 +11,7 @@ use super::console::{self, Out, counted};
 use super::monitor::Terminal;
 use super::render::hides_everything;
 use crate::batch::{Batch, Rendered};
-use crate::files;
-use crate::job::Diagnostics;
+use crate::runtime::{Diagnostics, files};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,12 +6,11 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::console::{self, Out};
-use crate::batch::{InputParcel, Selection};
 use crate::census::Census;
-use crate::files::{Content, Input};
-use crate::job::workers;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Layers};
+use crate::runtime::inputs::{Content, Input, InputParcel, Selection};
+use crate::runtime::workers;
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 32;

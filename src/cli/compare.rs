@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::console::{self, Out};
 use super::{Status, junit};
-use crate::files;
 use crate::picture::Tolerance;
 use crate::regression::comparison::{Comparison, PictureStatus};
 use crate::regression::judge::Judging;
+use crate::runtime::files;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Comparison")]

@@ -10,10 +10,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::Status;
 use super::advice::with_advice;
 use super::monitor::Terminal;
-use crate::files::{self, StagedFile};
-pub use crate::job::counted;
-use crate::job::{Diagnostics, ErrorList};
-use crate::job::{JobError, JobErrorKind, printable};
+pub use crate::runtime::counted;
+use crate::runtime::files::{self, StagedFile};
+use crate::runtime::{Diagnostics, ErrorList, JobError, JobErrorKind, printable};
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
 const MAX_COLUMN_WIDTH: usize = 60;

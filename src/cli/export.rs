@@ -8,12 +8,11 @@ use anyhow::{Context, Result};
 use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use crate::batch::{InputParcel, Selection};
 use crate::export;
-use crate::files::{self, Content, Input, Protected, StagedFile};
-use crate::job::Diagnostics;
-use crate::job::workers;
 use crate::kiwi::{Item, Scale};
+use crate::runtime::files::{self, StagedFile};
+use crate::runtime::inputs::{Content, Input, InputParcel, Protected, Selection};
+use crate::runtime::{Diagnostics, workers};
 
 const EXAMPLES: &str = "\
 Examples:

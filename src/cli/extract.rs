@@ -7,11 +7,9 @@ use anyhow::{Result, bail};
 use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out, counted};
-use crate::batch::InputParcel;
-use crate::files::{self, Protected};
-use crate::job::Diagnostics;
-use crate::job::workers;
 use crate::kiwi::{Checks, Layers};
+use crate::runtime::inputs::{InputParcel, Protected};
+use crate::runtime::{Diagnostics, files, workers};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -7,9 +7,8 @@ use anyhow::Result;
 use super::args::{LayerArgs, ReadArgs, load_style};
 use super::console::{self, Out};
 use super::{Status, census, inspect_disc, inspect_parcel};
-use crate::batch::InputParcel;
-use crate::files::Content;
-use crate::job::Diagnostics;
+use crate::runtime::Diagnostics;
+use crate::runtime::inputs::{Content, InputParcel};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::console::Out;
 use super::inspect_parcel::unread_layers;
 use crate::base::geo::Bounds;
-use crate::job::Diagnostics;
 use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
 use crate::kiwi::{Checks, Ground, Layers};
 use crate::render::{LevelOfDetail, RenderOptions, finest_zoom};
+use crate::runtime::Diagnostics;
 
 struct Survey<'d> {
     level: &'d Level,

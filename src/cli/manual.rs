@@ -8,7 +8,7 @@ use clap_mangen::Man;
 
 use super::console::Out;
 use super::{Cli, Status};
-use crate::files;
+use crate::runtime::files;
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::Status;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
-use crate::files;
+use crate::runtime::files;
 use crate::tiles::merge::{Gaps, merge};
 
 const EXAMPLES: &str = "\

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 
 use super::advice::with_advice;
 use super::{Status, console, signals};
-use crate::job::{JobError, Monitor, Warning};
+use crate::runtime::{JobError, Monitor, Warning};
 
 #[derive(Default)]
 pub struct Terminal {

@@ -10,7 +10,7 @@ use anyhow::Result;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use crate::files;
+use crate::runtime::files;
 
 const POLL: Duration = Duration::from_millis(20);
 /// What a job gets to save its work. Past that it is ended, which its output is built to survive.

@@ -13,10 +13,10 @@ use super::inspect_disc::zooms_of;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
 use crate::base::geo::{Bounds, MAX_ZOOM};
-use crate::job::Monitor;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;
 use crate::render::RenderOptions;
+use crate::runtime::Monitor;
 use crate::tiles::plan::default_zooms;
 use crate::tiles::{Output, Plan, Shard, TileJob};
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::{Status, console};
-use crate::files::{Content, Input};
+use crate::runtime::inputs::{Content, Input};
 
 pub fn run(path: &Path, input: Result<Input>) -> Status {
     match input {

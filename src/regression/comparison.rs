@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::job::{ErrorList, printable};
+use crate::runtime::{ErrorList, printable};
 
 /// Of failures, of mended pictures and of equal ones, so many each are listed.
 const MAX_ROWS: usize = 50_000;

@@ -10,12 +10,12 @@ use super::Comparison;
 use super::explain::records_under;
 use super::judge::{Judge, Judgement, Judging, Outcome};
 use super::picture_file::PictureFile;
-use crate::batch::{Batch, BatchRequest, Rendered, checked_bounds, is_picture_name};
-use crate::files;
-use crate::job::{Diagnostics, JobError, Monitor};
+use crate::batch::{Batch, BatchRequest, Rendered, is_picture_name};
 use crate::kiwi::Encoding;
 use crate::picture::{Difference, Tolerance};
 use crate::render::RenderOptions;
+use crate::runtime::inputs::checked_bounds;
+use crate::runtime::{Diagnostics, JobError, Monitor, files};
 use crate::style::Style;
 use crate::tiles::folder::FolderReader;
 

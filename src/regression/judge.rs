@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::comparison::{Comparison, PictureStatus, ReportPictures, Row};
 use super::picture_file::PictureFile;
 use super::report::HtmlReport;
-use crate::files::{self, Protected};
-use crate::job::{Diagnostics, JobErrorKind};
 use crate::picture::{Difference, Tolerance, compare};
+use crate::runtime::inputs::Protected;
+use crate::runtime::{Diagnostics, JobErrorKind, files};
 
 #[derive(Clone, Debug)]
 pub enum Outcome {

@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 
 use super::comparison::{Comparison, ReportPictures, Row};
 use crate::base::mutex::locked;
-use crate::files;
 use crate::picture::{Picture, Rgba, Tolerance};
+use crate::runtime::files;
 
 const PICTURES: &str = "pictures";
 const ROLES: [&str; 3] = ["expected", "actual", "difference"];

@@ -16,12 +16,11 @@ use self::nearest::{KeyWords, Nearest};
 use self::query::Query;
 use self::results::Places;
 pub use self::results::{SearchMatch, SearchResults};
-use crate::batch::{InputParcel, Selection, checked_bounds};
-use crate::files::{Content, Input};
-use crate::job::{
+use crate::kiwi::Layers;
+use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
+use crate::runtime::{
     Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked, workers,
 };
-use crate::kiwi::Layers;
 
 const PARCELS_PER_CHUNK: usize = 32;
 

@@ -12,12 +12,12 @@ use crate::base::cache::{Cache, Weigh};
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
 use crate::export::matches_to_json;
-use crate::files::Input;
-use crate::job::{Diagnostics, Monitor};
 use crate::kiwi::disc::Condition;
 use crate::kiwi::{Checks, Layers};
 use crate::picture::encode::Compression;
 use crate::render::{Damage, MapRenderer, MapView};
+use crate::runtime::inputs::Input;
+use crate::runtime::{Diagnostics, Monitor};
 use crate::search::{Search, SearchResults};
 use crate::tiles::{Plan, TileMaker, TileSetMetadata};
 

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use crate::base::mutex::locked;
-use crate::files;
 use crate::kiwi::Layers;
 use crate::render::MapRenderer;
+use crate::runtime::inputs::resources;
 use crate::style::Style;
 
 /// A file is read again at most this often.
@@ -72,7 +72,7 @@ impl OfferedStyle {
     pub fn current(&self) -> LoadedStyle {
         let (current, checked) = &mut *locked(&self.state);
         if let Some(file) = self.file.as_ref().filter(|_| checked.elapsed() >= RECHECK_AFTER) {
-            match files::resources::read_style(file).with_context(|| self.name.clone()) {
+            match resources::read_style(file).with_context(|| self.name.clone()) {
                 Ok(style) if style == *current.style => current.error = None,
                 Ok(style) => *current = LoadedStyle::new(style),
                 Err(error) => current.error = Some(format!("{error:#}")),

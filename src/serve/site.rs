@@ -12,13 +12,12 @@ use super::edition::Edition;
 use super::offered::{OfferedStyle, StyleSource};
 use crate::base::geo::MAX_ZOOM;
 use crate::base::mutex::locked;
-use crate::batch::Selection;
-use crate::files::{Input, Reading};
-use crate::job::{Monitor, Warning};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
+use crate::runtime::inputs::{Input, Reading, Selection};
+use crate::runtime::{Monitor, Warning};
 use crate::style::Style;
 
 /// A disc that has not changed for this long is taken to be written.

@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::base::geo::{self, Bounds};
-use crate::job::{Remedy, Warning};
+use crate::runtime::{Remedy, Warning};
 
 /// Above this many tiles, a folder costs far more than an archive.
 const MANY_FILES: u64 = 1_000_000;

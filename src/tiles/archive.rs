@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::id::TileRun;
 use super::job_list::JobList;
-use crate::job::Remedy;
+use crate::runtime::Remedy;
 
 /// A single file, which one thread fills.
 pub trait Archive: Send {

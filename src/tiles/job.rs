@@ -12,11 +12,10 @@ use super::run::Rendering;
 use super::sink::{Sink, TileCounts};
 use super::{Plan, ResumeState, Shard, TileSetMetadata};
 use crate::base::geo::Bounds;
-use crate::batch::{Selection, checked_bounds};
-use crate::files::{Input, Protected};
-use crate::job::{Diagnostics, JobError, Monitor};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
+use crate::runtime::inputs::{Input, Protected, Selection, checked_bounds};
+use crate::runtime::{Diagnostics, JobError, Monitor};
 use crate::style::Style;
 
 /// Renders a disc as Web Mercator tiles: into a folder of `z/x/y.png`, or into an archive whose name

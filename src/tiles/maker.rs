@@ -5,9 +5,9 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use crate::base::geo::Tile;
-use crate::job::Diagnostics;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
+use crate::runtime::Diagnostics;
 
 /// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
 pub struct TileMaker {

@@ -12,8 +12,8 @@ use super::output::OutputKind;
 use super::sink::{Sink, TileCounts};
 use super::store::{Store, side_by_side};
 use super::{Output, ResumeState, TileSetMetadata, id};
-use crate::files::{self, Protected};
-use crate::job::{JobErrorKind, Monitor, Warning, stop_if_asked};
+use crate::runtime::inputs::Protected;
+use crate::runtime::{JobErrorKind, Monitor, Warning, files, stop_if_asked};
 
 /// Of one job.
 const MAX_SHARDS_NAMED: usize = 100;

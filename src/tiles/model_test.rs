@@ -15,8 +15,8 @@ use proptest::{collection, option, sample};
 use super::merge::{Gaps, merge};
 use super::store::{Store, side_by_side};
 use super::{Output, ResumeState, TileJob, id};
-use crate::files::Input;
-use crate::job::{JobError, JobErrorKind, Monitor};
+use crate::runtime::inputs::Input;
+use crate::runtime::{JobError, JobErrorKind, Monitor};
 use crate::{RenderOptions, Style, TileRenderer};
 
 const SETS: [&str; 5] = ["a", "b", "c.mbtiles", "d.mbtiles", "e.pmtiles"];

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::files::{Protected, has_extension};
-use crate::job::{JobErrorKind, Monitor, Warning};
+use crate::runtime::files::has_extension;
+use crate::runtime::inputs::Protected;
+use crate::runtime::{JobErrorKind, Monitor, Warning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputKind {

@@ -12,11 +12,10 @@ use super::id::{self, TileRun};
 use super::job_list::{JobScope, JobShard};
 use super::metatile::Metatile;
 use crate::base::geo::{self, Bounds, MAX_ZOOM, Tile};
-use crate::job::Diagnostics;
-use crate::job::{JobErrorKind, Remedy};
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
+use crate::runtime::{Diagnostics, JobErrorKind, Remedy};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
 /// A box that reaches less than this into a tile only touches it.

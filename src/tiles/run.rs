@@ -7,11 +7,11 @@ use super::metatile::Metatile;
 use super::sink::{Sink, TileCounts};
 use super::tasks::{Task, tile_count};
 use super::{Plan, TileMaker};
-use crate::job::workers::{self, Lead, Workers};
-use crate::job::{JobErrorKind, Monitor, stop_if_asked};
 use crate::kiwi::disc::Condition;
 use crate::picture::encode::Compression;
 use crate::picture::{Drawn, Rgba};
+use crate::runtime::workers::{self, Lead, Workers};
+use crate::runtime::{JobErrorKind, Monitor, stop_if_asked};
 
 /// Tasks come in Hilbert order, so a chunk is a compact area that shares its parcels.
 const CHUNK_WEIGHT: usize = 64;

@@ -13,8 +13,8 @@ use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{ResumeState, TileSetMetadata, mbtiles};
 use crate::base::mutex::locked;
-use crate::files::{self, Destination, Lock};
-use crate::job::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
+use crate::runtime::files::{self, Destination, Lock};
+use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
 
 /// A long run is stored in parts of so many rows, between which the job can be stopped.
 const ROWS_BETWEEN_STOPS: u64 = 4096;

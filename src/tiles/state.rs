@@ -11,9 +11,9 @@ use super::Plan;
 use super::former::{are_twins, former_identity};
 use super::job_list::JobList;
 use super::metadata::field;
-use crate::job::JobErrorKind;
 use crate::kiwi::Layers;
 use crate::picture::encode::Compression;
+use crate::runtime::JobErrorKind;
 
 /// The version of [`ResumeState`] as it is stored.
 const STATE_FORMAT: u32 = 1;

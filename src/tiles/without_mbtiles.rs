@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::archive::Archive;
 use super::{Output, ResumeState, TileSetMetadata};
-use crate::job::{JobErrorKind, Monitor};
+use crate::runtime::{JobErrorKind, Monitor};
 
 pub fn open(
     output: &Output,

@@ -11,10 +11,9 @@ use self::pairs::{Pair, Sets};
 use super::comparison::{Comparison, Row};
 use super::judge::{Judge, Judgement, Judging, Outcome};
 use super::picture_file::PictureFile;
-use crate::files::{self, Protected};
-use crate::job::workers;
-use crate::job::{Diagnostics, JobError, Monitor};
 use crate::picture::PictureFormat;
+use crate::runtime::inputs::Protected;
+use crate::runtime::{Diagnostics, JobError, Monitor, files, workers};
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::files;
+use crate::runtime::files;
 use crate::tiles::folder::reader::{FolderReader, tile_named};
 use crate::tiles::id;
 use crate::tiles::store::{AlignedRun, Store, side_by_side, unpack_tile};

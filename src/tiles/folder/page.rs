@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use serde_json::json;
 
-use crate::files;
+use crate::runtime::files;
 use crate::tiles::TileSetMetadata;
 
 /// A page that is there stays, since it may be the user's own.

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::TILEJSON;
 use crate::base::geo::Tile;
-use crate::files;
+use crate::runtime::files;
 
 pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 

@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail};
 
 use super::{FolderReader, TILEJSON, page};
 use crate::base::geo::{MAX_ZOOM, Tile};
-use crate::files::{self, Lock, SharedLock};
-use crate::job::JobErrorKind;
+use crate::runtime::JobErrorKind;
+use crate::runtime::files::{self, Lock, SharedLock};
 use crate::tiles::ending::Ending;
 use crate::tiles::job_list::JobList;
 use crate::tiles::{Output, ResumeState, TileSetMetadata};

@@ -14,7 +14,7 @@ use self::writer::MbtilesWriter;
 use super::archive::Archive;
 use super::{Output, ResumeState, TileSetMetadata};
 use crate::base::geo::Tile;
-use crate::job::Monitor;
+use crate::runtime::Monitor;
 
 pub const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
 

@@ -6,8 +6,8 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 
-use crate::files::{self, Destination};
-use crate::job::{Monitor, Remedy, Warning};
+use crate::runtime::files::{self, Destination};
+use crate::runtime::{Monitor, Remedy, Warning};
 use crate::tiles::Output;
 
 pub struct WorkFile {

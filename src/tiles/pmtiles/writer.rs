@@ -12,8 +12,8 @@ use flate2::write::GzEncoder;
 
 use super::directory::{self, Entry};
 use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
-use crate::files::{self, StagedFile};
-use crate::job::{Monitor, Remedy, Warning};
+use crate::runtime::files::{self, StagedFile};
+use crate::runtime::{Monitor, Remedy, Warning};
 use crate::tiles::archive::Archive;
 use crate::tiles::id::{self, TileRun};
 use crate::tiles::job_list::JobList;

@@ -22,7 +22,7 @@ use self::stored::StoredRun;
 use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
 use crate::base::geo::Tile;
-use crate::files;
+use crate::runtime::files;
 
 enum StoreReader {
     Folder(FolderReader),

@@ -34,7 +34,7 @@ impl Packing {
             Self::Brotli => Box::new(brotli_decompressor::Decompressor::new(bytes, 4096)),
             Self::Zstd => Box::new(ruzstd::decoding::StreamingDecoder::new(bytes)?),
         };
-        Ok(crate::files::read_up_to(decoder, len)?)
+        Ok(crate::runtime::files::read_up_to(decoder, len)?)
     }
 }
 

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::files::{Content, Input};
-use crate::job::Diagnostics;
+use super::{Content, Input};
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
 use crate::render::ParcelView;
+use crate::runtime::Diagnostics;
 
 #[derive(Debug)]
 pub struct InputParcel<'a> {

@@ -2,11 +2,10 @@
 
 use anyhow::Result;
 
-use super::InputParcel;
+use super::{Content, Input, InputParcel};
 use crate::base::geo::Bounds;
-use crate::files::{Content, Input};
-use crate::job::{Diagnostics, JobError, JobErrorKind};
 use crate::kiwi::disc::{Disc, Level, LevelNumber, LocatedFault};
+use crate::runtime::{Diagnostics, JobError, JobErrorKind};
 
 /// Which of a disc's parcels to take. Loose parcels are always taken.
 #[derive(Clone, Copy, Debug, Default)]

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::read_up_to;
+use crate::runtime::files::read_up_to;
 use crate::style::{self, Style};
 use crate::text::Font;
 

@@ -7,7 +7,7 @@ use std::{fs, io};
 use anyhow::{Context, Result, bail};
 
 use super::Lock;
-use crate::job::JobErrorKind;
+use crate::runtime::JobErrorKind;
 
 /// As on Linux.
 const MAX_LINKS: usize = 40;

@@ -2,6 +2,8 @@
 
 mod diagnostics;
 mod error;
+pub mod files;
+pub mod inputs;
 mod monitor;
 mod queue;
 mod remedy;

@@ -6,11 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 
-use super::{NamedParcel, Selection};
-use crate::files::{self, Content, Input, Reading};
-use crate::job::{Diagnostics, Monitor, Warning, counted};
-use crate::kiwi::disc;
-use crate::kiwi::{Fault, Rule};
+use super::{Content, Input, NamedParcel, Reading, Selection};
+use crate::kiwi::{Fault, Rule, disc};
+use crate::runtime::{Diagnostics, Monitor, Warning, counted, files};
 
 #[derive(Debug)]
 struct NamedInput {

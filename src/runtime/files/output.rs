@@ -1,6 +1,5 @@
 //! Writes each file under a temporary name and renames it, and never over an input.
 
-use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -10,53 +9,8 @@ use same_file::Handle;
 use tempfile::TempPath;
 
 use super::destination::{Destination, rename};
+use super::is_standard;
 use super::scratch::{self, Listed};
-use super::{Content, Input, is_standard};
-use crate::job::JobErrorKind;
-
-/// The files that a run reads.
-#[derive(Debug, Default)]
-pub struct Protected {
-    paths: HashSet<PathBuf>,
-    reads_stdin: bool,
-}
-
-impl Protected {
-    pub fn new<'a>(
-        inputs: impl IntoIterator<Item = &'a Input>,
-        others: impl IntoIterator<Item = &'a Path>,
-    ) -> Self {
-        let mut paths: Vec<PathBuf> = others.into_iter().map(Path::to_owned).collect();
-        for input in inputs {
-            paths.push(input.path.clone());
-            if let Content::Disc(disc) = &input.content {
-                paths.extend(disc.paths());
-            }
-        }
-        Self::of_paths(paths)
-    }
-
-    pub fn of_paths(paths: Vec<PathBuf>) -> Self {
-        Self {
-            reads_stdin: paths.iter().any(|path| is_standard(path)),
-            paths: paths.iter().filter_map(|path| path.canonicalize().ok()).collect(),
-        }
-    }
-
-    pub fn check(&self, output: &Path) -> Result<()> {
-        if is_standard(output) || !output.is_file() {
-            return Ok(());
-        }
-        let is_stdin = || Some(Handle::stdin().ok()? == Handle::from_path(output).ok()?);
-        if output.canonicalize().is_ok_and(|path| self.paths.contains(&path))
-            || (self.reads_stdin && is_stdin() == Some(true))
-        {
-            let message = format!("{} is an input, and is never overwritten", output.display());
-            bail!(JobErrorKind::Exists.because(message));
-        }
-        Ok(())
-    }
-}
 
 /// Refuses what cannot be or become a folder.
 pub fn check_folder(path: &Path) -> Result<()> {

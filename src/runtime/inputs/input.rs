@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use super::is_standard;
-use crate::job::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::kiwi::disc::{self, Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
+use crate::runtime::files::is_standard;
+use crate::runtime::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
@@ -139,12 +139,6 @@ impl Input {
                 .into()),
         }
     }
-}
-
-pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.take(len).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn is_named(path: &Path, name: &str) -> bool {

@@ -1,0 +1,16 @@
+//! What a job reads: discs and loose parcels, from files, folders and pipes, and the parcels that
+//! it selects of them.
+
+mod collect;
+pub mod input;
+mod parcel;
+mod protected;
+#[cfg(feature = "cli")]
+pub mod resources;
+mod selection;
+
+pub use self::collect::Collection;
+pub use self::input::{Content, Input, Reading};
+pub use self::parcel::{InputParcel, NamedParcel};
+pub use self::protected::Protected;
+pub use self::selection::{Selection, checked_bounds};
