@@ -15,7 +15,7 @@ use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::runtime::Diagnostics;
 use crate::tiles::store::{Store, side_by_side};
-use crate::tiles::{Plan, ResumeState, TileMaker, TileSetMetadata, id};
+use crate::tiles::{Plan, ResumeState, TileMaker, describe, id};
 use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
@@ -125,7 +125,7 @@ pub fn disc(bytes: &[u8]) {
         let Ok(plan) = Plan::new(&renderer, path, &diagnostics, Some(zoom..=zoom), None) else {
             return;
         };
-        black_box(TileSetMetadata::of(&plan));
+        black_box(describe::metadata(&plan));
         for metatile in plan.metatiles().take(4) {
             let view = metatile.view(renderer.settings());
             black_box((renderer.repeated_color(&view), renderer.only_color(&view, &mut |_| {})));
@@ -152,7 +152,7 @@ pub fn pmtiles(bytes: &[u8]) -> anyhow::Result<()> {
     std::fs::write(&file, bytes)?;
     let Some(store) = Store::open(file.path())? else { return Ok(()) };
     if let Ok(fields) = store.metadata() {
-        black_box((TileSetMetadata::from_fields(&fields), ResumeState::from_fields(&fields)));
+        black_box((describe::from_fields(&fields), ResumeState::from_fields(&fields)));
     }
     for run in side_by_side(&[&store])?.take(64) {
         for stored in run?.stored.iter().flatten() {

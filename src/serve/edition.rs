@@ -19,7 +19,7 @@ use crate::render::{Damage, MapRenderer, MapView};
 use crate::runtime::inputs::Input;
 use crate::runtime::{Diagnostics, Monitor};
 use crate::search::{Search, SearchResults};
-use crate::tiles::{Plan, TileMaker, TileSetMetadata};
+use crate::tiles::{Plan, TileMaker, TileSetMetadata, describe};
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 /// How near, in pixels, a click must be.
@@ -52,7 +52,7 @@ impl Edition {
     pub fn new(input: Input, base: MapRenderer, url: Option<String>) -> Result<Self> {
         let diagnostics = Arc::new(Diagnostics::new(base.lenient));
         let plan = Plan::new(&base, &input.path, &diagnostics, Some(0..=MAX_ZOOM), None)?;
-        let mut metadata = TileSetMetadata::of(&plan);
+        let mut metadata = describe::metadata(&plan);
         metadata.url = url;
         let version = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         Ok(Self {

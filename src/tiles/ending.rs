@@ -1,12 +1,17 @@
 //! What a run that came to its end can say about the set.
 
-use super::Plan;
-use super::job_list::JobList;
+use super::job_list::{JobList, JobScope};
+use crate::base::geo::Tile;
+
+/// Tells whether a job on the run's disc, with the run's options, has a tile.
+pub type IsInJob<'a> = Box<dyn Fn(Tile, &JobScope) -> bool + 'a>;
 
 pub struct Ending<'a> {
-    /// To be joined to the set's own list.
+    /// The jobs that the run adds to the set's own list.
     pub jobs: JobList,
-    /// By these two a folder tells whether tiles of another style are left. A merge has no plan.
-    pub plan: Option<&'a Plan<'a>>,
+    /// A folder uses this and `written` to tell whether tiles of another style are left in it. It
+    /// is `None` for a merge, which has no disc to ask.
+    pub is_in_job: Option<IsInJob<'a>>,
+    /// How many tiles the run has stored.
     pub written: u64,
 }

@@ -10,7 +10,7 @@ use super::job_list::{JobList, JobShard};
 use super::output::{Output, OutputKind};
 use super::run::Rendering;
 use super::sink::{Sink, TileCounts};
-use super::{Plan, ResumeState, Shard, TileSetMetadata};
+use super::{Plan, ResumeState, Shard, describe};
 use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
@@ -128,8 +128,16 @@ impl TileJob {
 
     fn write(&self, plan: &Plan<'_>, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
-        let (metadata, mut state) =
-            rayon::join(|| TileSetMetadata::of(plan), || ResumeState::of(plan, self.compression));
+        let (metadata, mut state) = rayon::join(
+            || describe::metadata(plan),
+            || {
+                ResumeState::of(
+                    plan.renderer,
+                    plan.renderer.disc.file_fingerprints(plan.areas_read()),
+                    self.compression,
+                )
+            },
+        );
         let others = self.other_inputs.iter().map(Path::new);
         self.output.check(&Protected::new([input], others), monitor)?;
         if let Some(warning) = plan.missed_level() {
@@ -152,7 +160,11 @@ impl TileJob {
                 true => JobList::begun(&scope, number),
                 false => JobList::finished(&scope, number),
             };
-            Ok(Ending { jobs, plan: Some(plan), written: counts.written })
+            Ok(Ending {
+                jobs,
+                is_in_job: Some(Box::new(|tile, job| plan.is_in_job(tile, job))),
+                written: counts.written,
+            })
         })
     }
 }

@@ -66,7 +66,7 @@ pub fn merge(
     jobs.join(&JobList::finished(&scope, 1));
     Sink::write(output, metadata, state, monitor, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
-        Ok(Ending { jobs, plan: None, written: counts.written })
+        Ok(Ending { jobs, is_in_job: None, written: counts.written })
     })
 }
 

@@ -2,6 +2,7 @@
 
 mod advice;
 mod archive;
+pub mod describe;
 mod ending;
 pub mod folder;
 mod former;

@@ -7,12 +7,12 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Plan;
 use super::former::{are_twins, former_identity};
 use super::job_list::JobList;
 use super::metadata::field;
 use crate::kiwi::Layers;
 use crate::picture::encode::Compression;
+use crate::render::MapRenderer;
 use crate::runtime::JobErrorKind;
 
 /// The version of [`ResumeState`] as it is stored.
@@ -38,8 +38,11 @@ pub struct ResumeState {
 }
 
 impl ResumeState {
-    pub fn of(plan: &Plan<'_>, compression: Compression) -> Self {
-        let renderer = plan.renderer;
+    pub fn of(
+        renderer: &MapRenderer,
+        file_hashes: impl IntoIterator<Item = (String, u128)>,
+        compression: Compression,
+    ) -> Self {
         let has_names = renderer.settings().options.layers.contains(Layers::NAMES);
         let encoding =
             if has_names { format!("-{}", renderer.disc.encoding()) } else { String::new() };
@@ -55,7 +58,10 @@ impl ResumeState {
             disc: format!("{:032x}", renderer.disc.fingerprint()),
             settings: settings(renderer.settings().identity),
             settings_alias: former_identity(renderer.settings()).map(settings),
-            files: named_files(plan),
+            files: file_hashes
+                .into_iter()
+                .map(|(name, hash)| (name, format!("{hash:032x}")))
+                .collect(),
             mixed: false,
             jobs: JobList::EMPTY,
         }
@@ -108,9 +114,4 @@ impl ResumeState {
             JobErrorKind::Mismatch.because(format!("cannot resume {}: {reason}", output.display()))
         )
     }
-}
-
-fn named_files(plan: &Plan<'_>) -> BTreeMap<String, String> {
-    let hashes = plan.renderer.disc.file_fingerprints(plan.areas_read());
-    hashes.into_iter().map(|(name, hash)| (name, format!("{hash:032x}"))).collect()
 }

@@ -161,11 +161,11 @@ impl FolderContents {
 /// mixed folder's list starts at that change, and its runs keep no tile.
 fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>) {
     let reader = FolderReader(root.to_owned());
-    match ending.plan {
-        Some(plan) => {
+    match &ending.is_in_job {
+        Some(is_in_job) => {
             state.jobs.join(&ending.jobs);
             let redrawn: Vec<_> = state.jobs.complete().collect();
-            let is_new = |tile| redrawn.iter().any(|job| plan.is_in_job(tile, job));
+            let is_new = |tile| redrawn.iter().any(|job| is_in_job(tile, job));
             state.mixed = !reader.tiles().all(|tile| tile.is_ok_and(is_new));
             state.jobs.has_unlisted_tiles &= state.mixed;
         }
