@@ -14,8 +14,9 @@ use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::runtime::Diagnostics;
-use crate::tiles::store::{Store, side_by_side};
-use crate::tiles::{Plan, ResumeState, TileMaker, describe, id};
+use crate::tiles::{Plan, TileMaker, describe};
+use crate::tileset::store::{Store, side_by_side};
+use crate::tileset::{ResumeState, id};
 use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};
 
 /// Decodes, validates and exports a frame, whatever it looks like.

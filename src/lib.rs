@@ -72,6 +72,7 @@ mod search;
 mod style;
 mod text;
 mod tiles;
+mod tileset;
 mod validation;
 
 #[cfg(feature = "cli")]
@@ -102,5 +103,6 @@ pub use runtime::{JobError, JobErrorKind, Monitor, Warning};
 pub use search::{Search, SearchMatch, SearchResults};
 pub use style::{Style, StyleError};
 pub use text::{Font, FontError};
-pub use tiles::{TileCounts, TileJob};
+pub use tiles::TileJob;
+pub use tileset::TileCounts;
 pub use validation::{Finding, Validation, ValidationSummary};

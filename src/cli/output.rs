@@ -8,8 +8,8 @@ use indicatif::HumanBytes;
 
 use super::console::{self, Out, counted};
 use super::public_url::PublicUrl;
-use crate::tiles::output::OutputKind;
-use crate::tiles::{Output, TileCounts};
+use crate::tileset::output::OutputKind;
+use crate::tileset::{Output, TileCounts};
 
 #[derive(clap::Args)]
 pub struct OutputArgs {

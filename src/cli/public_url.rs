@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use hyper::Uri;
 
-use crate::tiles::metadata::TILE_PATH;
+use crate::tileset::metadata::TILE_PATH;
 
 #[derive(Clone, Debug)]
 pub struct PublicUrl {

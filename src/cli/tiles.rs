@@ -18,7 +18,8 @@ use crate::kiwi::disc::Disc;
 use crate::render::RenderOptions;
 use crate::runtime::Monitor;
 use crate::tiles::plan::default_zooms;
-use crate::tiles::{Output, Plan, Shard, TileJob};
+use crate::tiles::{Plan, Shard, TileJob};
+use crate::tileset::Output;
 
 const EXAMPLES: &str = "\
 Examples:

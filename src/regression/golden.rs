@@ -17,7 +17,7 @@ use crate::render::RenderOptions;
 use crate::runtime::inputs::checked_bounds;
 use crate::runtime::{Diagnostics, JobError, Monitor, files};
 use crate::style::Style;
-use crate::tiles::folder::FolderReader;
+use crate::tileset::folder::FolderReader;
 
 /// Draws every parcel of some inputs, and compares each picture with its *golden*: the expected
 /// picture in a folder. The folder is the one that the program's `check` command keeps.

@@ -19,7 +19,8 @@ use crate::render::{Damage, MapRenderer, MapView};
 use crate::runtime::inputs::Input;
 use crate::runtime::{Diagnostics, Monitor};
 use crate::search::{Search, SearchResults};
-use crate::tiles::{Plan, TileMaker, TileSetMetadata, describe};
+use crate::tiles::{Plan, TileMaker, describe};
+use crate::tileset::TileSetMetadata;
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 /// How near, in pixels, a click must be.

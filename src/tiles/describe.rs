@@ -1,9 +1,10 @@
 //! Works out what the tile set of a plan says about itself: its name, its bounds and where to open it.
 
-use super::{Plan, TileSetMetadata};
+use super::Plan;
 use crate::base::geo::{self, Bounds, LonLat};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Level;
+use crate::tileset::TileSetMetadata;
 
 pub fn metadata(plan: &Plan<'_>) -> TileSetMetadata {
     let (disc, settings) = (&plan.renderer.disc, plan.renderer.settings());

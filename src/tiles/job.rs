@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::ending::Ending;
-use super::job_list::{JobList, JobShard};
-use super::output::{Output, OutputKind};
 use super::run::Rendering;
-use super::sink::{Sink, TileCounts};
-use super::{Plan, ResumeState, Shard, describe};
+use super::{Plan, Shard, describe};
 use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Protected, Selection, checked_bounds};
 use crate::runtime::{Diagnostics, JobError, Monitor};
 use crate::style::Style;
+use crate::tileset::ResumeState;
+use crate::tileset::ending::Ending;
+use crate::tileset::job_list::{JobList, JobShard};
+use crate::tileset::output::{Output, OutputKind};
+use crate::tileset::sink::{Sink, TileCounts};
 
 /// Renders a disc as Web Mercator tiles: into a folder of `z/x/y.png`, or into an archive whose name
 /// ends in `.pmtiles` or, with the feature `mbtiles`, in `.mbtiles`.

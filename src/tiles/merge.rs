@@ -6,14 +6,14 @@ use anyhow::{Context, Result, bail, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::advice::too_many_files;
-use super::ending::Ending;
-use super::job_list::{JobList, JobScope, JobShard};
-use super::output::OutputKind;
-use super::sink::{Sink, TileCounts};
-use super::store::{Store, side_by_side};
-use super::{Output, ResumeState, TileSetMetadata, id};
 use crate::runtime::inputs::Protected;
 use crate::runtime::{JobErrorKind, Monitor, Warning, files, stop_if_asked};
+use crate::tileset::ending::Ending;
+use crate::tileset::job_list::{JobList, JobScope, JobShard};
+use crate::tileset::output::OutputKind;
+use crate::tileset::sink::{Sink, TileCounts};
+use crate::tileset::store::{Store, side_by_side};
+use crate::tileset::{Output, ResumeState, TileSetMetadata, id};
 
 /// Of one job.
 const MAX_SHARDS_NAMED: usize = 100;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::id::{self, TileRun};
 use crate::base::geo::Tile;
 use crate::render::{LevelOfDetail, MapView, Settings};
+use crate::tileset::id::{self, TileRun};
 
 /// A metatile has at most two to this power tiles a side, which keeps its pixels countable.
 const MAX_DEPTH: u8 = 10;

@@ -12,11 +12,12 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option, sample};
 
+use super::TileJob;
 use super::merge::{Gaps, merge};
-use super::store::{Store, side_by_side};
-use super::{Output, ResumeState, TileJob, id};
 use crate::runtime::inputs::Input;
 use crate::runtime::{JobError, JobErrorKind, Monitor};
+use crate::tileset::store::{Store, side_by_side};
+use crate::tileset::{Output, ResumeState, id};
 use crate::{RenderOptions, Style, TileRenderer};
 
 const SETS: [&str; 5] = ["a", "b", "c.mbtiles", "d.mbtiles", "e.pmtiles"];

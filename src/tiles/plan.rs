@@ -8,14 +8,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 
-use super::id::{self, TileRun};
-use super::job_list::{JobScope, JobShard};
 use super::metatile::Metatile;
 use crate::base::geo::{self, Bounds, MAX_ZOOM, Tile};
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
 use crate::runtime::{Diagnostics, JobErrorKind, Remedy};
+use crate::tileset::id::{self, TileRun};
+use crate::tileset::job_list::{JobScope, JobShard};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
 /// A box that reaches less than this into a tile only touches it.

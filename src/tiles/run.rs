@@ -2,9 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::id::{self, TileRun};
 use super::metatile::Metatile;
-use super::sink::{Sink, TileCounts};
 use super::tasks::{Task, tile_count};
 use super::{Plan, TileMaker};
 use crate::kiwi::disc::Condition;
@@ -12,6 +10,8 @@ use crate::picture::encode::Compression;
 use crate::picture::{Drawn, Rgba};
 use crate::runtime::workers::{self, Lead, Workers};
 use crate::runtime::{JobErrorKind, Monitor, stop_if_asked};
+use crate::tileset::id::{self, TileRun};
+use crate::tileset::sink::{Sink, TileCounts};
 
 /// Tasks come in Hilbert order, so a chunk is a compact area that shares its parcels.
 const CHUNK_WEIGHT: usize = 64;

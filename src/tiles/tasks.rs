@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::id::TileRun;
 use super::metatile::Metatile;
 use super::run::Rendering;
 use crate::picture::Rgba;
 use crate::runtime::stop_if_asked;
+use crate::tileset::id::TileRun;
 
 /// A thread is given at most two to this power tiles a side to draw at once.
 const TASK_DEPTH: u8 = 2;

@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::runtime::files;
-use crate::tiles::folder::reader::{FolderReader, tile_named};
-use crate::tiles::id;
-use crate::tiles::store::{AlignedRun, Store, side_by_side, unpack_tile};
+use crate::tileset::folder::reader::{FolderReader, tile_named};
+use crate::tileset::id;
+use crate::tileset::packing::unpack_tile;
+use crate::tileset::store::{AlignedRun, Store, side_by_side};
 
 /// The expected set and the actual one.
 pub enum Sets {

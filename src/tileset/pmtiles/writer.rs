@@ -14,11 +14,11 @@ use super::directory::{self, Entry};
 use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
 use crate::runtime::files::{self, StagedFile};
 use crate::runtime::{Monitor, Remedy, Warning};
-use crate::tiles::archive::Archive;
-use crate::tiles::id::{self, TileRun};
-use crate::tiles::job_list::JobList;
-use crate::tiles::recent::{RecentTiles, digest};
-use crate::tiles::{ResumeState, TileSetMetadata};
+use crate::tileset::archive::Archive;
+use crate::tileset::id::{self, TileRun};
+use crate::tileset::job_list::JobList;
+use crate::tileset::recent::{RecentTiles, digest};
+use crate::tileset::{ResumeState, TileSetMetadata};
 
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_LEAF_ENTRIES: u64 = 4096;

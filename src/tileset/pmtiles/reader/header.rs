@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::tiles::pmtiles::header::{ArchiveLayout, Codec, LEN, MAGIC, Section, Summary};
-use crate::tiles::store::packing::Packing;
+use crate::tileset::packing::Packing;
+use crate::tileset::pmtiles::header::{ArchiveLayout, Codec, LEN, MAGIC, Section, Summary};
 
 impl Codec {
     pub fn packing(self) -> Result<Packing> {

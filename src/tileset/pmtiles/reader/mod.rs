@@ -9,13 +9,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
 
-use super::packing::MAX_TILE_LEN;
-use super::stored::StoredRun;
+use super::directory::Entry;
+use super::header::{ArchiveLayout, LEN, Section, Summary};
 use crate::base::geo::MAX_ZOOM;
 use crate::kiwi::disc::medium::read_file_at;
-use crate::tiles::id;
-use crate::tiles::pmtiles::directory::Entry;
-use crate::tiles::pmtiles::header::{ArchiveLayout, LEN, Section, Summary};
+use crate::tileset::id;
+use crate::tileset::packing::MAX_TILE_LEN;
+use crate::tileset::stored::StoredRun;
 
 const MAX_DIRECTORY_LEN: u64 = 16 << 20;
 const MAX_DEPTH: usize = 4;

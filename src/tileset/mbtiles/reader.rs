@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 use rusqlite::{Connection, OpenFlags, ffi};
 use serde_json::Value;
 
+use super::{AT_TILE, connect, flipped, key, read_fields};
 use crate::base::geo::Tile;
 use crate::base::mutex::locked;
-use crate::tiles::mbtiles::{AT_TILE, connect, flipped, key, read_fields};
 
 pub struct MbtilesReader(Mutex<Connection>);
 

@@ -1,5 +1,7 @@
 //! MBTiles: tiles in SQLite, with rows counted from the south.
 
+#[cfg(feature = "cli")]
+pub mod reader;
 mod tables;
 mod workfile;
 mod writer;

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
-use crate::tiles::pmtiles::directory::Entry;
+use crate::tileset::pmtiles::directory::Entry;
 
 pub fn decode(mut bytes: &[u8]) -> Result<Vec<Entry>> {
     let most = bytes.len() as u64 / 4;

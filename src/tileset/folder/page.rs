@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use crate::runtime::files;
-use crate::tiles::TileSetMetadata;
+use crate::tileset::TileSetMetadata;
 
 /// A page that is there stays, since it may be the user's own.
 pub fn write(root: &Path, metadata: &TileSetMetadata) -> Result<()> {

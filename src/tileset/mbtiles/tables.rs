@@ -6,7 +6,7 @@ use rusqlite::{Connection, Result, ToSql, params};
 
 use super::{AT_TILE, key};
 use crate::base::geo::Tile;
-use crate::tiles::recent::{GENERATION, RecentTiles, digest};
+use crate::tileset::recent::{GENERATION, RecentTiles, digest};
 
 pub const SCHEMA: &str = "
     PRAGMA application_id = 0x4d504258;

@@ -3,10 +3,9 @@
 use anyhow::Result;
 use rusqlite::Connection;
 
-use super::Runs;
-use super::stored::StoredRun;
+use super::id;
+use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
-use crate::tiles::id;
 
 /// So many tiles are sorted in memory. Most then lie in runs, which spares SQLite most of its rows.
 const BATCH_LEN: usize = 1 << 16;

@@ -10,9 +10,9 @@ use super::{FolderReader, TILEJSON, page};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, Lock, SharedLock};
-use crate::tiles::ending::Ending;
-use crate::tiles::job_list::JobList;
-use crate::tiles::{Output, ResumeState, TileSetMetadata};
+use crate::tileset::ending::Ending;
+use crate::tileset::job_list::JobList;
+use crate::tileset::{Output, ResumeState, TileSetMetadata};
 
 /// What the lock of all runs that write tiles is named after.
 const WRITERS: &str = "writers";

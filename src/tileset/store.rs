@@ -1,12 +1,6 @@
 //! Reads a folder, an MBTiles or a PMTiles archive in one order, and several side by side, in
 //! bounded memory.
 
-mod mbtiles;
-mod packing;
-mod pmtiles;
-mod sorting;
-mod stored;
-
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,13 +8,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use self::mbtiles::MbtilesReader;
-pub use self::packing::unpack_tile;
-use self::pmtiles::PmtilesReader;
-use self::sorting::sorted;
-use self::stored::StoredRun;
 use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
+use super::mbtiles::reader::MbtilesReader;
+use super::packing::unpack_tile;
+use super::pmtiles::reader::PmtilesReader;
+use super::sorting::sorted;
+use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
 use crate::runtime::files;
 
@@ -34,8 +28,6 @@ pub struct Store {
     pub path: PathBuf,
     kind: StoreReader,
 }
-
-type Runs<'a> = Box<dyn Iterator<Item = Result<StoredRun>> + Send + 'a>;
 
 impl Store {
     /// By its content; `None` if it is something else.

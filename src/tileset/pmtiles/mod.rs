@@ -2,6 +2,8 @@
 
 pub mod directory;
 pub mod header;
+#[cfg(feature = "cli")]
+pub mod reader;
 mod writer;
 
 pub use self::writer::PmtilesWriter;

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::former::{are_twins, former_identity};
+use super::compat::{are_twins, former_identity};
 use super::job_list::JobList;
 use super::metadata::field;
 use crate::kiwi::Layers;

@@ -1,5 +1,7 @@
 //! Tiles as a store lists them.
 
+use anyhow::Result;
+
 use super::id::TileRun;
 
 /// Consecutive tiles with the same bytes. Only PMTiles knows of more than one.
@@ -9,3 +11,5 @@ pub struct StoredRun {
     /// For PMTiles, their offset and length.
     pub bytes: Option<[u64; 2]>,
 }
+
+pub type Runs<'a> = Box<dyn Iterator<Item = Result<StoredRun>> + Send + 'a>;

@@ -34,7 +34,7 @@ pub struct TileCounts {
 }
 
 impl TileCounts {
-    pub(super) fn add_written(&mut self, count: u64, len: usize) {
+    pub(crate) fn add_written(&mut self, count: u64, len: usize) {
         self.written += count;
         self.bytes = self.bytes.saturating_add(count.saturating_mul(len as u64));
     }

@@ -10,11 +10,11 @@ use super::tables::{SCHEMA, Tables};
 use super::workfile::WorkFile;
 use super::{connect, read_fields};
 use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, files, stop_if_asked};
-use crate::tiles::archive::Archive;
-use crate::tiles::id::{self, TileRun};
-use crate::tiles::job_list::JobList;
-use crate::tiles::recent::RecentTiles;
-use crate::tiles::{Output, ResumeState, TileSetMetadata};
+use crate::tileset::archive::Archive;
+use crate::tileset::id::{self, TileRun};
+use crate::tileset::job_list::JobList;
+use crate::tileset::recent::RecentTiles;
+use crate::tileset::{Output, ResumeState, TileSetMetadata};
 
 /// The most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);

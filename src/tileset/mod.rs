@@ -1,0 +1,30 @@
+//! Tile sets as they are stored: in a folder, an MBTiles file or a PMTiles file, each with its
+//! metadata and the state for resuming it.
+
+mod archive;
+mod compat;
+pub mod ending;
+pub mod folder;
+pub mod id;
+pub mod job_list;
+#[cfg_attr(not(feature = "mbtiles"), path = "without_mbtiles.rs")]
+mod mbtiles;
+pub mod metadata;
+pub mod output;
+#[cfg(feature = "cli")]
+pub mod packing;
+mod pmtiles;
+mod recent;
+pub mod sink;
+#[cfg(feature = "cli")]
+mod sorting;
+mod state;
+#[cfg(feature = "cli")]
+pub mod store;
+#[cfg(feature = "cli")]
+mod stored;
+
+pub use self::metadata::TileSetMetadata;
+pub use self::output::Output;
+pub use self::sink::TileCounts;
+pub use self::state::ResumeState;
