@@ -5,7 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::base::saved_text;
-use crate::export::{self, Decoded};
+use crate::jobs::attributes::Decoded;
+use crate::jobs::export;
+use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::disc::Mark;
 use crate::kiwi::disc::locate::file_in_cue;
 use crate::kiwi::disc::metadata::MetadataFile;
@@ -14,7 +16,6 @@ use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::runtime::Diagnostics;
-use crate::tiles::{Plan, TileMaker, describe};
 use crate::tileset::store::{Store, side_by_side};
 use crate::tileset::{ResumeState, id};
 use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};

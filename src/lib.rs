@@ -59,28 +59,18 @@
     )
 )]
 
-mod attributes;
 mod base;
-mod batch;
+mod jobs;
 mod kiwi;
 mod picture;
-mod region;
-mod regression;
 mod render;
 mod runtime;
-mod search;
 mod style;
 mod text;
-mod tiles;
 mod tileset;
-mod validation;
 
 #[cfg(feature = "cli")]
-mod census;
-#[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "cli")]
-mod export;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(feature = "cli")]
@@ -90,19 +80,20 @@ mod serve;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as program_main;
+pub use jobs::check::GoldenCheck;
+pub use jobs::comparison::Comparison;
+pub use jobs::region::Region;
+pub use jobs::search::{Search, SearchMatch, SearchResults};
+pub use jobs::tiles::TileJob;
+pub use jobs::validate::{Finding, Validation, ValidationSummary};
 pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
 pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
 pub use picture::Picture;
 pub use picture::{DecodeError, Difference, PixelChanges, Tolerance, compare};
-pub use region::Region;
-pub use regression::{Comparison, GoldenCheck};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};
 pub use runtime::inputs::Input;
 pub use runtime::{JobError, JobErrorKind, Monitor, Warning};
-pub use search::{Search, SearchMatch, SearchResults};
 pub use style::{Style, StyleError};
 pub use text::{Font, FontError};
-pub use tiles::TileJob;
 pub use tileset::TileCounts;
-pub use validation::{Finding, Validation, ValidationSummary};

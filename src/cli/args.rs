@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use super::console;
 use super::monitor::Terminal;
 use crate::base::geo::Bounds;
-use crate::batch::BatchRequest;
+use crate::jobs::batch::BatchRequest;
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::picture::encode::Compression;

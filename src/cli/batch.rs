@@ -10,7 +10,7 @@ use super::args::BatchArgs;
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
 use super::render::hides_everything;
-use crate::batch::{Batch, Rendered};
+use crate::jobs::batch::{Batch, Rendered};
 use crate::runtime::{Diagnostics, files};
 
 const EXAMPLES: &str = "\

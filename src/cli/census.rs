@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::console::{self, Out};
-use crate::census::Census;
+use crate::jobs::census::Census;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Layers};
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection};

@@ -8,7 +8,7 @@ use super::args::BatchArgs;
 use super::compare::CompareArgs;
 use super::monitor::Terminal;
 use super::{Status, console};
-use crate::regression::GoldenCheck;
+use crate::jobs::check::GoldenCheck;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::console::{self, Out};
 use super::{Status, junit};
+use crate::jobs::comparison::judge::Judging;
+use crate::jobs::comparison::results::{Comparison, PictureStatus};
 use crate::picture::Tolerance;
-use crate::regression::comparison::{Comparison, PictureStatus};
-use crate::regression::judge::Judging;
 use crate::runtime::files;
 
 #[derive(clap::Args)]

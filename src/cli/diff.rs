@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::Status;
 use super::compare::CompareArgs;
 use super::monitor::Terminal;
-use crate::regression::diff::diff;
+use crate::jobs::diff::diff;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
-use crate::export;
+use crate::jobs::export;
 use crate::kiwi::{Item, Scale};
 use crate::runtime::files::{self, StagedFile};
 use crate::runtime::inputs::{Content, Input, InputParcel, Protected, Selection};

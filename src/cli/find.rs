@@ -9,9 +9,8 @@ use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out};
 use super::monitor::Terminal;
-use crate::export::matches_to_json;
+use crate::jobs::search::{Search, SearchMatch, matches_to_json};
 use crate::kiwi::Point;
-use crate::search::{Search, SearchMatch};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,7 +6,7 @@ use anyhow::Result;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
-use crate::regression::Comparison;
+use crate::jobs::comparison::Comparison;
 
 pub fn write(comparison: &Comparison, out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);

@@ -8,8 +8,8 @@ use anyhow::Result;
 use super::Status;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
+use crate::jobs::merge::{Gaps, merge};
 use crate::runtime::files;
-use crate::tiles::merge::{Gaps, merge};
 
 const EXAMPLES: &str = "\
 Examples:

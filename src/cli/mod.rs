@@ -27,6 +27,7 @@ mod style;
 mod tiles;
 mod validate;
 mod welcome;
+mod world_file;
 
 use std::process::ExitCode;
 

@@ -6,13 +6,13 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
+use super::world_file::{Georeference, Spacing, sidecar_paths};
 use super::{Status, console, welcome};
 use crate::base::geo::LonLat;
-use crate::export::world_file::{Georeference, Spacing, sidecar_paths};
+use crate::jobs::region::{Region, hidden_at};
 use crate::kiwi::{Item, Parcel, Scale, ScaleFlags};
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
-use crate::region::{Region, hidden_at};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Size};
 use crate::runtime::files::{has_extension, is_standard, write_file};
 use crate::runtime::inputs::{Content, Input, InputParcel, Protected};

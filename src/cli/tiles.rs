@@ -13,12 +13,12 @@ use super::inspect_disc::zooms_of;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
 use crate::base::geo::{Bounds, MAX_ZOOM};
+use crate::jobs::tiles::plan::default_zooms;
+use crate::jobs::tiles::{Plan, Shard, TileJob};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;
 use crate::render::RenderOptions;
 use crate::runtime::Monitor;
-use crate::tiles::plan::default_zooms;
-use crate::tiles::{Plan, Shard, TileJob};
 use crate::tileset::Output;
 
 const EXAMPLES: &str = "\

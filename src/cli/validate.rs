@@ -11,10 +11,10 @@ use super::advice::with_advice;
 use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
+use crate::jobs::validate::{Finding, Validation, ValidationSummary};
 use crate::kiwi::Rule;
 use crate::kiwi::disc::LocatedFault;
 use crate::runtime::Remedy;
-use crate::validation::{Finding, Validation, ValidationSummary};
 
 const EXAMPLES: &str = "\
 Examples:

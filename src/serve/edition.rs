@@ -7,19 +7,18 @@ use anyhow::Result;
 use bytes::Bytes;
 use serde_json::{Value, json};
 
-use crate::attributes::Located;
 use crate::base::cache::{Cache, Weigh};
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
-use crate::export::matches_to_json;
+use crate::jobs::attributes::Located;
+use crate::jobs::search::{Search, SearchResults, matches_to_json};
+use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::disc::Condition;
 use crate::kiwi::{Checks, Layers};
 use crate::picture::encode::Compression;
 use crate::render::{Damage, MapRenderer, MapView};
 use crate::runtime::inputs::Input;
 use crate::runtime::{Diagnostics, Monitor};
-use crate::search::{Search, SearchResults};
-use crate::tiles::{Plan, TileMaker, describe};
 use crate::tileset::TileSetMetadata;
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;

@@ -8,15 +8,17 @@ use percent_encoding::percent_decode_str;
 
 use super::edition::Edition;
 use super::guard;
-use super::message::{Refusal, Request, Response, empty, json, optional, required, tagged};
-use super::message::{bad_request, failure, not_found, unavailable};
+use super::message::{
+    Refusal, Request, Response, bad_request, empty, failure, json, not_found, optional, required,
+    tagged, unavailable,
+};
 use super::offered::Variant;
 use super::site::Site;
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+use crate::jobs::search::Search;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Condition;
 use crate::render::MapRenderer;
-use crate::search::Search;
 
 type Answer = Result<Response, Refusal>;
 

@@ -4,8 +4,6 @@ mod advice;
 pub mod describe;
 mod job;
 mod maker;
-#[cfg(feature = "cli")]
-pub mod merge;
 mod metatile;
 #[cfg(all(test, feature = "cli"))]
 mod model_test;
@@ -13,6 +11,8 @@ pub mod plan;
 mod run;
 mod tasks;
 
+#[cfg(feature = "cli")]
+pub use self::advice::too_many_files;
 pub use self::job::TileJob;
 pub use self::maker::TileMaker;
 pub use self::plan::{Plan, Shard};

@@ -10,7 +10,7 @@ use quick_xml::escape::escape;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::comparison::{Comparison, ReportPictures, Row};
+use super::results::{Comparison, ReportPictures, Row};
 use crate::base::mutex::locked;
 use crate::picture::{Picture, Rgba, Tolerance};
 use crate::runtime::files;

@@ -1,11 +1,15 @@
 //! Anything that a parcel holds, as JSON and in words: the same in every command.
 
+#[cfg(feature = "cli")]
+mod decoded;
 mod name;
 mod record;
 mod road;
 
 use serde::Serialize;
 
+#[cfg(feature = "cli")]
+pub use self::decoded::Decoded;
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Layers, Parcel};
 

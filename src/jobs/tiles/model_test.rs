@@ -13,7 +13,7 @@ use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option, sample};
 
 use super::TileJob;
-use super::merge::{Gaps, merge};
+use crate::jobs::merge::{Gaps, merge};
 use crate::runtime::inputs::Input;
 use crate::runtime::{JobError, JobErrorKind, Monitor};
 use crate::tileset::store::{Store, side_by_side};

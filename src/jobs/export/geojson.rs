@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::meridian::Half;
-use crate::attributes::{Attributes, Located};
+use crate::jobs::attributes::{Attributes, Located};
 use crate::kiwi::background::crossing::{simple_rings, winding_around};
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::rings::{Ring, twice_area};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::advice::too_many_files;
+use super::tiles::too_many_files;
 use crate::runtime::inputs::Protected;
 use crate::runtime::{JobErrorKind, Monitor, Warning, files, stop_if_asked};
 use crate::tileset::ending::Ending;

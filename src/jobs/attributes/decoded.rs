@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::attributes::Attributes;
+use super::Attributes;
 use crate::kiwi::{Item, Record};
 
 #[derive(Debug, Serialize)]

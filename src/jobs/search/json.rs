@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::search::SearchMatch;
+use super::SearchMatch;
 
 pub fn matches_to_json(matches: &[SearchMatch]) -> Value {
     let to_json = |found: &SearchMatch| {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
-use super::comparison::{Comparison, PictureStatus, ReportPictures, Row};
 use super::picture_file::PictureFile;
 use super::report::HtmlReport;
+use super::results::{Comparison, PictureStatus, ReportPictures, Row};
 use crate::picture::{Difference, Tolerance, compare};
 use crate::runtime::inputs::Protected;
 use crate::runtime::{Diagnostics, JobErrorKind, files};

@@ -6,11 +6,11 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 
-use super::Comparison;
 use super::explain::records_under;
-use super::judge::{Judge, Judgement, Judging, Outcome};
-use super::picture_file::PictureFile;
-use crate::batch::{Batch, BatchRequest, Rendered, is_picture_name};
+use crate::jobs::batch::{Batch, BatchRequest, Rendered, is_picture_name};
+use crate::jobs::comparison::Comparison;
+use crate::jobs::comparison::judge::{Judge, Judgement, Judging, Outcome};
+use crate::jobs::comparison::picture_file::PictureFile;
 use crate::kiwi::Encoding;
 use crate::picture::{Difference, Tolerance};
 use crate::render::RenderOptions;

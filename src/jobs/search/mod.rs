@@ -2,6 +2,8 @@
 
 mod fold;
 mod hit;
+#[cfg(feature = "cli")]
+mod json;
 mod nearest;
 mod query;
 mod results;
@@ -12,6 +14,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
+#[cfg(feature = "cli")]
+pub use self::json::matches_to_json;
 use self::nearest::{KeyWords, Nearest};
 use self::query::Query;
 use self::results::Places;

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use serde_json::json;
 
-use super::judge::Explanation;
-use crate::attributes::Located;
+use crate::jobs::attributes::Located;
+use crate::jobs::comparison::judge::Explanation;
 use crate::picture::{Picture, PixelChanges, Tolerance};
 use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
 

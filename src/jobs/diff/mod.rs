@@ -8,9 +8,9 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::pairs::{Pair, Sets};
-use super::comparison::{Comparison, Row};
-use super::judge::{Judge, Judgement, Judging, Outcome};
-use super::picture_file::PictureFile;
+use super::comparison::judge::{Judge, Judgement, Judging, Outcome};
+use super::comparison::picture_file::PictureFile;
+use super::comparison::results::{Comparison, Row};
 use crate::picture::PictureFormat;
 use crate::runtime::inputs::Protected;
 use crate::runtime::{Diagnostics, JobError, Monitor, files, workers};

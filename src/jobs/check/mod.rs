@@ -1,0 +1,6 @@
+//! Compares the pictures of parcels with a folder of expected ones, the goldens.
+
+mod explain;
+mod golden;
+
+pub use self::golden::GoldenCheck;

@@ -1,0 +1,8 @@
+//! What `check` and `diff` share: judging pairs of pictures, the results, and the HTML report.
+
+pub mod judge;
+pub mod picture_file;
+mod report;
+pub mod results;
+
+pub use self::results::Comparison;

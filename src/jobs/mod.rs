@@ -1,0 +1,18 @@
+//! One module for each job. `attributes` and `comparison` hold what several of them report with.
+
+pub mod attributes;
+pub mod batch;
+#[cfg(feature = "cli")]
+pub mod census;
+pub mod check;
+pub mod comparison;
+#[cfg(feature = "cli")]
+pub mod diff;
+#[cfg(feature = "cli")]
+pub mod export;
+#[cfg(feature = "cli")]
+pub mod merge;
+pub mod region;
+pub mod search;
+pub mod tiles;
+pub mod validate;
