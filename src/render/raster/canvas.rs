@@ -1,4 +1,5 @@
-//! Fills in one window. A canvas is reused from picture to picture.
+//! Draws shapes on one window, and chooses the rasterizer for each. The choice depends on the shape
+//! and its pen. A canvas keeps its buffers from one picture to the next.
 
 use fearless_simd::{Level, dispatch};
 use tiny_skia::{FillRule, Mask, Paint, Path, PathBuilder, PixmapMut, Transform};
@@ -17,7 +18,7 @@ use crate::picture::{Drawn, Picture};
 use crate::render::RenderError;
 use crate::style::{Color, Pen};
 
-/// Untangling compares rings pair by pair.
+/// A fill of more rings goes to tiny-skia, since untangling compares them pair by pair.
 const MAX_UNTANGLED_RINGS: usize = 2048;
 
 #[derive(Debug, Default)]
@@ -27,7 +28,7 @@ pub struct Canvas {
     surface: Surface,
     budget: Budget,
     pub(super) builder: PathBuilder,
-    /// Where glyphs are joined before they are blended.
+    /// A buffer in which the coverage of overlapping glyphs is combined before it is blended.
     union: Vec<u8>,
     pub(super) quick: Quick,
 }
@@ -51,7 +52,7 @@ impl Canvas {
         Ok(self.surface.finish())
     }
 
-    /// The pixels that [`finish`](Self::finish) gave, without a copy.
+    /// Returns the pixels that [`finish`](Self::finish) gave, without copying them.
     pub fn into_picture(self) -> Picture {
         self.surface.into_picture()
     }
@@ -64,6 +65,7 @@ impl Canvas {
         self.may_be_quick(pen.color) && pen.width <= widest && quick::suits_thin(pen, self.window)
     }
 
+    /// Fills the rings with a scanline rasterizer, which takes any number of overlaps.
     fn scan(&mut self, rings: &Polylines, color: Color) {
         if let Some(path) = self.path(rings, 0.0, self.window) {
             self.fill_path(&path, color);
@@ -85,6 +87,7 @@ impl Canvas {
         self.antialias && color.is_opaque() && !self.quick.is_off
     }
 
+    /// Runs `draw`, which uses a fast rasterizer, if the budget allows it.
     fn quickly(
         &mut self,
         lines: &Polylines,
@@ -97,7 +100,8 @@ impl Canvas {
         }
     }
 
-    /// `lines` relative to `window`, if the budget allows drawing them `width` wide.
+    /// Converts `lines` to a path relative to `window`. Returns `None` if they are empty, or the
+    /// budget does not allow drawing them `width` wide.
     pub(super) fn path(&mut self, lines: &Polylines, width: f64, window: Window) -> Option<Path> {
         if lines.is_empty() || !self.budget.spend_on_scan(lines, width) {
             return None;

@@ -1,13 +1,14 @@
-//! Cuts rings to a rectangle, so that the rasterizer never sees a far coordinate.
+//! Clips rings to a rectangle with the Sutherland-Hodgman algorithm, so that the rasterizer never
+//! sees a coordinate far outside the window.
 
 use super::plane::{Polylines, Rect, Vec2};
 
-/// Rings cut to one rectangle, to be filled together.
+/// Rings that have been clipped to one rectangle, and will be filled together by the nonzero rule.
 #[derive(Debug, Default)]
 pub struct ClippedRings {
     rect: Rect,
     pub rings: Polylines,
-    /// Whether the rings may wind round a place more than once, or the wrong way.
+    /// Whether the rings may wind around some place more than once, or the wrong way.
     pub may_overlap: bool,
     /// The winding number added by rings that enclose the whole rectangle; they are not kept.
     winding: i32,
@@ -53,8 +54,9 @@ impl ClippedRings {
         self.rings.is_empty() && self.winding == 0
     }
 
-    /// Shrinks the rings to the rows where an edge lies inside the rectangle, and returns the bands
-    /// above and below those that they filled. A band is cheaper to fill than to scan.
+    /// Shrinks the rings to the rows in which an edge passes through the rectangle's inside.
+    /// Returns the bands above and below those rows if the rings filled them, since filling a
+    /// rectangle is cheaper than rasterizing it.
     pub fn take_full_bands(&mut self) -> [Option<Rect>; 2] {
         let rect = self.rect;
         let edges = || self.rings.iter().flat_map(|(ring, _)| ring.windows(2));
@@ -79,7 +81,8 @@ impl ClippedRings {
         [above, below]
     }
 
-    /// Turns `winding` back into rings, for when other rings have to be filled against it.
+    /// Turns the winding number of the enclosing rings back into rings along the rectangle's
+    /// border, so that they can be filled with the others.
     pub fn restore_enclosing_rings(&mut self) {
         let Rect { left, top, right, bottom } = self.rect;
         let mut rim = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
@@ -94,7 +97,8 @@ impl ClippedRings {
     }
 }
 
-/// Replaces each stretch that stays beyond one side with a straight edge.
+/// Replaces each run of points that stays beyond one side of `rect` with a single edge. Most of a
+/// large ring is such a detour, and clipping it point by point would be slow.
 fn shorten_detours(ring: &[Vec2], rect: Rect, out: &mut Vec<Vec2>) {
     out.clear();
     out.reserve(ring.len().min(64));
@@ -137,7 +141,8 @@ fn cut_at(
     out.extend(out.first().copied());
 }
 
-/// How often a ring that only runs along the rectangle's rim goes round it, clockwise on screen.
+/// The winding number of a ring that only runs along the rectangle's border, clockwise on the
+/// screen. Returns `None` for any other ring.
 fn winding_if_on_rim(ring: &[Vec2], rect: Rect) -> Option<i32> {
     ring.windows(2)
         .all(|edge| is_on_rim(edge, rect))
@@ -150,7 +155,8 @@ fn is_on_rim(edge: &[Vec2], rect: Rect) -> bool {
         || a.x == b.x && (a.x == rect.left || a.x == rect.right)
 }
 
-/// How many times over the level edges at `y` cross the rectangle from left to right.
+/// How many times the horizontal edges at `y` span the rectangle from left to right. An edge from
+/// right to left counts negative.
 fn winding_along<'a>(edges: impl Iterator<Item = &'a [Vec2]>, y: f64, rect: Rect) -> i32 {
     let along: f64 = edges
         .filter(|edge| edge[0].y == y && edge[1].y == y)

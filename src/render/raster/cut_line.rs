@@ -1,10 +1,10 @@
-//! Places on a line, by their distance along it.
+//! Finds points and parts of a polyline by their distance along it.
 
 use std::ops::Range;
 
 use super::plane::Vec2;
 
-/// Of each point from the first.
+/// The distance of each point from the first, along the line.
 pub fn distances(line: &[Vec2]) -> Vec<f64> {
     let mut walked = 0.0;
     let rest = line.windows(2).map(|edge| {
@@ -14,7 +14,8 @@ pub fn distances(line: &[Vec2]) -> Vec<f64> {
     std::iter::once(0.0).chain(rest).collect()
 }
 
-/// Past either end, that end. The line must have a point.
+/// The point at `distance` along the line. A distance past either end gives that end. The line must
+/// not be empty.
 pub fn point_at(line: &[Vec2], distances: &[f64], distance: f64) -> Vec2 {
     match distances.partition_point(|&own| own <= distance) {
         0 => line[0],
@@ -26,6 +27,7 @@ pub fn point_at(line: &[Vec2], distances: &[f64], distance: f64) -> Vec2 {
     }
 }
 
+/// The part of the line between two distances along it.
 pub fn between(line: &[Vec2], distances: &[f64], span: Range<f64>) -> Vec<Vec2> {
     let first = distances.partition_point(|&own| own <= span.start);
     let end = distances.partition_point(|&own| own < span.end).max(first);

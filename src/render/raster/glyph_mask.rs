@@ -1,4 +1,4 @@
-//! A small shape, such as a letter, rasterized once with its halo and then stamped many times.
+//! Rasterizes a glyph once, with its halo, into a coverage mask that is then stamped many times.
 
 use fearless_simd::{prelude::*, u8x16, u32x8};
 use tiny_skia::{FillRule, Mask, Path, Transform};
@@ -6,15 +6,16 @@ use tiny_skia::{FillRule, Mask, Path, Transform};
 use super::brush::{Brush, FULL, LANES};
 use super::plane::Window;
 
-/// Samples across a pixel, on top of tiny-skia's four: small letters need more than it has.
+/// Glyphs are rasterized at this multiple of their size and averaged, because small letters need
+/// more than tiny-skia's 4 x 4 samples a pixel.
 const FINE: usize = 2;
-/// Coverage is joined so many pixels at a time, and each buffer has as many to spare at its end.
+/// Masks are combined this many pixels at a time. Each buffer has as many spare bytes at its end.
 const STEP: usize = 16;
 
 /// Coverage from 0 to `FULL`, row by row.
 #[derive(Debug)]
 pub struct Coverage {
-    /// Where it lies, from the whole pixel that the glyph is placed at.
+    /// Where the mask lies, relative to the whole pixel at which the glyph is placed.
     pub place: Window,
     levels: Vec<u8>,
 }
@@ -26,7 +27,8 @@ pub struct GlyphMask {
 }
 
 impl GlyphMask {
-    /// `transform` takes `outline` to pixels. `None` if that leaves it no area.
+    /// Rasterizes `outline`, which `transform` takes to pixels. Returns `None` if it then has no
+    /// area.
     pub fn new(outline: &Path, transform: Transform, halo_width: Option<f64>) -> Option<Self> {
         let outline = outline.clone().transform(transform)?;
         let bounds = outline.bounds().round_out()?;
@@ -58,7 +60,8 @@ impl GlyphMask {
 }
 
 impl Coverage {
-    /// A pixel's coverage says how far inside it the edge lies, and so how far its halo reaches.
+    /// Dilates the mask by `by` pixels, which gives the halo. A pixel's coverage says how far
+    /// inside it the glyph's edge lies, and so how far the halo reaches from it.
     fn grown(&self, by: f64) -> Self {
         let (margin, full) = (by.ceil() as usize, f64::from(FULL));
         let side = 2 * margin + 1;
@@ -99,7 +102,7 @@ impl Coverage {
     }
 }
 
-/// Coverage with the whole pixel of the plane that it is stamped at.
+/// A mask, with the whole pixel of the plane at which it is stamped.
 #[derive(Clone, Copy)]
 pub struct PlacedGlyph<'a>(pub &'a Coverage, pub [i64; 2]);
 
@@ -110,7 +113,8 @@ impl PlacedGlyph<'_> {
     }
 }
 
-/// Blends the union of `glyphs`, so that overlaps are no darker. `union` is all zeros before and after.
+/// Blends the union of `glyphs`, so that overlaps are no darker than the rest. `union` is a scratch
+/// buffer, which is all zeros before and after.
 #[inline(always)]
 pub fn blend<S: Simd>(simd: S, glyphs: &[PlacedGlyph], mut brush: Brush, union: &mut Vec<u8>) {
     let (window, alpha) = (brush.window, std::mem::replace(&mut brush.color[3], u8::MAX));
@@ -130,14 +134,14 @@ pub fn blend<S: Simd>(simd: S, glyphs: &[PlacedGlyph], mut brush: Brush, union: 
             }
         }
     }
-    // A pixel of two glyphs has no coverage left the second time, so it is blended once.
+    // The buffer is cleared as it is read, so a pixel that two glyphs share is blended only once.
     for part in glyphs.iter().filter_map(|glyph| window.cropped(glyph.place().rect())) {
         for column in (0..part.width as usize).step_by(LANES) {
             for start in window.rows_of(part).map(|row| row.start + column) {
                 let levels = &mut union[start..start + LANES];
                 let level = u32x8::from_fn(simd, |lane| levels[lane].into());
                 levels.fill(0);
-                // The weight is this over 255, which vectors do without dividing.
+                // The weight is `scaled / 255`, which the shifts compute without a division.
                 let scaled = level * (256 / u32::from(FULL) * u32::from(alpha)) + 127;
                 brush.blend(simd, start, (scaled + (scaled >> 8) + 1) >> 8);
             }

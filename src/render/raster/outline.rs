@@ -1,4 +1,5 @@
-//! Strokes that no special path takes: as outlines that are filled.
+//! Strokes a line by filling its outline. This takes any pen, and so serves where the fast
+//! rasterizer of thin round lines cannot.
 
 use tiny_skia::{FillRule, LineCap, LineJoin, Mask, Path, PathBuilder, Stroke, Transform};
 
@@ -10,6 +11,7 @@ use crate::style::{Cap, Color, Join, Pen};
 const SAMPLE_SPACING: f64 = 0.25;
 
 impl Canvas {
+    /// Strokes `lines`, and adds a round dot at each of `joints`.
     pub(super) fn fill_outline(&mut self, lines: &Polylines, joints: &[Vec2], pen: &Pen) {
         let (width, color) = self.drawable(pen);
         let Some(path) = self.path(lines, pen.width, self.window) else { return };
@@ -26,7 +28,8 @@ impl Canvas {
         self.builder = path.clear();
     }
 
-    /// A line that would break up is widened: to a pixel, or else to whole samples, and paler.
+    /// The width and the colour to draw with. A line so thin that it would break up is widened: to
+    /// one pixel without anti-aliasing, and else to a whole number of samples, in a paler colour.
     fn drawable(&self, pen: &Pen) -> (f64, Color) {
         if !self.antialias || pen.width >= 2.0 * SAMPLE_SPACING {
             return (if self.antialias { pen.width } else { pen.width.max(1.0) }, pen.color);
@@ -40,7 +43,8 @@ impl Canvas {
         if centres.is_empty() {
             return Some(outline);
         }
-        // The stroker makes them, so that they wind as the outline does.
+        // The dots are made by the stroker too, so that they wind the same way as the outline and
+        // do not cancel it.
         let mut dots = PathBuilder::new();
         for Vec2 { x, y } in centres.iter().map(|&centre| centre - self.window.origin()) {
             dots.move_to(x as f32, y as f32);
@@ -54,6 +58,7 @@ impl Canvas {
         both.finish()
     }
 
+    /// Adds the pixels that a line without anti-aliasing has lost to rounding.
     fn close_gaps(
         &mut self,
         lines: &Polylines,

@@ -12,7 +12,7 @@ pub struct Vec2 {
 }
 
 impl Vec2 {
-    /// One pixel long, and turned anticlockwise from level as it looks on the screen.
+    /// The unit vector at an angle, anticlockwise from horizontal as it looks on the screen.
     pub fn at_degrees(degrees: i16) -> Self {
         let (sin, cos) = libm::sincos(f64::from(degrees).to_radians());
         Self { x: cos, y: -sin }
@@ -26,7 +26,7 @@ impl Vec2 {
         self.x * other.x + self.y * other.y
     }
 
-    /// Turned a quarter clockwise, as it looks on the screen.
+    /// The vector turned by 90 degrees clockwise, as it looks on the screen.
     pub fn across(self) -> Self {
         Self { x: -self.y, y: self.x }
     }
@@ -79,7 +79,7 @@ pub struct Rect {
 }
 
 impl Rect {
-    /// Meets nothing, and adds nothing to a union.
+    /// The empty rectangle, which meets nothing and adds nothing to a union.
     pub const NOWHERE: Self =
         Self { left: f64::MAX, top: f64::MAX, right: f64::MIN, bottom: f64::MIN };
 
@@ -142,12 +142,13 @@ impl Rect {
             && other.bottom <= self.bottom
     }
 
-    /// Of two boxes that share an edge, only one holds a point on it.
+    /// Whether the point lies inside. Of two boxes that share an edge, only one holds a point on
+    /// it.
     pub fn holds(self, point: Vec2) -> bool {
         (self.left..self.right).contains(&point.x) && (self.top..self.bottom).contains(&point.y)
     }
 
-    /// One bit for each side that `point` lies beyond.
+    /// The Cohen-Sutherland outcode of `point`: one bit for each side that it lies beyond.
     pub fn beyond(self, point: Vec2) -> u8 {
         u8::from(point.x < self.left)
             | u8::from(point.y < self.top) << 1
@@ -155,7 +156,8 @@ impl Rect {
             | u8::from(point.y > self.bottom) << 3
     }
 
-    /// The pixels whose centres lie inside. Boxes that share an edge share no pixel and miss none.
+    /// The box of the pixels whose centres lie inside. Two boxes that share an edge then neither
+    /// share a pixel nor leave one out.
     pub fn snapped(self) -> Self {
         let snap = |edge: f64| (edge + 0.5).floor();
         Self {
@@ -199,7 +201,8 @@ impl Window {
         }
     }
 
-    /// The indexes of each row of `part`, which lies within the window, among the window's pixels.
+    /// For each row of `part`, which lies within the window, the range of its indexes among the
+    /// window's pixels.
     pub fn rows_of(self, part: Self) -> impl Iterator<Item = Range<usize>> {
         let stride = self.width as usize;
         let corner = (part.top - self.top) as usize * stride + (part.left - self.left) as usize;
@@ -221,7 +224,8 @@ impl Window {
 #[derive(Debug, Default)]
 pub struct Polylines {
     pub points: Vec<Vec2>,
-    /// Where each ends in `points`, and whether it is a ring, whose last point repeats its first.
+    /// For each line, where it ends in `points` and whether it is a ring. A ring's last point
+    /// repeats its first.
     ends: Vec<(usize, bool)>,
 }
 

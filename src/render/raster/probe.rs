@@ -9,7 +9,7 @@ use super::target::{PaintTarget, Stroking};
 use crate::picture::Rgba;
 use crate::style::{Color, Pen};
 
-/// A canvas has work for more fills than this, so no window is called plain that it would refuse.
+/// A canvas has the budget for more fills than this, so no window is called plain that it would refuse.
 const MAX_FILLS: usize = 1000;
 
 #[derive(Debug)]

@@ -1,11 +1,11 @@
-//! Without anti-aliasing, tiny-skia's rounding can drop pixels from a line about a pixel wide,
-//! and from the corners of a wider one.
+//! Mends lines that are drawn without anti-aliasing. There, tiny-skia's rounding can drop pixels
+//! from a line that is about one pixel wide, and from the corners of a wider one.
 
 use super::plane::{Polylines, Vec2, Window};
 use crate::style::{Join, Pen};
 
-/// The pixels of `window` that close the gaps in a line. `mask` has the line as it was
-/// rasterized over `window`, row by row; those pixels are set in it too.
+/// Returns the pixels of `window` that close the gaps in a line, and sets them in `mask`. `mask`
+/// holds the line as it was rasterized over `window`, row by row.
 pub fn close_gaps(lines: &Polylines, pen: &Pen, window: Window, mask: &mut [u8]) -> Vec<[i64; 2]> {
     let (width, height) = (i64::from(window.width), i64::from(window.height));
     let index = |[x, y]: [i64; 2]| {
@@ -35,7 +35,8 @@ pub fn close_gaps(lines: &Polylines, pen: &Pen, window: Window, mask: &mut [u8])
             }
         }
     }
-    // A round corner this wide covers the middle of the pixel that it lies in.
+    // Only a round join wider than a pixel's diagonal is sure to cover the centre of the pixel that
+    // it lies in.
     if pen.join != Join::Round || pen.width <= std::f64::consts::SQRT_2 {
         return gaps;
     }

@@ -1,10 +1,11 @@
-//! Cuts a line to a rectangle and into dashes. The dashes are measured from the line's own start,
-//! so every window agrees on them.
+//! Clips a line to a rectangle, and cuts it into dashes. The dashes are measured from the line's
+//! own start, so every window agrees on where they are.
 
 use super::plane::{Polylines, Rect, Vec2};
 use crate::style::Pen;
 
-/// Enough for a picture covered in dashes. Dashing stops there, and the canvas refuses the picture.
+/// Dashing stops at this many points, and the canvas then refuses the picture. It is enough for a
+/// picture that is covered in dashes.
 pub const MAX_POINTS: usize = 1 << 22;
 
 /// Adds what `pen` draws of `line` inside `rect` to `out`.
@@ -31,7 +32,8 @@ pub fn add(line: &[Vec2], bounds: Rect, pen: &Pen, rect: Rect, out: &mut Polylin
     }
 }
 
-/// `walked` is how much of the pattern has gone by at the line's first point.
+/// Adds the dashes of `line` inside `rect` to `out`. `walked` is how much of the pattern has gone
+/// by at the line's first point.
 pub fn add_dashed(
     line: &[Vec2],
     mut walked: f64,
@@ -70,7 +72,8 @@ pub fn add_dashed(
     out.end_line(false);
 }
 
-/// Continues the pending line, unless `afresh` or the pen is somewhere else.
+/// Adds an edge to the pending line. It starts a new line if `afresh` is set, or if the pending one
+/// ends somewhere else.
 fn draw(out: &mut Polylines, from: Vec2, to: Vec2, afresh: bool) {
     if afresh || out.pending().last() != Some(&from) {
         out.end_line(false);
@@ -79,7 +82,8 @@ fn draw(out: &mut Polylines, from: Vec2, to: Vec2, afresh: bool) {
     out.points.push(to);
 }
 
-/// From what share of the way to what share the edge lies in `rect`.
+/// Clips the edge from `a` to `b` by the Liang-Barsky method. Returns the shares of its length,
+/// from 0 to 1, at which it enters and leaves `rect`.
 pub fn inside(a: Vec2, b: Vec2, rect: Rect) -> Option<(f64, f64)> {
     match (rect.beyond(a), rect.beyond(b)) {
         (0, 0) => return Some((0.0, 1.0)),

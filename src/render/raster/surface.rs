@@ -16,9 +16,9 @@ const CACHE_LINE: usize = 64;
 pub struct Surface {
     /// What the window shows, until a pixel is drawn.
     solid: SolidRects,
-    /// The rows that hold pixels. Those above repeat the first, and those below the last.
+    /// The rows that hold pixels.
     band: Range<usize>,
-    /// Premultiplied until it is finished.
+    /// The pixels, with premultiplied alpha until the picture is finished.
     buffer: Vec<Rgba>,
     /// Where the window's pixels start in `buffer`.
     start: usize,
@@ -138,7 +138,8 @@ impl Surface {
     }
 }
 
-/// What a picture that is filled with `color` holds. A translucent one loses some precision.
+/// The pixel that filling with `color` gives. A translucent colour loses some precision to
+/// premultiplying.
 pub fn as_drawn(color: Color) -> Rgba {
     demultiplied(premultiplied(color))
 }

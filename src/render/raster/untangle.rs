@@ -9,24 +9,25 @@ use rustc_hash::FxHashMap;
 
 use super::plane::{Polylines, Rect, Vec2};
 
-/// Edges may meet this often for each point, and `FREE_CONTACTS` times besides.
+/// Rings are too tangled if their edges meet more often than this for each point, plus
+/// `FREE_CONTACTS`.
 const CONTACTS_A_POINT: usize = 4;
 const FREE_CONTACTS: usize = 64;
-/// So many edges are compared pair by pair; more are split into boxes first.
+/// A chain of up to this many edges is compared edge by edge. A longer one is halved first.
 const LEAF_EDGES: usize = 6;
 /// The rings are redrawn on a grid of this many steps a side.
 const GRID: f64 = (1 << 28) as f64;
 
 pub enum Untangled {
-    /// They are fit as they are.
+    /// The rings are sound as they are.
     Already,
-    /// These cover the same places, each once.
+    /// These rings cover the same places, each exactly once.
     Redrawn(Polylines),
     /// They cross so often that redrawing them would take too long.
     TooTangled,
 }
 
-/// Takes closed rings, which run anticlockwise on the screen round what they fill.
+/// The rings must be closed, and run anticlockwise on the screen around what they fill.
 pub fn untangle(rings: &[&[Vec2]]) -> Untangled {
     let points: usize = rings.iter().map(|ring| ring.len()).sum();
     let left = FREE_CONTACTS + CONTACTS_A_POINT * points;
@@ -49,7 +50,8 @@ pub fn untangle(rings: &[&[Vec2]]) -> Untangled {
         return Untangled::Already;
     }
     let redrawn = redraw(rings);
-    // Rings that only touch are the common case, and keep their very edges.
+    // Rings that only touch are the common case. They keep their own edges, which the equal areas
+    // show to be sound.
     let (before, after): (f64, f64) = (
         rings.iter().map(|ring| area(ring)).sum(),
         redrawn.iter().map(|(ring, _)| area(ring)).sum(),
@@ -75,15 +77,17 @@ pub fn adjoin(first: &[&[Vec2]], second: &[&[Vec2]]) -> bool {
     contacts.touches || lies_in(first, second) || lies_in(second, first)
 }
 
+/// Counts the places at which edges meet.
 struct Contacts {
-    /// How many more are tolerated.
+    /// How many more contacts are tolerated before the search gives up.
     left: usize,
     touches: bool,
     crosses: bool,
 }
 
 impl Contacts {
-    /// Among the edges of one chain, whose ends meet if it `is_ring`.
+    /// Looks for contacts among the edges of one chain. If it `is_ring`, its two ends meet by
+    /// design.
     fn within(&mut self, chain: &[Vec2], is_ring: bool) {
         let edges = chain.len().saturating_sub(1);
         if edges <= LEAF_EDGES {
@@ -144,7 +148,7 @@ fn halves(chain: &[Vec2]) -> [(&[Vec2], Rect); 2] {
     [first, second].map(|half| (half, Rect::around(half)))
 }
 
-/// Every edge advances towards the chain's end, so none can meet another.
+/// Whether the chain is monotone: every edge advances towards its end, so none can meet another.
 fn runs_one_way(chain: &[Vec2]) -> bool {
     let way = chain[chain.len() - 1] - chain[0];
     chain.windows(2).all(|edge| (edge[1] - edge[0]).dot(way) > 0.0)

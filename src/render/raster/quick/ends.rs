@@ -7,13 +7,13 @@ use crate::render::raster::plane::{Polylines, Vec2};
 
 /// Ends this many pixels apart count as meeting.
 const NEAR: f64 = 0.5;
-/// So many edges of an end are kept, and so many ends for one pixel.
+/// At most this many edges are kept of each end, and this many ends are looked at in each pixel.
 const MAX_EDGES: usize = 8;
 const MAX_ENDS: usize = 8;
 
 #[derive(Debug, Default)]
 pub struct LineEnds {
-    /// By the pixel of each end, the last one filed there.
+    /// For each pixel, the index of the last end that lies in it.
     by_pixel: FxHashMap<[i64; 2], usize>,
     ends: Vec<End>,
     edges: Vec<[Vec2; 2]>,
@@ -26,7 +26,7 @@ struct End {
     point: Vec2,
     owner: usize,
     edges: std::ops::Range<usize>,
-    /// The one filed before it in the same pixel.
+    /// The index of the previous end in the same pixel.
     earlier: Option<usize>,
 }
 

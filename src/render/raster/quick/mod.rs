@@ -19,16 +19,19 @@ pub use self::thin::suits_thin;
 use super::brush::{Brush, LANES};
 use super::plane::{Polylines, Vec2};
 
-/// Beyond this width, filling the spans of one line is cheaper than measuring its pixels.
+/// A line up to this width is thin. For a wider one, filling its outline is cheaper than measuring
+/// the distance of each pixel.
 pub const THIN_LINE: f64 = 6.0;
-/// The same for a network of lines, whose many edges tiny-skia would have to keep sorted.
+/// The same limit for a network of lines. It is higher, because tiny-skia would have to keep the
+/// many edges of a network sorted.
 pub const THIN_NETWORK: f64 = 64.0;
 
+/// The buffers of the fast rasterizers.
 #[derive(Debug, Default)]
 pub struct Quick {
-    /// For tests: leaves everything to tiny-skia.
+    /// Tests set this to leave everything to tiny-skia.
     pub is_off: bool,
-    /// For tests: other instructions than the processor's best.
+    /// Tests set this to use other instructions than the processor's best.
     level: Option<Level>,
     thin: thin::Distances,
     coverage: Vec<Lanes>,
@@ -53,7 +56,7 @@ impl Quick {
         dispatch!(self.level(), simd => narrow::fill(simd, rings, &mut self.coverage, brush));
     }
 
-    /// `None` if it leaves the path to tiny-skia.
+    /// Fills `path`, or returns `None` if it has to be left to tiny-skia.
     pub fn try_fill_path(&mut self, path: &tiny_skia::Path, brush: &mut Brush) -> Option<()> {
         dispatch!(self.level(), simd => {
             self.spans.scan(path, brush.window)?;

@@ -5,9 +5,9 @@ use fearless_simd::{f32x8, prelude::*};
 use super::{Brush, LANES, Lanes, lane_numbers, relative, whole};
 use crate::render::raster::plane::{Polylines, Rect, Window};
 
-/// Every edge touches the area's whole width, so wider ones are cheaper as spans.
+/// Every edge adds to the whole width of the area, so a wider one is cheaper to fill as spans.
 const MAX_WIDTH: u32 = 64;
-/// An upright edge is taken to lean this much, which spares it a case of its own.
+/// A vertical edge is taken to lean this much, which avoids a division by zero.
 const MIN_LEAN: f32 = 1.0 / 64.0;
 
 /// The part of `window` to work in, a whole number of groups wide; `None` if it is not narrow.
@@ -78,7 +78,7 @@ fn add_edge<S: Simd>(
     }
 }
 
-/// The integral up to `t` of `t` clamped to between 0 and 1.
+/// The integral, from minus infinity to `t`, of the ramp that rises from 0 to 1 between 0 and 1.
 #[inline(always)]
 fn ramp_integral<S: Simd>(t: f32x8<S>) -> f32x8<S> {
     let ramp = t.max(0.0).min(1.0);

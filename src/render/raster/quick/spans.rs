@@ -1,8 +1,15 @@
-//! Fills a wide, opaque polygon with the very bytes that tiny-skia would give it, in less time.
+//! Fills a wide, opaque polygon with exactly the bytes that tiny-skia would give it, in less time.
 //!
-//! Both take 4 x 4 samples a pixel in fixed point. This sorts where the edges cross each line of
-//! samples, and visits only the pixels at which coverage changes. What it cannot be sure to match,
-//! it declines.
+//! This is a supersampling scanline rasterizer with the nonzero rule. Like tiny-skia, it takes 4 x
+//! 4 samples a pixel, and steps along each edge in 16.16 fixed point. It works in four stages:
+//!
+//! 1. `gather_edges` turns each edge into a first position and a step for each *line* of samples.
+//! 2. `gather_crossings` finds where the edges cross each line, with a counting sort by line.
+//! 3. `Row` pairs the crossings of a row's four lines into spans, and records only the pixels at
+//!    which the alpha changes.
+//! 4. `paint` blends those pixels, and fills the runs between them.
+//!
+//! Where it cannot be sure to match tiny-skia, it declines the path.
 
 use std::mem::{replace, take};
 use std::ops::Range;
@@ -16,13 +23,14 @@ use crate::render::raster::plane::Window;
 const SAMPLES: usize = 4;
 /// What one sample adds to a pixel's alpha.
 const SAMPLE_ALPHA: i32 = 16;
-/// Up to here, a crossing fits its 32 bits.
+/// In a larger window a crossing would not fit in 32 bits. tiny-skia gives the same bytes there.
 const MAX_SIDE: u32 = 2048;
-/// A power of two past the widest row, which spares the checks on indexes.
+/// A power of two above the widest row. Taking indexes modulo this spares the bounds checks.
 const ROW_LEN: usize = 2 * MAX_SIDE as usize;
 const MAX_CROSSINGS: usize = 1 << 20;
 
-/// Positions count 65,536ths of a sample.
+/// An edge, as its x on its first line of samples and the step to each next line. Both count
+/// 65,536ths of a sample.
 #[derive(Debug)]
 struct Edge {
     lines: Range<usize>,
@@ -33,8 +41,9 @@ struct Edge {
 
 impl Edge {
     fn new(from: Point, to: Point) -> Option<Self> {
-        // This follows the arithmetic of tiny-skia's `LineEdge`, or the bytes would differ: the ends
-        // are cut to 64ths of a sample, and the edge starts at the middle of its first line.
+        // This must round as tiny-skia does, or the bytes would differ. The ends are truncated to
+        // 26.6 fixed point, which is 64ths of a sample and 256ths of a pixel. The edge then starts
+        // at the middle of its first line.
         let [from, to] = [from, to].map(|Point { x, y }| [x, y].map(|at| (at * 256.0) as i64));
         let goes_down = from[1] < to[1];
         let ([ax, ay], [bx, by]) = if goes_down { (from, to) } else { (to, from) };
@@ -53,10 +62,13 @@ impl Edge {
 struct Crossing(i32);
 
 impl Crossing {
+    /// The index of the nearest sample. The shift drops the direction and the 16 bits of the
+    /// fraction.
     fn sample(self) -> usize {
         ((self.0 + (1 << 16)) >> 17).max(0) as usize
     }
 
+    /// 1 for an edge that goes down, and -1 for one that goes up.
     fn winding(self) -> i32 {
         2 * (self.0 & 1) - 1
     }
@@ -65,14 +77,14 @@ impl Crossing {
 #[derive(Debug, Default)]
 pub struct Spans {
     edges: Vec<Edge>,
-    /// For each line of samples, where its crossings end.
+    /// For each line of samples, the index at which its crossings end.
     ends: Vec<u32>,
     crossings: Vec<Crossing>,
     row: Box<Row>,
     runs: Vec<Run>,
 }
 
-/// A pixel that an edge passes through, and those after it up to the next such.
+/// A pixel that an edge passes through, with the pixels after it up to the next such pixel.
 #[derive(Clone, Copy, Debug)]
 struct Run {
     pixel: u32,
@@ -81,7 +93,7 @@ struct Run {
 }
 
 impl Spans {
-    /// Works out the pixels of `path`, unless it is one for tiny-skia.
+    /// Computes the runs of `path`, or returns `None` if it has to be left to tiny-skia.
     #[inline(always)]
     pub fn scan(&mut self, path: &Path, window: Window) -> Option<()> {
         let bounds = path.bounds();
@@ -110,7 +122,8 @@ impl Spans {
         Some(())
     }
 
-    /// Paints what was scanned last. `pixels` has one to spare, for an edge along the right side.
+    /// Paints the runs of the last scan. `pixels` needs one spare pixel at its end, for an edge
+    /// along the window's right side.
     #[inline(always)]
     pub fn paint<S: Simd>(&self, simd: S, color: Rgba, pixels: &mut [Rgba]) {
         let mut before = Run { pixel: 0, own_alpha: 0, later_alpha: 0 };
@@ -145,7 +158,7 @@ impl Spans {
         Some(())
     }
 
-    /// A counting sort by line.
+    /// Lists the crossings line by line, with a counting sort.
     #[inline(always)]
     fn gather_crossings(&mut self, lines: Range<usize>) -> Option<()> {
         let count: usize = self.edges.iter().map(|edge| edge.lines.len()).sum();
@@ -155,17 +168,21 @@ impl Spans {
         self.crossings.resize(count, Crossing::default());
         self.ends.clear();
         self.ends.resize(lines.len() + 1, 0);
+        // First, `ends` holds how the number of edges changes at each line.
         for edge in &self.edges {
             for (line, change) in [(edge.lines.start, 1), (edge.lines.end, -1)] {
                 let slot = &mut self.ends[line - lines.start];
                 *slot = slot.wrapping_add_signed(change);
             }
         }
+        // Two running sums turn that into the index at which each line's crossings start.
         let (mut abreast, mut before) = (0_u32, 0);
         for slot in &mut self.ends {
             abreast = abreast.wrapping_add(replace(slot, before));
             before += abreast;
         }
+        // Placing a crossing advances its line's index, which leaves each index at the end of its
+        // line.
         let crossings = &mut self.crossings[..];
         for edge in &self.edges {
             let (mut at, step) = (edge.first << 1 | i32::from(edge.goes_down), edge.step << 1);
@@ -178,10 +195,11 @@ impl Spans {
     }
 }
 
-/// One row of pixels, as the changes in alpha along it. It is clear between rows.
+/// One row of pixels, as the changes in alpha along it. It is all zeros between rows.
 #[derive(Debug)]
 struct Row {
-    /// For each pixel, what is added to it alone, and 16 bits above that, what is added from there on.
+    /// For each pixel, the low 16 bits hold the alpha that is added to it alone, and the high 16
+    /// bits the alpha that is added to it and to all pixels after it.
     changes: [i32; ROW_LEN],
     /// One bit for each pixel that may have a change.
     marks: [u64; ROW_LEN / 64],
@@ -197,8 +215,10 @@ impl Default for Row {
 }
 
 impl Row {
+    /// Adds the spans of one line of samples. `IS_LAST` says that it is the fourth line of the row.
     #[inline(always)]
     fn add_line<const IS_LAST: bool>(&mut self, crossings: &mut [Crossing]) {
+        // Most lines have just two crossings. Two that differ only in their lowest bit coincide.
         if let [a, b] = *crossings
             && a.0 ^ b.0 != 1
         {
@@ -232,7 +252,8 @@ impl Row {
         self.marks[last / 64] |= 1 << (last % 64);
     }
 
-    /// Moves row `number` to `runs`. `None` if tiny-skia might give one of its pixels another alpha.
+    /// Moves row `number` to `runs`. Returns `None` if tiny-skia might give one of its pixels
+    /// another alpha.
     #[inline(always)]
     fn finish(&mut self, number: u32, width: u32, runs: &mut Vec<Run>) -> Option<()> {
         let (first, mut alpha, earlier) = (number * width, 0, runs.len());
@@ -263,7 +284,7 @@ impl Row {
     }
 }
 
-/// In whole vectors, of which the last may overlap the one before.
+/// Fills `pixels` in whole vectors, of which the last may overlap the one before it.
 #[inline(always)]
 fn fill<S: Simd>(simd: S, pixels: &mut [Rgba], color: Rgba) {
     let colors: u8x64<S> = u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast();
@@ -274,7 +295,7 @@ fn fill<S: Simd>(simd: S, pixels: &mut [Rgba], color: Rgba) {
     }
 }
 
-/// Two channels at a time, rounded as tiny-skia rounds.
+/// Blends `over` onto `under`, two channels at a time, rounding as tiny-skia does.
 #[inline(always)]
 fn mixed(under: Rgba, over: Rgba, alpha: u8) -> Rgba {
     const PAIR: u32 = 0x00ff_00ff;

@@ -10,8 +10,10 @@ use crate::style::{Cap, Join, Pen};
 
 /// Larger windows go to tiny-skia, which needs no second buffer of their size.
 const MAX_PIXELS: usize = 1 << 24;
+
+/// The distance of a pixel that no edge is near.
 const FAR: Lanes = Lanes([f32::MAX; LANES]);
-/// The rows of a strip that one word of marks stands for.
+/// One word of marks stands for this many rows of a strip.
 const WORD: usize = u64::BITS as usize;
 
 /// Narrower windows have always had tiny-skia's pixels, and goldens keep them.
@@ -21,14 +23,15 @@ pub fn suits_thin(pen: &Pen, window: Window) -> bool {
         && window.area() <= MAX_PIXELS
 }
 
-/// The window in upright strips, `LANES` wide, so that the rows of a small shape lie side by side.
+/// The distance field. It is stored in vertical strips that are `LANES` pixels wide, so that the
+/// rows of a small shape lie next to each other in memory.
 #[derive(Debug, Default)]
 pub struct Distances {
-    /// The squared distance from each pixel to the line; `FAR` between strokes.
+    /// The squared distance from each pixel to the line. All are `FAR` between strokes.
     squares: Vec<Lanes>,
-    /// One bit for each of those that was measured.
+    /// One bit for each row of each strip, set if it has been measured.
     marks: Vec<u64>,
-    /// For each word that has a mark, its number and its first pixel.
+    /// For each word of `marks` that is not zero, its index and that of its first pixel.
     marked: Vec<(usize, usize)>,
 }
 
@@ -49,7 +52,7 @@ impl Distances {
             self.marks.resize(len / WORD, 0);
         }
         let reach = width / 2.0 + 0.5;
-        // Pixel centres then lie on whole numbers.
+        // Relative to this origin, the centres of pixels lie on integers.
         let origin = window.origin() + Vec2 { x: 0.5, y: 0.5 };
         for (points, _) in lines.iter() {
             for edge in points.windows(2) {
@@ -74,8 +77,8 @@ impl Distances {
         }
     }
 
-    /// Around each meeting, sets the distances so that blending brings a pixel to the greater of the
-    /// two coverages, and no further.
+    /// Raises the distances around each meeting with an earlier line, so that blending brings a
+    /// pixel to the greater of the two coverages and no further.
     fn yield_to_earlier(&mut self, meetings: &[Meeting], width: f32, window: Window) {
         let reach = width / 2.0 + 0.5;
         let coverage = |distance: f32| clamp(reach - distance, 0.0, width.min(1.0));
@@ -100,6 +103,7 @@ impl Distances {
         }
     }
 
+    /// Lowers the distances of the pixels within `reach` of one edge.
     #[inline(always)]
     fn measure<S: Simd>(&mut self, simd: S, ends: [[f32; 2]; 2], reach: f32, window: Window) {
         let (width, height) = (window.width as usize, window.height as usize);
@@ -138,12 +142,14 @@ impl Distances {
         }
     }
 
+    /// Marks `rows` of a strip as measured, and returns their distances.
     #[inline(always)]
     fn mark(&mut self, strip: usize, rows: Range<usize>, window: Window) -> &mut [Lanes] {
         let (start, mut row) = (strip * strip_len(window), rows.start);
         while row < rows.end {
             let (word, count) = ((start + row) / WORD, (rows.end - row).min(WORD - row % WORD));
-            // Taking it back needs no branch.
+            // Pushing the word, and truncating again if it was already listed, is quicker than a
+            // branch.
             let listed = self.marked.len() + usize::from(self.marks[word] == 0);
             self.marked.push((word, row / WORD * WORD * window.width as usize + strip * LANES));
             self.marked.truncate(listed);
@@ -154,12 +160,13 @@ impl Distances {
     }
 }
 
-/// No word of marks is shared by two strips.
+/// The rows of a strip are rounded up to whole words, so that no word of marks belongs to two
+/// strips.
 fn strip_len(window: Window) -> usize {
     (window.height as usize).next_multiple_of(WORD)
 }
 
-/// Without a branch, or the care for NaN of `f32::min`.
+/// The lesser and the greater of two numbers, without the handling of NaN that slows `f32::min`.
 #[inline(always)]
 fn ordered(a: f32, b: f32) -> (f32, f32) {
     (if a < b { a } else { b }, if a > b { a } else { b })
