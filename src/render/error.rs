@@ -1,4 +1,4 @@
-//! The one error of drawing.
+//! The error that drawing can fail with.
 
 use crate::kiwi::disc::LocatedFault;
 

@@ -1,7 +1,10 @@
-//! Parcels, a style and a view to pixels.
+//! Turns parcels, a style and a view into pixels, in three layers:
 //!
-//! A frame's records are projected once onto pixels; any number of projected frames are
-//! then painted into a window. One parcel and a web tile differ only in their projection.
+//! `map` finds the levels and parcels that a window on a disc shows. `scene` styles and projects a
+//! frame's items once, and paints any number of such frames into a window. `raster` fills and
+//! strokes the resulting shapes.
+//!
+//! A picture of one parcel and a web tile differ only in their projection.
 
 mod error;
 mod map;

@@ -1,4 +1,4 @@
-//! What a caller may choose.
+//! The options that a caller chooses for drawing.
 
 use std::str::FromStr;
 
@@ -11,7 +11,7 @@ pub const MAX_SIDE: u32 = 16_384;
 /// A picture's size before the pixel ratio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Size {
-    /// The longer side; the other follows from what is shown.
+    /// The length of the longer side. The other side follows from the shape of what is shown.
     Side(u32),
     Exact(u32, u32),
 }
@@ -129,7 +129,7 @@ impl RenderOptions {
         self
     }
 
-    /// Whether it labels what the disc only names.
+    /// Whether streets and areas get labels that the disc does not place itself.
     pub(crate) fn adds_labels(&self) -> bool {
         self.all_names && self.layers.contains(Layers::NAMES)
     }

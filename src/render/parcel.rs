@@ -10,7 +10,7 @@ use crate::kiwi::{Grounds, Parcel, Scale};
 use crate::picture::{Drawn, Picture};
 use crate::style::{Style, StyleContext};
 
-/// The finest level of the known disc has this many cells round the globe.
+/// The finest level of a pressed disc has this many cells around the globe.
 const CELLS_ROUND_THE_GLOBE: f64 = 11_520.0;
 
 /// Draws a parcel's whole extent onto a picture, north up. One from a disc lies on that disc's land or sea.
@@ -35,7 +35,7 @@ pub fn render(
     Ok(view.draw(&scenes, &mut canvas)?.to_picture())
 }
 
-/// One parcel, seen whole: its only frame, or the frames of its parts.
+/// A parcel to draw. It has one frame, or one for each part if it is divided.
 pub struct ParcelView<'a> {
     pub frames: &'a [Parcel<'a>],
     pub scale: Scale,
@@ -43,7 +43,8 @@ pub struct ParcelView<'a> {
 }
 
 impl ParcelView<'_> {
-    /// A parcel has no zoom. Lengths grow as they would if it were of the known disc's finest level.
+    /// A loose parcel has no zoom, but a style's lengths can depend on one. This takes the zoom at
+    /// which a parcel of a pressed disc's finest level would have the window's width.
     pub fn context(&self, scenes: &SceneBuilder, window: Window) -> StyleContext {
         let columns = self.frames.first().map_or(1, |frame| frame.cells.columns);
         let tiles_across = f64::from(window.width) / f64::from(scenes.settings.tile_size());

@@ -7,7 +7,7 @@ use crate::kiwi::{Item, Parcel, Shape};
 use crate::picture::Drawn;
 use crate::style::{Color, Look, Pen, RoadLook, StyleContext, Symbol};
 
-/// A search gives up after drawing this many pixels, bar the last record's.
+/// A search ends once it has drawn this many pixels.
 const MAX_PIXELS: usize = 1 << 30;
 
 pub struct PickedItem<'a> {
@@ -64,6 +64,7 @@ impl Labels {
     }
 }
 
+/// Looks for the items of one frame that have ink on the marked pixels of a window.
 pub struct Picker<'a> {
     pub scenes: &'a SceneBuilder,
     pub context: StyleContext,
@@ -116,7 +117,8 @@ impl Picker<'_> {
         }
     }
 
-    /// The item alone, in black. A hidden one gets a slim look, and a name has its label instead.
+    /// Projects the item alone, in black. An item that the style hides gets a thin look, so that it
+    /// can be found too. A name gives `None`, since it is found by its label.
     fn silhouette(&self, parcel: &Parcel<'_>, item: Item<'_>) -> Option<ProjectedFrame> {
         let (scenes, projection) = (self.scenes, &self.projection);
         let ratio = scenes.settings.options.pixel_ratio;
@@ -150,7 +152,8 @@ impl Picker<'_> {
     }
 }
 
-/// Covers all that `look` draws, with no gaps between dashes; a hidden record gets a slim one.
+/// A black look that covers all that `look` draws, with no gaps between dashes. A hidden record has
+/// no look, and gets a thin one.
 fn silhouette(shape: Shape, look: Option<Look>, pixel_ratio: f64) -> Look {
     let slim = Look {
         stroke: Some(Pen::solid(Color::BLACK, 1.0)),

@@ -1,4 +1,4 @@
-//! Options that have been checked, and the size of their pictures.
+//! Options that have been checked, with the sizes of the pictures that they give.
 
 use std::ops::RangeInclusive;
 
@@ -15,8 +15,8 @@ const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
 pub struct Settings {
     pub options: RenderOptions,
     pub style_fingerprint: u128,
-    /// Equal for settings that draw the same tiles. It is stored with tiles for resuming, so what
-    /// is hashed for existing options must never change.
+    /// A hash that is equal for settings which draw the same tiles. It keys the caches, and is
+    /// stored with tile sets for resuming.
     pub identity: u128,
 }
 

@@ -1,4 +1,4 @@
-//! Which level and scale flag a zoom shows.
+//! Chooses the level and the scale flag that a zoom shows.
 
 use crate::base::geo::MAX_ZOOM;
 use crate::base::geo::zoom_of_denominator;
@@ -13,7 +13,8 @@ pub struct LevelOfDetail<'d> {
 }
 
 impl<'d> LevelOfDetail<'d> {
-    /// The level and flag whose denominator is nearest in ratio to the zoom's, unless overridden.
+    /// Chooses the level and flag whose scale is nearest in ratio to that of the zoom, unless the
+    /// options name them.
     pub fn at_zoom(
         disc: &'d Disc,
         zoom: f64,
@@ -28,13 +29,14 @@ impl<'d> LevelOfDetail<'d> {
         Ok(Self { level, scale: options.scale.unwrap_or_else(|| nearest_scale(disc, level, zoom)) })
     }
 
-    /// What stands in where this level has no parcel. A chosen level has no fallback.
+    /// The next coarser level, which is drawn where this one has no parcel. There is none if the
+    /// options name a level.
     pub fn coarser(&self, disc: &'d Disc, zoom: f64, options: &RenderOptions) -> Option<Self> {
         if options.level.is_some() {
             return None;
         }
         let level = disc.levels().iter().rfind(|level| level.number > self.level.number)?;
-        // A flag that the level lacks would hide its sea along with all else.
+        // A flag that the level does not define would hide all of it, even its sea.
         let is_defined = |chosen: &Scale| {
             *chosen == Scale::All || level.scales.iter().any(|(scale, _)| scale == chosen)
         };
@@ -48,6 +50,7 @@ impl<'d> LevelOfDetail<'d> {
     }
 }
 
+/// How many zooms lie between a scale of 1 to `denominator` and `zoom`.
 fn distance(denominator: u32, zoom: f64) -> f64 {
     (zoom_of_denominator(denominator) - zoom).abs()
 }
@@ -60,7 +63,8 @@ fn nearest_level(disc: &Disc, zoom: f64) -> Option<&Level> {
     scales.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, level)| level)
 }
 
-/// A flag that shows nothing of an overview is taken only if all are like that.
+/// The flag nearest to the zoom. One that shows nothing of an overview level is chosen only if all
+/// flags are like that.
 fn nearest_scale(disc: &Disc, level: &Level, zoom: f64) -> Scale {
     let is_blank = |scale| disc.flags_that_show(level).is_some_and(|flags| !flags.permits(scale));
     let nearest = level.scales.iter().min_by(|a, b| {

@@ -8,8 +8,8 @@ use crate::base::cache::{Cache, Weigh};
 use crate::render::raster::{Rect, Vec2};
 use crate::render::scene::{BucketId, Label, LabelBucket, Labeller, Placer};
 
-/// A level whose cells are narrower than this many pixels gets no labels: each would have
-/// thousands of parcels for neighbours. Only a chosen level leads to that.
+/// A level whose cells are narrower than this many pixels gets no labels, since each label would
+/// have thousands of parcels as neighbours. That happens only if the options name a level.
 const MIN_CELL_WIDTH: f64 = 4.0;
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -1,4 +1,4 @@
-//! What one level of a disc has for a window.
+//! Gathers and paints the frames that one level of a disc has in a window.
 
 use std::sync::Arc;
 
@@ -7,16 +7,18 @@ use crate::kiwi::disc::KeptFrameRef;
 use crate::render::raster::{Budget, PaintTarget, Rect};
 use crate::render::scene::{PaintOrder, ProjectedFrame};
 
-/// Of one frame.
+/// The pixels on which one frame lays its ground.
 struct GroundRects {
     whole: Rect,
-    /// The part that gets the ground of parcels. The rest gets that of places without one.
+    /// The part that gets the ground colour of parcels. The rest gets that of places without a
+    /// parcel.
     under_parcel: Rect,
 }
 
 enum FrameToPaint<'d> {
     Held(Arc<ProjectedFrame>),
-    /// There was no room to hold it.
+    /// The frame did not fit in the memory of one picture, and is prepared again when its turn
+    /// comes.
     OnDisc {
         frame_ref: KeptFrameRef<'d>,
         lon_shift: f64,
@@ -32,7 +34,7 @@ pub struct LevelInView<'d> {
     order: PaintOrder,
     frames: Vec<FrameToPaint<'d>>,
     held_bytes: usize,
-    /// For finding places for added labels.
+    /// Limits the work of finding places for added labels.
     budget: Budget,
 }
 

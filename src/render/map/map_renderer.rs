@@ -23,7 +23,8 @@ const BUCKET_CACHE_BYTES: u64 = 8 << 20;
 const MAX_LIGHT_PARCELS: usize = 32;
 const MAX_LIGHT_LEN: usize = 4096;
 const FRAME_CACHE_BYTES: u64 = 24 << 20;
-/// The most that one picture holds at once; the other frames are prepared again as they are needed.
+/// One picture holds at most this many bytes of frames. Further frames are prepared again as they
+/// are needed.
 const MAX_HELD_BYTES: usize = 24 << 20;
 
 /// What was wrong with a part of the disc that a picture needed.
@@ -214,12 +215,13 @@ impl MapRenderer {
         })
     }
 
-    /// The view, then the same window on each coarser level.
+    /// Yields the view, and then the same window on each coarser level.
     pub fn with_fallback_levels<'d>(
         &'d self,
         view: &MapView<'d>,
     ) -> impl Iterator<Item = MapView<'d>> {
-        // Not `successors`, which would read each level before it is known to be needed.
+        // `successors` is not used, because it would read each level before that is known to be
+        // needed.
         let (first, mut last) = (*view, *view);
         std::iter::once(first).chain(std::iter::from_fn(move || {
             last.detail = last.detail.coarser(&self.disc, last.zoom, &self.settings().options)?;

@@ -19,7 +19,8 @@ pub struct PreparedFrame {
     pub faults: Vec<Fault>,
     /// Set if it is sound, and would be this one colour wherever it lay.
     pub only_color: Option<Color>,
-    /// Counted once: when the cache asks again, all that it would count has gone cold.
+    /// The memory that it holds. This is counted once, since walking the frame again when the cache
+    /// evicts it would be slow.
     bytes: usize,
 }
 
@@ -107,8 +108,8 @@ fn land_limit(
     Some(frame_ref.bounds_of_background(&parcel.whole()).map_or(limit, |own| limit.union(own)))
 }
 
-/// The pixels of `pixel_rect` that `limit` covers whole, so that a sea that ends there leaves no rim.
-/// `exact` is what the pixel rectangle was snapped from.
+/// The pixels of `pixel_rect` that `limit` covers entirely, so that a sea which ends at the limit
+/// leaves no rim of land. `exact` is the rectangle that `pixel_rect` was rounded from.
 fn within(pixel_rect: Rect, exact: Rect, limit: Rect) -> Rect {
     const TOUCH: f64 = 1e-3;
     let start = |pixel_rect: f64, exact: f64, limit: f64| {

@@ -13,7 +13,7 @@ use crate::render::raster::Window;
 use crate::render::scene::{Mercator, Projection};
 use crate::style::StyleContext;
 
-/// Equal for views that differ only in their windows.
+/// Identifies a view in a cache. It is equal for views that differ only in their windows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ViewKey {
     level: LevelNumber,
@@ -21,18 +21,18 @@ pub struct ViewKey {
     mercator_bits: [u64; 4],
 }
 
-/// What becomes of a box whose picture has another shape.
+/// What happens to a bounding box whose shape differs from that of its picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shaping {
     Stretch,
     Grow,
 }
 
-/// A frame as a view meets it: across the antimeridian, that is 360 degrees away.
+/// A frame with the shift that brings it into view. Across the antimeridian that is 360 degrees.
 #[derive(Clone, Copy)]
 pub struct ShiftedFrame<'a> {
     pub frame_ref: FrameRef<'a>,
-    /// The degrees to take from its longitudes.
+    /// The degrees to subtract from the frame's longitudes.
     pub lon_shift: f64,
 }
 

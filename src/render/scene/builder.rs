@@ -14,9 +14,9 @@ use crate::style::{Color, Look, NameLook, NameTraits, RoadLook, Style, StyleCont
 
 pub struct SceneBuilder {
     pub settings: Settings,
-    /// With its lengths in the picture's own pixels.
+    /// The style, with its lengths multiplied by the pixel ratio.
     style: Style,
-    /// How far any ink can lie from its geometry.
+    /// How many pixels the ink of a record or a road can lie from its geometry.
     pub reach: f64,
     pub labeller: Labeller,
 }
@@ -26,7 +26,8 @@ impl SceneBuilder {
         Self::sharing(GlyphCache::new(&options.fonts).into(), style, options)
     }
 
-    /// `glyphs` must be of the options' fonts.
+    /// Like [`new`](Self::new), with a cache of glyphs that another builder has made for the same
+    /// fonts.
     pub fn sharing(
         glyphs: Arc<GlyphCache>,
         style: &Style,
@@ -72,7 +73,8 @@ impl SceneBuilder {
         let is_in_part = |record: &Record<'_>| {
             part.is_none_or(|part| part == FramePart::Element(record.element()))
         };
-        // Areas of one colour are sealed together, whatever their elements.
+        // Areas of one colour are sealed together across elements, so a part also needs the areas
+        // that share its colours.
         let mut fills = FxHashSet::default();
         if part.is_some() {
             fills.extend(
@@ -180,7 +182,7 @@ impl SceneBuilder {
         self.style.road_rule(road, link, context)
     }
 
-    /// The looks of those of its links that are drawn.
+    /// The looks of those links of the road that are drawn.
     pub fn road_looks(
         &self,
         road: &Road<'_>,

@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 use crate::kiwi::{Link, Point};
 use crate::style::RoadLook;
 
-/// From the bottom up.
+/// The heights at which roads are painted, from the bottom up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Deck {
     Tunnel,
-    /// Over the casings at ground level, and under their strokes.
+    /// The mouth of a tunnel lies over the casings at ground level, and under their strokes.
     TunnelMouth,
     Ground,
     Bridge,
@@ -31,7 +31,8 @@ impl Deck {
         }
     }
 
-    /// Decks of one storey have all their casings painted before any of their strokes.
+    /// The deck that this one is painted with. Within such a storey, all casings are painted before
+    /// any stroke.
     pub fn storey(self) -> Self {
         if self == Self::TunnelMouth { Self::Ground } else { self }
     }
@@ -45,19 +46,21 @@ pub enum Pens {
     Stroke,
 }
 
-/// Half the width of the widest road that has a given point.
+/// Half the width of the widest road through a point: among the roads on the ground, and among all
+/// that are not in a tunnel.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Junction {
     on_ground: f64,
     above_tunnels: f64,
 }
 
-/// Those at which a link in a tunnel or on a bridge ends.
+/// The junctions at which a link in a tunnel or on a bridge ends.
 #[derive(Debug, Default)]
 pub struct Junctions(FxHashMap<Point, Junction>);
 
 impl Junctions {
-    /// `drawn` gives every link that is drawn, with its look. It is not called if none leaves the ground.
+    /// `drawn` yields every link that is drawn, with its look. It is called only if some link
+    /// leaves the ground.
     pub fn new<'l, Drawn: Iterator<Item = (Link<'l>, RoadLook)>>(
         links: impl Iterator<Item = Link<'l>>,
         drawn: impl FnOnce() -> Drawn,
@@ -87,7 +90,7 @@ impl Junctions {
 /// Consecutive links on one deck.
 pub struct Stretch {
     pub deck: Deck,
-    /// In pixels along the road.
+    /// Where it starts and ends, in pixels along the road.
     pub span: Range<f64>,
     pub ends: [Junction; 2],
 }
@@ -99,7 +102,7 @@ pub struct Part {
     pub pens: Pens,
 }
 
-/// What to paint of a road that is made of `stretches`.
+/// Cuts a road that consists of `stretches` into the parts to paint.
 pub fn parts(stretches: &[Stretch], look: &RoadLook) -> Vec<Part> {
     let (mut parts, mut ground) = (Vec::new(), Vec::<Range<f64>>::new());
     let mut add_to_ground = |span: Range<f64>| match ground.last_mut() {
@@ -147,7 +150,7 @@ fn stroke_lead(look: &RoadLook) -> f64 {
     1.0 + (casing.width.powi(2) - stroke.width.powi(2)).sqrt() / 2.0 + dash_reach(look)
 }
 
-/// A dash that ends just outside a part still reaches into it with its cap.
+/// How far the cap of a dash that ends just outside a part reaches into it.
 fn dash_reach(look: &RoadLook) -> f64 {
     match look.stroke {
         Some(pen) if !pen.dashes().is_empty() => pen.width / 2.0,
@@ -160,6 +163,7 @@ fn ramp(junction: Junction, look: &RoadLook) -> f64 {
     if junction.on_ground > 0.0 { junction.on_ground + look.width() / 2.0 } else { 0.0 }
 }
 
+/// How much of a tunnel's end is painted again over the casings of the roads that it joins.
 fn mouth(junction: Junction, look: &RoadLook) -> f64 {
     let has_mouth =
         junction.above_tunnels > 0.0 && look.stroke.is_some_and(|pen| pen.color.is_opaque());

@@ -1,4 +1,8 @@
-//! Paints areas, lines and symbols so that neighbours show neither a seam nor a blot.
+//! Paints the areas, lines and symbols of the background.
+//!
+//! Anti-aliasing has two faults where shapes meet. A *seam* is the ground showing through between
+//! two areas, each of which covers half of the pixels on their shared edge. A *blot* is a darker
+//! spot where the ends of two lines are blended over each other. The painter avoids both.
 
 use super::paint_order::{FramePart, FrameSupply};
 use super::projected::{Feature, FeatureGroup, Order, ProjectedFrame};
@@ -9,18 +13,18 @@ use crate::render::raster::{
 };
 use crate::style::{Cap, Color, Look, Pen};
 
-/// One group of one frame.
+/// One step of painting: one group of features in one frame.
 pub struct BackgroundStep {
     frame: usize,
     order: Order,
-    /// Of its fill and its stroke. The looks of one rule can differ in these alone.
+    /// The colours of its fill and its stroke. Two looks of one rule can differ only in these.
     colors: [Option<Color>; 2],
 }
 
 impl BackgroundStep {
-    /// For each group that bears on `view`.
+    /// A step for each group of the frame that affects `view`.
     pub fn all_of(frame: &ProjectedFrame, number: usize, view: Rect) -> impl Iterator<Item = Self> {
-        // One that is out of view may still have to seal the later ones of its colour.
+        // A group that is out of view may still have to seal the later groups of its colour.
         let matters =
             move |group: &&FeatureGroup| group.next_of_color.is_some() || group.ink().meets(view);
         frame.groups.iter().filter(matters).map(move |group| Self {
@@ -56,7 +60,7 @@ pub fn paint(
         clipped: ClippedRings::default(),
         lines: Polylines::default(),
     };
-    // Peers have one look, and come from different frames.
+    // Peers are the steps that have the same order and look. They come from different frames.
     for peers in steps.chunk_by(|a, b| (a.order, a.colors) == (b.order, b.colors)) {
         if painter.target.is_done() {
             return;
@@ -96,7 +100,8 @@ impl BackgroundPainter<'_> {
             self.seal(frame, group, pixel_rect, color);
         }
         if look.has_pen() {
-            // One by one, since an area hides the outlines of those before it.
+            // Outlined areas are painted one by one, since each hides the outlines of those before
+            // it.
             for feature in frame.features_in(group, self.view.grown(look.reach(Shape::Area))) {
                 if let Some(color) = fill {
                     self.clip_rings(frame, [feature], pixel_rect);
@@ -105,7 +110,8 @@ impl BackgroundPainter<'_> {
                 self.stroke_alone(frame, feature, look);
             }
         } else if let Some(color) = fill {
-            // As one path, so that an edge that two areas share is not anti-aliased twice.
+            // The areas are filled as one path, so that an edge which two of them share leaves no
+            // seam.
             self.clip_rings(frame, frame.features_in(group, pixel_rect), pixel_rect);
             self.target.fill(&mut self.clipped, color);
         }
@@ -197,7 +203,8 @@ impl BackgroundPainter<'_> {
         }
     }
 
-    /// As one path, so that a line cut at a parcel border shows neither a gap nor a blot.
+    /// Strokes the wanted lines of all peers as one path, so that a line which is cut at a parcel's
+    /// border shows neither a gap nor a blot.
     fn stroke_together(
         &mut self,
         peers: &[BackgroundStep],
@@ -230,7 +237,8 @@ impl BackgroundPainter<'_> {
         pen: &Pen,
         draws: fn(Role) -> bool,
     ) {
-        // Ink stays near its own parcel, or a window that left the parcel out would differ.
+        // Ink is kept near its own parcel. Otherwise a window that does not reach the parcel would
+        // lack ink that its neighbour has.
         let rect = self.view.intersection(frame.rect).grown(pen.reach() + 1.0);
         for path in frame.paths_of(feature).iter().filter(|path| draws(path.role)) {
             stroke::add(frame.geometry.points_of(path), path.bounds, pen, rect, &mut self.lines);

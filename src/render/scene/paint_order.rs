@@ -40,7 +40,8 @@ impl PaintOrder {
         }
     }
 
-    /// Returns whether the painters will ask for the frame, by `number`.
+    /// Adds the steps of a frame, which the painters will ask for by `number`. Returns whether it
+    /// has any.
     pub fn add(&mut self, number: usize, frame: &ProjectedFrame) -> bool {
         let steps_before = self.background.len() + self.roads.len();
         self.background.extend(BackgroundStep::all_of(frame, number, self.view));

@@ -11,9 +11,9 @@ use crate::kiwi::OneWay;
 use crate::render::raster::{PaintTarget, Polylines, Rect, Stroking, Vec2, stroke};
 use crate::style::{Cap, Color, Pen, RoadLook};
 
-/// From one arrow to the next, in widths of the road.
+/// The distance from one arrow to the next, in widths of the road.
 const ARROW_SPACING: f64 = 14.0;
-/// An arrow that points along x, in widths of the road.
+/// The outline of an arrow that points along x, in widths of the road.
 const ARROW: [(f64, f64); 8] = [
     (0.9, 0.0),
     (0.15, 0.36),
@@ -25,14 +25,14 @@ const ARROW: [(f64, f64); 8] = [
     (0.9, 0.0),
 ];
 
-/// One group of one frame.
+/// One step of painting: one group of roads in one frame.
 pub struct RoadStep {
     frame: usize,
     rank: Rank,
 }
 
 impl RoadStep {
-    /// For each group that shows in `view`.
+    /// A step for each group of the frame that has ink in `view`.
     pub fn all_of(frame: &ProjectedFrame, number: usize, view: Rect) -> impl Iterator<Item = Self> {
         let groups = frame.roads.groups.iter().filter(move |group| group.ink().meets(view));
         groups.map(move |group| Self { frame: number, rank: group.rank })
@@ -86,7 +86,8 @@ struct RoadPainter<'a> {
 }
 
 impl RoadPainter<'_> {
-    /// As one shape, so that neither a junction nor a parcel's border shows a blot.
+    /// Strokes the roads of all peers as one shape, so that neither a junction nor a parcel's
+    /// border shows a blot.
     fn stroke(&mut self, peers: &[RoadStep], pen: Pen, which: Pens) {
         if self.target.is_done() {
             return;
@@ -123,7 +124,8 @@ impl RoadPainter<'_> {
         self.target.stroke(&self.lines, &pen, Stroking::Network(&self.joints));
     }
 
-    /// For a butt cap: an end at which the road goes on gets a round joint, and a square cap becomes length.
+    /// Prepares a line for being drawn with butt caps. An end at which the road goes on gets a
+    /// round joint, and a square cap is replaced by a longer line.
     fn add_with_joints(&mut self, line: &[Vec2], section: &RoadSection, pen: &Pen, rect: Rect) {
         let (mut line, last) = (line.to_vec(), line.len() - 1);
         for (is_cut, (end, before)) in section.is_cut.into_iter().zip([(0, 1), (last, last - 1)]) {

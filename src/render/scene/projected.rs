@@ -11,7 +11,7 @@ use crate::kiwi::{Record, Shape};
 use crate::render::raster::{Rect, adjoin};
 use crate::style::{Color, Look};
 
-/// An area with more others near it than this is taken to adjoin one of them.
+/// If the boxes of more areas than this meet that of an area, it is assumed to adjoin one of them.
 const MAX_NEIGHBOURS: usize = 128;
 
 /// A record with the number of its rule, and its look.
@@ -19,15 +19,15 @@ pub struct StyledRecord<'r> {
     pub record: &'r Record<'r>,
     pub rule: usize,
     pub look: Look,
-    /// If not, it only keeps its place in the order.
+    /// If this is false, the record is not projected, and only keeps its place in the order.
     pub is_needed: bool,
 }
 
-/// One record.
+/// A record that has been projected.
 #[derive(Debug)]
 pub struct Feature {
     paths: Range<u32>,
-    /// Around its geometry, not its ink.
+    /// The bounding box of its geometry, without the width of its ink.
     pub bounds: Rect,
     /// Whether a neighbour of the same fill could show a seam against it.
     pub can_seam: bool,
@@ -44,11 +44,11 @@ pub struct Feature {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Order {
     pub element: u8,
-    /// Moves on where areas follow lines, for example.
+    /// Counts up where the frame goes back to an earlier shape, such as areas after lines.
     shape_round: u32,
     /// An index into `SHAPES`.
     shape: usize,
-    /// Moves on where an earlier rule follows a later one, or the same.
+    /// Counts up where the frame goes back to an earlier rule, or repeats one.
     rule_round: u32,
     rule: usize,
 }
@@ -96,7 +96,7 @@ pub struct FeatureGroup {
 }
 
 impl FeatureGroup {
-    /// Around all of its ink.
+    /// The bounding box of its ink.
     pub fn ink(&self) -> Rect {
         self.bounds.grown(self.look.reach(self.order.shape()))
     }
@@ -104,7 +104,7 @@ impl FeatureGroup {
 
 #[derive(Debug)]
 pub struct ProjectedFrame {
-    /// Where the frame lies.
+    /// Where the frame lies on the plane.
     pub rect: Rect,
     /// The whole pixels that its ground and its areas fill.
     pub pixel_rect: Rect,
@@ -179,7 +179,7 @@ impl ProjectedFrame {
         self.groups.get(self.groups.binary_search_by_key(&order, |group| group.order).ok()?)
     }
 
-    /// Around all of its ink.
+    /// The bounding box of all its ink.
     pub fn ink(&self) -> Rect {
         let roads = self.roads.groups.iter().map(RoadGroup::ink);
         self.groups.iter().map(FeatureGroup::ink).chain(roads).fold(Rect::NOWHERE, Rect::union)
@@ -263,6 +263,8 @@ fn add_groups(
     }
 }
 
+/// Chains the groups that fill areas with the same opaque colour, so that the painter can seal the
+/// edges between them.
 fn link_colors(groups: &mut [FeatureGroup]) {
     let mut last_of: FxHashMap<Color, usize> = FxHashMap::default();
     for index in 0..groups.len() {

@@ -1,11 +1,11 @@
-//! Parcel units to pixels: stretched over a picture, or through Web Mercator.
+//! Projects parcel units to pixels: stretched over a picture, or through Web Mercator.
 
 use crate::base::geo::{self, Bounds};
 use crate::kiwi::{Extent, Parcel, Point};
 use crate::render::raster::{Rect, Vec2, Window};
 
-/// A cubic over this many degrees is within a thousandth of a pixel of Mercator at zoom 24 and
-/// 70 degrees north.
+/// Over this many degrees, a cubic is within a thousandth of a pixel of Mercator, even at zoom 24
+/// and 70 degrees north.
 const SPAN_DEGREES: f64 = 0.05;
 
 /// Web Mercator, with the world scaled to `size` pixels and `origin` moved to pixel (0, 0).
@@ -47,8 +47,9 @@ impl Mercator {
 
 /// Where one frame lies on the plane.
 pub struct Projection {
+    /// The part of the parcel that the frame covers, in parcel units.
     pub share: Extent,
-    /// The share, in pixels.
+    /// Where the share lies, in pixels.
     pub rect: Rect,
     pixels_per_unit: Vec2,
     /// How many times as many pixels a metre takes eastward as northward.
@@ -56,7 +57,8 @@ pub struct Projection {
     curve: Option<Curve>,
 }
 
-/// Mercator's y as cubics over even spans of the share: a logarithm for each point would be slow.
+/// Mercator's y as a cubic Hermite spline over the frame, since a logarithm for each point would be
+/// slow.
 struct Curve {
     cubics: Vec<[f64; 4]>,
     spans_per_unit: f64,
@@ -89,7 +91,7 @@ impl Projection {
         Self::new(share, rect, stretch, None)
     }
 
-    /// Lays `share` on `bounds`.
+    /// Projects a frame whose `share` of its parcel covers `bounds` on the ground.
     pub fn on_map(share: Extent, bounds: Bounds, mercator: Mercator) -> Self {
         let Bounds { south, north, .. } = bounds;
         let spans = ((north - south) / SPAN_DEGREES).ceil().max(1.0);

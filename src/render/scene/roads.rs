@@ -1,4 +1,4 @@
-//! A frame's roads, styled link by link and projected.
+//! Styles the roads of a frame link by link, and projects them.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -10,7 +10,7 @@ use crate::kiwi::{Link, OneWay, Point, Road};
 use crate::render::raster::{Rect, Vec2, cut_line};
 use crate::style::RoadLook;
 
-/// An arrow this many widths from a higher deck would be covered by that deck's cap.
+/// An arrow nearer than this many widths to a higher deck would be covered by that deck's cap.
 const ARROW_CLEARANCE: f64 = 1.5;
 
 /// A part of one road, under one rule and on one deck.
@@ -34,7 +34,7 @@ pub struct OneWaySection {
     pub span: Range<f64>,
 }
 
-/// When a group is drawn.
+/// Orders the groups of roads for painting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rank {
     pub deck: Deck,
@@ -54,7 +54,7 @@ pub struct RoadGroup {
 }
 
 impl RoadGroup {
-    /// Around all of its ink.
+    /// The bounding box of its ink.
     pub fn ink(&self) -> Rect {
         self.bounds.grown(self.look.reach())
     }
@@ -67,7 +67,8 @@ pub struct Roads {
 }
 
 impl Roads {
-    /// With `only_list`, the other roads only count where they join.
+    /// With `only_list`, only the roads of that list are projected. The others still count for the
+    /// widths of junctions.
     pub fn new(
         roads: &[Road<'_>],
         only_list: Option<u8>,
@@ -90,7 +91,8 @@ impl Roads {
             for chain in ruled.chunk_by(|a, b| a.0 == b.0) {
                 let Some(rule) = chain[0].0 else { continue };
                 let Some(look) = look_of(rule) else { continue };
-                // A translucent road is one shape for as long as it keeps its look: cuts would show.
+                // A translucent road stays one shape for as long as it keeps its look, because
+                // overlapping parts would show.
                 let is_one_shape =
                     !look.is_opaque() && rule_of(road, &chain[0].1.on_the_ground()) == Some(rule);
                 links.clear();
@@ -135,7 +137,8 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    /// `links` follow one another, under one rule. `rank` is theirs at ground level.
+    /// Adds consecutive links that match one rule. `rank` is the one that they would have on the
+    /// ground.
     fn add(&mut self, links: &[Link<'_>], rank: Rank, look: RoadLook) {
         let Some(whole) = self.trace(links) else { return };
         if links.iter().all(|link| Deck::of(link) == Deck::Ground) {
@@ -221,7 +224,7 @@ impl Tracer<'_> {
         group
     }
 
-    /// `None` if the links have no length.
+    /// Projects consecutive links as one section. Returns `None` if they have no length.
     fn trace(&mut self, links: &[Link<'_>]) -> Option<RoadSection> {
         let (start, [first, _]) = (self.points.len(), links.first()?.ends());
         let mut last = first;
@@ -235,7 +238,7 @@ impl Tracer<'_> {
         self.section_from(start, [first, last].map(is_cut))
     }
 
-    /// Of the points from number `first` on, if there are several.
+    /// Makes a section of the points from index `first` on, if there are at least two.
     fn section_from(&self, first: usize, is_cut: [bool; 2]) -> Option<RoadSection> {
         (self.points.len() > first + 1).then(|| RoadSection {
             points: first as u32..self.points.len() as u32,

@@ -7,6 +7,7 @@ use crate::kiwi::{Record, Shape, Sides, Vertex, rings};
 use crate::render::raster::{Rect, Untangled, Vec2, untangle};
 use crate::style::Look;
 
+/// What a path is used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Fill,
@@ -55,12 +56,12 @@ pub enum SelfIntersection {
 /// What tracing a record found out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TracedShape {
-    /// An edge inside the parcel has no outline to hide a seam.
+    /// Whether an edge inside the parcel has no outline, which would hide a seam.
     pub has_bare_edge: bool,
     pub self_intersection: SelfIntersection,
     /// It is an area without an outline, and a figure of eight.
     pub is_twisted: bool,
-    /// It is a line that ends on the parcel's border.
+    /// Whether it is a line that ends on the parcel's border.
     pub is_cut: bool,
 }
 
@@ -184,8 +185,9 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Carries each edge along the parcel's border out to the edge of the pixel rectangle, so that the
-    /// fills of neighbouring parcels meet between pixels and leave no seam.
+    /// Adds a ring whose edges along the parcel's border are moved out to the edge of the pixel
+    /// rectangle. The fills of neighbouring parcels then meet between two pixels, and leave no
+    /// seam.
     fn cut_ring(&mut self, ring: &[Vertex], border: impl Fn(&Vertex, &Vertex) -> Sides) {
         let (pixel_rect, projection) = (self.pixel_rect, self.projection);
         let carried = |Vec2 { x, y }: Vec2, sides: Sides| Vec2 {

@@ -1,4 +1,4 @@
-//! What a label, or a step of a curved one, covers.
+//! The rectangle that a label covers, or that one step of a curved label does.
 
 use crate::render::raster::{Rect, Vec2};
 
@@ -6,14 +6,14 @@ use crate::render::raster::{Rect, Vec2};
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
     pub centre: Vec2,
-    /// The direction of its text, one pixel long.
+    /// The unit vector in the direction of its text.
     pub axis: Vec2,
     /// Half its size, along the axis and across it.
     pub half: Vec2,
 }
 
 impl Footprint {
-    /// How far it extends from its centre in a direction that is one pixel long.
+    /// How far it extends from its centre along a unit vector.
     fn extent(&self, direction: Vec2) -> f64 {
         self.half.x * self.axis.dot(direction).abs()
             + self.half.y * self.axis.across().dot(direction).abs()
@@ -27,6 +27,7 @@ impl Footprint {
         Rect::around(&[self.centre - half, self.centre + half])
     }
 
+    /// Whether the two overlap, by the separating axis theorem.
     pub fn meets(&self, other: &Self) -> bool {
         let parts_them = |direction: Vec2| {
             (other.centre - self.centre).dot(direction).abs()

@@ -13,7 +13,7 @@ use crate::text::Language;
 pub struct FrameLabels {
     own: Vec<OwnLabel>,
     pub added: Vec<Label>,
-    /// What it took to find places for the added ones, in the units of the limit of drawing work.
+    /// The work of finding places for the added labels, in the units of the drawing budget.
     pub work: usize,
 }
 
@@ -32,8 +32,8 @@ impl Wording {
     }
 }
 
-/// A label that the disc places. It is set in type when it is first wanted, since a window at a
-/// deep zoom is near few of its frame's.
+/// A label that the disc places. Its text is not shaped yet, since a window at a deep zoom is near
+/// only a few of its frame's labels.
 #[derive(Debug)]
 pub struct OwnLabel {
     pub wording: Wording,

@@ -1,5 +1,5 @@
-//! Text that has been shaped, and glyphs that have been rasterized. Nothing here depends on a style,
-//! so every style that has the same fonts can share it.
+//! Caches shaped text and rasterized glyphs. Neither depends on a style, so all styles with the
+//! same fonts can share one cache.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ struct MaskKey {
     size_bits: u64,
     halo_width_bits: Option<u64>,
     degrees: i16,
-    /// To the right and down from a pixel's corner.
+    /// The glyph's offset to the right of and below a pixel's corner.
     subpixels: [u8; 2],
 }
 
@@ -40,7 +40,8 @@ impl GlyphCache {
         Self { typesetter: Typesetter::new(fonts), masks: Cache::new(MASK_CACHE_BYTES) }
     }
 
-    /// The glyph turned by `degrees` with its origin at `origin`, and the pixel to put that mask at.
+    /// Returns the mask of a glyph that is turned by `degrees` and has its origin at `origin`, and
+    /// the pixel at which to stamp that mask.
     pub fn mask(
         &self,
         glyph: &Glyph,

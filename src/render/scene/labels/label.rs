@@ -8,19 +8,19 @@ use crate::render::raster::{Rect, Vec2};
 use crate::style::NameLook;
 use crate::text::{Glyph, Line};
 
-/// These are in ems.
+/// The size of a symbol, its gap to the text and the margin of a shield, all in ems.
 const SYMBOL_SIZE: f64 = 0.5;
 const SYMBOL_GAP: f64 = 0.25;
 const SHIELD_MARGIN: Vec2 = Vec2 { x: 0.36, y: 0.3 };
-/// Kept clear around a label, so that two do not read as one.
+/// The space in ems that is kept clear around a label, so that two do not read as one.
 const CLEARANCE: Vec2 = Vec2 { x: 0.2, y: 0.05 };
-/// Bounds the height of a line, its symbol and its margins.
+/// An upper bound, in ems, on half the height of a line with its symbol and its margins.
 const MAX_HALF_HEIGHT: f64 = 3.0;
-/// In pixels: snapping to the pixel grid, and anti-aliasing, move ink this far.
+/// Snapping to the pixel grid and anti-aliasing can move ink by this many pixels.
 const SLACK: f64 = 1.0;
-/// In ems: a curve that keeps this near a straight line is set straight; and how far letters can
-/// stray from a curve, since they round its corners.
+/// A curve that stays within this many ems of a straight line is set straight.
 const STRAIGHT_ENOUGH: f64 = 0.08;
+/// Letters round the corners of their curve, and so can stray this many ems from it.
 const CURVE_SLACK: f64 = 0.2;
 
 /// Who put a label where it is. The disc's own labels win.
@@ -30,14 +30,14 @@ pub enum Origin {
     Added,
 }
 
-/// Of two labels that clash, the lower wins.
+/// Of two labels that clash, the one with the lower priority value wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Priority {
     pub origin: Origin,
     pub topic: Topic,
-    /// Within the topic.
+    /// The rank within the topic.
     pub rank: [u8; 2],
-    /// Among its frame's labels.
+    /// The index among the labels of its frame.
     pub index: u32,
 }
 
@@ -46,19 +46,19 @@ pub struct Label {
     /// The name's offset in its file.
     pub offset: u64,
     priority: Priority,
-    /// On a whole pixel, so that a label has the same ink in every picture.
+    /// The anchor lies on a whole pixel, so that a label has the same ink in every picture.
     pub anchor: Vec2,
-    /// Anticlockwise from level, and never upside down.
+    /// The angle of the text, anticlockwise from horizontal. Text is never upside down.
     pub degrees: i16,
     pub line: Arc<Line>,
     pub text_hash: u64,
     pub look: NameLook,
-    /// From the anchor to the middle of the text, and to that of the footprint, across the axis.
+    /// How far the middle of the text, and that of the footprint, lie above the anchor.
     text_rise: f64,
     footprint_rise: f64,
     pub axis: Vec2,
     half: Vec2,
-    /// For text that bends: evenly spaced points from its start to its end, from the anchor.
+    /// For text that bends, evenly spaced points from its start to its end, relative to the anchor.
     curve: Option<Arc<[Vec2]>>,
     pub bounds: Rect,
 }
@@ -75,7 +75,7 @@ pub struct LabelText {
 }
 
 impl Label {
-    /// `None` if there is nothing to draw.
+    /// Measures a straight label. Returns `None` if it has neither a visible glyph nor a symbol.
     pub fn new(label_text: LabelText, look: NameLook) -> Option<Self> {
         let LabelText { offset, priority, point, degrees, line, text_hash } = label_text;
         let has_text = !line.glyphs.is_empty();
@@ -109,7 +109,8 @@ impl Label {
         Some(label)
     }
 
-    /// Text on `curve`, which is measured from its point. `None` also for a shield on a bend.
+    /// Measures a label that follows `curve`, which is relative to the text's point. Returns `None`
+    /// also for a shield that would lie on a bend.
     pub fn along(text: LabelText, look: NameLook, curve: Vec<Vec2>) -> Option<Self> {
         let degrees = degrees_of(*curve.last()? - *curve.first()?);
         let mut label = Self::new(LabelText { degrees, ..text }, look)?;
@@ -145,13 +146,13 @@ impl Label {
         size_of::<Self>() + self.curve.as_deref().map_or(0, size_of_val)
     }
 
-    /// Of the box around a straight label.
+    /// Half the size of the box around a straight label.
     pub fn half_size(&self) -> Vec2 {
         Vec2 { x: self.half.x, y: self.half.y + self.footprint_rise.abs() }
     }
 
-    /// All that it covers, measured from `origin`: one box, or one for each step of its curve, since
-    /// a box around the whole curve would block all that lies inside the bend.
+    /// The rectangles that the label covers, relative to `origin`. A curved label has one for each
+    /// step, since a box around the whole curve would block all that lies inside the bend.
     pub fn footprints_from(&self, origin: Vec2) -> impl Iterator<Item = Footprint> {
         let anchor = self.anchor - origin;
         let curve = self.curve.as_deref().unwrap_or_default();
@@ -172,7 +173,7 @@ impl Label {
         straight.into_iter().take(usize::from(curve.is_empty())).chain(steps)
     }
 
-    /// From the anchor to the glyph's origin, and the angle that it is turned by.
+    /// The glyph's origin relative to the anchor, and the angle by which it is turned.
     pub fn place_of(&self, glyph: &Glyph) -> (Vec2, i16) {
         let (size, x, y) = (self.look.size, f64::from(glyph.x), f64::from(glyph.y));
         let Some(curve) = &self.curve else {
@@ -202,7 +203,7 @@ impl Label {
         )
     }
 
-    /// From the anchor, for a straight label.
+    /// The middle of a straight label's text, relative to the anchor.
     pub fn text_middle(&self) -> Vec2 {
         self.axis.across() * -self.text_rise
     }
@@ -229,7 +230,8 @@ impl Label {
     }
 }
 
-/// It does not turn at a half, where the points of a grid often fall and rounding errors would decide.
+/// Rounds to the nearest integer. The threshold is just above 0.5, because grid points often land
+/// exactly on a half, where floating-point error would decide the result.
 pub fn nearest_whole(number: f64) -> f64 {
     (number + 0.499_137).floor()
 }
@@ -238,7 +240,7 @@ pub fn anchor_at(point: Vec2) -> Vec2 {
     Vec2 { x: nearest_whole(point.x), y: nearest_whole(point.y) }
 }
 
-/// Anticlockwise from level.
+/// The angle of a direction, anticlockwise from horizontal.
 fn degrees_of(direction: Vec2) -> i16 {
     libm::atan2(-direction.y, direction.x).to_degrees().round() as i16
 }

@@ -22,7 +22,7 @@ const MAX_WIDTH: f64 = 768.0;
 /// The radius of a shield's corners, in ems.
 const SHIELD_CORNER: f64 = 0.25;
 
-/// Of one style, at one pixel ratio.
+/// Makes and paints the labels of one style at one pixel ratio.
 pub struct Labeller {
     pub glyphs: Arc<GlyphCache>,
     pub pixel_ratio: f64,
@@ -85,7 +85,7 @@ impl Labeller {
         FrameLabels::new(parcel.names.distinct().zip(0..).filter_map(label).collect())
     }
 
-    /// Level, and at the origin.
+    /// Shapes the text. The result is horizontal and lies at the origin.
     pub(super) fn set(&self, wording: &Wording, look: &NameLook, priority: Priority) -> LabelText {
         let max_ems = (max_width(look, self.pixel_ratio) / look.size) as f32;
         LabelText {
@@ -160,7 +160,7 @@ fn named_middles(parcel: &Parcel<'_>) -> FxHashMap<u32, Point> {
     named.collect::<Vec<_>>().into_iter().rev().collect()
 }
 
-/// A closed ring around (0, 0).
+/// A closed ring in the shape of a rounded rectangle around (0, 0).
 fn rounded_box(half: Vec2, radius: f64) -> impl Iterator<Item = Vec2> {
     const STEPS: u32 = 3;
     let corners = [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].into_iter().zip(0..);

@@ -13,12 +13,12 @@ use super::{Label, Labeller};
 use crate::render::raster::{Rect, Vec2};
 
 const MAX_DEPTH: u8 = 12;
-/// The side of a bucket, before the pixel ratio.
+/// The side of a bucket in pixels, before the pixel ratio.
 const SIDE: f64 = 512.0;
 /// Far more than fit in a bucket. Those of least precedence beyond it are dropped unseen.
 const MAX_LABELS: usize = 2048;
 
-/// A column and a row of the grid that labels are filed in by their anchors.
+/// The column and the row of a bucket. A label belongs to the bucket that holds its anchor.
 pub type BucketId = [i64; 2];
 
 /// What the threads have found out about a label. Knowledge only grows, so a race only repeats work,
