@@ -1,4 +1,4 @@
-//! What MBTiles and PMTiles have in common as outputs.
+//! The interface that the writers of MBTiles and PMTiles have in common.
 
 use anyhow::Result;
 
@@ -6,9 +6,9 @@ use super::id::TileRun;
 use super::job_list::JobList;
 use crate::runtime::Remedy;
 
-/// A single file, which one thread fills.
+/// A tile set in a single file, which one thread fills.
 pub trait Archive: Send {
-    /// Whether it goes on from an earlier run's tiles.
+    /// Whether the archive holds the tiles of an earlier run, which this one continues.
     fn is_resumed(&self) -> bool {
         false
     }
@@ -16,12 +16,12 @@ pub trait Archive: Send {
     fn has(&self, _id: u64) -> bool {
         false
     }
-    /// Runs come in rising order, and all tiles of one have the same bytes.
+    /// Stores a run of tiles that all have the bytes `png`. Runs must come in rising order.
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()>;
-    /// What it will store about its jobs.
+    /// The list of jobs that the archive will store.
     fn jobs(&mut self) -> &mut JobList;
-    /// For a run that came to its end: the archive takes the place of any that it replaces.
+    /// Ends a run that is complete. The archive takes the place of any that it replaces.
     fn publish(self: Box<Self>) -> Result<()>;
-    /// For a run that did not: keeps what can be continued, and returns how.
+    /// Ends a run that broke off. It keeps what can be resumed, and returns how to resume it.
     fn set_aside(self: Box<Self>) -> Result<Option<Remedy>>;
 }

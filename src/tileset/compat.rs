@@ -6,6 +6,8 @@ use crate::kiwi::{Layers, Scale};
 use crate::render::{RenderOptions, Settings};
 use crate::style::Style;
 
+/// Release 0.1 stored these hashes for the built-in styles, which had no display classes then. Its
+/// tiles are the same as ours.
 const FORMER_FINGERPRINTS: [(&str, u128); 3] = [
     ("day", 0x1b4b4d3c_920e9cd1_d990423f_57fdb6e1),
     ("night", 0xed210a64_69f891cb_d389fa68_901641d1),
@@ -13,21 +15,21 @@ const FORMER_FINGERPRINTS: [(&str, u128); 3] = [
 ];
 const USUAL_PIXEL_RATIOS: [f64; 9] = [1.0, 2.0, 3.0, 4.0, 8.0, 1.5, 0.75, 0.5, 0.25];
 
-/// Each built-in style's fingerprint for the background: now, and then.
+/// For each built-in style, its fingerprint for the background today and in release 0.1.
 fn fingerprints() -> impl Iterator<Item = [u128; 2]> {
     FORMER_FINGERPRINTS.into_iter().filter_map(|(name, former)| {
         Some([Style::built_in(name)?.fingerprint(Layers::BACKGROUND), former])
     })
 }
 
-/// What the first release would have stored for `settings`, if that differs.
+/// The hash that release 0.1 would have stored for `settings`, if that differs from today's.
 pub fn former_identity(settings: &Settings) -> Option<u128> {
     let [_, former] = fingerprints().find(|[now, _]| *now == settings.style_fingerprint)?;
     Some(settings.options.identity(former))
 }
 
-/// Whether two stored `settings` are the two releases' names for one style. Neither release stored
-/// the options beside their hash, so the usual ones are tried.
+/// Whether two stored `settings` are the hashes that release 0.1 and a later one give the same
+/// style. The options are not stored beside their hash, so the usual ones are tried.
 pub fn are_twins(first: &str, second: &str) -> bool {
     let split = |settings: &str| {
         let (hash, rest) = settings.split_once('-')?;

@@ -1,17 +1,18 @@
-//! Tiles in one order: zoom by zoom along the Hilbert curve, as PMTiles numbers them. A metatile of
-//! tiles is one run in it.
+//! Tile IDs as PMTiles defines them: zoom by zoom, and within a zoom along the Hilbert curve.
+//! Neighbours on the curve are neighbours on the map, and an aligned square of tiles is one range
+//! of IDs.
 
 use std::ops::Range;
 
 use crate::base::geo::{MAX_ZOOM, Tile};
 
-/// Consecutive tiles, by their numbers.
+/// Consecutive tiles, by their IDs.
 pub type TileRun = Range<u64>;
 
-/// One more than the last tile's number.
+/// One more than the ID of the last tile.
 pub const END: u64 = first_of(MAX_ZOOM + 1);
 
-/// The number of the zoom's first tile.
+/// The ID of the zoom's first tile.
 pub const fn first_of(zoom: u8) -> u64 {
     ((1 << (2 * zoom)) - 1) / 3
 }

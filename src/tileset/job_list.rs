@@ -14,16 +14,18 @@ const ROUNDING: f64 = 1e-7;
 /// Which tiles a job has. The shards of one job agree on all of this.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct JobScope {
-    /// The first and the last.
+    /// The first zoom and the last.
     pub zooms: [u8; 2],
     /// West, south, east and north, with east past 180 across the antimeridian.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bbox: Option<[f64; 4]>,
     pub shards: u32,
-    /// Of all its shards, if it has several. A shard whose number is higher has no tile.
+    /// The number of tiles in all its shards, if it has several. A shard with a higher number than
+    /// this has no tile.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tiles: Option<u64>,
-    /// For a merge, a hash of its inputs' jobs. It gives way to those when it is finished.
+    /// For a merge, a hash of the jobs of its inputs. Those jobs replace this record once the merge
+    /// is finished.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub merge: Option<String>,
 }
@@ -152,7 +154,7 @@ impl JobList {
         self.essential().into_iter().filter(JobRecord::is_complete).map(|record| record.scope)
     }
 
-    /// The runs that were begun, and whose tiles no later run has made good.
+    /// The shards that were begun and not finished, and that no complete job covers.
     pub fn unfinished(&self) -> Vec<JobShard> {
         let records = self.essential();
         records
@@ -179,7 +181,8 @@ impl JobList {
         self.essential().iter().map(missing_of).collect()
     }
 
-    /// Leaves out what no longer tells anything, so that equal tiles get an equal list.
+    /// The records in their canonical form, so that equal sets get equal lists. A complete job
+    /// forgets its shards, and a job that others cover is left out.
     fn essential(&self) -> Vec<JobRecord> {
         let mut records = self.records.clone();
         records.retain(|record| !(record.scope.is_merge() && record.is_complete()));
@@ -204,7 +207,7 @@ fn shards(
     numbers.map(|number| JobShard { scope: record.scope.clone(), number })
 }
 
-/// What one run renders.
+/// One shard of a job, which is what one run renders.
 #[derive(Debug)]
 pub struct JobShard {
     pub scope: JobScope,
@@ -220,11 +223,11 @@ impl fmt::Display for JobShard {
     }
 }
 
-/// A set from an earlier release has none of these keys.
+/// The list as it is stored. A set from release 0.1 has none of these keys.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct StoredJobs {
-    /// It only sums up `jobs`, for people and scripts.
+    /// This only sums up `jobs` for people and scripts, and is not read back.
     #[serde(skip_serializing_if = "Option::is_none")]
     finished: Option<bool>,
     #[serde(skip_serializing_if = "Vec::is_empty")]

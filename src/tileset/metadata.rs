@@ -29,7 +29,7 @@ pub struct TileSetMetadata {
 }
 
 impl TileSetMetadata {
-    /// From what [`fields`](Self::fields) once wrote.
+    /// Reads back what [`fields`](Self::fields) has written.
     pub fn from_fields(fields: &Value) -> Option<Self> {
         let text = |key: &str| fields[key].as_str().map(String::from);
         let (lon, lat, centre_zoom): (f64, f64, f64) = field(fields, "center")?;
@@ -47,7 +47,7 @@ impl TileSetMetadata {
         })
     }
 
-    /// Takes in the bounds of tiles that are already stored.
+    /// Widens the bounds to include those of tiles that are already stored.
     pub fn include(&mut self, [west, south, east, north]: [f64; 4]) {
         let own = self.bounds;
         self.bounds = [own[0].min(west), own[1].min(south), own[2].max(east), own[3].max(north)];
@@ -80,7 +80,8 @@ impl TileSetMetadata {
             .collect()
     }
 
-    /// `base` is what the tiles lie below, unless there is a public address.
+    /// The TileJSON document. The addresses of tiles start with `base`, unless the set has a public
+    /// address.
     pub fn tilejson(&self, base: &str, state: Option<&ResumeState>) -> Value {
         let url = self.url.clone().unwrap_or_else(|| format!("{base}{TILE_PATH}"));
         let head =

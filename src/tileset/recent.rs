@@ -1,8 +1,8 @@
-//! Where the tiles that were stored lately are, so that an archive stores a repeat only once.
+//! Remembers where recently stored tiles are, so that an archive stores a repeated tile only once.
 
 use rustc_hash::FxHashMap;
 
-/// Just under what fills a table of a million slots.
+/// The number of tiles in one generation, just under what fills a hash table of a million slots.
 pub const GENERATION: usize = 900_000;
 
 pub type Digest = [u8; 16];
@@ -11,8 +11,8 @@ pub fn digest(bytes: &[u8]) -> Digest {
     xxhash_rust::xxh3::xxh3_128(bytes).to_be_bytes()
 }
 
-/// Bounded: a tile that a whole generation does not meet is forgotten, and stored again if it
-/// returns.
+/// A cache of two generations, which bounds its memory. A tile that does not recur within a whole
+/// generation is forgotten, and is stored again if it returns.
 #[derive(Default)]
 pub struct RecentTiles<Place> {
     young: FxHashMap<Digest, Place>,

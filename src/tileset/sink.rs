@@ -16,7 +16,8 @@ use crate::base::mutex::locked;
 use crate::runtime::files::{self, Destination, Lock};
 use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
 
-/// A long run is stored in parts of so many rows, between which the job can be stopped.
+/// A long run of equal tiles is stored in parts of this many rows, so that the job can be stopped
+/// between them.
 const ROWS_BETWEEN_STOPS: u64 = 4096;
 
 /// How many tiles a run has dealt with.
@@ -50,14 +51,15 @@ enum Writer<'m> {
     Folder(Box<FolderWriter>),
     Archive {
         archive: Mutex<Box<dyn Archive + 'm>>,
-        /// Known here, since asking would wait for the thread that writes.
+        /// This is copied here, since asking the archive would wait for the thread that writes it.
         is_resumed: bool,
         _lock: Lock,
     },
 }
 
 impl<'m> Sink<'m> {
-    /// Has `fill` store the tiles. If that fails or is stopped, what can be resumed is kept.
+    /// Opens the output, calls `fill` to store the tiles, and publishes the set. If `fill` fails or
+    /// is stopped, what can be resumed is kept.
     pub fn write<'e>(
         output: &Output,
         metadata: TileSetMetadata,
@@ -106,7 +108,7 @@ impl<'m> Sink<'m> {
         Ok(Self { kind: output.kind(), writer, monitor })
     }
 
-    /// Whether a run of equal tiles costs it no more than one tile.
+    /// Whether storing a run of equal tiles costs no more than storing one.
     pub fn takes_runs(&self) -> bool {
         self.kind == OutputKind::Pmtiles
     }
@@ -161,7 +163,7 @@ impl<'m> Sink<'m> {
         Ok(())
     }
 
-    /// Warns of the set's other jobs that are left unfinished.
+    /// Completes the set, and warns of its other jobs that are still unfinished.
     fn publish(self, ending: &Ending<'_>, output: &Output) -> Result<()> {
         let jobs = match self.writer {
             Writer::Folder(folder) => folder.close(Some(ending))?,
@@ -191,7 +193,8 @@ impl<'m> Sink<'m> {
 }
 
 impl<'m> Writer<'m> {
-    /// Takes the lock before it looks, so that no other run can finish an archive in between.
+    /// Opens an archive. It takes the lock before it looks whether the file exists, so that no
+    /// other run can finish one in between.
     fn of_archive(
         output: &Output,
         if_it_exists: Remedy,

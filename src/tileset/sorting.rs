@@ -7,12 +7,14 @@ use super::id;
 use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
 
-/// So many tiles are sorted in memory. Most then lie in runs, which spares SQLite most of its rows.
+/// Tiles are sorted in memory in batches of this many. Most of a batch then forms runs, and SQLite
+/// needs only one row for each run.
 const BATCH_LEN: usize = 1 << 16;
 const NEXT_PAGE: &str =
     "SELECT first, max(last) FROM runs WHERE first > ?1 GROUP BY first ORDER BY first LIMIT 4096";
 
-/// The tiles that `list` adds, each once. SQLite sorts them, in a temporary file.
+/// Sorts the tiles that `list` adds, and drops duplicates. SQLite does the sorting in a temporary
+/// file.
 pub fn sorted(
     list: impl FnOnce(&mut dyn FnMut(Tile) -> Result<()>) -> Result<()>,
 ) -> Result<Runs<'static>> {

@@ -23,7 +23,7 @@ const STATE_FORMAT: u32 = 1;
 pub struct ResumeState {
     format: u32,
     disc: String,
-    /// The style and every option that changes a tile's bytes.
+    /// A hash of the style and of every option that changes a tile's bytes.
     settings: String,
     /// What another release stores for the same settings.
     #[serde(default, skip_serializing_if = "Option::is_none")]

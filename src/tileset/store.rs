@@ -57,7 +57,7 @@ impl Store {
         }
     }
 
-    /// With TileJSON's keys.
+    /// The metadata, under the keys of TileJSON.
     pub fn metadata(&self) -> Result<Value> {
         match &self.kind {
             StoreReader::Folder(folder) => folder.metadata(),
@@ -99,11 +99,11 @@ fn read_tile_file(folder: &FolderReader, tile: Tile) -> io::Result<Vec<u8>> {
 /// Consecutive tiles for which each store has one picture, or none.
 pub struct AlignedRun {
     pub ids: TileRun,
-    /// For each store in turn.
+    /// What each store has there, in the order of the stores.
     pub stored: Vec<Option<StoredRun>>,
 }
 
-/// Every tile that any of `stores` has, in rising order.
+/// Every tile that any of `stores` has, in rising order: a k-way merge of their runs.
 pub fn side_by_side<'a>(
     stores: &[&'a Store],
 ) -> Result<impl Iterator<Item = Result<AlignedRun>> + use<'a>> {

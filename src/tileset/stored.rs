@@ -12,4 +12,5 @@ pub struct StoredRun {
     pub bytes: Option<[u64; 2]>,
 }
 
+/// The runs of a store, in rising order.
 pub type Runs<'a> = Box<dyn Iterator<Item = Result<StoredRun>> + Send + 'a>;

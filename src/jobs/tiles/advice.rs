@@ -1,4 +1,4 @@
-//! What a user should hear about a job before it starts.
+//! The warnings that a user should get about a plan before its tiles are drawn.
 
 use super::Plan;
 use crate::base::geo::{self, Bounds};
@@ -6,11 +6,11 @@ use crate::runtime::{Remedy, Warning};
 
 /// Above this many tiles, a folder costs far more than an archive.
 const MANY_FILES: u64 = 1_000_000;
-/// What a small file takes on most file systems.
+/// The space that a small file takes on most file systems.
 const BYTES_A_FILE: u64 = 4096;
 
 impl Plan<'_> {
-    /// If the box misses the finest of the job's levels that has parcels.
+    /// Warns if the bounding box misses the finest of the job's levels that has parcels.
     pub fn missed_level(&self) -> Option<Warning> {
         let (disc, bounds) = (&self.renderer.disc, self.bounds?);
         let (zoom, detail) =
@@ -23,9 +23,10 @@ impl Plan<'_> {
         Some(Warning::new(message).with(Remedy::for_empty_box(disc, detail.level, bounds)))
     }
 
-    /// If the job is too large for a folder.
+    /// Warns if the job has too many tiles for a folder.
     pub fn too_many_files(&self) -> Option<Warning> {
-        // Counting takes a walk over the index, which a small box can be spared.
+        // Counting the tiles takes a walk over the index. An upper bound from the box spares a
+        // small job that walk.
         let area =
             self.bounds.unwrap_or(Bounds::WORLD).intersection(self.renderer.disc.coverage())?;
         let share = [
@@ -42,7 +43,7 @@ impl Plan<'_> {
     }
 }
 
-/// If `count` tiles are too many for a folder.
+/// Warns if `count` tiles are too many for a folder.
 pub fn too_many_files(count: u64) -> Option<Warning> {
     let gigabytes = count.saturating_mul(BYTES_A_FILE) / 1_000_000_000;
     let message = format!("this writes {} files, about {gigabytes} GB", in_thousands(count));

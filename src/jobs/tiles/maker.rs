@@ -9,7 +9,7 @@ use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
 use crate::runtime::Diagnostics;
 
-/// One thread's means of making tiles. `tiles` and `serve` both use it, so their bytes agree.
+/// The canvas and the encoder of one thread. Both `tiles` and `serve` use it, so their bytes agree.
 pub struct TileMaker {
     canvas: Canvas,
     pub(super) encoder: Encoder,

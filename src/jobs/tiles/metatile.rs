@@ -1,4 +1,5 @@
-//! A metatile: a square of tiles of one zoom. It is one run in Hilbert order, and often one colour.
+//! A metatile is an aligned square of tiles of one zoom: a node of the quadtree. Its tiles are
+//! consecutive on the Hilbert curve, so one range of IDs holds them all.
 
 use std::ops::Range;
 
@@ -6,21 +7,21 @@ use crate::base::geo::Tile;
 use crate::render::{LevelOfDetail, MapView, Settings};
 use crate::tileset::id::{self, TileRun};
 
-/// A metatile has at most two to this power tiles a side, which keeps its pixels countable.
+/// The greatest depth of a metatile. It keeps the side in pixels within 32 bits.
 const MAX_DEPTH: u8 = 10;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Metatile<'d> {
     pub zoom: u8,
     pub detail: LevelOfDetail<'d>,
-    /// Its first tile's place on the zoom's curve.
+    /// The index of its first tile on the Hilbert curve of its zoom.
     start: u64,
-    /// It has two to this power tiles a side.
+    /// It has `2^depth` tiles a side.
     pub depth: u8,
 }
 
 impl<'d> Metatile<'d> {
-    /// The fewest metatiles that make up a stretch of the zoom's curve.
+    /// The fewest metatiles that make up a range of the zoom's Hilbert curve.
     pub fn along(
         mut stretch: Range<u64>,
         zoom: u8,
@@ -52,12 +53,12 @@ impl<'d> Metatile<'d> {
         first..first + self.count()
     }
 
-    /// The tile that covers it, `depth` zooms up.
+    /// The single tile that covers the same ground, `depth` zooms up.
     pub fn cover(self) -> Tile {
         id::on_curve(self.zoom - self.depth, self.start >> (2 * self.depth))
     }
 
-    /// In order; a single tile has none.
+    /// Its four quarters in Hilbert order. A single tile has none.
     pub fn quarters(self) -> impl DoubleEndedIterator<Item = Self> {
         let quarters = 0..if self.depth > 0 { 4 } else { 0 };
         quarters.map(move |quarter| Self {

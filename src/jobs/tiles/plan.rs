@@ -18,13 +18,16 @@ use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::{JobScope, JobShard};
 
 const DEFAULT_MAX_ZOOM: u8 = 14;
-/// A box that reaches less than this into a tile only touches it.
+/// A bounding box that reaches less than this share into a tile only touches it, and does not
+/// select it.
 const TOUCH: f64 = 1e-7;
-/// So many tiles beyond a box, a parcel can still bear on a label within it.
+/// A parcel can affect the labels within a box from up to this many tiles beyond it.
 const MAX_TILES_REACHED: f64 = 10.0;
-/// Shards are dealt runs of up to this many tiles, which share their parcels.
+/// Shards are dealt runs of up to this many consecutive tiles, which share their parcels. Users
+/// merge shards from different releases, so this and the next limit must not change.
 const MAX_RUN: u64 = 64;
-/// And at least this many runs each, so that their sizes are alike.
+/// Runs are shortened until each shard has at least this many, so that the shards are of similar
+/// size.
 const MIN_RUNS: u64 = 64;
 
 pub fn default_zooms(disc: &Disc) -> RangeInclusive<u8> {
@@ -62,7 +65,7 @@ impl FromStr for Shard {
     }
 }
 
-/// Deals out the tiles of all zooms, in their order, in runs of `run` tiles.
+/// Deals the job's tiles to the shards in turn, in runs of `run` positions.
 #[derive(Clone, Copy, Debug)]
 struct ShardFilter {
     shard: Shard,
@@ -72,6 +75,7 @@ struct ShardFilter {
 impl ShardFilter {
     const EVERYTHING: Self = Self { shard: Shard::WHOLE, run: id::END };
 
+    /// The ranges among `positions` that belong to this shard.
     fn taken_of(self, positions: Range<u64>) -> impl Iterator<Item = Range<u64>> {
         let round = self.run * self.shard.count;
         let starts = (positions.start / round..positions.end.div_ceil(round))
@@ -81,6 +85,7 @@ impl ShardFilter {
             .filter(|part| !part.is_empty())
     }
 
+    /// How many of the positions before `position` belong to this shard.
     fn taken_before(self, position: u64) -> u64 {
         let round = self.run * self.shard.count;
         position / round * self.run
@@ -95,7 +100,7 @@ pub struct Plan<'a> {
     pub zooms: Vec<(u8, LevelOfDetail<'a>)>,
     pub bounds: Option<Bounds>,
     filter: ShardFilter,
-    /// Of all shards, where there are several.
+    /// The number of tiles in all shards together, if there are several shards.
     total: Option<u64>,
     /// Set once a tile has been lost: to damage in the index, or because it could not be drawn.
     has_lost_tiles: AtomicBool,
@@ -129,7 +134,7 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// One shard of a job may be empty, but not all of it.
+    /// Fails if the whole job has no tile. A single shard may be empty.
     pub fn check_not_empty(&self) -> Result<()> {
         if self.zooms.iter().any(|&(zoom, detail)| self.runs(zoom, detail.level).next().is_some()) {
             return Ok(());
@@ -144,6 +149,7 @@ impl<'a> Plan<'a> {
         bail!(JobErrorKind::Options.because(message).with(remedy))
     }
 
+    /// Narrows the plan to one shard.
     pub fn of_shard(self, shard: Shard) -> Self {
         if shard.count == 1 {
             return self;
@@ -182,10 +188,11 @@ impl<'a> Plan<'a> {
                 .is_ok_and(|detail| self.has_parcel(detail.level, tile_bounds(&own, tile.zoom)))
     }
 
-    /// Each level that its tiles may read, with the box that they may read of it.
+    /// Each level that the tiles may read, with the bounding box that they may read of it.
     pub fn areas_read(&self) -> impl Iterator<Item = (&'a Level, Option<Bounds>)> {
         self.renderer.disc.levels().iter().filter_map(|level| {
-            // A level also fills the gaps of finer ones. Its lowest zoom has the widest tiles.
+            // A level also fills the gaps of finer ones. The lowest zoom that may show it has the
+            // widest tiles, and so the widest margin.
             let may_show = |detail: &LevelOfDetail<'_>| match self.renderer.settings().options.level
             {
                 Some(chosen) => level.number == chosen,
@@ -205,7 +212,7 @@ impl<'a> Plan<'a> {
         self.has_lost_tiles.load(Ordering::Relaxed)
     }
 
-    /// How many tiles each of `zooms` has.
+    /// How many tiles this shard has at each of `zooms`.
     pub fn counts(&self) -> Vec<u64> {
         let mut position = 0;
         let count = |&(zoom, detail): &(u8, LevelOfDetail<'_>)| {
@@ -216,24 +223,25 @@ impl<'a> Plan<'a> {
         self.zooms.iter().map(count).collect()
     }
 
-    /// Of all shards.
+    /// How many tiles all shards together have at one zoom.
     fn count_in(&self, zoom: u8, detail: LevelOfDetail<'_>) -> u64 {
         self.runs(zoom, detail.level).map(|run| run.end - run.start).sum()
     }
 
-    /// Those of all shards: zoom by zoom along the Hilbert curve, which is also the order of a PMTiles archive.
+    /// The metatiles of all shards, zoom by zoom along the Hilbert curve. That is also the order of
+    /// a PMTiles archive.
     pub fn metatiles(&self) -> impl Iterator<Item = Metatile<'a>> {
         self.zooms.iter().flat_map(|&(zoom, detail)| {
             self.runs(zoom, detail.level).flat_map(move |run| Metatile::along(run, zoom, detail))
         })
     }
 
-    /// How many of a metatile's tiles are this shard's. `position` is how many tiles of all shards come before it.
+    /// How many tiles of `metatile` belong to this shard. `position` is that of its first tile.
     pub fn own_count(&self, metatile: Metatile<'_>, position: u64) -> u64 {
         self.filter.taken_before(position + metatile.count()) - self.filter.taken_before(position)
     }
 
-    /// Which they are.
+    /// The ranges of tile IDs in `metatile` that belong to this shard.
     pub fn own_runs(&self, metatile: Metatile<'_>, position: u64) -> Vec<TileRun> {
         let id_at = |at: u64| metatile.ids().start + (at - position);
         self.filter
@@ -242,7 +250,9 @@ impl<'a> Plan<'a> {
             .collect()
     }
 
-    /// The stretches of the zoom's Hilbert curve whose tiles overlap a parcel and the box.
+    /// The ranges of the zoom's Hilbert curve whose tiles overlap both a parcel and the bounding
+    /// box. A square without a parcel is dropped, one that is full of parcels is taken whole, and
+    /// any other is quartered.
     fn runs(&self, zoom: u8, level: &Level) -> impl Iterator<Item = Range<u64>> {
         let wanted = tile_ranges(self.bounds.unwrap_or(Bounds::WORLD), zoom);
         let mut metatiles = vec![(0, 0)];
@@ -297,7 +307,7 @@ impl<'a> Plan<'a> {
 /// The tiles that `bounds` overlaps, on either side of the antimeridian.
 fn tile_ranges(bounds: Bounds, zoom: u8) -> [CellRange; 2] {
     let count = 1 << zoom;
-    // The casts saturate at 0.
+    // A negative index becomes 0, since casts saturate.
     let span = |from: f64, to: f64| {
         let (from, to) = (from * f64::from(count), to * f64::from(count));
         let touch = TOUCH.min((to - from) / 4.0);

@@ -31,7 +31,7 @@ impl FolderReader {
         found.map(|path| Ok(path?.strip_prefix(&self.0)?.to_owned()))
     }
 
-    /// Those of the pictures that are named as tiles are.
+    /// The pictures whose names are those of tiles.
     pub fn tiles(&self) -> impl Iterator<Item = Result<Tile>> {
         self.names().filter_map(|name| name.map(|name| tile_named(&name)).transpose())
     }
@@ -41,7 +41,7 @@ impl FolderReader {
     }
 }
 
-/// From a name that is exactly `z/x/y` and one of the extensions.
+/// The tile whose name is exactly `z/x/y` with one of the extensions.
 pub fn tile_named(name: &Path) -> Option<Tile> {
     if !EXTENSIONS.contains(&name.extension()?.to_str()?) {
         return None;

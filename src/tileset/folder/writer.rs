@@ -14,12 +14,12 @@ use crate::tileset::ending::Ending;
 use crate::tileset::job_list::JobList;
 use crate::tileset::{Output, ResumeState, TileSetMetadata};
 
-/// What the lock of all runs that write tiles is named after.
+/// The name of the shared lock that every run holds while it writes tiles.
 const WRITERS: &str = "writers";
 
 pub struct FolderWriter {
     root: PathBuf,
-    /// These two are of this run alone.
+    /// The metadata and the state are those of this run alone, not of the whole folder.
     metadata: TileSetMetadata,
     state: ResumeState,
     keeps_tiles: bool,
@@ -127,6 +127,7 @@ impl FolderContents {
         }
     }
 
+    /// The stored state, if it is of the same disc and style as `own`.
     fn matching(&self, own: &ResumeState) -> Option<&ResumeState> {
         self.state.as_ref().filter(|stored| own.difference(stored).is_none())
     }
@@ -146,7 +147,8 @@ impl FolderContents {
         whole
     }
 
-    /// The tiles that stay keep their bounds, their credit and their address.
+    /// Adds to `metadata` what holds for the tiles that stay: their bounds, their attribution and
+    /// their address.
     fn describe_in(&self, metadata: &mut TileSetMetadata) {
         let Some(stored) = &self.metadata else { return };
         if self.has_tiles {
@@ -157,8 +159,9 @@ impl FolderContents {
     }
 }
 
-/// The folder is sound again if each of its tiles has been written since the style changed. A
-/// mixed folder's list starts at that change, and its runs keep no tile.
+/// Ends a run in a mixed folder, which is sound again if each of its tiles has been written since
+/// the style changed. The list of jobs starts at that change, and runs in a mixed folder keep no
+/// old tile, so the complete jobs tell which tiles are new.
 fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>) {
     let reader = FolderReader(root.to_owned());
     match &ending.is_in_job {

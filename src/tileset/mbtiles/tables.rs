@@ -28,13 +28,13 @@ pub const SCHEMA: &str = "
 ";
 
 pub enum Tables {
-    /// Identical tiles share a row of `images`. This has the rows of the latest ones.
+    /// Identical tiles share one row of `images`. The cache has the rows of the latest tiles.
     Shared(RecentTiles<i64>),
     /// One table `tiles`, as `pmtiles convert` makes it.
     Flat,
 }
 
-/// A tile's bytes, ready to be given places.
+/// The bytes of a tile, ready to be stored under any number of keys.
 pub enum Image<'a> {
     Row(i64),
     Bytes(&'a [u8]),
@@ -78,7 +78,7 @@ impl Tables {
         connection.prepare_cached(&query)?.exists(key(tile))
     }
 
-    /// `None` while there is no tile.
+    /// The range of the stored zooms, or `None` if there is no tile.
     pub fn zooms(&self, connection: &Connection) -> Result<Option<RangeInclusive<u8>>> {
         let end = |function: &str| -> Result<Option<u8>> {
             let query = format!("SELECT {function}(zoom_level) FROM {}", self.with_places());

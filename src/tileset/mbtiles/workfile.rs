@@ -1,5 +1,5 @@
-//! Which file a run writes: the archive itself, or its replacement, which is built beside it under
-//! a name in `.part`.
+//! Chooses the file that a run writes: the archive itself, or a replacement that is built beside it
+//! as `NAME.part`.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -12,7 +12,7 @@ use crate::tileset::Output;
 
 pub struct WorkFile {
     pub path: PathBuf,
-    /// Whose place it takes in the end, if it is a replacement.
+    /// The archive that this file replaces in the end, if it is a replacement.
     replaces: Option<Destination>,
 }
 
@@ -44,12 +44,12 @@ impl WorkFile {
         })
     }
 
-    /// How a later run gets this same file.
+    /// The way in which a later run can continue this file.
     pub fn way_back(&self) -> Remedy {
         if self.replaces.is_some() { Remedy::ResumeOverwrite } else { Remedy::Resume }
     }
 
-    /// The database must be closed.
+    /// Puts a replacement in the archive's place. The database must have been closed.
     pub fn publish(&self) -> Result<()> {
         let Some(target) = &self.replaces else { return Ok(()) };
         let context = || files::cannot_write(&target.path);
@@ -62,7 +62,8 @@ impl WorkFile {
     }
 }
 
-/// Beside the end of a link, so that a rename can finish it. An earlier release left it beside the link.
+/// The replacement lies beside the target of a link, so that a rename can finish it. Release 0.1
+/// put it beside the link itself, and one that is found there is still used.
 fn part_path(target: &Path, destination: &Destination) -> PathBuf {
     let by_name = target.with_added_extension("part");
     if target.is_symlink() && !by_name.exists() {

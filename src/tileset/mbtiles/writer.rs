@@ -16,17 +16,18 @@ use crate::tileset::job_list::JobList;
 use crate::tileset::recent::RecentTiles;
 use crate::tileset::{Output, ResumeState, TileSetMetadata};
 
-/// The most work that a kill can lose.
+/// The time between commits, which is the most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
-/// So many equal tiles are stored between two looks at the clock.
+/// This many equal tiles are stored between two looks at the clock.
 const TILES_AT_ONCE: usize = 256;
-/// While another program holds the archive, the run tries again this often...
+/// While another program holds the archive, the run tries again at this interval.
 const RETRY_EVERY: Duration = Duration::from_millis(20);
-/// ...heeds a stop after so many tries, and says why it waits after so many.
+/// The run heeds a request to stop only after this many tries, so that it can still save its work
+/// after a short wait.
 const TRIES_BEFORE_STOPPING: u32 = 15;
+/// After this many tries, a warning says why the run waits.
 const TRIES_IN_SILENCE: u32 = 100;
 
-/// A new archive is a valid one from its first commit on.
 pub struct MbtilesWriter<'m> {
     connection: Connection,
     file: WorkFile,

@@ -1,12 +1,12 @@
-//! A directory: its entries' fields as columns of variable-length numbers.
+//! Encodes a directory, which stores each field of its entries as a column of varints.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Entry {
     pub id: u64,
-    /// How many tiles have these bytes; 0 if they are a further directory.
+    /// How many consecutive tiles have these bytes. It is 0 if the bytes are a leaf directory.
     pub count: u32,
     pub len: u32,
-    /// From the start of the tiles, or of the leaf directories.
+    /// The offset from the start of the tile data, or of the leaf directories.
     pub offset: u64,
 }
 

@@ -42,7 +42,7 @@ pub struct Summary {
 }
 
 impl ArchiveLayout {
-    /// For a clustered archive of PNG tiles.
+    /// Encodes the header of a clustered archive of PNG tiles.
     pub fn header(&self, summary: &Summary) -> Vec<u8> {
         let degrees = |degrees: f64| ((degrees * 1e7).round() as i32).to_le_bytes();
         let sections = [self.root, self.metadata, self.leaves, self.tiles];

@@ -22,10 +22,11 @@ use crate::tileset::{ResumeState, TileSetMetadata};
 
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_LEAF_ENTRIES: u64 = 4096;
-/// An entry of the root takes at most 8 bytes for its ID, 1 for its count, 4 for its length and 1
-/// for its offset, so this many fit even if they do not compress.
+/// The most leaf directories. An entry of the root takes at most 8 bytes for its ID, 1 for its
+/// count, 4 for its length and 1 for its offset, so this many fit in the root even if they do not
+/// compress.
 const MAX_LEAVES: u64 = 1100;
-/// Up to so many entries are tried as the root itself.
+/// An archive of up to this many entries is first tried without leaf directories.
 const MAX_ROOT_ENTRIES: u64 = 16_384;
 
 pub struct PmtilesWriter<'m> {
@@ -37,10 +38,12 @@ pub struct PmtilesWriter<'m> {
     monitor: &'m dyn Monitor,
 }
 
+/// The tiles written so far, and their directory entries.
 struct Body {
     out: BufWriter<File>,
     tiles_len: u64,
     stored: RecentTiles<u64>,
+    /// The temporary file in which the finished entries wait.
     spool: BufWriter<File>,
     /// The last entry, which may still grow.
     pending: Option<Entry>,

@@ -35,7 +35,8 @@ impl PmtilesReader {
         Ok(Self { len: file.metadata()?.len(), file, layout, summary })
     }
 
-    /// A converter may have moved some of the keys into the header.
+    /// The JSON metadata, completed from the header, where a converter may have moved some of its
+    /// keys.
     pub fn metadata(&self) -> Result<Value> {
         let mut fields: Map<String, Value> =
             serde_json::from_slice(&self.internal(self.layout.metadata)?)
@@ -53,7 +54,7 @@ impl PmtilesReader {
         Ok(fields.into())
     }
 
-    /// It ends after its first error.
+    /// The runs of tiles in rising order. The iterator ends after its first error.
     pub fn runs(&self) -> Result<impl Iterator<Item = Result<StoredRun>>> {
         let mut open = vec![directory::decode(&self.internal(self.layout.root)?)?.into_iter()];
         let mut end = 0;
