@@ -13,37 +13,15 @@ mod parse;
 mod road;
 mod value;
 
-use std::str::FromStr;
-
 pub use self::criteria::StyleContext;
 use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
 pub use self::name::{NameLook, NameTraits};
+pub use self::parse::StyleError;
+#[cfg(feature = "cli")]
+pub use self::parse::{BUILT_IN, MAX_FILE_LEN};
 pub use self::road::RoadLook;
-use crate::base::saved_text;
 use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
-
-pub const BUILT_IN: [(&str, &str); 3] = [
-    ("day", include_str!("../../styles/day.toml")),
-    ("night", include_str!("../../styles/night.toml")),
-    ("debug", include_str!("../../styles/debug.toml")),
-];
-pub const MAX_FILE_LEN: usize = 1 << 20;
-
-/// A mistake in a style file.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: {message}")]
-pub struct StyleError {
-    line: usize,
-    message: String,
-}
-
-impl StyleError {
-    /// The line of the mistake, counted from 1.
-    pub fn line(&self) -> usize {
-        self.line
-    }
-}
 
 /// Says how the background, roads and names are drawn. The default is the built-in style `day`.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,30 +34,6 @@ pub struct Style {
 }
 
 impl Style {
-    /// One of the styles inside the library: `day`, `night` or `debug`.
-    pub fn built_in(name: &str) -> Option<Self> {
-        Self::built_in_text(name)?.parse().ok()
-    }
-
-    /// Reads a style file as it was saved: UTF-8, UTF-16 or a Windows code page.
-    ///
-    /// # Errors
-    /// On the first mistake, with its line.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, StyleError> {
-        if bytes.len() > MAX_FILE_LEN {
-            let message = format!("the style is larger than the limit of {MAX_FILE_LEN} bytes");
-            return Err(StyleError { line: 1, message });
-        }
-        parse::style(
-            &saved_text::decode(bytes)
-                .map_err(|message| StyleError { line: 1, message: message.into() })?,
-        )
-    }
-
-    pub(crate) fn built_in_text(name: &str) -> Option<&'static str> {
-        BUILT_IN.iter().find(|style| style.0.eq_ignore_ascii_case(name)).map(|style| style.1)
-    }
-
     /// The first rule that matches `record`: its number and its look.
     pub(crate) fn look(
         &self,
@@ -147,29 +101,5 @@ impl Style {
             names.iter().for_each(|rule| rule.identify(&mut identity));
         }
         xxhash_rust::xxh3::xxh3_128(&identity.0)
-    }
-
-    fn without_rules() -> Self {
-        Self {
-            land: Color([0xf2, 0xef, 0xe9, 0xff]),
-            sea: Color([0xaa, 0xd3, 0xdf, 0xff]),
-            background: Vec::new(),
-            roads: Vec::new(),
-            names: Vec::new(),
-        }
-    }
-}
-
-impl Default for Style {
-    fn default() -> Self {
-        Self::built_in("day").unwrap_or_else(Self::without_rules)
-    }
-}
-
-impl FromStr for Style {
-    type Err = StyleError;
-
-    fn from_str(text: &str) -> Result<Self, StyleError> {
-        Self::from_bytes(text.as_bytes())
     }
 }

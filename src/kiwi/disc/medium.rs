@@ -163,9 +163,6 @@ pub fn read_file_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<(
     std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
 }
 
-#[cfg(not(unix))]
-pub use read_file_by_seeking as read_file_at;
-
 #[cfg(any(not(unix), test))]
 pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     // All threads share the file's position.

@@ -15,4 +15,5 @@ pub use self::frame_labels::FrameLabels;
 pub use self::glyphs::GlyphCache;
 pub use self::label::Label;
 pub use self::labeller::Labeller;
-pub use self::placer::{BucketId, LabelBucket, Placer};
+pub use self::placer::LabelBucket;
+pub use self::placer::{BucketId, Placer};
