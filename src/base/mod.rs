@@ -2,5 +2,6 @@
 
 pub mod cache;
 pub mod geo;
+pub mod lfs;
 pub mod mutex;
 pub mod saved_text;

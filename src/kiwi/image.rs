@@ -34,7 +34,20 @@ pub struct SectorLayout {
 
 /// The layout in which `head` has a volume descriptor that goes on with `identifier`.
 pub fn find_volume(head: &[u8], identifier: &[u8]) -> Option<SectorLayout> {
-    let mut layouts = SECTOR_LAYOUTS.into_iter().flat_map(|(stride, data_at)| {
+    find_volume_in(&SECTOR_LAYOUTS, head, identifier)
+}
+
+/// Whether `head` starts an image that keeps 16 bytes of subchannel Q after each raw sector.
+pub fn has_q_subchannel(head: &[u8]) -> bool {
+    find_volume_in(&[(2368, 16), (2368, 24)], head, ISO_9660).is_some()
+}
+
+fn find_volume_in(
+    layouts: &[(usize, usize)],
+    head: &[u8],
+    identifier: &[u8],
+) -> Option<SectorLayout> {
+    let mut layouts = layouts.iter().flat_map(|&(stride, data_at)| {
         let pregaps = [0, PREGAP_SECTORS * stride, PREGAP_SECTORS * DATA_LEN];
         pregaps.map(|pregap| SectorLayout { start: pregap + data_at, stride })
     });

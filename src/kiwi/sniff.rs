@@ -3,6 +3,7 @@
 use super::cursor::Cursor;
 use super::map_frame::{self, MapHeader};
 use super::{Fault, FrameKind, MAX_ELEMENTS, Rule, background, image};
+use crate::base::lfs;
 
 /// Enough to tell any kind of file.
 pub const HEAD_LEN: usize = image::HEAD_LEN;
@@ -14,6 +15,11 @@ const UNPACK: &str = "unpack it and give the ALLDATA.KWI or the ISO image inside
 const EXTRACT: &str = "mount or extract it, and give the folder that holds ALLDATA.KWI";
 const GIVE_KIWI: &str =
     "give a parcel or a disc (pictures and tile sets can only be compared or merged)";
+const MDX: &str = "an MDX image of DAEMON Tools";
+const ISZ: &str = "an ISZ image of UltraISO";
+const DAA: &str = "a DAA image of PowerISO";
+const CONVERT: &str =
+    "convert it to an ISO image with the program that made it, or mount it with CDEmu";
 /// Files that people bring by mistake: how they start, what they are, and what to do instead.
 const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"\x89PNG\r\n", "a PNG picture", GIVE_KIWI),
@@ -26,6 +32,10 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     (b"Rar!\x1a\x07", "a RAR archive", UNPACK),
     (b"\xfd7zXZ\0", "an xz archive", UNPACK),
     (b"\x1f\x8b\x08", "a gzip archive", UNPACK),
+    (b"MEDIA DESCRIPTOR\x02", MDX, CONVERT),
+    (b"IsZ!", ISZ, CONVERT),
+    (b"DAA\0", DAA, CONVERT),
+    (b"DAA VOL", DAA, CONVERT),
     (
         b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0",
         "a raw disc image with no ISO 9660 directory",
@@ -49,13 +59,36 @@ pub fn is_disc(head: &[u8]) -> bool {
 pub fn foreign(head: &[u8]) -> Option<Fault> {
     let known = FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic));
     let (what, advice) = match known {
+        _ if lfs::refuse_pointer(head).is_err() => ("a Git LFS pointer", "run `git lfs pull`"),
+        _ if image::has_q_subchannel(head) => (
+            "a raw disc image with sectors of 2368 bytes",
+            "dump the disc again as an ISO image, or mount this one with CDEmu",
+        ),
         Some(&(_, what, advice)) => (what, advice),
         None if image::find_volume(head, image::UDF).is_some() => {
             ("a UDF disc image with no ISO 9660 directory", EXTRACT)
         }
         None => return None,
     };
-    Some(Fault::new(Rule::NotKiwi, 0, format!("expected KIWI data, but this is {what}; {advice}")))
+    Some(not_kiwi(what, advice))
+}
+
+/// The fault for a file that is no KIWI data, and whose extension says what it is.
+pub fn foreign_by_extension(extension: &str) -> Option<Fault> {
+    Some(match extension.to_ascii_lowercase().as_str() {
+        "mdx" => not_kiwi(MDX, CONVERT),
+        "isz" => not_kiwi(ISZ, CONVERT),
+        "daa" => not_kiwi(DAA, CONVERT),
+        "dvd" => not_kiwi(
+            "a .dvd file, which only tells a burner where the layers meet",
+            "give the ISO image beside it; if that is in parts, join them first",
+        ),
+        _ => return None,
+    })
+}
+
+fn not_kiwi(what: &str, advice: &str) -> Fault {
+    Fault::new(Rule::NotKiwi, 0, format!("expected KIWI data, but this is {what}; {advice}"))
 }
 
 /// How well bytes fit a kind of frame. A damaged frame must still be known, to get the right error.

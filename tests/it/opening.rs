@@ -208,3 +208,32 @@ fn every_kind_of_copy_gives_the_same_tiles_by_its_name_its_sheet_and_its_folder(
     sandbox.write("empty.dd", card(&[0; 50_000]));
     sandbox.refuses("inspect empty.dd", "in one of this image's partitions");
 }
+
+#[test]
+fn dump_formats_that_are_not_read_are_named_with_a_way_out() {
+    let sandbox = Sandbox::new();
+    for (name, bytes, what, advice) in [
+        ("a.mdx", b"MEDIA DESCRIPTOR\x02\x01".to_vec(), "an MDX image", "convert it to an ISO"),
+        ("a.isz", b"IsZ!\x40\x01".to_vec(), "an ISZ image", "convert it to an ISO"),
+        ("a.daa", b"DAA\0\0\0".to_vec(), "a DAA image", "convert it to an ISO"),
+        ("renamed.iso", b"DAA\0\0\0".to_vec(), "a DAA image", "convert it to an ISO"),
+        (
+            "a.DVD",
+            b"LayerBreak=1913760\r\na.iso\r\n".to_vec(),
+            "a .dvd file",
+            "the ISO image beside",
+        ),
+        ("a.bin", raw(&image(), 16, 2368), "sectors of 2368 bytes", "dump the disc again"),
+    ] {
+        sandbox.write(name, bytes);
+        sandbox.refuses(&format!("inspect {name}"), what).says(advice);
+    }
+}
+
+#[test]
+fn a_cue_sheet_in_windows_1252_finds_its_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("Österreich.bin", image());
+    sandbox.write("a.cue", b"FILE \"\xd6sterreich.bin\" BINARY\r\n");
+    opens(&sandbox, "a.cue");
+}

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::disc_files::{self, DiscFiles};
 use super::file::DiscFile;
-use crate::base::saved_text;
+use crate::base::{lfs, saved_text};
 
 pub const MAIN_FILE: &str = "ALLDATA.KWI";
 const IMAGE_ENDINGS: [&str; 3] = [".iso", ".nrg", ".mdf"];
 /// The files that only describe an image, each with the endings of its data file.
 const SHEETS: [(&str, &[&str]); 3] =
-    [("mds", &["mdf", "iso"]), ("ccd", &["img"]), ("cue", &["bin", "iso", "img"])];
+    [("mds", &["mdf", "iso", "i00"]), ("ccd", &["img"]), ("cue", &["bin", "iso", "img"])];
 /// A volume's first descriptor ends here. Most files in a folder of parcels are shorter, and are not read.
 const MIN_IMAGE_LEN: u64 = 17 * 2048;
 const MAX_CUE_LEN: u64 = 64 << 10;
@@ -97,10 +97,16 @@ pub fn one_down(root: &DiscFiles) -> io::Result<Option<(String, DiscFiles)>> {
 fn data_file(sheet: &Path, endings: &[&str]) -> io::Result<PathBuf> {
     let mut bytes = Vec::new();
     std::fs::File::open(sheet)?.take(MAX_CUE_LEN).read_to_end(&mut bytes)?;
+    lfs::refuse_pointer(&bytes)?;
     let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
-    let stated = saved_text::decode(&bytes).ok().and_then(|text| file_in_cue(&text));
+    // Ripping programs on Windows write the file's name in the system's code page.
+    let texts = [
+        saved_text::decode(&bytes).ok(),
+        Some(encoding_rs::WINDOWS_1252.decode(&bytes).0.into_owned()),
+    ];
+    let stated = texts.into_iter().flatten().filter_map(|text| file_in_cue(&text));
     let names: Vec<String> =
-        stated.into_iter().chain(endings.iter().map(|ending| format!("{stem}.{ending}"))).collect();
+        stated.chain(endings.iter().map(|ending| format!("{stem}.{ending}"))).collect();
     let folder = sheet.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let found = names.iter().find_map(|name| {
         disc_files::find_in_folder(folder, name).ok()?.filter(|path| !is_sheet(path))

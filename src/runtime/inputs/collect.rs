@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 
-use super::{Content, Input, NamedParcel, Reading, Selection};
+use super::input::{Content, Input, Reading};
+use super::{NamedParcel, Selection};
+use crate::base::lfs::LfsPointer;
 use crate::kiwi::{Fault, Rule, disc};
 use crate::runtime::{Diagnostics, Monitor, Warning, counted, files};
 
@@ -58,6 +60,8 @@ impl Collection {
                     named_inputs.push(NamedInput { input, name });
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),
+                // The goldens may lie in the input folder, and their pointers are named later.
+                Err(error) if may_be_stray && is_pointer_to_a_picture(&path, &error) => {}
                 Err(error) => diagnostics.error(error),
             }
         }
@@ -162,4 +166,8 @@ fn candidates(path: &Path) -> Vec<Result<Candidate>> {
 
 fn is_not_kiwi(error: &anyhow::Error) -> bool {
     error.downcast_ref::<Fault>().is_some_and(|fault| fault.rule == Rule::NotKiwi)
+}
+
+fn is_pointer_to_a_picture(path: &Path, error: &anyhow::Error) -> bool {
+    error.is::<LfsPointer>() && files::has_extension(path, "png")
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
+use crate::base::lfs;
 use crate::kiwi::disc::{self, Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
 use crate::runtime::files::is_standard;
@@ -77,13 +78,10 @@ impl Input {
     pub(crate) fn open_as(path: &Path, reading: Reading) -> Result<Self> {
         let mut content = content_of(path, reading);
         if reading.kind.is_none()
-            && is_named(path, "LOADING.KWI")
-            && path.is_file()
             && !matches!(content, Ok(Content::Disc(_)))
+            && let Some(fault) = foreign_by_name(path)
         {
-            let message = "LOADING.KWI holds the navigation unit's software, not the map; \
-                give the ALLDATA.KWI beside it";
-            content = Err(Fault::new(Rule::NotKiwi, 0, message).into());
+            content = Err(fault.into());
         }
         let content = content.with_context(|| path.display().to_string())?;
         Ok(Self { path: path.to_owned(), content })
@@ -141,12 +139,25 @@ impl Input {
     }
 }
 
+/// The fault for a file that is no disc, and whose name says what it is instead.
+fn foreign_by_name(path: &Path) -> Option<Fault> {
+    if !path.is_file() {
+        return None;
+    }
+    if is_named(path, "LOADING.KWI") {
+        let message = "LOADING.KWI holds the navigation unit's software, not the map; \
+            give the ALLDATA.KWI beside it";
+        return Some(Fault::new(Rule::NotKiwi, 0, message));
+    }
+    sniff::foreign_by_extension(path.extension()?.to_str()?)
+}
+
 fn is_named(path: &Path, name: &str) -> bool {
     path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name))
 }
 
 fn content_of(path: &Path, reading: Reading) -> Result<Content> {
-    // A file that the user calls a disc is read as one, even without the text that marks it.
+    // A file that the user calls a disc is read as one, however it starts.
     let mark = if reading.kind == Some(InputKind::Disc) { Mark::Optional } else { Mark::Required };
     let content = |disc: Disc| match reading.encoding {
         Some(encoding) => Content::Disc(disc.with_encoding(encoding).into()),
@@ -168,6 +179,7 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
 
     let mut stream = Stream::open(path)?;
     stream.read_up_to(sniff::HEAD_LEN)?;
+    lfs::refuse_pointer(&stream.bytes)?;
     let is_named_as_disc = stream.is_seekable
         && is_named(path, "ALLDATA.KWI")
         && sniff::frame_kind(&stream.bytes).is_err();
