@@ -52,7 +52,7 @@ impl FormatArgs {
     }
 
     pub fn open(&self, path: &Path) -> Result<Input> {
-        self.open_quietly(path).inspect(|input| input.warn_of_encoding(&Terminal::default()))
+        self.open_quietly(path).inspect(|input| input.warn_of_headers(&Terminal::default()))
     }
 
     /// For a command whose output has degrees.

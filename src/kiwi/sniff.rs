@@ -8,6 +8,7 @@ use crate::base::lfs;
 /// Enough to tell any kind of file.
 pub const HEAD_LEN: usize = image::HEAD_LEN;
 pub const FORMAT_TEXT_AT: usize = 160;
+pub const SECTOR_SIZES_AT: usize = 472;
 /// The largest map frame that a disc's index can describe.
 pub const MAX_FRAME_LEN: usize = 16 << 20;
 
@@ -43,10 +44,25 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
     ),
 ];
 
-/// The format text is spelled with spaces on discs and with underscores in the specification.
-pub fn is_alldata(head: &[u8]) -> bool {
+/// Whether `head` has the text that marks a pressed disc's ALLDATA.KWI. Discs spell it with spaces,
+/// and the specification with underscores.
+pub fn has_format_text(head: &[u8]) -> bool {
     let text = head.get(FORMAT_TEXT_AT..).unwrap_or_default();
     text.starts_with(b"FORMAT VERSION KIWI") || text.starts_with(b"FORMAT_VERSION_KIWI")
+}
+
+/// Whether `head` starts like an ALLDATA.KWI. A homemade disc may have any format text, so the usual
+/// sector sizes count too, unless the same bytes are a whole frame.
+pub fn is_alldata(head: &[u8]) -> bool {
+    let is_a_frame = || fit_as_background(head).max(fit_as_map_frame(head)) == Likeness::Whole;
+    has_format_text(head) || (has_usual_sector_sizes(head) && !is_a_frame())
+}
+
+/// Random bytes pass this test about once in 400 million times.
+fn has_usual_sector_sizes(head: &[u8]) -> bool {
+    let Some(&[a, b, c, d, ..]) = head.get(SECTOR_SIZES_AT..) else { return false };
+    let (logical, physical) = (u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d]));
+    usize::from(physical) == image::DATA_LEN && logical.is_power_of_two() && logical <= physical
 }
 
 pub fn is_disc(head: &[u8]) -> bool {

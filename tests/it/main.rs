@@ -33,3 +33,4 @@ mod styles;
 mod support;
 mod tiles;
 mod validate;
+mod verdicts;

@@ -20,10 +20,10 @@ mod overview;
 mod parcel_id;
 mod parcel_size;
 mod placed;
+mod queries;
 mod read_ahead;
 mod repeated;
 mod status;
-mod survey;
 mod volume;
 
 use std::sync::{Arc, OnceLock};

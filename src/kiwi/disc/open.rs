@@ -125,7 +125,8 @@ impl Disc {
         let in_main = |fault| OpenError::within(Some(&main_file), fault);
         let head = main_file.read(0, sniff::HEAD_LEN).map_err(in_main)?;
         if mark == Mark::Required && !sniff::is_alldata(&head) {
-            let message = "expected the text FORMAT VERSION KIWI, which marks a disc's ALLDATA.KWI";
+            let message = "expected the header of a disc's ALLDATA.KWI, but this has neither the text \
+                FORMAT VERSION KIWI nor a disc's sector sizes";
             let unmarked = Fault::new(Rule::NotKiwi, sniff::FORMAT_TEXT_AT as u64, message);
             return Err(in_main(sniff::foreign(&head).unwrap_or(unmarked)));
         }

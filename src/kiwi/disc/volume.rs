@@ -5,14 +5,13 @@ use std::sync::Arc;
 use super::disc_files::DiscFiles;
 use super::file::DiscFile;
 use crate::kiwi::cursor::{Cursor, Scope, bit};
-use crate::kiwi::sniff::FORMAT_TEXT_AT;
+use crate::kiwi::sniff::{FORMAT_TEXT_AT, SECTOR_SIZES_AT, has_format_text};
 use crate::kiwi::{Fault, Ground, Grounds, Rule};
 
 pub const VOLUME: Scope = Scope("the disc's header", Rule::DiscHeader);
 /// The first record of the management table leads to the parcel index.
 pub const INDEX_RECORD_AT: usize = 2048;
 pub const FILE_NAME_LEN: usize = 12;
-const SECTOR_SIZES_AT: usize = 472;
 const LOGICAL_SECTOR_LENS: std::ops::RangeInclusive<u16> = 1..=2048;
 /// Bits of the word after the sector sizes.
 const SEA_UNDER_PARCELS: u32 = 15;
@@ -79,6 +78,8 @@ impl Reference {
 #[derive(Clone, Debug)]
 pub struct Volume {
     pub format: String,
+    /// Whether `format` starts as that of a pressed disc does.
+    pub has_usual_format: bool,
     /// These two are in the disc's character code.
     pub data_version: [u8; 64],
     pub title: [u8; 128],
@@ -103,6 +104,7 @@ impl Volume {
         }
         Ok(Self {
             format: texts.text(64, "the format version")?,
+            has_usual_format: has_format_text(volume.rest()),
             data_version: texts.array("the data version")?,
             title: texts.array("the title")?,
             logical_sector_len,

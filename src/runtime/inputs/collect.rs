@@ -56,7 +56,7 @@ impl Collection {
             match opened {
                 Ok(input) => {
                     selection.check(&input)?;
-                    input.warn_of_encoding(monitor);
+                    input.warn_of_headers(monitor);
                     named_inputs.push(NamedInput { input, name });
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),

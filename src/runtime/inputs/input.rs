@@ -11,8 +11,10 @@ use anyhow::{Context, Result, bail};
 use crate::base::lfs;
 use crate::kiwi::disc::{self, Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
+use crate::runtime::error::{JobError, JobErrorKind};
 use crate::runtime::files::is_standard;
-use crate::runtime::{JobError, JobErrorKind, Monitor, Remedy, Warning};
+use crate::runtime::monitor::{Monitor, Warning};
+use crate::runtime::remedy::Remedy;
 
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
@@ -87,20 +89,20 @@ impl Input {
         Ok(Self { path: path.to_owned(), content })
     }
 
-    /// If a disc's text may be decoded wrongly.
-    pub(crate) fn warn_of_encoding(&self, monitor: &dyn Monitor) {
-        if let Content::Disc(disc) = &self.content
-            && let Some(warning) = disc.encoding_warning()
-        {
-            monitor.warn(
-                &Warning::new(warning).about(self.path.display()).with(Remedy::ChooseEncoding),
-            );
+    /// Warns of what is odd about a disc as a whole, such as its size or its format text.
+    pub(crate) fn warn_of_headers(&self, monitor: &dyn Monitor) {
+        let Content::Disc(disc) = &self.content else { return };
+        let encoding = disc.encoding_warning().map(Warning::new);
+        let encoding = encoding.map(|warning| warning.with(Remedy::ChooseEncoding));
+        let others = disc.format_warning().into_iter();
+        for warning in others.map(Warning::new).chain(encoding) {
+            monitor.warn(&warning.about(self.path.display()));
         }
     }
 
     /// For a job whose result has degrees: also if a disc's positions may be off.
     pub(crate) fn warn_as_map(&self, monitor: &dyn Monitor) {
-        self.warn_of_encoding(monitor);
+        self.warn_of_headers(monitor);
         if let Content::Disc(disc) = &self.content
             && let Some(warning) = disc.datum_warning()
         {

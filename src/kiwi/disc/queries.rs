@@ -11,6 +11,18 @@ impl Disc {
         self.header_text(&self.headers.volume.data_version)
     }
 
+    /// Says so if its format text is not that of a pressed disc.
+    pub(crate) fn format_warning(&self) -> Option<String> {
+        let volume = self.volume();
+        (!volume.has_usual_format).then(|| {
+            format!(
+                "the format text is {:?}, where a pressed disc has \"FORMAT VERSION KIWI\" and a \
+                 version; a car may refuse it",
+                volume.format
+            )
+        })
+    }
+
     /// Why its text may be decoded wrongly.
     pub(crate) fn encoding_warning(&self) -> Option<String> {
         if self.encoding.is_some() {
