@@ -6,6 +6,11 @@ use super::encoding::until_nul;
 use super::fault::Log;
 use super::{CELL_UNITS, Fault, Point, Rule};
 
+/// No header of the format starts with this many zero bytes.
+const ZERO_FILL_LEN: usize = 32;
+/// A count of 12 bits wraps to 0 here.
+const COUNT_RANGE: usize = 1 << 12;
+
 /// A size or an offset in 2-byte words: the format's SWS and D types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Words(pub u32);
@@ -85,6 +90,25 @@ impl<'a> Cursor<'a> {
             return Err(Fault::new(scope.1, offset, message));
         }
         Ok(Self::new(self.take(len, what)?, offset, scope))
+    }
+
+    /// Fails if zeros stand in the place of `what`. They would otherwise read as valid and empty.
+    pub fn check_not_zeroed(&self, what: impl Display) -> Result<(), Fault> {
+        if !self.rest.starts_with(&[0; ZERO_FILL_LEN]) {
+            return Ok(());
+        }
+        let message = format!(
+            "expected {what}, found only zeros; rescue tools fill unreadable sectors that way"
+        );
+        Err(Fault::new(Rule::ZeroFill, self.offset, message))
+    }
+
+    /// Whether 4096 further records, of at least `least` bytes each, lie before the offset `end`.
+    /// That is what a list leaves behind when its 12-bit count has wrapped.
+    pub fn holds_uncounted_records(&self, least: usize, end: u64) -> bool {
+        let mut rest = self.up_to(end.saturating_sub(self.offset) as usize, self.scope);
+        rest.len() >= COUNT_RANGE * least
+            && (0..COUNT_RANGE).all(|_| rest.record(least, self.scope, "a record").is_ok())
     }
 
     pub fn array<const N: usize>(&mut self, what: impl Display) -> Result<[u8; N], Fault> {

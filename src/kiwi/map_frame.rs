@@ -89,6 +89,7 @@ pub struct MapHeader {
 
 impl MapHeader {
     pub fn read(frame: Cursor<'_>) -> Result<Self, Fault> {
+        frame.check_not_zeroed("a map frame")?;
         let mut cursor = frame;
         let stated_len = cursor.size16("the map frame's header size")?.bytes();
         let lat = cursor.angle("the corner's latitude")?;
@@ -98,6 +99,7 @@ impl MapHeader {
         let regions = frame.at(REGION_COUNT_AT).u16("the number of regions")?;
         let directory_start = REGION_COUNT_AT + 2 + REGION_LEN * usize::from(regions);
         let mut directory = frame.at(directory_start);
+        directory.check_not_zeroed("the map frame's directory")?;
         let (roads, background) = (Entry::read(&mut directory)?, Entry::read(&mut directory)?);
         // The header ends where the data starts, or earlier if its size is credible and says so.
         let stated_end = Some(stated_len).filter(|&len| len >= directory_start + 2 * ENTRY_LEN);

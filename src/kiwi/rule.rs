@@ -65,6 +65,8 @@ rules! {
     MultilinkSize "multilink-size" Error,
     NameBounds "name-bounds" Error,
     NameSize "name-size" Error,
+    ZeroFill "zero-fill" Error,
+    WrappedCount "wrapped-count" Warning,
     UnitOffsetZero "unit-offset-zero" Warning,
     ReservedShape "reserved-shape" Warning,
     OpenRing "open-ring" Warning,

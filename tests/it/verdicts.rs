@@ -1,6 +1,10 @@
 //! Inputs that could pass for sound, or for something else. A success on any of them would be false.
 
-use crate::support::Sandbox;
+use crate::support::disc::{Content, Disc, Level};
+use crate::support::frame::{ORDINARY, Rec, frame, patched, whole_frame, words};
+use crate::support::name::{name_frame, place};
+use crate::support::road::{Way, road_frame};
+use crate::support::{Sandbox, data};
 
 /// Every command that reads a disc, with `DISC` in the place of one.
 const DISC_COMMANDS: [&str; 10] = [
@@ -46,4 +50,77 @@ fn noise_is_no_disc_even_with_a_discs_sector_sizes() {
     noise[472..476].copy_from_slice(&[0, 32, 8, 0]);
     sandbox.write("noise.kwi", &noise);
     sandbox.refuses("inspect noise.kwi", "byte 2048");
+}
+
+#[test]
+fn a_sector_of_zeros_is_damage() {
+    let (sandbox, mut disc) = (Sandbox::new(), data("sample.kwi"));
+    disc[18_283 * 32..][..2048].fill(0);
+    sandbox.write("rescued.kwi", disc);
+    for command in DISC_COMMANDS {
+        let command = command.replace("115.85,-31.95", "24.945,60.17");
+        let command = command.replace("115.8,-32,115.9,-31.9", "24.94,60.165,24.95,60.175");
+        let command =
+            command.replace("tiles DISC", "tiles DISC --zoom 16 --bbox 24.94,60.17,24.95,60.171");
+        let command = command.replace("DISC", "rescued.kwi");
+        if command != "inspect rescued.kwi" {
+            let ran = sandbox.run(&command);
+            assert_ne!(ran.status, 0, "{command}");
+            assert!((ran.out + &ran.err).contains("[zero-fill]"), "{command}");
+        }
+    }
+}
+
+#[test]
+fn zeros_are_found_wherever_in_a_frame_they_begin() {
+    let sandbox = Sandbox::new();
+    let roads = road_frame(&[Way::new(3, &[(9, 9), (99, 99)])]);
+    let background = frame(&[Rec::rect(0x141, (9, 9), (999, 999))]);
+    let names = name_frame(&[place("A TOWN WITH A LONG NAME", (9, 9))]);
+    let whole = whole_frame([&roads, &background, &names], ORDINARY, (0.0, 0.0), [0, 0]);
+    let (background_at, names_at) = (54 + roads.len(), whole.len() - names.len());
+    for zeroed in [
+        0..54,
+        32..96,
+        54..background_at,
+        background_at..names_at,
+        background_at + 2..names_at,
+        background_at + 130..names_at,
+        names_at..whole.len(),
+    ] {
+        let mut bytes = whole.clone();
+        bytes[zeroed].fill(0);
+        sandbox.write("in.bin", bytes);
+        sandbox.refuses("in.bin --input-format map-frame --layers all -o out.png", "[zero-fill]");
+    }
+}
+
+#[test]
+fn records_lost_to_a_wrapped_count_are_a_warning_in_every_command() {
+    let sandbox = Sandbox::new().with_faults();
+    // Section 7.3.2.1 gives the count bits 11 to 0, and reserves bit 12.
+    for (count, word) in [(4100, 4), (4100, 0x1004), (4096, 0)] {
+        let background = patched(frame(&vec![Rec::point(0x480, (9, 9)); count]), 134, word);
+        let level = Level::new(0, &[5000]).holding(0, 0, Content::Ordinary(background));
+        let disc = Disc { coverage: [115.8, -32.0, 116.6, -31.2], ..Disc::new(level) };
+        sandbox.write("wrapped.kwi", disc.bytes());
+        for command in DISC_COMMANDS.into_iter().filter(|&command| command != "inspect DISC") {
+            let ran = sandbox.run(&command.replace("DISC", "wrapped.kwi"));
+            assert_eq!((ran.out + &ran.err).matches("[wrapped-count]").count(), 1, "{command}");
+        }
+    }
+    sandbox.run("inspect wrapped-count.bin").exits(0).says("warning: wrapped-count.bin: byte");
+
+    sandbox.write("full.bin", frame(&vec![Rec::point(0x480, (9, 9)); 4095]));
+    sandbox.ok("validate full.bin");
+}
+
+#[test]
+fn roads_lost_to_a_wrapped_count_are_a_warning() {
+    let sandbox = Sandbox::new();
+    // Each is a header and two nodes, without the further data that real roads have.
+    let multilink = words([15, 0x8009, 2, 6, 0, 0, 0, 3 << 12, 0, 0, 9, 9, 0, 99, 99]);
+    let roads = [words([6, 0xffff, 0x0100, 0, 6, 1, 0xf800]), multilink.repeat(4097)].concat();
+    sandbox.write("in.bin", whole_frame([&roads, &[], &[]], ORDINARY, (0.0, 0.0), [0, 0]));
+    sandbox.run("inspect in.bin --layers roads").exits(0).says("[wrapped-count]").prints("1 road");
 }

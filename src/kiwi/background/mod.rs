@@ -60,6 +60,16 @@ pub fn read<'a>(frame: Cursor<'a>, max_elements: usize, log: &mut Log) -> Vec<Re
     reader.records
 }
 
+/// Where one type unit lies in its element.
+struct UnitExtent<'a> {
+    /// The offset of the field that counts its records.
+    count_offset: u64,
+    /// The offset of its first record.
+    start: u64,
+    /// What follows the records that it counts.
+    rest: Cursor<'a>,
+}
+
 struct Reader<'a, 'l> {
     frame: Cursor<'a>,
     allowance: Allowance,
@@ -72,10 +82,15 @@ struct Reader<'a, 'l> {
 impl<'a> Reader<'a, '_> {
     fn header(&mut self, max_elements: usize) -> Result<(), Fault> {
         let mut cursor = self.frame;
+        cursor.check_not_zeroed("a background frame")?;
         let (header_len, entries) = header_shape(&mut cursor)?;
         self.frame.clone().take(header_len, "the distribution header")?;
         let mut accounted = header_len;
         for element in (0..=u8::MAX).take(entries.min(MAX_ELEMENTS)) {
+            // Zeros may stand for absent elements, but not if they run on into the frame's data.
+            if cursor.rest().starts_with(&[0; ENTRY_LEN]) {
+                self.frame.at(header_len).check_not_zeroed("the first element")?;
+            }
             let entry = Entry::read(&mut cursor)?;
             let fits = entry.start.is_some_and(|start| {
                 start.bytes() >= header_len
@@ -139,6 +154,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn units(&mut self, element: u8, body: Cursor<'a>) -> Result<(), Fault> {
+        body.check_not_zeroed(format_args!("element {element}"))?;
         let mut headers = body;
         let count = usize::from(headers.u16("the number of type units")?);
         headers.clone().take(count * ENTRY_LEN, format_args!("{count} type unit headers"))?;
@@ -148,6 +164,7 @@ impl<'a> Reader<'a, '_> {
         let data_start = 2 + count * ENTRY_LEN;
         let mut next = body.at(data_start);
         let mut read_to = Some(next.offset());
+        let mut extents = Vec::new();
 
         for _ in 0..count {
             let offset = headers.offset();
@@ -158,6 +175,13 @@ impl<'a> Reader<'a, '_> {
             let records = bits(word, 11, 0);
             if records == 0 {
                 self.log.add(Rule::EmptyEntry, offset + 2, "the type unit has no record");
+                if let Some(rest) = start.map(|start| body.at(start)) {
+                    extents.push(UnitExtent {
+                        count_offset: offset + 2,
+                        start: rest.offset(),
+                        rest,
+                    });
+                }
                 continue;
             }
             match start {
@@ -185,11 +209,15 @@ impl<'a> Reader<'a, '_> {
             let first = next.offset();
             let result = self.records(&mut next, records, unit);
             self.spans.push(first..next.offset());
+            extents.push(UnitExtent { count_offset: offset + 2, start: first, rest: next });
             read_to = read_to.filter(|_| result.is_ok()).map(|end| end.max(next.offset()));
             // A reserved class may lay its records out in any way, so they cannot be at fault.
             if unit.is_some() || result.as_ref().is_err_and(|fault| fault.rule == Rule::Limit) {
                 self.log.skip_unless_limit(result)?;
             }
+        }
+        if self.warn_of_wrapped_counts(extents, body.end()) {
+            return Ok(());
         }
         if let Some(end) = read_to.filter(|&end| end < body.end()) {
             let message =
@@ -197,6 +225,22 @@ impl<'a> Reader<'a, '_> {
             self.log.add(Rule::SizeMismatch, end, message);
         }
         Ok(())
+    }
+
+    /// Looks between the end of each unit and the start of the next. Returns whether it has warned.
+    fn warn_of_wrapped_counts(&mut self, mut units: Vec<UnitExtent<'_>>, mut end: u64) -> bool {
+        let mut has_warned = false;
+        units.sort_by_key(|unit| (unit.start, unit.rest.offset()));
+        for UnitExtent { count_offset, start, rest } in units.into_iter().rev() {
+            if rest.holds_uncounted_records(FIXED_LEN, end) {
+                let message = "the type unit has at least 4096 more records than its 12-bit count \
+                    says, and those are left out; split it into units of up to 4095";
+                self.log.add(Rule::WrappedCount, count_offset, message);
+                has_warned = true;
+            }
+            end = start;
+        }
+        has_warned
     }
 
     fn shape(&mut self, word: u16, offset: u64) -> Option<Shape> {

@@ -96,6 +96,7 @@ struct Reader<'a, 'l> {
 
 impl Reader<'_, '_> {
     fn header(&mut self, list_info: NameList) -> Result<(), Fault> {
+        self.frame.check_not_zeroed("a name frame")?;
         let mut entries = self.frame;
         let len = entries.size16("the name frame's header size")?.bytes();
         if len == 0 {

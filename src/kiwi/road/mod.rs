@@ -4,7 +4,7 @@ mod link;
 mod multilink;
 
 pub use self::link::{Link, OneWay};
-use self::multilink::List;
+use self::multilink::{List, MULTILINK};
 pub use self::multilink::{Road, RoadType};
 use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words, bits};
@@ -12,14 +12,15 @@ use super::fault::Log;
 use super::{Fault, Rule};
 
 pub const FRAME: Scope = Scope("the road frame", Rule::RoadBounds);
-const MULTILINK: Scope = Scope("the multilink", Rule::MultilinkSize);
 const LISTS_AT: usize = 8;
 const ENTRY_LEN: usize = 4;
+/// A multilink has a header and at least one node, so none is shorter than this.
+const MIN_MULTILINK_LEN: usize = 12;
 
 /// Reads every multilink it can, in drawing order. What it cannot read goes to `log`.
 pub fn read<'a>(frame: Cursor<'a>, log: &mut Log) -> Vec<Road<'a>> {
     let allowance = Allowance::for_frame(frame.len());
-    let mut reader = Reader { frame, allowance, roads: Vec::new(), log };
+    let mut reader = Reader { frame, allowance, roads: Vec::new(), list_starts: Vec::new(), log };
     let result = reader.header();
     reader.log.or_skip(result);
     reader.roads
@@ -29,11 +30,14 @@ struct Reader<'a, 'l> {
     frame: Cursor<'a>,
     allowance: Allowance,
     roads: Vec<Road<'a>>,
+    /// The offset of each list that is present.
+    list_starts: Vec<u64>,
     log: &'l mut Log,
 }
 
 impl Reader<'_, '_> {
     fn header(&mut self) -> Result<(), Fault> {
+        self.frame.check_not_zeroed("a road frame")?;
         let stated_len = self.frame.clone().size16("the road frame's header size")?.bytes();
         let [lists, blocks] = self.frame.at(4).array("the numbers of lists and blocks")?;
         let mut entries = self.frame.at(LISTS_AT);
@@ -46,12 +50,16 @@ impl Reader<'_, '_> {
             );
             self.log.add(Rule::RoadSizes, self.frame.offset(), message);
         }
+        for mut entry in (0..entries_len).step_by(ENTRY_LEN).map(|at| entries.at(at)) {
+            let start = entry.offset16("a list's offset")?;
+            self.list_starts.extend(start.map(|start| self.frame.at(start.bytes()).offset()));
+        }
         for index in 0..lists {
             let offset = entries.offset();
             let start = entries.offset16("a list's offset")?.map(Words::bytes);
             let count = bits(entries.u16("a list's number of multilinks")?, 11, 0);
             match start {
-                Some(_) if count == 0 => {}
+                Some(start) if count == 0 => self.warn_if_wrapped(index, self.frame.at(start + 2)),
                 Some(start) if start < LISTS_AT + entries_len => {
                     let message =
                         format_args!("expected road list {index} after the frame's header");
@@ -87,6 +95,22 @@ impl Reader<'_, '_> {
             let road = Road::read(multilink, list, self.log);
             self.roads.extend(self.log.or_skip(road));
         }
+        self.warn_if_wrapped(index, cursor);
         Ok(())
+    }
+
+    /// `rest` is what follows the multilinks that list `index` counts.
+    fn warn_if_wrapped(&mut self, index: u8, rest: Cursor<'_>) {
+        let later_starts = self.list_starts.iter().filter(|&&start| start >= rest.offset());
+        let end = later_starts.fold(self.frame.end(), |end, &start| end.min(start));
+        if rest.holds_uncounted_records(MIN_MULTILINK_LEN, end) {
+            let message = format_args!(
+                "road list {index} has at least 4096 more multilinks than its 12-bit count says, \
+                 and those are left out; divide the parcel"
+            );
+            let count_offset =
+                self.frame.at(LISTS_AT + ENTRY_LEN * usize::from(index) + 2).offset();
+            self.log.add(Rule::WrappedCount, count_offset, message);
+        }
     }
 }

@@ -1,9 +1,11 @@
 //! A multilink: a chain of links of one road type.
 
 use super::link::{self, Link};
-use crate::kiwi::cursor::{Cursor, Words, bit, bits};
+use crate::kiwi::cursor::{Cursor, Scope, Words, bit, bits};
 use crate::kiwi::fault::Log;
 use crate::kiwi::{Extent, Fault, Point, Rule, Scale, ScaleFlags};
+
+pub(super) const MULTILINK: Scope = Scope("the multilink", Rule::MultilinkSize);
 
 /// A header with every size word and no optional field.
 const PLAIN_HEADER_LEN: usize = 16;
@@ -166,7 +168,7 @@ impl<'a> Road<'a> {
             );
             log.add(Rule::RoadSizes, offset, message);
         }
-        let address = whole.at(address_at).up_to(address_len, super::MULTILINK);
+        let address = whole.at(address_at).up_to(address_len, MULTILINK);
         let [area_offset, name_offset] = name_offsets(address).unwrap_or_default();
         Ok(Self {
             offset,
@@ -263,7 +265,7 @@ fn name_offsets(mut address: Cursor<'_>) -> Option<[Option<Words>; 2]> {
     if address.len() < 4 {
         return None;
     }
-    let mut record = address.record(4, super::MULTILINK, "an address record").ok()?.at(2);
+    let mut record = address.record(4, MULTILINK, "an address record").ok()?.at(2);
     let flags = record.u16("the address flags").ok()?;
     let mut offset_if = |flag| {
         if bit(flags, flag) { record.offset16("a name offset").ok()? } else { None }
