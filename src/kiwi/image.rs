@@ -32,6 +32,14 @@ pub struct SectorLayout {
     pub stride: usize,
 }
 
+impl SectorLayout {
+    /// How many bytes of the file come before the header of sector 0.
+    pub fn pregap_len(self) -> usize {
+        // A header has at most 24 bytes, and every pregap is a multiple of 32.
+        self.start / 32 * 32
+    }
+}
+
 /// The layout in which `head` has a volume descriptor that goes on with `identifier`.
 pub fn find_volume(head: &[u8], identifier: &[u8]) -> Option<SectorLayout> {
     find_volume_in(&SECTOR_LAYOUTS, head, identifier)

@@ -51,6 +51,7 @@ macro_rules! rules {
 rules! {
     NotKiwi "not-kiwi" Error,
     Unreadable "unreadable" Error,
+    Truncated "truncated" Error,
     Limit "limit" Error,
     DiscHeader "disc-header" Error,
     DiscIndex "disc-index" Error,

@@ -1,6 +1,6 @@
 //! Inputs that could pass for sound, or for something else. A success on any of them would be false.
 
-use crate::support::disc::{Content, Disc, Level};
+use crate::support::disc::{Content, Disc, Level, iso_image};
 use crate::support::frame::{ORDINARY, Rec, frame, patched, whole_frame, words};
 use crate::support::name::{name_frame, place};
 use crate::support::road::{Way, road_frame};
@@ -123,4 +123,44 @@ fn roads_lost_to_a_wrapped_count_are_a_warning() {
     let roads = [words([6, 0xffff, 0x0100, 0, 6, 1, 0xf800]), multilink.repeat(4097)].concat();
     sandbox.write("in.bin", whole_frame([&roads, &[], &[]], ORDINARY, (0.0, 0.0), [0, 0]));
     sandbox.run("inspect in.bin --layers roads").exits(0).says("[wrapped-count]").prints("1 road");
+}
+
+#[test]
+fn a_truncated_copy_is_called_that_with_both_sizes() {
+    let (sandbox, alldata) = (Sandbox::new(), data("sample.kwi"));
+    let image = iso_image("ALLDATA.KWI;1", &alldata, alldata.len().next_multiple_of(2048));
+    for (name, whole, data_at) in [("cut.kwi", &alldata, 0), ("cut.iso", &image, 19 * 2048)] {
+        let end = data_at + alldata.len();
+        for len in [data_at + 1000, data_at + 4200, data_at + 9000, 2 * end / 3, end - 100] {
+            sandbox.write(name, &whole[..len]);
+            for command in ["inspect", "tiles --zoom 3 --overwrite -o out.pmtiles", "validate"] {
+                let ran = sandbox.run(&format!("{command} {name}"));
+                let ran = ran.says(&format!("truncated: it has {len} bytes, and at least "));
+                let expected = ran.err.split("at least ").nth(1).unwrap().split(' ').next();
+                let expected: usize = expected.unwrap().parse().unwrap();
+                assert!((len + 1..end + 32).contains(&expected), "{}", ran.err);
+                assert!(name == "cut.kwi" || expected == end, "{}", ran.err);
+                assert!(!(ran.out + &ran.err).contains("[disc-index]"), "{command} at {len}");
+            }
+            assert_ne!(sandbox.run(&format!("validate {name} --layers all")).status, 0);
+        }
+    }
+
+    sandbox.write("split.I00", &image[..image.len() / 2]);
+    sandbox.write("split.mds", "MEDIA DESCRIPTOR");
+    for name in ["split.I00", "split.mds"] {
+        sandbox.refuses(&format!("inspect {name}"), "the first part of a split image");
+    }
+}
+
+#[test]
+fn one_wrong_address_is_not_taken_for_truncation() {
+    let sandbox = Sandbox::new();
+    let mut disc = Disc::new(Level::new(0, &[5000]).with(0, 0, &[])).bytes();
+    // The list ends the file: 4 bytes, then 16 slots of 6.
+    let first_slot = disc.len() - 16 * 6;
+    disc[first_slot] = 0x10;
+    sandbox.write("in.kwi", disc);
+    let ran = sandbox.refuses("batch in.kwi -o out", "[frame-bounds]");
+    assert!(!ran.err.contains("truncated"), "{}", ran.err);
 }

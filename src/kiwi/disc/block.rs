@@ -57,9 +57,10 @@ impl Block {
         let start = disc.volume.offset_of(record.list.address);
         let len = disc.volume.len_of(record.list.size).min(MAX_BLOCK_LEN);
         let bytes = file.read(start, len).map_err(|fault| locate(&file, fault))?;
-        let list = Cursor::new(&bytes, start, LIST);
-        let mut reader = Reader { disc, level, file: &file, list, parts_left: bytes.len() };
-        let block = reader.block(cells.clone()).map_err(|fault| locate(&file, fault))?;
+        let (list, end) = (Cursor::new(&bytes, start, LIST), start + len as u64);
+        let mut reader = Reader { disc, level, file: &file, list, end, parts_left: bytes.len() };
+        let block =
+            reader.block(cells.clone()).map_err(|fault| locate(&file, file.explain(fault, end)))?;
         record.summary.get_or_init(|| BlockSummary {
             is_filled: block.fills(&cells),
             is_in_one_file: block.frames().all(|frame| Arc::ptr_eq(&frame.file, &file)),
@@ -133,6 +134,8 @@ struct Reader<'a> {
     level: &'a Level,
     file: &'a Arc<DiscFile>,
     list: Cursor<'a>,
+    /// Where the list ends by its stated size.
+    end: u64,
     /// Nested lists may be shared, but not until there are more parts than bytes.
     parts_left: usize,
 }
@@ -171,8 +174,14 @@ impl Reader<'_> {
                 let index = block.slot_index(column, row);
                 block.slots[index] = Some(block.parcels.len() as u32);
             }
-            let locate =
-                |fault| Box::new(LocatedFault::in_cells(self.level, &cells, self.file, fault));
+            let locate = |fault| {
+                Box::new(LocatedFault::in_cells(
+                    self.level,
+                    &cells,
+                    self.file,
+                    self.file.explain(fault, self.end),
+                ))
+            };
             let frames = frames.map(Arc::from).map_err(locate);
             block.parcels.push(ListedParcel { cells, frames });
         }

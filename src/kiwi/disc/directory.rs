@@ -165,8 +165,12 @@ impl Directory {
     }
 
     fn report(&mut self, disc: &Headers, level: &Level, cells: &CellRange, log: Log) {
-        let locate =
-            |fault| (cells.clone(), LocatedFault::in_cells(level, cells, &disc.index_file, fault));
+        let locate = |fault: Fault| {
+            let file = &disc.index_file;
+            let fault =
+                if fault.is_error() { file.explain(fault, disc.index_span.end()) } else { fault };
+            (cells.clone(), LocatedFault::in_cells(level, cells, file, fault))
+        };
         self.faults.extend(log.faults.into_iter().map(locate));
     }
 

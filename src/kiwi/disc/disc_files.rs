@@ -1,6 +1,7 @@
 //! The files that lie beside ALLDATA.KWI, in a folder or in an image.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -9,6 +10,7 @@ use std::{fs, io};
 use super::file::DiscFile;
 use super::iso;
 use super::status::{Condition, FileStatus};
+use super::truncation::Truncation;
 use crate::base::mutex::locked;
 use crate::kiwi::{Fault, Rule};
 
@@ -58,9 +60,16 @@ impl DiscFiles {
         Self::new(folder.map_or(Location::Nowhere, Location::Folder))
     }
 
-    pub fn in_image(image: DiscFile) -> Result<Self, Fault> {
+    pub fn in_image(image: Arc<DiscFile>) -> Result<Self, Fault> {
         let listing = iso::Folder::root(&image)?;
-        Ok(Self::new(Location::Image { image: image.into(), listing }))
+        Ok(Self::new(Location::Image { image, listing }))
+    }
+
+    pub fn image_truncation(&self) -> Option<Truncation> {
+        match &self.location {
+            Location::Image { image, .. } => image.truncation(),
+            _ => None,
+        }
     }
 
     pub fn in_folder(folder: &Path) -> Self {
@@ -134,6 +143,11 @@ impl DiscFiles {
             missing.folder_status = status;
         }
         has_gained
+    }
+
+    /// The files opened so far, in the order of their names.
+    pub fn opened(&self) -> Vec<Arc<DiscFile>> {
+        locked(&self.open).values().cloned().collect()
     }
 
     pub fn open_paths(&self) -> Vec<PathBuf> {

@@ -2,12 +2,14 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
 use super::medium::Medium;
 use super::read_ahead::joined;
+use super::truncation::Truncation;
+use crate::base::lfs;
 use crate::kiwi::image::{self, SectorLayout};
 use crate::kiwi::{Fault, Rule, sniff};
 
@@ -16,6 +18,12 @@ use crate::kiwi::{Fault, Rule, sniff};
 pub struct Span {
     pub start: u64,
     pub len: u64,
+}
+
+impl Span {
+    pub fn end(self) -> u64 {
+        self.start.saturating_add(self.len)
+    }
 }
 
 /// One file: loose, or one or more spans of an image.
@@ -27,10 +35,12 @@ pub struct DiscFile {
     pub name: Option<String>,
     /// Its own path, or its image's.
     pub path: Option<PathBuf>,
+    truncation: OnceLock<Truncation>,
 }
 
 impl DiscFile {
     pub fn open(path: &Path) -> io::Result<Self> {
+        lfs::refuse_pointer_at(path)?;
         Ok(Self { path: Some(path.to_owned()), ..Self::whole(Medium::open(path)?) })
     }
 
@@ -45,13 +55,14 @@ impl DiscFile {
             spans: vec![Span { start: 0, len }],
             name: None,
             path: None,
+            truncation: OnceLock::new(),
         }
     }
 
     /// The ISO 9660 volume in this file, if it is an image of a disc, or of a card with partitions.
     pub fn volume(&self) -> Result<Option<Self>, Fault> {
         let head = self.read(0, image::HEAD_LEN)?;
-        if sniff::is_alldata(&head) {
+        if sniff::has_format_text(&head) {
             return Ok(None);
         }
         if let Some(layout) = image::find_volume(&head, image::ISO_9660) {
@@ -84,13 +95,14 @@ impl DiscFile {
 
     /// A file inside this image, which is one span itself. If the image is cut short, the file ends there too.
     pub fn inside(&self, spans: &[Span]) -> Self {
-        let mut present = Vec::new();
-        let (base, mut room) = (self.spans.first().map_or(0, |span| span.start), self.len());
+        let (mut present, mut truncation) = (Vec::new(), None);
+        let (base, mut room) = (self.start(), self.len());
         for span in spans {
             let len = span.len.min(self.len().saturating_sub(span.start)).min(room);
             present.push(Span { start: base + span.start, len });
             room -= len;
             if len < span.len {
+                truncation = self.truncation();
                 break;
             }
         }
@@ -99,6 +111,35 @@ impl DiscFile {
             spans: present,
             name: None,
             path: self.path.clone(),
+            truncation: truncation.map_or_else(OnceLock::new, OnceLock::from),
+        }
+    }
+
+    /// Where its first byte lies on the medium.
+    pub fn start(&self) -> u64 {
+        self.spans.first().map_or(0, |span| span.start)
+    }
+
+    pub fn truncation(&self) -> Option<Truncation> {
+        self.truncation.get().copied()
+    }
+
+    /// Describes the file as one whose data should reach up to its offset `end`.
+    pub fn truncation_before(&self, end: u64) -> Truncation {
+        let expected_len = self.medium.stored_offset(self.start().saturating_add(end));
+        Truncation::new(self.path.as_deref(), self.medium.stored_len(), expected_len)
+    }
+
+    /// Keeps an earlier mark: that of the image which holds the file is the more exact.
+    pub fn mark_truncated(&self, truncation: Truncation) {
+        self.truncation.get_or_init(|| truncation);
+    }
+
+    /// Replaces a `fault` in bytes that reach up to `end` by its cause, if that is truncation.
+    pub fn explain(&self, fault: Fault, end: u64) -> Fault {
+        match self.truncation() {
+            Some(truncation) if end > self.len() => truncation.fault_at(fault.offset),
+            _ => fault,
         }
     }
 

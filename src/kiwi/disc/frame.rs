@@ -143,7 +143,11 @@ impl<'a> FrameRef<'a> {
     /// Whether its file ends before it does. A sound disc's last frame may lack only its padding.
     #[cfg(feature = "cli")]
     pub fn is_cut_short(&self) -> bool {
-        self.frame.offset + self.frame.len as u64 > self.frame.file.len()
+        self.end() > self.frame.file.len()
+    }
+
+    fn end(&self) -> u64 {
+        self.frame.offset + self.frame.len as u64
     }
 
     /// Of its bytes, as the index states it.
@@ -155,7 +159,7 @@ impl<'a> FrameRef<'a> {
         let FrameLocation { file, offset, len, .. } = self.frame;
         if *offset >= file.len() {
             let message = format!("expected a map frame, but the file ends at byte {}", file.len());
-            return Err(Fault::new(Rule::FrameBounds, *offset, message));
+            return Err(file.explain(Fault::new(Rule::FrameBounds, *offset, message), self.end()));
         }
         file.read_ahead(*offset, (*len).min(sniff::MAX_FRAME_LEN))
     }
@@ -185,6 +189,9 @@ impl<'a> FrameRef<'a> {
             Parcel::read(bytes.as_deref().unwrap_or_default(), FrameKind::MapFrame, options);
         if let Err(fault) = bytes {
             parcel.faults = vec![fault.clone()];
+        }
+        for fault in parcel.faults.iter_mut().filter(|fault| fault.is_error()) {
+            *fault = self.frame.file.explain(fault.clone(), self.end());
         }
         let mut log = Log::new(checks);
         if let Some(header) = &parcel.header {

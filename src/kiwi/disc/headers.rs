@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::disc_files::DiscFiles;
-use super::file::DiscFile;
+use super::file::{DiscFile, Span};
 use super::index::Index;
 use super::metadata::MetadataFile;
 use super::volume::Volume;
@@ -14,6 +14,8 @@ pub struct Headers {
     pub index: Index,
     pub main_file: Arc<DiscFile>,
     pub index_file: Arc<DiscFile>,
+    /// Where the index lies in its file, with the size that the management table gives it.
+    pub index_span: Span,
     pub files: DiscFiles,
     pub metadata: MetadataFile,
     /// What `validate` has to say about the headers.

@@ -7,6 +7,7 @@ use crate::kiwi::{Fault, Rule};
 const LISTING: Scope = Scope("the ISO 9660 directory", Rule::DiscHeader);
 const SECTOR_LEN: usize = 2048;
 const DESCRIPTOR_SECTORS: std::ops::Range<u64> = 16..32;
+const BLOCK_COUNT_AT: usize = 80;
 const BLOCK_LEN_AT: usize = 128;
 const ROOT_RECORD_AT: usize = 156;
 const MAX_LISTING_LEN: u64 = 1 << 20;
@@ -28,17 +29,38 @@ pub struct FolderEntry {
 #[derive(Debug)]
 pub struct Folder {
     pub entries: Vec<FolderEntry>,
+    volume: VolumeSize,
+}
+
+/// What the primary volume descriptor says of the image's size.
+#[derive(Clone, Copy, Debug)]
+struct VolumeSize {
     block_len: u64,
+    blocks: u64,
 }
 
 impl Folder {
     pub fn root(image: &DiscFile) -> Result<Self, Fault> {
-        let (root, block_len) = root_span(image)?;
-        Ok(Self { entries: entries(image, root, block_len)?, block_len })
+        let (root, volume) = root_span(image)?;
+        Self::read(image, root, volume)
     }
 
     pub fn child(&self, image: &DiscFile, span: Span) -> Result<Self, Fault> {
-        Ok(Self { entries: entries(image, span, self.block_len)?, block_len: self.block_len })
+        Self::read(image, span, self.volume)
+    }
+
+    /// Also marks the image as truncated if it ends before the folder or one of its files. The
+    /// volume's size alone does not tell, since dumps often leave out the padding at its end.
+    fn read(image: &DiscFile, span: Span, volume: VolumeSize) -> Result<Self, Fault> {
+        let entries = entries(image, span, volume.block_len);
+        let files = entries.iter().flatten().flat_map(|entry| &entry.spans);
+        let end =
+            files.filter(|file| file.len > 0).fold(span.end(), |end, file| end.max(file.end()));
+        if end > image.len() {
+            image
+                .mark_truncated(image.truncation_before(end.max(volume.blocks * volume.block_len)));
+        }
+        Ok(Self { entries: entries?, volume })
     }
 }
 
@@ -87,15 +109,17 @@ fn entries(image: &DiscFile, place: Span, block_len: u64) -> Result<Vec<FolderEn
     Ok(entries)
 }
 
-/// The root directory's bytes, and the size of a logical block.
-fn root_span(image: &DiscFile) -> Result<(Span, u64), Fault> {
+/// Where the root directory lies, and the size of the volume.
+fn root_span(image: &DiscFile) -> Result<(Span, VolumeSize), Fault> {
     for offset in DESCRIPTOR_SECTORS.map(|sector| sector * SECTOR_LEN as u64) {
         let bytes = image.read(offset, SECTOR_LEN)?;
         if bytes.starts_with(b"\x01CD001") {
             let descriptor = Cursor::new(&bytes, offset, LISTING);
             let block_len = descriptor.at(BLOCK_LEN_AT).array("the block size")?;
             let block_len = u16::from_le_bytes(block_len).into();
-            return Ok((span_of(descriptor.at(ROOT_RECORD_AT), block_len)?, block_len));
+            let blocks = descriptor.at(BLOCK_COUNT_AT).array("the number of blocks")?;
+            let volume = VolumeSize { block_len, blocks: u32::from_le_bytes(blocks).into() };
+            return Ok((span_of(descriptor.at(ROOT_RECORD_AT), block_len)?, volume));
         }
     }
     let offset = DESCRIPTOR_SECTORS.start * SECTOR_LEN as u64;

@@ -93,6 +93,21 @@ impl Medium {
         }
     }
 
+    /// The length of the file that holds the medium, with the headers of raw sectors.
+    pub fn stored_len(&self) -> u64 {
+        match self {
+            Self::Sectors { image, .. } => image.len(),
+            _ => self.len(),
+        }
+    }
+
+    /// Where in that file the byte at `offset` lies, to within the header of one sector.
+    pub fn stored_offset(&self, offset: u64) -> u64 {
+        let Self::Sectors { layout, .. } = self else { return offset };
+        let (sectors, rest) = (offset / DATA_LEN as u64, offset % DATA_LEN as u64);
+        layout.pregap_len() as u64 + sectors * layout.stride as u64 + rest
+    }
+
     pub fn read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
         let result = self.try_read(buffer, offset);
         if let (Err(_), Self::File { has_failed, .. }) = (&result, self) {

@@ -24,6 +24,8 @@ mod queries;
 mod read_ahead;
 mod repeated;
 mod status;
+mod truncated_files;
+mod truncation;
 mod volume;
 
 use std::sync::{Arc, OnceLock};

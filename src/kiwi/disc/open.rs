@@ -5,12 +5,12 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::disc_files::DiscFiles;
-use super::file::DiscFile;
+use super::file::{DiscFile, Span};
 use super::headers::Headers;
 use super::index::{self, INDEX, Index};
 use super::locate::{self, MAIN_FILE};
 use super::metadata::MetadataFile;
-use super::volume::{INDEX_RECORD_AT, Reference, VOLUME, Volume};
+use super::volume::{INDEX_RECORD_AT, INDEX_RECORD_LEN, Reference, VOLUME, Volume};
 use super::{BLOCK_CACHE_BYTES, Disc, LocatedFault};
 use crate::base::cache::Cache;
 use crate::kiwi::cursor::Cursor;
@@ -20,7 +20,7 @@ use crate::kiwi::{Checks, Encoding, Fault, Rule, sniff};
 /// An installer disc's ALLDATA.KWI is far smaller than this.
 const MAX_STUB_LEN: u64 = 1 << 20;
 
-/// Whether ALLDATA.KWI must have the text that marks it as that.
+/// Whether a file must start like an ALLDATA.KWI, by its format text or its sector sizes, to be read as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
     Required,
@@ -105,6 +105,15 @@ impl Disc {
                 error
             });
         };
+        let volume = Arc::new(volume);
+        Self::read_image(Arc::clone(&volume), mark).map_err(|error| match volume.truncation() {
+            Some(truncation) => outer(truncation.fault_at(volume.len())),
+            None => error,
+        })
+    }
+
+    fn read_image(volume: Arc<DiscFile>, mark: Mark) -> Result<Self, OpenError> {
+        let outer = |fault| OpenError::within(None, fault);
         let mut files = DiscFiles::in_image(volume).map_err(outer)?;
         if !files.has(|name| name == MAIN_FILE) {
             (_, files) = locate::one_down(&files).map_err(OpenError::io)?.ok_or_else(|| {
@@ -130,6 +139,12 @@ impl Disc {
             let unmarked = Fault::new(Rule::NotKiwi, sniff::FORMAT_TEXT_AT as u64, message);
             return Err(in_main(sniff::foreign(&head).unwrap_or(unmarked)));
         }
+        let headers_end = (INDEX_RECORD_AT + INDEX_RECORD_LEN) as u64;
+        if main_file.len() < headers_end {
+            return Err(in_main(
+                main_file.truncation_before(headers_end).fault_at(main_file.len()),
+            ));
+        }
         let header = Cursor::new(&head, 0, VOLUME);
         let volume = Volume::read(header).map_err(in_main)?;
         let record = header.at(INDEX_RECORD_AT);
@@ -140,16 +155,30 @@ impl Disc {
         let start = volume.offset_of(reference.address);
         let bytes = index_file.read(start, index::MAX_HEADER_LEN).map_err(in_index)?;
         let mut log = Log::new(Checks::All);
+        let index_span = Span { start, len: volume.len_of(reference.size) as u64 };
         let mut index =
-            Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(in_index)?;
+            Index::read(Cursor::new(&bytes, start, INDEX), &mut log).map_err(|fault| {
+                if index_span.end() < index_file.len() + volume.logical_sector_len() {
+                    return in_index(fault);
+                }
+                in_index(index_file.truncation_before(index_span.end()).fault_at(fault.offset))
+            })?;
         for level in &mut index.levels {
             level.grounds = volume.grounds;
         }
         let blocks = Cache::new(BLOCK_CACHE_BYTES);
         let metadata = MetadataFile::read(&files);
         let encoding = metadata.character_code.as_deref().and_then(Encoding::stated_as);
-        let headers =
-            Headers { metadata, volume, index, main_file, index_file, files, notes: log.faults };
+        let headers = Headers {
+            metadata,
+            volume,
+            index,
+            main_file,
+            index_file,
+            index_span,
+            files,
+            notes: log.faults,
+        };
         let directories = std::array::from_fn(|_| OnceLock::new());
         let mut disc = Self {
             headers,
@@ -159,6 +188,11 @@ impl Disc {
             directories,
             blocks,
         };
+        if disc.mark_truncated_files() {
+            // What was read for that has faults which do not name their cause yet.
+            disc.directories = std::array::from_fn(|_| OnceLock::new());
+            disc.blocks = Cache::new(BLOCK_CACHE_BYTES);
+        }
         disc.set_encoding(encoding);
         Ok(disc)
     }

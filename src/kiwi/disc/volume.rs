@@ -11,6 +11,7 @@ use crate::kiwi::{Fault, Ground, Grounds, Rule};
 pub const VOLUME: Scope = Scope("the disc's header", Rule::DiscHeader);
 /// The first record of the management table leads to the parcel index.
 pub const INDEX_RECORD_AT: usize = 2048;
+pub const INDEX_RECORD_LEN: usize = 6 + FILE_NAME_LEN;
 pub const FILE_NAME_LEN: usize = 12;
 const LOGICAL_SECTOR_LENS: std::ops::RangeInclusive<u16> = 1..=2048;
 /// Bits of the word after the sector sizes.
@@ -120,6 +121,10 @@ impl Volume {
         // Bits 7 and 6 are flags.
         let (sector, logical) = (u64::from(address.0 >> 8), u64::from(address.0 & 0x3f));
         sector * u64::from(self.sector_len) + logical * u64::from(self.logical_sector_len)
+    }
+
+    pub fn logical_sector_len(&self) -> u64 {
+        self.logical_sector_len.into()
     }
 
     pub fn len_of(&self, size: SectorCount) -> usize {

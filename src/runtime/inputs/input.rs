@@ -94,7 +94,7 @@ impl Input {
         let Content::Disc(disc) = &self.content else { return };
         let encoding = disc.encoding_warning().map(Warning::new);
         let encoding = encoding.map(|warning| warning.with(Remedy::ChooseEncoding));
-        let others = disc.format_warning().into_iter();
+        let others = [disc.truncation_warning(), disc.format_warning()].into_iter().flatten();
         for warning in others.map(Warning::new).chain(encoding) {
             monitor.warn(&warning.about(self.path.display()));
         }
