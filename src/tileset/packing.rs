@@ -18,8 +18,11 @@ pub enum Packing {
 }
 
 impl Packing {
-    /// Refuses what grows past `limit` bytes.
+    /// Decompresses `bytes`, and fails if the result has more than `limit` bytes.
     pub fn unpack(self, bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
+        if self == Self::Brotli {
+            refuse_large_window(&bytes)?;
+        }
         let plain = match self {
             Self::None => bytes,
             _ => self.unpack_up_to(&bytes, limit + 1).context("cannot decompress")?,
@@ -53,6 +56,14 @@ pub fn unpack_tile(bytes: Vec<u8>) -> Result<Vec<u8>> {
     packing.unpack(bytes, MAX_TILE_LEN)
 }
 
+/// RFC 7932 ends at a window of 16 MiB. The decoder also takes an extension with windows of up to
+/// 1 GiB, which it would allocate. That starts with seven bits that the RFC leaves invalid.
+fn refuse_large_window(brotli: &[u8]) -> Result<()> {
+    let is_large = brotli.first().is_some_and(|first| first & 0x7f == 0b001_0001);
+    ensure!(!is_large, "it asks for a large Brotli window; the limit is 16 MiB");
+    Ok(())
+}
+
 fn within_limit(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
     ensure!(bytes.len() as u64 <= limit, "unpacked, it is past the limit of {} MiB", limit >> 20);
     Ok(bytes)
@@ -61,6 +72,15 @@ fn within_limit(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_large_brotli_window_is_refused_before_it_is_allocated() {
+        // A window of 2 to the 30th bytes, then the start of a block.
+        let stream = vec![0x11, 0x1e, 0xff, 0xff, 0x3f, 0, 0];
+        for result in [Packing::Brotli.unpack(stream.clone(), MAX_TILE_LEN), unpack_tile(stream)] {
+            assert!(result.unwrap_err().to_string().contains("the limit is 16 MiB"));
+        }
+    }
 
     #[test]
     fn a_tile_in_a_format_that_we_do_not_know_is_not_taken_for_brotli() {
