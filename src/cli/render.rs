@@ -2,21 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::anyhow;
+use anyhow::{Context, Result, bail};
+use image::ExtendedColorType;
+use image::codecs::webp::WebPEncoder;
 
+use super::Status;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
 use super::world_file::{Georeference, Spacing, sidecar_paths};
-use super::{Status, console, welcome};
+use super::{console, welcome};
 use crate::base::geo::LonLat;
-use crate::jobs::region::{Region, hidden_at};
-use crate::kiwi::{Item, Parcel, Scale, ScaleFlags};
+use crate::jobs::region::Region;
+use crate::jobs::region::hidden_at;
+use crate::kiwi::Scale;
+use crate::kiwi::{Item, Parcel, ScaleFlags};
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
-use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Size};
+use crate::render::ParcelView;
+use crate::render::{Canvas, RenderOptions, SceneBuilder, Size};
+use crate::runtime::Diagnostics;
+use crate::runtime::Warning;
 use crate::runtime::files::{has_extension, is_standard, write_file};
 use crate::runtime::inputs::{Content, Input, InputParcel, Protected};
-use crate::runtime::{Diagnostics, Warning};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -175,11 +183,11 @@ fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<V
         return Ok(Encoder::new(compression).encode(drawn)?);
     }
     let (picture, mut file) = (drawn.to_picture(), Vec::new());
-    image_webp::WebPEncoder::new(&mut file).encode(
+    WebPEncoder::new_lossless(&mut file).encode(
         picture.rgba(),
         picture.width(),
         picture.height(),
-        image_webp::ColorType::Rgba8,
+        ExtendedColorType::Rgba8,
     )?;
     Ok(file)
 }

@@ -148,8 +148,8 @@ fn diff_compares_jpeg_and_webp() {
         sandbox
             .write(format!("{folder}/0/0/0.jpg"), crate::support::data(&format!("{folder}.jpg")));
         let (mut webp, rgb) = (Vec::new(), color[..3].repeat(64));
-        let encoder = image_webp::WebPEncoder::new(&mut webp);
-        encoder.encode(&rgb, 8, 8, image_webp::ColorType::Rgb8).unwrap();
+        let encoder = image::codecs::webp::WebPEncoder::new_lossless(&mut webp);
+        encoder.encode(&rgb, 8, 8, image::ExtendedColorType::Rgb8).unwrap();
         sandbox.write(format!("{folder}/1/0/0.webp"), webp);
         for name in ["png/0/0/0.png", "png/1/0/0.png"] {
             sandbox.write(name, painted(8, 8, |_, _| color).to_png());

@@ -199,8 +199,7 @@ fn webp_holds_the_same_pixels() {
     let sandbox = Sandbox::new();
     sandbox.ok("parcel.bin --size 300x200 -o out.webp");
     let bytes = sandbox.read("out.webp");
-    let mut webp = image_webp::WebPDecoder::new(std::io::Cursor::new(&bytes[..])).unwrap();
-    let mut rgba = vec![0; 4 * 300 * 200];
-    webp.read_image(&mut rgba).unwrap();
+    let webp = image::load_from_memory_with_format(&bytes, image::ImageFormat::WebP).unwrap();
+    let rgba = webp.into_rgba8().into_raw();
     assert_eq!(rgba, sandbox.render("parcel.bin --size 300x200").rgba());
 }

@@ -164,3 +164,21 @@ fn one_wrong_address_is_not_taken_for_truncation() {
     let ran = sandbox.refuses("batch in.kwi -o out", "[frame-bounds]");
     assert!(!ran.err.contains("truncated"), "{}", ran.err);
 }
+
+#[test]
+fn a_truncated_picture_is_an_error_and_not_a_change() {
+    let sandbox = Sandbox::new();
+    sandbox.write("whole.jpg", data("red.jpg"));
+    sandbox.ok("parcel.bin -o whole.png");
+    sandbox.ok("parcel.bin -o whole.webp");
+    for whole in ["whole.jpg", "whole.png", "whole.webp"] {
+        let bytes = sandbox.read(whole);
+        let missing = if whole.ends_with("jpg") { 3 } else { bytes.len() / 3 };
+        sandbox.write("cut", &bytes[..bytes.len() - missing]);
+        for command in [format!("diff {whole} cut"), format!("diff cut {whole}")] {
+            sandbox.run(&command).exits(2).prints("unreadable");
+        }
+    }
+    sandbox.write("padded.jpg", [data("red.jpg"), vec![0; 9]].concat());
+    sandbox.ok("diff whole.jpg padded.jpg");
+}

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::picture_file::PictureFile;
 use super::report::HtmlReport;
 use super::results::{Comparison, PictureStatus, ReportPictures, Row};
+use crate::base::lfs::LfsPointer;
 use crate::picture::{Difference, Tolerance, compare};
 use crate::runtime::inputs::Protected;
 use crate::runtime::{Diagnostics, JobErrorKind, files};
@@ -174,6 +175,12 @@ impl Judge {
         let outcome = match (expected, actual) {
             (PictureFile::Present(expected), PictureFile::Present(actual)) => {
                 compare(expected, actual, self.tolerance).map_or(Outcome::Same, Outcome::Changed)
+            }
+            (PictureFile::LfsPointer, _) => {
+                Outcome::Unreadable(format!("expected picture: {LfsPointer}"))
+            }
+            (_, PictureFile::LfsPointer) => {
+                Outcome::Unreadable(format!("actual picture: {LfsPointer}"))
             }
             (_, PictureFile::Absent) => Outcome::Orphan,
             (PictureFile::Unreadable(reason), _) => {

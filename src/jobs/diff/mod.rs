@@ -111,10 +111,6 @@ fn row_of_run(judgement: &Judgement, pair: &Pair) -> Row {
     Row { count, last_name, ..judgement.to_row(&pair.name(0)) }
 }
 
-fn starts_as_a_picture(bytes: &[u8]) -> bool {
-    PictureFormat::of(bytes).is_some()
-}
-
 /// Whether it starts and ends as a picture does, which is all that two equal files are asked.
 fn looks_whole(bytes: &[u8]) -> bool {
     match PictureFormat::of(bytes) {

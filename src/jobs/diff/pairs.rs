@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
+use crate::picture::PictureFormat;
 use crate::runtime::files;
-use crate::tileset::folder::reader::{FolderReader, tile_named};
+use crate::tileset::folder::FolderReader;
+use crate::tileset::folder::reader::tile_named;
 use crate::tileset::id;
 use crate::tileset::packing::unpack_tile;
 use crate::tileset::store::{AlignedRun, Store, side_by_side};
@@ -109,10 +111,10 @@ fn read_picture(path: &Path) -> Result<Vec<u8>> {
     let mut file: Box<dyn io::Read> =
         if files::is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = files::read_up_to(&mut file, 16)?;
-    if !super::starts_as_a_picture(&bytes) && !files::is_standard(path) {
+    if PictureFormat::of(&bytes).is_none() && !files::is_standard(path) {
         bail!(
-            "expected a PNG, JPEG or WebP picture, a folder of them, or an MBTiles or PMTiles \
-             archive (to compare discs, make tiles of each first)"
+            "expected a PNG, JPEG or WebP picture, a folder of them, an MBTiles or PMTiles \
+             archive, or a disc or a parcel"
         );
     }
     bytes.append(&mut files::read_up_to(file, files::MAX_PICTURE_LEN)?);
