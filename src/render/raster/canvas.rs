@@ -58,11 +58,11 @@ impl Canvas {
     }
 
     fn can_fill_quickly(&self, rings: &Polylines, color: Color) -> bool {
-        self.may_be_quick(color) && quick::narrow_frame(rings, self.window).is_some()
+        self.may_be_quick(color) && quick::narrow_box(rings, self.window).is_some()
     }
 
     fn can_stroke_quickly(&self, pen: &Pen, widest: f64) -> bool {
-        self.may_be_quick(pen.color) && pen.width <= widest && quick::suits_thin(pen, self.window)
+        self.may_be_quick(pen.color) && pen.width <= widest && quick::suits_thin(pen)
     }
 
     /// Fills the rings with a scanline rasterizer, which takes any number of overlaps.

@@ -1,23 +1,26 @@
-//! Special paths beside tiny-skia, for what a map has most of, in opaque colours: thin round
-//! lines, narrow areas and wide polygons. Tests hold every path to a supersampled reference.
+//! Fast rasterizers for what a map has most of, in opaque colours: `thin` for thin round lines,
+//! `narrow` for small areas, and `spans` for wide polygons. All else is left to tiny-skia. Tests
+//! compare each of them with a supersampled reference.
 //!
-//! The vector instructions are chosen at run time. Only exactly rounded operations are used, so
-//! every processor gives the same bytes.
+//! The SIMD instructions are chosen at run time. Only exactly rounded operations are used, so every
+//! processor gives the same bytes.
 
 mod ends;
+mod lanes;
 mod narrow;
 mod spans;
 #[cfg(test)]
 mod tests;
 mod thin;
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch};
 
 pub use self::ends::{LineEnds, Meeting};
-pub use self::narrow::narrow_frame;
+use self::lanes::Lanes;
+pub use self::narrow::narrow_box;
 pub use self::thin::suits_thin;
-use super::brush::{Brush, LANES};
-use super::plane::{Polylines, Vec2};
+use super::brush::Brush;
+use super::plane::Polylines;
 
 /// A line up to this width is thin. For a wider one, filling its outline is cheaper than measuring
 /// the distance of each pixel.
@@ -37,11 +40,6 @@ pub struct Quick {
     coverage: Vec<Lanes>,
     spans: spans::Spans,
 }
-
-/// A number for each of eight pixels, in one line of the processor's cache.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(32))]
-struct Lanes([f32; LANES]);
 
 impl Quick {
     fn level(&self) -> Level {
@@ -64,28 +62,4 @@ impl Quick {
             Some(())
         })
     }
-}
-
-/// 0, 1 .. 7.
-#[inline(always)]
-fn lane_numbers<S: Simd>(simd: S) -> f32x8<S> {
-    f32x8::from_slice(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
-}
-
-#[inline(always)]
-fn relative(point: Vec2, origin: Vec2) -> [f32; 2] {
-    [(point.x - origin.x) as f32, (point.y - origin.y) as f32]
-}
-
-/// Without the care for NaN that keeps `f32::clamp` from being two instructions.
-#[inline(always)]
-fn clamp(value: f32, low: f32, high: f32) -> f32 {
-    let value = if value > low { value } else { low };
-    if value < high { value } else { high }
-}
-
-/// The whole part of `value`, kept from 0 to `most`.
-#[inline(always)]
-fn whole(value: f32, most: usize) -> usize {
-    usize::from(clamp(value, 0.0, most as f32) as u16)
 }

@@ -1,8 +1,13 @@
-//! Fills a narrow area whose rings do not overlap, from the signed area that each edge leaves to its right in each pixel.
+//! Fills a narrow area by exact coverage, with the signed-area method that font rasterizers use.
+//!
+//! Each edge adds, to every pixel of the rows that it crosses, the area that lies to its right in
+//! that pixel: positive if the edge goes down, and negative if it goes up. The sum is the pixel's
+//! coverage, provided that the rings do not overlap.
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{Brush, LANES, Lanes, lane_numbers, relative, whole};
+use super::lanes::{Lanes, lane_numbers, relative, whole};
+use crate::render::raster::brush::{Brush, LANES};
 use crate::render::raster::plane::{Polylines, Rect, Window};
 
 /// Every edge adds to the whole width of the area, so a wider one is cheaper to fill as spans.
@@ -10,33 +15,39 @@ const MAX_WIDTH: u32 = 64;
 /// A vertical edge is taken to lean this much, which avoids a division by zero.
 const MIN_LEAN: f32 = 1.0 / 64.0;
 
-/// The part of `window` to work in, a whole number of groups wide; `None` if it is not narrow.
+/// The box to work in, or `None` if the rings are too wide. Its width is a multiple of `LANES`, so in
+/// a very narrow window it sticks out on the right.
 #[inline]
-pub fn narrow_frame(rings: &Polylines, window: Window) -> Option<Window> {
+pub fn narrow_box(rings: &Polylines, window: Window) -> Option<Window> {
     let part = window.cropped(Rect::around(&rings.points))?;
     let width = part.width.next_multiple_of(LANES as u32);
     let left = part.left.min(window.left + i64::from(window.width) - i64::from(width));
-    (width <= MAX_WIDTH && left >= window.left).then_some(Window { left, width, ..part })
+    (width <= MAX_WIDTH).then_some(Window { left: left.max(window.left), width, ..part })
 }
 
 #[inline(always)]
 pub fn fill<S: Simd>(simd: S, rings: &Polylines, coverage: &mut Vec<Lanes>, mut brush: Brush) {
     let window = brush.window;
-    let Some(frame) = narrow_frame(rings, window) else { return };
-    let groups = frame.width as usize / LANES;
+    let Some(area) = narrow_box(rings, window) else { return };
+    let groups = area.width as usize / LANES;
     coverage.clear();
-    coverage.resize(groups * frame.height as usize, Lanes([0.0; LANES]));
+    coverage.resize(groups * area.height as usize, Lanes([0.0; LANES]));
     for (points, _) in rings.iter() {
         for edge in points.windows(2) {
-            let ends = [relative(edge[0], frame.origin()), relative(edge[1], frame.origin())];
-            add_edge(simd, ends, coverage, [groups, frame.height as usize]);
+            let ends = [relative(edge[0], area.origin()), relative(edge[1], area.origin())];
+            add_edge(simd, ends, coverage, [groups, area.height as usize]);
         }
     }
 
-    for (row, sums) in window.rows_of(frame).zip(coverage.chunks_exact(groups)) {
+    let columns_in_window = (window.left + i64::from(window.width) - area.left) as f32;
+    for (row, sums) in window.rows_of(area).zip(coverage.chunks_exact(groups)) {
         for (group, Lanes(sums)) in sums.iter().enumerate() {
-            // The rings wind once, in either direction; the cap is for rounding errors.
+            // The sum is negative for rings that run the other way, and rounding can take it past
+            // 1.
             let coverage = f32x8::from_slice(simd, sums).abs().min(1.0);
+            let is_in_window =
+                (lane_numbers(simd) + (group * LANES) as f32).simd_lt(columns_in_window);
+            let coverage = is_in_window.select(coverage, f32x8::splat(simd, 0.0));
             brush.cover(simd, row.start + group * LANES, coverage);
         }
     }

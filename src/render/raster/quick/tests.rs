@@ -218,3 +218,29 @@ fn a_wide_hard_line_has_no_pinhole_at_a_corner() {
     );
     assert_eq!(found[17 * 40 + 12], 1.0);
 }
+
+#[test]
+fn a_window_of_any_size_has_the_same_pixels() {
+    use crate::render::raster::{PaintTarget, Polylines, Stroking, Vec2, Window};
+    use crate::style::{Color, Pen};
+
+    let polyline = |points: [(f64, f64); 4]| {
+        let mut lines = Polylines::default();
+        lines.points.extend(points.map(|(x, y)| Vec2 { x, y }));
+        lines.end_line(points[0] == points[3]);
+        lines
+    };
+    let line = polyline([(0.3, 0.2), (9.1, 4.4), (1.7, 7.9), (4.0, 9.0)]);
+    let ring = polyline([(1.2, 10.1), (2.5, 15.6), (11.8, 12.3), (1.2, 10.1)]);
+    let top_left_corner = |width, height| {
+        let mut canvas = Canvas::default();
+        canvas.begin(Window::at(0, 0, width, height), Color([255; 4]), true);
+        canvas.stroke(&line, &Pen::solid(Color::BLACK, 1.3), Stroking::Alone);
+        canvas.fill_rings(&ring, Color::BLACK);
+        let picture = canvas.finish().unwrap().to_picture();
+        picture.rows().take(16).map(|row| row[..5].to_vec()).collect::<Vec<_>>()
+    };
+    for (width, height) in [(5, 16), (13, 16), (4096, 4352)] {
+        assert!(top_left_corner(width, height) == top_left_corner(256, 256), "{width} x {height}");
+    }
+}

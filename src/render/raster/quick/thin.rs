@@ -4,23 +4,20 @@ use std::ops::Range;
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{Brush, LANES, Lanes, Meeting, clamp, lane_numbers, relative, whole};
+use super::lanes::{clamp, lane_numbers, relative, whole};
+use super::{Brush, Lanes, Meeting};
+use crate::render::raster::brush::LANES;
 use crate::render::raster::plane::{Polylines, Rect, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
-
-/// Larger windows go to tiny-skia, which needs no second buffer of their size.
-const MAX_PIXELS: usize = 1 << 24;
 
 /// The distance of a pixel that no edge is near.
 const FAR: Lanes = Lanes([f32::MAX; LANES]);
 /// One word of marks stands for this many rows of a strip.
 const WORD: usize = u64::BITS as usize;
 
-/// Narrower windows have always had tiny-skia's pixels, and goldens keep them.
-pub fn suits_thin(pen: &Pen, window: Window) -> bool {
+/// The distance to a line describes its ink only if its caps and joins are round.
+pub fn suits_thin(pen: &Pen) -> bool {
     (pen.cap, pen.join) == (Cap::Round, Join::Round)
-        && window.width as usize >= LANES
-        && window.area() <= MAX_PIXELS
 }
 
 /// The distance field. It is stored in vertical strips that are `LANES` pixels wide, so that the
