@@ -163,7 +163,7 @@ impl PaintTarget for Canvas {
     }
 
     fn fill(&mut self, clipped: &mut ClippedRings, color: Color) {
-        if clipped.is_empty() || (color.is_opaque() && self.surface.only_color() == Some(color)) {
+        if clipped.is_empty() || (color.is_opaque() && self.surface.is_blank(color)) {
             return;
         }
         clipped.restore_enclosing_rings();

@@ -1,4 +1,10 @@
-//! Paths and pens to pixels. Nothing here knows of KIWI or of parcels.
+//! Rasterizes shapes: fills rings and strokes lines on a window of pixels. Nothing here knows of
+//! KIWI.
+//!
+//! `canvas` is the entry point. It takes geometry that `clip` and `stroke` have cut to the window,
+//! and hands it to one of the fast rasterizers in `quick` or else to tiny-skia. `surface` holds the
+//! pixels, and `budget` limits the work. `probe` takes the same calls as a canvas, but only works
+//! out whether the result would be one colour.
 
 mod brush;
 mod budget;
@@ -10,7 +16,6 @@ mod outline;
 mod plane;
 mod probe;
 mod quick;
-mod solid;
 mod spine;
 pub mod stroke;
 mod surface;

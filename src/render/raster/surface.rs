@@ -1,11 +1,12 @@
-//! A window's pixels. None is touched for as long as all are known to be one colour, and after that
-//! only the band of rows that has been drawn on.
+//! The pixels of a window, stored lazily.
+//!
+//! Most tiles have ink in only a few rows, or in none. So the surface holds only the *band* of rows
+//! that have been drawn on: the rows above it equal its first row, and those below equal its last.
 
 use std::ops::Range;
 
 use super::brush::{Brush, LANES};
 use super::plane::{Rect, Window};
-use super::solid::SolidRects;
 use crate::picture::{Band, Drawn, Picture, Rgba};
 use crate::style::Color;
 
@@ -14,8 +15,9 @@ const CACHE_LINE: usize = 64;
 
 #[derive(Debug, Default)]
 pub struct Surface {
-    /// What the window shows, until a pixel is drawn.
-    solid: SolidRects,
+    window: Window,
+    /// The colour of the whole window, for as long as the band is empty.
+    base: Color,
     /// The rows that hold pixels.
     band: Range<usize>,
     /// The pixels, with premultiplied alpha until the picture is finished.
@@ -27,32 +29,31 @@ pub struct Surface {
 
 impl Surface {
     pub fn begin(&mut self, window: Window, color: Color) {
-        self.solid.reset(window, color);
+        (self.window, self.base) = (window, color);
         (self.band, self.is_opaque) = (0..0, color.is_opaque());
     }
 
-    /// The window's colour, if it is known to have only one.
-    pub fn only_color(&self) -> Option<Color> {
-        if self.band.is_empty() { self.solid.only_color() } else { None }
+    /// Whether the window has been cleared to `color`, and nothing has been drawn on it since.
+    pub fn is_blank(&self, color: Color) -> bool {
+        self.band.is_empty() && self.base == color
     }
 
     /// Replaces the pixels of `part`, without blending.
     pub fn set(&mut self, part: Window, color: Color) {
         self.is_opaque &= color.is_opaque();
-        if part == self.solid.window {
+        if part == self.window {
             self.begin(part, color);
-        } else if !self.band.is_empty() || self.solid.is_full() {
+        } else if !self.is_blank(color) {
             self.paint(part, color);
-        } else {
-            self.solid.set(part, color);
         }
     }
 
-    /// It may change only what lies within a pixel of `bounds`.
+    /// A brush in `color`. The caller may change only the pixels within one pixel of `bounds`.
     pub fn brush(&mut self, Color(color): Color, bounds: impl FnOnce() -> Rect) -> Brush<'_> {
-        let window = self.solid.window;
+        let window = self.window;
         if self.band.len() < window.height as usize {
-            // One more row on each side stays as it is, for the others to repeat.
+            // The band gets one more row on each side. Those stay unchanged, for the rows beyond to
+            // repeat.
             let Rect { top, bottom, .. } = bounds().grown(2.0);
             let row_at =
                 |y: f64| ((y - window.top as f64) as usize).min(window.height as usize - 1);
@@ -62,11 +63,10 @@ impl Surface {
     }
 
     pub fn finish(&mut self) -> Drawn<'_> {
-        let Window { width, height, .. } = self.solid.window;
-        if let Some(color) = self.only_color() {
-            return Drawn::Plain { width, height, color: as_drawn(color) };
+        let Window { width, height, .. } = self.window;
+        if self.band.is_empty() {
+            return Drawn::Plain { width, height, color: as_drawn(self.base) };
         }
-        self.begin_band();
         let row_len = width as usize;
         let rows =
             &mut self.buffer[self.start..][self.band.start * row_len..self.band.end * row_len];
@@ -78,9 +78,9 @@ impl Surface {
         Drawn::Pixels(Band { width, height, top: self.band.start, pixels: rows })
     }
 
-    /// The pixels that [`finish`](Self::finish) gave, without a second buffer.
+    /// Returns the pixels that [`finish`](Self::finish) gave, without a second buffer.
     pub fn into_picture(mut self) -> Picture {
-        let window = self.solid.window;
+        let window = self.window;
         self.include(0..window.height as usize);
         self.buffer.truncate(self.start + window.area());
         self.buffer.drain(..self.start);
@@ -96,16 +96,13 @@ impl Surface {
 
     /// Widens the band to hold `rows`.
     fn include(&mut self, rows: Range<usize>) {
-        let (window, row_len) = (self.solid.window, self.solid.window.width as usize);
+        let (window, row_len) = (self.window, self.window.width as usize);
         if self.band.is_empty() {
             self.buffer.resize_with(CACHE_LINE + window.area() + LANES, || Color::CLEAR.0);
             self.start =
                 self.buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<Rgba>();
             self.band = rows.start..rows.start + 1;
-            self.paint(window, self.solid.base);
-            while let Some((part, color)) = self.solid.rects.pop() {
-                self.paint(part, color);
-            }
+            self.paint(window, self.base);
         }
         let (pixels, Range { start, end }) = (&mut self.buffer[self.start..], self.band.clone());
         for (source, copies) in [(start, rows.start..start), (end - 1, end..rows.end)] {
@@ -116,12 +113,14 @@ impl Surface {
         self.band = start.min(rows.start)..end.max(rows.end);
     }
 
-    /// Copies the first row, since the system's copy is wider than a portable build's stores.
+    /// Sets the pixels of `part` to `color`. It fills the first row and copies that, because the
+    /// system's `memcpy` uses wider instructions than a portable build does.
     fn paint(&mut self, part: Window, color: Color) {
-        let window = self.solid.window;
+        let window = self.window;
         let top = (part.top - window.top) as usize;
         let bottom = top + part.height as usize;
-        // Only where it starts and ends does a row differ from its neighbour.
+        // A row differs from its neighbour only at the part's top and bottom, so only those must be
+        // in the band.
         for edge in
             [top, bottom].into_iter().filter(|edge| (1..window.height as usize).contains(edge))
         {
@@ -170,7 +169,7 @@ mod tests {
         #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), ..Config::default() })]
 
         #[test]
-        fn rectangles_give_the_painted_pixels_and_know_when_those_are_plain(
+        fn rectangles_give_the_painted_pixels(
             rects in vec((0..3_u32, 0..3_u32, 1..4_u32, 1..4_u32, 0..2_u8), 0..12),
         ) {
             let (window, shade) = (Window::at(0, 0, 3, 3), |red| Color([red, 0, 0, 255]));
@@ -181,8 +180,6 @@ mod tests {
                 surface.set(part, shade(red));
                 window.rows_of(part).for_each(|row| expected[row].fill(shade(red).0));
             }
-            let is_plain = expected.iter().all(|&pixel| pixel == expected[0]);
-            assert_eq!(surface.only_color(), is_plain.then_some(Color(expected[0])));
             assert_eq!(surface.finish().to_picture().pixels, expected);
         }
 
