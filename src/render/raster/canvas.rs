@@ -218,22 +218,26 @@ impl PaintTarget for Canvas {
     }
 
     fn stroke(&mut self, lines: &Polylines, pen: &Pen, how: Stroking) {
-        // Dashing breaks off at a limit, and a picture with dashes missing is refused.
+        // Dashing stops at a limit of points. The picture is then refused, since it would lack
+        // dashes.
         if lines.points.len() > MAX_POINTS && !pen.dashes().is_empty() {
             self.budget.exhaust();
         }
         if lines.is_empty() || self.is_done() {
             return;
         }
+        // Only a thin line reaches the fast rasterizer below. Any other is filled as an outline.
         let ends = match how {
-            Stroking::InTurn(ends) => Some(ends),
+            Stroking::InTurn { ends, source } => Some((ends, source)),
             Stroking::Alone if self.can_stroke_quickly(pen, quick::THIN_LINE) => None,
             Stroking::Network(_) if self.can_stroke_quickly(pen, quick::THIN_NETWORK) => None,
             Stroking::Alone => return self.fill_outline(lines, &[], pen),
             Stroking::Network(joints) => return self.fill_outline(lines, joints, pen),
         };
         self.quickly(lines, (pen.width, pen.color), |quick, brush| {
-            let meetings = ends.map_or_else(Vec::new, |ends| ends.meet(lines, pen.reach() + 0.5));
+            let meetings = ends.map_or_else(Vec::new, |(ends, source)| {
+                ends.meet(lines, source, pen.reach() + 0.5)
+            });
             quick.stroke(lines, &meetings, pen.width, brush)
         });
     }

@@ -29,7 +29,7 @@ pub use self::clip::ClippedRings;
 pub use self::glyph_mask::{GlyphMask, PlacedGlyph};
 pub use self::plane::{Polylines, Rect, Vec2, Window};
 pub use self::probe::ColorProbe;
-pub use self::quick::LineEnds;
+pub use self::quick::{LineEnds, YieldsTo};
 pub use self::surface::as_drawn;
 pub use self::target::{PaintTarget, Stroking};
 pub use self::untangle::{Untangled, adjoin, untangle};

@@ -31,6 +31,27 @@ impl Vec2 {
         Self { x: -self.y, y: self.x }
     }
 
+    /// The vector to this point from the nearest point of a segment.
+    pub fn offset_from(self, [from, to]: [Self; 2]) -> Self {
+        let (along, away) = (to - from, self - from);
+        away - along * (away.dot(along) / along.dot(along).max(1e-12)).clamp(0.0, 1.0)
+    }
+
+    /// Positive if this point lies left of the way from `from` to `to`, as it looks on the screen.
+    pub fn side_of(self, [from, to]: [Self; 2]) -> f64 {
+        (self - from).across().dot(to - from)
+    }
+
+    /// The winding number of closed rings around this point, anticlockwise on the screen. It counts the
+    /// `edges` that a ray to the right crosses, with a sign for their direction.
+    pub fn winding(self, edges: impl Iterator<Item = [Self; 2]>) -> i32 {
+        let sign = |[from, to]: [Self; 2]| match self.side_of([from, to]) {
+            side if to.y < from.y => i32::from(side > 0.0),
+            side => -i32::from(side < 0.0),
+        };
+        edges.filter(|[from, to]| (from.y <= self.y) != (to.y <= self.y)).map(sign).sum()
+    }
+
     /// The point `share` of the way to `end`.
     pub fn towards(self, end: Self, share: f64) -> Self {
         if share >= 1.0 { end } else { self + (end - self) * share }

@@ -11,8 +11,12 @@ pub enum Stroking<'a> {
     Alone,
     /// The lines meet, and are drawn as one shape with a round dot at each of these joints.
     Network(&'a [Vec2]),
-    /// Over earlier lines of the same pen, without a blot where their ends meet.
-    InTurn(&'a mut LineEnds),
+    /// The lines are drawn over earlier ones, without a blot where their ends meet. `source` says
+    /// where they come from.
+    InTurn {
+        ends: &'a mut LineEnds,
+        source: usize,
+    },
 }
 
 pub trait PaintTarget {

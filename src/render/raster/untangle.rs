@@ -1,5 +1,9 @@
-//! Rings that wind round every place once or not at all can be filled along with others, and by
-//! summing areas. This tells them from those that do not, and redraws the rest.
+//! Detects and removes self-intersections in the rings of an area.
+//!
+//! Rings that wind around every place once or not at all can be filled in one path with others, and
+//! by the signed-area method. To test for that, chains of edges are halved recursively, and two
+//! halves are compared only if their bounding boxes touch. Rings that fail the test are redrawn
+//! with `i_overlay`.
 
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
@@ -72,7 +76,9 @@ pub fn adjoin(first: &[&[Vec2]], second: &[&[Vec2]]) -> bool {
     }
     let lies_in = |inner: &[&[Vec2]], outer: &[&[Vec2]]| {
         let start = inner.first().and_then(|ring| ring.first());
-        start.is_some_and(|&point| outer.iter().map(|ring| winding(ring, point)).sum::<i32>() != 0)
+        start.is_some_and(|&point| {
+            outer.iter().map(|ring| point.winding(edges(ring))).sum::<i32>() != 0
+        })
     };
     contacts.touches || lies_in(first, second) || lies_in(second, first)
 }
@@ -103,7 +109,9 @@ impl Contacts {
         }
     }
 
-    /// `joins` says whether the first chain ends where the second starts, and the other way round.
+    /// Looks for contacts between two chains, each with its bounding box. `joins` says whether the
+    /// first chain ends where the second starts, and the other way round; such a corner is no
+    /// contact.
     fn between(&mut self, first: (&[Vec2], Rect), second: (&[Vec2], Rect), joins: [bool; 2]) {
         if self.left == 0 || !touch(first.1, second.1) {
             return;
@@ -117,7 +125,8 @@ impl Contacts {
             return self.between(end, second, [joins[0], false]);
         }
         let (own, other) = (first.0.len().saturating_sub(1), second.0.len().saturating_sub(1));
-        for (at, there) in (0..own).flat_map(|at| (0..other).map(move |there| (at, there))) {
+        let near = (0..own).filter(|&at| touch(Rect::around(&first.0[at..at + 2]), second.1));
+        for (at, there) in near.flat_map(|at| (0..other).map(move |there| (at, there))) {
             let is_corner = (joins[0] && (at + 1, there) == (own, 0))
                 || (joins[1] && (at, there + 1) == (0, other));
             if !is_corner {
@@ -126,15 +135,15 @@ impl Contacts {
         }
     }
 
-    /// The first edges of the two.
+    /// Tests the first edge of one chain against the first edge of the other.
     #[inline]
     fn pair(&mut self, first: &[Vec2], second: &[Vec2]) {
         let (&[a, b, ..], &[c, d, ..]) = (first, second) else { return };
-        let sides = side(a, b, c) * side(a, b, d);
+        let sides = c.side_of([a, b]) * d.side_of([a, b]);
         if sides > 0.0 {
             return;
         }
-        let other_sides = side(c, d, a) * side(c, d, b);
+        let other_sides = a.side_of([c, d]) * b.side_of([c, d]);
         if other_sides <= 0.0 && touch(Rect::around(&[a, b]), Rect::around(&[c, d])) {
             self.left = self.left.saturating_sub(1);
             self.touches = true;
@@ -158,37 +167,25 @@ fn touch(a: Rect, b: Rect) -> bool {
     (a.left <= b.right) & (b.left <= a.right) & (a.top <= b.bottom) & (b.top <= a.bottom)
 }
 
-/// Positive if `point` lies left of the way from `a` to `b`, as it looks on the screen.
-fn side(a: Vec2, b: Vec2, point: Vec2) -> f64 {
-    (point - a).across().dot(b - a)
+fn edges(ring: &[Vec2]) -> impl Iterator<Item = [Vec2; 2]> {
+    ring.array_windows().copied()
 }
 
+/// The signed area, by the shoelace formula.
 fn area(ring: &[Vec2]) -> f64 {
-    ring.windows(2).map(|edge| side(ring[0], edge[0], edge[1])).sum::<f64>() / 2.0
+    ring.windows(2).map(|edge| edge[1].side_of([ring[0], edge[0]])).sum::<f64>() / 2.0
 }
 
-/// For rings that do not meet: each outer one lies in the open, and each hole in what is filled.
+/// For rings that do not meet each other: whether each outer ring lies in empty space, and each
+/// hole in a filled area.
 fn nest_properly(rings: &[&[Vec2]], boxes: &[Rect]) -> bool {
     rings.iter().enumerate().all(|(index, ring)| {
         let others =
             (0..boxes.len()).filter(|&other| other != index && boxes[other].encloses(boxes[index]));
         let around: i32 =
-            others.filter_map(|other| Some(winding(rings[other], *ring.first()?))).sum();
+            others.filter_map(|other| Some(ring.first()?.winding(edges(rings[other])))).sum();
         around == i32::from(area(ring) < 0.0)
     })
-}
-
-fn winding(ring: &[Vec2], point: Vec2) -> i32 {
-    let crossing = ring.array_windows().filter(|[a, b]| (a.y <= point.y) != (b.y <= point.y));
-    crossing
-        .map(|&[a, b]| {
-            if b.y < a.y {
-                i32::from(side(a, b, point) > 0.0)
-            } else {
-                -i32::from(side(a, b, point) < 0.0)
-            }
-        })
-        .sum()
 }
 
 /// The outline of what the rings fill by the nonzero rule. Their own points stay exactly as they are.

@@ -4,12 +4,13 @@
 //! two areas, each of which covers half of the pixels on their shared edge. A *blot* is a darker
 //! spot where the ends of two lines are blended over each other. The painter avoids both.
 
-use super::paint_order::{FramePart, FrameSupply};
+use super::paint_order::FramePart;
+use super::paint_order::FrameSupply;
 use super::projected::{Feature, FeatureGroup, Order, ProjectedFrame};
-use super::trace::{Role, SelfIntersection};
+use super::trace::{Role, Topology};
 use crate::kiwi::Shape;
 use crate::render::raster::{
-    ClippedRings, LineEnds, PaintTarget, Polylines, Rect, Stroking, stroke, symbol,
+    ClippedRings, LineEnds, PaintTarget, Polylines, Rect, Stroking, YieldsTo, stroke, symbol,
 };
 use crate::style::{Cap, Color, Look, Pen};
 
@@ -147,11 +148,10 @@ impl BackgroundPainter<'_> {
     ) {
         self.clipped.reset(pixel_rect);
         for (index, feature) in features.into_iter().enumerate() {
-            self.clipped.may_overlap |=
-                index > 0 || feature.self_intersection != SelfIntersection::None;
+            self.clipped.may_overlap |= index > 0 || feature.topology != Topology::Simple;
             for path in frame.paths_of(feature) {
-                let is_filled = match feature.self_intersection {
-                    SelfIntersection::Redrawn => path.role == Role::Redrawn,
+                let is_filled = match feature.topology {
+                    Topology::Redrawn => path.role == Role::Redrawn,
                     _ => path.role.fills(),
                 };
                 if is_filled {
@@ -166,22 +166,23 @@ impl BackgroundPainter<'_> {
         else {
             return self.stroke_together(peers, look, |_| true);
         };
-        // Round caps overlap where lines meet. That shows at a border, and on a line under a pixel wide.
+        // Round caps overlap where lines meet. The blot shows at a parcel's border, and anywhere on
+        // a line under one pixel wide.
         let is_hairline = pen.width < 1.0;
         let may_blot = |feature: &Feature| feature.is_cut || is_hairline;
         let is_in_turn = self.target.can_stroke_in_turn(&pen);
-        let (near, mut ends) = (self.view.grown(look.reach(Shape::Line)), LineEnds::default());
+        let yields_to = if is_hairline { YieldsTo::EveryLine } else { YieldsTo::OtherSources };
+        let (near, mut ends) = (self.view.grown(look.reach(Shape::Line)), LineEnds::new(yields_to));
         for step in peers {
             step.with_group(self.frames, |frame, group| {
                 for feature in frame.features_in(group, near) {
-                    // A hairline yields to every other line, a wider one only to other frames'.
-                    ends.owner = if is_hairline { ends.owner + 1 } else { step.frame };
                     if !may_blot(feature) {
                         self.stroke_alone(frame, feature, look);
                     } else if is_in_turn && !self.target.is_done() {
                         self.lines.clear();
                         self.add_lines(frame, feature, &pen, Role::is_stroked);
-                        self.target.stroke(&self.lines, &pen, Stroking::InTurn(&mut ends));
+                        let how = Stroking::InTurn { ends: &mut ends, source: step.frame };
+                        self.target.stroke(&self.lines, &pen, how);
                         self.stroke_alone(frame, feature, &Look { stroke: None, ..*look });
                     }
                 }

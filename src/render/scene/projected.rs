@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::projection::Projection;
 use super::roads::{RoadGroup, Roads};
-use super::trace::{Geometry, Polyline, SelfIntersection, TracedShape, Tracer};
+use super::trace::{Geometry, Polyline, Topology, TracedShape, Tracer};
 use crate::kiwi::{Record, Shape};
 use crate::render::raster::{Rect, adjoin};
 use crate::style::{Color, Look};
@@ -31,8 +31,8 @@ pub struct Feature {
     pub bounds: Rect,
     /// Whether a neighbour of the same fill could show a seam against it.
     pub can_seam: bool,
-    pub self_intersection: SelfIntersection,
-    is_twisted: bool,
+    pub topology: Topology,
+    is_figure_of_eight: bool,
     pub is_cut: bool,
 }
 
@@ -140,8 +140,8 @@ impl ProjectedFrame {
             features.push(Feature {
                 paths: first_path as u32..tracer.out.paths.len() as u32,
                 bounds: paths.iter().map(|path| path.bounds).fold(Rect::NOWHERE, Rect::union),
-                self_intersection: traced.self_intersection,
-                is_twisted: traced.is_twisted,
+                topology: traced.topology,
+                is_figure_of_eight: traced.is_figure_of_eight,
                 is_cut: traced.is_cut,
                 can_seam: traced.has_bare_edge
                     || look.stroke.is_none_or(|pen| !pen.dashes().is_empty()),
@@ -206,10 +206,8 @@ struct SharedLook {
     look: Look,
 }
 
-/// Makes one group of the features from `start` on, but for those that are filled alone.
-///
-/// Redrawing an area, or filling a figure of eight along with others, rounds its edges anew. Users
-/// keep goldens, so either is done only where the area adjoins another and the old way is wrong.
+/// Groups the features from `start` on, which share their look. The areas of a group are filled as
+/// one path, so an area that must be filled alone cuts the group in three.
 fn add_groups(
     shared: &SharedLook,
     start: usize,
@@ -219,29 +217,11 @@ fn add_groups(
 ) {
     let mut cuts = Vec::new();
     for index in start..features.len() {
-        let own = &features[index];
-        if own.self_intersection == SelfIntersection::None && !own.is_twisted {
-            continue;
-        }
-        let rings = geometry.rings_of(own.paths.clone());
-        let mut near = (start..features.len()).filter(|&other| {
-            other != index && features[other].bounds.grown(1e-3).meets(own.bounds)
-        });
-        let is_neighbour =
-            |other: usize| adjoin(&rings, &geometry.rings_of(features[other].paths.clone()));
-        let adjoins = own.self_intersection != SelfIntersection::TooMany
-            && (near.by_ref().take(MAX_NEIGHBOURS).any(is_neighbour) || near.next().is_some());
-        match own.self_intersection {
-            SelfIntersection::Some if adjoins => {
-                features[index].self_intersection = SelfIntersection::Redrawn
-            }
-            self_intersection
-                if !adjoins
-                    && (own.is_twisted || self_intersection == SelfIntersection::TooMany) =>
-            {
-                cuts.extend([index, index + 1])
-            }
-            _ => {}
+        let adjoins = || adjoins_another(&features[start..], index - start, geometry);
+        if must_be_filled_alone(&features[index], adjoins) {
+            cuts.extend([index, index + 1]);
+        } else if must_be_redrawn(&features[index], adjoins) {
+            features[index].topology = Topology::Redrawn;
         }
     }
     let mut from = start;
@@ -261,6 +241,38 @@ fn add_groups(
         }
         from = to;
     }
+}
+
+/// One lobe of a figure of eight winds the wrong way. Filled in one path with an area that overlaps
+/// it, the two would cancel and leave a hole:
+///
+/// ```text
+///   |\    /|
+///   |+1><-1|--+     The right lobe and the square add up to a winding number of 0.
+///   |/    \|+1|
+///        +----+
+/// ```
+///
+/// The redrawn outline winds once everywhere. It rounds the edges anew, so it is used only where an
+/// area adjoins.
+fn must_be_redrawn(feature: &Feature, adjoins_another: impl FnOnce() -> bool) -> bool {
+    feature.topology == Topology::SelfIntersecting && adjoins_another()
+}
+
+/// An area that is too tangled to redraw could cancel any neighbour. A figure of eight that has no
+/// neighbour gains nothing from a shared path, which would only round its edges differently.
+fn must_be_filled_alone(feature: &Feature, adjoins_another: impl FnOnce() -> bool) -> bool {
+    feature.topology == Topology::TooTangled || (feature.is_figure_of_eight && !adjoins_another())
+}
+
+/// Whether the area at `index` touches or overlaps another of `features`.
+fn adjoins_another(features: &[Feature], index: usize, geometry: &Geometry) -> bool {
+    let own = &features[index];
+    let rings = geometry.rings_of(own.paths.clone());
+    let others = features[..index].iter().chain(&features[index + 1..]);
+    let mut near = others.filter(|other| other.bounds.grown(1e-3).meets(own.bounds));
+    let adjoins = |other: &Feature| adjoin(&rings, &geometry.rings_of(other.paths.clone()));
+    near.by_ref().take(MAX_NEIGHBOURS).any(adjoins) || near.next().is_some()
 }
 
 /// Chains the groups that fill areas with the same opaque colour, so that the painter can seal the

@@ -1,4 +1,4 @@
-//! One record to the paths that fill it and the paths that stroke it.
+//! Projects a record into the paths that fill it and the paths that stroke it.
 
 use std::ops::Range;
 
@@ -41,16 +41,17 @@ pub struct Polyline {
     pub role: Role,
 }
 
-/// Whether an area winds round some place twice, or the wrong way.
+/// Whether an area's outline crosses itself, so that it winds around some place twice or the wrong way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum SelfIntersection {
+pub enum Topology {
     #[default]
-    None,
-    Some,
-    /// It also adjoins an area that is filled with it, and might cancel that. It is drawn as redrawn.
+    Simple,
+    /// It crosses itself, and is filled as it is stored. A redrawn outline is at hand.
+    SelfIntersecting,
+    /// It crosses itself, and is filled by its redrawn outline.
     Redrawn,
-    /// Too many for it to be redrawn, so it is filled by itself.
-    TooMany,
+    /// It crosses itself too often to be redrawn.
+    TooTangled,
 }
 
 /// What tracing a record found out.
@@ -58,9 +59,9 @@ pub enum SelfIntersection {
 pub struct TracedShape {
     /// Whether an edge inside the parcel has no outline, which would hide a seam.
     pub has_bare_edge: bool,
-    pub self_intersection: SelfIntersection,
-    /// It is an area without an outline, and a figure of eight.
-    pub is_twisted: bool,
+    pub topology: Topology,
+    /// Whether it is an area without an outline that has the shape of a figure of eight.
+    pub is_figure_of_eight: bool,
     /// Whether it is a line that ends on the parcel's border.
     pub is_cut: bool,
 }
@@ -131,7 +132,7 @@ impl<'a> Tracer<'a> {
                     self.ring(&walk, look, &mut traced);
                 }
                 if look.fill.is_some() {
-                    traced.self_intersection = self.untangle_from(first_path);
+                    traced.topology = self.untangle_from(first_path);
                 }
             }
         }
@@ -142,20 +143,20 @@ impl<'a> Tracer<'a> {
         traced
     }
 
-    /// Looks at the fill of the paths from `first` on. If it intersects itself, adds one
-    /// that does not.
-    fn untangle_from(&mut self, first: usize) -> SelfIntersection {
+    /// Tests whether the filled paths from index `first` on intersect themselves. If so, it adds
+    /// redrawn paths that do not.
+    fn untangle_from(&mut self, first: usize) -> Topology {
         let untangled = match &self.out.paths[first..] {
             [only] if only.role.fills() => untangle(&[self.out.points_of(only)]),
             _ => untangle(&self.out.rings_of(first as u32..self.out.paths.len() as u32)),
         };
         let rings = match untangled {
-            Untangled::Already => return SelfIntersection::None,
-            Untangled::TooTangled => return SelfIntersection::TooMany,
+            Untangled::Already => return Topology::Simple,
+            Untangled::TooTangled => return Topology::TooTangled,
             Untangled::Redrawn(rings) => rings,
         };
         rings.iter().for_each(|(ring, _)| self.out.add(Role::Redrawn, ring.iter().copied()));
-        SelfIntersection::Some
+        Topology::SelfIntersecting
     }
 
     fn ring(&mut self, ring: &[Vertex], look: &Look, traced: &mut TracedShape) {
@@ -165,7 +166,7 @@ impl<'a> Tracer<'a> {
         let is_cut = ring.windows(2).any(|edge| !border(&edge[0], &edge[1]).is_empty());
         let is_bare = ring.iter().skip(1).any(|vertex| !vertex.pen_down);
         traced.has_bare_edge |= is_bare;
-        traced.is_twisted |= look.stroke.is_none() && rings::is_twisted(ring);
+        traced.is_figure_of_eight |= look.stroke.is_none() && rings::is_twisted(ring);
         if ring.len() < 2 {
             return;
         }
@@ -177,7 +178,8 @@ impl<'a> Tracer<'a> {
         }
         if look.stroke.is_some() {
             let is_outlined = |a: &Vertex, b: &Vertex| b.pen_down && border(a, b).is_empty();
-            // Starting at a gap keeps the join at the ring's own first point.
+            // The outline starts at a gap, so that the ring's own first point gets a join and not
+            // two caps.
             let gap =
                 ring.windows(2).position(|edge| !is_outlined(&edge[0], &edge[1])).unwrap_or(0);
             let turned: Vec<Vertex> = ring[gap..].iter().chain(&ring[1..=gap]).copied().collect();

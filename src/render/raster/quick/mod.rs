@@ -15,7 +15,7 @@ mod thin;
 
 use fearless_simd::{Level, dispatch};
 
-pub use self::ends::{LineEnds, Meeting};
+pub use self::ends::{LineEnds, Meeting, YieldsTo};
 use self::lanes::Lanes;
 pub use self::narrow::narrow_box;
 pub use self::thin::suits_thin;

@@ -128,14 +128,14 @@ proptest! {
 
     /// At 72 pixels most are too wide for the special path.
     #[test]
-    fn areas_of_one_look_are_their_union(shapes in vec(awkward(3..9), 1..5), size in prop::sample::select(vec![13, 24, 41, 72])) {
+    fn areas_of_one_look_are_their_union(shapes in vec(awkward(3..9), 1..5), size in prop::sample::select(vec![7, 13, 24, 41, 72])) {
         let rings: Vec<Vec<_>> = shapes.iter().map(|shape| edges(shape, true).collect()).collect();
         let is_inside = |x, y| rings.iter().any(|ring| winding(ring, x, y) != 0);
         let expected = reference(size, is_inside);
         for way in SMOOTH_WAYS {
             let found = coverage(&frame(&shapes, true), "fill = INK", size, way);
             let bound = match way {
-                Way::Special if (24..=56).contains(&size) => 0.08,
+                Way::Special if size <= 64 => 0.08,
                 _ => 0.35,
             };
             prop_assert!(worst(&found, &expected) <= bound, "{way:?}: {}", worst(&found, &expected));
