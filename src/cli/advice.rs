@@ -30,6 +30,7 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::ResumeOverwrite => "`tiles --resume --overwrite` continues it",
         Remedy::ChooseEncoding => "name the disc's character code with --encoding",
         Remedy::ChooseLevel => "see `bgrender inspect` and --level",
+        Remedy::DrawAllLayers => "--layers all draws it",
         Remedy::DrawAllScales => "--scale all draws them",
         Remedy::DrawFolderInBatch => "`bgrender batch` takes a folder of parcels",
         Remedy::FitTheBox => "--fit grows the box instead",

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use anyhow::bail;
 
 use super::Status;
 use super::args::BatchArgs;
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
-use super::render::hides_everything;
-use crate::jobs::batch::{Batch, Rendered};
+use crate::jobs::batch::Batch;
+use crate::jobs::batch::Rendered;
 use crate::runtime::{Diagnostics, files};
 
 const EXAMPLES: &str = "\
@@ -32,7 +33,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let started = Instant::now();
     let (request, terminal) = (args.batch.request()?, Terminal::counting("parcels"));
-    let (mut parcels, mut pictures, mut empty) = (0, 0, 0);
+    let (mut parcels, mut pictures) = (0, 0);
     Diagnostics::during(request.lenient, &terminal, |diagnostics| {
         let batch = Batch::open(&request, diagnostics, &terminal)?;
         files::check_folder(&args.output)?;
@@ -40,24 +41,16 @@ pub fn run(args: &Args) -> Result<Status> {
             let path = args.output.join(&rendered.name);
             batch.inputs.check(&path)?;
             files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
-            Ok(hides_everything(rendered.view, &batch.scenes))
+            Ok(())
         };
-        batch.run(diagnostics, &terminal, write, |written: Vec<bool>| {
+        batch.run(diagnostics, &terminal, write, |written: Vec<()>| {
             parcels += usize::from(!written.is_empty());
             pictures += written.len();
-            empty += written.iter().filter(|&&is_empty| is_empty).count();
         })
     })?;
     let status = terminal.finish();
     if pictures == 0 && status == Status::Fine {
         bail!("the inputs hold no parcel to render");
-    }
-    if empty > 0 {
-        let pictures = counted(empty, "picture");
-        console::say(format_args!(
-            "warning: the scale, filters or style hide every record in {pictures}; \
-             `bgrender inspect` shows the scales in use"
-        ));
     }
     let seconds = started.elapsed().as_secs_f64();
     let (rate, pictures, parcels) =

@@ -14,15 +14,11 @@ use super::world_file::{Georeference, Spacing, sidecar_paths};
 use super::{console, welcome};
 use crate::base::geo::LonLat;
 use crate::jobs::region::Region;
-use crate::jobs::region::hidden_at;
 use crate::kiwi::Scale;
-use crate::kiwi::{Item, Parcel, ScaleFlags};
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
-use crate::render::ParcelView;
 use crate::render::{Canvas, RenderOptions, SceneBuilder, Size};
 use crate::runtime::Diagnostics;
-use crate::runtime::Warning;
 use crate::runtime::files::{has_extension, is_standard, write_file};
 use crate::runtime::inputs::{Content, Input, InputParcel, Protected};
 
@@ -143,9 +139,7 @@ fn draw_parcel(
     let options = &scenes.settings.options;
     let file = parcel.with_sound_frames(options.layers, diagnostics, |frames| {
         let view = parcel.view(frames, options.scale.unwrap_or_default());
-        if hides_everything(&view, scenes) {
-            diagnostics.warn(why_empty(&view, options).about(parcel));
-        }
+        parcel.note_visibility(&view, scenes, diagnostics);
         encode(view.draw(scenes, &mut Canvas::default()).with_context(|| parcel.to_string())?)
     });
     diagnostics.check_glyphs(scenes);
@@ -190,30 +184,4 @@ fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<V
         ExtendedColorType::Rgba8,
     )?;
     Ok(file)
-}
-
-/// Whether the parcel has content, and none of it is drawn.
-pub fn hides_everything(view: &ParcelView<'_>, scenes: &SceneBuilder) -> bool {
-    let Ok(window) = scenes.settings.window() else { return false };
-    let context = view.context(scenes, window);
-    let items =
-        || view.frames.iter().flat_map(|frame| frame.live_items().map(move |item| (frame, item)));
-    let has_labels = || {
-        view.labels(scenes, window).iter().any(|frame| frame.all(&scenes.labeller).next().is_some())
-    };
-    items().next().is_some()
-        && !items().any(|(frame, item)| scenes.draws(frame, item, context))
-        && !has_labels()
-}
-
-fn why_empty(view: &ParcelView<'_>, options: &RenderOptions) -> Warning {
-    let items = view.frames.iter().flat_map(Parcel::live_items);
-    let flags = items.filter(|&item| options.passes_filters(item)).map(Item::scales);
-    match flags.reduce(ScaleFlags::union) {
-        None => Warning::new("nothing is visible: no record passes --elements and --types"),
-        Some(used) if used.permits(view.scale) => {
-            Warning::new("nothing is visible: no rule of the style draws these records")
-        }
-        Some(used) => hidden_at(view.scale, used),
-    }
 }

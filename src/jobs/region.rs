@@ -3,7 +3,6 @@
 use anyhow::{Context, Result};
 
 use crate::base::geo::Bounds;
-use crate::kiwi::{Scale, ScaleFlags};
 use crate::picture::{Drawn, Picture};
 use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder, Shaping, Size};
 use crate::runtime::inputs::{Input, checked_bounds};
@@ -93,7 +92,7 @@ impl Region {
             let view = view.with_context(name)?;
             let mut canvas = Canvas::default();
             let drawn = renderer
-                .draw(&view, &mut canvas, &mut |damage| diagnostics.damage(&input.path, damage));
+                .draw(&view, &mut canvas, &mut |notice| diagnostics.notice(&input.path, notice));
             diagnostics.check_glyphs(&renderer.scenes);
             let picture = match drawn.with_context(name)? {
                 Drawn::Pixels(_) => canvas.into_picture(),
@@ -140,19 +139,6 @@ impl Region {
                 _ => {}
             }
         }
-        let level = level.number;
-        let used = renderer.flags_that_hide(view)?;
-        Some(hidden_at(view.detail.scale, used).about(format_args!("level {level}")))
-    }
-}
-
-/// For content that has only the flags `used`.
-pub fn hidden_at(scale: Scale, used: ScaleFlags) -> Warning {
-    let nothing = format!("nothing is visible at scale {scale}");
-    if used.is_empty() {
-        Warning::new(format!("{nothing}: no record has a display scale flag set"))
-            .with(Remedy::DrawAllScales)
-    } else {
-        Warning::new(format!("{nothing}; the scales in use are {used}"))
+        None
     }
 }

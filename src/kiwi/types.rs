@@ -148,7 +148,7 @@ impl fmt::Display for Scale {
 }
 
 /// The five display scale flags, flag 1 in the highest of five bits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ScaleFlags(pub u8);
 
 impl ScaleFlags {

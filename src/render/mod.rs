@@ -19,12 +19,12 @@ mod tests;
 
 pub use self::error::RenderError;
 pub use self::map::TileRenderer;
-pub use self::map::{Damage, LevelOfDetail, MapRenderer, MapView, Shaping, finest_zoom};
+pub use self::map::{LevelOfDetail, MapRenderer, MapView, Notice, Shaping, finest_zoom};
 pub use self::options::{RenderOptions, Size};
 pub use self::parcel::ParcelView;
 pub use self::parcel::render;
 pub use self::pick::{PickedItem, pick_in_parcel};
 pub use self::raster::Canvas;
 pub use self::raster::Window;
-pub use self::scene::SceneBuilder;
+pub use self::scene::{HiddenBy, SceneBuilder, Visibility};
 pub use self::settings::Settings;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::raster::{Budget, Canvas, PaintTarget, Vec2, Window};
 use super::scene::{FrameLabels, Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
-use super::{RenderError, RenderOptions, SceneBuilder};
+use super::{RenderError, RenderOptions, SceneBuilder, Visibility};
 use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Grounds, Parcel, Scale};
 use crate::picture::{Drawn, Picture};
@@ -84,6 +84,15 @@ impl ParcelView<'_> {
             });
         }
         canvas.finish()
+    }
+
+    /// Whether the picture shows anything, and if not, why.
+    pub fn visibility(&self, scenes: &SceneBuilder) -> Visibility {
+        let Ok(window) = scenes.settings.window() else { return Visibility::Bare };
+        let context = self.context(scenes, window);
+        let of_frame =
+            |frame| scenes.visibility(frame, context, &Projection::filling(frame, window));
+        self.frames.iter().map(of_frame).fold(Visibility::Bare, Visibility::join)
     }
 
     /// Visits each label that would reach into `part` of the picture, with whether it is shown.

@@ -1,4 +1,4 @@
-//! What went wrong during a run: errors one by one, warnings summed by kind. What it tells in the
+//! What went wrong during a run: its errors and its warnings, summed by cause. What it tells in the
 //! end does not depend on the order in which threads reported.
 
 use std::collections::BTreeMap;
@@ -7,11 +7,13 @@ use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 
+use super::blanks::{Blanks, DrawnParcel, hash_of_path};
+use super::damage::DamageLog;
 use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::base::mutex::locked;
 use crate::kiwi::disc::{LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
-use crate::render::{Damage, SceneBuilder};
+use crate::render::{Notice, SceneBuilder, Visibility};
 
 const MAX_LISTED: usize = 100;
 /// Past this many faulty parcels, one that is met again may be counted again.
@@ -31,6 +33,11 @@ impl ErrorList {
             self.listed.pop();
             self.unlisted += 1;
         }
+    }
+
+    fn joined_with(mut self, damage: &DamageLog) -> Self {
+        damage.errors().for_each(|error| self.add(error));
+        self
     }
 
     pub fn is_empty(&self) -> bool {
@@ -64,22 +71,21 @@ struct FaultyFrame {
 struct State {
     /// Many tiles meet the same parcel, and it counts once.
     seen: FxHashSet<FaultyFrame>,
+    /// The errors that are not faults in the data.
     errors: ErrorList,
+    damage: DamageLog,
     /// What lenient reading left out.
-    skipped: ErrorList,
+    skipped: DamageLog,
     breaches: BTreeMap<Rule, Breaches>,
     told: FxHashSet<Rule>,
     first_error: Option<String>,
-    lacks_glyphs: bool,
+    blanks: Blanks,
+    has_told_of_blanks: bool,
+    /// The lowest character that no font has.
+    missing_glyph: Option<char>,
+    has_told_of_glyphs: bool,
     /// Warnings about the whole run, each with whether it has been delivered.
     warnings: BTreeMap<Warning, bool>,
-}
-
-impl State {
-    fn add_error(&mut self, error: JobError) {
-        self.first_error.get_or_insert_with(|| error.to_string());
-        self.errors.add(error);
-    }
 }
 
 #[derive(Debug, Default)]
@@ -101,13 +107,17 @@ impl Diagnostics {
     ) -> Result<T, JobError> {
         let diagnostics = Self::new(lenient);
         let result = job(&diagnostics).map_err(JobError::of);
+        if result.is_ok() {
+            diagnostics.warn_of_blanks(Blanks::warning);
+        }
         let delivered = diagnostics.deliver(monitor);
         result.and_then(|value| delivered.map(|()| value))
     }
 
     pub fn error(&self, error: impl Into<anyhow::Error>) {
-        let mut state = self.lock();
-        state.add_error(JobError::of(error));
+        let (error, mut state) = (JobError::of(error), self.lock());
+        state.first_error.get_or_insert_with(|| error.to_string());
+        state.errors.add(error);
     }
 
     /// It is delivered once, however often it is given.
@@ -117,13 +127,27 @@ impl Diagnostics {
 
     /// To be called after drawing with `scenes`.
     pub fn check_glyphs(&self, scenes: &SceneBuilder) {
-        if let Some(letter) = scenes.missing_glyph()
-            && !std::mem::replace(&mut self.lock().lacks_glyphs, true)
+        if let Some(letter) = scenes.missing_glyph() {
+            let lowest = &mut self.lock().missing_glyph;
+            *lowest = Some(lowest.map_or(letter, |lowest| lowest.min(letter)));
+        }
+    }
+
+    pub fn note_visibility(&self, parcel: DrawnParcel<'_>, visibility: Visibility) {
+        // The open sea has millions of bare frames, which tell nothing and need not take the lock.
+        if visibility != Visibility::Bare {
+            self.lock().blanks.add(parcel, visibility);
+        }
+    }
+
+    /// Gives the warning that `conclude` finds, unless one about empty pictures has been given.
+    fn warn_of_blanks(&self, conclude: fn(&Blanks) -> Option<Warning>) {
+        let mut state = self.lock();
+        if !state.has_told_of_blanks
+            && let Some(warning) = conclude(&state.blanks)
         {
-            let code = u32::from(letter);
-            let message =
-                format!("no font has {letter:?} (U+{code:04X}), so some names show boxes");
-            self.warn(Warning::new(message).with(Remedy::AddFont));
+            state.has_told_of_blanks = true;
+            state.warnings.insert(warning, false);
         }
     }
 
@@ -131,11 +155,15 @@ impl Diagnostics {
         self.faults(input, std::slice::from_ref(&located.fault), &|_| located.clone());
     }
 
-    pub fn damage(&self, input: &Path, damage: Damage<'_>) {
-        match damage {
-            Damage::Index(located) => self.fault(input, located),
-            Damage::Frame(frame_ref, faults) => {
+    pub fn notice(&self, input: &Path, notice: Notice<'_>) {
+        match notice {
+            Notice::DamagedIndex(located) => self.fault(input, located),
+            Notice::Faults(frame_ref, faults) => {
                 self.faults(input, faults, &|fault| frame_ref.locate(fault));
+            }
+            Notice::Visibility(frame_ref, chosen_scale, visibility) => {
+                let parcel_id = Some(frame_ref.parcel_id());
+                self.note_visibility(DrawnParcel { input, parcel_id, chosen_scale }, visibility);
             }
         }
     }
@@ -150,8 +178,9 @@ impl Diagnostics {
         let Some(first) = faults.first() else { return true };
         let fatal = faults.iter().find(|fault| fault.is_error() && !self.lenient);
         let describe = |fault: &Fault| format!("{}: {}", input.display(), locate(fault.clone()));
+        let input_hash = hash_of_path(input);
         let frame = FaultyFrame {
-            input_hash: xxhash_rust::xxh3::xxh3_64(input.as_os_str().as_encoded_bytes()),
+            input_hash,
             parcel_id: locate(first.clone()).parcel_id.map(|(parcel_id, _)| parcel_id),
             offset: first.offset,
         };
@@ -164,13 +193,14 @@ impl Diagnostics {
             return fatal.is_none();
         }
         if let Some(fault) = fatal {
-            state.add_error(JobErrorKind::Input.because(describe(fault)));
+            state.first_error.get_or_insert_with(|| describe(fault));
+            state.damage.add(input_hash, fault, describe(fault));
             return false;
         }
         let mut by_rule: BTreeMap<Rule, Breaches> = BTreeMap::new();
         for fault in faults {
             if fault.is_error() {
-                state.skipped.add(JobErrorKind::Input.because(describe(fault)));
+                state.skipped.add(input_hash, fault, describe(fault));
             } else {
                 let none_yet = || Breaches { count: 0, first: describe(fault) };
                 by_rule.entry(fault.rule).or_insert_with(none_yet).count += 1;
@@ -187,22 +217,33 @@ impl Diagnostics {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.first_error().is_some()
+        self.lock().first_error.is_some()
     }
 
     /// Whether or not it has been delivered.
+    #[cfg(feature = "cli")]
     pub fn first_error(&self) -> Option<String> {
         self.lock().first_error.clone()
     }
 
     /// The errors that have not been delivered yet.
     pub fn errors(&self) -> ErrorList {
-        self.lock().errors.clone()
+        let state = self.lock();
+        state.errors.clone().joined_with(&state.damage)
     }
 
     /// Hands `monitor` all that came in since the last call, and fails where that does not recover.
     pub fn deliver(&self, monitor: &dyn Monitor) -> Result<(), JobError> {
+        self.warn_of_blanks(Blanks::flagless_warning);
         let mut state = self.lock();
+        if let Some(letter) = state.missing_glyph
+            && !std::mem::replace(&mut state.has_told_of_glyphs, true)
+        {
+            let code = u32::from(letter);
+            let message =
+                format!("no font has {letter:?} (U+{code:04X}), so some names show boxes");
+            state.warnings.insert(Warning::new(message).with(Remedy::AddFont), false);
+        }
         for (rule, Breaches { count, first }) in std::mem::take(&mut state.breaches) {
             // A disc that has one of these has it everywhere, and a server would never stop saying so.
             let is_of_the_whole_disc = matches!(rule, Rule::NameEncoding | Rule::NameLanguages);
@@ -224,12 +265,16 @@ impl Diagnostics {
                 monitor.warn(warning);
             }
         }
-        for error in std::mem::take(&mut state.skipped).with_rest() {
+        for error in
+            ErrorList::default().joined_with(&std::mem::take(&mut state.skipped)).with_rest()
+        {
             let mut warning = Warning::new(format!("skipped: {error}"));
             warning.remedy = error.remedy;
             monitor.warn(&warning);
         }
-        std::mem::take(&mut state.errors).with_rest().try_for_each(|error| monitor.recover(error))
+        let errors =
+            std::mem::take(&mut state.errors).joined_with(&std::mem::take(&mut state.damage));
+        errors.with_rest().try_for_each(|error| monitor.recover(error))
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

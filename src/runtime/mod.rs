@@ -1,5 +1,8 @@
 //! What all long jobs share: how they are watched and stopped, and how they fail.
 
+mod blanks;
+mod damage;
+
 mod diagnostics;
 mod error;
 pub mod files;

@@ -19,6 +19,7 @@ pub enum Remedy {
     ResumeOverwrite,
     ChooseEncoding,
     ChooseLevel,
+    DrawAllLayers,
     DrawAllScales,
     DrawFolderInBatch,
     NarrowSearch,

@@ -8,15 +8,18 @@ use bytes::Bytes;
 use serde_json::{Value, json};
 
 use crate::base::cache::{Cache, Weigh};
-use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
+use crate::base::geo::{Bounds, LonLat};
+use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
 use crate::jobs::attributes::Located;
-use crate::jobs::search::{Search, SearchResults, matches_to_json};
+use crate::jobs::search::matches_to_json;
+use crate::jobs::search::{Search, SearchResults};
 use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::disc::Condition;
 use crate::kiwi::{Checks, Layers};
 use crate::picture::encode::Compression;
-use crate::render::{Damage, MapRenderer, MapView};
+use crate::render::MapView;
+use crate::render::{MapRenderer, Notice};
 use crate::runtime::inputs::Input;
 use crate::runtime::{Diagnostics, Monitor};
 use crate::tileset::TileSetMetadata;
@@ -97,7 +100,7 @@ impl Edition {
                             let bytes = frame_ref.read();
                             let frame = frame_ref.parse(&bytes, Layers::ALL, Checks::ForDrawing);
                             self.diagnostics
-                                .damage(path, Damage::Frame(&frame_ref, frame.faults()));
+                                .notice(path, Notice::Faults(&frame_ref, frame.faults()));
                         }
                     }
                 }

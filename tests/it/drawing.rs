@@ -186,7 +186,7 @@ fn an_empty_picture_is_explained() {
     let explanations = [
         ("parcel.bin --scale 5", "the scales in use are 1, 2, 3"),
         ("flagless.bin", "--scale all"),
-        ("parcel.bin --types 1", "--types"),
+        ("parcel.bin --types 1", "the chosen elements and types"),
         ("parcel.bin --style ground.toml", "no rule of the style"),
     ];
     for (arguments, explanation) in explanations {

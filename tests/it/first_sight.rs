@@ -129,7 +129,7 @@ fn an_element_without_a_class_is_reported_and_a_headers_expansion_is_not() {
 #[test]
 fn tiles_says_what_the_default_zooms_leave_out_and_when_a_box_misses() {
     let sandbox = Sandbox::new();
-    let job = "tiles sample.kwi -o out.pmtiles --overwrite --types 0";
+    let job = "tiles sample.kwi -o out.pmtiles --overwrite --pixel-ratio 0.25";
     sandbox
         .ok(&format!("{job} --bbox 24.94,60.16,24.95,60.17"))
         .prints("before level 0")

@@ -102,6 +102,7 @@ impl Batch {
                     for &scale in &self.scales {
                         let (name, view) =
                             (picture_name(&named.name, scale), parcel.view(frames, scale));
+                        parcel.note_visibility(&view, &self.scenes, diagnostics);
                         match view.draw(&self.scenes, canvas).with_context(|| parcel.to_string()) {
                             Ok(drawn) => results.push(use_it(Rendered {
                                 name,

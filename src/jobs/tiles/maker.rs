@@ -31,7 +31,7 @@ impl TileMaker {
     ) -> Result<Vec<u8>> {
         let view = MapView::of_tile(tile, detail, renderer.settings());
         let drawn =
-            renderer.draw(&view, &mut self.canvas, &mut |damage| diagnostics.damage(path, damage));
+            renderer.draw(&view, &mut self.canvas, &mut |notice| diagnostics.notice(path, notice));
         diagnostics.check_glyphs(&renderer.scenes);
         Ok(self
             .encoder

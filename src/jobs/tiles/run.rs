@@ -218,6 +218,6 @@ impl<'a> Rendering<'a, '_> {
     pub fn only_color(&self, metatile: Metatile<'_>) -> Option<Rgba> {
         let Plan { renderer, path, diagnostics, .. } = self.plan;
         let view = metatile.view(renderer.settings());
-        renderer.only_color(&view, &mut |damage| diagnostics.damage(path, damage))
+        renderer.only_color(&view, &mut |notice| diagnostics.notice(path, notice))
     }
 }

@@ -285,6 +285,12 @@ impl<'a> Name<'a> {
         self.target() == Some(Target::Road)
     }
 
+    /// Whether the disc means it to be drawn. An attached name with no scale flag is only there to be
+    /// referred to.
+    pub(crate) fn has_a_place(&self) -> bool {
+        self.point().is_some() || (self.kind() == NameKind::ATTACHED && !self.scales().is_empty())
+    }
+
     pub(crate) fn topic(&self) -> Topic {
         const ROUTE_NUMBER: TypeCode = TypeCode(0x1fd);
         const TOWN_SYMBOL: TypeCode = TypeCode(0x5380);

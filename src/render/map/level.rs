@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Damage, MapRenderer, MapView, ShiftedFrame};
+use super::{MapRenderer, MapView, Notice, ShiftedFrame};
 use crate::kiwi::disc::KeptFrameRef;
 use crate::render::raster::{Budget, PaintTarget, Rect};
 use crate::render::scene::{PaintOrder, ProjectedFrame};
@@ -42,7 +42,7 @@ impl<'d> LevelInView<'d> {
     pub fn gather(
         renderer: &'d MapRenderer,
         view: MapView<'d>,
-        on_damage: &mut dyn FnMut(Damage<'_>),
+        notify: &mut dyn FnMut(Notice<'_>),
     ) -> Self {
         let mut level = Self {
             renderer,
@@ -54,24 +54,27 @@ impl<'d> LevelInView<'d> {
             held_bytes: 0,
             budget: Budget::for_window(view.window),
         };
-        // A line is drawn up to one reach outside its parcel, and its ink goes one further.
+        // Lines are clipped one reach outside their parcel, and their ink goes one reach further.
         let near = view.window.rect().grown(2.0 * renderer.scenes.reach);
         renderer.for_each_frame_in(near, &view, |frame| match frame {
-            Ok(frame) => level.add(frame, on_damage),
-            Err(fault) => on_damage(Damage::Index(&fault)),
+            Ok(frame) => level.add(frame, notify),
+            Err(fault) => notify(Notice::DamagedIndex(&fault)),
         });
         level
     }
 
-    fn add(&mut self, frame: ShiftedFrame<'_>, on_damage: &mut dyn FnMut(Damage<'_>)) {
+    fn add(&mut self, frame: ShiftedFrame<'_>, notify: &mut dyn FnMut(Notice<'_>)) {
         if self.budget.is_spent() {
             return;
         }
         let prepared = self.renderer.prepared(frame, &self.view, None);
         self.budget.spend(prepared.labels.work as f64);
         if !prepared.faults.is_empty() {
-            on_damage(Damage::Frame(&frame.frame_ref, &prepared.faults));
+            notify(Notice::Faults(&frame.frame_ref, &prepared.faults));
         }
+        let chosen_scale =
+            self.renderer.settings().options.scale.filter(|&scale| scale == self.view.detail.scale);
+        notify(Notice::Visibility(&frame.frame_ref, chosen_scale, prepared.visibility));
         let projected = &prepared.projected;
         if let Some(part) = self.view.window.cropped(projected.pixel_rect) {
             self.covered += part.area();

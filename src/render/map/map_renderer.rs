@@ -2,21 +2,22 @@
 
 use std::sync::Arc;
 
+use super::Notice;
 use super::labels::BucketCache;
 use super::level::LevelInView;
 use super::prepared::PreparedFrame;
 use super::view::ViewKey;
 use super::{LevelOfDetail, MapView, ShiftedFrame};
 use crate::base::cache::Cache;
-use crate::kiwi::ScaleFlags;
 use crate::kiwi::disc::DiscParcel;
-use crate::kiwi::disc::{Disc, FrameRef, LocatedFault, ParcelId};
-use crate::kiwi::{Checks, Fault, Layers};
+use crate::kiwi::disc::{Disc, LocatedFault, ParcelId};
 use crate::picture::Drawn;
 use crate::picture::Rgba;
-use crate::render::raster::{ColorProbe, PaintTarget, Rect};
+use crate::render::Canvas;
+use crate::render::raster::Rect;
+use crate::render::raster::{ColorProbe, PaintTarget};
 use crate::render::scene::FramePart;
-use crate::render::{Canvas, RenderError, SceneBuilder, Settings};
+use crate::render::{RenderError, SceneBuilder, Settings};
 use crate::style::Color;
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
@@ -26,13 +27,6 @@ const FRAME_CACHE_BYTES: u64 = 24 << 20;
 /// One picture holds at most this many bytes of frames. Further frames are prepared again as they
 /// are needed.
 const MAX_HELD_BYTES: usize = 24 << 20;
-
-/// What was wrong with a part of the disc that a picture needed.
-pub enum Damage<'a> {
-    /// The index is damaged there.
-    Index(&'a LocatedFault),
-    Frame(&'a FrameRef<'a>, &'a [Fault]),
-}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct FrameKey {
@@ -75,15 +69,15 @@ impl MapRenderer {
         LevelOfDetail::at_zoom(&self.disc, zoom.into(), &self.settings().options)
     }
 
-    /// Damage goes to `on_damage`, and the rest is drawn.
+    /// Damage goes to `notify`, and the rest is drawn.
     pub fn draw<'c>(
         &self,
         view: &MapView<'_>,
         canvas: &'c mut Canvas,
-        on_damage: &mut dyn FnMut(Damage<'_>),
+        notify: &mut dyn FnMut(Notice<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
         canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
-        self.paint_levels(view, canvas, on_damage);
+        self.paint_levels(view, canvas, notify);
         // Most windows have no label, which is quicker to see than to find from the buckets around.
         if !canvas.is_done() && self.may_have_labels(view) {
             self.visit_labels(view, |label, is_shown| {
@@ -100,10 +94,10 @@ impl MapRenderer {
     pub fn only_color(
         &self,
         view: &MapView<'_>,
-        on_damage: &mut dyn FnMut(Damage<'_>),
+        notify: &mut dyn FnMut(Notice<'_>),
     ) -> Option<Rgba> {
         let mut probe = ColorProbe::new(view.window, self.outer_ground());
-        self.paint_levels(view, &mut probe, on_damage);
+        self.paint_levels(view, &mut probe, notify);
         let color = probe.only_color()?;
         (!self.may_have_labels(view)).then_some(color)
     }
@@ -129,11 +123,11 @@ impl MapRenderer {
         &self,
         view: &MapView<'_>,
         target: &mut dyn PaintTarget,
-        on_damage: &mut dyn FnMut(Damage<'_>),
+        notify: &mut dyn FnMut(Notice<'_>),
     ) {
         let mut levels = Vec::new();
         for view in self.with_fallback_levels(view) {
-            let level = LevelInView::gather(self, view, on_damage);
+            let level = LevelInView::gather(self, view, notify);
             let fills_window = level.fills_window();
             levels.push(level);
             if fills_window {
@@ -144,26 +138,6 @@ impl MapRenderer {
         for level in levels.into_iter().rev() {
             level.paint(target);
         }
-    }
-
-    /// The scale flags in use in the view's frames, if they hide all that the frames hold.
-    pub fn flags_that_hide(&self, view: &MapView<'_>) -> Option<ScaleFlags> {
-        let options = &self.settings().options;
-        let layers = if options.adds_labels() { Layers::ALL } else { options.layers };
-        let mut used: Option<ScaleFlags> = None;
-        let shows =
-            |used: Option<ScaleFlags>| used.is_some_and(|used| used.permits(view.detail.scale));
-        self.for_each_frame_in(view.window.rect(), view, |frame| {
-            if let Ok(ShiftedFrame { frame_ref, .. }) = frame
-                && !shows(used)
-            {
-                let bytes = frame_ref.read();
-                for item in frame_ref.parse(&bytes, layers, Checks::ForDrawing).live_items() {
-                    used = Some(item.scales().union(used.unwrap_or_default()));
-                }
-            }
-        });
-        if shows(used) { None } else { used }
     }
 
     /// Visits each frame of the view's level that lies in `rect`, and the damage that hides others.

@@ -6,6 +6,7 @@ mod interactive;
 mod labels;
 mod level;
 mod map_renderer;
+mod notice;
 mod prepared;
 mod repeated;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod view;
 
 pub use self::detail::LevelOfDetail;
 pub use self::detail::finest_zoom;
-pub use self::map_renderer::{Damage, MapRenderer};
+pub use self::map_renderer::MapRenderer;
+pub use self::notice::Notice;
 pub use self::tile_renderer::TileRenderer;
 pub use self::view::{MapView, Shaping, ShiftedFrame};

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{MapRenderer, MapView, ShiftedFrame};
+use super::MapRenderer;
+use super::{MapView, ShiftedFrame};
 use crate::base::cache::Weigh;
 use crate::base::geo::Bounds;
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;
-use crate::render::scene::{FrameLabels, FramePart, ProjectedFrame, Roads};
+use crate::render::scene::FrameLabels;
+use crate::render::scene::{FramePart, ProjectedFrame, Roads, Visibility};
 use crate::style::Color;
 
 pub struct PreparedFrame {
@@ -17,6 +19,7 @@ pub struct PreparedFrame {
     pub ground: Rect,
     pub labels: FrameLabels,
     pub faults: Vec<Fault>,
+    pub visibility: Visibility,
     /// Set if it is sound, and would be this one colour wherever it lay.
     pub only_color: Option<Color>,
     /// The memory that it holds. This is counted once, since walking the frame again when the cache
@@ -58,7 +61,8 @@ impl PreparedFrame {
             None => projected.pixel_rect,
         };
         let only_color = scenes.only_color(&parcel, context).filter(|_| parcel.faults.is_empty());
-        Self { only_color, ..Self::of(projected, ground, labels, parcel.faults) }
+        let visibility = scenes.visibility(&parcel, context, &projection);
+        Self { only_color, visibility, ..Self::of(projected, ground, labels, parcel.faults) }
     }
 
     /// Only for painting, and only that part.
@@ -89,7 +93,15 @@ impl PreparedFrame {
         let bytes = projected.bytes()
             + labels.bytes()
             + faults.iter().map(|fault| size_of::<Fault>() + fault.message.len()).sum::<usize>();
-        Self { projected: projected.into(), ground, labels, faults, only_color: None, bytes }
+        Self {
+            projected: projected.into(),
+            ground,
+            labels,
+            faults,
+            only_color: None,
+            visibility: Visibility::Bare,
+            bytes,
+        }
     }
 }
 

@@ -1,10 +1,10 @@
-//! The library's way to a disc's tiles.
+//! The library's entry point for drawing single tiles.
 
 use std::sync::Arc;
 
-use super::{Damage, MapRenderer, MapView};
+use super::{MapRenderer, MapView};
 use crate::base::geo::{MAX_ZOOM, Tile};
-use crate::kiwi::disc::{Disc, LocatedFault};
+use crate::kiwi::disc::Disc;
 use crate::picture::Picture;
 use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder};
 use crate::style::Style;
@@ -35,22 +35,10 @@ impl TileRenderer {
         })?;
         let view = MapView::of_tile(tile, self.0.detail(zoom)?, self.0.settings());
         let (mut canvas, mut first_error) = (Canvas::default(), None);
-        let drawn = self.0.draw(&view, &mut canvas, &mut |damage| {
-            first_error = first_error.take().or_else(|| damage.first_error());
+        let drawn = self.0.draw(&view, &mut canvas, &mut |notice| {
+            first_error = first_error.take().or_else(|| notice.first_error());
         });
         first_error.map_or_else(|| Ok(drawn?.to_picture()), |finding| Err(finding.into()))
-    }
-}
-
-impl Damage<'_> {
-    fn first_error(&self) -> Option<LocatedFault> {
-        match self {
-            Self::Index(finding) => Some(LocatedFault::clone(finding)),
-            Self::Frame(frame_ref, faults) => faults
-                .iter()
-                .find(|fault| fault.is_error())
-                .map(|fault| frame_ref.locate(fault.clone())),
-        }
     }
 }
 

@@ -1,12 +1,14 @@
 //! Applies a style and the options' filters to a frame: what of it is drawn, and in which look.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 
 use super::labels::{Adder, GlyphCache};
 use super::{FrameLabels, FramePart, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
-use crate::kiwi::{Ground, Item, Layers, Link, Name, NameKind, Parcel, Record, Road, rings};
+use crate::kiwi::{Ground, Item, Layers, Link, Name, Parcel, Record, Road};
+use crate::kiwi::{NameKind, rings};
 use crate::picture::Rgba;
 use crate::render::raster::as_drawn;
 use crate::render::{RenderError, RenderOptions, Settings};
@@ -137,9 +139,9 @@ impl SceneBuilder {
         (fill.is_opaque() && is_unlabelled && rings::fills(record, parcel.share)).then_some(fill)
     }
 
-    /// The first character so far that no font had.
+    /// The lowest of the characters that no font has, among those drawn so far.
     pub fn missing_glyph(&self) -> Option<char> {
-        self.labeller.missing.get().copied()
+        char::from_u32(self.labeller.lowest_missing.load(Ordering::Relaxed))
     }
 
     fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {

@@ -11,10 +11,13 @@ mod projected;
 mod projection;
 mod roads;
 mod trace;
+mod visibility;
 
 pub use self::builder::SceneBuilder;
 pub use self::labels::{BucketId, FrameLabels, Label, LabelBucket, Labeller, Placer};
-pub use self::paint_order::{FramePart, PaintOrder, paint};
+pub use self::paint_order::FramePart;
+pub use self::paint_order::{PaintOrder, paint};
 pub use self::projected::{ProjectedFrame, StyledRecord};
 pub use self::projection::{Mercator, Projection};
 pub use self::roads::Roads;
+pub use self::visibility::{HiddenBy, Visibility};

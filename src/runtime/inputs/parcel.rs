@@ -7,8 +7,9 @@ use anyhow::Result;
 use super::{Content, Input};
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
-use crate::render::ParcelView;
+use crate::render::{ParcelView, SceneBuilder};
 use crate::runtime::Diagnostics;
+use crate::runtime::blanks::DrawnParcel;
 
 #[derive(Debug)]
 pub struct InputParcel<'a> {
@@ -71,6 +72,21 @@ impl InputParcel<'_> {
             (frames.iter().enumerate().filter(is_unusable).count() == 0).then(|| use_them(frames))
         });
         checked.map_err(|error| diagnostics.error(error)).ok()?
+    }
+
+    /// Tells `diagnostics` whether the parcel's picture in `view` shows anything.
+    pub fn note_visibility(
+        &self,
+        view: &ParcelView<'_>,
+        scenes: &SceneBuilder,
+        diagnostics: &Diagnostics,
+    ) {
+        let parcel = DrawnParcel {
+            input: &self.input.path,
+            parcel_id: self.parcel_id(),
+            chosen_scale: Some(view.scale),
+        };
+        diagnostics.note_visibility(parcel, view.visibility(scenes));
     }
 
     pub fn view<'f>(&self, frames: &'f [Parcel<'f>], scale: Scale) -> ParcelView<'f> {

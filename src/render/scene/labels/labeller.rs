@@ -1,17 +1,19 @@
 //! Makes a frame's labels, and paints those that are shown.
 
 use std::f64::consts::FRAC_PI_2;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use rustc_hash::FxHashMap;
 
 use super::GlyphCache;
 use super::frame_labels::{FrameLabels, OwnLabel, Wording};
-use super::label::{Label, LabelText, Origin, Priority, anchor_at, shield_half, symbol_size};
+use super::label::{Label, LabelText, Priority, shield_half, symbol_size};
+use super::label::{Origin, anchor_at};
 use crate::kiwi::{Name, NameKind, Parcel, Point};
-use crate::render::raster::{
-    Canvas, PaintTarget, PlacedGlyph, Polylines, Rect, Stroking, Vec2, symbol,
-};
+use crate::render::raster::Rect;
+use crate::render::raster::{Canvas, PaintTarget, PlacedGlyph, Polylines, Stroking, Vec2, symbol};
 use crate::render::scene::Projection;
 use crate::style::{NameLook, Pen};
 use crate::text::Glyph;
@@ -30,12 +32,13 @@ pub struct Labeller {
     pub reach: f64,
     /// The largest `repeat` of the style.
     pub repeat: f64,
-    /// The first character that was drawn as a box, since no font has it.
-    pub missing: OnceLock<char>,
+    /// The lowest code of a character that no font has, or `u32::MAX`. Unlike the first such
+    /// character, it does not depend on the order in which threads paint.
+    pub lowest_missing: AtomicU32,
 }
 
 impl Labeller {
-    /// `looks` are the largest that the style has.
+    /// `looks` holds the largest look of each of the style's rules for names.
     pub fn new(
         glyphs: Arc<GlyphCache>,
         looks: impl Iterator<Item = NameLook>,
@@ -45,7 +48,7 @@ impl Labeller {
             (reach.max(Label::reach(&look, max_width(&look, pixel_ratio))), repeat.max(look.repeat))
         });
 
-        Self { glyphs, pixel_ratio, reach, repeat, missing: OnceLock::new() }
+        Self { glyphs, pixel_ratio, reach, repeat, lowest_missing: u32::MAX.into() }
     }
 
     /// A label for each name that `look_of` gives a look.
@@ -98,7 +101,7 @@ impl Labeller {
         }
     }
 
-    /// The symbol and the shield, then the halo of every letter, then the letters.
+    /// Paints the symbol and the shield, then the halos of all letters, and then the letters.
     pub fn paint(&self, canvas: &mut Canvas, label: &Label) {
         let (look, view) = (&label.look, canvas.window.rect());
         let (axis, middle) = (label.axis, label.text_middle());
@@ -124,7 +127,7 @@ impl Labeller {
             canvas.fill_rings(&outline, color);
         }
         if let Some(letter) = label.line.missing {
-            self.missing.get_or_init(|| letter);
+            self.lowest_missing.fetch_min(letter.into(), Ordering::Relaxed);
         }
 
         let near = view.grown(5.0 * look.size + look.halo.map_or(0.0, |(_, width)| width));
