@@ -1,19 +1,16 @@
 //! The one way in which a finished file takes the place of another.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
 
 use super::Lock;
-use crate::runtime::JobErrorKind;
+use super::storage::with_retries;
+use crate::runtime::error::JobErrorKind;
 
 /// As on Linux.
 const MAX_LINKS: usize = 40;
-/// On Windows a rename fails while a viewer or a virus scanner has the file open.
-const RENAME_RETRIES: u32 = if cfg!(windows) { 20 } else { 0 };
-const RENAME_PAUSE: Duration = Duration::from_millis(100);
 
 /// Where a name leads. A link stays a link: the file at its end is replaced, and keeps its mode.
 #[derive(Clone, Debug)]
@@ -71,7 +68,7 @@ impl Destination {
 
     /// Keeps other runs from writing here until the lock is dropped, or the process ends.
     pub fn lock(&self) -> Result<Lock> {
-        let lock = Lock::try_take(&self.path).with_context(|| super::cannot_write(&self.path))?;
+        let lock = Lock::try_take(&self.path).with_context(|| cannot_write(&self.path))?;
         let message = || {
             let name = self.path.display();
             format!("another run is writing {name}; wait for it, or give each its own output")
@@ -80,13 +77,12 @@ impl Destination {
     }
 }
 
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
 pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
-    (0..RENAME_RETRIES).fold(fs::rename(from, to), |result, _| {
-        result.or_else(|_| {
-            std::thread::sleep(RENAME_PAUSE);
-            fs::rename(from, to)
-        })
-    })
+    with_retries(|| fs::rename(from, to))
 }
 
 #[cfg(test)]

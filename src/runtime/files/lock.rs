@@ -1,17 +1,20 @@
 //! Keeps processes out of each other's way, by hidden files that the system unlocks when their
-//! holder dies. The last holder removes the file. A file system without locks gets no guard.
+//! holder dies. The last holder removes the file. On a file system without working locks, only
+//! a [`BriefLock`] still guards.
 
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use same_file::Handle;
 
 use super::scratch::Listed;
+use super::storage::with_retries;
 
 const RETRY_EVERY: Duration = Duration::from_millis(2);
+const ABANDONED_AFTER: Duration = Duration::from_secs(10);
 
 /// The right to write one file, which one process has at a time.
 #[derive(Debug)]
@@ -21,7 +24,7 @@ pub struct Lock {
 }
 
 impl Lock {
-    /// `None` if another has it.
+    /// Takes the lock, or returns `None` if another process has it.
     pub fn try_take(guarded: &Path) -> io::Result<Option<Self>> {
         loop {
             let file = LockFile::open(guarded)?;
@@ -33,16 +36,6 @@ impl Lock {
             }
         }
     }
-
-    /// For what every holder is done with in a moment.
-    pub fn wait_for(guarded: &Path) -> io::Result<Self> {
-        loop {
-            if let Some(lock) = Self::try_take(guarded)? {
-                return Ok(lock);
-            }
-            std::thread::sleep(RETRY_EVERY);
-        }
-    }
 }
 
 impl Drop for Lock {
@@ -51,8 +44,67 @@ impl Drop for Lock {
     }
 }
 
+/// The right to update a file, for a moment. It holds even where the system's locks are missing or
+/// do not reach other machines, as on some NFS mounts: the holder also creates a marker file, which
+/// only one process can do.
+#[derive(Debug)]
+pub struct BriefLock {
+    marker: PathBuf,
+    _listed: Listed,
+    _lock: Lock,
+}
+
+impl BriefLock {
+    pub fn wait_for(guarded: &Path) -> io::Result<Self> {
+        let _lock = loop {
+            match Lock::try_take(guarded)? {
+                Some(lock) => break lock,
+                None => std::thread::sleep(RETRY_EVERY),
+            }
+        };
+        let marker = hidden_beside(guarded, ".busy");
+        create_marker(&marker)?;
+        Ok(Self { _listed: Listed::new(&marker), marker, _lock })
+    }
+}
+
+impl Drop for BriefLock {
+    fn drop(&mut self) {
+        fs::remove_file(&self.marker).ok();
+    }
+}
+
+/// Waits while another process has the marker. One that stays unchanged was left by a killed process.
+fn create_marker(marker: &Path) -> io::Result<()> {
+    // The clocks of machines differ, so its age is measured by watching it.
+    let (mut watched, mut since) = (None, Instant::now());
+    loop {
+        let create = || match File::create_new(marker) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+            created => created.map(|_| true),
+        };
+        if with_retries(create)? {
+            return Ok(());
+        }
+        let modified = fs::metadata(marker).and_then(|found| found.modified()).ok();
+        if modified != watched {
+            (watched, since) = (modified, Instant::now());
+        } else if since.elapsed() > ABANDONED_AFTER {
+            fs::remove_file(marker)
+                .or_else(|error| if marker.exists() { Err(error) } else { Ok(()) })?;
+        }
+        std::thread::sleep(RETRY_EVERY);
+    }
+}
+
+fn hidden_beside(guarded: &Path, suffix: &str) -> PathBuf {
+    let mut name = OsString::from(".");
+    name.extend([guarded.file_name().unwrap_or_default(), suffix.as_ref()]);
+    guarded.with_file_name(name)
+}
+
 /// Says that the process is at work on something that others may be at work on too. Asking lets go
-/// of it for a moment, so all who take, ask or release it must hold one [`Lock`] meanwhile.
+/// of it for a moment, so all who take, ask or release it must hold one [`BriefLock`] meanwhile.
 #[derive(Debug)]
 pub struct SharedLock(LockFile);
 
@@ -73,7 +125,8 @@ impl SharedLock {
         is_alone
     }
 
-    /// Merely dropping it leaves the file behind.
+    /// Releases the lock, and removes its file if no other run holds it. Dropping it leaves the
+    /// file behind.
     pub fn release(self) {
         if self.is_alone() {
             fs::remove_file(&self.0.path).ok();
@@ -89,10 +142,9 @@ struct LockFile {
 
 impl LockFile {
     fn open(guarded: &Path) -> io::Result<Self> {
-        let mut name = OsString::from(".");
-        name.extend([guarded.file_name().unwrap_or_default(), ".lock".as_ref()]);
-        let path = guarded.with_file_name(name);
-        let file = File::options().append(true).create(true).read(true).open(&path)?;
+        let path = hidden_beside(guarded, ".lock");
+        let file =
+            with_retries(|| File::options().append(true).create(true).read(true).open(&path))?;
         Ok(Self { path, handle: Handle::from_file(file)? })
     }
 

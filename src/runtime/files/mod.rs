@@ -5,16 +5,16 @@ mod lock;
 mod output;
 mod pattern;
 pub mod scratch;
+pub mod storage;
 mod walk;
 
 use std::io::{self, Read};
 use std::path::Path;
 
 pub use self::destination::Destination;
-pub use self::lock::{Lock, SharedLock};
-pub use self::output::{
-    StagedFile, cannot_write, check_folder, create_folder, write_file, write_one_of_many,
-};
+pub use self::destination::cannot_write;
+pub use self::lock::{BriefLock, Lock, SharedLock};
+pub use self::output::{StagedFile, check_folder, create_folder, write_file, write_one_of_many};
 pub use self::pattern::expand_patterns;
 pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 

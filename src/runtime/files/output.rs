@@ -8,9 +8,9 @@ use anyhow::{Context, Result, bail};
 use same_file::Handle;
 use tempfile::TempPath;
 
-use super::destination::{Destination, rename};
-use super::is_standard;
+use super::destination::{Destination, cannot_write, rename};
 use super::scratch::{self, Listed};
+use super::{is_standard, storage};
 
 /// Refuses what cannot be or become a folder.
 pub fn check_folder(path: &Path) -> Result<()> {
@@ -26,10 +26,6 @@ pub fn check_folder(path: &Path) -> Result<()> {
 pub fn create_folder(path: &Path) -> Result<()> {
     check_folder(path)?;
     fs::create_dir_all(path).with_context(|| format!("cannot create the folder {}", path.display()))
-}
-
-pub fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }
 
 /// A file that appears under its name only on [`commit`](Self::commit), and vanishes if dropped.
@@ -83,8 +79,7 @@ impl StagedFile {
 
     pub fn commit(self) -> Result<()> {
         let Some(temporary) = self.temporary else { return Ok(()) };
-        let closed = close(self.file);
-        closed
+        sync_and_close(self.file)
             .and_then(|()| self.destination.take(&temporary))
             .with_context(|| cannot_write(&self.name))
     }
@@ -92,15 +87,15 @@ impl StagedFile {
     /// For a file that took long to make: if it cannot take its place, it is kept beside it.
     pub fn commit_or_keep(self) -> Result<()> {
         let Some(mut temporary) = self.temporary else { return Ok(()) };
-        close(self.file).with_context(|| cannot_write(&self.name))?;
+        sync_and_close(self.file).with_context(|| cannot_write(&self.name))?;
         temporary.disable_cleanup(true);
         self.destination.take_or_keep(&temporary).with_context(|| cannot_write(&self.name))
     }
 }
 
-/// Some file systems report a full disk only now.
-fn close(file: File) -> io::Result<()> {
-    file.sync_data()
+fn sync_and_close(file: File) -> io::Result<()> {
+    storage::sync(&file)?;
+    storage::close(file)
 }
 
 /// Standard output or error, if it is redirected to the file at `path`. It shares their position.
@@ -142,7 +137,8 @@ pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 fn write_through(temporary: &Path, path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let written = File::create_new(temporary)?.write_all(bytes);
+    let mut file = File::create_new(temporary)?;
+    let written = file.write_all(bytes).and_then(|()| storage::close(file));
     match written.and_then(|()| rename(temporary, path)) {
         // Another run has written the same file meanwhile, and cleared ours away.
         Err(error) if error.kind() == io::ErrorKind::NotFound && path.is_file() => Ok(()),

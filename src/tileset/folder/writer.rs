@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use super::{FolderReader, TILEJSON, page};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::runtime::JobErrorKind;
-use crate::runtime::files::{self, Lock, SharedLock};
+use crate::runtime::files::{self, BriefLock, SharedLock};
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::JobList;
 use crate::tileset::{Output, ResumeState, TileSetMetadata};
@@ -181,9 +181,9 @@ fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>
     }
 }
 
-fn lock_tilejson(root: &Path) -> Result<Lock> {
+fn lock_tilejson(root: &Path) -> Result<BriefLock> {
     let path = root.join(TILEJSON);
-    Lock::wait_for(&path).with_context(|| files::cannot_write(&path))
+    BriefLock::wait_for(&path).with_context(|| files::cannot_write(&path))
 }
 
 fn write_tilejson(root: &Path, metadata: &TileSetMetadata, state: &ResumeState) -> Result<()> {

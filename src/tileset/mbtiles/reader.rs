@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard};
 
-use anyhow::{Context, Result};
-use rusqlite::{Connection, OpenFlags, ffi};
+use anyhow::{Context, Result, ensure};
+use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
 use serde_json::Value;
 
-use super::{AT_TILE, connect, flipped, key, read_fields};
+use super::database::{AT_TILE, connect, flipped, key, read_fields};
 use crate::base::geo::Tile;
 use crate::base::mutex::locked;
 
@@ -15,21 +15,20 @@ pub struct MbtilesReader(Mutex<Connection>);
 
 impl MbtilesReader {
     pub fn open(path: &Path) -> Result<Self> {
-        let touch = |connection: &Connection| {
-            connection.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))
-        };
         let mut connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-        if touch(&connection).is_err_and(|error| {
-            error
-                .sqlite_error()
-                .is_some_and(|error| error.extended_code.get() == ffi::SQLITE_READONLY_ROLLBACK)
-        }) {
-            // SQLite undoes the half-written commit when a connection that may write first reads.
-            touch(&connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?).context(
-                "a run was killed while writing it, and it cannot be mended here; resume that \
-                 run, or copy it with its -journal file to a writable folder",
-            )?;
-            connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        match first_read(&connection).err().and_then(|error| error.sqlite_error().copied()) {
+            Some(error) if error.extended_code.get() == ffi::SQLITE_READONLY_ROLLBACK => {
+                // SQLite undoes the half-written commit when a connection that may write first reads.
+                first_read(&connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?).context(
+                    "a run was killed while writing it, and it cannot be mended here; resume that \
+                     run, or copy it with its -journal file to a writable folder",
+                )?;
+                connection = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+            }
+            Some(error) if matches!(error.code, ErrorCode::ReadOnly | ErrorCode::CannotOpen) => {
+                connection = connect_immutable(path)?;
+            }
+            _ => {}
         }
         index_if_needed(&connection)?;
         Ok(Self(Mutex::new(connection)))
@@ -63,6 +62,27 @@ impl MbtilesReader {
     fn lock(&self) -> MutexGuard<'_, Connection> {
         locked(&self.0)
     }
+}
+
+/// SQLite looks at a database and its journals only when it is first read.
+fn first_read(connection: &Connection) -> rusqlite::Result<()> {
+    connection.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))
+}
+
+/// A reader of a database in WAL mode creates files beside it. Where it may not, SQLite can still
+/// read a database that it is told is immutable, but then ignores the write-ahead log.
+fn connect_immutable(path: &Path) -> Result<Connection> {
+    let path = path.canonicalize()?;
+    let mut log = path.clone().into_os_string();
+    log.push("-wal");
+    ensure!(
+        !std::fs::metadata(log).is_ok_and(|log| log.len() > 0),
+        "some of it is in its -wal file, which cannot be read here; copy both to a writable folder"
+    );
+    let escaped = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}"));
+    let uri = format!("file:{}?immutable=1", escaped.collect::<String>());
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    Ok(Connection::open_with_flags(uri, flags)?)
 }
 
 fn lookup() -> String {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rusqlite::{Connection, Result, ToSql, params};
 
-use super::{AT_TILE, key};
+use super::database::{AT_TILE, key};
 use crate::base::geo::Tile;
 use crate::tileset::recent::{GENERATION, RecentTiles, digest};
 

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use crate::runtime::files::{self, Destination};
 use crate::runtime::{Monitor, Remedy, Warning};
-use crate::tileset::Output;
+use crate::tileset::output::Output;
 
 pub struct WorkFile {
     pub path: PathBuf,

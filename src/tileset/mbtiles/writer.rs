@@ -6,10 +6,12 @@ use anyhow::{Context, Result, bail};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::Value;
 
+use super::database::{connect, read_fields};
+use super::file_system;
 use super::tables::{SCHEMA, Tables};
 use super::workfile::WorkFile;
-use super::{connect, read_fields};
-use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, files, stop_if_asked};
+use crate::runtime::files;
+use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
@@ -48,6 +50,14 @@ impl<'m> MbtilesWriter<'m> {
     ) -> Result<Self> {
         let file = WorkFile::choose(output, monitor)?;
         let context = files::cannot_write(&file.path);
+        let folder = Destination::of(&file.path)?.folder().to_owned();
+        if !file_system::has_locks(&folder).context(context.clone())? {
+            bail!(JobErrorKind::Io.because(format!(
+                "{context}: MBTiles needs file locks, and this file system has none that work; \
+                 write it to a local disk, or write a folder or PMTiles"
+            )));
+        }
+        let can_sync = file_system::can_sync(&folder).context(context.clone())?;
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
         let mut writer = Self {
             connection: connect(&file.path, flags).context(context.clone())?,
@@ -59,7 +69,7 @@ impl<'m> MbtilesWriter<'m> {
             last_commit: Instant::now(),
             monitor,
         };
-        writer.is_resumed = writer.begin().context(context.clone())?;
+        writer.is_resumed = writer.begin(can_sync).context(context.clone())?;
         if writer.is_resumed && !output.resume {
             let message = format!("another run has just created {}", writer.file.path.display());
             bail!(JobErrorKind::Busy.because(message));
@@ -75,10 +85,15 @@ impl<'m> MbtilesWriter<'m> {
         Ok(writer)
     }
 
-    /// Returns whether the database has any content; a kill before its first commit leaves none.
-    fn begin(&self) -> Result<bool> {
+    /// Begins the first transaction, and returns whether the database has any content. One whose
+    /// run was killed before its first commit has none.
+    fn begin(&self, can_sync: bool) -> Result<bool> {
         self.connection.busy_timeout(Duration::ZERO)?;
-        self.when_free("PRAGMA synchronous = NORMAL")?;
+        self.when_free(if can_sync {
+            "PRAGMA synchronous = NORMAL"
+        } else {
+            "PRAGMA synchronous = OFF"
+        })?;
         self.when_free("BEGIN IMMEDIATE")?;
         let query = "SELECT count(*) > 0 FROM sqlite_schema";
         Ok(self.connection.query_row(query, [], |row| row.get(0))?)

@@ -186,7 +186,7 @@ impl Body {
         };
         self.out.seek(SeekFrom::Start(0))?;
         self.out.write_all(&[layout.header(&summary), root].concat())?;
-        self.out.flush()
+        files::storage::close(self.out.into_inner()?)
     }
 
     /// Returns the compressed root, and the length of the leaves.
