@@ -1,7 +1,10 @@
-//! Ctrl-C and its kin. The process cleans up and then dies of the signal, since only that tells a
-//! shell to stop the script that it is running.
+//! SIGINT (Ctrl-C), SIGTERM and SIGHUP. The process cleans up and then dies of the signal, since only
+//! that tells a shell to stop the script that it is running.
+//!
+//! A second signal adds nothing to the first: `timeout` sends two for one request. Deadlines make
+//! sure that the process ends.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
@@ -15,77 +18,82 @@ use crate::runtime::files;
 const POLL: Duration = Duration::from_millis(20);
 /// What a job gets to save its work. Past that it is ended, which its output is built to survive.
 const GRACE: Duration = Duration::from_millis(700);
-/// What a shell reports for Ctrl-C.
-const INTERRUPTED: i32 = 130;
+/// After this long the process ends without cleaning up, since that may hang on a dead drive.
+const DEADLINE: Duration = Duration::from_secs(3);
 
-static IS_STOPPED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// The number of the signal that has come, or 0.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// For a command that has nothing to save.
 pub fn end_at_once() -> Result<()> {
     only_ask_to_stop()?;
-    end_after(Duration::ZERO)
+    after_signal(Duration::ZERO, end_if_stopped)
 }
 
 /// For a command that asks [`is_stopped`], and winds up by itself.
 pub fn end_gracefully() -> Result<()> {
     only_ask_to_stop()?;
-    end_after(GRACE)
+    after_signal(GRACE, end_if_stopped)
+}
+
+/// For a command whose normal end is a signal.
+pub fn only_ask_to_stop() -> Result<()> {
+    for signal in signals_to_handle() {
+        flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize)?;
+    }
+    after_signal(DEADLINE, die)
 }
 
 pub fn is_stopped() -> bool {
-    IS_STOPPED.load(Ordering::Relaxed)
+    SIGNAL.load(Ordering::Relaxed) != 0
 }
 
 /// Returns only if no signal has come.
 pub fn end_if_stopped() {
     if is_stopped() {
-        files::scratch::remove_temporary_files_then(|| {
-            // Windows has no death by a signal.
-            if cfg!(unix) {
-                low_level::emulate_default_handler(SIGNAL.load(Ordering::SeqCst) as i32).ok();
-            }
-            std::process::exit(INTERRUPTED)
-        });
+        files::scratch::remove_temporary_files_then(die);
     }
 }
 
-/// A first signal is only noted. A second one ends the process at once.
-pub fn only_ask_to_stop() -> Result<()> {
-    for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
-        if cfg!(unix) {
-            flag::register_conditional_default(signal, Arc::clone(&IS_STOPPED))?;
-        } else {
-            flag::register_conditional_shutdown(signal, INTERRUPTED, Arc::clone(&IS_STOPPED))?;
-        }
-        flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize)?;
-        flag::register(signal, Arc::clone(&IS_STOPPED))?;
+fn die() {
+    let signal = SIGNAL.load(Ordering::Relaxed) as i32;
+    // Windows has no death by a signal, and the first process of a container is immune to it. Both
+    // exit with the status that a shell would report.
+    if cfg!(unix) && std::process::id() != 1 {
+        low_level::emulate_default_handler(signal).ok();
     }
-    Ok(())
+    std::process::exit(128 + signal);
 }
 
-fn end_after(grace: Duration) -> Result<()> {
+fn after_signal(delay: Duration, act: fn()) -> Result<()> {
     thread::Builder::new().spawn(move || {
         while !is_stopped() {
             thread::sleep(POLL);
         }
-        thread::sleep(grace);
-        end_if_stopped();
+        thread::sleep(delay);
+        act();
     })?;
     Ok(())
 }
 
-/// SIGHUP, unless `nohup` has had it ignored. Only Linux tells; elsewhere it is left as it is.
+/// Leaves out the signals that the parent has had ignored, as `nohup` and a script's `&` do.
 #[cfg(target_os = "linux")]
-fn hang_up() -> Option<i32> {
+fn signals_to_handle() -> Vec<i32> {
     use signal_hook::consts::SIGHUP;
 
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-    (u128::from_str_radix(ignored.trim(), 16).ok()? >> (SIGHUP - 1) & 1 == 0).then_some(SIGHUP)
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(ignored) => [SIGINT, SIGTERM, SIGHUP]
+            .into_iter()
+            .filter(|signal| ignored >> (signal - 1) & 1 == 0)
+            .collect(),
+        None => vec![SIGINT, SIGTERM],
+    }
 }
 
+/// Other systems do not tell which signals are ignored, so SIGHUP is left as it is for `nohup`.
 #[cfg(not(target_os = "linux"))]
-fn hang_up() -> Option<i32> {
-    None
+fn signals_to_handle() -> Vec<i32> {
+    vec![SIGINT, SIGTERM]
 }

@@ -226,13 +226,30 @@ mod with_signals {
     }
 
     #[test]
+    fn two_signals_are_one_request() {
+        let sandbox = Sandbox::new();
+        let mut run = start(&sandbox, &format!("{LONG_JOB} -o out"), "out/14");
+        // A stopped process gets both at once when it continues.
+        ["STOP", "TERM", "INT", "CONT"].into_iter().for_each(|name| signal(&run, name));
+        assert!(run.wait().unwrap().signal().is_some());
+        assert!(sandbox.has("out/index.html"), "the run has closed its folder");
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn an_inherited_ignore_is_respected() {
+        let sandbox = Sandbox::new();
+        let script = format!("trap '' INT; exec \"$0\" {LONG_JOB} -o out >log");
+        let mut run = sandbox.shell(&script).spawn().unwrap();
+        wait_until(|| sandbox.has("out/14"));
+        interrupt(&run);
+        assert!(run.wait().unwrap().success());
+    }
+
+    #[test]
     fn one_ctrl_c_stops_a_script() {
         let sandbox = Sandbox::new();
         let script = "\"$0\" tiles sample.kwi --zoom 14-17 --jobs 1 -o out; touch went-on";
-        // Tests that run in the background ignore the signal, and so would the shell. A handler is not inherited.
-        let always = std::sync::Arc::new(true.into());
-        signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always)
-            .unwrap();
         // As a terminal does, the signal goes to the shell and its child, in a group of their own.
         let mut shell = Command::new("bash");
         shell.args(["-c", script, env!("CARGO_BIN_EXE_bgrender")]).current_dir(sandbox.path(""));
@@ -247,9 +264,8 @@ mod with_signals {
     #[test]
     fn a_merge_warns_of_millions_of_files_and_stops_inside_a_run() {
         let sandbox = Sandbox::new();
-        sandbox.ok(
-            "tiles sample.kwi --level 12 --elements 31 --bbox 20,55,25,59 --zoom 16 -o sea.pmtiles",
-        );
+        let sea = "tiles sample.kwi --level 12 --elements 31 --bbox 20,55,25,59 --zoom 16";
+        sandbox.run(&format!("{sea} -o sea.pmtiles")).exits(0);
         let child = sandbox.shell("exec \"$0\" merge sea.pmtiles -o out 2>log").spawn().unwrap();
         wait_until(|| sandbox.has("out/16"));
         interrupt(&child);

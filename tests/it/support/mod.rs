@@ -105,6 +105,7 @@ pub struct Sandbox(tempfile::TempDir);
 
 impl Sandbox {
     pub fn new() -> Self {
+        stop_ignoring_interrupts();
         let sandbox = Self(tempfile::tempdir().unwrap());
         for name in ["parcel.bin", "sample.kwi", "flat.toml"] {
             sandbox.write(name, data(name));
@@ -223,4 +224,15 @@ impl Sandbox {
         assert!(ran.err.lines().all(|line| line.contains("--fit")), "{}", ran.err);
         Picture::from_png(&ran.bytes).unwrap()
     }
+}
+
+/// Tests that run in the background ignore SIGINT, and the programs that they start would inherit
+/// that. A handler is not inherited, so this installs one that does what the default does.
+fn stop_ignoring_interrupts() {
+    static INSTALLED: std::sync::Once = std::sync::Once::new();
+    INSTALLED.call_once(|| {
+        let always = std::sync::Arc::new(true.into());
+        signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always)
+            .unwrap();
+    });
 }
