@@ -27,6 +27,9 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::Overwrite => "pass --overwrite to replace it",
         Remedy::OverwriteOrResume => "pass --overwrite to replace it, or --resume to continue it",
         Remedy::Resume => "`tiles --resume` continues it",
+        Remedy::ReadAgain => {
+            "--resume continues a folder or MBTiles, and --lenient leaves out what cannot be read"
+        }
         Remedy::ResumeOverwrite => "`tiles --resume --overwrite` continues it",
         Remedy::ChooseEncoding => "name the disc's character code with --encoding",
         Remedy::ChooseLevel => "see `bgrender inspect` and --level",

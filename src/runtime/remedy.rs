@@ -15,6 +15,7 @@ pub enum Remedy {
     Overwrite,
     OverwriteOrResume,
     Resume,
+    ReadAgain,
     #[cfg(feature = "mbtiles")]
     ResumeOverwrite,
     ChooseEncoding,

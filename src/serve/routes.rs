@@ -17,7 +17,6 @@ use super::site::Site;
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::jobs::search::Search;
 use crate::kiwi::Layers;
-use crate::kiwi::disc::Condition;
 use crate::render::MapRenderer;
 
 type Answer = Result<Response, Refusal>;
@@ -73,10 +72,10 @@ async fn edition_to_read(site: &Arc<Site>) -> Result<Arc<Edition>, Refusal> {
 
 /// An answer that was made while the disc changed may mix two versions, and is not given.
 fn unless_changed<T>(edition: &Edition, answer: Result<T, Refusal>) -> Result<T, Refusal> {
-    match edition.condition() {
-        Condition::Changed => Err(unavailable("the disc has just changed")),
-        _ => answer,
+    if edition.condition().may_have_changed() {
+        return Err(unavailable("the disc has just changed"));
     }
+    answer
 }
 
 /// For the style, layers and labels that the query asks for.

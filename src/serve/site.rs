@@ -54,7 +54,7 @@ impl DiscSource {
         let opened = self.open()?;
         std::thread::sleep(QUIET_TIME);
         ensure!(
-            opened.1.disc.condition() != Condition::Changed,
+            !opened.1.disc.condition().may_have_changed(),
             "{} is being written",
             self.path.display()
         );
@@ -108,7 +108,7 @@ impl Site {
         let _opening = locked(&self.opening);
         if Arc::ptr_eq(&edition, &self.last_edition()) {
             let (input, renderer) = self.source.open()?;
-            ensure!(edition.condition() != Condition::Changed, "the disc has just changed");
+            ensure!(!edition.condition().may_have_changed(), "the disc has just changed");
             *locked(&self.edition) = edition.afresh(input, renderer).into();
         }
         Ok(self.last_edition())
@@ -119,7 +119,7 @@ impl Site {
         let asked_at = Instant::now();
         let mut opening = locked(&self.opening);
         let last = self.last_edition();
-        if last.condition() != Condition::Changed {
+        if !last.condition().may_have_changed() {
             return Ok(last);
         }
         if let Some((failed_at, reason)) = &*opening

@@ -11,6 +11,7 @@ use super::compat::{are_twins, former_identity};
 use super::job_list::JobList;
 use super::metadata::field;
 use crate::kiwi::Layers;
+use crate::kiwi::disc::Fingerprint;
 use crate::picture::encode::Compression;
 use crate::render::MapRenderer;
 use crate::runtime::JobErrorKind;
@@ -31,6 +32,9 @@ pub struct ResumeState {
     /// A hash of each file that the index names and the tiles may have needed.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     files: BTreeMap<String, String>,
+    /// A checksum of all of each file that `disc` and `files` only sample.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    whole: BTreeMap<String, String>,
     /// Set if tiles from another disc or other settings may be among them.
     pub mixed: bool,
     #[serde(flatten)]
@@ -38,11 +42,7 @@ pub struct ResumeState {
 }
 
 impl ResumeState {
-    pub fn of(
-        renderer: &MapRenderer,
-        file_hashes: impl IntoIterator<Item = (String, u128)>,
-        compression: Compression,
-    ) -> Self {
+    pub fn of(renderer: &MapRenderer, fingerprint: &Fingerprint, compression: Compression) -> Self {
         let has_names = renderer.settings().options.layers.contains(Layers::NAMES);
         let encoding =
             if has_names { format!("-{}", renderer.disc.encoding()) } else { String::new() };
@@ -55,13 +55,11 @@ impl ResumeState {
         };
         Self {
             format: STATE_FORMAT,
-            disc: format!("{:032x}", renderer.disc.fingerprint()),
+            disc: format!("{:032x}", fingerprint.headers),
             settings: settings(renderer.settings().identity),
             settings_alias: former_identity(renderer.settings()).map(settings),
-            files: file_hashes
-                .into_iter()
-                .map(|(name, hash)| (name, format!("{hash:032x}")))
-                .collect(),
+            files: in_hex(&fingerprint.files),
+            whole: in_hex(&fingerprint.whole),
             mixed: false,
             jobs: JobList::EMPTY,
         }
@@ -72,12 +70,13 @@ impl ResumeState {
         field(fields, "bgrender")
     }
 
-    /// Takes in the state of tiles that belong with these.
+    /// Adds the state of other tiles that belong with these.
     pub fn join(&mut self, other: &Self) {
         let mut jobs = other.jobs.clone();
         jobs.join(&self.jobs);
         self.jobs = jobs;
         self.files.extend(other.files.clone());
+        self.whole.extend(other.whole.clone());
         if self.settings_alias.is_none() {
             self.settings_alias = other.settings().find(|name| **name != self.settings).cloned();
         }
@@ -87,14 +86,16 @@ impl ResumeState {
         [&self.settings].into_iter().chain(&self.settings_alias)
     }
 
-    /// Why tiles stored under `stored` do not belong with these.
+    /// The reason why tiles in state `stored` do not belong with these, or `None` if they do.
     pub fn difference(&self, stored: &Self) -> Option<&'static str> {
-        let has_changed = |(name, hash)| stored.files.get(name).is_some_and(|then| then != hash);
         let shares_settings =
             self.settings().any(|own| stored.settings().any(|other| own == other));
         if self.format.max(stored.format) > STATE_FORMAT {
             Some("a later version of bgrender made it")
-        } else if self.disc != stored.disc || self.files.iter().any(has_changed) {
+        } else if self.disc != stored.disc
+            || disagree(&self.files, &stored.files)
+            || disagree(&self.whole, &stored.whole)
+        {
             Some("it was made from another disc")
         } else if !shares_settings && !are_twins(&self.settings, &stored.settings) {
             Some("it was made with another style or other drawing options")
@@ -114,4 +115,13 @@ impl ResumeState {
             JobErrorKind::Mismatch.because(format!("cannot resume {}: {reason}", output.display()))
         )
     }
+}
+
+fn in_hex(checksums: &BTreeMap<String, u128>) -> BTreeMap<String, String> {
+    checksums.iter().map(|(name, sum)| (name.clone(), format!("{sum:032x}"))).collect()
+}
+
+/// Whether a file that both sets know has two different checksums.
+fn disagree(own: &BTreeMap<String, String>, other: &BTreeMap<String, String>) -> bool {
+    own.iter().any(|(name, sum)| other.get(name).is_some_and(|other_sum| other_sum != sum))
 }

@@ -226,6 +226,23 @@ mod with_signals {
     }
 
     #[test]
+    fn chmod_and_ln_do_not_change_a_disc_but_a_rewrite_that_keeps_the_time_does() {
+        for (meddling, status) in [
+            ("chmod 600 sample.kwi && ln sample.kwi link.kwi", 0),
+            ("printf XY | dd of=sample.kwi bs=1 seek=2040 conv=notrunc", 2),
+        ] {
+            let sandbox = Sandbox::new();
+            let mut run = start(&sandbox, &format!("{LONG_JOB} -o out"), "out/14");
+            signal(&run, "STOP");
+            let script = format!("touch -r sample.kwi then; {meddling}; touch -r then sample.kwi");
+            assert!(sandbox.shell(&script).output().unwrap().status.success());
+            signal(&run, "CONT");
+            assert_eq!(run.wait().unwrap().code(), Some(status), "{meddling}");
+            assert_eq!(state(&sandbox, "out")["finished"], status == 0);
+        }
+    }
+
+    #[test]
     fn two_signals_are_one_request() {
         let sandbox = Sandbox::new();
         let mut run = start(&sandbox, &format!("{LONG_JOB} -o out"), "out/14");
@@ -275,4 +292,19 @@ mod with_signals {
         assert!(log.contains(" files, about ") && log.contains("interrupted after"), "{log}");
         assert_eq!(state(&sandbox, "out")["finished"], false);
     }
+}
+
+#[test]
+fn one_changed_byte_of_a_large_disc_is_another_disc() {
+    let sandbox = Sandbox::new();
+    let mut disc = sandbox.read("lake.kwi");
+    disc.resize(33 << 20, 0);
+    sandbox.write("large.kwi", &disc);
+    sandbox.ok("tiles large.kwi --zoom 0 -o out");
+    sandbox.write("renamed.kwi", &disc);
+    sandbox.ok("tiles renamed.kwi --zoom 0 -o out --resume").prints("1 already there");
+    // The samples are the first 64 KiB of each 512 KiB.
+    disc[(20 << 20) + 100_000] = 1;
+    sandbox.write("large.kwi", &disc);
+    sandbox.refuses("tiles large.kwi --zoom 0 -o out --resume", "another disc");
 }

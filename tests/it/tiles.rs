@@ -204,7 +204,7 @@ fn the_resume_state_is_stable() {
     let sandbox = Sandbox::new();
     sandbox.ok("tiles sample.kwi --zoom 0 --style flat.toml --scale 2 --types 0x121 -o out");
     let stamp = json!({ "format": 1, "disc": "d58c99d5a7332245bff251ff4b9b6d55", "settings": "6641acddef4425063a2136bf61aa1ee3-1-0", "mixed": false,
-        "finished": true, "jobs": [{ "zooms": [0, 0], "shards": 1, "finished": [1], "unfinished": [] }] });
+        "finished": true, "jobs": [{ "zooms": [0, 0], "shards": 1, "skip_empty": false, "finished": [1], "unfinished": [] }], "tile_count": 1 });
     assert_eq!(tilejson(&sandbox, "out")["bgrender"], stamp);
 }
 

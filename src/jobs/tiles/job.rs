@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::disc_watch::DiscWatch;
 use super::run::Rendering;
 use super::{Plan, Shard, describe};
 use crate::base::geo::Bounds;
@@ -16,8 +17,10 @@ use crate::style::Style;
 use crate::tileset::ResumeState;
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::{JobList, JobShard};
-use crate::tileset::output::{Output, OutputKind};
-use crate::tileset::sink::{Sink, TileCounts};
+use crate::tileset::output::Output;
+use crate::tileset::output::OutputKind;
+use crate::tileset::sink::Sink;
+use crate::tileset::sink::TileCounts;
 
 /// Renders a disc as Web Mercator tiles: into a folder of `z/x/y.png`, or into an archive whose name
 /// ends in `.pmtiles` or, with the feature `mbtiles`, in `.mbtiles`.
@@ -129,16 +132,6 @@ impl TileJob {
 
     fn write(&self, plan: &Plan<'_>, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
-        let (metadata, mut state) = rayon::join(
-            || describe::metadata(plan),
-            || {
-                ResumeState::of(
-                    plan.renderer,
-                    plan.renderer.disc.file_fingerprints(plan.areas_read()),
-                    self.compression,
-                )
-            },
-        );
         let others = self.other_inputs.iter().map(Path::new);
         self.output.check(&Protected::new([input], others), monitor)?;
         if let Some(warning) = plan.missed_level() {
@@ -151,12 +144,15 @@ impl TileJob {
             monitor.warn(&warning);
         }
 
+        let watch = &DiscWatch::begin(plan)?;
+        let metadata = describe::metadata(plan);
+        let mut state = ResumeState::of(plan.renderer, &watch.fingerprint, self.compression);
         monitor.begin(&|| plan.counts().iter().sum());
         let JobShard { scope, number } = plan.job_shard();
         state.jobs = JobList::begun(&scope, number);
         Sink::write(&self.output, metadata, state, monitor, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
-            Rendering { plan, compression, skips_empty, sink, monitor }.run(counts)?;
+            Rendering { plan, watch, compression, skips_empty, sink, monitor }.run(counts)?;
             let jobs = match plan.has_lost_tiles() {
                 true => JobList::begun(&scope, number),
                 false => JobList::finished(&scope, number),

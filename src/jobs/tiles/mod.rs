@@ -2,6 +2,7 @@
 
 mod advice;
 pub mod describe;
+mod disc_watch;
 mod job;
 mod maker;
 mod metatile;

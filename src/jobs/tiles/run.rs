@@ -1,15 +1,15 @@
 //! Renders a plan into a sink. The time follows the tiles that have ink.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
+use super::disc_watch::DiscWatch;
 use super::metatile::Metatile;
 use super::tasks::{Task, tile_count};
 use super::{Plan, TileMaker};
-use crate::kiwi::disc::Condition;
 use crate::picture::encode::Compression;
 use crate::picture::{Drawn, Rgba};
 use crate::runtime::workers::{self, Lead, Workers};
-use crate::runtime::{JobErrorKind, Monitor, stop_if_asked};
+use crate::runtime::{Monitor, stop_if_asked};
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::sink::{Sink, TileCounts};
 
@@ -58,6 +58,7 @@ enum Delivery {
 
 pub struct Rendering<'a, 'm> {
     pub plan: &'a Plan<'a>,
+    pub watch: &'a DiscWatch<'a>,
     pub compression: Compression,
     /// Leaves out the tiles that are all land or all sea.
     pub skips_empty: bool,
@@ -70,7 +71,7 @@ impl<'a> Rendering<'a, '_> {
     pub fn run(&self, counts: &mut TileCounts) -> Result<()> {
         let makers = Workers::new(|| TileMaker::new(self.compression));
         self.share_out(&mut self.planned_tasks(), &makers, counts)?;
-        self.fail_if_changed(self.plan.renderer.disc.condition())
+        self.watch.check_at_end()
     }
 
     fn share_out(
@@ -157,24 +158,8 @@ impl<'a> Rendering<'a, '_> {
                 }
             }
         }
-        self.check_disc()?;
+        self.watch.check()?;
         drawn.into_iter().map(|(id, png, color)| self.deliver(id..id + 1, png, color)).collect()
-    }
-
-    /// Called between drawing and storing, so that no stored tile mixes two versions of the disc.
-    fn check_disc(&self) -> Result<()> {
-        self.fail_if_changed(self.plan.renderer.disc.condition_of_open_files())
-    }
-
-    fn fail_if_changed(&self, condition: Condition) -> Result<()> {
-        if condition == Condition::Changed {
-            let message = format!(
-                "{} changed while its tiles were being drawn, so the set is unfinished",
-                self.plan.path.display()
-            );
-            bail!(JobErrorKind::Input.because(message));
-        }
-        Ok(())
     }
 
     fn fill(
@@ -185,7 +170,7 @@ impl<'a> Rendering<'a, '_> {
     ) -> Result<Vec<(TileRun, Delivery)>> {
         // PMTiles keeps nothing of a run that fails, so the last check does for its many plain runs.
         if !self.sink.takes_runs() {
-            self.check_disc()?;
+            self.watch.check()?;
         }
         let side = self.plan.renderer.settings().tile_size();
         let png = maker.encoder.encode(Drawn::Plain { width: side, height: side, color })?;

@@ -1,7 +1,6 @@
 //! The files that lie beside ALLDATA.KWI, in a folder or in an image.
 
-use std::collections::HashMap;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
@@ -31,7 +30,7 @@ enum Location {
 #[derive(Debug)]
 pub struct DiscFiles {
     location: Location,
-    open: Mutex<HashMap<String, Arc<DiscFile>>>,
+    open: Mutex<BTreeMap<String, Arc<DiscFile>>>,
     open_len: AtomicU64,
     missing: Mutex<MissingFiles>,
 }
@@ -148,11 +147,6 @@ impl DiscFiles {
     /// The files opened so far, in the order of their names.
     pub fn opened(&self) -> Vec<Arc<DiscFile>> {
         locked(&self.open).values().cloned().collect()
-    }
-
-    pub fn open_paths(&self) -> Vec<PathBuf> {
-        let open = locked(&self.open);
-        open.values().filter_map(|file| file.path.clone()).collect()
     }
 
     /// The file called `name` in any letter case; `offset` is where the name was read.

@@ -1,38 +1,81 @@
-//! Tells one disc from another: by all of a small file, and by even samples of a large one. The
-//! hashes are stored for resuming, so they must never change.
+//! Checksums that tell one disc from another. They are stored for resuming, so the way in which
+//! they are computed must never change.
+//!
+//! Every file has a quick checksum: of all its bytes if it is small, and of even samples if it is
+//! large. A large file has a second checksum of all its bytes, unless it is on an optical disc,
+//! which reads too slowly for that.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use xxhash_rust::xxh3::Xxh3;
+use rayon::prelude::*;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use super::file::DiscFile;
 use super::{Disc, Level};
 use crate::base::geo::Bounds;
+use crate::kiwi::Fault;
 
 const CHUNK_LEN: u64 = 64 << 10;
-/// A file of more chunks is only sampled.
+/// The quick checksum only samples a file of more chunks than this.
 const MAX_CHUNKS: u64 = 512;
 const SAMPLES: u64 = 64;
+/// Threads hash a whole file in pieces of this length.
+const PIECE_LEN: u64 = 1 << 20;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Fingerprint {
+    /// The quick checksum of ALLDATA.KWI and the index together.
+    pub headers: u128,
+    /// The quick checksum of each further file, by its name.
+    pub files: BTreeMap<String, u128>,
+    /// The full checksum of each large file, by its name.
+    pub whole: BTreeMap<String, u128>,
+}
 
 impl Disc {
-    /// Of ALLDATA.KWI and the index.
-    pub(crate) fn fingerprint(&self) -> u128 {
-        fingerprint(self.header_files())
-    }
-
-    /// By name, of each further file that the index leads to within `areas`.
-    pub(crate) fn file_fingerprints<'d>(
+    /// Covers the headers, and the files that the index leads to within `areas`. A `lenient`
+    /// fingerprint leaves out the bytes that cannot be read, where a strict one fails.
+    pub(crate) fn fingerprint<'d>(
         &self,
         areas: impl Iterator<Item = (&'d Level, Option<Bounds>)>,
-    ) -> HashMap<String, u128> {
-        let mut fingerprints = HashMap::new();
+        lenient: bool,
+    ) -> Result<Fingerprint, Fault> {
+        let read = |file: &DiscFile, offset: u64, len: u64| match file.read(offset, len as usize) {
+            Err(_) if lenient => Ok(Vec::new()),
+            bytes => bytes,
+        };
+        let headers = self.header_files();
+        let mut fingerprint = Fingerprint {
+            headers: quick_checksum(&headers, read)?,
+            files: BTreeMap::new(),
+            whole: BTreeMap::new(),
+        };
+        let further = self.further_files(areas);
+        for (name, file) in &further {
+            fingerprint.files.insert(name.clone(), quick_checksum(&[file], read)?);
+        }
+        // The main file has a fixed name here, since users rename it.
+        let named = ["main", "index"].into_iter().zip(headers);
+        for (name, file) in named.chain(further.iter().map(|(name, file)| (&**name, file))) {
+            if is_sampled(file) && !file.medium.is_drive() {
+                fingerprint.whole.insert(name.to_owned(), full_checksum(file, read)?);
+            }
+        }
+        Ok(fingerprint)
+    }
+
+    fn further_files<'d>(
+        &self,
+        areas: impl Iterator<Item = (&'d Level, Option<Bounds>)>,
+    ) -> BTreeMap<String, Arc<DiscFile>> {
+        let mut files = BTreeMap::new();
         let mut add = |file: &Arc<DiscFile>| {
             if let Some(name) = &file.name
                 && !self.header_files().iter().any(|known| Arc::ptr_eq(known, file))
-                && !fingerprints.contains_key(name)
+                && !files.contains_key(name)
             {
-                fingerprints.insert(name.clone(), fingerprint([file]));
+                files.insert(name.clone(), Arc::clone(file));
             }
         };
         for (level, bounds) in areas {
@@ -47,7 +90,7 @@ impl Disc {
                 }
             }
         }
-        fingerprints
+        files
     }
 
     fn header_files(&self) -> Vec<&Arc<DiscFile>> {
@@ -56,16 +99,32 @@ impl Disc {
     }
 }
 
-fn fingerprint<'f>(files: impl IntoIterator<Item = &'f Arc<DiscFile>>) -> u128 {
+fn is_sampled(file: &DiscFile) -> bool {
+    file.len() > MAX_CHUNKS * CHUNK_LEN
+}
+
+fn quick_checksum(
+    files: &[&Arc<DiscFile>],
+    read: impl Fn(&DiscFile, u64, u64) -> Result<Vec<u8>, Fault>,
+) -> Result<u128, Fault> {
     let mut hasher = Xxh3::new();
     for file in files {
         hasher.update(&file.len().to_be_bytes());
         let chunks = file.len().div_ceil(CHUNK_LEN);
-        let stride = if chunks <= MAX_CHUNKS { 1 } else { chunks / SAMPLES };
+        let stride = if is_sampled(file) { chunks / SAMPLES } else { 1 };
         for chunk in (0..chunks).step_by(stride as usize) {
-            // A scratch is reported by whatever needs those bytes.
-            hasher.update(&file.read(chunk * CHUNK_LEN, CHUNK_LEN as usize).unwrap_or_default());
+            hasher.update(&read(file, chunk * CHUNK_LEN, CHUNK_LEN)?);
         }
     }
-    hasher.digest128()
+    Ok(hasher.digest128())
+}
+
+/// The hash of the hashes of the file's pieces.
+fn full_checksum(
+    file: &DiscFile,
+    read: impl Fn(&DiscFile, u64, u64) -> Result<Vec<u8>, Fault> + Sync,
+) -> Result<u128, Fault> {
+    let hash = |piece| Ok(xxh3_128(&read(file, piece * PIECE_LEN, PIECE_LEN)?).to_be_bytes());
+    let pieces = (0..file.len().div_ceil(PIECE_LEN)).into_par_iter();
+    Ok(xxh3_128(pieces.map(hash).collect::<Result<Vec<_>, Fault>>()?.as_flattened()))
 }

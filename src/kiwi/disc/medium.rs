@@ -64,6 +64,15 @@ impl Medium {
         }
     }
 
+    /// Whether it is a drive, or a file on an optical disc.
+    pub fn is_drive(&self) -> bool {
+        match self {
+            Self::File { watched, .. } => watched.is_none(),
+            Self::Sectors { image, .. } => image.is_drive(),
+            Self::Memory(_) => false,
+        }
+    }
+
     pub fn condition(&self) -> Condition {
         match self {
             Self::File { file, watched, has_failed, .. } => {

@@ -61,7 +61,12 @@ impl Disc {
 
     /// The files on the file system that have been read so far.
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
-        self.headers.main_file.path.iter().cloned().chain(self.headers.files.open_paths()).collect()
+        let opened = self.headers.files.opened();
+        [&self.headers.main_file]
+            .into_iter()
+            .chain(&opened)
+            .filter_map(|file| file.path.clone())
+            .collect()
     }
 
     /// The box around the parcels that have a cell in `range`, as far as they lie in it. Bisection

@@ -10,10 +10,20 @@ pub enum Condition {
     Unchanged,
     /// A file has lost its name, but can still be read as it was.
     Removed,
+    /// Only a file's time of last status change has moved. `chmod` and `ln` do that, but so does a
+    /// program that rewrites the file and then restores its modification time.
+    Touched,
     /// What has been made of it may lack a part that a second try would get.
     ReadFailed,
     /// A file of it has been rewritten, replaced or added.
     Changed,
+}
+
+impl Condition {
+    #[cfg(feature = "cli")]
+    pub fn may_have_changed(self) -> bool {
+        matches!(self, Self::Touched | Self::Changed)
+    }
 }
 
 /// What the file system says about a file. Any write, and any replacement, gives another.
@@ -21,8 +31,10 @@ pub enum Condition {
 pub struct FileStatus {
     len: u64,
     modified: Option<SystemTime>,
-    /// What is left to tell by if a copy keeps the length and the time.
-    identity: [u64; 3],
+    /// Tells a replacement from the file itself, if a copy keeps the length and the time.
+    identity: u128,
+    /// The time of the last status change (ctime), in seconds and nanoseconds, where there is one.
+    touched: (i64, i64),
 }
 
 impl FileStatus {
@@ -41,6 +53,7 @@ impl FileStatus {
         let is_intact = |now: Self| (now.len, now.modified) == (self.len, self.modified);
         match Self::at(path) {
             Some(now) if now == self => Condition::Unchanged,
+            Some(now) if is_intact(now) && now.identity == self.identity => Condition::Touched,
             None if file.metadata().is_ok_and(|now| is_intact(Self::of(&now))) => {
                 Condition::Removed
             }
@@ -53,22 +66,32 @@ impl FileStatus {
             len: metadata.len(),
             modified: metadata.modified().ok(),
             identity: identity(metadata),
+            touched: touched(metadata),
         }
     }
 }
 
 #[cfg(unix)]
-fn identity(metadata: &Metadata) -> [u64; 3] {
-    use std::os::unix::fs::MetadataExt;
-    [metadata.ino(), metadata.ctime().cast_unsigned(), metadata.ctime_nsec().cast_unsigned()]
+fn identity(metadata: &Metadata) -> u128 {
+    std::os::unix::fs::MetadataExt::ino(metadata).into()
 }
 
 #[cfg(not(unix))]
-fn identity(metadata: &Metadata) -> [u64; 3] {
+fn identity(metadata: &Metadata) -> u128 {
     let created =
         metadata.created().ok().and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
-    let created = created.unwrap_or_default();
-    [0, created.as_secs(), created.subsec_nanos().into()]
+    created.unwrap_or_default().as_nanos()
+}
+
+#[cfg(unix)]
+fn touched(metadata: &Metadata) -> (i64, i64) {
+    use std::os::unix::fs::MetadataExt;
+    (metadata.ctime(), metadata.ctime_nsec())
+}
+
+#[cfg(not(unix))]
+fn touched(_: &Metadata) -> (i64, i64) {
+    (0, 0)
 }
 
 /// A read-only mount is not enough: the files of a container's may well change.

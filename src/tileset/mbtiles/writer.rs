@@ -10,7 +10,7 @@ use super::database::{connect, read_fields};
 use super::file_system;
 use super::tables::{SCHEMA, Tables};
 use super::workfile::WorkFile;
-use crate::runtime::files;
+use crate::runtime::files::{self, Destination};
 use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
