@@ -40,7 +40,7 @@ pub fn run(args: &Args) -> Result<Status> {
         let write = |rendered: Rendered<'_>| {
             let path = args.output.join(&rendered.name);
             batch.inputs.check(&path)?;
-            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
+            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?.bytes)?;
             Ok(())
         };
         batch.run(diagnostics, &terminal, write, |written: Vec<()>| {

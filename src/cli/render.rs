@@ -174,7 +174,7 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
 
 fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<Vec<u8>> {
     if !has_extension(output, "webp") {
-        return Ok(Encoder::new(compression).encode(drawn)?);
+        return Ok(Encoder::new(compression).encode(drawn)?.bytes);
     }
     let (picture, mut file) = (drawn.to_picture(), Vec::new());
     WebPEncoder::new_lossless(&mut file).encode(

@@ -13,14 +13,6 @@ const REGION_COUNT_AT: usize = 34;
 const REGION_LEN: usize = 4;
 const ENTRY_LEN: usize = 6;
 
-/// Whether two map frames are equal in all that drawing looks at. Their place is not among that:
-/// the index decides it.
-pub fn are_drawn_alike(first: &[u8], second: &[u8]) -> bool {
-    let parts = [0..CORNER_AT, LAYOUT_AT..LAYOUT_AT + 2, REGION_COUNT_AT..first.len()];
-    first.len() == second.len()
-        && parts.into_iter().all(|part| first.get(part.clone()) == second.get(part))
-}
-
 /// How a parcel relates to the cells of its level's grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {

@@ -1,38 +1,37 @@
-//! Chunks of tasks, which any thread may begin, and their results in the order of the chunks.
+//! The queue behind the workers: any thread may take the next chunk of tasks, and the results come
+//! out in the order of the chunks. Each chunk has a channel of its own for its results.
 
 use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result};
 
 use crate::base::mutex::locked;
 
-/// How far the work may get ahead of a slow chunk, for each thread.
+/// How far each thread may work ahead of a slow chunk.
 pub struct Lead<Done> {
     pub chunks: usize,
-    /// Of the results that wait for their turn.
+    /// The most bytes of results that may wait for their turn.
     pub bytes: usize,
     pub bytes_of: fn(&Done) -> usize,
 }
 
-/// A chunk's results. The thread that works on the chunk holds the lock until all are there.
-type Results<Done> = Arc<Mutex<Vec<Done>>>;
-
 pub struct Queue<Chunks, Done> {
-    /// `None` once they have run out.
-    chunks: Mutex<Option<Chunks>>,
-    under_way: Mutex<VecDeque<Results<Done>>>,
+    chunks: Mutex<std::iter::Fuse<Chunks>>,
+    /// The results of the chunks that have been begun and not yet taken, the oldest first.
+    under_way: Mutex<VecDeque<Receiver<Vec<Done>>>>,
     waiting_bytes: AtomicUsize,
     is_stopped: AtomicBool,
-    /// Of all threads together.
+    /// The lead of all threads together.
     lead: Lead<Done>,
 }
 
 impl<Task, Chunks: Iterator<Item = Vec<Task>>, Done> Queue<Chunks, Done> {
     pub fn new(chunks: Chunks, lead: Lead<Done>, threads: usize) -> Self {
         Self {
-            chunks: Some(chunks).into(),
+            chunks: chunks.fuse().into(),
             under_way: Mutex::default(),
             waiting_bytes: 0.into(),
             is_stopped: false.into(),
@@ -51,47 +50,51 @@ impl<Task, Chunks: Iterator<Item = Vec<Task>>, Done> Queue<Chunks, Done> {
             && locked(&self.under_way).len() < self.lead.chunks
     }
 
-    /// Returns whether it has done a chunk.
+    /// Runs `work` on the tasks of the next chunk. Returns `false` if there is none to begin now.
     pub fn work_on_next(&self, work: impl FnMut(Task) -> Done) -> bool {
-        let results = Results::default();
-        let mut done = locked(&results);
-        let Some(chunk) = self.begin_next(&results) else { return false };
+        let Some((chunk, sender)) = self.begin_next() else { return false };
         let wanted = chunk.into_iter().take_while(|_| !self.is_stopped.load(Ordering::Relaxed));
-        done.extend(wanted.map(work));
-        self.waiting_bytes.fetch_add(self.bytes_of(&done), Ordering::Relaxed);
+        let results: Vec<Done> = wanted.map(work).collect();
+        self.waiting_bytes.fetch_add(self.bytes_of(&results), Ordering::Relaxed);
+        // Nobody listens any more if the run has been stopped.
+        sender.send(results).ok();
         true
     }
 
-    fn begin_next(&self, results: &Results<Done>) -> Option<Vec<Task>> {
+    fn begin_next(&self) -> Option<(Vec<Task>, SyncSender<Vec<Done>>)> {
         let mut chunks = locked(&self.chunks);
         if !self.is_open() {
             return None;
         }
-        let chunk = chunks.as_mut()?.next();
-        match chunk {
-            Some(_) => locked(&self.under_way).push_back(Arc::clone(results)),
-            None => *chunks = None,
-        }
-        chunk
+        let (chunk, (sender, receiver)) = (chunks.next()?, sync_channel(1));
+        locked(&self.under_way).push_back(receiver);
+        Some((chunk, sender))
     }
 
-    pub fn is_first_done(&self) -> bool {
-        locked(&self.under_way).front().is_some_and(|results| results.try_lock().is_ok())
+    /// The results of the oldest chunk, if they are ready.
+    pub fn take_if_ready(&self) -> Option<Vec<Done>> {
+        let mut under_way = locked(&self.under_way);
+        let results = under_way.front()?.try_recv().ok()?;
+        under_way.pop_front();
+        Some(self.release(results))
     }
 
-    /// Waits for the oldest chunk under way.
-    pub fn take_first(&self) -> Result<Option<Vec<Done>>> {
-        let Some(results) = locked(&self.under_way).pop_front() else { return Ok(None) };
-        let Ok(mut done) = results.lock() else { bail!("a worker stopped") };
-        self.waiting_bytes.fetch_sub(self.bytes_of(&done), Ordering::Relaxed);
-        Ok(Some(std::mem::take(&mut *done)))
-    }
-
-    fn bytes_of(&self, done: &[Done]) -> usize {
-        done.iter().map(self.lead.bytes_of).sum()
+    /// Waits for the results of the oldest chunk. Returns `None` if no chunk is under way.
+    pub fn wait_for_oldest(&self) -> Result<Option<Vec<Done>>> {
+        let Some(receiver) = locked(&self.under_way).pop_front() else { return Ok(None) };
+        Ok(Some(self.release(receiver.recv().context("a worker stopped")?)))
     }
 
     pub fn stop(&self) {
         self.is_stopped.store(true, Ordering::Relaxed);
+    }
+
+    fn release(&self, results: Vec<Done>) -> Vec<Done> {
+        self.waiting_bytes.fetch_sub(self.bytes_of(&results), Ordering::Relaxed);
+        results
+    }
+
+    fn bytes_of(&self, results: &[Done]) -> usize {
+        results.iter().map(self.lead.bytes_of).sum()
     }
 }

@@ -11,9 +11,9 @@ pub use super::queue::Lead;
 use super::queue::Queue;
 use crate::base::mutex::locked;
 
-/// Chunks under way for each thread, where the size of their results is not known.
+/// Each thread may be this many chunks ahead, where the size of their results is not known.
 const CHUNKS_AHEAD: usize = 4;
-/// How many chunks of its present size a thread has had at least.
+/// Chunks grow only once each thread could have had this many of their size.
 const MIN_CHUNKS: usize = 4;
 
 /// Runs `work` on each task, `chunk_len` tasks at a time, with a `State` that each thread keeps.
@@ -26,7 +26,7 @@ pub fn in_order<Task, State: Send, Done: Send>(
     consume: impl FnMut(Done) -> Result<()>,
 ) -> Result<()> {
     let lead = Lead { chunks: CHUNKS_AHEAD, bytes: usize::MAX, bytes_of: |_| 0 };
-    Workers::new(new_state).run(chunks(tasks, chunk_len, |_| 1), lead, work, consume)
+    in_order_by_chunks(chunks(tasks, chunk_len, |_| 1), lead, new_state, work, consume)
 }
 
 /// Groups tasks until they weigh `full`. Chunks start small, so that a short run is shared out too.
@@ -37,7 +37,8 @@ pub fn chunks<Task>(
 ) -> impl Iterator<Item = Vec<Task>> {
     let mut handed_out = 0;
     std::iter::from_fn(move || {
-        // No chunk is much of a thread's share so far, since the run may end with it.
+        // A chunk stays small beside the work so far, since the run may end with it and the other
+        // threads would then wait.
         let enough = full.min(1 + handed_out / (MIN_CHUNKS * rayon::current_num_threads()));
         let (mut chunk, mut weight) = (Vec::new(), 0);
         while weight < enough
@@ -51,51 +52,40 @@ pub fn chunks<Task>(
     })
 }
 
-/// As many as rayon has threads, each with its `State`. A run within `consume` shares them.
-pub struct Workers<State> {
-    count: usize,
-    caller: Mutex<State>,
-    idle_helpers: Mutex<Vec<State>>,
-}
-
-impl<State: Send> Workers<State> {
-    pub fn new(new_state: impl Fn() -> State) -> Self {
-        let count = rayon::current_num_threads();
-        let helpers = (1..count).map(|_| new_state()).collect();
-        Self { count, caller: new_state().into(), idle_helpers: Mutex::new(helpers) }
-    }
-
-    /// [`in_order`], for tasks that come in chunks.
-    pub fn run<Task, Done: Send>(
-        &self,
-        chunks: impl Iterator<Item = Vec<Task>> + Send,
-        lead: Lead<Done>,
-        work: impl Fn(&mut State, Task) -> Done + Sync,
-        mut consume: impl FnMut(Done) -> Result<()>,
-    ) -> Result<()> {
-        let queue = &Queue::new(chunks, lead, self.count);
-        // A helper that is far enough ahead gives its thread back, so that none is ever blocked.
-        let help = |mut state: State| {
-            while queue.work_on_next(|task| work(&mut state, task)) {}
-            locked(&self.idle_helpers).push(state);
-        };
-        rayon::in_place_scope(|scope| {
-            loop {
-                if queue.is_open() {
-                    for state in locked(&self.idle_helpers).drain(..) {
-                        scope.spawn(|_| help(state));
-                    }
+/// Like [`in_order`], for tasks that the caller has grouped in chunks.
+pub fn in_order_by_chunks<Task, State: Send, Done: Send>(
+    chunks: impl Iterator<Item = Vec<Task>> + Send,
+    lead: Lead<Done>,
+    new_state: impl Fn() -> State,
+    work: impl Fn(&mut State, Task) -> Done + Sync,
+    mut consume: impl FnMut(Done) -> Result<()>,
+) -> Result<()> {
+    let threads = rayon::current_num_threads();
+    let queue = Queue::new(chunks, lead, threads);
+    let mut own_state = new_state();
+    let idle_helpers: Mutex<Vec<State>> = Mutex::new((1..threads).map(|_| new_state()).collect());
+    // A helper that is far enough ahead gives its thread back to rayon, so that none is ever blocked.
+    let help = |mut state: State| {
+        while queue.work_on_next(|task| work(&mut state, task)) {}
+        locked(&idle_helpers).push(state);
+    };
+    rayon::in_place_scope(|scope| {
+        loop {
+            if queue.is_open() {
+                for state in locked(&idle_helpers).drain(..) {
+                    scope.spawn(|_| help(state));
                 }
-                if !queue.is_first_done()
-                    && queue.work_on_next(|task| work(&mut locked(&self.caller), task))
-                {
-                    continue;
-                }
-                let Some(results) = queue.take_first()? else { return Ok(()) };
-                results.into_iter().try_for_each(&mut consume).inspect_err(|_| queue.stop())?;
             }
-        })
-    }
+            // The calling thread prefers taking results to working, and working to waiting.
+            let results = match queue.take_if_ready() {
+                None if queue.work_on_next(|task| work(&mut own_state, task)) => continue,
+                None => queue.wait_for_oldest()?,
+                ready => ready,
+            };
+            let Some(results) = results else { return Ok(()) };
+            results.into_iter().try_for_each(&mut consume).inspect_err(|_| queue.stop())?;
+        }
+    })
 }
 
 #[cfg(test)]
@@ -119,19 +109,15 @@ mod tests {
     }
 
     #[test]
-    fn results_come_in_order_and_on_the_calling_thread_from_a_run_within_a_run() {
+    fn results_come_in_order_and_on_the_calling_thread() {
         let run = || {
-            let (workers, caller) = (Workers::new(|| ()), std::thread::current().id());
-            let mut found = Vec::new();
-            let within = |outer: usize| {
-                let work = |(): &mut (), inner| 10 * outer + inner;
-                workers.run(singly(10), lead(2, 2), work, |done| {
-                    assert_eq!(std::thread::current().id(), caller);
-                    found.push(done);
-                    Ok(())
-                })
+            let (caller, mut found) = (std::thread::current().id(), Vec::new());
+            let consume = |done| {
+                assert_eq!(std::thread::current().id(), caller);
+                found.push(done);
+                Ok(())
             };
-            workers.run(singly(100), lead(4, 2), |(), task| task, within).unwrap();
+            in_order_by_chunks(singly(1000), lead(4, 2), || (), |(), task| task, consume).unwrap();
             assert!(found.into_iter().eq(0..1000));
         };
         run();
@@ -155,7 +141,7 @@ mod tests {
             greatest = greatest.max(begun.load(Ordering::SeqCst) - task);
             Ok(())
         };
-        on_threads(2, || Workers::new(|| ()).run(singly(5000), lead, work, note)).unwrap();
+        on_threads(2, || in_order_by_chunks(singly(5000), lead, || (), work, note)).unwrap();
         greatest
     }
 

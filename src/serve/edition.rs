@@ -117,10 +117,13 @@ impl Edition {
             let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
             let maker = idle().pop();
             let mut maker = maker.unwrap_or_else(|| TileMaker::new(compression));
-            let png = maker.png(renderer, tile, detail, &self.input.path, &self.diagnostics);
+            let png = maker.png(renderer, tile, detail, &mut |notice| {
+                self.diagnostics.notice(&self.input.path, notice)
+            });
+            self.diagnostics.check_glyphs(&renderer.scenes);
             idle().push(maker);
-            png.map(Bytes::from).map_err(|error| {
-                self.diagnostics.error(error);
+            png.map(|png| png.bytes.into()).map_err(|error| {
+                self.diagnostics.error(error.context(self.input.path.display().to_string()));
                 format!("tile {tile} cannot be drawn")
             })
         })

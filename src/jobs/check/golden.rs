@@ -166,7 +166,7 @@ impl GoldenCheck {
         if self.update && judgement.is_failure() {
             let path = self.golden.join(&rendered.name);
             batch.inputs.check(&path)?;
-            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?)?;
+            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?.bytes)?;
             judgement.is_resolved = true;
         } else if let Outcome::Changed(Difference::Pixels(changes)) = &judgement.outcome
             && let Some(pair) = expected.picture().zip(actual.picture())

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::disc_watch::DiscWatch;
-use super::run::Rendering;
+use super::pipeline::Pipeline;
+use super::tasks::Splitter;
 use super::{Plan, Shard, describe};
 use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
@@ -152,8 +153,9 @@ impl TileJob {
         state.jobs = JobList::begun(&scope, number);
         Sink::write(&self.output, metadata, state, monitor, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
-            Rendering { plan, watch, compression, skips_empty, sink, monitor }.run(counts)?;
-            let jobs = match plan.has_lost_tiles() {
+            let splitter = Splitter { plan, sink, skips_empty };
+            Pipeline { splitter, watch, compression, monitor }.run(counts)?;
+            let jobs = match plan.diagnostics.has_errors() {
                 true => JobList::begun(&scope, number),
                 false => JobList::finished(&scope, number),
             };

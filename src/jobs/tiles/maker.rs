@@ -1,18 +1,16 @@
 //! Draws and encodes single tiles.
 
-use std::path::Path;
-
 use anyhow::{Context, Result};
 
 use crate::base::geo::Tile;
-use crate::picture::encode::{Compression, Encoder};
-use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView};
-use crate::runtime::Diagnostics;
+use crate::picture::encode::{Compression, Encoder, Png};
+use crate::picture::{Drawn, Rgba};
+use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView, Notice};
 
 /// The canvas and the encoder of one thread. Both `tiles` and `serve` use it, so their bytes agree.
 pub struct TileMaker {
     canvas: Canvas,
-    pub(super) encoder: Encoder,
+    encoder: Encoder,
 }
 
 impl TileMaker {
@@ -20,21 +18,22 @@ impl TileMaker {
         Self { canvas: Canvas::default(), encoder: Encoder::new(compression) }
     }
 
-    /// Damage on the disc at `path` goes to `diagnostics`, and the rest is drawn.
+    /// The tile that has only this colour.
+    pub fn plain_png(&mut self, renderer: &MapRenderer, color: Rgba) -> Result<Png> {
+        let side = renderer.settings().tile_size();
+        Ok(self.encoder.encode(Drawn::Plain { width: side, height: side, color })?)
+    }
+
+    /// Draws and encodes a tile. Damage on the disc is reported to `notify`, and the rest is drawn.
     pub fn png(
         &mut self,
         renderer: &MapRenderer,
         tile: Tile,
         detail: LevelOfDetail<'_>,
-        path: &Path,
-        diagnostics: &Diagnostics,
-    ) -> Result<Vec<u8>> {
+        notify: &mut dyn FnMut(Notice<'_>),
+    ) -> Result<Png> {
         let view = MapView::of_tile(tile, detail, renderer.settings());
-        let drawn =
-            renderer.draw(&view, &mut self.canvas, &mut |notice| diagnostics.notice(path, notice));
-        diagnostics.check_glyphs(&renderer.scenes);
-        Ok(self
-            .encoder
-            .encode(drawn.with_context(|| format!("{}: tile {tile}", path.display()))?)?)
+        let drawn = renderer.draw(&view, &mut self.canvas, notify);
+        Ok(self.encoder.encode(drawn.with_context(|| format!("tile {tile}"))?)?)
     }
 }

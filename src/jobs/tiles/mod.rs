@@ -1,4 +1,7 @@
-//! A disc as web tiles: plan them, render them on rayon, and hand them to a sink.
+//! Renders a disc as web tiles.
+//!
+//! `job` is the entry point. `plan` finds the tiles that the job has, as metatiles, and `tasks`
+//! cuts those into work for the threads. `pipeline` then draws, encodes and stores each tile.
 
 mod advice;
 pub mod describe;
@@ -8,11 +11,11 @@ mod maker;
 mod metatile;
 #[cfg(all(test, feature = "cli"))]
 mod model_test;
+mod pipeline;
 pub mod plan;
-mod run;
 mod tasks;
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 pub use self::advice::too_many_files;
 pub use self::job::TileJob;
 pub use self::maker::TileMaker;

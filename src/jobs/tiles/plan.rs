@@ -3,7 +3,6 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 use rayon::prelude::*;
@@ -102,8 +101,6 @@ pub struct Plan<'a> {
     filter: ShardFilter,
     /// The number of tiles in all shards together, if there are several shards.
     total: Option<u64>,
-    /// Set once a tile has been lost: to damage in the index, or because it could not be drawn.
-    has_lost_tiles: AtomicBool,
 }
 
 impl<'a> Plan<'a> {
@@ -130,7 +127,6 @@ impl<'a> Plan<'a> {
             bounds,
             filter: ShardFilter::EVERYTHING,
             total: None,
-            has_lost_tiles: false.into(),
         })
     }
 
@@ -202,14 +198,6 @@ impl<'a> Plan<'a> {
             let margin = MAX_TILES_REACHED * 360.0 / f64::from(1_u32 << zoom);
             Some((level, self.bounds.map(|bounds| bounds.grown(margin))))
         })
-    }
-
-    pub fn note_lost_tile(&self) {
-        self.has_lost_tiles.store(true, Ordering::Relaxed);
-    }
-
-    pub fn has_lost_tiles(&self) -> bool {
-        self.has_lost_tiles.load(Ordering::Relaxed)
     }
 
     /// How many tiles this shard has at each of `zooms`.
@@ -291,9 +279,6 @@ impl<'a> Plan<'a> {
         parcels.any(|parcel| {
             let Err(located) = parcel else { return true };
             self.diagnostics.fault(self.path, &located);
-            if !self.renderer.lenient {
-                self.note_lost_tile();
-            }
             false
         })
     }

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::file::DiscFile;
-use super::frame::DiscParcel;
 use super::grid::CellRange;
 use super::headers::Headers;
 use super::index::{INDEX, Level, LevelNumber};
@@ -28,8 +27,6 @@ pub struct BlockRecord {
     pub list: Reference,
     /// Known once the list has been read, and asked for long after it has been dropped.
     pub summary: OnceLock<BlockSummary>,
-    /// Its first parcel, if it is filled with copies of that.
-    pub repeated: OnceLock<Option<Box<DiscParcel>>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -142,12 +139,7 @@ impl Directory {
                 let len =
                     file.map_or(0, |file| file.len().min(disc.volume.len_of(list.size) as u64));
                 self.listed_bytes += len.max(MIN_LIST_LEN);
-                let block = BlockRecord {
-                    offset: record.offset(),
-                    list,
-                    summary: OnceLock::new(),
-                    repeated: OnceLock::new(),
-                };
+                let block = BlockRecord { offset: record.offset(), list, summary: OnceLock::new() };
                 self.blocks.insert((row, column), block);
             }
         }

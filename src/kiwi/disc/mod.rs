@@ -22,7 +22,6 @@ mod parcel_size;
 mod placed;
 mod queries;
 mod read_ahead;
-mod repeated;
 mod status;
 mod truncated_files;
 mod truncation;

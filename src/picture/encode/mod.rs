@@ -34,15 +34,21 @@ pub enum Compression {
     Best = 2,
 }
 
+/// An encoded picture.
+#[derive(Clone)]
+pub struct Png {
+    pub bytes: Vec<u8>,
+    /// The colour of a picture that has only one, which building its palette has shown.
+    pub only_color: Option<Rgba>,
+}
+
 /// Keeps its buffers from one picture to the next. Its output depends on the picture alone.
 #[derive(Default)]
 pub struct Encoder {
     compression: Compression,
     scanlines: Scanlines,
     deflater: Deflater,
-    /// The colour of the last picture, if it had only one.
-    pub last_plain: Option<Rgba>,
-    plain: Vec<((u32, u32, Rgba), Vec<u8>)>,
+    plain: Vec<((u32, u32, Rgba), Png)>,
 }
 
 impl Encoder {
@@ -50,29 +56,27 @@ impl Encoder {
         Self { compression, ..Self::default() }
     }
 
-    pub fn encode(&mut self, drawn: Drawn<'_>) -> Result<Vec<u8>, EncodingError> {
-        self.last_plain = None;
+    pub fn encode(&mut self, drawn: Drawn<'_>) -> Result<Png, EncodingError> {
         match drawn {
             Drawn::Plain { width, height, color } => self.plain(width, height, color),
             Drawn::Pixels(band) => {
                 self.scanlines.read(band);
                 match *self.scanlines.palette() {
                     [color] => self.plain(band.width, band.height, color),
-                    _ => self.write(self.compression),
+                    _ => Ok(Png { bytes: self.write(self.compression)?, only_color: None }),
                 }
             }
         }
     }
 
     /// Most tiles of most maps are one colour, so those are encoded once, and well.
-    fn plain(&mut self, width: u32, height: u32, color: Rgba) -> Result<Vec<u8>, EncodingError> {
-        self.last_plain = Some(color);
+    fn plain(&mut self, width: u32, height: u32, color: Rgba) -> Result<Png, EncodingError> {
         let key = (width, height, color);
         if let Some((_, png)) = self.plain.iter().find(|known| known.0 == key) {
             return Ok(png.clone());
         }
         self.scanlines.plain(width, height, color);
-        let png = self.write(Compression::Best)?;
+        let png = Png { bytes: self.write(Compression::Best)?, only_color: Some(color) };
         self.plain.truncate(MAX_PLAIN - 1);
         self.plain.insert(0, (key, png.clone()));
         Ok(png)
@@ -115,6 +119,6 @@ impl Picture {
     #[must_use]
     pub fn to_png(&self) -> Vec<u8> {
         // Writing to memory cannot fail, and a picture has at least one pixel.
-        Encoder::default().encode(self.as_drawn()).unwrap_or_default()
+        Encoder::default().encode(self.as_drawn()).map(|png| png.bytes).unwrap_or_default()
     }
 }

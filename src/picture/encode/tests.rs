@@ -21,7 +21,7 @@ fn picture(width: u32, height: u32, colors: u32, longest_run: u32, is_opaque: bo
 }
 
 fn encode(picture: &Picture, effort: Compression) -> Vec<u8> {
-    Encoder::new(effort).encode(picture.as_drawn()).unwrap()
+    Encoder::new(effort).encode(picture.as_drawn()).unwrap().bytes
 }
 
 /// Through a decoder that is not ours, with its checksums on.
@@ -97,7 +97,7 @@ fn the_bytes_do_not_depend_on_what_was_encoded_before() {
     for colors in [1000, 3, 1, 100, 1000] {
         let picture = picture(100 + colors % 7, 50, colors, 5, true);
         assert_eq!(
-            used.encode(picture.as_drawn()).unwrap(),
+            used.encode(picture.as_drawn()).unwrap().bytes,
             encode(&picture, Compression::Default)
         );
     }
@@ -112,7 +112,8 @@ fn a_band_has_the_bytes_of_the_picture_that_it_stands_for() {
         for effort in EFFORTS {
             let whole = Picture { width: 70, height: 30, pixels: pixels.clone() };
             assert!(
-                Encoder::new(effort).encode(Drawn::Pixels(band)).unwrap() == encode(&whole, effort)
+                Encoder::new(effort).encode(Drawn::Pixels(band)).unwrap().bytes
+                    == encode(&whole, effort)
             );
         }
     }

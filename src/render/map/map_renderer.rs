@@ -21,8 +21,8 @@ use crate::render::{RenderError, SceneBuilder, Settings};
 use crate::style::Color;
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
-const MAX_LIGHT_PARCELS: usize = 32;
-const MAX_LIGHT_LEN: usize = 4096;
+const MAX_SPARSE_PARCELS: usize = 32;
+const MAX_SPARSE_LEN: usize = 4096;
 const FRAME_CACHE_BYTES: u64 = 24 << 20;
 /// One picture holds at most this many bytes of frames. Further frames are prepared again as they
 /// are needed.
@@ -103,15 +103,15 @@ impl MapRenderer {
     }
 
     /// Whether the window's frames are so few and so small that asking about it costs little.
-    pub fn is_light(&self, view: &MapView<'_>) -> bool {
+    pub fn is_sparse(&self, view: &MapView<'_>) -> bool {
         let level = view.detail.level;
         let mut parcels =
             self.disc.parcels_within(level, Some(view.mercator.bounds(view.window.rect())));
-        let is_light = |parcel: DiscParcel| {
+        let is_small = |parcel: DiscParcel| {
             parcel.frame_refs(level).map(|frame_ref| frame_ref.len()).sum::<usize>()
-                <= MAX_LIGHT_LEN
+                <= MAX_SPARSE_LEN
         };
-        parcels.by_ref().take(MAX_LIGHT_PARCELS).all(|parcel| parcel.is_ok_and(is_light))
+        parcels.by_ref().take(MAX_SPARSE_PARCELS).all(|parcel| parcel.is_ok_and(is_small))
             && parcels.next().is_none()
     }
 

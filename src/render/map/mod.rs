@@ -8,7 +8,6 @@ mod level;
 mod map_renderer;
 mod notice;
 mod prepared;
-mod repeated;
 #[cfg(test)]
 mod tests;
 mod tile_renderer;

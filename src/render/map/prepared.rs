@@ -11,7 +11,6 @@ use crate::kiwi::{Checks, Fault, Layers, Parcel};
 use crate::render::raster::Rect;
 use crate::render::scene::FrameLabels;
 use crate::render::scene::{FramePart, ProjectedFrame, Roads, Visibility};
-use crate::style::Color;
 
 pub struct PreparedFrame {
     pub projected: Arc<ProjectedFrame>,
@@ -20,8 +19,6 @@ pub struct PreparedFrame {
     pub labels: FrameLabels,
     pub faults: Vec<Fault>,
     pub visibility: Visibility,
-    /// Set if it is sound, and would be this one colour wherever it lay.
-    pub only_color: Option<Color>,
     /// The memory that it holds. This is counted once, since walking the frame again when the cache
     /// evicts it would be slow.
     bytes: usize,
@@ -60,9 +57,8 @@ impl PreparedFrame {
             ),
             None => projected.pixel_rect,
         };
-        let only_color = scenes.only_color(&parcel, context).filter(|_| parcel.faults.is_empty());
         let visibility = scenes.visibility(&parcel, context, &projection);
-        Self { only_color, visibility, ..Self::of(projected, ground, labels, parcel.faults) }
+        Self { visibility, ..Self::of(projected, ground, labels, parcel.faults) }
     }
 
     /// Only for painting, and only that part.
@@ -98,7 +94,6 @@ impl PreparedFrame {
             ground,
             labels,
             faults,
-            only_color: None,
             visibility: Visibility::Bare,
             bytes,
         }

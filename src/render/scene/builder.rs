@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::labels::{Adder, GlyphCache};
 use super::{FrameLabels, FramePart, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
+use crate::kiwi::NameKind;
 use crate::kiwi::{Ground, Item, Layers, Link, Name, Parcel, Record, Road};
-use crate::kiwi::{NameKind, rings};
 use crate::picture::Rgba;
 use crate::render::raster::as_drawn;
 use crate::render::{RenderError, RenderOptions, Settings};
@@ -127,16 +127,6 @@ impl SceneBuilder {
             adder.add_to(&mut labels);
         }
         labels
-    }
-
-    /// The colour of a frame that shows one opaque area, which fills it, and nothing else.
-    pub fn only_color(&self, parcel: &Parcel<'_>, context: StyleContext) -> Option<Color> {
-        let mut shown = parcel.live_items().filter(|&item| self.draws(parcel, item, context));
-        let (Some(Item::Record(record)), None) = (shown.next(), shown.next()) else { return None };
-        let fill = self.look(parcel, record, context)?.1.fill?;
-        // Whether a label is added depends on the room for it, and so on the latitude.
-        let is_unlabelled = !self.settings.options.adds_labels() || parcel.names.all.is_empty();
-        (fill.is_opaque() && is_unlabelled && rings::fills(record, parcel.share)).then_some(fill)
     }
 
     /// The lowest of the characters that no font has, among those drawn so far.
