@@ -6,12 +6,14 @@ use anyhow::{Context, Result, bail, ensure};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::tiles::too_many_files;
+use crate::base::lfs;
 use crate::runtime::inputs::Protected;
-use crate::runtime::{JobErrorKind, Monitor, Warning, files, stop_if_asked};
+use crate::runtime::{JobErrorKind, Monitor, Warning, counted, files, stop_if_asked};
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::{JobList, JobScope, JobShard};
 use crate::tileset::output::OutputKind;
-use crate::tileset::sink::{Sink, TileCounts};
+use crate::tileset::sink::Sink;
+use crate::tileset::sink::TileCounts;
 use crate::tileset::store::{Store, side_by_side};
 use crate::tileset::{Output, ResumeState, TileSetMetadata, id};
 
@@ -23,6 +25,8 @@ struct MergeInput {
     store: Store,
     metadata: TileSetMetadata,
     state: ResumeState,
+    /// How many tiles have been deleted from it since its last run.
+    deleted: u64,
 }
 
 /// What an unfinished input or a missing shard leads to.
@@ -46,7 +50,7 @@ pub fn merge(
     output.check(&Protected::of_paths(paths.to_vec()), monitor)?;
     let inputs = paths.iter().map(|path| MergeInput::open(path)).collect::<Result<Vec<_>>>()?;
     let (metadata, mut state) = describe_whole(&inputs)?;
-    report_gaps(&inputs, &state.jobs, gaps, monitor)?;
+    report_gaps(&inputs, &state.jobs, matches!(gaps, Gaps::Refuse), monitor)?;
     let stores: Vec<&Store> = inputs.iter().map(|input| &input.store).collect();
     if output.kind() == OutputKind::Folder
         && let Some(warning) = too_many_files(count_tiles(&stores, monitor)?)
@@ -60,9 +64,11 @@ pub fn merge(
         bbox: Some(metadata.bounds),
         shards: 1,
         tiles: None,
+        skip_empty: Some(false),
         merge: Some(format!("{:016x}", xxh3_64(&serde_json::to_vec(&state.jobs)?))),
     };
     let mut jobs = std::mem::replace(&mut state.jobs, JobList::begun(&scope, 1));
+    state.jobs.has_damaged_tiles = jobs.has_damaged_tiles;
     jobs.join(&JobList::finished(&scope, 1));
     Sink::write(output, metadata, state, monitor, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
@@ -76,8 +82,16 @@ impl MergeInput {
         let store = Store::open(path)?.with_context(|| {
             format!("{name}: expected a folder of tiles, or an MBTiles or PMTiles archive")
         })?;
-        let (metadata, state) = origin(&store).with_context(|| format!("cannot merge {name}"))?;
-        Ok(Self { store, metadata, state })
+        let (metadata, mut state) =
+            origin(&store).with_context(|| format!("cannot merge {name}"))?;
+        let deleted = match state.jobs.tile_count.take() {
+            Some(expected) => expected.saturating_sub(store.count()?),
+            None => 0,
+        };
+        if deleted > 0 {
+            state.jobs.reopen_all();
+        }
+        Ok(Self { store, metadata, state, deleted })
     }
 }
 
@@ -122,12 +136,16 @@ fn describe_whole(inputs: &[MergeInput]) -> Result<(TileSetMetadata, ResumeState
 fn report_gaps(
     inputs: &[MergeInput],
     jobs: &JobList,
-    gaps: Gaps,
+    is_strict: bool,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let mut messages = Vec::new();
     for input in inputs {
         let name = input.store.path.display();
+        if input.deleted > 0 {
+            let deleted = counted(input.deleted, "tile");
+            messages.push(format!("{name} has lost {deleted} since it was written"));
+        }
         let unfinished = input.state.jobs.unfinished();
         messages.extend(unfinished.iter().map(|shard| format!("{name} is unfinished in {shard}")));
     }
@@ -139,7 +157,7 @@ fn report_gaps(
             messages.push(format!("{more} more of that job's shards are missing"));
         }
     }
-    if gaps == Gaps::Warn || messages.is_empty() {
+    if !is_strict || messages.is_empty() {
         messages.iter().for_each(|message| monitor.warn(&Warning::new(message)));
         return Ok(());
     }
@@ -171,6 +189,7 @@ fn copy(
         let Some((store, stored)) = first else { continue };
         let place = || format!("{}: tile {}", store.path.display(), id::tile(aligned.ids.start));
         let png = store.read(stored).with_context(place)?;
+        lfs::refuse_pointer(&png).with_context(place)?;
         if !png.starts_with(b"\x89PNG") {
             let message = format!(
                 "{}: expected a PNG picture; resuming its job draws an empty one again",

@@ -1,5 +1,9 @@
-//! Which jobs a tile set has been given, and how far each has got. The list is stored with the
-//! tiles, and lists only ever join, so it stays true through resumes, shards and merges.
+//! Records which jobs a tile set has been given, and how far each has got.
+//!
+//! A job is a range of zooms and a bounding box, perhaps in shards. The list is stored with the
+//! tiles. Each run adds its shard as unfinished when it begins and marks it finished when it ends,
+//! and a merge joins the lists of its inputs. So the list stays true through resumes, shards and
+//! merges.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -24,6 +28,9 @@ pub struct JobScope {
     /// this has no tile.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tiles: Option<u64>,
+    /// Whether it leaves out empty tiles. `None` for a job of an earlier release, which did not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub skip_empty: Option<bool>,
     /// For a merge, a hash of the jobs of its inputs. Those jobs replace this record once the merge
     /// is finished.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -33,6 +40,17 @@ pub struct JobScope {
 impl JobScope {
     fn is_merge(&self) -> bool {
         self.merge.is_some()
+    }
+
+    /// A job of an earlier release may be the same as one that skips empty tiles, or one that does not.
+    fn is_same_job(&self, other: &Self) -> bool {
+        let agrees =
+            self.skip_empty.zip(other.skip_empty).is_none_or(|(own, theirs)| own == theirs);
+        agrees && *self == Self { skip_empty: self.skip_empty, ..other.clone() }
+    }
+
+    fn stores_empty_tiles(&self) -> bool {
+        self.skip_empty == Some(false)
     }
 
     pub fn bounds(&self) -> Option<Bounds> {
@@ -62,10 +80,10 @@ impl fmt::Display for JobScope {
             [first, last] if first == last => write!(f, "zoom {first}")?,
             [first, last] => write!(f, "zooms {first}-{last}")?,
         }
-        match self.bounds().map(Bounds::wrapped) {
-            Some([west, south, east, north]) => write!(f, " in {west},{south},{east},{north}"),
-            None => Ok(()),
+        if let Some([west, south, east, north]) = self.bounds().map(Bounds::wrapped) {
+            write!(f, " in {west},{south},{east},{north}")?;
         }
+        f.write_str(if self.skip_empty == Some(true) { " without empty tiles" } else { "" })
     }
 }
 
@@ -83,11 +101,12 @@ impl JobRecord {
         (1..=self.scope.shards_with_tiles()).all(|shard| self.finished.contains(&shard))
     }
 
-    /// Whether the complete jobs among `others` have all of its tiles.
+    /// Whether the complete jobs among `others` cover all tiles of this one.
     fn is_made_good_by(&self, others: &[Self]) -> bool {
         let covers = |other: &Self, zoom| {
             other.scope.has_zoom(zoom)
                 && other.scope.encloses_box_of(&self.scope)
+                && (other.scope.stores_empty_tiles() || !self.scope.stores_empty_tiles())
                 && other.is_complete()
         };
         let [first, last] = self.scope.zooms;
@@ -101,10 +120,19 @@ pub struct JobList {
     records: Vec<JobRecord>,
     /// The set also has tiles from a release that listed no jobs. They may be any shard's.
     pub has_unlisted_tiles: bool,
+    /// The set holds tiles in which a damaged parcel shows as bare ground.
+    pub has_damaged_tiles: bool,
+    /// How many tiles the set held when a run last ended. If it has fewer, some have been deleted.
+    pub tile_count: Option<u64>,
 }
 
 impl JobList {
-    pub const EMPTY: Self = Self { records: Vec::new(), has_unlisted_tiles: false };
+    pub const EMPTY: Self = Self {
+        records: Vec::new(),
+        has_unlisted_tiles: false,
+        has_damaged_tiles: false,
+        tile_count: None,
+    };
 
     pub fn begun(scope: &JobScope, shard: u32) -> Self {
         Self::of(JobRecord {
@@ -123,30 +151,82 @@ impl JobList {
     }
 
     fn of(record: JobRecord) -> Self {
-        Self { records: vec![record], has_unlisted_tiles: false }
+        Self { records: vec![record], ..Self::EMPTY }
     }
 
-    /// Takes in the jobs of tiles that join these. What either has finished is finished.
+    /// Adds the jobs of tiles that join this set. A shard that either list has finished is
+    /// finished.
     pub fn join(&mut self, other: &Self) {
         self.has_unlisted_tiles |= other.has_unlisted_tiles;
+        self.has_damaged_tiles |= other.has_damaged_tiles;
         for theirs in &other.records {
-            let Some(own) = self.records.iter_mut().find(|own| own.scope == theirs.scope) else {
+            let Some(own) = self.record_of(&theirs.scope) else {
                 self.records.push(theirs.clone());
                 continue;
             };
+            // Whether the tiles include empty ones is known only if it is known of each finished shard.
+            if own.finished.is_subset(&theirs.finished) {
+                own.scope.skip_empty = theirs.scope.skip_empty;
+            } else if !theirs.finished.is_empty() {
+                own.scope.skip_empty = own.scope.skip_empty.and(theirs.scope.skip_empty);
+            }
             own.finished.extend(&theirs.finished);
             own.unfinished = &(&own.unfinished | &theirs.unfinished) - &own.finished;
         }
     }
 
-    /// Without the jobs that a merge brought along.
+    /// Takes in the list of a run that begins. Its shard is unfinished until it ends, even if an
+    /// earlier run has finished it: it may be run again because tiles are gone.
+    pub fn begin(&mut self, begun: &Self) {
+        for theirs in &begun.records {
+            if let Some(own) = self.record_of(&theirs.scope) {
+                own.finished = &own.finished - &theirs.unfinished;
+            }
+        }
+        self.join(begun);
+    }
+
+    /// For a set that has lost tiles. Any job may be the one that lacks them.
+    pub fn reopen_all(&mut self) {
+        self.records = self.essential();
+        for record in &mut self.records {
+            record.unfinished.append(&mut record.finished);
+        }
+        self.tile_count = None;
+    }
+
+    /// For a set from which a run removes the empty tiles. A complete job still has all the others;
+    /// the finished shards of any other job no longer match the shards to come.
+    pub fn forget_empty_tiles(&mut self) {
+        self.records = self.essential();
+        for record in self.records.iter_mut().filter(|record| record.scope.stores_empty_tiles()) {
+            if record.is_complete() {
+                record.scope.skip_empty = Some(true);
+            } else {
+                record.unfinished.append(&mut record.finished);
+            }
+        }
+        self.tile_count = None;
+    }
+
+    fn record_of(&mut self, scope: &JobScope) -> Option<&mut JobRecord> {
+        let exact = self.records.iter().position(|own| own.scope == *scope);
+        let index = exact.or(self.records.iter().position(|own| own.scope.is_same_job(scope)))?;
+        self.records.get_mut(index)
+    }
+
+    /// The list without the jobs that a merge has brought along from its inputs.
     pub fn only_merges(&self) -> Self {
         let merges = self.records.iter().filter(|record| record.scope.is_merge());
-        Self { records: merges.cloned().collect(), has_unlisted_tiles: false }
+        Self {
+            records: merges.cloned().collect(),
+            has_damaged_tiles: self.has_damaged_tiles,
+            ..Self::EMPTY
+        }
     }
 
     pub fn lists(&self, scope: &JobScope) -> bool {
-        self.records.iter().any(|record| record.scope == *scope)
+        self.records.iter().any(|record| record.scope.is_same_job(scope))
     }
 
     /// The jobs of which every shard is finished.
@@ -163,8 +243,9 @@ impl JobList {
             .collect()
     }
 
-    /// The shards that were never begun here, as far as that is known: up to `most` of each job.
-    #[cfg(feature = "cli")]
+    /// For each job, up to `most` of the shards that were never begun in this set, and the number
+    /// of the rest. Nothing is known to be missing if the set has unlisted tiles.
+    #[cfg(feature = "mbtiles")]
     pub fn missing(&self, most: usize) -> Vec<(Vec<JobShard>, usize)> {
         let missing_of = |record: &JobRecord| {
             let (last, begun) =
@@ -234,6 +315,10 @@ struct StoredJobs {
     jobs: Vec<JobRecord>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     unlisted: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    damaged: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tile_count: Option<u64>,
 }
 
 impl From<JobList> for StoredJobs {
@@ -243,6 +328,8 @@ impl From<JobList> for StoredJobs {
         Self {
             finished: has_jobs.then(|| jobs.iter().all(|job| job.unfinished.is_empty())),
             unlisted: has_jobs && list.has_unlisted_tiles,
+            damaged: list.has_damaged_tiles,
+            tile_count: list.tile_count,
             jobs,
         }
     }
@@ -250,6 +337,11 @@ impl From<JobList> for StoredJobs {
 
 impl From<StoredJobs> for JobList {
     fn from(stored: StoredJobs) -> Self {
-        Self { has_unlisted_tiles: stored.unlisted || stored.jobs.is_empty(), records: stored.jobs }
+        Self {
+            has_unlisted_tiles: stored.unlisted || stored.jobs.is_empty(),
+            has_damaged_tiles: stored.damaged,
+            tile_count: stored.tile_count,
+            records: stored.jobs,
+        }
     }
 }

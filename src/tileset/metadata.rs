@@ -1,11 +1,11 @@
-//! What a tile set says about itself.
+//! The metadata of a tile set: its name, bounds and zooms, under the keys of TileJSON.
 
 use std::ops::RangeInclusive;
 
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::ResumeState;
+use super::field::field;
 use crate::base::geo::LonLat;
 
 /// Where a tile lies below the address of its set.
@@ -90,16 +90,5 @@ impl TileSetMetadata {
             .map(|(key, value)| (key.to_owned(), value))
             .chain(self.fields(state))
             .collect()
-    }
-}
-
-/// MBTiles holds every value as text, and a list without its brackets. Converters carry that text
-/// into other formats, or add the brackets.
-pub fn field<T: DeserializeOwned>(fields: &Value, key: &str) -> Option<T> {
-    match &fields[key] {
-        Value::String(text) => {
-            serde_json::from_str(text).or_else(|_| serde_json::from_str(&format!("[{text}]"))).ok()
-        }
-        value => T::deserialize(value).ok(),
     }
 }

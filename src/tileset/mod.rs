@@ -4,6 +4,7 @@
 mod archive;
 mod compat;
 pub mod ending;
+mod field;
 pub mod folder;
 pub mod id;
 pub mod job_list;

@@ -1,5 +1,5 @@
-//! The life of a tile set during one run, which is the same for the three outputs: it is opened,
-//! filled, and then published or set aside.
+//! The sink is where a run puts its tiles. Its life is the same for the three outputs: it is opened
+//! and filled, and then either published or, if the run broke off, set aside.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -44,6 +44,10 @@ impl TileCounts {
 pub struct Sink<'m> {
     kind: OutputKind,
     writer: Writer<'m>,
+    /// Whether the set had tiles of damaged parcels when it was opened.
+    had_damaged_tiles: bool,
+    /// Whether the set says so now.
+    has_damaged_tiles: Mutex<bool>,
     monitor: &'m dyn Monitor,
 }
 
@@ -105,7 +109,29 @@ impl<'m> Sink<'m> {
                 Ok(Box::new(PmtilesWriter::create(&output.path, metadata, state, monitor)?))
             })?,
         };
-        Ok(Self { kind: output.kind(), writer, monitor })
+        let had_damaged_tiles = match &writer {
+            Writer::Folder(folder) => folder.had_damaged_tiles,
+            Writer::Archive { archive, .. } => locked(archive).jobs().has_damaged_tiles,
+        };
+        let has_damaged_tiles = had_damaged_tiles.into();
+        Ok(Self { kind: output.kind(), writer, had_damaged_tiles, has_damaged_tiles, monitor })
+    }
+
+    pub fn had_damaged_tiles(&self) -> bool {
+        self.had_damaged_tiles
+    }
+
+    /// To be called before a tile is stored that may show a damaged parcel as bare ground. A later
+    /// run would keep that tile without reading the parcel, so the set has to remember.
+    pub fn note_damage(&self) -> Result<()> {
+        let mut is_noted = locked(&self.has_damaged_tiles);
+        match &self.writer {
+            _ if *is_noted => {}
+            Writer::Folder(folder) => folder.update_jobs(|jobs| jobs.has_damaged_tiles = true)?,
+            Writer::Archive { archive, .. } => locked(archive).jobs().has_damaged_tiles = true,
+        }
+        *is_noted = true;
+        Ok(())
     }
 
     /// Whether storing a run of equal tiles costs no more than storing one.
@@ -145,10 +171,10 @@ impl<'m> Sink<'m> {
         }
     }
 
-    /// For tiles that are left out: an earlier run's must not stand in for them.
+    /// Notes that these tiles are left out. A folder removes the files of earlier runs there.
     pub fn omit(&self, ids: TileRun) -> Result<()> {
         match &self.writer {
-            Writer::Folder(folder) if folder.has_stale_tiles() => {
+            Writer::Folder(folder) if folder.has_stale_tiles => {
                 self.each_tile(ids, |id| folder.remove(id::tile(id)))
             }
             _ => Ok(()),

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::compat::{are_twins, former_identity};
+use super::field::field;
 use super::job_list::JobList;
-use super::metadata::field;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::Fingerprint;
 use crate::picture::encode::Compression;
@@ -80,6 +80,15 @@ impl ResumeState {
         if self.settings_alias.is_none() {
             self.settings_alias = other.settings().find(|name| **name != self.settings).cloned();
         }
+    }
+
+    /// The state of a set that is in state `stored`, once the run that has this state begins on it.
+    #[cfg(feature = "mbtiles")]
+    pub fn continuing(&self, stored: &Self) -> Self {
+        let mut whole = self.clone();
+        whole.join(stored);
+        whole.jobs.begin(&self.jobs);
+        whole
     }
 
     fn settings(&self) -> impl Iterator<Item = &String> {

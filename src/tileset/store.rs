@@ -1,5 +1,5 @@
-//! Reads a folder, an MBTiles or a PMTiles archive in one order, and several side by side, in
-//! bounded memory.
+//! Reads a tile set in any of the three formats, in the order of tile IDs and in bounded memory.
+//! Several sets can be read side by side, for merging or comparing them.
 
 use std::fs::File;
 use std::io;
@@ -11,12 +11,16 @@ use serde_json::Value;
 use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
 use super::mbtiles::reader::MbtilesReader;
-use super::packing::unpack_tile;
+pub use super::packing::unpack_tile;
 use super::pmtiles::reader::PmtilesReader;
 use super::sorting::sorted;
 use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
+use crate::base::lfs;
 use crate::runtime::files;
+
+const SQLITE_SIGNATURE: &[u8] = b"SQLite format 3\0";
+const PMTILES_SIGNATURE: &[u8] = b"PMTiles";
 
 enum StoreReader {
     Folder(FolderReader),
@@ -30,7 +34,8 @@ pub struct Store {
 }
 
 impl Store {
-    /// By its content; `None` if it is something else.
+    /// Opens a tile set, whose format is told by its content. Returns `None` if the path is no tile
+    /// set.
     pub fn open(path: &Path) -> Result<Option<Self>> {
         let kind = || -> Result<Option<StoreReader>> {
             if !path.metadata()?.is_file() {
@@ -38,9 +43,10 @@ impl Store {
                     .is_dir()
                     .then(|| StoreReader::Folder(FolderReader(path.to_owned()))));
             }
+            lfs::refuse_pointer_at(path)?;
             Ok(match files::read_up_to(File::open(path)?, 16)?.as_slice() {
-                b"SQLite format 3\0" => Some(StoreReader::Mbtiles(MbtilesReader::open(path)?)),
-                head if head.starts_with(b"PMTiles") => {
+                SQLITE_SIGNATURE => Some(StoreReader::Mbtiles(MbtilesReader::open(path)?)),
+                head if head.starts_with(PMTILES_SIGNATURE) => {
                     Some(StoreReader::Pmtiles(PmtilesReader::open(path)?))
                 }
                 _ => None,
@@ -74,6 +80,17 @@ impl Store {
             StoreReader::Mbtiles(archive) => unpack_tile(archive.read(id::tile(stored.ids.start))?),
             StoreReader::Pmtiles(archive) => archive.read(stored.bytes.unwrap_or_default()),
         }
+    }
+
+    pub fn count(&self) -> Result<u64> {
+        let count = match &self.kind {
+            StoreReader::Folder(folder) => Ok(folder.count_tiles()),
+            StoreReader::Mbtiles(archive) => archive.count(),
+            StoreReader::Pmtiles(archive) => archive
+                .runs()
+                .and_then(|runs| runs.map(|run| run.map(|run| run.ids.end - run.ids.start)).sum()),
+        };
+        count.with_context(|| self.path.display().to_string())
     }
 
     fn runs(&self) -> Result<Runs<'_>> {

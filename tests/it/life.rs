@@ -103,7 +103,7 @@ fn a_set_whose_tiles_were_lost_to_a_damaged_index_is_unfinished() {
     // The last parcel list has 4 bytes and 16 slots of 6.
     bytes.truncate(bytes.len() - 50);
     sandbox.write("cut.kwi", bytes);
-    sandbox.refuses("tiles cut.kwi --zoom 9 -o out", "disc-index");
+    sandbox.refuses("tiles cut.kwi --zoom 9 -o out", "[truncated]");
     assert_eq!(state(&sandbox, "out")["finished"], false);
     sandbox.refuses("merge --strict out -o all.pmtiles", "out is unfinished");
 }
@@ -307,4 +307,52 @@ fn one_changed_byte_of_a_large_disc_is_another_disc() {
     disc[(20 << 20) + 100_000] = 1;
     sandbox.write("large.kwi", &disc);
     sandbox.refuses("tiles large.kwi --zoom 0 -o out --resume", "another disc");
+}
+
+#[test]
+fn a_set_that_has_lost_tiles_is_unfinished_until_they_are_drawn_again() {
+    let sandbox = Sandbox::new();
+    for output in ["out", "out.mbtiles"] {
+        sandbox.ok(&format!("{SMALL_JOB} -o {output}"));
+        if output == "out" {
+            std::fs::remove_dir_all(sandbox.path("out/11")).unwrap();
+        } else {
+            let archive = Connection::open(sandbox.path(output)).unwrap();
+            archive.execute("DELETE FROM map WHERE zoom_level = 11", []).unwrap();
+        }
+        let merge = format!("merge --strict {output} -o {output}.pmtiles");
+        sandbox.run(&merge).exits(2).says("has lost").says("is unfinished in zooms 10-11");
+        let other_job = format!("tiles sample.kwi --zoom 0-4 -o {output} --resume");
+        sandbox.run(&other_job).exits(0).says("is unfinished in zooms 10-11");
+        assert_eq!(state(&sandbox, output)["finished"], false);
+        sandbox.ok(&format!("{SMALL_JOB} -o {output} --resume"));
+        sandbox.ok(&merge);
+    }
+}
+
+#[test]
+fn shards_that_disagree_on_skipping_empty_tiles_are_not_one_job() {
+    for kind in ["", ".mbtiles", ".pmtiles"] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("{SMALL_JOB} --shard 1/2 -o one{kind} --skip-empty"));
+        sandbox.ok(&format!("{SMALL_JOB} --shard 2/2 -o two{kind}"));
+        let ran = sandbox.run(&format!("merge --strict one{kind} two{kind} -o all{kind}"));
+        ran.exits(2).says("Shard 1 of 2 is missing").says("without empty tiles");
+    }
+}
+
+#[test]
+fn a_resume_does_not_finish_a_set_whose_tiles_show_damage() {
+    let sandbox = Sandbox::new();
+    let level = Level::new(0, &[5000]).with(0, 0, &[Rec::rect(0x121, (9, 9), (99, 99))]);
+    let mut disc = Disc::new(level);
+    disc.levels[0].parcels.insert((1, 0), Content::Ordinary(vec![0xff; 64]));
+    sandbox.write("damaged.kwi", disc.bytes());
+    for output in ["out", "out.mbtiles"] {
+        let job = format!("tiles damaged.kwi --zoom 9 -o {output} --resume");
+        sandbox.run(&job).exits(2);
+        sandbox.run(&job).exits(2).says("drew a damaged parcel as bare ground");
+        assert_eq!(state(&sandbox, output)["finished"], false);
+        sandbox.refuses(&format!("merge --strict {output} -o all.pmtiles"), "is unfinished");
+    }
 }

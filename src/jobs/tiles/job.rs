@@ -13,7 +13,7 @@ use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Protected, Selection, checked_bounds};
-use crate::runtime::{Diagnostics, JobError, Monitor};
+use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, Remedy};
 use crate::style::Style;
 use crate::tileset::ResumeState;
 use crate::tileset::ending::Ending;
@@ -149,12 +149,21 @@ impl TileJob {
         let metadata = describe::metadata(plan);
         let mut state = ResumeState::of(plan.renderer, &watch.fingerprint, self.compression);
         monitor.begin(&|| plan.counts().iter().sum());
-        let JobShard { scope, number } = plan.job_shard();
+        let JobShard { scope, number } = plan.job_shard(self.skips_empty);
         state.jobs = JobList::begun(&scope, number);
         Sink::write(&self.output, metadata, state, monitor, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
             let splitter = Splitter { plan, sink, skips_empty };
             Pipeline { splitter, watch, compression, monitor }.run(counts)?;
+            if counts.kept > 0 && sink.had_damaged_tiles() && !plan.diagnostics.has_errors() {
+                let message = format!(
+                    "{} has tiles in which an earlier run drew a damaged parcel as bare ground, \
+                     so it stays unfinished",
+                    self.output.path.display()
+                );
+                let error = JobErrorKind::Input.because(message);
+                plan.diagnostics.error(error.with(Remedy::ListAllFaults));
+            }
             let jobs = match plan.diagnostics.has_errors() {
                 true => JobList::begun(&scope, number),
                 false => JobList::finished(&scope, number),

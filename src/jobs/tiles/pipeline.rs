@@ -110,7 +110,10 @@ impl<'a, 'm> Pipeline<'a, 'm> {
     }
 
     fn check_before_storing(&self) -> Result<()> {
-        self.watch.check()
+        // This is asked first, because a failed read counts as an error too, but ends the run below.
+        let has_met_damage = self.splitter.plan.diagnostics.has_errors();
+        self.watch.check()?;
+        if has_met_damage { self.sink().note_damage() } else { Ok(()) }
     }
 
     fn store(&self, ids: TileRun, png: Png) -> Result<(TileRun, Outcome)> {

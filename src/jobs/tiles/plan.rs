@@ -159,14 +159,15 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The job that it is a shard of, and its number there.
-    pub fn job_shard(&self) -> JobShard {
+    /// The job that this plan is a shard of, and its number there, as a tile set records them.
+    pub fn job_shard(&self, skips_empty: bool) -> JobShard {
         let zoom = |pair: Option<&(u8, _)>| pair.map_or(0, |pair| pair.0);
         let scope = JobScope {
             zooms: [zoom(self.zooms.first()), zoom(self.zooms.last())],
             bbox: self.bounds.map(|Bounds { west, south, east, north }| [west, south, east, north]),
             shards: self.filter.shard.count as u32,
             tiles: self.total,
+            skip_empty: Some(skips_empty),
             merge: None,
         };
         JobShard { scope, number: self.filter.shard.index as u32 + 1 }

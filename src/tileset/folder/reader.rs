@@ -1,14 +1,15 @@
 //! Reads a folder of pictures, which may be tiles.
 
-use std::fs::File;
+use std::fs::{self, DirEntry, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use rayon::prelude::*;
 use serde_json::Value;
 
 use super::TILEJSON;
-use crate::base::geo::Tile;
+use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::runtime::files;
 
 pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
@@ -34,6 +35,20 @@ impl FolderReader {
     /// The pictures whose names are those of tiles.
     pub fn tiles(&self) -> impl Iterator<Item = Result<Tile>> {
         self.names().filter_map(|name| name.map(|name| tile_named(&name)).transpose())
+    }
+
+    /// How many PNG tiles it holds. This looks only at names, and is several times quicker than
+    /// [`tiles`](Self::tiles). What cannot be listed does not count.
+    pub fn count_tiles(&self) -> u64 {
+        let entries = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten();
+        let is_tile = |entry: &DirEntry| {
+            let name = entry.file_name();
+            let row = name.to_str().and_then(|name| name.strip_suffix(".png"));
+            row.is_some_and(|row| row.parse::<u32>().is_ok())
+        };
+        let zooms = (0..=MAX_ZOOM).map(|zoom| self.0.join(zoom.to_string()));
+        let columns: Vec<PathBuf> = zooms.flat_map(entries).map(|column| column.path()).collect();
+        columns.into_par_iter().map(|column| entries(column).filter(is_tile).count() as u64).sum()
     }
 
     pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {

@@ -1,13 +1,18 @@
-//! Writes a folder of tiles. Threads share one, and so do runs of one disc and style: each adds its
-//! part to the TileJSON under a lock.
+//! Writes a folder of tiles.
+//!
+//! Several runs of one disc and style may write to a folder at once, such as the shards of a job.
+//! Each reads, changes and rewrites `tiles.json` under a lock, when it begins and when it ends. A
+//! folder that has been given tiles of two styles is *mixed* until all of them have been redrawn.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
 
 use super::{FolderReader, TILEJSON, page};
 use crate::base::geo::{MAX_ZOOM, Tile};
+use crate::base::mutex::locked;
 use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, BriefLock, SharedLock};
 use crate::tileset::ending::Ending;
@@ -23,7 +28,11 @@ pub struct FolderWriter {
     metadata: TileSetMetadata,
     state: ResumeState,
     keeps_tiles: bool,
-    has_stale_tiles: bool,
+    /// Whether it holds tiles that this run does not keep.
+    pub has_stale_tiles: bool,
+    /// Whether this run has removed a tile that it leaves out.
+    has_removed_tiles: Mutex<bool>,
+    pub had_damaged_tiles: bool,
     writers: SharedLock,
 }
 
@@ -42,6 +51,10 @@ impl FolderWriter {
     ) -> Result<Self> {
         let root = &output.path;
         files::create_folder(root)?;
+        // Counting takes long, so it is done before the lock is taken. Other runs only add tiles.
+        let expected =
+            FolderContents::in_folder(root).state.and_then(|state| state.jobs.tile_count);
+        let has_lost_tiles = expected.is_some_and(|expected| count_tiles(root) < expected);
         let _lock = lock_tilejson(root)?;
         let found = FolderContents::in_folder(root);
         if output.resume && !output.overwrite && (found.has_tiles || found.state.is_some()) {
@@ -59,11 +72,23 @@ impl FolderWriter {
         if found.has_tiles || output.resume {
             found.describe_in(&mut metadata);
         }
-        let whole = found.joined_with(&state);
+        let mut whole = found.joined_with(&state);
+        if has_lost_tiles {
+            whole.jobs.reopen_all();
+        }
+        whole.jobs.begin(&state.jobs);
         write_tilejson(root, &metadata, &whole)?;
-        let keeps_tiles = output.resume && !whole.mixed;
-        let has_stale_tiles = found.has_tiles && !keeps_tiles;
-        Ok(Self { root: root.clone(), metadata, state, keeps_tiles, has_stale_tiles, writers })
+        Ok(Self {
+            root: root.clone(),
+            metadata,
+            state,
+            keeps_tiles: output.resume && !whole.mixed,
+            has_stale_tiles: whole.mixed
+                || (found.has_tiles && !output.resume && writers.is_alone()),
+            has_removed_tiles: false.into(),
+            had_damaged_tiles: whole.jobs.has_damaged_tiles,
+            writers,
+        })
     }
 
     pub fn has(&self, tile: Tile) -> bool {
@@ -75,23 +100,39 @@ impl FolderWriter {
         files::write_one_of_many(&self.path_of(tile), png)
     }
 
-    /// Whether it holds tiles that this run does not keep.
-    pub fn has_stale_tiles(&self) -> bool {
-        self.has_stale_tiles
+    /// Changes the stored list of jobs at once, so that the change survives a kill.
+    pub fn update_jobs(&self, change: impl FnOnce(&mut JobList)) -> Result<()> {
+        let _lock = lock_tilejson(&self.root)?;
+        let found = FolderContents::in_folder(&self.root);
+        let mut whole = found.joined_with(&self.state);
+        change(&mut whole.jobs);
+        write_tilejson(&self.root, found.metadata.as_ref().unwrap_or(&self.metadata), &whole)
     }
 
+    /// Removes an earlier run's tile where this run leaves out an empty one.
     pub fn remove(&self, tile: Tile) -> Result<()> {
         let path = self.path_of(tile);
         if !path.exists() {
             return Ok(());
         }
-        fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))
+        let mut has_removed_tiles = locked(&self.has_removed_tiles);
+        if !*has_removed_tiles {
+            self.update_jobs(JobList::forget_empty_tiles)?;
+            *has_removed_tiles = true;
+        }
+        match fs::remove_file(&path) {
+            // Another run has removed it meanwhile.
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            removed => removed.with_context(|| format!("cannot remove {}", path.display())),
+        }
     }
 
-    /// `ending` is `None` for a run that broke off. Returns the folder's jobs, unless other runs are
-    /// still at them.
+    /// Ends the run; `ending` is `None` if it broke off. Returns the folder's jobs, unless other
+    /// runs are still writing to it.
     pub fn close(mut self, ending: Option<&Ending<'_>>) -> Result<Option<JobList>> {
         let root = &self.root;
+        // A run that broke off has no time to count.
+        let tile_count = ending.map(|_| count_tiles(root));
         let _lock = lock_tilejson(root)?;
         let found = FolderContents::in_folder(root);
         found.describe_in(&mut self.metadata);
@@ -100,11 +141,17 @@ impl FolderWriter {
             self.metadata.zooms = first..=last;
         }
         let mut whole = found.joined_with(&self.state);
+        // A job that has begun meanwhile may have lost its empty tiles too.
+        if *locked(&self.has_removed_tiles) {
+            whole.jobs.forget_empty_tiles();
+        }
         match ending {
             Some(ending) if whole.mixed => end_in_mixed_folder(root, &mut whole, ending),
             Some(ending) => whole.jobs.join(&ending.jobs),
             None => {}
         }
+        // In a mixed folder the count may fall, since runs remove the tiles of the old style.
+        whole.jobs.tile_count = whole.jobs.tile_count.max(tile_count).filter(|_| !whole.mixed);
         write_tilejson(root, &self.metadata, &whole)?;
         page::write(root, &self.metadata)?;
         let is_alone = self.writers.is_alone();
@@ -179,6 +226,10 @@ fn end_in_mixed_folder(root: &Path, state: &mut ResumeState, ending: &Ending<'_>
         // Where a merge's inputs left empty tiles out, old ones still stand, so their jobs do not count.
         None => state.jobs.join(&ending.jobs.only_merges()),
     }
+}
+
+fn count_tiles(root: &Path) -> u64 {
+    FolderReader(root.to_owned()).count_tiles()
 }
 
 fn lock_tilejson(root: &Path) -> Result<BriefLock> {

@@ -38,6 +38,12 @@ impl MbtilesReader {
         read_fields(&self.lock())
     }
 
+    pub fn count(&self) -> Result<u64> {
+        let count: i64 =
+            self.lock().query_row("SELECT count(*) FROM tiles", [], |row| row.get(0))?;
+        Ok(count.cast_unsigned())
+    }
+
     /// In any order.
     pub fn for_each_tile(&self, mut visit: impl FnMut(Tile) -> Result<()>) -> Result<()> {
         let connection = self.lock();

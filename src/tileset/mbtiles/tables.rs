@@ -50,6 +50,9 @@ impl Tables {
             )?;
             return Ok(Self::Flat);
         }
+        // A tile whose image has been deleted is no tile, and has to be drawn again.
+        connection
+            .execute("DELETE FROM map WHERE tile_id NOT IN (SELECT tile_id FROM images)", [])?;
         let mut recent = RecentTiles::default();
         let mut query =
             connection.prepare("SELECT tile_hash, tile_id FROM images ORDER BY tile_id DESC")?;
@@ -76,6 +79,11 @@ impl Tables {
     pub fn has(&self, connection: &Connection, tile: Tile) -> Result<bool> {
         let query = format!("SELECT 1 FROM {} {AT_TILE}", self.with_places());
         connection.prepare_cached(&query)?.exists(key(tile))
+    }
+
+    pub fn count(&self, connection: &Connection) -> Result<u64> {
+        let query = format!("SELECT count(*) FROM {}", self.with_places());
+        connection.query_row(&query, [], |row| row.get(0)).map(i64::cast_unsigned)
     }
 
     /// The range of the stored zooms, or `None` if there is no tile.

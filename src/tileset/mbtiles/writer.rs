@@ -1,4 +1,4 @@
-//! Writes an archive, in commits that each leave it whole and true.
+//! Writes an MBTiles archive. Each commit leaves it valid, with metadata that is true of its tiles.
 
 use std::time::{Duration, Instant};
 
@@ -15,8 +15,10 @@ use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
+use crate::tileset::metadata::TileSetMetadata;
+use crate::tileset::output::Output;
 use crate::tileset::recent::RecentTiles;
-use crate::tileset::{Output, ResumeState, TileSetMetadata};
+use crate::tileset::state::ResumeState;
 
 /// The time between commits, which is the most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
@@ -126,14 +128,24 @@ impl<'m> MbtilesWriter<'m> {
     fn load(&mut self) -> Result<()> {
         let fields = read_fields(&self.connection).unwrap_or_default();
         let stored = ResumeState::from_fields(&fields);
-        self.state.join(self.state.check_resumable(stored.as_ref(), &self.file.path)?);
+        let stored = self.state.check_resumable(stored.as_ref(), &self.file.path)?;
+        self.state = self.state.continuing(stored);
         if let Some(stored) = TileSetMetadata::from_fields(&fields) {
             self.metadata.include(stored.bounds);
         }
         self.tables = Tables::found_in(&self.connection)
             .with_context(|| format!("cannot resume {}", self.file.path.display()))?;
+        if let Some(expected) = self.state.jobs.tile_count
+            && self.count_tiles()? < expected
+        {
+            self.state.jobs.reopen_all();
+        }
         // From now on the archive says that this job is under way.
         self.checkpoint().with_context(|| files::cannot_write(&self.file.path))
+    }
+
+    fn count_tiles(&self) -> Result<u64> {
+        self.tables.count(&self.connection).with_context(|| files::cannot_write(&self.file.path))
     }
 
     fn insert(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
@@ -196,7 +208,8 @@ impl Archive for MbtilesWriter<'_> {
         &mut self.state.jobs
     }
 
-    fn publish(self: Box<Self>) -> Result<()> {
+    fn publish(mut self: Box<Self>) -> Result<()> {
+        self.state.jobs.tile_count = Some(self.count_tiles()?);
         self.close()?.publish()
     }
 

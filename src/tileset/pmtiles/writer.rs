@@ -17,8 +17,9 @@ use crate::runtime::{Monitor, Remedy, Warning};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
+use crate::tileset::metadata::TileSetMetadata;
 use crate::tileset::recent::{RecentTiles, digest};
-use crate::tileset::{ResumeState, TileSetMetadata};
+use crate::tileset::state::ResumeState;
 
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_LEAF_ENTRIES: u64 = 4096;
@@ -76,7 +77,7 @@ impl Archive for PmtilesWriter<'_> {
     }
 
     fn publish(self: Box<Self>) -> Result<()> {
-        let Self { staged, path, mut metadata, state, body, monitor } = *self;
+        let Self { staged, path, mut metadata, mut state, body, monitor } = *self;
         let (Some(first), Some(last)) = (body.first_id, body.pending) else {
             let old = if path.exists() { ", and the old one is kept" } else { "" };
             monitor.warn(&Warning::new(format!(
@@ -86,6 +87,7 @@ impl Archive for PmtilesWriter<'_> {
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
+        state.jobs.tile_count = Some(body.addressed);
         body.finish(&metadata, &state).with_context(|| files::cannot_write(&path))?;
         staged.commit_or_keep()
     }
