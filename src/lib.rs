@@ -90,6 +90,7 @@ pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
 pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
 pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
 pub use picture::Picture;
+pub use picture::encode::Compression;
 pub use picture::{DecodeError, Difference, PixelChanges, Tolerance, compare};
 pub use render::{RenderError, RenderOptions, TileRenderer, render};
 pub use runtime::inputs::Input;

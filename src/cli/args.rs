@@ -166,12 +166,28 @@ pub struct DrawArgs {
     no_antialias: bool,
     /// How hard to compress; the pixels are the same
     #[arg(long, value_enum, default_value_t, value_name = "EFFORT", ignore_case = true)]
-    pub compression: Compression,
+    compression: Effort,
     #[command(flatten)]
     filter: FilterArgs,
 }
 
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Effort {
+    /// Quick and small
+    #[default]
+    #[value(alias = "fast")]
+    Default,
+    /// The fewest bytes, many times slower
+    Best,
+}
+
 impl DrawArgs {
+    pub fn compression(&self) -> Compression {
+        match self.compression {
+            Effort::Default => Compression::Default,
+            Effort::Best => Compression::Best,
+        }
+    }
     /// `None` for a built-in style.
     pub fn style_file(&self) -> Option<&Path> {
         self.style.to_str().and_then(Style::built_in_text).is_none().then_some(&self.style)
@@ -262,7 +278,7 @@ impl BatchArgs {
             },
             style: self.draw.style()?,
             scales: self.scale.clone(),
-            compression: self.draw.compression,
+            compression: self.draw.compression(),
             lenient: self.read.lenient,
             other_inputs: self.draw.files().map(PathBuf::from).collect(),
         })

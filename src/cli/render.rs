@@ -93,7 +93,7 @@ pub fn run(args: Args) -> Result<Status> {
     }
 
     let (terminal, lenient) = (Terminal::default(), args.read.lenient);
-    let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression);
+    let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression());
     let (file, georeference) = match args.select.bbox {
         Some(bounds) => {
             let region = Region { bounds, style, options, fit: args.fit, lenient };

@@ -65,7 +65,7 @@ pub fn run(args: &Args) -> Result<Status> {
         url: args.public_url.as_ref().map(PublicUrl::tiles),
         monitor: Box::new(Terminal::default()),
     };
-    let site = Arc::new(Site::new(source, styles(args, style), args.draw.compression)?);
+    let site = Arc::new(Site::new(source, styles(args, style), args.draw.compression())?);
 
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
         format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)

@@ -116,7 +116,7 @@ fn job(args: &Args) -> Result<TileJob> {
         bounds: args.select.bbox,
         shard: args.shard.unwrap_or_default(),
         skips_empty: args.skip_empty,
-        compression: args.draw.compression,
+        compression: args.draw.compression(),
         lenient: args.read.lenient,
         other_inputs: args.draw.files().map(PathBuf::from).collect(),
     })

@@ -28,6 +28,14 @@ pub fn former_identity(settings: &Settings) -> Option<u128> {
     Some(settings.options.identity(former))
 }
 
+/// Releases up to 0.2 stored fast compression as 0, though its bytes are those of the default, 1.
+pub fn without_fast_compression(settings: &str) -> String {
+    match settings.split_once('-') {
+        Some((hash, rest)) if rest.starts_with("0-") => format!("{hash}-1{}", &rest[1..]),
+        _ => settings.to_owned(),
+    }
+}
+
 /// Whether two stored `settings` are the hashes that release 0.1 and a later one give the same
 /// style. The options are not stored beside their hash, so the usual ones are tried.
 pub fn are_twins(first: &str, second: &str) -> bool {

@@ -1,4 +1,5 @@
-//! The state that lets a run resume: what the stored tiles were made from.
+//! The state that lets a run resume: checksums of what the stored tiles were made from, and the
+//! list of their jobs.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -7,7 +8,7 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::compat::{are_twins, former_identity};
+use super::compat::{are_twins, former_identity, without_fast_compression};
 use super::field::field;
 use super::job_list::JobList;
 use crate::kiwi::Layers;
@@ -65,9 +66,14 @@ impl ResumeState {
         }
     }
 
-    /// From a set's metadata.
+    /// Reads the state from a set's metadata.
     pub fn from_fields(fields: &Value) -> Option<Self> {
-        field(fields, "bgrender")
+        let stored: Self = field(fields, "bgrender")?;
+        Some(Self {
+            settings: without_fast_compression(&stored.settings),
+            settings_alias: stored.settings_alias.as_deref().map(without_fast_compression),
+            ..stored
+        })
     }
 
     /// Adds the state of other tiles that belong with these.

@@ -295,6 +295,18 @@ mod with_signals {
 }
 
 #[test]
+fn fast_compression_is_the_default_also_in_an_older_set() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{SMALL_JOB} -o out --compression fast"));
+    sandbox.ok(&format!("{SMALL_JOB} -o out --resume")).prints("0 tiles");
+    let stored = String::from_utf8(sandbox.read("out/tiles.json")).unwrap();
+    assert!(stored.contains("-1-0\""));
+    sandbox.write("out/tiles.json", stored.replace("-1-0\"", "-0-0\""));
+    sandbox.ok(&format!("{SMALL_JOB} -o out --resume")).prints("0 tiles");
+    sandbox.refuses(&format!("{SMALL_JOB} -o out --resume --compression best"), "other drawing");
+}
+
+#[test]
 fn one_changed_byte_of_a_large_disc_is_another_disc() {
     let sandbox = Sandbox::new();
     let mut disc = sandbox.read("lake.kwi");

@@ -187,9 +187,6 @@ fn each_drawing_option_changes_the_tile_and_forbids_a_resume() {
     sandbox.ok("diff plain out8");
     sandbox.ok(&format!("{job} -o fast --compression fast"));
     assert!(sandbox.tiles("fast") == sandbox.tiles("plain"));
-    for output in ["plain", "plain.mbtiles"] {
-        sandbox.refuses(&format!("{job} -o {output} --resume --compression fast"), "another style");
-    }
 
     let mut other = sandbox.read("sample.kwi");
     other[600_000] ^= 1;

@@ -15,22 +15,19 @@ use png::{BitDepth, ColorType, EncodingError};
 
 use self::deflate::Deflater;
 use self::scanlines::Scanlines;
-use super::{Drawn, Picture, Rgba};
+use crate::picture::{Drawn, Picture, Rgba};
 
 /// How many one-colour pictures an encoder remembers.
 const MAX_PLAIN: usize = 8;
 
-/// How hard to compress. All give the same pixels.
+/// How hard to compress a PNG file. The pixels are the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
 pub enum Compression {
-    /// The same as the default
-    #[cfg(feature = "cli")]
-    Fast = 0,
-    /// Quick and small
+    /// Quick and small.
     #[default]
     Default = 1,
-    /// The fewest bytes, many times slower
+    /// The fewest bytes, but many times slower.
     Best = 2,
 }
 

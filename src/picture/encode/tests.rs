@@ -84,13 +84,6 @@ fn best_is_never_larger_than_the_default() {
     }
 }
 
-#[cfg(feature = "cli")]
-#[test]
-fn fast_is_the_default() {
-    let picture = picture(64, 64, 1000, 5, true);
-    assert_eq!(encode(&picture, Compression::Fast), encode(&picture, Compression::Default));
-}
-
 #[test]
 fn the_bytes_do_not_depend_on_what_was_encoded_before() {
     let mut used = Encoder::default();
