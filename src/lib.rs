@@ -82,6 +82,8 @@ mod serve;
 pub use cli::main as program_main;
 pub use jobs::check::GoldenCheck;
 pub use jobs::comparison::Comparison;
+#[cfg(feature = "mbtiles")]
+pub use jobs::merge::Merge;
 pub use jobs::region::Region;
 pub use jobs::search::{Search, SearchMatch, SearchResults};
 pub use jobs::tiles::TileJob;

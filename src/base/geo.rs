@@ -132,6 +132,13 @@ impl Bounds {
         }
     }
 
+    /// The numbers from which [`new`](Self::new) gives exactly these bounds again.
+    #[cfg(feature = "cli")]
+    pub fn as_given(self) -> [f64; 4] {
+        let east = if self.east > 180.0 { self.east - 360.0 } else { self.east };
+        [self.west, self.south, east, self.north]
+    }
+
     /// West, south, east, north as users write them: west > east across the antimeridian.
     pub fn wrapped(self) -> [f64; 4] {
         if self.east - self.west >= 360.0 {

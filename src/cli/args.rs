@@ -12,6 +12,7 @@ use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::picture::encode::Compression;
 use crate::render::{RenderOptions, Size};
+use crate::runtime::JobError;
 use crate::runtime::inputs::input::InputKind;
 use crate::runtime::inputs::{Input, Reading, Selection, resources};
 use crate::style::{BUILT_IN, Style};
@@ -95,6 +96,23 @@ pub struct SelectArgs {
 impl SelectArgs {
     pub fn selection(&self) -> Selection {
         Selection { level: self.level, bounds: self.bbox }
+    }
+
+    /// Adds the level and a scale flag, where they are given.
+    pub fn narrowed(&self, options: RenderOptions, scale: Option<Scale>) -> RenderOptions {
+        RenderOptions { level: self.level, scale, ..options }
+    }
+
+    /// Gives `job` the box by its method `bbox`, if there is one.
+    pub fn boxed<Job>(
+        &self,
+        job: Job,
+        bbox: fn(Job, [f64; 4]) -> Result<Job, JobError>,
+    ) -> Result<Job> {
+        Ok(match self.bbox {
+            Some(bounds) => bbox(job, bounds.as_given())?,
+            None => job,
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::Status;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
-use crate::jobs::merge::{Gaps, merge};
+use crate::jobs::merge::Merge;
 use crate::runtime::files;
 
 const EXAMPLES: &str = "\
@@ -35,10 +35,15 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
-    let output = args.tile_set.output(&args.output)?;
-    let gaps = if args.strict { Gaps::Refuse } else { Gaps::Warn };
-    let counts = merge(&files::expand_patterns(&args.inputs), &output, gaps, &terminal)?;
+    let mut merge = Merge::new(files::expand_patterns(&args.inputs), &args.output)
+        .url(args.tile_set.url(&args.output)?)
+        .strict(args.strict)
+        .overwrite(args.tile_set.overwrite);
+    if let Some(attribution) = &args.tile_set.attribution {
+        merge = merge.attribution(attribution);
+    }
+    let counts = merge.run(&terminal)?;
     let status = terminal.finish();
-    print_summary(&output, counts, started)?;
+    print_summary(&args.output, counts, started)?;
     Ok(status)
 }

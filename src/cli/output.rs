@@ -8,42 +8,36 @@ use indicatif::HumanBytes;
 
 use super::console::{self, Out, counted};
 use super::public_url::PublicUrl;
+use crate::tileset::TileCounts;
 use crate::tileset::output::OutputKind;
-use crate::tileset::{Output, TileCounts};
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
     /// Replace an existing archive, once the new one is whole
     #[arg(long, alias = "force")]
-    overwrite: bool,
+    pub overwrite: bool,
     /// The credit that map clients show
     #[arg(long, value_name = "TEXT")]
-    attribution: Option<String>,
+    pub attribution: Option<String>,
     /// The address that a folder will be published at, for its TileJSON
     #[arg(long, value_name = "URL")]
     public_url: Option<PublicUrl>,
 }
 
 impl OutputArgs {
-    pub fn output(&self, path: &Path) -> Result<Output> {
-        let output = Output {
-            path: path.to_owned(),
-            resume: false,
-            overwrite: self.overwrite,
-            attribution: self.attribution.clone(),
-            url: self.public_url.as_ref().map(PublicUrl::tiles),
-        };
-        if output.url.is_some() && output.kind() != OutputKind::Folder {
+    /// The template of a tile's public address.
+    pub fn url(&self, output: &Path) -> Result<Option<String>> {
+        if self.public_url.is_some() && OutputKind::of(output) != OutputKind::Folder {
             bail!("--public-url is for a folder; an archive holds no address");
         }
-        Ok(output)
+        Ok(self.public_url.as_ref().map(PublicUrl::tiles))
     }
 }
 
-pub fn print_summary(output: &Output, counts: TileCounts, started: Instant) -> Result<()> {
+pub fn print_summary(output: &Path, counts: TileCounts, started: Instant) -> Result<()> {
     let TileCounts { written, kept, skipped, bytes } = counts;
     // No file was written, and a warning has said so.
-    if output.kind() == OutputKind::Pmtiles && written == 0 {
+    if OutputKind::of(output) == OutputKind::Pmtiles && written == 0 {
         return Ok(());
     }
     let others: String = [(kept, "already there"), (skipped, "empty ones left out")]
@@ -51,7 +45,7 @@ pub fn print_summary(output: &Output, counts: TileCounts, started: Instant) -> R
         .filter(|(count, _)| *count > 0)
         .map(|(count, what)| format!("; {count} {what}"))
         .collect();
-    let bytes = match output.path.metadata() {
+    let bytes = match output.metadata() {
         // An archive stores a repeated tile once.
         Ok(file) if file.is_file() => file.len(),
         _ => bytes,
@@ -62,7 +56,7 @@ pub fn print_summary(output: &Output, counts: TileCounts, started: Instant) -> R
         counted(written, "tile"),
         HumanBytes(bytes),
         written as f64 / seconds,
-        output.path.display()
+        output.display()
     );
     console::unless_closed(Out::with(|out| out.line(summary)))
 }

@@ -1,7 +1,7 @@
 //! `bgrender tiles`
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
@@ -17,9 +17,7 @@ use crate::jobs::tiles::plan::default_zooms;
 use crate::jobs::tiles::{Plan, Shard, TileJob};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;
-use crate::render::RenderOptions;
 use crate::runtime::Monitor;
-use crate::tileset::Output;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,8 +46,8 @@ pub struct Args {
     #[arg(long)]
     resume: bool,
     /// Render part K of N, from 1
-    #[arg(long, value_name = "K/N")]
-    shard: Option<Shard>,
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<(u32, u32)>,
     /// Count the tiles and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -74,9 +72,16 @@ fn zoom_range(text: &str) -> Result<RangeInclusive<u8>, String> {
     }
 }
 
+fn shard(text: &str) -> Result<(u32, u32), &'static str> {
+    let (number, count) = text.split_once('/').unwrap_or_default();
+    let (number, count) = (number.parse().unwrap_or(0), count.parse().unwrap_or(0));
+    Shard::new(number, count).map(|_| (number, count))
+}
+
 pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
-    let job = job(args)?;
+    let output = args.output.as_deref().unwrap_or(Path::new(""));
+    let job = job(args, output)?;
     let input = args.read.format.open_quietly(&args.disc)?;
     if args.dry_run {
         let printed = job.with_plan(&input, &terminal, |plan| {
@@ -89,7 +94,7 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     let counts = job.run(&input, &terminal)?;
     let status = terminal.finish();
-    print_summary(&job.output, counts, started)?;
+    print_summary(output, counts, started)?;
     if args.zoom.is_none()
         && args.select.level.is_none()
         && let Some(advice) = finer_zooms(input.disc()?, args.select.bbox)
@@ -99,27 +104,26 @@ pub fn run(args: &Args) -> Result<Status> {
     Ok(status)
 }
 
-fn job(args: &Args) -> Result<TileJob> {
-    let output = match &args.output {
-        Some(path) => Output { resume: args.resume, ..args.tile_set.output(path)? },
-        None => Output::default(),
-    };
-    Ok(TileJob {
-        output,
-        options: RenderOptions {
-            scale: args.scale,
-            level: args.select.level,
-            ..args.draw.options()?
-        },
-        style: args.draw.style()?,
-        zooms: args.zoom.clone(),
-        bounds: args.select.bbox,
-        shard: args.shard.unwrap_or_default(),
-        skips_empty: args.skip_empty,
-        compression: args.draw.compression(),
-        lenient: args.read.lenient,
-        other_inputs: args.draw.files().map(PathBuf::from).collect(),
-    })
+fn job(args: &Args, output: &Path) -> Result<TileJob> {
+    let (number, count) = args.shard.unwrap_or((1, 1));
+    let mut job = TileJob::new(output)
+        .url(args.tile_set.url(output)?)
+        .options(&args.select.narrowed(args.draw.options()?, args.scale))
+        .style(&args.draw.style()?)
+        .resume(args.resume)
+        .overwrite(args.tile_set.overwrite)
+        .shard(number, count)?
+        .skip_empty(args.skip_empty)
+        .compression(args.draw.compression())
+        .lenient(args.read.lenient)
+        .protect(args.draw.files().map(PathBuf::from).collect());
+    if let Some(zooms) = args.zoom.clone() {
+        job = job.zooms(zooms);
+    }
+    if let Some(attribution) = &args.tile_set.attribution {
+        job = job.attribution(attribution);
+    }
+    args.select.boxed(job, TileJob::bbox)
 }
 
 /// If the default zooms end before the finest level that has parcels.

@@ -8,16 +8,15 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::tiles::too_many_files;
 use crate::base::lfs;
 use crate::runtime::inputs::Protected;
-use crate::runtime::{JobErrorKind, Monitor, Warning, counted, files, stop_if_asked};
+use crate::runtime::{JobError, JobErrorKind, Monitor, Warning, counted, files, stop_if_asked};
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::{JobList, JobScope, JobShard};
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
-use crate::tileset::sink::TileCounts;
 use crate::tileset::store::{Store, side_by_side};
-use crate::tileset::{Output, ResumeState, TileSetMetadata, id};
+use crate::tileset::{Output, ResumeState, TileCounts, TileSetMetadata, id};
 
-/// Of one job.
+/// Of the missing shards of one job, at most this many are named.
 const MAX_SHARDS_NAMED: usize = 100;
 
 /// One input, and what it says about itself.
@@ -29,18 +28,82 @@ struct MergeInput {
     deleted: u64,
 }
 
-/// What an unfinished input or a missing shard leads to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Gaps {
-    Warn,
-    Refuse,
+/// Joins tile sets of one disc and style, such as the shards of a [`TileJob`](crate::TileJob), or
+/// converts one. Each input, and the output, may be a folder, MBTiles or PMTiles.
+///
+/// ```
+/// use bgrender::{Input, Merge, TileJob};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let [first, second, whole] = ["1.mbtiles", "2.mbtiles", "map.pmtiles"].map(|name| folder.path().join(name));
+/// let disc = Input::open("tests/data/sample.kwi")?;
+/// TileJob::new(&first).zooms(0..=1).shard(1, 2)?.run(&disc, &())?;
+/// TileJob::new(&second).zooms(0..=1).shard(2, 2)?.run(&disc, &())?;
+/// let counts = Merge::new([first, second], whole).strict(true).run(&())?;
+/// assert_eq!(counts.written, 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Merge {
+    inputs: Vec<PathBuf>,
+    output: Output,
+    is_strict: bool,
 }
 
-/// Copies every tile from the first input that has it.
-pub fn merge(
+impl Merge {
+    /// Takes the sets to join, and the output, which is named as that of a tile job is.
+    pub fn new(
+        inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
+        output: impl Into<PathBuf>,
+    ) -> Self {
+        Self {
+            inputs: inputs.into_iter().map(Into::into).collect(),
+            output: Output { path: output.into(), ..Output::default() },
+            is_strict: false,
+        }
+    }
+
+    /// Fails, and writes nothing, if an input is unfinished or a shard is missing. By default
+    /// those are warnings.
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.is_strict = strict;
+        self
+    }
+
+    /// Replaces an archive that is there, once the new one is whole.
+    pub fn overwrite(mut self, overwrite: bool) -> Self {
+        self.output.overwrite = overwrite;
+        self
+    }
+
+    /// The credit that map clients show.
+    pub fn attribution(mut self, attribution: impl Into<String>) -> Self {
+        self.output.attribution = Some(attribution.into());
+        self
+    }
+
+    /// The template of a tile's public address, for the TileJSON of a folder.
+    #[cfg(feature = "cli")]
+    pub(crate) fn url(mut self, url: Option<String>) -> Self {
+        self.output.url = url;
+        self
+    }
+
+    /// Copies every tile from the first input that has it.
+    ///
+    /// # Errors
+    /// If an input is no tile set or does not belong with the others, the output is refused or cannot
+    /// be written, or `monitor` stops the job.
+    pub fn run(&self, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
+        merge(&self.inputs, &self.output, self.is_strict, monitor).map_err(JobError::of)
+    }
+}
+
+fn merge(
     paths: &[PathBuf],
     output: &Output,
-    gaps: Gaps,
+    is_strict: bool,
     monitor: &dyn Monitor,
 ) -> Result<TileCounts> {
     let holds_output = |input: &&PathBuf| input.is_dir() && files::is_within(&output.path, input);
@@ -50,7 +113,7 @@ pub fn merge(
     output.check(&Protected::of_paths(paths.to_vec()), monitor)?;
     let inputs = paths.iter().map(|path| MergeInput::open(path)).collect::<Result<Vec<_>>>()?;
     let (metadata, mut state) = describe_whole(&inputs)?;
-    report_gaps(&inputs, &state.jobs, matches!(gaps, Gaps::Refuse), monitor)?;
+    report_gaps(&inputs, &state.jobs, is_strict, monitor)?;
     let stores: Vec<&Store> = inputs.iter().map(|input| &input.store).collect();
     if output.kind() == OutputKind::Folder
         && let Some(warning) = too_many_files(count_tiles(&stores, monitor)?)

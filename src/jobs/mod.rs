@@ -10,7 +10,7 @@ pub mod comparison;
 pub mod diff;
 #[cfg(feature = "cli")]
 pub mod export;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 pub mod merge;
 pub mod region;
 pub mod search;

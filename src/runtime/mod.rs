@@ -15,6 +15,6 @@ pub mod workers;
 
 pub use self::diagnostics::{Diagnostics, ErrorList};
 pub use self::error::{JobError, JobErrorKind};
-pub use self::monitor::{Monitor, Warning, stop_if_asked};
+pub use self::monitor::{FailureCollector, Monitor, Warning, stop_if_asked};
 pub use self::remedy::Remedy;
 pub use self::wording::{counted, printable};

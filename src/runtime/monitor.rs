@@ -1,8 +1,10 @@
 //! How a caller watches a job, and stops it.
 
 use std::fmt;
+use std::sync::Mutex;
 
 use super::{JobError, JobErrorKind, Remedy};
+use crate::base::mutex::locked;
 
 /// Watches a job, from any of its threads. Every method has a default, and `()` is the monitor that
 /// keeps them all.
@@ -39,6 +41,45 @@ pub trait Monitor: Sync {
 }
 
 impl Monitor for () {}
+
+/// Recovers from every failure and keeps it. All else goes on to another monitor.
+pub struct FailureCollector<'m> {
+    inner: &'m dyn Monitor,
+    failures: Mutex<Vec<JobError>>,
+}
+
+impl<'m> FailureCollector<'m> {
+    pub fn new(inner: &'m dyn Monitor) -> Self {
+        Self { inner, failures: Mutex::default() }
+    }
+
+    pub fn into_failures(self) -> Vec<JobError> {
+        std::mem::take(&mut locked(&self.failures))
+    }
+}
+
+impl Monitor for FailureCollector<'_> {
+    fn begin(&self, count: &dyn Fn() -> u64) {
+        self.inner.begin(count);
+    }
+
+    fn advance(&self, count: u64) {
+        self.inner.advance(count);
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.inner.is_stopped()
+    }
+
+    fn warn(&self, warning: &Warning) {
+        self.inner.warn(warning);
+    }
+
+    fn recover(&self, error: JobError) -> Result<(), JobError> {
+        locked(&self.failures).push(error);
+        Ok(())
+    }
+}
 
 pub fn stop_if_asked(monitor: &dyn Monitor) -> Result<(), JobError> {
     if monitor.is_stopped() { Err(JobErrorKind::Stopped.because("interrupted")) } else { Ok(()) }

@@ -9,20 +9,20 @@ pub mod folder;
 pub mod id;
 pub mod job_list;
 #[cfg_attr(not(feature = "mbtiles"), path = "without_mbtiles.rs")]
-mod mbtiles;
+pub mod mbtiles;
 pub mod metadata;
 pub mod output;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 pub mod packing;
 mod pmtiles;
 mod recent;
 pub mod sink;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 mod sorting;
 mod state;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 pub mod store;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 mod stored;
 
 pub use self::metadata::TileSetMetadata;

@@ -1,9 +1,10 @@
-//! Where a tile set goes, and what becomes of one that is there.
+//! Where a tile set is written, and what happens to one that is already there.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
+use crate::base::lfs;
 use crate::runtime::files::has_extension;
 use crate::runtime::inputs::Protected;
 use crate::runtime::{JobErrorKind, Monitor, Warning};
@@ -13,6 +14,18 @@ pub enum OutputKind {
     Folder,
     Mbtiles,
     Pmtiles,
+}
+
+impl OutputKind {
+    pub fn of(path: &Path) -> Self {
+        if has_extension(path, "mbtiles") {
+            Self::Mbtiles
+        } else if has_extension(path, "pmtiles") {
+            Self::Pmtiles
+        } else {
+            Self::Folder
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -29,16 +42,10 @@ pub struct Output {
 
 impl Output {
     pub fn kind(&self) -> OutputKind {
-        if has_extension(&self.path, "mbtiles") {
-            OutputKind::Mbtiles
-        } else if has_extension(&self.path, "pmtiles") {
-            OutputKind::Pmtiles
-        } else {
-            OutputKind::Folder
-        }
+        OutputKind::of(&self.path)
     }
 
-    /// All that can be said before anything is touched.
+    /// Makes the checks that are possible before anything is touched.
     pub fn check(&self, inputs: &Protected, monitor: &dyn Monitor) -> Result<()> {
         let path = &self.path;
         if self.kind() == OutputKind::Pmtiles && self.resume {
@@ -46,6 +53,9 @@ impl Output {
                 "a PMTiles file is written whole and cannot be resumed; \
                  use a folder or MBTiles for that"
             ));
+        }
+        if self.resume {
+            lfs::refuse_pointer_at(path).with_context(|| path.display().to_string())?;
         }
         if self.kind() == OutputKind::Folder && is_named_like_a_file(path) {
             monitor.warn(&Warning::new(format!(

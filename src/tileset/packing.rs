@@ -41,7 +41,7 @@ impl Packing {
     }
 }
 
-/// Only PMTiles says how its tiles are packed. Elsewhere their bytes have to tell.
+/// Decompresses a tile by its signature. Only PMTiles states how its tiles are compressed.
 pub fn unpack_tile(bytes: Vec<u8>) -> Result<Vec<u8>> {
     let packing = match bytes[..] {
         [0x1f, 0x8b, ..] => Packing::Gzip,
@@ -49,6 +49,7 @@ pub fn unpack_tile(bytes: Vec<u8>) -> Result<Vec<u8>> {
         _ if PictureFormat::of(&bytes).is_some() => Packing::None,
         // Brotli has no signature, and what is not brotli either is left for its reader to refuse.
         _ => {
+            refuse_large_window(&bytes)?;
             let unpacked = Packing::Brotli.unpack_up_to(&bytes, MAX_TILE_LEN + 1);
             return within_limit(unpacked.unwrap_or(bytes), MAX_TILE_LEN);
         }

@@ -307,6 +307,20 @@ fn fast_compression_is_the_default_also_in_an_older_set() {
 }
 
 #[test]
+fn an_empty_filter_is_not_the_same_as_no_filter() {
+    use bgrender::{Input, JobErrorKind, RenderOptions, TileJob};
+
+    let sandbox = Sandbox::new();
+    let disc = Input::open(sandbox.path("lake.kwi")).unwrap();
+    let job = TileJob::new(sandbox.path("out")).zooms(0..=0).resume(true);
+    job.run(&disc, &()).unwrap();
+    for options in [RenderOptions::new().elements([]), RenderOptions::new().types([])] {
+        let error = job.clone().options(&options).run(&disc, &()).unwrap_err();
+        assert_eq!(error.kind(), JobErrorKind::Mismatch);
+    }
+}
+
+#[test]
 fn one_changed_byte_of_a_large_disc_is_another_disc() {
     let sandbox = Sandbox::new();
     let mut disc = sandbox.read("lake.kwi");

@@ -13,15 +13,13 @@ use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Protected, Selection, checked_bounds};
-use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, Remedy};
+use crate::runtime::{Diagnostics, FailureCollector, JobError, JobErrorKind, Monitor, Remedy};
 use crate::style::Style;
-use crate::tileset::ResumeState;
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::{JobList, JobShard};
-use crate::tileset::output::Output;
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
-use crate::tileset::sink::TileCounts;
+use crate::tileset::{Output, ResumeState, TileCounts};
 
 /// Renders a disc as Web Mercator tiles: into a folder of `z/x/y.png`, or into an archive whose name
 /// ends in `.pmtiles` or, with the feature `mbtiles`, in `.mbtiles`.
@@ -39,17 +37,17 @@ use crate::tileset::sink::TileCounts;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct TileJob {
-    pub(crate) output: Output,
-    pub(crate) style: Style,
-    pub(crate) options: RenderOptions,
-    pub(crate) zooms: Option<RangeInclusive<u8>>,
-    pub(crate) bounds: Option<Bounds>,
-    pub(crate) shard: Shard,
-    pub(crate) skips_empty: bool,
-    pub(crate) compression: Compression,
-    pub(crate) lenient: bool,
+    output: Output,
+    style: Style,
+    options: RenderOptions,
+    zooms: Option<RangeInclusive<u8>>,
+    bounds: Option<Bounds>,
+    shard: Shard,
+    skips_empty: bool,
+    compression: Compression,
+    lenient: bool,
     /// The files that the style and the fonts came from, which are never overwritten.
-    pub(crate) other_inputs: Vec<PathBuf>,
+    other_inputs: Vec<PathBuf>,
 }
 
 impl TileJob {
@@ -104,6 +102,54 @@ impl TileJob {
         self
     }
 
+    /// Renders only part `number` of `count` disjoint parts, counted from 1. A `Merge` joins them.
+    ///
+    /// # Errors
+    /// If `number` is not from 1 to `count`.
+    pub fn shard(self, number: u32, count: u32) -> Result<Self, JobError> {
+        let shard =
+            Shard::new(number, count).map_err(|reason| JobErrorKind::Options.because(reason))?;
+        Ok(Self { shard, ..self })
+    }
+
+    /// Leaves out the tiles that are all land or all sea.
+    pub fn skip_empty(mut self, skip_empty: bool) -> Self {
+        self.skips_empty = skip_empty;
+        self
+    }
+
+    /// How hard to compress the tiles.
+    pub fn compression(mut self, compression: Compression) -> Self {
+        self.compression = compression;
+        self
+    }
+
+    /// The credit that map clients show.
+    pub fn attribution(mut self, attribution: impl Into<String>) -> Self {
+        self.output.attribution = Some(attribution.into());
+        self
+    }
+
+    /// Uses what can be read of damaged data, and warns of it instead of failing.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.lenient = lenient;
+        self
+    }
+
+    /// The template of a tile's public address, for the TileJSON of a folder.
+    #[cfg(feature = "cli")]
+    pub(crate) fn url(mut self, url: Option<String>) -> Self {
+        self.output.url = url;
+        self
+    }
+
+    /// Further files that the job must never overwrite, such as its style file.
+    #[cfg(feature = "cli")]
+    pub(crate) fn protect(mut self, protect: Vec<PathBuf>) -> Self {
+        self.other_inputs = protect;
+        self
+    }
+
     /// Renders the tiles on as many threads as rayon has, of which the calling thread is one.
     ///
     /// # Errors
@@ -111,6 +157,37 @@ impl TileJob {
     /// written, or `monitor` stops it.
     pub fn run(&self, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
         self.with_plan(input, monitor, |plan| self.write(plan, input, monitor))
+    }
+
+    /// Like [`run`](Self::run), but damage does not fail the job. Returns the failures with the
+    /// counts: a damaged parcel, or a tile that could not be drawn. If there are any, the set is
+    /// unfinished. Many failures of one cause are given as one, with their number.
+    ///
+    /// ```
+    /// use bgrender::{Compression, Input, TileJob};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// let job = TileJob::new(folder.path().join("tiles"))
+    ///     .zooms(3..=4)
+    ///     .shard(1, 2)?
+    ///     .skip_empty(true)
+    ///     .compression(Compression::Best)
+    ///     .attribution("© OpenStreetMap contributors");
+    /// let (counts, failures) = job.run_with_failures(&Input::open("tests/data/sample.kwi")?, &())?;
+    /// assert!(counts.written > 0 && failures.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `run`, apart from damage.
+    pub fn run_with_failures(
+        &self,
+        input: &Input,
+        monitor: &dyn Monitor,
+    ) -> Result<(TileCounts, Vec<JobError>), JobError> {
+        let collector = FailureCollector::new(monitor);
+        let counts = self.run(input, &collector)?;
+        Ok((counts, collector.into_failures()))
     }
 
     /// Hands `use_it` the plan, and then `monitor` all that was wrong with the disc.

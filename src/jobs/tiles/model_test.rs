@@ -1,7 +1,8 @@
 //! Random histories of tile sets, held to a plain model that knows only tiles and promises.
 //!
 //! A run that begins promises its tiles. A set may call itself finished only if all that was
-//! promised is there, and it must do so once every run has been seen through.
+//! promised is there, and it must do so once every run has been seen through. Runs are stopped, meet
+//! read errors, and skip empty tiles or not; between them, tiles are deleted.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -13,19 +14,20 @@ use proptest::test_runner::{Config, RngSeed};
 use proptest::{collection, option, sample};
 
 use super::TileJob;
-use crate::jobs::merge::{Gaps, merge};
+use crate::jobs::merge::Merge;
 use crate::runtime::inputs::Input;
 use crate::runtime::{JobError, JobErrorKind, Monitor};
 use crate::tileset::store::{Store, side_by_side};
-use crate::tileset::{Output, ResumeState, id};
+use crate::tileset::{Output, ResumeState, id, mbtiles};
 use crate::{RenderOptions, Style, TileRenderer};
 
+const DISC: &str = "tests/data/sample.kwi";
 const SETS: [&str; 5] = ["a", "b", "c.mbtiles", "d.mbtiles", "e.pmtiles"];
 const STYLES: [&str; 2] = ["land = '#fff'\nsea = '#00f'", "land = '#000'\nsea = '#008'"];
-const WIDE: &str = "24.5,60,25.3,60.3";
+const WIDE: [f64; 4] = [24.5, 60.0, 25.3, 60.3];
 /// The first zoom, the last, and the box. They overlap, and the first has the tiles of all.
-const JOBS: [(u8, u8, &str); 4] =
-    [(8, 11, WIDE), (8, 9, WIDE), (10, 11, WIDE), (9, 11, "24.8,60.1,25,60.2")];
+const JOBS: [(u8, u8, [f64; 4]); 4] =
+    [(8, 11, WIDE), (8, 9, WIDE), (10, 11, WIDE), (9, 11, [24.8, 60.1, 25.0, 60.2])];
 
 type Tiles = BTreeSet<u64>;
 
@@ -34,6 +36,7 @@ struct Work {
     job: usize,
     shard: usize,
     shards: usize,
+    skips_empty: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +50,10 @@ struct Run {
 enum Action {
     /// The second run starts on the same output while the first is under way.
     Render(Run, Option<Run>),
-    Merge(Vec<&'static str>, Gaps),
+    /// The inputs, and whether it is strict.
+    Merge(Vec<&'static str>, bool),
+    /// Deletes one tile of a finished folder or MBTiles archive.
+    Delete(sample::Index),
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +63,8 @@ struct Step {
     overwrite: bool,
     /// After so many tiles.
     stop: Option<u64>,
+    /// Once the run has begun, the frames of the disc cannot be read.
+    is_scratched: bool,
 }
 
 /// The disc, each job's tiles, and their bytes in each style as the library draws them singly.
@@ -64,12 +72,18 @@ struct World {
     input: Input,
     jobs: Vec<Tiles>,
     bytes: Vec<HashMap<u64, Vec<u8>>>,
+    /// The tiles that are all land or all sea, in either style.
+    empty: Tiles,
 }
 
 static WORLD: LazyLock<World> = LazyLock::new(|| {
-    let input = Input::open("tests/data/sample.kwi").unwrap();
+    let input = Input::open(DISC).unwrap();
     let tiles_of = |job| {
-        let run = Run { style: 0, work: Work { job, shard: 0, shards: 1 }, resume: false };
+        let run = Run {
+            style: 0,
+            work: Work { job, shard: 0, shards: 1, skips_empty: false },
+            resume: false,
+        };
         let planned = tile_job(&run, Output::default()).with_plan(&input, &(), |plan| {
             Ok(plan.metatiles().flat_map(|metatile| metatile.ids()).collect())
         });
@@ -83,7 +97,14 @@ static WORLD: LazyLock<World> = LazyLock::new(|| {
             |tile: crate::base::geo::Tile| renderer.render(tile.zoom, tile.x, tile.y).unwrap();
         jobs[0].iter().map(|&id| (id, draw(id::tile(id)).to_png())).collect()
     };
-    World { bytes: (0..STYLES.len()).map(draw_all).collect(), jobs, input }
+    let bytes: Vec<HashMap<u64, Vec<u8>>> = (0..STYLES.len()).map(draw_all).collect();
+    let is_plain = |id: &u64| {
+        let picture = image::load_from_memory(&bytes[0][id]).unwrap().into_rgba8();
+        picture.pixels().all(|pixel| *pixel == picture[(0, 0)])
+    };
+    let empty: Tiles = jobs[0].iter().copied().filter(is_plain).collect();
+    assert!(!empty.is_empty());
+    World { input, jobs, bytes, empty }
 });
 
 /// Shores tell the tiles apart, and are quicker to draw than the lakes within them.
@@ -99,21 +120,30 @@ fn options() -> RenderOptions {
 
 fn tile_job(run: &Run, output: Output) -> TileJob {
     let (first, last, bounds) = JOBS[run.work.job];
-    TileJob {
-        output: Output { resume: run.resume, ..output },
-        style: style(run.style),
-        options: options(),
-        zooms: Some(first..=last),
-        bounds: Some(bounds.parse().unwrap()),
-        shard: format!("{}/{}", run.work.shard + 1, run.work.shards).parse().unwrap(),
-        ..TileJob::new("")
-    }
+    TileJob::new(output.path)
+        .overwrite(output.overwrite)
+        .resume(run.resume)
+        .style(&style(run.style))
+        .options(&options())
+        .zooms(first..=last)
+        .skip_empty(run.work.skips_empty)
+        .bbox(bounds)
+        .and_then(|job| job.shard(run.work.shard as u32 + 1, run.work.shards as u32))
+        .unwrap()
 }
 
 impl Work {
     /// So small a job is dealt out tile by tile.
-    fn tiles(self) -> Tiles {
+    fn planned(self) -> Tiles {
         WORLD.jobs[self.job].iter().copied().skip(self.shard).step_by(self.shards).collect()
+    }
+
+    fn tiles(self) -> Tiles {
+        if self.skips_empty { &self.planned() - &WORLD.empty } else { self.planned() }
+    }
+
+    fn all_shards(self) -> Self {
+        Self { shard: 0, shards: 1, ..self }
     }
 }
 
@@ -128,6 +158,8 @@ struct Set {
     promised: Tiles,
     has_broken_merge: bool,
     is_mixed: bool,
+    /// A tile was deleted, and no run has opened the set since.
+    has_unseen_hole: bool,
 }
 
 impl Set {
@@ -145,6 +177,38 @@ impl Set {
 
     fn store(&mut self, tiles: &Tiles) {
         self.tiles.extend(tiles.iter().map(|&id| (id, self.style)));
+    }
+
+    /// The next to open the set finds the hole, and takes every job for unfinished.
+    fn opened(mut self) -> Self {
+        if std::mem::take(&mut self.has_unseen_hole) {
+            // It has forgotten how its finished jobs were sharded.
+            let complete = self.runs.keys().filter(|&&work| self.has_finished_all_shards_of(work));
+            let whole: Vec<Work> = complete.map(|work| work.all_shards()).collect();
+            self.runs.values_mut().for_each(|is_finished| *is_finished = false);
+            self.runs.extend(whole.into_iter().map(|work| (work, false)));
+        }
+        self
+    }
+
+    /// A run that skips empty tiles has removed these from a folder.
+    fn forget(&mut self, removed: &Tiles) {
+        self.tiles.retain(|id, _| !removed.contains(id));
+        self.promised = &self.promised - &WORLD.empty;
+        let (before, runs) = (self.clone(), std::mem::take(&mut self.runs));
+        let is_complete = |work: &&Work| before.has_finished_all_shards_of(**work);
+        let complete = runs.keys().filter(is_complete).filter(|work| !work.skips_empty);
+        let covered: Tiles = complete.flat_map(|work| work.tiles()).collect();
+        for (work, &is_finished) in &runs {
+            let skips_empty = work.skips_empty || work.all_shards().tiles().is_subset(&covered);
+            let is_still_finished = is_finished && (work.skips_empty || is_complete(&work));
+            self.note(Work { skips_empty, ..*work }, is_still_finished);
+        }
+    }
+
+    fn begin(&mut self, work: Work) {
+        self.runs.remove(&work);
+        self.note(work, false);
     }
 
     fn note(&mut self, work: Work, is_finished: bool) {
@@ -165,8 +229,11 @@ impl Set {
     }
 
     fn has_been_redrawn(&self) -> bool {
-        let whole = self.runs.keys().filter(|&&work| self.has_finished_all_shards_of(work));
-        let redrawn: Tiles = whole.flat_map(|work| work.tiles()).collect();
+        let whole = self.runs.keys().filter(|&&work| {
+            self.has_finished_all_shards_of(work)
+                && self.runs.get(&work.all_shards()) != Some(&false)
+        });
+        let redrawn: Tiles = whole.flat_map(|work| work.planned()).collect();
         self.tiles.keys().all(|id| redrawn.contains(id))
     }
 }
@@ -174,10 +241,15 @@ impl Set {
 struct Watcher<'a> {
     done: AtomicU64,
     stop: Option<u64>,
+    scratches: Option<&'a Input>,
     meanwhile: Mutex<Option<Box<dyn FnOnce() + Send + 'a>>>,
 }
 
 impl Monitor for Watcher<'_> {
+    fn begin(&self, _: &dyn Fn() -> u64) {
+        self.scratches.iter().for_each(|input| input.disc().unwrap().scratch());
+    }
+
     fn advance(&self, count: u64) {
         if let Some(second_run) = self.meanwhile.lock().unwrap().take() {
             second_run();
@@ -229,7 +301,7 @@ impl Model {
         if set.style != style && resume && !(is_folder && step.overwrite) {
             return Err(JobErrorKind::Mismatch);
         }
-        Ok((file, set.restyled(style)))
+        Ok((file, set.opened().restyled(style)))
     }
 
     /// Files the set. Of the tiles of a stopped run, any may have been stored.
@@ -253,7 +325,8 @@ impl Model {
             }
             return;
         }
-        assert!(ended == Err(JobErrorKind::Stopped) && step.stop.is_some(), "{ended:?}");
+        let was_stopped = ended == Err(JobErrorKind::Stopped) && step.stop.is_some();
+        assert!(was_stopped || (ended == Err(JobErrorKind::Io) && step.is_scratched), "{ended:?}");
         if !step.output.ends_with("pmtiles") {
             let (found, _) = read(&self.path(&file));
             set.store(
@@ -270,13 +343,27 @@ impl Model {
             *second_ended.lock().unwrap() = Some(ended(job.run(&WORLD.input, &())));
         };
         let meanwhile = second.map(|second| Box::new(|| second_run(second)) as Box<_>);
-        let watcher = Watcher { done: 0.into(), stop: step.stop, meanwhile: meanwhile.into() };
-        let first_ended = ended(tile_job(run, output.clone()).run(&WORLD.input, &watcher));
+        let input = Input::open(DISC).unwrap();
+        let scratches = step.is_scratched.then_some(&input);
+        let watcher =
+            Watcher { done: 0.into(), stop: step.stop, scratches, meanwhile: meanwhile.into() };
+        let first_ended = ended(tile_job(run, output.clone()).run(&input, &watcher));
         let (file, mut set) = match self.start(step, run.style, run.resume) {
             Ok(start) => start,
             Err(refusal) => return assert_eq!(first_ended, Err(refusal)),
         };
-        set.note(run.work, first_ended.is_ok());
+        set.begin(run.work);
+        let skipped = |run: &Run| &run.work.planned() - &run.work.tiles();
+        let is_removed = |id: &u64| {
+            output.path.is_dir()
+                && set.tiles.contains_key(id)
+                && !output.path.join(format!("{}.png", id::tile(*id))).exists()
+        };
+        let removed: Tiles =
+            [run].into_iter().chain(second).flat_map(skipped).filter(is_removed).collect();
+        if !removed.is_empty() {
+            set.forget(&removed);
+        }
         if let Some((second, second_ended)) = second.zip(*second_ended.lock().unwrap()) {
             let may_join = !step.output.contains('.') && second.style == run.style;
             assert_eq!(second_ended.is_ok(), may_join, "{second_ended:?}");
@@ -286,22 +373,28 @@ impl Model {
             }
         }
         if first_ended.is_ok() {
+            set.note(run.work, true);
             set.store(&run.work.tiles());
             set.is_mixed &= !set.has_been_redrawn();
         }
         self.end(step, run.resume, (file, set), &run.work.tiles(), first_ended);
     }
 
-    fn merge(&mut self, step: &Step, names: &[&str], gaps: Gaps, output: &Output) {
+    fn merge(&mut self, step: &Step, names: &[&str], is_strict: bool, output: &Output) {
         let is_usable = |name: &&&str| **name != step.output && self.sets.contains_key(**name);
         let names: Vec<&str> = names.iter().filter(is_usable).copied().collect();
-        let inputs: Vec<Set> = names.iter().map(|name| self.sets[*name].clone()).collect();
+        let inputs: Vec<Set> = names.iter().map(|name| self.sets[*name].clone().opened()).collect();
         let Some(style) = inputs.first().map(|set| set.style) else { return };
         let paths: Vec<PathBuf> = names.iter().map(|name| self.path(name)).collect();
         // Before its first tile, a merge may not have touched the output.
         let stop = step.stop.map(|tiles| tiles + 1);
-        let watcher = Watcher { done: 0.into(), stop, meanwhile: None.into() };
-        let merged = ended(merge(&paths, output, gaps, &watcher).map_err(JobError::of));
+        let watcher = Watcher { done: 0.into(), stop, scratches: None, meanwhile: None.into() };
+        let merged = ended(
+            Merge::new(paths, &output.path)
+                .overwrite(output.overwrite)
+                .strict(is_strict)
+                .run(&watcher),
+        );
         if inputs.iter().any(|set| set.is_mixed || set.style != style) {
             return assert!(merged.is_err_and(|kind| kind != JobErrorKind::Stopped));
         }
@@ -313,14 +406,14 @@ impl Model {
             whole.has_broken_merge |= input.has_broken_merge;
             input.runs.iter().for_each(|(&work, &is_finished)| whole.note(work, is_finished));
         }
-        if gaps == Gaps::Refuse && merged == Err(JobErrorKind::Input) {
+        if is_strict && merged == Err(JobErrorKind::Input) {
             let has_all_shards =
                 whole.runs.keys().all(|&work| whole.has_finished_all_shards_of(work));
             return assert!(!(inputs.iter().all(Set::has_seen_all_through) && has_all_shards));
         }
-        if gaps == Gaps::Refuse {
+        if is_strict {
             assert!(whole.has(&whole.promised));
-            assert!(whole.runs.keys().all(|work| whole.has(&WORLD.jobs[work.job])));
+            assert!(whole.runs.keys().all(|work| whole.has(&work.all_shards().tiles())));
         }
 
         let (file, mut set) = match self.start(step, style, false) {
@@ -341,6 +434,26 @@ impl Model {
         self.end(step, false, (file, set), &tiles, merged);
     }
 
+    fn delete(&mut self, name: &str, which: sample::Index) {
+        let path = self.path(name);
+        let Some(set) = self.sets.get_mut(name) else { return };
+        let ids: Tiles = set.tiles.keys().copied().collect();
+        let is_finished = read(&path).1.jobs.unfinished().is_empty();
+        if ids.len() < 2 || name.ends_with("pmtiles") || set.is_mixed || !is_finished {
+            return;
+        }
+        let id = *which.get(&Vec::from_iter(ids));
+        if path.is_dir() {
+            std::fs::remove_file(path.join(format!("{}.png", id::tile(id)))).unwrap();
+        } else {
+            let delete = format!("DELETE FROM map {}", mbtiles::database::AT_TILE);
+            let archive = rusqlite::Connection::open(path).unwrap();
+            archive.execute(&delete, mbtiles::database::key(id::tile(id))).unwrap();
+        }
+        set.tiles.remove(&id);
+        set.has_unseen_hole = true;
+    }
+
     fn check(&mut self) {
         let files = std::fs::read_dir(self.folder.path()).unwrap();
         let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
@@ -353,7 +466,8 @@ impl Model {
             assert!(state.mixed || set.tiles.values().all(|&style| style == set.style), "{name}");
             set.is_mixed = state.mixed;
             let is_finished = state.jobs.unfinished().is_empty();
-            assert!(!is_finished || set.has(&set.promised), "{name} has holes");
+            let is_whole = set.has(&set.promised);
+            assert!(!is_finished || is_whole || set.has_unseen_hole, "{name} has holes");
             assert!(is_finished || !set.has_seen_all_through(), "{name} is finished");
         }
     }
@@ -374,29 +488,46 @@ fn read(path: &Path) -> (HashMap<u64, usize>, ResumeState) {
 fn any_run() -> impl Strategy<Value = Run> {
     let shards = sample::select(vec![(0, 1), (0, 1), (0, 2), (1, 2), (0, 2), (1, 2), (2, 3)]);
     let job = prop_oneof![Just(0), 0..JOBS.len()];
-    (prop::bool::weighted(0.2), job, shards, any::<bool>()).prop_map(
-        |(is_restyled, job, (shard, shards), resume)| Run {
+    (prop::bool::weighted(0.2), job, shards, prop::bool::weighted(0.3), any::<bool>()).prop_map(
+        |(is_restyled, job, (shard, shards), skips_empty, resume)| Run {
             style: is_restyled.into(),
-            work: Work { job, shard, shards },
+            work: Work { job, shard, shards, skips_empty },
             resume,
         },
     )
 }
 
+/// Two runs at once agree on empty tiles. Otherwise their timing would decide which tiles are left.
+fn render_action((run, mut second): (Run, Option<Run>)) -> Action {
+    second.iter_mut().for_each(|second| second.work.skips_empty = run.work.skips_empty);
+    Action::Render(run, second)
+}
+
 fn any_step() -> impl Strategy<Value = Step> {
     let set = || sample::select(&SETS[..]);
-    let gaps = sample::select(&[Gaps::Warn, Gaps::Refuse][..]);
+
     let action = prop_oneof![
-        3 => (any_run(), option::weighted(0.2, any_run())).prop_map(|(run, second)| Action::Render(run, second)),
-        1 => (collection::vec(set(), 1..4), gaps).prop_map(|(inputs, gaps)| Action::Merge(inputs, gaps)),
+        3 => (any_run(), option::weighted(0.2, any_run())).prop_map(render_action),
+        1 => (collection::vec(set(), 1..4), any::<bool>()).prop_map(|(inputs, is_strict)| Action::Merge(inputs, is_strict)),
+        1 => any::<sample::Index>().prop_map(Action::Delete),
     ];
-    (set(), action, any::<bool>(), option::weighted(0.35, 0..16_u64))
-        .prop_map(|(output, action, overwrite, stop)| Step { output, action, overwrite, stop })
+    (set(), action, any::<bool>(), option::weighted(0.35, 0..16_u64), prop::bool::weighted(0.15))
+        .prop_map(|(output, action, overwrite, stop, is_scratched)| Step {
+            output,
+            action,
+            overwrite,
+            stop,
+            is_scratched,
+        })
+}
+
+/// The variable `PROPTEST_CASES` asks for more.
+fn cases() -> u32 {
+    std::env::var("PROPTEST_CASES").map_or(24, |cases| cases.parse().unwrap())
 }
 
 proptest! {
-    // PROPTEST_CASES asks for more.
-    #![proptest_config(Config { cases: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: cases(), rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn no_history_loses_a_tile_or_hides_a_hole(steps in collection::vec(any_step(), 1..24)) {
@@ -405,7 +536,8 @@ proptest! {
             let output = Output { path: model.path(step.output), overwrite: step.overwrite, ..Output::default() };
             match &step.action {
                 Action::Render(run, second) => model.render(step, run, second.as_ref(), &output),
-                Action::Merge(inputs, gaps) => model.merge(step, inputs, *gaps, &output),
+                Action::Merge(inputs, is_strict) => model.merge(step, inputs, *is_strict, &output),
+                Action::Delete(which) => model.delete(step.output, *which),
             }
             model.check();
         }

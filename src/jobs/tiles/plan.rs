@@ -1,8 +1,11 @@
-//! Which tiles a job has. They are found by descending the quadtree, never listed.
+//! Works out which tiles a job has, and which of them belong to its shard.
+//!
+//! A job can have billions of tiles, so they are never listed. They are found by descending the
+//! quadtree, and given as ranges along the Hilbert curve. A tile's *position* is the number of the
+//! job's tiles that come before it in that order, zoom by zoom.
 
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
-use std::str::FromStr;
 
 use anyhow::{Result, bail};
 use rayon::prelude::*;
@@ -42,25 +45,19 @@ pub struct Shard {
 
 impl Shard {
     const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// `number` counts from 1.
+    pub fn new(number: u32, count: u32) -> Result<Self, &'static str> {
+        if !(1..=count).contains(&number) {
+            return Err("expected K/N, with K from 1 to N");
+        }
+        Ok(Self { index: u64::from(number) - 1, count: count.into() })
+    }
 }
 
 impl Default for Shard {
     fn default() -> Self {
         Self::WHOLE
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(k, n)| Some((k.parse::<u32>().ok()?, n.parse::<u32>().ok()?)));
-        let (part, count) = numbers
-            .filter(|&(k, n)| (1..=n).contains(&k))
-            .ok_or("expected K/N, with K from 1 to N")?;
-        Ok(Self { index: u64::from(part) - 1, count: count.into() })
     }
 }
 
@@ -321,7 +318,7 @@ mod tests {
 
     #[test]
     fn a_filter_counts_what_it_takes() {
-        let filter = ShardFilter { shard: "2/3".parse().unwrap(), run: 5 };
+        let filter = ShardFilter { shard: Shard::new(2, 3).unwrap(), run: 5 };
         for end in 0..100 {
             assert_eq!(filter.taken_before(end), filter.taken_of(0..end).flatten().count() as u64);
             let dealt = (end / 2..end).filter(|at| at / 5 % 3 == 1);

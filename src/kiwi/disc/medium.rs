@@ -25,6 +25,9 @@ pub enum Medium {
         watched: Option<(PathBuf, FileStatus)>,
         has_failed: AtomicBool,
         ahead: ReadAhead,
+        /// Makes every read fail, as a scratch would.
+        #[cfg(test)]
+        is_scratched: AtomicBool,
     },
     Memory(Vec<u8>),
     /// The data of an image whose sectors also hold headers and error correction.
@@ -53,6 +56,8 @@ impl Medium {
             watched,
             has_failed: false.into(),
             ahead: ReadAhead::new(len),
+            #[cfg(test)]
+            is_scratched: false.into(),
         })
     }
 
@@ -127,6 +132,10 @@ impl Medium {
 
     fn try_read(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
         match self {
+            #[cfg(test)]
+            Self::File { is_scratched, .. } if is_scratched.load(Ordering::Relaxed) => {
+                Err(io::Error::other("scratched"))
+            }
             Self::File { file, is_raw: true, .. } => {
                 drive::read_in_sectors(buffer, offset, |sectors, offset| {
                     read_file_at(file, sectors, offset)
@@ -186,6 +195,9 @@ fn read_sectors(
 pub fn read_file_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
 }
+
+#[cfg(not(unix))]
+pub use read_file_by_seeking as read_file_at;
 
 #[cfg(any(not(unix), test))]
 pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {

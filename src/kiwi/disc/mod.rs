@@ -218,3 +218,13 @@ impl Disc {
             .get_or_make(&key, || Block::read(&self.headers, level, cells, record).map(Arc::new))
     }
 }
+
+#[cfg(all(test, feature = "cli"))]
+impl Disc {
+    /// From now on, what has not been read yet cannot be.
+    pub(crate) fn scratch(&self) {
+        if let medium::Medium::File { is_scratched, .. } = &*self.headers.main_file.medium {
+            is_scratched.store(true, std::sync::atomic::Ordering::Relaxed);
+        }
+    }
+}

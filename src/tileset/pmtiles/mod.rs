@@ -2,7 +2,7 @@
 
 pub mod directory;
 pub mod header;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 pub mod reader;
 mod writer;
 
