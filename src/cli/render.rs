@@ -163,7 +163,7 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
         .levels(disc)
         .into_iter()
         .rev()
-        .find_map(|level| Some((level, disc.parcel_at(level, place)?)));
+        .find_map(|level| Some((level, disc.parcel_holding(level, place)?)));
     let (level, parcel) = found.ok_or_else(|| {
         anyhow!(
             "{name}: there is no parcel at {place}; `bgrender inspect` shows where the data lies"

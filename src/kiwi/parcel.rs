@@ -1,12 +1,18 @@
 //! A parcel: a map frame or a bare background frame, with the layers that were asked for decoded.
 
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
 use super::background::{self, lint};
 use super::cursor::{Cursor, Scope};
 use super::fault::{Checks, Log};
 use super::map_frame::{self, Entry, Layout, MapHeader};
 use super::name::{self, Names};
-use super::{CELL_UNITS, Cells, ClassCode, Extent, Fault, Item, Layers, MAX_ELEMENTS, Point};
-use super::{Encoding, Grounds, Name, Record, Road, Rule, ScaleFlags, road, sniff};
+use super::{
+    CELL_UNITS, Cells, ClassCode, Encoding, Extent, Fault, Grounds, Item, Layers, MAX_ELEMENTS,
+    Name, Point, Record, Road, Rule, ScaleFlags, road, sniff,
+};
 
 /// How far a bare frame's points may overshoot the cells that it is taken to span.
 const EXTENT_SLACK: i32 = 128;
@@ -36,8 +42,9 @@ pub struct ReadOptions<'a> {
     pub checks: Checks,
 }
 
-/// One parcel, borrowed from its bytes. Parsing decodes its background; its roads and names are
-/// decoded when they are asked for or drawn.
+/// One decoded frame, borrowed from its bytes: a whole parcel, one part of a divided parcel, or a
+/// bare background frame. Parsing decodes its background; its roads and names are decoded when they
+/// are asked for or drawn.
 #[derive(Clone, Debug)]
 pub struct Parcel<'a> {
     pub(crate) header: Option<MapHeader>,
@@ -52,6 +59,8 @@ pub struct Parcel<'a> {
     pub(crate) roads: Vec<Road<'a>>,
     pub(crate) names: Names<'a>,
     pub(crate) faults: Vec<Fault>,
+    /// The text of each name by its offset, decoded on first use.
+    name_texts: OnceLock<FxHashMap<u32, String>>,
 }
 
 impl<'a> Parcel<'a> {
@@ -133,6 +142,7 @@ impl<'a> Parcel<'a> {
             kind,
             options,
             is_strict: false,
+            name_texts: OnceLock::new(),
             records,
             roads,
             names,
@@ -209,10 +219,30 @@ impl<'a> Parcel<'a> {
         Ok(self.with_layers(Layers::NAMES)?.names.all)
     }
 
+    /// The name of one of its [`roads`](Self::roads). It is `None` if the road has none, or if that
+    /// cannot be read.
+    ///
+    /// ```
+    /// let bytes = std::fs::read("tests/data/streets.bin")?;
+    /// let parcel = bgrender::Parcel::parse(&bytes)?;
+    /// let roads = parcel.roads()?;
+    /// assert!(roads.iter().any(|road| parcel.road_name(road) == Some("LÖNNROTINKATU")));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn road_name(&self, road: &Road<'_>) -> Option<&str> {
+        let texts = self.name_texts.get_or_init(|| {
+            let names = self.whole().names.all;
+            let live = names.iter().filter(|name| name.entry() == 2 && !name.is_deleted());
+            live.filter_map(|name| Some((name.name_offset(), name.text()?.into_owned()))).collect()
+        });
+        texts.get(&road.name_offset()?).map(String::as_str).filter(|text| !text.is_empty())
+    }
+
     /// Sets the character code of its names.
     #[must_use]
     pub fn with_encoding(mut self, encoding: Encoding) -> Self {
         self.options.encoding = encoding;
+        self.name_texts = OnceLock::new();
         self
     }
 

@@ -165,3 +165,40 @@ fn a_disc_that_changes_under_a_tile_job_fails_it_and_leaves_the_set_unfinished()
         }
     }
 }
+
+#[test]
+fn a_tile_job_lists_its_failures_with_their_faults() {
+    use std::error::Error;
+
+    let (mut bytes, folder) = (fs::read(SAMPLE).unwrap(), tempfile::tempdir().unwrap());
+    let disc = Disc::open(SAMPLE).unwrap();
+    let parcel = disc.parcel_at(0, 24.945, 60.17).unwrap().unwrap();
+    let first_record = parcel.parse().unwrap().records()[0].offset() as usize;
+    bytes[first_record..][..2].fill(0);
+    let input = Input::from(Disc::from_bytes(bytes).unwrap());
+    let job =
+        TileJob::new(folder.path()).zooms(16..=16).bbox([24.944, 60.169, 24.946, 60.171]).unwrap();
+
+    let (counts, failures) = job.run_with_failures(&input, &()).unwrap();
+    assert!(counts.written > 0);
+    let [failure] = &failures[..] else { panic!("{failures:?}") };
+    let fault = failure.source().unwrap().downcast_ref::<bgrender::Fault>().unwrap();
+    assert_eq!(fault.offset(), first_record as u64);
+    assert_eq!(job.run(&input, &()).unwrap_err(), *failure);
+    assert!(job.lenient(true).run_with_failures(&input, &()).unwrap().1.is_empty());
+}
+
+#[test]
+fn the_parcel_at_a_place_holds_it_on_every_level() {
+    let disc = Disc::open(SAMPLE).unwrap();
+    for level in disc.levels() {
+        let parcel = disc.parcel_at(level.number(), 24.945, 60.17).unwrap().unwrap();
+        let [west, south, east, north] = parcel.bounds();
+        assert!(
+            (west..east).contains(&24.945) && (south..north).contains(&60.17),
+            "{}",
+            parcel.name()
+        );
+    }
+    assert!(disc.parcel_at(0, -70.0, 10.0).unwrap().is_none());
+}

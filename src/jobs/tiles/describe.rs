@@ -62,7 +62,7 @@ fn data_bounds(plan: &Plan<'_>, level: &Level) -> Option<Bounds> {
 fn opening_view(plan: &Plan<'_>, level: &Level, bounds: Bounds) -> (LonLat, u8) {
     let disc = &plan.renderer.disc;
     let has_parcel =
-        |level, place| disc.parcel_at(level, place).is_some_and(|parcel| parcel.is_ok());
+        |level, place| disc.parcel_holding(level, place).is_some_and(|parcel| parcel.is_ok());
     let first_parcel = || {
         let parcel = disc.parcels_within(level, Some(bounds)).flatten().next()?;
         Some(bounds.intersection(level.grid.bounds(&parcel.cells))?.centre())

@@ -2,7 +2,8 @@
 
 use bytes::Bytes;
 
-use super::{Disc, FrameRef, KeptFrameRef, Level, OpenError};
+use super::{Disc, FrameRef, KeptFrameRef, Level, LevelNumber, OpenError};
+use crate::base::geo::LonLat;
 use crate::kiwi::{Checks, Fault, Layers, Parcel, Point};
 
 impl Disc {
@@ -19,6 +20,36 @@ impl Disc {
                 Err(located) => vec![Err(OpenError::at(located))],
             })
         })
+    }
+
+    /// Reads the parcel of a level at a longitude and latitude; of a divided parcel, the part there.
+    /// It is `None` if the disc has no such level, or no parcel at that place.
+    ///
+    /// ```
+    /// let disc = bgrender::Disc::open("tests/data/sample.kwi")?;
+    /// let parcel = disc.parcel_at(0, 24.945, 60.17)?;
+    /// assert_eq!(parcel.map(|parcel| parcel.name()).as_deref(), Some("level0/1822_2888"));
+    /// # Ok::<(), bgrender::OpenError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the index is damaged there, or the parcel cannot be read.
+    pub fn parcel_at(
+        &self,
+        level: i8,
+        lon: f64,
+        lat: f64,
+    ) -> Result<Option<PlacedParcel<'_>>, OpenError> {
+        let (Ok(level), Ok(place)) = (self.level(LevelNumber(level)), LonLat::new(lon, lat)) else {
+            return Ok(None);
+        };
+        let Some(parcel) = self.parcel_holding(level, place).transpose().map_err(OpenError::at)?
+        else {
+            return Ok(None);
+        };
+        let mut frames = parcel.frame_refs(level);
+        let frame = frames.find(|frame| !parcel.is_divided() || frame.bounds().holds(place));
+        frame.map(|frame| PlacedParcel::read(level, frame)).transpose()
     }
 }
 

@@ -101,7 +101,7 @@ impl Disc {
         })
     }
 
-    pub(crate) fn parcel_at(
+    pub(crate) fn parcel_holding(
         &self,
         level: &Level,
         place: LonLat,
