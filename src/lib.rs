@@ -68,6 +68,7 @@ mod runtime;
 mod style;
 mod text;
 mod tileset;
+mod web;
 
 #[cfg(feature = "cli")]
 mod cli;

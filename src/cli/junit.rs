@@ -34,7 +34,7 @@ pub fn write(comparison: &Comparison, out: impl Write) -> Result<()> {
         )?;
     }
     for row in comparison.rows() {
-        let details = row.notes.iter().fold(row.message.clone(), |text, note| text + "\n" + note);
+        let details = [vec![row.message.clone()], row.notes.lines(usize::MAX)].concat().join("\n");
         let failure = ["failure", row.status.name(), &row.message, &details];
         case(&mut writer, &row.title(), row.status.is_failure().then_some(failure))?;
     }

@@ -57,27 +57,38 @@ impl ParcelView<'_> {
         scenes: &SceneBuilder,
         canvas: &'c mut Canvas,
     ) -> Result<Drawn<'c>, RenderError> {
-        let window = scenes.settings.window()?;
-        let context = self.context(scenes, window);
+        let whole = scenes.settings.window()?;
+        self.draw_part(scenes, whole, whole, canvas)
+    }
+
+    /// Draws `part` of the picture in which the parcel fills `whole`.
+    pub fn draw_part<'c>(
+        &self,
+        scenes: &SceneBuilder,
+        whole: Window,
+        part: Window,
+        canvas: &'c mut Canvas,
+    ) -> Result<Drawn<'c>, RenderError> {
+        let context = self.context(scenes, whole);
         let projected =
-            |frame| scenes.projected(frame, context, &Projection::filling(frame, window), None);
+            |frame| scenes.projected(frame, context, &Projection::filling(frame, whole), None);
         let frames: Vec<Arc<ProjectedFrame>> =
             self.frames.iter().map(projected).map(Arc::new).collect();
         canvas.begin(
-            window,
+            part,
             scenes.ground(self.grounds.outside_parcels),
             scenes.settings.options.antialias,
         );
         for projected in &frames {
             canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.under_parcels));
         }
+        let labels = self.labels(scenes, whole);
         paint(canvas, &frames);
-        let labels = self.labels(scenes, window);
-        if !Budget::for_window(window).spend(labels.iter().map(|labels| labels.work as f64).sum()) {
+        if !Budget::for_window(whole).spend(labels.iter().map(|labels| labels.work as f64).sum()) {
             canvas.give_up();
         }
         if !canvas.is_done() {
-            place(&labels, scenes, window, |label, is_shown| {
+            place(&labels, scenes, part, |label, is_shown| {
                 if is_shown {
                     scenes.labeller.paint(canvas, label);
                 }

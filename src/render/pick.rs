@@ -1,5 +1,7 @@
 //! Finds the items under given pixels, by drawing each one alone.
 
+use std::ops::ControlFlow;
+
 use super::raster::{Canvas, Vec2, Window};
 use super::scene::{Label, ProjectedFrame, Projection, Roads, StyledRecord, paint};
 use super::{ParcelView, SceneBuilder};
@@ -15,9 +17,36 @@ pub struct PickedItem<'a> {
     pub item: Item<'a>,
     /// False if the delete flag, the scale flags, a filter or the style hide it.
     pub is_drawn: bool,
+    /// A name may have several labels, and anything else has one piece.
+    pub ink: Vec<&'a Ink>,
 }
 
-/// Visits the items under the pixels of `window` that `is_marked`, topmost first.
+/// How much of each pixel of a window an item covers, from 0 to 255.
+pub struct Ink {
+    window: Window,
+    coverage: Vec<u8>,
+}
+
+impl Ink {
+    /// The x, the y and the coverage of each pixel that has any.
+    pub fn pixels(&self) -> impl Iterator<Item = (i64, i64, u8)> {
+        let covered =
+            pixels_of(self.window).zip(&self.coverage).filter(|(_, coverage)| **coverage > 0);
+        covered.map(|((x, y), &coverage)| (x, y, coverage))
+    }
+
+    fn meets(&self, is_marked: impl Fn(i64, i64) -> bool) -> bool {
+        self.pixels().any(|(x, y, _)| is_marked(x, y))
+    }
+}
+
+fn pixels_of(Window { left, top, width, height }: Window) -> impl Iterator<Item = (i64, i64)> {
+    (top..top + i64::from(height))
+        .flat_map(move |y| (left..left + i64::from(width)).map(move |x| (x, y)))
+}
+
+/// Visits the items under the pixels of `window` that `is_marked`, topmost first. It breaks off at the
+/// limit of work.
 pub fn pick_in_parcel(
     view: &ParcelView<'_>,
     scenes: &SceneBuilder,
@@ -25,24 +54,33 @@ pub fn pick_in_parcel(
     window: Window,
     is_marked: impl Fn(i64, i64) -> bool,
     mut visit: impl FnMut(PickedItem<'_>),
-) {
+) -> ControlFlow<()> {
     let mut labels = Labels::default();
     view.visit_labels(scenes, whole, window, |label, is_shown| {
         labels.note(label, is_shown, window, &is_marked)
     });
-    for frame in view.frames {
+    view.frames.iter().try_for_each(|frame| {
         let (context, projection) =
             (view.context(scenes, whole), Projection::filling(frame, whole));
         Picker { scenes, context, window, projection, labels: &labels }
-            .run(frame, &is_marked, &mut visit);
-    }
+            .run(frame, &is_marked, &mut visit)
+    })
 }
 
-/// The labels that cover a marked pixel: the anchor, the name's offset, and whether it is shown.
+pub struct PickedLabel {
+    pub anchor: Vec2,
+    /// Where its name lies in the file.
+    offset: u64,
+    is_shown: bool,
+    ink: Ink,
+}
+
+/// The labels that cover a marked pixel.
 #[derive(Default)]
-pub struct Labels(pub Vec<(Vec2, u64, bool)>);
+pub struct Labels(pub Vec<PickedLabel>);
 
 impl Labels {
+    /// Adds `label` if it covers a marked pixel of `window`.
     pub fn note(
         &mut self,
         label: &Label,
@@ -50,16 +88,17 @@ impl Labels {
         window: Window,
         is_marked: impl Fn(i64, i64) -> bool,
     ) {
-        let Some(Window { left, top, width, height }) = window.cropped(label.bounds) else {
-            return;
+        let Some(window) = window.cropped(label.bounds) else { return };
+        let coverage = |(x, y)| {
+            let mut footprints = label.footprints_from(Vec2 { x: 0.5, y: 0.5 });
+            u8::MAX
+                * u8::from(
+                    footprints.any(|footprint| footprint.holds(Vec2 { x: x as f64, y: y as f64 })),
+                )
         };
-        let covers = |point| {
-            label.footprints_from(Vec2 { x: 0.5, y: 0.5 }).any(|footprint| footprint.holds(point))
-        };
-        let mut pixels = (top..top + i64::from(height))
-            .flat_map(|y| (left..left + i64::from(width)).map(move |x| (x, y)));
-        if pixels.any(|(x, y)| is_marked(x, y) && covers(Vec2 { x: x as f64, y: y as f64 })) {
-            self.0.push((label.anchor, label.offset, is_shown));
+        let ink = Ink { window, coverage: pixels_of(window).map(coverage).collect() };
+        if ink.meets(is_marked) {
+            self.0.push(PickedLabel { anchor: label.anchor, offset: label.offset, is_shown, ink });
         }
     }
 }
@@ -76,45 +115,47 @@ pub struct Picker<'a> {
 impl Picker<'_> {
     pub fn run(
         &self,
-        parcel: &Parcel<'_>,
+        frame: &Parcel<'_>,
         is_marked: impl Fn(i64, i64) -> bool,
         mut visit: impl FnMut(PickedItem<'_>),
-    ) {
+    ) -> ControlFlow<()> {
         let mut canvas = Canvas::default();
         let mut pixels = 0;
-        for item in parcel.items().rev() {
-            let Some(projected) = self.silhouette(parcel, item) else {
-                let is_own = |(anchor, offset, _): &&(Vec2, u64, bool)| {
-                    *offset == item.offset() && self.projection.rect.grown(1.0).holds(*anchor)
-                };
-                if let Some(&(.., is_drawn)) =
-                    self.labels.0.iter().filter(is_own).max_by_key(|(.., is_shown)| *is_shown)
-                {
-                    visit(PickedItem { frame: parcel, item, is_drawn });
-                }
+        for item in frame.items().rev() {
+            let Some(projected) = self.silhouette(frame, item) else {
+                self.by_its_labels(frame, item).into_iter().for_each(&mut visit);
                 continue;
             };
             let Some(window) = self.window.cropped(projected.ink()) else { continue };
-            canvas.begin(window, Color::CLEAR, true);
-            paint(&mut canvas, &[projected.into()]);
-            let picture = canvas.finish().map(Drawn::to_picture);
-            let is_under = picture.iter().flat_map(|picture| picture.rows()).zip(window.top..).any(
-                |(row, y)| {
-                    row.iter().zip(window.left..).any(|(pixel, x)| pixel[3] > 0 && is_marked(x, y))
-                },
-            );
-            if is_under {
-                visit(PickedItem {
-                    frame: parcel,
-                    item,
-                    is_drawn: self.scenes.draws(parcel, item, self.context),
-                });
-            }
             pixels += window.area();
             if pixels > MAX_PIXELS {
-                break;
+                return ControlFlow::Break(());
+            }
+            canvas.begin(window, Color::CLEAR, true);
+            paint(&mut canvas, &[projected.into()]);
+            let Ok(picture) = canvas.finish().map(Drawn::to_picture) else { continue };
+            let ink =
+                Ink { window, coverage: picture.pixels.iter().map(|pixel| pixel[3]).collect() };
+            if ink.meets(&is_marked) {
+                let is_drawn = self.scenes.draws(frame, item, self.context);
+                visit(PickedItem { frame, item, is_drawn, ink: vec![&ink] });
             }
         }
+        ControlFlow::Continue(())
+    }
+
+    /// A name, if one of its labels was picked. It is drawn if any of those is shown.
+    fn by_its_labels<'p>(
+        &'p self,
+        frame: &'p Parcel<'p>,
+        item: Item<'p>,
+    ) -> Option<PickedItem<'p>> {
+        let own = self.labels.0.iter().filter(|label| {
+            label.offset == item.offset() && self.projection.rect.grown(1.0).holds(label.anchor)
+        });
+        let is_drawn = own.clone().map(|label| label.is_shown).max()?;
+        let ink = own.filter(|label| label.is_shown == is_drawn).map(|label| &label.ink).collect();
+        Some(PickedItem { frame, item, is_drawn, ink })
     }
 
     /// Projects the item alone, in black. An item that the style hides gets a thin look, so that it

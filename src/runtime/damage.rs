@@ -28,6 +28,10 @@ impl DamageLog {
         first.truncate(MAX_LISTED_SINGLY);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn errors(&self) -> impl Iterator<Item = JobError> {
         let error = |message: &str, fault: &Fault| {
             JobErrorKind::Input.because(message).caused_by(fault.clone())

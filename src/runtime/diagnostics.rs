@@ -220,6 +220,11 @@ impl Diagnostics {
         self.lock().first_error.is_some()
     }
 
+    /// Whether lenient reading has left anything out since the last delivery.
+    pub fn has_skipped_damage(&self) -> bool {
+        !self.lock().skipped.is_empty()
+    }
+
     /// Whether or not it has been delivered.
     #[cfg(feature = "cli")]
     pub fn first_error(&self) -> Option<String> {

@@ -77,6 +77,19 @@ def page(browser):
     assert problems == []
 
 
+@pytest.fixture(params=[1200, 390])
+def width(request, page):
+    """Runs a test on a desktop's screen and on a small phone's."""
+    page.set_viewport_size({"width": request.param, "height": 720 if request.param > 800 else 664})
+    return request.param
+
+
+@pytest.fixture
+def mistakes():
+    """Adds good.kwi, restored.kwi and eight discs with a mistake each."""
+    shutil.unpack_archive(ROOT / "tests/data/mistakes.tar.xz")
+
+
 @pytest.fixture
 def screenshots():
     folder = ROOT / "target/screenshots"

@@ -1,9 +1,11 @@
 """The regression report in headless Chromium, from a file."""
 
+import io
 import re
 import shutil
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import expect
 
 HOSTILE = "<img src=x onerror=alert(1)> & #1"
@@ -22,9 +24,7 @@ def test_a_failure_can_be_examined(sh, page, screenshots):
     sh("bgrender check in --golden golden --scale 3 --style mine.toml --report report", status=1)
     open_report(page)
 
-    expect(page.locator("#list button")).to_have_text(
-        [f"changed{HOSTILE}-s3.png", "same0-same-s3.png"]
-    )
+    expect(page.locator("#list a")).to_have_text([f"changed{HOSTILE}-s3.png", "same0-same-s3.png"])
     expect(page.locator("#records li").first).to_contain_text(
         "element 20, point of type 0x480 (hospital)"
     )
@@ -85,3 +85,68 @@ def test_where_scripts_are_forbidden_the_failures_are_listed_with_their_pictures
     for image in page.locator("#plain img").all():
         expect(image).to_have_js_property("naturalWidth", 512)
     expect(page.locator("#plain img")).to_have_count(3)
+
+
+SPECKS = [(3, 3), (500, 40), (250, 480)]
+
+
+def report_of_specks(sh):
+    """Three pictures, each with three changed pixels that lie far apart."""
+    for folder in ["old", "new"]:
+        Path(folder).mkdir()
+        picture = Image.new("RGB", (512, 512), "white")
+        for speck in SPECKS if folder == "new" else []:
+            picture.putpixel(speck, (0, 0, 0))
+        for name in ["10", "9", "2 & é"]:
+            picture.save(f"{folder}/{name}.png")
+    sh("bgrender diff old new --report report", status=1)
+
+
+def test_each_failure_has_a_link_and_each_patch_can_be_magnified(sh, page, width, screenshots):
+    report_of_specks(sh)
+    open_report(page)
+    expect(page.locator("h1")).to_have_text("Failed: 3 pictures not as expected")
+    expect(page.locator("#list a")).to_have_text([f"changed{n}.png" for n in ["2 & é", 9, 10]])
+    page.screenshot(path=screenshots / f"patches-{width}.png", full_page=True)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator(".pane").first.bounding_box()["width"] > 250
+
+    page.locator("#list a").first.focus()
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("#list a").nth(1)).to_be_focused()
+    page.reload()
+    expect(page.locator("#name")).to_have_text("9.png")
+    page.locator("#list a").first.click()
+    page.reload()
+    expect(page.locator("#name")).to_have_text("2 & é.png")
+
+    pane = page.locator(".pane").nth(1)
+    expect(pane.locator(".patch")).to_have_count(3)
+    for magnify in [pane.locator(".patch").first.click, lambda: page.keyboard.press("n")]:
+        magnify()
+        shown = Image.open(io.BytesIO(pane.screenshot())).convert("RGB")
+        x, y = shown.width // 2, shown.height // 2
+        assert shown.crop((x - 4, y - 4, x + 4, y + 4)).getcolors() == [(64, (0, 0, 0))]
+    expect(page.locator("#change")).to_have_text("Magnify patch 3 of 3")
+
+
+def test_without_scripts_the_links_and_outlines_remain(sh, browser, screenshots):
+    report_of_specks(sh)
+    page = browser.new_page(java_script_enabled=False, viewport={"width": 390, "height": 664})
+    open_report(page)
+    page.screenshot(path=screenshots / "plain-390.png", full_page=True)
+    assert Image.open(screenshots / "plain-390.png").width == 390
+    page.locator("ol a").first.click()
+    expect(page.locator("h2:target")).to_have_text("2 & é.png")
+    expect(page.locator("svg").first.locator("rect")).to_have_count(3)
+    page.close()
+
+
+def test_a_run_with_a_damaged_input_does_not_look_like_a_pass(sh, page, width, screenshots):
+    sh("bgrender check parcel.bin --golden golden --update")
+    shutil.copy(Path(__file__).parents[1] / "cases/bad-truncated.bin", "bad.bin")
+    sh("bgrender check parcel.bin bad.bin --golden golden --report report", status=2)
+    open_report(page)
+    expect(page.locator("h1")).to_have_text("Failed: 1 error, so not everything was compared")
+    expect(page.locator("#errors")).to_be_in_viewport()
+    page.screenshot(path=screenshots / f"damaged-{width}.png")

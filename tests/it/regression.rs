@@ -85,6 +85,43 @@ fn a_record_that_is_no_longer_drawn_is_named_too() {
 }
 
 #[test]
+fn the_likeliest_cause_comes_first_and_a_cut_list_says_so() {
+    let sandbox = Sandbox::new().with_streets();
+    let check = "check streets.bin --layers all --scale 3 --golden golden";
+    sandbox.ok(&format!("{check} --update"));
+    let day = sandbox.ok("style day").out;
+    let first_record = |from: &str| {
+        assert!(day.contains(from));
+        sandbox.write("mine.toml", day.replace(from, "#ff00ff"));
+        let mut picture =
+            sandbox.run(&format!("{check} --style mine.toml --json")).json()["pictures"][0].take();
+        (picture["records"][0].take(), picture["unlisted_records"].take())
+    };
+    let (park, unlisted) = first_record("#c6e0b4");
+    assert_eq!(park["type_name"], "park");
+    let rest = format!("and {} more, which are less likely", unlisted.as_u64().unwrap());
+    assert!(unlisted != 0);
+    sandbox.run(&format!("{check} --style mine.toml --report report")).exits(1);
+    assert!(String::from_utf8(sandbox.read("report/index.html")).unwrap().contains(&rest));
+    assert_eq!(first_record("#fbd28b").0["layer"], "roads");
+    assert!((0x120..=0x124).contains(&first_record("#a9d1e6").0["type_code"].as_u64().unwrap()));
+}
+
+#[test]
+fn a_report_passes_only_if_everything_was_compared() {
+    let sandbox = with_goldens();
+    let heading = |flags: &str| {
+        sandbox.run(&format!("{CHECK} --report report {flags}"));
+        let page = String::from_utf8(sandbox.read("report/index.html")).unwrap();
+        page.split_once("<title>").unwrap().1.split_once(':').unwrap().0.to_owned()
+    };
+    assert_eq!(heading(""), "Passed");
+    sandbox.write("in/damaged.bin", crate::support::frame::patched(scene(2048), FIRST_RECORD, 2));
+    assert_eq!(heading(""), "Failed");
+    assert_eq!(heading("--lenient --update"), "Incomplete");
+}
+
+#[test]
 fn every_other_kind_of_failure_fails() {
     let sandbox = with_goldens();
     sandbox
@@ -212,7 +249,8 @@ fn diff_compares_pictures_folders_and_archives() {
     sandbox.run("diff golden/a-s1.png golden/sub/b-s1.png").exits(1).prints("pixels changed");
     sandbox.refuses("diff golden/a-s1.png golden", "cannot be compared");
     sandbox.refuses("diff absent.png golden/a-s1.png", "absent.png");
-    sandbox.refuses("diff sample.kwi sample.kwi", "make tiles of each");
+    sandbox.refuses("diff golden/a-s1.png sample.kwi", "a-s1.png");
+    sandbox.refuses("diff golden golden --level 0", "are for discs and parcels");
     sandbox.write("cut.png", &sandbox.read("golden/a-s1.png")[..100]);
     sandbox.run("diff cut.png cut.png").exits(2);
 

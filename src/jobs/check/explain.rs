@@ -1,43 +1,74 @@
-//! Names what lies under the pixels that changed.
+//! Names what lies under the pixels that changed, the likeliest cause first.
+//!
+//! Items are visited from the top down, and each hides the pixels under it from those that follow.
+//! An item scores by how many of its visible pixels have changed, times the share of its visible
+//! pixels that those are. So a park whose colour has changed beats both the small things on it, which
+//! have few changed pixels, and the land under it, of which most is unchanged or hidden.
 
 use anyhow::Result;
 use serde_json::json;
 
 use crate::jobs::attributes::Located;
-use crate::jobs::comparison::judge::Explanation;
+use crate::jobs::comparison::notes::{Note, Notes};
 use crate::picture::{Picture, PixelChanges, Tolerance};
 use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
 
 const MAX_RECORDS_NAMED: usize = 200;
+/// The share of a pixel that an item hides. It is below 1, since the item may be translucent.
+const OPACITY: f64 = 0.9;
+/// Many records are hidden on purpose, so one that is not drawn is a less likely cause.
+const WEIGHT_OF_HIDDEN: f64 = 0.5;
 
-/// The records whose ink lies on a changed pixel: those that are drawn first, from the top down.
+struct Suspect {
+    score: f64,
+    is_drawn: bool,
+    note: Note,
+}
+
+/// The items whose ink lies on a changed pixel. Those that are drawn and those that are not stay
+/// apart, and the group with the likeliest cause comes first.
 pub fn records_under(
     changes: &PixelChanges,
     (expected, actual): (&Picture, &Picture),
     tolerance: Tolerance,
     view: &ParcelView<'_>,
     scenes: &SceneBuilder,
-) -> Result<Vec<Explanation>> {
+) -> Result<Notes> {
     let ((left, top), (right, bottom)) = (changes.top_left, changes.bottom_right);
     let window = Window::at(left.into(), top.into(), right - left + 1, bottom - top + 1);
-    let is_changed = |x: i64, y: i64| {
-        let index = y as usize * actual.width as usize + x as usize;
-        tolerance.change(expected.pixels[index], actual.pixels[index]).is_some()
-    };
-    let (mut drawn, mut hidden) = (Vec::new(), Vec::new());
-    pick_in_parcel(view, scenes, scenes.settings.window()?, window, is_changed, |picked| {
-        let notes = if picked.is_drawn { &mut drawn } else { &mut hidden };
-        if notes.len() < MAX_RECORDS_NAMED {
-            notes.push(note(&picked));
+    let index = |x: i64, y: i64| y as usize * actual.width as usize + x as usize;
+    let is_changed =
+        |x, y| tolerance.change(expected.pixels[index(x, y)], actual.pixels[index(x, y)]).is_some();
+    let (mut uncovered, mut suspects) = (vec![u8::MAX; actual.pixels.len()], Vec::new());
+    let add = |picked: PickedItem<'_>| {
+        let (mut visible, mut changed) = (0.0, 0.0);
+        for (x, y, coverage) in picked.ink.iter().flat_map(|ink| ink.pixels()) {
+            let rest = &mut uncovered[index(x, y)];
+            let share = f64::from(*rest) * f64::from(coverage) / 255.0;
+            visible += share;
+            changed += if is_changed(x, y) { share } else { 0.0 };
+            *rest -= if picked.is_drawn { (OPACITY * share) as u8 } else { 0 };
         }
-    });
-    Ok(drawn.into_iter().chain(hidden).take(MAX_RECORDS_NAMED).collect())
+        let weight = if picked.is_drawn { 1.0 } else { WEIGHT_OF_HIDDEN };
+        let score = weight * changed * changed / visible;
+        suspects.push(Suspect { score, is_drawn: picked.is_drawn, note: note(&picked) });
+    };
+    let search = pick_in_parcel(view, scenes, scenes.settings.window()?, window, is_changed, add);
+
+    suspects.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let is_likeliest_drawn = suspects.first().is_none_or(|likeliest| likeliest.is_drawn);
+    suspects.sort_by_key(|suspect| suspect.is_drawn != is_likeliest_drawn);
+    Ok(Notes {
+        unlisted: suspects.len().saturating_sub(MAX_RECORDS_NAMED),
+        listed: suspects.into_iter().take(MAX_RECORDS_NAMED).map(|suspect| suspect.note).collect(),
+        is_search_cut_short: search.is_break(),
+    })
 }
 
-fn note(&PickedItem { frame, item, is_drawn }: &PickedItem<'_>) -> Explanation {
+fn note(&PickedItem { frame, item, is_drawn, .. }: &PickedItem<'_>) -> Note {
     let located = Located::of(item, frame, None);
     let text = located.in_words(item) + if is_drawn { "" } else { ", not drawn" };
     let mut data = json!(located);
     data["drawn"] = is_drawn.into();
-    Explanation { text, data }
+    Note { text, data }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
+use super::notes::Notes;
 use super::picture_file::PictureFile;
 use super::report::HtmlReport;
 use super::results::{Comparison, PictureStatus, ReportPictures, Row};
@@ -24,17 +25,10 @@ pub enum Outcome {
     Unreadable(String),
 }
 
-/// Something that the caller knows about a change, for people and for programs.
-#[derive(Clone, Debug)]
-pub struct Explanation {
-    pub text: String,
-    pub data: Value,
-}
-
 #[derive(Clone, Debug)]
 pub struct Judgement {
     pub outcome: Outcome,
-    pub notes: Vec<Explanation>,
+    pub notes: Notes,
     /// The expected picture has been rewritten or removed, so this is no failure.
     pub is_resolved: bool,
     pub shown: Option<ReportPictures>,
@@ -66,7 +60,7 @@ impl Judgement {
             message: self.message(),
             is_new: matches!(self.outcome, Outcome::Missing),
             details: self.details(),
-            notes: self.notes.iter().map(|note| note.text.clone()).collect(),
+            notes: self.notes.clone(),
             shown: self.shown.clone(),
         }
     }
@@ -95,9 +89,6 @@ impl Judgement {
                 judgement["actual_size"] = json!(actual);
             }
             _ => {}
-        }
-        if !self.notes.is_empty() {
-            judgement["records"] = self.notes.iter().map(|note| note.data.clone()).collect();
         }
         judgement
     }
@@ -162,6 +153,7 @@ impl Judge {
             diagnostics.error(JobErrorKind::Options.because("there is nothing to compare"));
         }
         comparison.errors = diagnostics.errors();
+        comparison.has_skipped_damage = diagnostics.has_skipped_damage();
         comparison.sort();
         if let Some(report) = &self.report {
             report.write_page(&comparison)?;
@@ -197,7 +189,7 @@ impl Judge {
             }
             _ => None,
         };
-        Ok(Judgement { outcome, notes: Vec::new(), is_resolved: false, shown })
+        Ok(Judgement { outcome, notes: Notes::default(), is_resolved: false, shown })
     }
 
     /// Spares the report the pictures that `comparison` has no more room for.

@@ -1,6 +1,9 @@
 //! What `check` and `diff` share: judging pairs of pictures, the results, and the HTML report.
 
 pub mod judge;
+pub mod notes;
+mod page;
+mod patches;
 pub mod picture_file;
 mod report;
 pub mod results;

@@ -6,21 +6,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
-use quick_xml::escape::escape;
 use rustc_hash::FxHashSet;
-use serde_json::{Value, json};
 
-use super::results::{Comparison, ReportPictures, Row};
+use super::page;
+use super::patches::patches;
+use super::results::{Comparison, PICTURE_ROLES, ReportPictures};
 use crate::base::mutex::locked;
 use crate::picture::{Picture, Rgba, Tolerance};
 use crate::runtime::files;
 
 const PICTURES: &str = "pictures";
-const ROLES: [&str; 3] = ["expected", "actual", "difference"];
-/// The page has so many rows at most, and its plain list, for readers without scripts, so many.
-const MAX_ROWS: usize = 50_000;
-const MAX_PLAIN_ROWS: usize = 500;
-const MAX_PLAIN_NOTES: usize = 8;
 const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
 
 pub struct HtmlReport {
@@ -75,9 +70,17 @@ impl HtmlReport {
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));
-        let mut shown = ReportPictures::default();
-        for ((picture, role), file) in
-            [expected, actual, difference.as_ref()].into_iter().zip(ROLES).zip(&mut shown.files)
+        let mut shown = ReportPictures {
+            patches: difference
+                .iter()
+                .flat_map(|difference| patches(difference, CHANGED))
+                .collect(),
+            ..ReportPictures::default()
+        };
+        for ((picture, role), file) in [expected, actual, difference.as_ref()]
+            .into_iter()
+            .zip(PICTURE_ROLES)
+            .zip(&mut shown.files)
         {
             let Some(picture) = picture else { continue };
             let address = file.insert(format!("{PICTURES}/{id:016x}-{role}.png"));
@@ -94,41 +97,11 @@ impl HtmlReport {
     }
 
     pub fn write_page(&self, comparison: &Comparison) -> Result<()> {
-        let rows: Vec<&Row> = comparison.rows().take(MAX_ROWS).collect();
+        let rows = page::listed_rows(comparison);
         // Threads work ahead, and may have written pictures for rows that then found no room.
         let shown = rows.iter().flat_map(|row| &row.shown).flat_map(|shown| &shown.files);
         self.remove_pictures_but(&shown.flatten().collect())?;
-
-        let mut summary = comparison.summary();
-        let listed: u64 = rows.iter().map(|row| row.count).sum();
-        if listed < comparison.total() {
-            summary += &format!("; the first {listed} are listed");
-        }
-        let errors: Vec<String> =
-            comparison.errors.with_rest().map(|error| error.to_string()).collect();
-        let mut plain = format!("<p>{}</p>\n", escape(&summary));
-        plain.extend(errors.iter().map(|error| format!("<p>error: {}</p>\n", escape(error))));
-        let mut failures = rows.iter().filter(|row| row.status.is_failure());
-        plain.extend(failures.by_ref().take(MAX_PLAIN_ROWS).map(|row| plain_entry(row)));
-        if let more @ 1.. = failures.count() {
-            plain += &format!(
-                "<p>And {more} more, which this page shows where scripts are allowed.</p>"
-            );
-        }
-        let entries: Vec<String> = rows.iter().map(|row| scripted_entry(row).to_string()).collect();
-        let errors = json!(errors);
-        let data = format!(
-            r#"{{"summary":{},"errors":{errors},"entries":[{}]}}"#,
-            Value::from(summary),
-            entries.join(",")
-        );
-        // The data cannot hold the list's placeholder, since it escapes `<`.
-        let page = include_str!("report.html")
-            .replace("/* report.css */", include_str!("report.css"))
-            .replace("/* report.js */", include_str!("report.js"))
-            .replace("\"report.json\"", &data.replace('<', "\\u003c"))
-            .replace("<!-- plain list -->", &plain);
-        files::write_file(&self.page(), page.as_bytes())
+        files::write_file(&self.page(), page::page(comparison, &rows).as_bytes())
     }
 }
 
@@ -142,45 +115,10 @@ fn hash_of(pictures: [Option<&Picture>; 2]) -> u64 {
     hasher.digest()
 }
 
-fn scripted_entry(row: &Row) -> Value {
-    let mut json = row.to_json();
-    json["name"] = row.title().into();
-    if !row.notes.is_empty() {
-        json["records"] = json!(row.notes);
-    }
-    if let Some(shown) = &row.shown {
-        json["shown"] = json!(shown);
-    }
-    json
-}
-
-fn plain_entry(row: &Row) -> String {
-    let files = row.shown.iter().flat_map(|shown| shown.files.iter().zip(ROLES));
-    let image = |(file, role): (&Option<String>, &str)| {
-        Some(format!(
-            r#"<a href="{0}"><img src="{0}" alt="{role}" title="{role}" width="256" loading="lazy"></a> "#,
-            file.as_ref()?
-        ))
-    };
-    let notes: String = row
-        .notes
-        .iter()
-        .take(MAX_PLAIN_NOTES)
-        .map(|note| format!("<li>{}</li>", escape(note)))
-        .collect();
-    format!(
-        "<h2>{}</h2><p>{}: {}</p><p>{}</p><ul>{notes}</ul>\n",
-        escape(row.title()),
-        row.status.name(),
-        escape(&row.message),
-        files.filter_map(image).collect::<String>()
-    )
-}
-
 fn is_own_picture(name: &str) -> bool {
     let parts = name.strip_suffix(".png").and_then(|stem| stem.split_once('-'));
     parts.is_some_and(|(id, role)| {
-        id.len() == 16 && u64::from_str_radix(id, 16).is_ok() && ROLES.contains(&role)
+        id.len() == 16 && u64::from_str_radix(id, 16).is_ok() && PICTURE_ROLES.contains(&role)
     })
 }
 

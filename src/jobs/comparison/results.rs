@@ -4,8 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::notes::Notes;
+use super::patches::Patch;
 use crate::runtime::{ErrorList, printable};
 
 /// Of failures, of mended pictures and of equal ones, so many each are listed.
@@ -39,7 +41,7 @@ impl PictureStatus {
     }
 
     /// Failures are listed first, then what was mended, then the rest.
-    fn group(self) -> usize {
+    pub fn group(self) -> usize {
         match self {
             Self::Same => 2,
             Self::Updated | Self::Removed => 1,
@@ -48,13 +50,16 @@ impl PictureStatus {
     }
 }
 
+pub const PICTURE_ROLES: [&str; 3] = ["expected", "actual", "difference"];
+
 /// The report's pictures of one row, as addresses relative to its page.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct ReportPictures {
-    /// Expected, actual and difference.
+    /// One for each of [`PICTURE_ROLES`].
     pub files: [Option<String>; 3],
     /// Enough for the larger of the two.
     pub size: (u32, u32),
+    pub patches: Vec<Patch>,
 }
 
 /// All that is told of one picture, or of a run of tiles that fare alike.
@@ -69,8 +74,9 @@ pub struct Row {
     /// There was no expected picture.
     pub is_new: bool,
     /// Its further JSON keys.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program prints JSON"))]
     pub details: Value,
-    pub notes: Vec<String>,
+    pub notes: Notes,
     pub shown: Option<ReportPictures>,
 }
 
@@ -83,8 +89,14 @@ impl Row {
         }
     }
 
+    /// Whether a report would show its pictures, but has reached its limit.
+    pub fn lacks_pictures(&self) -> bool {
+        self.status.is_failure() && self.shown.is_none()
+    }
+
+    #[cfg(feature = "cli")]
     pub fn to_json(&self) -> Value {
-        let mut json = json!({ "name": self.name, "status": self.status.name() });
+        let mut json = serde_json::json!({ "name": self.name, "status": self.status.name() });
         if let Some(last) = &self.last_name {
             json["count"] = self.count.into();
             json["last"] = last.as_str().into();
@@ -94,6 +106,10 @@ impl Row {
         }
         for (key, value) in self.details.as_object().into_iter().flatten() {
             json[key] = value.clone();
+        }
+        if !self.notes.listed.is_empty() {
+            json["records"] = self.notes.listed.iter().map(|note| note.data.clone()).collect();
+            json["unlisted_records"] = self.notes.unlisted.into();
         }
         json
     }
@@ -110,6 +126,8 @@ pub struct Comparison {
     rows_shown: usize,
     /// What kept the run from comparing everything.
     pub(crate) errors: ErrorList,
+    /// Whether lenient reading has left something out.
+    pub(crate) has_skipped_damage: bool,
     pub(crate) report_page: Option<PathBuf>,
 }
 
@@ -185,12 +203,8 @@ impl Comparison {
         for row in self.rows().take_while(|row| row.status != PictureStatus::Same) {
             let detail = if row.is_new && !row.status.is_failure() { "new" } else { &row.message };
             lines.push(format!("{:10} {}: {detail}", row.status.name(), row.title()));
-            lines.extend(
-                row.notes.iter().take(MAX_NOTES_PRINTED).map(|note| format!("{:12} {note}", "")),
-            );
-            if let Some(more @ 1..) = row.notes.len().checked_sub(MAX_NOTES_PRINTED) {
-                lines.push(format!("{:12} and {more} more, which a report or the JSON names", ""));
-            }
+            let notes = row.notes.lines(MAX_NOTES_PRINTED);
+            lines.extend(notes.iter().map(|note| format!("{:12} {note}", "")));
         }
         if let more @ 1.. = self.unlisted_failures() {
             lines.push(format!("and {more} more failures, which are only counted"));

@@ -91,7 +91,7 @@ fn judge_files(
         ([Some(expected), Some(actual)], _) if expected == actual && looks_whole(actual) => {
             Ok(Judgement {
                 outcome: Outcome::Same,
-                notes: Vec::new(),
+                notes: Default::default(),
                 is_resolved: false,
                 shown: None,
             })

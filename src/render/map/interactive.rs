@@ -36,7 +36,7 @@ impl MapRenderer {
                 labels.note(label, is_shown, window, |_, _| true);
             }
         });
-        let anchors = labels.0.iter().map(|(anchor, ..)| Rect::around(&[*anchor]).grown(1.0));
+        let anchors = labels.0.iter().map(|label| Rect::around(&[label.anchor]).grown(1.0));
         let near = anchors.fold(window.rect().grown(2.0 * scenes.reach), Rect::union);
         let middle = window.origin()
             + Vec2 { x: f64::from(window.width), y: f64::from(window.height) } * 0.5;
@@ -49,7 +49,8 @@ impl MapRenderer {
                 is_covered |= projection.rect.snapped().holds(middle);
                 let picker =
                     Picker { scenes, context: view.context(), window, projection, labels: &labels };
-                picker.run(
+                // The few pixels of a click are far from the limit of work.
+                let _ = picker.run(
                     &frame_ref.parse(&bytes, scenes.settings.options.layers, Checks::ForDrawing),
                     |_, _| true,
                     |picked| visit(&frame_ref, picked),
