@@ -6,10 +6,10 @@ use std::time::Instant;
 use anyhow::Result;
 use anyhow::bail;
 
-use super::Status;
 use super::args::BatchArgs;
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
+use super::status::Status;
 use crate::jobs::batch::Batch;
 use crate::jobs::batch::Rendered;
 use crate::runtime::{Diagnostics, files};

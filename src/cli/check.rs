@@ -6,8 +6,9 @@ use anyhow::Result;
 
 use super::args::BatchArgs;
 use super::compare::CompareArgs;
+use super::console;
 use super::monitor::Terminal;
-use super::{Status, console};
+use super::status::Status;
 use crate::jobs::check::GoldenCheck;
 
 const EXAMPLES: &str = "\

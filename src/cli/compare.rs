@@ -6,7 +6,8 @@ use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
 use super::console::{self, Out};
-use super::{Status, junit};
+use super::junit;
+use super::status::Status;
 use crate::jobs::comparison::judge::Judging;
 use crate::jobs::comparison::results::{Comparison, PictureStatus};
 use crate::picture::Tolerance;

@@ -7,12 +7,11 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Status;
 use super::advice::with_advice;
-use super::monitor::Terminal;
+use super::status::Status;
 pub use crate::runtime::counted;
 use crate::runtime::files::{self, StagedFile};
-use crate::runtime::{Diagnostics, ErrorList, JobError, JobErrorKind, printable};
+use crate::runtime::{ErrorList, JobError, JobErrorKind, printable};
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
 const MAX_COLUMN_WIDTH: usize = 60;
@@ -26,12 +25,6 @@ pub fn say(line: impl Display) {
 /// For JSON.
 pub fn messages(errors: &ErrorList) -> Vec<String> {
     errors.listed.iter().map(ToString::to_string).collect()
-}
-
-/// Shows what was gathered, and returns the status that it implies.
-pub fn conclude(diagnostics: &Diagnostics) -> Status {
-    let delivered = diagnostics.deliver(&Terminal::default());
-    if delivered.is_err() || diagnostics.has_errors() { Status::Error } else { Status::Fine }
 }
 
 /// Shows the error that ended the command.
@@ -52,7 +45,8 @@ pub fn usage(error: &clap::Error) -> Result<Status> {
 }
 
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
 /// For a comparison, whose status must survive a reader that has left.
@@ -107,7 +101,8 @@ impl Out {
                 .max()
                 .unwrap_or(0)
         };
-        let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+        let widths: Vec<usize> =
+            (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
         rows.iter().try_for_each(|row| {
             self.line(
                 row.iter()
@@ -119,14 +114,25 @@ impl Out {
     }
 }
 
-/// Has `write` fill a file, or standard output for `-`.
+/// Has `write` fill a file, or standard output for `-`. The file appears only if that succeeds.
 pub fn stream_output(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    // Only an error of the system is one of writing. Any other names its own cause.
+    let explain = |error: anyhow::Error, context: String| {
+        if error.chain().any(|cause| cause.is::<io::Error>()) {
+            error.context(context)
+        } else {
+            error
+        }
+    };
     if files::is_standard(path) {
-        return Out::with(|out| write(&mut out.0).context(CANNOT_PRINT));
+        return Out::with(|out| {
+            write(&mut out.0).map_err(|error| explain(error, CANNOT_PRINT.into()))
+        });
     }
     let staged = StagedFile::create(path)?;
     let mut file = BufWriter::new(staged.file());
-    write(&mut file).and_then(|()| Ok(file.flush()?)).with_context(|| files::cannot_write(path))?;
+    let written = write(&mut file).and_then(|()| Ok(file.flush()?));
+    written.map_err(|error| explain(error, files::cannot_write(path)))?;
     drop(file);
     staged.commit()
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Status;
 use super::compare::CompareArgs;
 use super::monitor::Terminal;
+use super::status::Status;
 use crate::jobs::diff::diff;
 
 const EXAMPLES: &str = "\

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::Status;
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out};
+use super::monitor;
+use super::status::Status;
 use crate::jobs::export;
 use crate::kiwi::{Item, Scale};
 use crate::runtime::files::{self, StagedFile};
@@ -64,7 +65,7 @@ pub fn run(args: &Args) -> Result<Status> {
     } else {
         to_file(args, &input, selection, &diagnostics)
     };
-    let status = console::conclude(&diagnostics);
+    let status = monitor::conclude(&diagnostics);
     result.map(|()| status)
 }
 

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out, counted};
+use super::monitor;
+use super::status::Status;
 use crate::kiwi::{Checks, Layers};
 use crate::runtime::inputs::{InputParcel, Protected};
 use crate::runtime::{Diagnostics, files, workers};
@@ -68,7 +69,7 @@ pub fn run(args: &Args) -> Result<Status> {
         save,
         |saved: Result<u64>| saved.map(|saved| total += saved),
     );
-    let status = console::conclude(&diagnostics);
+    let status = monitor::conclude(&diagnostics);
     result?;
     if total == 0 && status == Status::Fine {
         bail!(

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::Status;
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out};
 use super::monitor::Terminal;
+use super::status::Status;
 use crate::jobs::search::{Search, SearchMatch, matches_to_json};
 use crate::kiwi::Point;
 

@@ -6,7 +6,9 @@ use anyhow::Result;
 
 use super::args::{LayerArgs, ReadArgs, load_style};
 use super::console::{self, Out};
-use super::{Status, census, inspect_disc, inspect_parcel};
+use super::monitor;
+use super::status::Status;
+use super::{census, inspect_disc, inspect_parcel};
 use crate::runtime::Diagnostics;
 use crate::runtime::inputs::{Content, InputParcel};
 
@@ -65,7 +67,7 @@ pub fn run(args: &Args) -> Result<Status> {
             },
         ),
     };
-    let status = console::conclude(&diagnostics);
+    let status = monitor::conclude(&diagnostics);
     console::unless_closed(printed.unwrap_or(Ok(())))?;
     Ok(status)
 }

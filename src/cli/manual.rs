@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::CommandFactory;
+use clap::Command;
 use clap_mangen::Man;
 
 use super::console::Out;
-use super::{Cli, Status};
+use super::status::Status;
 use crate::runtime::files;
 
 const COMPLETIONS_EXAMPLES: &str = "\
@@ -36,15 +36,15 @@ pub struct ManArgs {
     output: Option<PathBuf>,
 }
 
-pub fn completions(args: &CompletionsArgs) -> Result<Status> {
+pub fn completions(args: &CompletionsArgs, mut program: Command) -> Result<Status> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "bgrender", &mut script);
+    clap_complete::generate(args.shell, &mut program, "bgrender", &mut script);
     Out::with(|out| out.bytes(&script))?;
     Ok(Status::Fine)
 }
 
-pub fn man(args: &ManArgs) -> Result<Status> {
-    let mut program = Cli::command().disable_help_subcommand(true);
+pub fn man(args: &ManArgs, program: Command) -> Result<Status> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     for command in [&program].into_iter().chain(program.get_subcommands()) {
         let (man, mut page) = (Man::new(command.clone()), Vec::new());

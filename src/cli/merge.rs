@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::Status;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
+use super::status::Status;
 use crate::jobs::merge::Merge;
 use crate::runtime::files;
 

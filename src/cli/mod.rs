@@ -23,6 +23,7 @@ mod public_url;
 mod render;
 mod serve;
 mod signals;
+mod status;
 mod style;
 mod tiles;
 mod validate;
@@ -35,6 +36,8 @@ use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::status::Status;
 
 const USAGE: &str = "bgrender [OPTIONS] <INPUT> -o <OUT.png>\n       bgrender <COMMAND> ...";
 const EXAMPLES: &str = "\
@@ -79,13 +82,6 @@ enum Command {
     Style(style::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Fine = 0,
-    Findings = 1,
-    Error = 2,
 }
 
 /// Runs the program on the process's arguments.
@@ -152,7 +148,7 @@ fn run(cli: Cli) -> Result<Status> {
         Command::Export(args) => export::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Style(args) => style::run(&args),
-        Command::Completions(args) => manual::completions(&args),
-        Command::Man(args) => manual::man(&args),
+        Command::Completions(args) => manual::completions(&args, Cli::command()),
+        Command::Man(args) => manual::man(&args, Cli::command()),
     }
 }

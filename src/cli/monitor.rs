@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use indicatif::ProgressBar;
 
 use super::advice::with_advice;
-use super::{Status, console, signals};
-use crate::runtime::{JobError, Monitor, Warning};
+use super::status::Status;
+use super::{console, signals};
+use crate::runtime::{Diagnostics, JobError, Monitor, Warning};
 
 #[derive(Default)]
 pub struct Terminal {
@@ -71,4 +72,10 @@ impl Monitor for Terminal {
         self.say(format!("error: {}", with_advice(&error, error.remedy.as_ref())));
         Ok(())
     }
+}
+
+/// Shows what was gathered, and returns the status that it implies.
+pub fn conclude(diagnostics: &Diagnostics) -> Status {
+    let delivered = diagnostics.deliver(&Terminal::default());
+    if delivered.is_err() || diagnostics.has_errors() { Status::Error } else { Status::Fine }
 }

@@ -7,9 +7,9 @@ use anyhow::{Context, Result, bail};
 use image::ExtendedColorType;
 use image::codecs::webp::WebPEncoder;
 
-use super::Status;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
+use super::status::Status;
 use super::world_file::{Georeference, Spacing, sidecar_paths};
 use super::{console, welcome};
 use crate::base::geo::LonLat;

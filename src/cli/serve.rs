@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
-use super::Status;
 use super::args::{DrawArgs, ReadArgs};
 use super::console::{self, Out};
-use super::monitor::Terminal;
+use super::monitor::{self, Terminal};
 use super::public_url::PublicUrl;
 use super::signals;
+use super::status::Status;
 use crate::kiwi::Scale;
 use crate::kiwi::disc::LevelNumber;
 use crate::render::RenderOptions;
@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<Status> {
         origins: args.cors.clone(),
     };
     serve::run(Arc::clone(&site), listener, access, signals::is_stopped, || {
-        console::conclude(&site.last_edition().diagnostics);
+        monitor::conclude(&site.last_edition().diagnostics);
     })?;
     Ok(Status::Fine)
 }

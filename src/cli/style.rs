@@ -3,8 +3,8 @@
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
-use super::Status;
 use super::console::Out;
+use super::status::Status;
 use crate::style::{BUILT_IN, Style};
 
 const EXAMPLES: &str = "\

@@ -6,12 +6,12 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use super::Status;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::console::{self, Out, counted};
 use super::inspect_disc::zooms_of;
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
+use super::status::Status;
 use crate::base::geo::{Bounds, MAX_ZOOM};
 use crate::jobs::tiles::plan::default_zooms;
 use crate::jobs::tiles::{Plan, Shard, TileJob};

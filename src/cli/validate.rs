@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::Status;
 use super::advice::with_advice;
 use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
+use super::status::Status;
 use crate::jobs::validate::{Finding, Validation, ValidationSummary};
 use crate::kiwi::Rule;
 use crate::kiwi::disc::LocatedFault;

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Status, console};
+use super::console;
+use super::status::Status;
 use crate::runtime::inputs::{Content, Input};
 
 pub fn run(path: &Path, input: Result<Input>) -> Status {
