@@ -42,7 +42,10 @@ pub fn run(args: &Args) -> Result<Status> {
     if args.select.bbox.is_some() || args.select.level.is_some() {
         input.disc().context("--bbox and --level are for discs")?;
     }
-    (search.selection, search.lenient) = (args.select.selection(), args.read.lenient);
+    if let Some(level) = args.select.level {
+        search = search.level(level.0);
+    }
+    let search = args.select.boxed(search.lenient(args.read.lenient), Search::bbox)?;
     let terminal = Terminal::counting("parcels");
     let results = search.run(&input, &terminal)?;
     let status = terminal.finish();

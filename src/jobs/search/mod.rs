@@ -21,6 +21,7 @@ use self::query::Query;
 use self::results::Places;
 pub use self::results::{SearchMatch, SearchResults};
 use crate::kiwi::Layers;
+use crate::kiwi::disc::LevelNumber;
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
 use crate::runtime::{
     Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked, workers,
@@ -42,8 +43,8 @@ const PARCELS_PER_CHUNK: usize = 32;
 #[must_use]
 pub struct Search {
     query: Query,
-    pub(crate) selection: Selection,
-    pub(crate) lenient: bool,
+    selection: Selection,
+    lenient: bool,
 }
 
 impl Search {
@@ -64,6 +65,18 @@ impl Search {
     pub fn bbox(mut self, bbox: [f64; 4]) -> Result<Self, JobError> {
         self.selection.bounds = Some(checked_bounds(bbox)?);
         Ok(self)
+    }
+
+    /// Of a disc, only this level.
+    pub fn level(mut self, level: i8) -> Self {
+        self.selection.level = Some(LevelNumber(level));
+        self
+    }
+
+    /// Uses what can be read of damaged data, and warns of it instead of failing.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.lenient = lenient;
+        self
     }
 
     /// Reads every name of the input.
