@@ -10,7 +10,7 @@ use super::args::BatchArgs;
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
 use super::status::Status;
-use crate::jobs::batch::Batch;
+use crate::jobs::batch::ParcelPictures;
 use crate::jobs::batch::Rendered;
 use crate::runtime::{Diagnostics, files};
 
@@ -35,7 +35,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (request, terminal) = (args.batch.request()?, Terminal::counting("parcels"));
     let (mut parcels, mut pictures) = (0, 0);
     Diagnostics::during(request.lenient, &terminal, |diagnostics| {
-        let batch = Batch::open(&request, diagnostics, &terminal)?;
+        let batch = ParcelPictures::open(&request, diagnostics, &terminal)?;
         files::check_folder(&args.output)?;
         let write = |rendered: Rendered<'_>| {
             let path = args.output.join(&rendered.name);

@@ -2,4 +2,4 @@
 
 mod parcel_pictures;
 
-pub use self::parcel_pictures::{Batch, BatchRequest, Rendered, is_picture_name};
+pub use self::parcel_pictures::{BatchRequest, ParcelPictures, Rendered, is_picture_name};

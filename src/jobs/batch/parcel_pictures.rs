@@ -47,7 +47,7 @@ pub struct BatchRequest {
 }
 
 /// A request whose inputs have been opened.
-pub struct Batch {
+pub struct ParcelPictures {
     collection: Collection,
     selection: Selection,
     scales: BTreeSet<Scale>,
@@ -64,7 +64,7 @@ pub struct Rendered<'a> {
     pub encoder: &'a mut Encoder,
 }
 
-impl Batch {
+impl ParcelPictures {
     pub fn open(
         request: &BatchRequest,
         diagnostics: &Diagnostics,

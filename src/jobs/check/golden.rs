@@ -7,7 +7,7 @@ use std::{fs, io};
 use anyhow::{Context, Result};
 
 use super::explain::records_under;
-use crate::jobs::batch::{Batch, BatchRequest, Rendered, is_picture_name};
+use crate::jobs::batch::{BatchRequest, ParcelPictures, Rendered, is_picture_name};
 use crate::jobs::comparison::Comparison;
 use crate::jobs::comparison::judge::{Judge, Judgement, Judging, Outcome};
 use crate::jobs::comparison::picture_file::PictureFile;
@@ -111,7 +111,7 @@ impl GoldenCheck {
     /// `monitor` stops the job.
     pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
         Diagnostics::during(self.request.lenient, monitor, |diagnostics| {
-            let batch = Batch::open(&self.request, diagnostics, monitor)?;
+            let batch = ParcelPictures::open(&self.request, diagnostics, monitor)?;
             files::check_folder(&self.golden)?;
             let judge = Judge::new(&self.judging, &[&self.golden], &batch.inputs)?;
             let (mut orphans, mut comparison) = (self.stored_names()?, judge.new_comparison());
@@ -157,7 +157,7 @@ impl GoldenCheck {
     fn check(
         &self,
         rendered: Rendered<'_>,
-        batch: &Batch,
+        batch: &ParcelPictures,
         judge: &Judge,
     ) -> Result<(PathBuf, Judgement)> {
         let expected = self.stored(&rendered.name);
@@ -177,7 +177,12 @@ impl GoldenCheck {
         Ok((rendered.name, judgement))
     }
 
-    fn check_orphan(&self, name: &Path, batch: &Batch, judge: &Judge) -> Result<Judgement> {
+    fn check_orphan(
+        &self,
+        name: &Path,
+        batch: &ParcelPictures,
+        judge: &Judge,
+    ) -> Result<Judgement> {
         let (expected, path) = (self.stored(name), self.golden.join(name));
         let mut judgement = judge.judge(&expected, &PictureFile::Absent)?;
         let is_golden = is_picture_name(name)
