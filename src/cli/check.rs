@@ -10,6 +10,7 @@ use super::console;
 use super::monitor::Terminal;
 use super::status::Status;
 use crate::jobs::check::GoldenCheck;
+use crate::jobs::comparison::results::PictureStatus;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,9 +47,10 @@ pub fn run(args: &Args) -> Result<Status> {
     let terminal = Terminal::counting("parcels");
     let comparison = check.run(&terminal)?;
     terminal.finish();
-    if args.update && comparison.failures() > 0 {
+    if args.update && comparison.count(PictureStatus::Orphan) > 0 {
         console::say(if args.prune {
-            "note: --prune removes only PNG files named as goldens are; move the others yourself"
+            "note: --prune removes only PNG files named as goldens are, and none that an unread \
+             input may own; move the others yourself"
         } else {
             "note: add --prune to remove the goldens that no input produces"
         });

@@ -8,6 +8,7 @@ use bgrender::{Difference, Picture, Tolerance, compare};
 use serde_json::json;
 
 use crate::support::Sandbox;
+use crate::support::disc::{Disc, Level};
 use crate::support::frame::{FIRST_RECORD, Rec, layered};
 use crate::support::picture::{Look, WHITE, painted};
 
@@ -309,4 +310,86 @@ fn errors_are_listed_alike_whatever_the_threads_and_the_rest_are_counted() {
 
     let absent: String = (0..103).map(|number| format!(" absent{number}.bin")).collect();
     assert_eq!(sandbox.run(&format!("validate --json{absent}")).json()["unlisted_errors"], 3);
+}
+
+const DISC_CHECK: &str = "check in --golden golden --size 16";
+
+/// Two levels, with parcels at 10.5,40.5 and 13.5,43.5.
+fn with_disc_goldens() -> Sandbox {
+    let sandbox = with_goldens();
+    let level = |number| Level::new(number, &[5000]).with(0, 0, &[]).with(3, 3, &[]);
+    let disc = Disc { levels: vec![level(2), level(0)], ..Disc::new(level(0)) };
+    sandbox.write("in/disc.kwi", disc.bytes());
+    sandbox.ok(&format!("{DISC_CHECK} --update")).prints("6 updated");
+    sandbox
+}
+
+#[test]
+fn a_partial_run_leaves_the_other_parcels_goldens_alone() {
+    let sandbox = with_disc_goldens();
+    let all = sandbox.names("golden");
+    for (selection, count) in
+        [("--level 0", 4), ("--bbox 10,40,11,41", 4), ("--level 2 --bbox 10,40,11,41", 3)]
+    {
+        let same = format!("{count} compared: {count} same");
+        sandbox.ok(&format!("{DISC_CHECK} {selection}")).prints(&same);
+        sandbox.ok(&format!("{DISC_CHECK} {selection} --update --prune"));
+        assert_eq!(sandbox.names("golden"), all);
+    }
+    sandbox.write("golden/disc/level0/1_1-s1.png", sandbox.read("golden/a-s1.png"));
+    sandbox.ok(&format!("{DISC_CHECK} --bbox 10,40,11,41"));
+    for selection in ["", "--level 0", "--bbox 10,40,12,42"] {
+        sandbox
+            .run(&format!("{DISC_CHECK} {selection}"))
+            .exits(1)
+            .prints("orphan     disc/level0/1_1");
+    }
+}
+
+#[test]
+fn prune_spares_the_goldens_of_an_input_that_was_not_read() {
+    let sandbox = with_disc_goldens().with_faults();
+    let (all, disc) = (sandbox.files("golden"), sandbox.read("in/disc.kwi"));
+    let prune = format!("{DISC_CHECK} --update --prune");
+    for (ruined, flags, status) in [
+        (sandbox.read("lfs-pointer.txt"), "", 2),
+        (vec![0; disc.len()], "", 1),
+        (disc[..disc.len() - 90].to_vec(), "", 2),
+        (disc[..disc.len() - 90].to_vec(), "--lenient", 1),
+    ] {
+        sandbox.write("in/disc.kwi", ruined);
+        sandbox.run(&format!("{prune} {flags}")).exits(status);
+        assert!(sandbox.files("golden") == all);
+    }
+
+    sandbox.write("in/disc.kwi", disc);
+    sandbox.write("golden/a-s1.png", sandbox.read("lfs-pointer.txt"));
+    sandbox.run(&prune).exits(2).prints("a-s1.png: expected picture: this is a Git LFS pointer");
+    assert_eq!(sandbox.read("golden/a-s1.png"), sandbox.read("lfs-pointer.txt"));
+}
+
+/// A link to a folder makes two spellings one file, as a file system that ignores case does.
+#[cfg(unix)]
+#[test]
+fn prune_spares_a_golden_that_is_stored_under_another_letter_case() {
+    let sandbox = with_goldens();
+    fs::rename(sandbox.path("in/sub"), sandbox.path("in/SUB")).unwrap();
+    sandbox.run(CHECK).exits(1).prints("orphan     sub/b-s1.png");
+    std::os::unix::fs::symlink("sub", sandbox.path("golden/SUB")).unwrap();
+    sandbox.write("in/SUB/b.bin", scene(1000));
+    sandbox.ok(&format!("{CHECK} --update --prune")).prints("2 compared: 1 same, 1 updated");
+    assert!(sandbox.has("golden/sub/b-s1.png"));
+}
+
+#[test]
+fn goldens_from_another_spelling_of_the_input_are_explained() {
+    let sandbox = Sandbox::new();
+    sandbox.write("build/ALLDATA.KWI", sandbox.read("lake.kwi"));
+    sandbox.ok("check build --golden golden --update");
+    for selection in ["", "--bbox 10,40,11,41"] {
+        sandbox
+            .run(&format!("check build/ALLDATA.KWI --golden golden {selection}"))
+            .exits(1)
+            .says("names like build/level0/0_0-s1.png, and the run like ALLDATA/level0/0_0-s1.png");
+    }
 }

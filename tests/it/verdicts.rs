@@ -166,6 +166,53 @@ fn one_wrong_address_is_not_taken_for_truncation() {
 }
 
 #[test]
+fn a_git_lfs_pointer_is_named_wherever_it_stands() {
+    let sandbox = Sandbox::new().with_faults();
+    let pointer = sandbox.read("lfs-pointer.txt");
+    sandbox.ok("tiles lake.kwi --zoom 0 -o tiles");
+    sandbox.ok("parcel.bin -o real.png");
+    let level = Level::new(0, &[5000]).with(0, 0, &[]);
+    Disc { list_type: 100, frame_file: "PARCEL.001", ..Disc::new(level) }.save(&sandbox, "parts");
+    for name in [
+        "a.bin",
+        "a.iso",
+        "a.cue",
+        "a.png",
+        "a.toml",
+        "a.ttf",
+        "a.mbtiles",
+        "a.pmtiles",
+        "disc/ALLDATA.KWI",
+        "parts/PARCEL.001",
+        "found/any.name",
+        "tiles/0/0/0.png",
+    ] {
+        sandbox.write(name, &pointer);
+    }
+    for command in [
+        "a.bin -o out.png",
+        "a.bin --input-format background -o out.png",
+        "inspect a.iso",
+        "inspect a.cue",
+        "tiles disc -o out",
+        "batch parts -o out",
+        "batch found -o out",
+        "validate found",
+        "parcel.bin --style a.toml -o out.png",
+        "parcel.bin --font a.ttf -o out.png",
+        "diff a.png real.png",
+        "diff tiles tiles",
+        "diff a.mbtiles a.pmtiles",
+        "merge a.mbtiles -o out",
+        "merge tiles -o out.pmtiles",
+        "tiles lake.kwi --zoom 0 --resume -o a.mbtiles",
+    ] {
+        let ran = sandbox.run(command).exits(2);
+        assert!((ran.out + &ran.err).contains("Git LFS pointer"), "{command}: {}", ran.err);
+    }
+}
+
+#[test]
 fn a_truncated_picture_is_an_error_and_not_a_change() {
     let sandbox = Sandbox::new();
     sandbox.write("whole.jpg", data("red.jpg"));

@@ -1,10 +1,11 @@
-//! One picture for each parcel and scale.
+//! Draws the pictures of many parcels on all threads, for `batch` to write or `check` to compare.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::picture_name::{PictureName, picture_name};
 use crate::base::geo::Bounds;
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
@@ -15,19 +16,6 @@ use crate::runtime::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 16;
-
-/// Golden folders hold these names, so they must never change.
-fn picture_name(parcel: &Path, scale: Scale) -> PathBuf {
-    let mut name = parcel.as_os_str().to_owned();
-    name.push(format!("-s{scale}.png"));
-    name.into()
-}
-
-pub fn is_picture_name(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let scale = name.strip_suffix(".png").and_then(|stem| stem.rsplit_once("-s"));
-    scale.is_some_and(|(_, scale)| scale.parse::<Scale>().is_ok())
-}
 
 /// What to draw, as a caller states it.
 #[derive(Clone, Debug, Default)]
@@ -83,6 +71,27 @@ impl ParcelPictures {
         let inputs =
             Protected::new(collection.inputs(), request.other_inputs.iter().map(Path::new));
         Ok(Self { collection, selection, scales, scenes, compression: request.compression, inputs })
+    }
+
+    /// Whether the picture of this name shows a parcel that the level or the box leaves out.
+    pub fn leaves_out(&self, picture: &Path) -> bool {
+        let Some(PictureName { input, parcel_id: Some(parcel_id) }) = PictureName::parse(picture)
+        else {
+            return false;
+        };
+        let disc = self.collection.input_named(&input).and_then(|input| input.disc().ok());
+        !self.selection.is_known_to_hold(parcel_id, disc.map(AsRef::as_ref))
+    }
+
+    /// Whether a picture of this name would come from one of the inputs.
+    pub fn has_input_for(&self, picture: &Path) -> bool {
+        PictureName::parse(picture)
+            .is_some_and(|name| self.collection.input_named(&name.input).is_some())
+    }
+
+    /// Whether it would come from a file that was passed over, which may be a ruined input.
+    pub fn has_passed_over_input_for(&self, picture: &Path) -> bool {
+        PictureName::parse(picture).is_some_and(|name| self.collection.has_passed_over(&name.input))
     }
 
     /// Hands each picture to `use_it` on its worker thread, and each parcel's results to

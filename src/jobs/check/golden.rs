@@ -1,16 +1,17 @@
 //! The entry point that holds parcels to a folder of expected pictures.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use anyhow::{Context, Result};
 
 use super::explain::records_under;
-use crate::jobs::batch::{BatchRequest, ParcelPictures, Rendered, is_picture_name};
+use super::orphans::GoldenNames;
+use crate::jobs::batch::{BatchRequest, ParcelPictures, PictureName, Rendered};
 use crate::jobs::comparison::Comparison;
 use crate::jobs::comparison::judge::{Judge, Judgement, Judging, Outcome};
 use crate::jobs::comparison::picture_file::PictureFile;
+use crate::jobs::comparison::results::PictureStatus;
 use crate::kiwi::Encoding;
 use crate::picture::{Difference, Tolerance};
 use crate::render::RenderOptions;
@@ -114,35 +115,35 @@ impl GoldenCheck {
             let batch = ParcelPictures::open(&self.request, diagnostics, monitor)?;
             files::check_folder(&self.golden)?;
             let judge = Judge::new(&self.judging, &[&self.golden], &batch.inputs)?;
-            let (mut orphans, mut comparison) = (self.stored_names()?, judge.new_comparison());
+            let (mut names, mut comparison) =
+                (GoldenNames::in_folder(&self.golden)?, judge.new_comparison());
             let check = |rendered: Rendered<'_>| self.check(rendered, &batch, &judge);
             batch.run(diagnostics, monitor, check, |checked| {
                 for (name, judgement) in checked {
-                    orphans.remove(&name);
+                    names.check_off(&name);
                     comparison.add(judgement.status(), 1, || judgement.to_row(&name));
                 }
                 judge.keep_up_with(&comparison);
             })?;
             // After an error, or with no input at all, a golden that was not met may well have an input.
             if !diagnostics.has_errors() && comparison.total() > 0 {
-                for name in &orphans {
-                    let judgement = self.check_orphan(name, &batch, &judge)?;
+                names
+                    .mismatch_warning(&batch)
+                    .into_iter()
+                    .for_each(|warning| diagnostics.warn(warning));
+                // Damage that lenient reading has skipped may hide parcels, too.
+                let may_prune = self.prune
+                    && !diagnostics.has_skipped_damage()
+                    && comparison.count(PictureStatus::Unreadable) == 0;
+                for name in names.orphans(&batch) {
+                    let may_prune = may_prune && !batch.has_passed_over_input_for(name);
+                    let judgement = self.check_orphan(name, may_prune, &batch, &judge)?;
                     comparison.add(judgement.status(), 1, || judgement.to_row(name));
                     judge.keep_up_with(&comparison);
                 }
             }
             judge.conclude(comparison, diagnostics)
         })
-    }
-
-    fn stored_names(&self) -> Result<BTreeSet<PathBuf>> {
-        if !self.golden.exists() {
-            return Ok(BTreeSet::new());
-        }
-        let mut names: BTreeSet<PathBuf> =
-            FolderReader(self.golden.clone()).names().collect::<Result<_>>()?;
-        names.retain(|name| files::has_extension(name, "png"));
-        Ok(names)
     }
 
     fn stored(&self, name: &Path) -> PictureFile {
@@ -163,7 +164,7 @@ impl GoldenCheck {
         let expected = self.stored(&rendered.name);
         let actual = PictureFile::Present(rendered.drawn.to_picture());
         let mut judgement = judge.judge(&expected, &actual)?;
-        if self.update && judgement.is_failure() {
+        if self.update && judgement.is_failure() && !matches!(expected, PictureFile::LfsPointer) {
             let path = self.golden.join(&rendered.name);
             batch.inputs.check(&path)?;
             files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?.bytes)?;
@@ -180,15 +181,16 @@ impl GoldenCheck {
     fn check_orphan(
         &self,
         name: &Path,
+        may_prune: bool,
         batch: &ParcelPictures,
         judge: &Judge,
     ) -> Result<Judgement> {
         let (expected, path) = (self.stored(name), self.golden.join(name));
         let mut judgement = judge.judge(&expected, &PictureFile::Absent)?;
-        let is_golden = is_picture_name(name)
+        let is_golden = PictureName::parse(name).is_some()
             && expected.picture().is_some()
             && files::is_within(&path, &self.golden);
-        if self.prune && is_golden && batch.inputs.check(&path).is_ok() {
+        if may_prune && is_golden && batch.inputs.check(&path).is_ok() {
             fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
             judgement.is_resolved = true;
         }

@@ -2,5 +2,6 @@
 
 mod explain;
 mod golden;
+mod orphans;
 
 pub use self::golden::GoldenCheck;

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::geo::LonLat;
-use crate::base::geo::{Bounds, LON_SHIFTS};
+use crate::base::geo::{Bounds, LON_SHIFTS, LonLat};
 use crate::kiwi::Cells;
 
 /// A box that reaches less than this into a cell only touches it.
@@ -18,7 +17,10 @@ pub struct CellRange {
 
 impl CellRange {
     pub fn at(column: u32, row: u32, cells: Cells) -> Self {
-        Self { columns: column..column + cells.columns, rows: row..row + cells.rows }
+        Self {
+            columns: column..column.saturating_add(cells.columns),
+            rows: row..row.saturating_add(cells.rows),
+        }
     }
 
     pub fn size(&self) -> Cells {

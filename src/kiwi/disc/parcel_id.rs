@@ -1,6 +1,7 @@
 //! Where on a disc something is, and a fault together with that place.
 
 use std::fmt;
+use std::str::FromStr;
 
 use super::file::DiscFile;
 use super::grid::CellRange;
@@ -32,6 +33,26 @@ impl fmt::Display for ParcelId {
             Some((column, row)) => write!(f, "_part{column}_{row}"),
             None => Ok(()),
         }
+    }
+}
+
+impl FromStr for ParcelId {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        fn pair<T: FromStr>(text: &str) -> Option<(T, T)> {
+            let (column, row) = text.split_once('_')?;
+            column.parse().ok().zip(row.parse().ok())
+        }
+        let parse = || {
+            let (level, cell) = text.strip_prefix("level")?.split_once('/')?;
+            let ((column, row), part) = match cell.split_once("_part") {
+                Some((cell, part)) => (pair(cell)?, Some(pair(part)?)),
+                None => (pair(cell)?, None),
+            };
+            Some(Self { level: level.parse().ok()?, column, row, part })
+        };
+        parse().ok_or("expected a parcel's name, such as level0/1822_2888")
     }
 }
 

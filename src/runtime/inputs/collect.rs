@@ -1,6 +1,6 @@
 //! Turns the paths on a command line into inputs with distinct output names.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -10,7 +10,10 @@ use super::input::{Content, Input, Reading};
 use super::{NamedParcel, Selection};
 use crate::base::lfs::LfsPointer;
 use crate::kiwi::{Fault, Rule, disc};
-use crate::runtime::{Diagnostics, Monitor, Warning, counted, files};
+use crate::runtime::diagnostics::Diagnostics;
+use crate::runtime::files;
+use crate::runtime::monitor::{Monitor, Warning};
+use crate::runtime::wording::counted;
 
 #[derive(Debug)]
 struct NamedInput {
@@ -22,6 +25,10 @@ struct NamedInput {
 #[derive(Debug, Default)]
 pub struct Collection {
     named_inputs: Vec<NamedInput>,
+    /// By each output name, its index in `named_inputs`.
+    indexes: HashMap<PathBuf, usize>,
+    /// The output names of the files that were passed over for holding no KIWI data.
+    stray_names: HashSet<PathBuf>,
 }
 
 struct Candidate {
@@ -59,22 +66,32 @@ impl Collection {
                     input.warn_of_headers(monitor);
                     named_inputs.push(NamedInput { input, name });
                 }
-                Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),
+                Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push((path, name)),
                 // The goldens may lie in the input folder, and their pointers are named later.
                 Err(error) if may_be_stray && is_pointer_to_a_picture(&path, &error) => {}
                 Err(error) => diagnostics.error(error),
             }
         }
         // Pictures are no news: the output often lies inside the input folder.
-        strays.retain(|path| !files::has_extension(path, "png"));
-        if let Some(first) = strays.first() {
+        strays.retain(|(path, _)| !files::has_extension(path, "png"));
+        if let Some((first, _)) = strays.first() {
             let (count, first) = (counted(strays.len(), "file"), first.display());
             let mut note =
                 Warning::new(format!("passed over {count} with no KIWI data, such as {first}"));
             note.is_note = true;
             monitor.warn(&note);
         }
-        Ok(Self { named_inputs })
+        let indexes = named_inputs.iter().map(|named| named.name.clone()).zip(0..).collect();
+        let stray_names = strays.into_iter().map(|(_, name)| name).collect();
+        Ok(Self { named_inputs, indexes, stray_names })
+    }
+
+    pub fn input_named(&self, name: &Path) -> Option<&Input> {
+        Some(&self.named_inputs[*self.indexes.get(name)?].input)
+    }
+
+    pub fn has_passed_over(&self, name: &Path) -> bool {
+        self.stray_names.contains(name)
     }
 
     /// Letter case does not count, since on many file systems it does not.

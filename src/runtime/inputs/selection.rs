@@ -2,10 +2,13 @@
 
 use anyhow::Result;
 
-use super::{Content, Input, InputParcel};
+use super::InputParcel;
+use super::input::{Content, Input};
 use crate::base::geo::Bounds;
-use crate::kiwi::disc::{Disc, Level, LevelNumber, LocatedFault};
-use crate::runtime::{Diagnostics, JobError, JobErrorKind};
+use crate::kiwi::Cells;
+use crate::kiwi::disc::{CellRange, Disc, Level, LevelNumber, LocatedFault, ParcelId};
+use crate::runtime::diagnostics::Diagnostics;
+use crate::runtime::error::{JobError, JobErrorKind};
 
 /// Which of a disc's parcels to take. Loose parcels are always taken.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,6 +32,17 @@ impl Selection {
             })?;
         }
         Ok(())
+    }
+
+    /// Whether a parcel of this name would be selected. Only its `disc` tells where it lies.
+    pub fn is_known_to_hold(&self, parcel_id: ParcelId, disc: Option<&Disc>) -> bool {
+        let cell = CellRange::at(parcel_id.column, parcel_id.row, Cells::ONE);
+        let is_in_box = |bounds| {
+            let level = disc.and_then(|disc| disc.level(parcel_id.level).ok());
+            let mut ranges = level.into_iter().flat_map(|level| level.grid.overlapping(bounds));
+            ranges.any(|(range, _)| !range.intersection(&cell).is_empty())
+        };
+        self.level.is_none_or(|level| level == parcel_id.level) && self.bounds.is_none_or(is_in_box)
     }
 
     /// The selected parcels of `input`, lazily, with the damage that hides others.
@@ -68,7 +82,7 @@ impl Selection {
         })
     }
 }
-/// From a caller's west, south, east and north.
+/// Checks a caller's bounding box of west, south, east and north.
 pub fn checked_bounds([west, south, east, north]: [f64; 4]) -> Result<Bounds, JobError> {
     Bounds::new(west, south, east, north).map_err(|reason| JobErrorKind::Options.because(reason))
 }
