@@ -81,8 +81,11 @@ mod serve;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as program_main;
+pub use jobs::batch::{Batch, BatchCounts};
 pub use jobs::check::GoldenCheck;
 pub use jobs::comparison::Comparison;
+#[cfg(feature = "mbtiles")]
+pub use jobs::diff::Diff;
 #[cfg(feature = "mbtiles")]
 pub use jobs::merge::Merge;
 pub use jobs::region::Region;

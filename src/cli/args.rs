@@ -7,7 +7,6 @@ use anyhow::{Context, Result, bail};
 use super::console;
 use super::monitor::Terminal;
 use crate::base::geo::Bounds;
-use crate::jobs::batch::BatchRequest;
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
 use crate::picture::encode::Compression;
@@ -268,37 +267,23 @@ pub fn load_style(name: &Path) -> Result<Style> {
 pub struct BatchArgs {
     /// Parcels, discs, and folders of them
     #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
+    pub inputs: Vec<PathBuf>,
     /// Display scale flags, each 1 to 5 or `all`; one picture for each
     #[arg(long, value_name = "S,S..", value_delimiter = ',', default_value = "1")]
-    scale: Vec<Scale>,
+    pub scale: Vec<Scale>,
     /// The size of each picture in pixels
     #[arg(long, value_name = "N|WxH", default_value = "512")]
     size: Size,
     #[command(flatten)]
-    draw: DrawArgs,
+    pub draw: DrawArgs,
     #[command(flatten)]
-    select: SelectArgs,
+    pub select: SelectArgs,
     #[command(flatten)]
-    read: ReadArgs,
+    pub read: ReadArgs,
 }
 
 impl BatchArgs {
-    pub fn request(&self) -> Result<BatchRequest> {
-        Ok(BatchRequest {
-            paths: self.inputs.clone(),
-            reading: self.read.format.reading(),
-            bounds: self.select.bbox,
-            options: RenderOptions {
-                size: self.size,
-                level: self.select.level,
-                ..self.draw.options()?
-            },
-            style: self.draw.style()?,
-            scales: self.scale.clone(),
-            compression: self.draw.compression(),
-            lenient: self.read.lenient,
-            other_inputs: self.draw.files().map(PathBuf::from).collect(),
-        })
+    pub fn options(&self) -> Result<RenderOptions> {
+        Ok(RenderOptions { size: self.size, ..self.select.narrowed(self.draw.options()?, None) })
     }
 }

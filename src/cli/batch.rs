@@ -4,15 +4,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
-use anyhow::bail;
 
 use super::args::BatchArgs;
 use super::console::{self, Out, counted};
 use super::monitor::Terminal;
 use super::status::Status;
-use crate::jobs::batch::ParcelPictures;
-use crate::jobs::batch::Rendered;
-use crate::runtime::{Diagnostics, files};
+use crate::jobs::batch::{Batch, BatchCounts};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,26 +29,18 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let started = Instant::now();
-    let (request, terminal) = (args.batch.request()?, Terminal::counting("parcels"));
-    let (mut parcels, mut pictures) = (0, 0);
-    Diagnostics::during(request.lenient, &terminal, |diagnostics| {
-        let batch = ParcelPictures::open(&request, diagnostics, &terminal)?;
-        files::check_folder(&args.output)?;
-        let write = |rendered: Rendered<'_>| {
-            let path = args.output.join(&rendered.name);
-            batch.inputs.check(&path)?;
-            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?.bytes)?;
-            Ok(())
-        };
-        batch.run(diagnostics, &terminal, write, |written: Vec<()>| {
-            parcels += usize::from(!written.is_empty());
-            pictures += written.len();
-        })
-    })?;
+    let (parcels, terminal) = (&args.batch, Terminal::counting("parcels"));
+    let batch = Batch::new(&parcels.inputs, &args.output)
+        .options(&parcels.options()?)
+        .style(&parcels.draw.style()?)
+        .scales(parcels.scale.iter().copied())
+        .compression(parcels.draw.compression())
+        .lenient(parcels.read.lenient)
+        .reading(parcels.read.format.reading())
+        .protect(parcels.draw.files().map(PathBuf::from).collect());
+    let BatchCounts { parcels, pictures } =
+        parcels.select.boxed(batch, Batch::bbox)?.run(&terminal)?;
     let status = terminal.finish();
-    if pictures == 0 && status == Status::Fine {
-        bail!("the inputs hold no parcel to render");
-    }
     let seconds = started.elapsed().as_secs_f64();
     let (rate, pictures, parcels) =
         (parcels as f64 / seconds, counted(pictures, "picture"), counted(parcels, "parcel"));

@@ -37,15 +37,26 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let check = GoldenCheck {
-        request: args.batch.request()?,
-        golden: args.golden.clone(),
-        update: args.update,
-        prune: args.prune,
-        judging: args.compare.judging()?,
-    };
+    let (parcels, compare) = (&args.batch, &args.compare);
+    compare.check_flags()?;
+    let mut check = GoldenCheck::new(&parcels.inputs, &args.golden)
+        .options(&parcels.options()?)
+        .style(&parcels.draw.style()?)
+        .scales(parcels.scale.iter().copied())
+        .compression(parcels.draw.compression())
+        .lenient(parcels.read.lenient)
+        .reading(parcels.read.format.reading())
+        .protect(parcels.draw.files().map(PathBuf::from).collect())
+        .update(args.update)
+        .prune(args.prune)
+        .tolerance(compare.tolerance())
+        .results_file(compare.junit.clone())
+        .lists_all(compare.lists_all());
+    if let Some(folder) = &compare.report {
+        check = check.report(folder);
+    }
     let terminal = Terminal::counting("parcels");
-    let comparison = check.run(&terminal)?;
+    let comparison = parcels.select.boxed(check, GoldenCheck::bbox)?.run(&terminal)?;
     terminal.finish();
     if args.update && comparison.count(PictureStatus::Orphan) > 0 {
         console::say(if args.prune {

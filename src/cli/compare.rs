@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use super::console::{self, Out};
 use super::junit;
 use super::status::Status;
-use crate::jobs::comparison::judge::Judging;
 use crate::jobs::comparison::results::{Comparison, PictureStatus};
 use crate::picture::Tolerance;
 use crate::runtime::files;
@@ -22,28 +21,32 @@ pub struct CompareArgs {
     /// This many pixels of a picture may change
     #[arg(long, value_name = "N", default_value_t = 0)]
     max_pixels: u64,
-    /// Write the failures' pictures and an index.html to this folder
+    /// Write an index.html with the pictures of what differs to this folder
     #[arg(long, value_name = "DIR")]
-    report: Option<PathBuf>,
+    pub report: Option<PathBuf>,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
+    pub junit: Option<PathBuf>,
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
 }
 
 impl CompareArgs {
-    pub fn judging(&self) -> Result<Judging> {
+    pub fn check_flags(&self) -> Result<()> {
         if self.json && self.prints_junit() {
             bail!("--json and --junit cannot both go to standard output");
         }
-        Ok(Judging {
-            tolerance: Tolerance::exact().channel(self.tolerance).pixels(self.max_pixels),
-            report: self.report.clone(),
-            results_file: self.junit.clone(),
-            lists_all: self.json || self.junit.is_some(),
-        })
+        Ok(())
+    }
+
+    pub fn tolerance(&self) -> Tolerance {
+        Tolerance::exact().channel(self.tolerance).pixels(self.max_pixels)
+    }
+
+    /// JSON and JUnit name the pictures that are the same too.
+    pub fn lists_all(&self) -> bool {
+        self.json || self.junit.is_some()
     }
 
     fn prints_junit(&self) -> bool {

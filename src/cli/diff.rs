@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::compare::CompareArgs;
 use super::monitor::Terminal;
 use super::status::Status;
-use crate::jobs::diff::diff;
+use crate::jobs::diff::Diff;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,8 +27,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
+    let compare = &args.compare;
+    compare.check_flags()?;
+    let mut diff = Diff::new(&args.expected, &args.actual)
+        .tolerance(compare.tolerance())
+        .results_file(compare.junit.clone())
+        .lists_all(compare.lists_all());
+    if let Some(folder) = &compare.report {
+        diff = diff.report(folder);
+    }
     let terminal = Terminal::counting("pictures");
-    let comparison = diff(&args.expected, &args.actual, &args.compare.judging()?, &terminal)?;
+    let comparison = diff.run(&terminal)?;
     terminal.finish();
-    args.compare.deliver(&comparison)
+    compare.deliver(&comparison)
 }

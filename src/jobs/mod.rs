@@ -6,7 +6,7 @@ pub mod batch;
 pub mod census;
 pub mod check;
 pub mod comparison;
-#[cfg(feature = "cli")]
+#[cfg(feature = "mbtiles")]
 pub mod diff;
 #[cfg(feature = "cli")]
 pub mod export;

@@ -189,6 +189,16 @@ fn a_tile_job_lists_its_failures_with_their_faults() {
 }
 
 #[test]
+fn a_golden_check_prunes_what_no_input_produces() {
+    let golden = tempfile::tempdir().unwrap();
+    let check = GoldenCheck::new([PARCEL], golden.path()).update(true);
+    assert!(check.clone().scales([bgrender::Scale::Two]).run(&()).unwrap().passed());
+    assert!(!check.run(&()).unwrap().passed());
+    assert!(check.prune(true).run(&()).unwrap().passed());
+    assert!(!golden.path().join("parcel-s2.png").exists());
+}
+
+#[test]
 fn the_parcel_at_a_place_holds_it_on_every_level() {
     let disc = Disc::open(SAMPLE).unwrap();
     for level in disc.levels() {

@@ -1,7 +1,9 @@
-//! Many parcels at once: from files, folders and discs, each with the name of its output.
+//! Draws one picture for each parcel and scale.
 
+mod job;
 mod parcel_pictures;
 mod picture_name;
 
+pub use self::job::{Batch, BatchCounts};
 pub use self::parcel_pictures::{BatchRequest, ParcelPictures, Rendered};
 pub use self::picture_name::PictureName;

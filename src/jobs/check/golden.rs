@@ -12,9 +12,12 @@ use crate::jobs::comparison::Comparison;
 use crate::jobs::comparison::judge::{Judge, Judgement, Judging, Outcome};
 use crate::jobs::comparison::picture_file::PictureFile;
 use crate::jobs::comparison::results::PictureStatus;
-use crate::kiwi::Encoding;
+use crate::kiwi::{Encoding, Scale};
+use crate::picture::encode::Compression;
 use crate::picture::{Difference, Tolerance};
 use crate::render::RenderOptions;
+#[cfg(feature = "cli")]
+use crate::runtime::inputs::Reading;
 use crate::runtime::inputs::checked_bounds;
 use crate::runtime::{Diagnostics, JobError, Monitor, files};
 use crate::style::Style;
@@ -37,12 +40,11 @@ use crate::tileset::folder::FolderReader;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct GoldenCheck {
-    pub(crate) request: BatchRequest,
-    pub(crate) golden: PathBuf,
-    pub(crate) update: bool,
-    /// Removes the goldens that no input produces.
-    pub(crate) prune: bool,
-    pub(crate) judging: Judging,
+    request: BatchRequest,
+    golden: PathBuf,
+    update: bool,
+    prune: bool,
+    judging: Judging,
 }
 
 impl GoldenCheck {
@@ -97,6 +99,59 @@ impl GoldenCheck {
     /// Rewrites the goldens that differ, and adds the missing ones.
     pub fn update(self, update: bool) -> Self {
         Self { update, ..self }
+    }
+
+    /// Removes the goldens that no input produces. It spares those that a damaged input, or a
+    /// parcel outside the level or the box, may own.
+    pub fn prune(mut self, prune: bool) -> Self {
+        self.prune = prune;
+        self
+    }
+
+    /// Draws each parcel once for each of these scale flags, instead of for that of the options.
+    pub fn scales(mut self, scales: impl IntoIterator<Item = Scale>) -> Self {
+        self.request.scales = scales.into_iter().collect();
+        self
+    }
+
+    /// How hard to compress the pictures that are written.
+    pub fn compression(mut self, compression: Compression) -> Self {
+        self.request.compression = compression;
+        self
+    }
+
+    /// Uses what can be read of damaged data, and warns of it instead of failing.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.request.lenient = lenient;
+        self
+    }
+
+    /// What the user has said about the format of the inputs.
+    #[cfg(feature = "cli")]
+    pub(crate) fn reading(mut self, reading: Reading) -> Self {
+        self.request.reading = reading;
+        self
+    }
+
+    /// Further files that the job must never overwrite, such as its style file.
+    #[cfg(feature = "cli")]
+    pub(crate) fn protect(mut self, protect: Vec<PathBuf>) -> Self {
+        self.request.other_inputs = protect;
+        self
+    }
+
+    /// A further file that the caller will write the results to, which must be no input.
+    #[cfg(feature = "cli")]
+    pub(crate) fn results_file(mut self, results_file: Option<PathBuf>) -> Self {
+        self.judging.results_file = results_file;
+        self
+    }
+
+    /// Whether the pictures that are the same are listed too, and not only counted.
+    #[cfg(feature = "cli")]
+    pub(crate) fn lists_all(mut self, lists_all: bool) -> Self {
+        self.judging.lists_all = lists_all;
+        self
     }
 
     /// Writes each failure's pictures to a folder, with an `index.html` that shows them.

@@ -3,17 +3,18 @@
 
 mod pairs;
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::Result;
 
 use self::pairs::{Pair, Sets};
+use super::comparison::Comparison;
 use super::comparison::judge::{Judge, Judgement, Judging, Outcome};
 use super::comparison::picture_file::PictureFile;
-use super::comparison::results::{Comparison, Row};
-use crate::picture::PictureFormat;
+use super::comparison::results::Row;
+use crate::picture::{PictureFormat, Tolerance};
 use crate::runtime::inputs::Protected;
-use crate::runtime::{Diagnostics, JobError, Monitor, files, workers};
+use crate::runtime::{Diagnostics, JobError, Monitor, files, stop_if_asked, workers};
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.
@@ -22,20 +23,73 @@ const MAX_LISTED_SINGLY: u64 = 10_000;
 /// A thread's last two files and their result: the sea comes in many runs, and all are alike.
 type LastJudged = Option<([Option<Vec<u8>>; 2], Judgement)>;
 
-pub fn diff(
-    expected: &Path,
-    actual: &Path,
-    judging: &Judging,
-    monitor: &dyn Monitor,
-) -> Result<Comparison, JobError> {
-    Diagnostics::during(false, monitor, |diagnostics| {
-        let sets = Sets::open(expected, actual)?;
-        let inputs = Protected::of_paths(vec![expected.to_owned(), actual.to_owned()]);
-        let judge = Judge::new(judging, &[expected, actual], &inputs)?;
-        let mut comparison = judge.new_comparison();
-        compare_pairs(&sets, &judge, &mut comparison, monitor)?;
-        judge.conclude(comparison, diagnostics)
-    })
+/// Compares two pictures, or two sets of them: folders, MBTiles or PMTiles, in any pairing.
+///
+/// ```
+/// use bgrender::{Diff, Input, TileJob};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let [tiles, archive] = ["tiles", "map.pmtiles"].map(|name| folder.path().join(name));
+/// let disc = Input::open("tests/data/sample.kwi")?;
+/// TileJob::new(&tiles).zooms(0..=1).run(&disc, &())?;
+/// TileJob::new(&archive).zooms(0..=1).run(&disc, &())?;
+/// assert!(Diff::new(tiles, archive).run(&())?.passed());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Diff {
+    paths: [PathBuf; 2],
+    judging: Judging,
+}
+
+impl Diff {
+    /// Takes the expected picture or set, and the actual one.
+    pub fn new(expected: impl Into<PathBuf>, actual: impl Into<PathBuf>) -> Self {
+        Self { paths: [expected.into(), actual.into()], judging: Judging::default() }
+    }
+
+    /// How much two pictures may differ. By default, not at all.
+    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
+        self.judging.tolerance = tolerance;
+        self
+    }
+
+    /// Writes each failure's pictures to a folder, with an `index.html` that shows them.
+    pub fn report(mut self, report: impl Into<PathBuf>) -> Self {
+        self.judging.report = Some(report.into());
+        self
+    }
+
+    /// A further file that the caller will write the results to, which must be no input.
+    #[cfg(feature = "cli")]
+    pub(crate) fn results_file(mut self, results_file: Option<PathBuf>) -> Self {
+        self.judging.results_file = results_file;
+        self
+    }
+
+    /// Whether the pictures that are the same are listed too, and not only counted.
+    #[cfg(feature = "cli")]
+    pub(crate) fn lists_all(mut self, lists_all: bool) -> Self {
+        self.judging.lists_all = lists_all;
+        self
+    }
+
+    /// A picture that differs is no error: see [`Comparison::passed`].
+    ///
+    /// # Errors
+    /// If either side cannot be opened, there is nothing to compare, or `monitor` stops the job.
+    pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
+        let [expected, actual] = &self.paths;
+        Diagnostics::during(false, monitor, |diagnostics| {
+            let sets = Sets::open(expected, actual)?;
+            let inputs = Protected::of_paths(self.paths.to_vec());
+            let judge = Judge::new(&self.judging, &[expected, actual], &inputs)?;
+            let mut comparison = judge.new_comparison();
+            compare_pairs(&sets, &judge, &mut comparison, monitor)?;
+            judge.conclude(comparison, diagnostics)
+        })
+    }
 }
 
 fn compare_pairs(
@@ -70,7 +124,7 @@ fn compare_pairs(
         }
         judge.keep_up_with(comparison);
         monitor.advance(pair.count());
-        Ok(())
+        Ok(stop_if_asked(monitor)?)
     })
 }
 
