@@ -29,7 +29,7 @@ pub fn frame(bytes: &[u8], is_map_frame: bool) {
         ReadOptions { layers: Layers::ALL, checks: Checks::All, ..ReadOptions::default() },
     );
     for item in parcel.items() {
-        black_box((Decoded::of(item), export::feature(item, &parcel, None)));
+        black_box((Decoded::of(item), export::geojson::feature(item, &parcel, None)));
     }
 }
 
@@ -109,7 +109,7 @@ pub fn disc(bytes: &[u8]) {
                 let bytes = frame_ref.read();
                 let frame = frame_ref.parse(&bytes, Layers::ALL, Checks::All);
                 for item in frame.items() {
-                    black_box(export::feature(item, &frame, Some(&frame_ref)));
+                    black_box(export::geojson::feature(item, &frame, Some(&frame_ref)));
                 }
             }
         }

@@ -86,6 +86,7 @@ pub use jobs::check::GoldenCheck;
 pub use jobs::comparison::Comparison;
 #[cfg(feature = "mbtiles")]
 pub use jobs::diff::Diff;
+pub use jobs::export::Export;
 #[cfg(feature = "mbtiles")]
 pub use jobs::merge::Merge;
 pub use jobs::region::Region;

@@ -55,11 +55,6 @@ impl FormatArgs {
         self.open_quietly(path).inspect(|input| input.warn_of_headers(&Terminal::default()))
     }
 
-    /// For a command whose output has degrees.
-    pub fn open_as_map(&self, path: &Path) -> Result<Input> {
-        self.open_quietly(path).inspect(|input| input.warn_as_map(&Terminal::default()))
-    }
-
     pub fn reading(&self) -> Reading {
         let kind = match self.input_format {
             Format::Auto => None,
@@ -205,6 +200,7 @@ impl DrawArgs {
             Effort::Best => Compression::Best,
         }
     }
+
     /// `None` for a built-in style.
     pub fn style_file(&self) -> Option<&Path> {
         self.style.to_str().and_then(Style::built_in_text).is_none().then_some(&self.style)

@@ -11,6 +11,7 @@ mod diff;
 mod export;
 mod extract;
 mod find;
+mod geojson_file;
 mod inspect;
 mod inspect_disc;
 mod inspect_parcel;

@@ -8,7 +8,6 @@ pub mod check;
 pub mod comparison;
 #[cfg(feature = "mbtiles")]
 pub mod diff;
-#[cfg(feature = "cli")]
 pub mod export;
 #[cfg(feature = "mbtiles")]
 pub mod merge;

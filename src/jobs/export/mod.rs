@@ -1,6 +1,7 @@
 //! Writes what a parcel or a disc holds, with its geometry, as GeoJSON.
 
-mod geojson;
+pub mod geojson;
+mod job;
 mod meridian;
 
-pub use self::geojson::feature;
+pub use self::job::Export;

@@ -11,14 +11,14 @@ mod walk;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub use self::destination::Destination;
-pub use self::destination::cannot_write;
+pub use self::destination::{Destination, cannot_write};
 pub use self::lock::{BriefLock, Lock, SharedLock};
 pub use self::output::{StagedFile, check_folder, create_folder, write_file, write_one_of_many};
 pub use self::pattern::expand_patterns;
 pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 
-/// Of a picture's file: twice the raw pixels of the largest that can be drawn.
+/// The limit on the size of a picture file: twice the raw pixels of the largest picture that can be
+/// drawn.
 pub const MAX_PICTURE_LEN: u64 = 512 << 20;
 
 /// `-` stands for standard input or output.
@@ -26,8 +26,15 @@ pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// Reads no more than `len` bytes, so that a huge or endless file cannot exhaust the memory.
 pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(len).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// The one of `extensions` that the path has, in any letter case.
+#[cfg(feature = "cli")]
+pub fn extension_among<'e>(path: &Path, extensions: &[&'e str]) -> Option<&'e str> {
+    extensions.iter().copied().find(|extension| has_extension(path, extension))
 }

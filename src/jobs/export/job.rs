@@ -1,0 +1,140 @@
+//! The entry point that writes the items of a parcel or a disc as GeoJSON.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::geojson::feature;
+use crate::base::geo::Bounds;
+use crate::kiwi::{Item, Parcel, Scale};
+use crate::render::RenderOptions;
+use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
+use crate::runtime::{Diagnostics, JobError, Monitor, Warning, stop_if_asked, workers};
+
+const PARCELS_PER_CHUNK: usize = 4;
+
+/// Writes records, roads and names as a GeoJSON feature collection: in degrees for a disc, and in
+/// parcel units for a loose parcel.
+///
+/// ```
+/// use bgrender::{Export, Input, Layers, RenderOptions};
+///
+/// let (disc, mut geojson) = (Input::open("tests/data/streets.kwi")?, Vec::new());
+/// let export = Export::new().options(&RenderOptions::new().layers(Layers::ROADS));
+/// let features = export.run(&disc, &mut geojson, &())?;
+/// assert!(features > 100 && geojson.starts_with(br#"{"type":"FeatureCollection""#));
+/// # Ok::<(), bgrender::JobError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Export {
+    options: RenderOptions,
+    bounds: Option<Bounds>,
+    includes_deleted: bool,
+    lenient: bool,
+}
+
+impl Export {
+    /// By default it has the background of a disc's finest level that has parcels, at every scale.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Selects items as drawing would: by their layers, level, scale flag, elements and types.
+    pub fn options(mut self, options: &RenderOptions) -> Self {
+        self.options = options.clone();
+        self
+    }
+
+    /// Of a disc, only the parcels that overlap a box, as [`Region::new`](crate::Region::new) takes it.
+    ///
+    /// # Errors
+    /// If that is no box.
+    pub fn bbox(mut self, bbox: [f64; 4]) -> Result<Self, JobError> {
+        self.bounds = Some(checked_bounds(bbox)?);
+        Ok(self)
+    }
+
+    /// Also writes the items whose delete flag is set.
+    pub fn include_deleted(mut self, include_deleted: bool) -> Self {
+        self.includes_deleted = include_deleted;
+        self
+    }
+
+    /// Uses what can be read of damaged data, and warns of it instead of failing.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.lenient = lenient;
+        self
+    }
+
+    /// Writes to `out` in a stream, and returns the number of features.
+    ///
+    /// # Errors
+    /// If the input is damaged or lacks the level, writing fails, or `monitor` stops the job.
+    pub fn run(
+        &self,
+        input: &Input,
+        mut out: impl Write,
+        monitor: &dyn Monitor,
+    ) -> Result<u64, JobError> {
+        input.warn_as_map(monitor);
+        Diagnostics::during(self.lenient, monitor, |diagnostics| {
+            let selection = self.selection(input)?;
+            let parcels = || selection.sound_parcels(input, diagnostics);
+            let encode = |(): &mut (), parcel: InputParcel<'_>| {
+                let encode = |frames: &[Parcel<'_>]| self.features_of(&parcel, frames);
+                parcel.with_sound_frames(self.options.layers, diagnostics, encode).transpose()
+            };
+            let mut count = 0;
+            monitor.begin(&|| parcels().count() as u64);
+            out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
+            workers::in_order(
+                parcels(),
+                PARCELS_PER_CHUNK,
+                || (),
+                encode,
+                |features| {
+                    for feature in features?.into_iter().flatten() {
+                        out.write_all(if count == 0 { b"\n" } else { b",\n" })?;
+                        out.write_all(&feature)?;
+                        count += 1;
+                    }
+                    monitor.advance(1);
+                    Ok(stop_if_asked(monitor)?)
+                },
+            )?;
+            out.write_all(b"\n]}\n")?;
+            if count == 0 && !diagnostics.has_errors() {
+                diagnostics.warn(Warning::new("no record is selected").about(input.path.display()));
+            }
+            Ok(count)
+        })
+    }
+
+    fn selection(&self, input: &Input) -> Result<Selection> {
+        let mut selection = Selection { level: self.options.level, bounds: self.bounds };
+        selection.check(input)?;
+        if let (Content::Disc(disc), None) = (&input.content, selection.level) {
+            let finest = disc.levels().iter().rfind(|level| disc.has_parcel(level, self.bounds));
+            selection.level = finest.map(|level| level.number);
+        }
+        Ok(selection)
+    }
+
+    /// The JSON text of each feature.
+    fn features_of(&self, parcel: &InputParcel<'_>, frames: &[Parcel<'_>]) -> Result<Vec<Vec<u8>>> {
+        let is_wanted = |item: &Item<'_>| {
+            (self.includes_deleted || !item.is_deleted())
+                && item.scales().permits(self.options.scale.unwrap_or(Scale::All))
+                && self.options.passes_filters(*item)
+        };
+        let (mut features, mut frame_refs) = (Vec::new(), parcel.frame_refs());
+        for frame in frames {
+            let frame_ref = frame_refs.next();
+            for item in frame.items().filter(is_wanted) {
+                features.push(serde_json::to_vec(&feature(item, frame, frame_ref.as_ref()))?);
+            }
+        }
+        Ok(features)
+    }
+}
