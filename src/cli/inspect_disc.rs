@@ -1,4 +1,5 @@
-//! What `bgrender inspect` says of a disc. It reads the index, and of the parcels only a few headers.
+//! What `bgrender inspect` says of a disc. It reads the index, and of the parcels only
+//! as many as it takes to know the layers.
 
 use std::path::Path;
 
@@ -8,12 +9,12 @@ use serde_json::{Value, json};
 use super::console::Out;
 use super::inspect_parcel::unread_layers;
 use crate::base::geo::Bounds;
-use crate::kiwi::disc::{Disc, DiscParcel, FrameRef, Level};
+use crate::kiwi::disc::{Disc, DiscParcel, Level};
 use crate::kiwi::{Checks, Ground, Layers};
 use crate::render::{LevelOfDetail, RenderOptions, finest_zoom};
 use crate::runtime::Diagnostics;
 
-struct Survey<'d> {
+struct LevelSummary<'d> {
     level: &'d Level,
     zooms: Vec<u8>,
     parcels: u64,
@@ -23,9 +24,9 @@ struct Survey<'d> {
     largest: Option<DiscParcel>,
 }
 
-impl<'d> Survey<'d> {
+impl<'d> LevelSummary<'d> {
     fn of(disc: &'d Disc, level: &'d Level, path: &Path, diagnostics: &Diagnostics) -> Self {
-        let mut survey = Self {
+        let mut summary = Self {
             level,
             zooms: zooms_of(disc, level),
             parcels: 0,
@@ -39,18 +40,18 @@ impl<'d> Survey<'d> {
                 continue;
             };
             let bounds = level.grid.bounds(&parcel.cells);
-            survey.parcels += 1;
-            survey.integrated += u64::from(parcel.cells.size().count() > 1);
-            survey.divided += u64::from(parcel.is_divided());
-            survey.bounds = Some(survey.bounds.map_or(bounds, |all| all.union(bounds)));
+            summary.parcels += 1;
+            summary.integrated += u64::from(parcel.cells.size().count() > 1);
+            summary.divided += u64::from(parcel.is_divided());
+            summary.bounds = Some(summary.bounds.map_or(bounds, |all| all.union(bounds)));
             let len = |parcel: &DiscParcel| {
                 parcel.frame_refs(level).map(|frame_ref| frame_ref.len()).max()
             };
-            if survey.largest.as_ref().and_then(len) < len(&parcel) {
-                survey.largest = Some(parcel);
+            if summary.largest.as_ref().and_then(len) < len(&parcel) {
+                summary.largest = Some(parcel);
             }
         }
-        survey
+        summary
     }
 
     fn to_json(&self) -> Value {
@@ -94,14 +95,27 @@ impl<'d> Survey<'d> {
     }
 }
 
-/// The layers in the largest frame of each level, where a town is likeliest.
-fn sampled_layers(levels: &[Survey<'_>]) -> Layers {
-    let stored = levels.iter().filter_map(|survey| {
-        let frame_ref =
-            survey.largest.as_ref()?.frame_refs(survey.level).max_by_key(FrameRef::len)?;
-        Some(frame_ref.parse(&frame_ref.read(), Layers::NONE, Checks::ForDrawing).stored_layers())
+/// The layers that any frame has. The largest parcel of each level is read first, since it nearly
+/// always has them all, and no more is read then.
+fn stored_layers(disc: &Disc, levels: &[LevelSummary<'_>]) -> Layers {
+    let largest =
+        levels.iter().filter_map(|summary| Some((summary.level, summary.largest.clone()?)));
+    let all = disc.levels().iter().flat_map(|level| {
+        disc.parcels_within(level, None).flatten().map(move |parcel| (level, parcel))
     });
-    stored.fold(Layers::NONE, |all, layers| all | layers)
+    let mut stored = Layers::NONE;
+    for (level, parcel) in largest.chain(all) {
+        for frame_ref in parcel.frame_refs(level) {
+            stored = stored
+                | frame_ref
+                    .parse(&frame_ref.read(), Layers::NONE, Checks::ForDrawing)
+                    .stored_layers();
+        }
+        if stored == Layers::ALL {
+            break;
+        }
+    }
+    stored
 }
 
 fn name_of(ground: Ground) -> &'static str {
@@ -124,11 +138,14 @@ pub fn print(
     as_json: bool,
 ) -> Result<()> {
     let volume = disc.volume();
-    let levels: Vec<_> =
-        disc.levels().iter().map(|level| Survey::of(disc, level, path, diagnostics)).collect();
+    let levels: Vec<_> = disc
+        .levels()
+        .iter()
+        .map(|level| LevelSummary::of(disc, level, path, diagnostics))
+        .collect();
     let (under, outside) =
         (name_of(volume.grounds.under_parcels), name_of(volume.grounds.outside_parcels));
-    let stored = sampled_layers(&levels);
+    let stored = stored_layers(disc, &levels);
     if as_json {
         return out.json_line(&json!({
             "kind": "disc",
@@ -140,7 +157,7 @@ pub fn print(
             "coverage": disc.coverage().wrapped(),
             "ground": { "parcels": under, "elsewhere": outside },
             "layers": stored.names(),
-            "levels": levels.iter().map(Survey::to_json).collect::<Value>(),
+            "levels": levels.iter().map(LevelSummary::to_json).collect::<Value>(),
         }));
     }
     let facts = [
@@ -159,7 +176,9 @@ pub fn print(
     let heading = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"]
         .map(String::from)
         .to_vec();
-    out.table(&[heading].into_iter().chain(levels.iter().map(Survey::to_row)).collect::<Vec<_>>())
+    out.table(
+        &[heading].into_iter().chain(levels.iter().map(LevelSummary::to_row)).collect::<Vec<_>>(),
+    )
 }
 
 /// The zooms that show `level` by themselves, up to the disc's finest.

@@ -211,3 +211,16 @@ fn the_census_counts_what_a_disc_uses_and_holds_no_name() {
         sandbox.ok("inspect streets.kwi --census").prints("level 12").prints("road types").out;
     assert!(!text.contains("HELSINKI") && !text.contains("24.9"));
 }
+
+#[test]
+fn inspect_lists_a_layer_that_only_a_small_frame_has() {
+    let sandbox = Sandbox::new();
+    let lakes = vec![Rec::rect(0x121, (0, 0), (4000, 4000)); 9];
+    let level = Level::new(0, &[5000]).with(0, 0, &lakes);
+    let level = level.with_streets(7, 7, Vec::new(), name_frame(&[place("TOWN", (9, 9))]));
+    Disc::new(level).save(&sandbox, "disc");
+    assert_eq!(
+        sandbox.ok("inspect disc --json").json()["layers"],
+        serde_json::json!(["background", "names"])
+    );
+}
