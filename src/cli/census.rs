@@ -8,9 +8,9 @@ use serde_json::{Map, Value, json};
 use super::console::{self, Out};
 use crate::jobs::census::Census;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
-use crate::kiwi::{Checks, Layers};
+use crate::kiwi::{Checks, Fault, Layers, Rule};
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection};
-use crate::runtime::workers;
+use crate::runtime::{Diagnostics, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 32;
@@ -18,8 +18,14 @@ const PARCELS_PER_CHUNK: usize = 32;
 /// `None` is for a loose parcel, and for the disc's headers.
 type ByLevel = BTreeMap<Option<LevelNumber>, Census>;
 
-pub fn print(out: &mut Out, input: &Input, style: &Style, as_json: bool) -> Result<()> {
-    let levels = take(input, style)?;
+pub fn print(
+    out: &mut Out,
+    input: &Input,
+    style: &Style,
+    diagnostics: &Diagnostics,
+    as_json: bool,
+) -> Result<()> {
+    let levels = take(input, style, diagnostics)?;
     let facts = match &input.content {
         Content::Disc(disc) => vec![
             ("format", json!(disc.volume().format)),
@@ -54,21 +60,34 @@ pub fn print(out: &mut Out, input: &Input, style: &Style, as_json: bool) -> Resu
     Ok(())
 }
 
-fn take(input: &Input, style: &Style) -> Result<ByLevel> {
+/// Every fault is counted. Those that make the counts fall short also go to `diagnostics`.
+fn take(input: &Input, style: &Style, diagnostics: &Diagnostics) -> Result<ByLevel> {
     let selection = Selection::default();
-    let count = |(): &mut (), job: Result<InputParcel<'_>, LocatedFault>| {
+    let count = |(): &mut (), task: Result<InputParcel<'_>, LocatedFault>| {
         let mut census = Census::default();
-        let parcel_id = match job {
+        let parcel_id = match task {
             Err(finding) => {
                 census.add_fault(finding.fault.rule);
+                if hides_items(&finding.fault) {
+                    diagnostics.fault(&input.path, &finding);
+                }
                 finding.parcel_id.map(|(parcel_id, _)| parcel_id)
             }
             Ok(input_parcel) => {
                 let mut frame_refs = input_parcel.frame_refs();
                 input_parcel.with_frames(Layers::ALL, Checks::All, |frames| {
-                    frames
-                        .iter()
-                        .for_each(|frame| census.add_frame(frame, frame_refs.next(), style))
+                    for (index, frame) in frames.iter().enumerate() {
+                        census.add_frame(frame, frame_refs.next(), style);
+                        let faults: Vec<Fault> = frame
+                            .faults()
+                            .iter()
+                            .filter(|fault| hides_items(fault))
+                            .cloned()
+                            .collect();
+                        diagnostics.faults(&input.path, &faults, &|fault| {
+                            input_parcel.locate(index, fault)
+                        });
+                    }
                 })?;
                 input_parcel.parcel_id()
             }
@@ -88,6 +107,10 @@ fn take(input: &Input, style: &Style) -> Result<ByLevel> {
         },
     )?;
     Ok(levels)
+}
+
+fn hides_items(fault: &Fault) -> bool {
+    fault.is_error() || fault.rule == Rule::WrappedCount
 }
 
 fn to_json(level: Option<LevelNumber>, census: &Census) -> Value {

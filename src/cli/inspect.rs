@@ -6,9 +6,8 @@ use anyhow::Result;
 
 use super::args::{LayerArgs, ReadArgs, load_style};
 use super::console::{self, Out};
-use super::monitor;
 use super::status::Status;
-use super::{census, inspect_disc, inspect_parcel};
+use super::{census, inspect_disc, inspect_parcel, monitor};
 use crate::runtime::Diagnostics;
 use crate::runtime::inputs::{Content, InputParcel};
 
@@ -41,13 +40,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let input = args.read.format.open(&args.input)?;
-    if args.census {
-        let style = load_style(&args.style)?;
-        return Out::with(|out| census::print(out, &input, &style, args.json))
-            .map(|()| Status::Fine);
-    }
     let diagnostics = Diagnostics::new(args.read.lenient);
     let printed = match &input.content {
+        _ if args.census => {
+            let style = load_style(&args.style)?;
+            Some(Out::with(|out| census::print(out, &input, &style, &diagnostics, args.json)))
+        }
         Content::Disc(disc) => Some(Out::with(|out| {
             inspect_disc::print(out, disc, &input.path, &diagnostics, args.layers.layers, args.json)
         })),

@@ -13,6 +13,8 @@ use crate::style::Style;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Heading {
     Frames,
+    /// These are sizes in bytes, of which the greatest is kept.
+    Largest,
     ListTypes,
     TypeCodes,
     Classes,
@@ -30,6 +32,7 @@ impl Heading {
     pub fn name(self) -> &'static str {
         match self {
             Self::Frames => "frames",
+            Self::Largest => "largest_bytes",
             Self::ListTypes => "list_types",
             Self::TypeCodes => "type_codes",
             Self::Classes => "classes",
@@ -70,7 +73,10 @@ pub struct Census(pub BTreeMap<(Heading, Key), u64>);
 
 impl Census {
     pub fn merge(&mut self, other: Self) {
-        other.0.into_iter().for_each(|(key, count)| *self.0.entry(key).or_default() += count);
+        for (key, number) in other.0 {
+            let own = self.0.entry(key).or_default();
+            *own = if key.0 == Heading::Largest { number.max(*own) } else { *own + number };
+        }
     }
 
     pub fn add_fault(&mut self, rule: Rule) {
@@ -93,6 +99,7 @@ impl Census {
         if let Some(frame_ref) = frame_ref {
             self.add(Heading::ListTypes, Key::Number(frame_ref.list_type().into()));
         }
+        self.note_size("frame", frame.stored_len() as u64);
         frame.faults().iter().for_each(|fault| self.add_fault(fault.rule));
         for item in frame.items() {
             let noun = match item {
@@ -101,11 +108,17 @@ impl Census {
                 Item::Name(name) => self.add_name(name),
             };
             self.add(Heading::Scales, Key::Flags(noun, item.scales().0));
+            self.note_size(noun, item.stored_len().into());
         }
     }
 
     fn add(&mut self, heading: Heading, key: Key) {
         *self.0.entry((heading, key)).or_default() += 1;
+    }
+
+    fn note_size(&mut self, noun: &'static str, bytes: u64) {
+        let largest = self.0.entry((Heading::Largest, Key::Word(noun))).or_default();
+        *largest = bytes.max(*largest);
     }
 
     fn add_fields(&mut self, fields: &[(&'static str, bool)]) {

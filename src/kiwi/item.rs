@@ -27,6 +27,15 @@ impl Item<'_> {
         }
     }
 
+    /// How many bytes it takes in its frame.
+    pub fn stored_len(self) -> u32 {
+        match self {
+            Self::Record(record) => record.len,
+            Self::Road(road) => road.len,
+            Self::Name(name) => name.len,
+        }
+    }
+
     pub fn is_deleted(self) -> bool {
         match self {
             Self::Record(record) => record.is_deleted(),

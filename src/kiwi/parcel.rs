@@ -198,6 +198,11 @@ impl<'a> Parcel<'a> {
         self.options.grounds
     }
 
+    /// How many bytes the frame takes. On a disc that includes its padding.
+    pub(crate) fn stored_len(&self) -> usize {
+        self.bytes.len()
+    }
+
     pub(crate) fn layers(&self) -> Layers {
         self.options.layers
     }

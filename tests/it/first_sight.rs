@@ -200,6 +200,7 @@ fn the_census_counts_what_a_disc_uses_and_holds_no_name() {
         "road_types": { "6": 1 },
         "road_lists": { "0": 1 },
         "name_kinds": { "1": 1 },
+        "largest_bytes": { "frame": 352, "record": 20, "road": 60, "name": 20 },
         "name_types": { "0x134 place": 1 },
         "scale_flags": { "name 1, 2, 3, 4, 5": 1, "record 1, 3": 1, "record 1, 2, 3, 4, 5": 1, "road 1, 2, 3, 4, 5": 1 },
         "fields": { "link tunnel": 2, "record underground": 1 },

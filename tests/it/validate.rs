@@ -150,3 +150,21 @@ fn findings_name_their_parcel_and_are_summed() {
     assert_eq!(json["summary"], serde_json::json!({ "outside-parcel": 1, "no-scale-flag": 2 }));
     sandbox.refuses("validate disc flat.toml", "this is text").prints("3 findings");
 }
+
+#[test]
+fn the_census_has_the_largest_frame_and_record() {
+    let sandbox = Sandbox::new();
+    let (small, large) = (Rec::point(1, (5, 5)), Rec::rect(1, (0, 0), (1000, 1000)));
+    let records = [small.clone(), large.clone()];
+    let level = Level::new(0, &[5000]).with(0, 0, &[small]).with(1, 0, &records);
+    Disc::new(level).save(&sandbox, "disc");
+    let json = sandbox.ok("inspect disc --census --json").json();
+    let largest = &json["levels"][0]["largest_bytes"];
+    let stored =
+        map_frame(&frame(&records), ORDINARY, (0.0, 0.0), [0, 0]).len().next_multiple_of(32);
+    assert_eq!(
+        (&largest["frame"], &largest["record"]),
+        (&stored.into(), &large.bytes().len().into()),
+        "{json}"
+    );
+}

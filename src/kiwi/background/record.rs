@@ -47,6 +47,8 @@ pub enum Pointer {
 #[derive(Clone, Debug)]
 pub struct Record<'a> {
     offset: u64,
+    /// In bytes.
+    pub(crate) len: u32,
     unit: Unit,
     deleted: bool,
     pub(crate) scales: ScaleFlags,
@@ -68,7 +70,7 @@ pub struct Record<'a> {
 impl<'a> Record<'a> {
     /// Reads the record that fills `cursor`.
     pub(super) fn read(mut cursor: Cursor<'a>, unit: Unit, log: &mut Log) -> Result<Self, Fault> {
-        let offset = cursor.offset();
+        let (offset, len) = (cursor.offset(), cursor.len() as u32);
         let is_point = unit.shape == Shape::Point;
 
         let header = cursor.u16("the record header")?;
@@ -113,6 +115,7 @@ impl<'a> Record<'a> {
 
         Ok(Self {
             offset,
+            len,
             unit,
             deleted: bit(header, 15),
             scales: ScaleFlags::from_word(display),

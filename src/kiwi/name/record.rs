@@ -102,6 +102,8 @@ impl Placement {
 #[derive(Clone, Debug)]
 pub struct Name<'a> {
     offset: u64,
+    /// In bytes.
+    pub(crate) len: u32,
     list_info: NameList,
     deleted: bool,
     attributes: u16,
@@ -119,6 +121,7 @@ impl<'a> Name<'a> {
     ) -> Result<Self, Fault> {
         let mut name = Self {
             offset: cursor.offset(),
+            len: cursor.len() as u32,
             list_info,
             deleted: bit(cursor.u16("the record's size")?, IS_DELETED),
             attributes: cursor.u16("the display scale flags")?,

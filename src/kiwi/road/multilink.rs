@@ -90,6 +90,8 @@ pub struct UndecodedFields {
 #[derive(Clone, Debug)]
 pub struct Road<'a> {
     offset: u64,
+    /// In bytes.
+    pub(crate) len: u32,
     list: List,
     road_type: RoadType,
     is_deleted: bool,
@@ -172,6 +174,7 @@ impl<'a> Road<'a> {
         let [area_offset, name_offset] = name_offsets(address).unwrap_or_default();
         Ok(Self {
             offset,
+            len: whole.len() as u32,
             list,
             road_type: RoadType(bits(attributes, 15, 12) as u8),
             is_deleted: bit(size_word, IS_DELETED),
