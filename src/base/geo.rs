@@ -31,6 +31,11 @@ impl LonLat {
         }
         Ok(Self { lon, lat })
     }
+
+    /// With the longitude within -180 to 180.
+    pub fn to_array(self) -> [f64; 2] {
+        [wrap_longitude(self.lon), self.lat]
+    }
 }
 
 impl FromStr for LonLat {

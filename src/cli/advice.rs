@@ -15,7 +15,7 @@ pub fn with_advice(message: impl Display, remedy: Option<&Remedy>) -> String {
 fn advice(remedy: &Remedy) -> String {
     let advice = match remedy {
         Remedy::AddFont => "add a font with --font FILE, or see --encoding if the text is garbled",
-        Remedy::ListAllFaults => "`bgrender validate` lists them all",
+        Remedy::ListAllFaults => "`bgrender validate --all` lists them all",
         Remedy::SeeLevels => "`bgrender inspect` shows each level's zooms, and where the data lies",
         Remedy::SwapAxes(bounds) => {
             return format!("longitude comes first: did you mean --bbox {bounds}?");

@@ -12,16 +12,19 @@ use super::console::{self, Out, counted};
 use super::monitor::Terminal;
 use super::status::Status;
 use crate::jobs::validate::{Finding, Validation, ValidationSummary};
-use crate::kiwi::Rule;
 use crate::kiwi::disc::LocatedFault;
+use crate::kiwi::{Layers, Rule, Severity};
 use crate::runtime::Remedy;
 
 const EXAMPLES: &str = "\
 Examples:
   bgrender validate parcel.bin
   bgrender validate ALLDATA.KWI --layers all --level 0 --summary
+  bgrender validate ALLDATA.KWI --layers all --fail-on warning --ignore open-ring
 
-Exit status: 0 no finding, 1 findings, 2 an input could not be opened.";
+Exit status: 0 no finding that fails it, 1 such findings, 2 an input could not be opened.";
+
+const MAX_LISTED_OF_A_RULE: u64 = 3;
 
 /// The findings are printed as they come, so the JSON is written by hand.
 const OPENING: &[u8] = b"{\"findings\":[";
@@ -39,6 +42,15 @@ pub struct Args {
     /// Print only the count for each rule
     #[arg(long)]
     summary: bool,
+    /// List every finding, not only the first few of each rule; JSON always does
+    #[arg(long, conflicts_with = "summary")]
+    all: bool,
+    /// The lowest severity that gives status 1: error, warning or note
+    #[arg(long, value_name = "SEVERITY", default_value = "note", value_parser = severity)]
+    fail_on: Severity,
+    /// Rules whose findings are only counted: they are not listed, and do not give status 1
+    #[arg(long, value_name = "RULE,RULE", value_delimiter = ',', value_parser = rule)]
+    ignore: Vec<Rule>,
     #[command(flatten)]
     select: SelectArgs,
     #[command(flatten)]
@@ -47,44 +59,83 @@ pub struct Args {
     format: FormatArgs,
 }
 
+fn severity(text: &str) -> Result<Severity, &'static str> {
+    let mut severities = [Severity::Error, Severity::Warning, Severity::Note].into_iter();
+    let found = severities.find(|severity| severity.name().eq_ignore_ascii_case(text));
+    found.ok_or("expected error, warning or note")
+}
+
+fn rule(text: &str) -> Result<Rule, String> {
+    let name = text.trim().to_ascii_lowercase();
+    match Rule::ALL.iter().min_by_key(|rule| strsim::levenshtein(rule.name(), &name)) {
+        Some(&rule) if rule.name() == name => Ok(rule),
+        nearest => Err(format!(
+            "there is no such rule; the nearest is {}",
+            nearest.map_or("", |rule| rule.name())
+        )),
+    }
+}
+
+/// How many findings each rule has.
+type Counts = BTreeMap<Rule, u64>;
+
+impl Args {
+    fn fails_on(&self, rule: Rule) -> bool {
+        rule.severity() <= self.fail_on && !self.ignore.contains(&rule)
+    }
+
+    /// How many findings of a rule are listed.
+    fn most_listed(&self, rule: Rule) -> u64 {
+        if self.summary || self.ignore.contains(&rule) {
+            0
+        } else if self.all || self.json {
+            u64::MAX
+        } else {
+            MAX_LISTED_OF_A_RULE
+        }
+    }
+}
+
 pub fn run(args: &Args) -> Result<Status> {
-    let validation = Validation {
-        paths: args.inputs.clone(),
-        layers: args.layers.layers,
-        selection: args.select.selection(),
-        reading: args.format.reading(),
-    };
-    let (terminal, mut by_rule) = (Terminal::default(), BTreeMap::<Rule, u64>::new());
+    let mut validation =
+        Validation::new(&args.inputs).layers(args.layers.layers).reading(args.format.reading());
+    if let Some(level) = args.select.level {
+        validation = validation.level(level.0);
+    }
+    let validation = args.select.boxed(validation, Validation::bbox)?;
+    let (terminal, mut counts) = (Terminal::default(), Counts::new());
     console::unless_closed(Out::with(|out| {
         let (mut printed, mut is_first) = (Ok(()), true);
         let summary = validation.run(&terminal, |finding| {
-            *by_rule.entry(finding.fault().rule).or_default() += 1;
-            if args.summary || printed.is_err() {
-                return;
+            let rule = finding.fault().rule;
+            let count = counts.entry(rule).or_default();
+            *count += 1;
+            if printed.is_ok() && *count <= args.most_listed(rule) {
+                printed = print_finding(out, &finding, args.json, std::mem::take(&mut is_first));
             }
-            printed = print_finding(out, &finding, args.json, std::mem::take(&mut is_first));
-            if printed.is_err() {
+            // Once the reader has left, the run goes on only until its status is known.
+            if printed.is_err() && counts.keys().any(|&rule| args.fails_on(rule)) {
                 terminal.abandon();
             }
         });
         printed?;
         if args.json {
-            close_json(out, &summary?, &by_rule, is_first)
+            close_json(out, args, &summary?, &counts, is_first)
         } else {
-            print_summary(out, &summary?, &by_rule)
+            print_summary(out, args, &summary?, &counts, args.layers.layers.others())
         }
     }))?;
     Ok(match terminal.finish() {
-        Status::Fine if !by_rule.is_empty() => Status::Findings,
+        Status::Fine if counts.keys().any(|&rule| args.fails_on(rule)) => Status::Findings,
         status => status,
     })
 }
 
 fn print_finding(out: &mut Out, finding: &Finding, as_json: bool, is_first: bool) -> Result<()> {
-    let LocatedFault { parcel_id, file, fault } = &finding.located;
+    let LocatedFault { file, fault, .. } = &finding.located;
     let remedy = (fault.rule == Rule::NameEncoding).then_some(&Remedy::ChooseEncoding);
     if !as_json {
-        return out.line(with_advice(finding, remedy));
+        return out.line(format_args!("{}: {}", finding.severity(), with_advice(finding, remedy)));
     }
     out.bytes(if is_first { OPENING } else { b"," })?;
     out.bytes(b"\n")?;
@@ -94,7 +145,7 @@ fn print_finding(out: &mut Out, finding: &Finding, as_json: bool, is_first: bool
         "input": finding.input().to_string_lossy(),
         "file": file,
         "parcel": finding.parcel(),
-        "at": parcel_id.map(|(_, middle)| [middle.lon, middle.lat]),
+        "at": finding.position(),
         "offset": fault.offset,
         "message": with_advice(&fault.message, remedy),
     }))
@@ -102,13 +153,16 @@ fn print_finding(out: &mut Out, finding: &Finding, as_json: bool, is_first: bool
 
 fn close_json(
     out: &mut Out,
+    args: &Args,
     summary: &ValidationSummary,
-    by_rule: &BTreeMap<Rule, u64>,
+    counts: &Counts,
     is_unopened: bool,
 ) -> Result<()> {
     out.bytes(if is_unopened { OPENING } else { b"" })?;
     out.bytes(format!("\n],\"parcels\":{},\"summary\":", summary.parcels).as_bytes())?;
-    out.json(&by_rule.iter().map(|(rule, count)| (rule.name(), json!(count))).collect::<Value>())?;
+    out.json(&counts.iter().map(|(rule, count)| (rule.name(), json!(count))).collect::<Value>())?;
+    let passed = summary.errors.is_empty() && !counts.keys().any(|&rule| args.fails_on(rule));
+    out.bytes(format!(",\"passed\":{passed}").as_bytes())?;
     out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", summary.errors.unlisted).as_bytes())?;
     out.json(&console::messages(&summary.errors))?;
     out.bytes(b"}\n")
@@ -116,12 +170,38 @@ fn close_json(
 
 fn print_summary(
     out: &mut Out,
+    args: &Args,
     summary: &ValidationSummary,
-    by_rule: &BTreeMap<Rule, u64>,
+    counts: &Counts,
+    unread: Layers,
 ) -> Result<()> {
-    for (rule, count) in by_rule {
-        out.line(format_args!("{count:>8}  {}", rule.name()))?;
+    let cut = counts.iter().filter(|(rule, _)| args.most_listed(**rule) > 0);
+    let unlisted: u64 =
+        cut.map(|(&rule, count)| count.saturating_sub(args.most_listed(rule))).sum();
+    if unlisted > 0 {
+        out.line(format_args!("and {unlisted} more of these rules, which --all lists"))?;
+    }
+    if unread != Layers::NONE {
+        out.line(format_args!(
+            "Not read: {}; --layers all reads everything",
+            unread.names().join(" and ")
+        ))?;
+    }
+    for (rule, count) in counts {
+        let ignored = if args.ignore.contains(rule) { ", ignored" } else { "" };
+        out.line(format_args!(
+            "{count:>8}  {} ({}{ignored})",
+            rule.name(),
+            rule.severity().name()
+        ))?;
     }
     let ValidationSummary { findings, parcels, .. } = summary;
-    out.line(format_args!("{} in {}", counted(findings, "finding"), counted(parcels, "parcel")))
+    let failing: u64 =
+        counts.iter().filter(|(rule, _)| args.fails_on(**rule)).map(|(_, count)| count).sum();
+    let verdict = if failing == *findings { String::new() } else { format!(", {failing} failing") };
+    out.line(format_args!(
+        "{} in {}{verdict}",
+        counted(findings, "finding"),
+        counted(parcels, "parcel")
+    ))
 }

@@ -1,7 +1,7 @@
 //! Anything that a parcel holds, for the jobs that treat all layers alike.
 
-use super::Layers;
-use super::{Name, Point, Record, Road, ScaleFlags, Shape};
+use super::background::crossing::is_inside;
+use super::{Layers, Name, Point, Record, Road, ScaleFlags, Shape, rings};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Item<'a> {
@@ -75,6 +75,16 @@ impl Item<'_> {
             Self::Road(road) => road.points().collect(),
             Self::Name(name) => name.point().into_iter().collect(),
         }
+    }
+
+    /// A point on the item, at which a click in the viewer finds it. A name without a point has none.
+    pub fn place(self) -> Option<Point> {
+        let middle = self.middle()?;
+        let (Self::Record(record), Shape::Area) = (self, self.shape()) else { return Some(middle) };
+        let mut outline = Vec::new();
+        rings::trace_area(record, &mut outline);
+        // The middle of a bay lies on land.
+        if is_inside(middle, &outline) { Some(middle) } else { Some(outline.first()?.point) }
     }
 
     /// Halfway along a line; for an area, the middle of the box around it.

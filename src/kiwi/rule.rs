@@ -30,8 +30,8 @@ macro_rules! rules {
         }
 
         impl Rule {
-            #[cfg(test)]
-            const ALL: &[Self] = &[$(Self::$variant,)*];
+            #[cfg(any(test, feature = "cli"))]
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
             pub fn name(self) -> &'static str {
                 match self {

@@ -107,7 +107,7 @@ fn holes_bridges_and_touching_are_no_faults() {
         Rec::area(1, &[(0, 0), (50, 50), (100, 0), (100, 100), (50, 50), (0, 100)]),
     ];
     assert_eq!(findings(&sandbox, &frame(&sound)), []);
-    assert_eq!(sandbox.ok("validate parcel.bin").out, "0 findings in 1 parcel\n");
+    assert_eq!(sandbox.ok("validate parcel.bin --layers all").out, "0 findings in 1 parcel\n");
 }
 
 #[test]
@@ -142,13 +142,70 @@ fn findings_name_their_parcel_and_are_summed() {
     sandbox
         .run("validate disc")
         .exits(1)
-        .prints("parcel level0/2_3 at 12.50000,43.50000")
+        .prints("parcel level0/2_3 at 12.03662,43.03662")
         .prints("parcel level0/6_1_part1_0")
         .prints("2  no-scale-flag")
         .prints("3 findings in 2 parcels");
     let json = sandbox.run("validate disc --json --summary").exits(1).json();
     assert_eq!(json["summary"], serde_json::json!({ "outside-parcel": 1, "no-scale-flag": 2 }));
     sandbox.refuses("validate disc flat.toml", "this is text").prints("3 findings");
+}
+
+/// A disc with five notes and one warning, in parcel 2_3.
+fn with_notes_and_a_warning() -> Sandbox {
+    let mut records = vec![Rec { scales: 0, ..square() }; 5];
+    records.push(Rec::area(1, &[(3000, 3000), (3000, 3090), (3090, 3000)]));
+    let sandbox = Sandbox::new();
+    Disc::new(Level::new(0, &[50_000]).with(2, 3, &records)).save(&sandbox, "disc");
+    sandbox
+}
+
+#[test]
+fn the_gate_fails_from_a_severity_up_unless_the_rule_is_ignored() {
+    let sandbox = with_notes_and_a_warning();
+    let statuses = [
+        ("", 1),
+        ("--fail-on warning", 1),
+        ("--fail-on error", 0),
+        ("--ignore clockwise-ring", 1),
+        ("--ignore clockwise-ring --fail-on warning", 0),
+        ("--ignore clockwise-ring,no-scale-flag", 0),
+    ];
+    for (flags, status) in statuses {
+        sandbox.run(&format!("validate disc {flags}")).exits(status).prints("6 findings");
+        let json = sandbox.run(&format!("validate disc --json {flags}")).exits(status).json();
+        assert_eq!(json["passed"], status == 0);
+        assert_eq!(json["summary"], serde_json::json!({ "clockwise-ring": 1, "no-scale-flag": 5 }));
+    }
+    sandbox.refuses("validate disc --ignore clockwise", "the nearest is clockwise-ring");
+    sandbox.refuses("validate disc flat.toml --fail-on error", "this is text");
+}
+
+#[test]
+fn the_text_lists_a_few_findings_of_each_rule_and_what_it_did_not_read() {
+    let sandbox = with_notes_and_a_warning();
+    let listed = |flags: &str| {
+        let out = sandbox.run(&format!("validate disc {flags}")).out;
+        ["note: ", "warning: "]
+            .map(|start| out.lines().filter(|line| line.starts_with(start)).count())
+    };
+    assert_eq!(listed(""), [3, 1]);
+    assert_eq!(listed("--all"), [5, 1]);
+    assert_eq!(listed("--ignore no-scale-flag"), [0, 1]);
+    let ran = sandbox.run("validate disc").prints("and 2 more").prints("Not read: roads");
+    assert!(ran.out.ends_with("6 findings in 1 parcel\n"), "{}", ran.out);
+    assert!(!sandbox.run("validate disc --layers all").out.contains("Not read"));
+}
+
+#[test]
+fn a_finding_lies_at_its_item() {
+    let json = with_notes_and_a_warning().run("validate disc --json").json();
+    let units = |index: usize| {
+        let at = &json["findings"][index]["at"];
+        [at[0].as_f64().unwrap() - 12.0, at[1].as_f64().unwrap() - 43.0].map(|cells| cells * 4096.0)
+    };
+    assert!(units(0).iter().all(|units| (100.0..=200.0).contains(units)), "{json}");
+    assert!(units(5).iter().all(|units| (3000.0..=3090.0).contains(units)), "{json}");
 }
 
 #[test]

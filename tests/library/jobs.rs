@@ -189,6 +189,14 @@ fn a_tile_job_lists_its_failures_with_their_faults() {
 }
 
 #[test]
+fn a_validation_takes_a_level_and_a_box() {
+    let parcels = |validation: Validation| validation.run(&(), drop).unwrap().parcels;
+    let level = Validation::new([SAMPLE]).level(0);
+    assert!(parcels(level.clone()) < parcels(Validation::new([SAMPLE])));
+    assert_eq!(parcels(level.bbox([24.944, 60.169, 24.946, 60.171]).unwrap()), 1);
+}
+
+#[test]
 fn a_golden_check_prunes_what_no_input_produces() {
     let golden = tempfile::tempdir().unwrap();
     let check = GoldenCheck::new([PARCEL], golden.path()).update(true);

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::kiwi::disc::LocatedFault;
-use crate::kiwi::{Checks, Encoding, Fault, Layers};
-use crate::runtime::inputs::{Collection, InputParcel, Reading, Selection};
+use crate::kiwi::disc::{FrameRef, LevelNumber, LocatedFault};
+use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel};
+use crate::runtime::inputs::{Collection, InputParcel, Reading, Selection, checked_bounds};
 use crate::runtime::{
     Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers,
 };
@@ -27,10 +27,10 @@ const PARCELS_PER_CHUNK: usize = 16;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Validation {
-    pub(crate) paths: Vec<PathBuf>,
-    pub(crate) layers: Layers,
-    pub(crate) selection: Selection,
-    pub(crate) reading: Reading,
+    paths: Vec<PathBuf>,
+    layers: Layers,
+    selection: Selection,
+    reading: Reading,
 }
 
 /// What a validation has been through.
@@ -80,6 +80,28 @@ impl Validation {
         self
     }
 
+    /// Of a disc, only this level.
+    pub fn level(mut self, level: i8) -> Self {
+        self.selection.level = Some(LevelNumber(level));
+        self
+    }
+
+    /// Of a disc, only the parcels that overlap a box, as [`Region::new`](crate::Region::new) takes it.
+    ///
+    /// # Errors
+    /// If that is no box.
+    pub fn bbox(mut self, bbox: [f64; 4]) -> Result<Self, JobError> {
+        self.selection.bounds = Some(checked_bounds(bbox)?);
+        Ok(self)
+    }
+
+    /// What the user has said about the format of the inputs.
+    #[cfg(feature = "cli")]
+    pub(crate) fn reading(mut self, reading: Reading) -> Self {
+        self.reading = reading;
+        self
+    }
+
     /// Hands on each finding as it comes, in the order of the data, so a disc full of them takes no
     /// memory.
     ///
@@ -109,21 +131,16 @@ impl Validation {
             };
             monitor.begin(&|| tasks().filter(|(_, task)| task.is_ok()).count() as u64);
             let mut summary = ValidationSummary::default();
-            workers::in_order(
-                tasks(),
-                PARCELS_PER_CHUNK,
-                || (),
-                examine,
-                |(input, parcels, faults)| {
-                    summary.parcels += parcels;
-                    summary.findings += faults.len() as u64;
-                    for located in faults {
-                        on_finding(Finding { input: PathBuf::clone(input), located });
-                    }
-                    monitor.advance(parcels);
-                    Ok(stop_if_asked(monitor)?)
-                },
-            )?;
+            let hand_on = |(input, parcels, faults): (&PathBuf, u64, Vec<LocatedFault>)| {
+                summary.parcels += parcels;
+                summary.findings += faults.len() as u64;
+                for located in faults {
+                    on_finding(Finding { input: input.clone(), located });
+                }
+                monitor.advance(parcels);
+                Ok(stop_if_asked(monitor)?)
+            };
+            workers::in_order(tasks(), PARCELS_PER_CHUNK, || (), examine, hand_on)?;
             if summary.parcels + summary.findings == 0 && !diagnostics.has_errors() {
                 diagnostics
                     .error(JobErrorKind::Options.because("the inputs hold no parcel to validate"));
@@ -135,9 +152,9 @@ impl Validation {
     fn faults_of(&self, parcel: &InputParcel<'_>, diagnostics: &Diagnostics) -> Vec<LocatedFault> {
         let mut faults = Vec::new();
         let read = parcel.with_frames(self.layers, Checks::All, |frames| {
-            for (index, frame) in frames.iter().enumerate() {
-                faults
-                    .extend(frame.faults().iter().map(|fault| parcel.locate(index, fault.clone())));
+            let mut frame_refs = parcel.frame_refs();
+            for frame in frames {
+                faults.extend(located_faults(frame, frame_refs.next()));
             }
         });
         if let Err(error) = read {
@@ -146,6 +163,25 @@ impl Validation {
         faults.sort_by_key(|located| located.fault.offset);
         faults
     }
+}
+
+/// Gives each fault of a frame the place of the item whose bytes hold it, or else that of the frame.
+fn located_faults(frame: &Parcel<'_>, frame_ref: Option<FrameRef<'_>>) -> Vec<LocatedFault> {
+    let faults = frame.faults().iter().cloned();
+    let Some(frame_ref) = frame_ref.filter(|_| faults.len() > 0) else {
+        return faults.map(LocatedFault::from).collect();
+    };
+    let mut items: Vec<Item<'_>> = frame.items().collect();
+    items.sort_by_key(|item| item.offset());
+    let place_at = |offset: u64| {
+        let item = *items[..items.partition_point(|item| item.offset() <= offset)].last()?;
+        (offset < item.offset() + u64::from(item.stored_len())).then(|| item.place())?
+    };
+    let locate = |fault: Fault| match place_at(fault.offset) {
+        Some(point) => frame_ref.locate_at(frame_ref.lon_lat(point), fault),
+        None => frame_ref.locate(fault),
+    };
+    faults.map(locate).collect()
 }
 
 impl Finding {
@@ -157,6 +193,11 @@ impl Finding {
     /// On a disc, the parcel's name, such as `level0/1822_2888`.
     pub fn parcel(&self) -> Option<String> {
         self.located.parcel_id.map(|(id, _)| id.to_string())
+    }
+
+    /// On a disc, the longitude and latitude of the faulty item, or else the middle of its frame.
+    pub fn position(&self) -> Option<[f64; 2]> {
+        self.located.parcel_id.map(|(_, place)| place.to_array())
     }
 
     /// The rule that is broken, and where.

@@ -75,6 +75,11 @@ pub fn winding_around(inner: &[Vertex], outer: &[Vertex]) -> i32 {
         .unwrap_or(0)
 }
 
+/// Whether `point` lies on the ring or within it.
+pub fn is_inside(point: Point, ring: &[Vertex]) -> bool {
+    winding_at(Point { x: 2 * point.x, y: 2 * point.y }, ring) != Some(0)
+}
+
 /// `None` on the ring itself. The point is in half units.
 fn winding_at(point: Point, ring: &[Vertex]) -> Option<i32> {
     let doubled = |point: Point| Point { x: 2 * point.x, y: 2 * point.y };

@@ -131,9 +131,13 @@ impl<'a> FrameRef<'a> {
     }
 
     pub fn locate(&self, fault: Fault) -> LocatedFault {
-        let mut located = LocatedFault::in_cells(self.level, self.cells, &self.frame.file, fault);
-        located.parcel_id = located.parcel_id.map(|(_, middle)| (self.parcel_id(), middle));
-        located
+        self.locate_at(self.bounds().centre(), fault)
+    }
+
+    /// For a fault whose own place is known.
+    pub fn locate_at(&self, place: LonLat, fault: Fault) -> LocatedFault {
+        let file = self.frame.file.name.clone();
+        LocatedFault { parcel_id: Some((self.parcel_id(), place)), file, fault }
     }
 
     pub fn list_type(&self) -> u8 {

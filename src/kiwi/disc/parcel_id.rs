@@ -59,7 +59,8 @@ impl FromStr for ParcelId {
 /// A fault on a disc.
 #[derive(Clone, Debug)]
 pub struct LocatedFault {
-    /// The parcel and its middle; `None` for the disc's headers and for a loose parcel.
+    /// The parcel, and the place of the faulty item or else the frame's middle. It is `None`
+    /// for the disc's headers and for a loose parcel.
     pub parcel_id: Option<(ParcelId, LonLat)>,
     /// The file that the offset counts in, if it is not the one that was opened.
     pub file: Option<String>,
