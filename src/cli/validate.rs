@@ -20,7 +20,7 @@ const EXAMPLES: &str = "\
 Examples:
   bgrender validate parcel.bin
   bgrender validate ALLDATA.KWI --layers all --level 0 --summary
-  bgrender validate ALLDATA.KWI --layers all --fail-on warning --ignore open-ring
+  bgrender validate ALLDATA.KWI --layers all --borders --fail-on warning --ignore open-ring
 
 Exit status: 0 no finding that fails it, 1 such findings, 2 an input could not be opened.";
 
@@ -45,6 +45,9 @@ pub struct Args {
     /// List every finding, not only the first few of each rule; JSON always does
     #[arg(long, conflicts_with = "summary")]
     all: bool,
+    /// Also check that roads and coasts meet at the borders of parcels, and that no parcel is missing
+    #[arg(long)]
+    borders: bool,
     /// The lowest severity that gives status 1: error, warning or note
     #[arg(long, value_name = "SEVERITY", default_value = "note", value_parser = severity)]
     fail_on: Severity,
@@ -97,8 +100,10 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let mut validation =
-        Validation::new(&args.inputs).layers(args.layers.layers).reading(args.format.reading());
+    let mut validation = Validation::new(&args.inputs)
+        .layers(args.layers.layers)
+        .borders(args.borders)
+        .reading(args.format.reading());
     if let Some(level) = args.select.level {
         validation = validation.level(level.0);
     }
@@ -122,7 +127,7 @@ pub fn run(args: &Args) -> Result<Status> {
         if args.json {
             close_json(out, args, &summary?, &counts, is_first)
         } else {
-            print_summary(out, args, &summary?, &counts, args.layers.layers.others())
+            print_summary(out, args, &summary?, &counts, validation.layers_read().others())
         }
     }))?;
     Ok(match terminal.finish() {

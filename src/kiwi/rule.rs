@@ -5,7 +5,7 @@
 pub enum Severity {
     /// The bytes cannot be read.
     Error,
-    /// The picture rests on a guess.
+    /// The picture rests on a guess, or parcels do not fit together.
     Warning,
     /// The picture is not in doubt; only `validate` speaks of it.
     Note,
@@ -79,6 +79,9 @@ rules! {
     NameText "name-text" Warning,
     NameLanguages "name-languages" Warning,
     NameEncoding "name-encoding" Warning,
+    RoadUnmatched "road-unmatched" Warning,
+    CoastUnmatched "coast-unmatched" Warning,
+    ParcelHole "parcel-hole" Warning,
     SelfCrossing "self-crossing-ring" Note,
     Degenerate "degenerate-geometry" Note,
     OutsideParcel "outside-parcel" Note,

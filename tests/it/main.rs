@@ -3,6 +3,7 @@
 mod all_names;
 mod archives;
 mod batch;
+mod borders;
 mod cases;
 mod decks;
 mod discs;

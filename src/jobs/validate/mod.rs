@@ -1,11 +1,17 @@
 //! The entry point that lists every departure from the format.
 
+mod borders;
+mod rim;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use self::borders::Neighbourhood;
 use crate::kiwi::disc::{FrameRef, LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel};
-use crate::runtime::inputs::{Collection, InputParcel, Reading, Selection, checked_bounds};
+use crate::runtime::inputs::{
+    Collection, Content, Input, InputParcel, Reading, Selection, checked_bounds,
+};
 use crate::runtime::{
     Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers,
 };
@@ -31,6 +37,7 @@ pub struct Validation {
     layers: Layers,
     selection: Selection,
     reading: Reading,
+    checks_borders: bool,
 }
 
 /// What a validation has been through.
@@ -66,6 +73,7 @@ impl Validation {
             layers: Layers::default(),
             selection: Selection::default(),
             reading: Reading::default(),
+            checks_borders: false,
         }
     }
 
@@ -78,6 +86,13 @@ impl Validation {
     pub fn encoding(mut self, encoding: Encoding) -> Self {
         self.reading.encoding = Some(encoding);
         self
+    }
+
+    /// Also checks that the parcels of a disc fit together: that roads and coasts meet at their
+    /// borders, and that no parcel is missing between others. This reads the background and the
+    /// roads, whatever the layers.
+    pub fn borders(self, borders: bool) -> Self {
+        Self { checks_borders: borders, ..self }
     }
 
     /// Of a disc, only this level.
@@ -131,7 +146,7 @@ impl Validation {
             };
             monitor.begin(&|| tasks().filter(|(_, task)| task.is_ok()).count() as u64);
             let mut summary = ValidationSummary::default();
-            let hand_on = |(input, parcels, faults): (&PathBuf, u64, Vec<LocatedFault>)| {
+            let mut hand_on = |(input, parcels, faults): (&PathBuf, u64, Vec<LocatedFault>)| {
                 summary.parcels += parcels;
                 summary.findings += faults.len() as u64;
                 for located in faults {
@@ -140,7 +155,18 @@ impl Validation {
                 monitor.advance(parcels);
                 Ok(stop_if_asked(monitor)?)
             };
-            workers::in_order(tasks(), PARCELS_PER_CHUNK, || (), examine, hand_on)?;
+            workers::in_order(tasks(), PARCELS_PER_CHUNK, || (), examine, &mut hand_on)?;
+            for input in collection.inputs().filter(|_| self.checks_borders) {
+                let check =
+                    |(): &mut (), blocks: Neighbourhood<'_>| (&input.path, 0, blocks.faults());
+                workers::in_order(
+                    self.neighbourhoods(input).into_iter(),
+                    1,
+                    || (),
+                    check,
+                    &mut hand_on,
+                )?;
+            }
             if summary.parcels + summary.findings == 0 && !diagnostics.has_errors() {
                 diagnostics
                     .error(JobErrorKind::Options.because("the inputs hold no parcel to validate"));
@@ -149,9 +175,37 @@ impl Validation {
         })
     }
 
+    /// The checks of borders skip a damaged frame, so the layers that they read are validated too.
+    pub(crate) fn layers_read(&self) -> Layers {
+        if self.checks_borders {
+            self.layers | Layers::BACKGROUND | Layers::ROADS
+        } else {
+            self.layers
+        }
+    }
+
+    /// A loose parcel has no neighbours, and so none of these.
+    fn neighbourhoods<'d>(&self, input: &'d Input) -> Vec<Neighbourhood<'d>> {
+        let Content::Disc(disc) = &input.content else { return Vec::new() };
+        let mut all = Vec::new();
+        for level in self.selection.levels(disc) {
+            for selected in level.grid.ranges(self.selection.bounds) {
+                // A hole at the selection's west edge is found from the block beside it.
+                let blocks = disc.blocks_in(level, &selected.grown()).into_iter();
+                all.extend(blocks.map(|block| Neighbourhood {
+                    disc,
+                    level,
+                    block,
+                    selected: selected.clone(),
+                }));
+            }
+        }
+        all
+    }
+
     fn faults_of(&self, parcel: &InputParcel<'_>, diagnostics: &Diagnostics) -> Vec<LocatedFault> {
         let mut faults = Vec::new();
-        let read = parcel.with_frames(self.layers, Checks::All, |frames| {
+        let read = parcel.with_frames(self.layers_read(), Checks::All, |frames| {
             let mut frame_refs = parcel.frame_refs();
             for frame in frames {
                 faults.extend(located_faults(frame, frame_refs.next()));
@@ -205,7 +259,8 @@ impl Finding {
         &self.located.fault
     }
 
-    /// `error` if the bytes cannot be read, `warning` if the picture rests on a guess, else `note`.
+    /// `error` if the bytes cannot be read, `warning` if the picture rests on a guess or parcels do
+    /// not fit together, else `note`.
     pub fn severity(&self) -> &'static str {
         self.fault().rule.severity().name()
     }

@@ -39,6 +39,16 @@ impl CellRange {
         }
     }
 
+    /// With one more cell on every side. It may reach past the grid's north and east edges.
+    pub fn grown(&self) -> Self {
+        let grown = |span: &Range<u32>| span.start.saturating_sub(1)..span.end.saturating_add(1);
+        Self { columns: grown(&self.columns), rows: grown(&self.rows) }
+    }
+
+    pub fn holds(&self, column: u32, row: u32) -> bool {
+        self.columns.contains(&column) && self.rows.contains(&row)
+    }
+
     /// Column and row of every cell, row by row.
     pub fn iter(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
         let columns = self.columns.clone();
@@ -46,7 +56,7 @@ impl CellRange {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     pub coverage: Bounds,
     pub cells: Cells,
@@ -108,7 +118,15 @@ impl Grid {
         })
     }
 
-    /// The same, if the grid covers all of `bounds`.
+    /// The cells that `bounds` overlaps, or all cells without it.
+    pub fn ranges(&self, bounds: Option<Bounds>) -> Vec<CellRange> {
+        match bounds {
+            Some(bounds) => self.overlapping(bounds).map(|(range, _)| range).collect(),
+            None => vec![self.all()],
+        }
+    }
+
+    /// Like [`overlapping`](Self::overlapping), if the grid covers all of `bounds`.
     pub fn enclosing(&self, bounds: Bounds) -> Option<(CellRange, f64)> {
         self.overlapping(bounds)
             .find(|(_, lon_shift)| self.coverage.encloses(bounds.shifted(*lon_shift)))

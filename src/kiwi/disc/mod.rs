@@ -1,5 +1,5 @@
-//! A disc: ALLDATA.KWI, loose or inside an ISO image. Opening reads two headers; the rest of the
-//! index is read when a place is asked for.
+//! A disc: ALLDATA.KWI, loose or inside an ISO image. Opening reads the headers and the
+//! block tables; a block's parcel list is read when a place in it is asked for.
 
 mod block;
 mod directory;
@@ -140,12 +140,7 @@ impl Disc {
         range: CellRange,
     ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<'d> {
         let directory = self.directory(level);
-        let lost: Vec<_> = (directory.faults.iter())
-            .filter(|(cells, located)| {
-                located.fault.is_error() && !cells.intersection(&range).is_empty()
-            })
-            .map(|(_, located)| Err(located.clone()))
-            .collect();
+        let lost: Vec<_> = self.lost_blocks(level, &range).cloned().map(Err).collect();
         let found = directory.blocks_in(level, &range).flat_map(move |(cells, record)| {
             let (parcels, damage) = match self.block(level, cells, record) {
                 Ok(block) => (Some(block.parcels_in(&range)), None),
@@ -156,16 +151,24 @@ impl Disc {
         lost.into_iter().chain(self.within_sharing_limit(level, found))
     }
 
+    /// The damage in the block tables that hides blocks of `range`.
+    pub(crate) fn lost_blocks(
+        &self,
+        level: &Level,
+        range: &CellRange,
+    ) -> impl Iterator<Item = &LocatedFault> {
+        let faults = self.directory(level).faults.iter();
+        let near = faults.filter(|(cells, _)| !cells.intersection(range).is_empty());
+        near.map(|(_, located)| located).filter(|located| located.fault.is_error())
+    }
+
     /// Like [`parcels_in`](Self::parcels_in), for a box that may meet the grid on both of its ends.
     pub(crate) fn parcels_within<'d>(
         &'d self,
         level: &'d Level,
         bounds: Option<Bounds>,
     ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> + use<'d> {
-        let ranges: Vec<CellRange> = match bounds {
-            Some(bounds) => level.grid.overlapping(bounds).map(|(range, _)| range).collect(),
-            None => vec![level.grid.all()],
-        };
+        let ranges = level.grid.ranges(bounds);
         (0..ranges.len()).flat_map(move |index| {
             let earlier = ranges[..index].to_vec();
             let is_new = move |parcel: &DiscParcel| {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{CellRange, Disc, DiscParcel, Level, LocatedFault};
 use crate::base::geo::{Bounds, LonLat};
+use crate::kiwi::{Fault, Rule};
 
 impl Disc {
     pub(crate) fn data_version(&self) -> String {
@@ -85,6 +86,23 @@ impl Disc {
         range.rows =
             narrow(range.rows.clone(), &|rows| CellRange { rows, columns: range.columns.clone() });
         (!range.is_empty()).then_some(range)
+    }
+
+    /// The cells of each block that `range` meets and that has a parcel list.
+    pub(crate) fn blocks_in(&self, level: &Level, range: &CellRange) -> Vec<CellRange> {
+        self.directory(level).blocks_in(level, range).map(|(cells, _)| cells).collect()
+    }
+
+    /// A fault of the index that concerns these cells.
+    pub(crate) fn fault_in_cells(
+        &self,
+        level: &Level,
+        cells: &CellRange,
+        rule: Rule,
+        message: &str,
+    ) -> LocatedFault {
+        let fault = Fault::new(rule, self.headers.index.offset, message);
+        LocatedFault::in_cells(level, cells, &self.headers.index_file, fault)
     }
 
     /// Damage counts too, since it may hide one.

@@ -157,6 +157,14 @@ impl Sandbox {
         self
     }
 
+    /// Adds `good.kwi`, `restored.kwi` with the same content, and eight discs with a mistake each.
+    pub fn with_mistakes(self) -> Self {
+        let mut archive = Vec::new();
+        lzma_rs::xz_decompress(&mut &data("mistakes.tar.xz")[..], &mut archive).unwrap();
+        tar::Archive::new(&archive[..]).unpack(self.0.path()).unwrap();
+        self
+    }
+
     /// Every file below `folder`, by its name with forward slashes.
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let read = |name: String| (name.clone(), fs::read(self.path(folder).join(name)).unwrap());
