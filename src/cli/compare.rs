@@ -6,9 +6,10 @@ use anyhow::{Result, bail};
 use serde_json::{Value, json};
 
 use super::console::{self, Out};
-use super::junit;
+use super::junit::{self, Case, Failure};
 use super::status::Status;
-use crate::jobs::comparison::results::{Comparison, PictureStatus};
+use crate::jobs::comparison::Comparison;
+use crate::jobs::comparison::results::{PictureStatus, Row};
 use crate::picture::Tolerance;
 use crate::runtime::files;
 
@@ -29,7 +30,7 @@ pub struct CompareArgs {
     pub junit: Option<PathBuf>,
     /// Print the results as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
 }
 
 impl CompareArgs {
@@ -49,18 +50,13 @@ impl CompareArgs {
         self.json || self.junit.is_some()
     }
 
-    fn prints_junit(&self) -> bool {
+    pub fn prints_junit(&self) -> bool {
         self.junit.as_deref().is_some_and(files::is_standard)
     }
 
     pub fn deliver(&self, comparison: &Comparison) -> Result<Status> {
         if let Some(path) = &self.junit {
-            if let Some(folder) = path.parent() {
-                files::create_folder(folder)?;
-            }
-            console::unless_closed(console::stream_output(path, |out| {
-                junit::write(comparison, out)
-            }))?;
+            junit::save(path, &comparison.errors, &junit_cases(comparison))?;
         }
         if !self.prints_junit() {
             console::unless_closed(Out::with(|out| {
@@ -78,6 +74,25 @@ impl CompareArgs {
             Status::Findings
         })
     }
+}
+
+fn junit_cases(comparison: &Comparison) -> Vec<Case> {
+    let case = |row: &Row| {
+        let details = [vec![row.message.clone()], row.notes.lines(usize::MAX)].concat().join("\n");
+        let failure = Failure { kind: row.status.name(), message: row.message.clone(), details };
+        Case { name: row.title(), failure: row.status.is_failure().then_some(failure) }
+    };
+    let mut cases: Vec<Case> = comparison.rows().map(case).collect();
+    if let unlisted @ 1.. = comparison.unlisted() {
+        let failed = comparison.unlisted_failures();
+        let message = format!("{failed} of them failed");
+        let failure = Failure { kind: "unlisted", details: message.clone(), message };
+        cases.push(Case {
+            name: format!("{unlisted} more pictures"),
+            failure: (failed > 0).then_some(failure),
+        });
+    }
+    cases
 }
 
 fn print_json(out: &mut Out, comparison: &Comparison) -> Result<()> {

@@ -1,48 +1,59 @@
 //! A comparison as JUnit XML, which most CI systems display.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use anyhow::Result;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
-use crate::jobs::comparison::Comparison;
+use super::console;
+use crate::runtime::{ErrorList, files};
 
-pub fn write(comparison: &Comparison, out: impl Write) -> Result<()> {
+/// One test case.
+pub struct Case {
+    pub name: String,
+    pub failure: Option<Failure>,
+}
+
+pub struct Failure {
+    pub kind: &'static str,
+    pub message: String,
+    pub details: String,
+}
+
+/// Writes one suite to a file, or to standard output for `-`. Each error is a case too.
+pub fn save(path: &Path, errors: &ErrorList, cases: &[Case]) -> Result<()> {
+    if let Some(folder) = path.parent() {
+        files::create_folder(folder)?;
+    }
+    console::unless_closed(console::stream_output(path, |out| write(errors, cases, out)))
+}
+
+fn write(errors: &ErrorList, cases: &[Case], out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let messages: Vec<String> =
-        comparison.errors.with_rest().map(|error| error.to_string()).collect();
-    let errors = messages.len();
-    let (unlisted, unlisted_failures) = (comparison.unlisted(), comparison.unlisted_failures());
-    let cases = comparison.rows().count() + usize::from(unlisted > 0);
-    let failures = comparison.rows().filter(|row| row.status.is_failure()).count()
-        + usize::from(unlisted_failures > 0);
-    let counts = [("tests", cases + errors), ("failures", failures), ("errors", errors)];
+    let errors: Vec<String> = errors.with_rest().map(|error| error.to_string()).collect();
+    let failures = cases.iter().filter(|case| case.failure.is_some()).count();
+    let counts =
+        [("tests", cases.len() + errors.len()), ("failures", failures), ("errors", errors.len())];
     let counts = counts.map(|(name, count)| (name, count.to_string()));
     let attributes =
         || counts.iter().map(|(name, count)| (*name, count.as_str())).chain([("name", "bgrender")]);
     let suites =
         ["testsuites", "testsuite"].map(|name| BytesStart::new(name).with_attributes(attributes()));
     suites.iter().try_for_each(|suite| writer.write_event(Event::Start(suite.borrow())))?;
-    // CI servers show one case of each name.
-    for (error, number) in messages.iter().zip(1..) {
+    // The errors are numbered, since CI servers show only one case of each name.
+    for (error, number) in errors.iter().zip(1..) {
         case(
             &mut writer,
             &format!("error {number}: {error:.100}"),
             Some(["error", "error", error, error]),
         )?;
     }
-    for row in comparison.rows() {
-        let details = [vec![row.message.clone()], row.notes.lines(usize::MAX)].concat().join("\n");
-        let failure = ["failure", row.status.name(), &row.message, &details];
-        case(&mut writer, &row.title(), row.status.is_failure().then_some(failure))?;
-    }
-    if unlisted > 0 {
-        let message = format!("{unlisted_failures} of them failed");
-        let failure =
-            (unlisted_failures > 0).then_some(["failure", "unlisted", &message, &message]);
-        case(&mut writer, &format!("{unlisted} more pictures"), failure)?;
+    for Case { name, failure } in cases {
+        let problem = failure.as_ref().map(|own| ["failure", own.kind, &own.message, &own.details]);
+        case(&mut writer, name, problem)?;
     }
     suites.iter().rev().try_for_each(|suite| writer.write_event(Event::End(suite.to_end())))?;
     Ok(writer.get_mut().write_all(b"\n")?)
