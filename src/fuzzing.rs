@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::base::saved_text;
-use crate::jobs::attributes::Decoded;
+use crate::jobs::attributes::decoded::Decoded;
 use crate::jobs::export;
 use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::disc::Mark;

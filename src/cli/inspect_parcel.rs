@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::console::{Out, counted};
-use crate::jobs::attributes::Decoded;
+use crate::jobs::attributes::decoded::Decoded;
 use crate::kiwi::map_frame::Layout;
 use crate::kiwi::{Item, Layers, Parcel, Record, ScaleFlags, TypeCode};
 

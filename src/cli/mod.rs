@@ -8,6 +8,8 @@ mod check;
 mod compare;
 mod console;
 mod diff;
+mod diff_discs;
+mod diff_discs_json;
 mod export;
 mod extract;
 mod find;

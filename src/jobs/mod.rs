@@ -8,6 +8,7 @@ pub mod check;
 pub mod comparison;
 #[cfg(feature = "mbtiles")]
 pub mod diff;
+pub mod disc_diff;
 pub mod export;
 #[cfg(feature = "mbtiles")]
 pub mod merge;

@@ -56,6 +56,12 @@ impl Store {
         Ok(kind.map(|kind| Self { path: path.to_owned(), kind }))
     }
 
+    /// Whether a file that starts with `head` is an MBTiles or a PMTiles archive.
+    #[cfg(feature = "cli")]
+    pub fn is_archive(head: &[u8]) -> bool {
+        head.starts_with(SQLITE_SIGNATURE) || head.starts_with(PMTILES_SIGNATURE)
+    }
+
     pub fn as_folder(&self) -> Option<&FolderReader> {
         match &self.kind {
             StoreReader::Folder(folder) => Some(folder),

@@ -6,6 +6,8 @@ mod batch;
 mod borders;
 mod cases;
 mod decks;
+mod disc_diff;
+mod disc_diff_properties;
 mod discs;
 mod drawing;
 mod export;

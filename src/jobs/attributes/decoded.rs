@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Attributes;
+use crate::jobs::attributes::Attributes;
 use crate::kiwi::{Item, Record};
 
 #[derive(Debug, Serialize)]

@@ -1,15 +1,13 @@
 //! Anything that a parcel holds, as JSON and in words: the same in every command.
 
 #[cfg(feature = "cli")]
-mod decoded;
+pub mod decoded;
 mod name;
 mod record;
 mod road;
 
 use serde::Serialize;
 
-#[cfg(feature = "cli")]
-pub use self::decoded::Decoded;
 use crate::kiwi::disc::FrameRef;
 use crate::kiwi::{Item, Layers, Parcel};
 
@@ -27,6 +25,15 @@ impl Attributes {
             Item::Record(record) => Self::Record(record::Attributes::of(record)),
             Item::Road(road) => Self::Road(road::Attributes::of(road)),
             Item::Name(name) => Self::Name(name::Attributes::of(name)),
+        }
+    }
+
+    /// Clears the byte offsets and link IDs, which say only how the item is stored.
+    pub fn without_storage(self) -> Self {
+        match self {
+            Self::Record(record) => Self::Record(record.without_storage()),
+            Self::Road(road) => Self::Road(road.without_storage()),
+            Self::Name(name) => Self::Name(name.without_storage()),
         }
     }
 }

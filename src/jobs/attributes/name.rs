@@ -27,6 +27,10 @@ pub struct Attributes {
 }
 
 impl Attributes {
+    pub fn without_storage(self) -> Self {
+        Self { name_offset: 0, ..self }
+    }
+
     pub fn of(name: &Name<'_>) -> Self {
         Self {
             entry: name.entry(),

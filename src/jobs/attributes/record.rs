@@ -43,6 +43,14 @@ pub struct Attributes {
 }
 
 impl Attributes {
+    pub fn without_storage(self) -> Self {
+        let is_an_offset = matches!(
+            self.pointer,
+            Some(PointerField::FrameAOffset(_) | PointerField::FrameBOffset(_))
+        );
+        Self { name_offset: None, pointer: self.pointer.filter(|_| !is_an_offset), ..self }
+    }
+
     pub fn of(record: &Record<'_>) -> Self {
         let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect();
         Self {

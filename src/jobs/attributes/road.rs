@@ -49,6 +49,10 @@ pub struct Attributes {
 }
 
 impl Attributes {
+    pub fn without_storage(self) -> Self {
+        Self { link_id: None, area_offset: None, name_offset: None, ..self }
+    }
+
     pub fn of(road: &Road<'_>) -> Self {
         let ends = road.links().scan(0, |index, link| {
             *index += link.points().count() - 1;

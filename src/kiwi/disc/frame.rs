@@ -140,6 +140,20 @@ impl<'a> FrameRef<'a> {
         LocatedFault { parcel_id: Some((self.parcel_id(), place)), file, fault }
     }
 
+    /// How many parts its parcel is divided into, if it is.
+    pub fn division(&self) -> Option<Cells> {
+        self.frame.part.map(|part| part.division)
+    }
+
+    /// Whether both decode to the same items: they have equal bytes, and those are read alike.
+    pub fn is_stored_as(&self, other: &FrameRef<'_>) -> bool {
+        (self.len(), self.share(), self.division())
+            == (other.len(), other.share(), other.division())
+            && (self.level.encoding, &self.level.classes)
+                == (other.level.encoding, &other.level.classes)
+            && self.read().is_ok_and(|own| other.read().is_ok_and(|theirs| own == theirs))
+    }
+
     pub fn list_type(&self) -> u8 {
         self.frame.list_type
     }

@@ -45,6 +45,14 @@ impl OpenError {
         matches!(&self.0, Cause::Io(error) if error.kind() == io::ErrorKind::NotFound)
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn fault(&self) -> Option<&Fault> {
+        match &self.0 {
+            Cause::Format(located) => Some(&located.fault),
+            Cause::Io(_) => None,
+        }
+    }
+
     fn io(error: io::Error) -> Self {
         Self(Cause::Io(error))
     }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Content, Input};
+use super::input::{Content, Input};
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
 use crate::render::{ParcelView, SceneBuilder};
-use crate::runtime::Diagnostics;
 use crate::runtime::blanks::DrawnParcel;
+use crate::runtime::diagnostics::Diagnostics;
 
 #[derive(Debug)]
 pub struct InputParcel<'a> {
@@ -18,13 +18,23 @@ pub struct InputParcel<'a> {
 }
 
 impl InputParcel<'_> {
-    /// Its frames' places on the disc; none for a loose parcel.
+    /// The places of its frames on the disc. A loose parcel has none.
     pub fn frame_refs(&self) -> impl Iterator<Item = FrameRef<'_>> {
         self.on_disc.iter().flat_map(|(level, parcel)| parcel.frame_refs(level))
     }
 
     pub fn parcel_id(&self) -> Option<ParcelId> {
         self.on_disc.as_ref().map(|(level, parcel)| ParcelId::of_cells(level, &parcel.cells))
+    }
+
+    /// Whether two parcels of discs have the same frames, byte for byte.
+    pub fn is_stored_as(&self, other: &InputParcel<'_>) -> bool {
+        self.on_disc.is_some()
+            && self.frame_refs().count() == other.frame_refs().count()
+            && self
+                .frame_refs()
+                .zip(other.frame_refs())
+                .all(|(own, theirs)| own.is_stored_as(&theirs))
     }
 
     /// Adds the place of frame number `frame` to one of its faults.
@@ -35,7 +45,7 @@ impl InputParcel<'_> {
         }
     }
 
-    /// Decodes its frames, faults and all, for `use_them`.
+    /// Decodes its frames, whatever their faults, and passes them to `use_them`.
     pub fn with_frames<T>(
         &self,
         layers: Layers,
