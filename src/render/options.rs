@@ -143,10 +143,18 @@ impl RenderOptions {
                 .is_none_or(|types| types.binary_search(&record.type_code()).is_ok())
     }
 
-    /// `style` is the style's fingerprint.
+    /// A hash of the options that change a tile, together with the fingerprint of the `style`. It
+    /// is stored with tile sets, so the text that is hashed must not change for existing options.
     pub(crate) fn identity(&self, style: u128) -> u128 {
         fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
             items.into_iter().map(|item| item.to_string() + ",").collect()
+        }
+        // An empty filter draws nothing, so it must differ from no filter at all.
+        fn filter<T: std::fmt::Display>(chosen: &Option<Vec<T>>) -> String {
+            match chosen {
+                Some(chosen) if chosen.is_empty() => "none".into(),
+                _ => list(chosen.iter().flatten()),
+            }
         }
         let Self {
             layers,
@@ -161,12 +169,7 @@ impl RenderOptions {
             types,
             fonts,
         } = self;
-        let lists = [
-            list(scale),
-            list(level),
-            list(elements.iter().flatten()),
-            list(types.iter().flatten()),
-        ];
+        let lists = [list(scale), list(level), filter(elements), filter(types)];
         let used_fonts = if layers.contains(Layers::NAMES) { &fonts[..] } else { &[] };
         let fonts = list(used_fonts.iter().map(|font| font.hash));
         let all_names = if self.adds_labels() { " all names" } else { "" };
