@@ -1,7 +1,6 @@
 //! Chooses the level and the scale flag that a zoom shows.
 
-use crate::base::geo::MAX_ZOOM;
-use crate::base::geo::zoom_of_denominator;
+use crate::base::geo::{MAX_ZOOM, zoom_of_denominator};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::{Disc, Level};
 use crate::render::{RenderError, RenderOptions};

@@ -2,32 +2,14 @@
 
 use std::sync::Arc;
 
-use super::view::ViewKey;
+use super::bucket_cache::BucketKey;
 use super::{MapRenderer, MapView};
-use crate::base::cache::{Cache, Weigh};
 use crate::render::raster::{Rect, Vec2};
-use crate::render::scene::{BucketId, Label, LabelBucket, Labeller, Placer};
+use crate::render::scene::{Label, LabelBucket, Labeller, Placer};
 
 /// A level whose cells are narrower than this many pixels gets no labels, since each label would
 /// have thousands of parcels as neighbours. That happens only if the options name a level.
 const MIN_CELL_WIDTH: f64 = 4.0;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct BucketKey {
-    settings: u128,
-    view: ViewKey,
-    bucket: BucketId,
-}
-
-pub type BucketCache = Cache<BucketKey, Arc<LabelBucket>>;
-
-impl Weigh for Arc<LabelBucket> {
-    const MIN_BYTES: usize = 4 << 10;
-
-    fn bytes(&self) -> usize {
-        self.labels.capacity() * size_of::<Label>()
-    }
-}
 
 impl MapRenderer {
     /// Visits each label that would reach into the window, with whether it is shown.

@@ -1,28 +1,18 @@
-//! Draws any part of a disc in Web Mercator: a web tile, or one picture of a region.
+//! A disc in one style, with the caches of what has been decoded and projected of it.
 
 use std::sync::Arc;
 
-use super::Notice;
-use super::labels::BucketCache;
-use super::level::LevelInView;
+use super::bucket_cache::BucketCache;
 use super::prepared::PreparedFrame;
 use super::view::ViewKey;
 use super::{LevelOfDetail, MapView, ShiftedFrame};
 use crate::base::cache::Cache;
-use crate::kiwi::disc::DiscParcel;
 use crate::kiwi::disc::{Disc, LocatedFault, ParcelId};
-use crate::picture::Drawn;
-use crate::picture::Rgba;
-use crate::render::Canvas;
 use crate::render::raster::Rect;
-use crate::render::raster::{ColorProbe, PaintTarget};
 use crate::render::scene::FramePart;
 use crate::render::{RenderError, SceneBuilder, Settings};
-use crate::style::Color;
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
-const MAX_SPARSE_PARCELS: usize = 32;
-const MAX_SPARSE_LEN: usize = 4096;
 const FRAME_CACHE_BYTES: u64 = 24 << 20;
 /// One picture holds at most this many bytes of frames. Further frames are prepared again as they
 /// are needed.
@@ -67,77 +57,6 @@ impl MapRenderer {
 
     pub fn detail(&self, zoom: u8) -> Result<LevelOfDetail<'_>, RenderError> {
         LevelOfDetail::at_zoom(&self.disc, zoom.into(), &self.settings().options)
-    }
-
-    /// Damage goes to `notify`, and the rest is drawn.
-    pub fn draw<'c>(
-        &self,
-        view: &MapView<'_>,
-        canvas: &'c mut Canvas,
-        notify: &mut dyn FnMut(Notice<'_>),
-    ) -> Result<Drawn<'c>, RenderError> {
-        canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
-        self.paint_levels(view, canvas, notify);
-        // Most windows have no label, which is quicker to see than to find from the buckets around.
-        if !canvas.is_done() && self.may_have_labels(view) {
-            self.visit_labels(view, |label, is_shown| {
-                if is_shown {
-                    self.scenes.labeller.paint(canvas, label);
-                }
-            });
-        }
-        canvas.finish()
-    }
-
-    /// The one colour of the whole window, if the geometry alone shows that it has only one. The
-    /// time that this takes follows the number of frames, not of pixels.
-    pub fn only_color(
-        &self,
-        view: &MapView<'_>,
-        notify: &mut dyn FnMut(Notice<'_>),
-    ) -> Option<Rgba> {
-        let mut probe = ColorProbe::new(view.window, self.outer_ground());
-        self.paint_levels(view, &mut probe, notify);
-        let color = probe.only_color()?;
-        (!self.may_have_labels(view)).then_some(color)
-    }
-
-    /// Whether the window's frames are so few and so small that asking about it costs little.
-    pub fn is_sparse(&self, view: &MapView<'_>) -> bool {
-        let level = view.detail.level;
-        let mut parcels =
-            self.disc.parcels_within(level, Some(view.mercator.bounds(view.window.rect())));
-        let is_small = |parcel: DiscParcel| {
-            parcel.frame_refs(level).map(|frame_ref| frame_ref.len()).sum::<usize>()
-                <= MAX_SPARSE_LEN
-        };
-        parcels.by_ref().take(MAX_SPARSE_PARCELS).all(|parcel| parcel.is_ok_and(is_small))
-            && parcels.next().is_none()
-    }
-
-    fn outer_ground(&self) -> Color {
-        self.scenes.ground(self.disc.volume().grounds.outside_parcels)
-    }
-
-    fn paint_levels(
-        &self,
-        view: &MapView<'_>,
-        target: &mut dyn PaintTarget,
-        notify: &mut dyn FnMut(Notice<'_>),
-    ) {
-        let mut levels = Vec::new();
-        for view in self.with_fallback_levels(view) {
-            let level = LevelInView::gather(self, view, notify);
-            let fills_window = level.fills_window();
-            levels.push(level);
-            if fills_window {
-                break;
-            }
-        }
-        // A finer level's ground replaces whole pixels, so it cuts a coarser one off without a seam.
-        for level in levels.into_iter().rev() {
-            level.paint(target);
-        }
     }
 
     /// Visits each frame of the view's level that lies in `rect`, and the damage that hides others.

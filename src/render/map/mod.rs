@@ -1,6 +1,8 @@
 //! A window on a disc to the levels, parcels and ground that it shows.
 
+mod bucket_cache;
 mod detail;
+mod draw;
 #[cfg(feature = "cli")]
 mod interactive;
 mod labels;

@@ -3,6 +3,7 @@
 
 mod builder;
 mod decks;
+mod frame_supply;
 mod labels;
 mod paint_background;
 mod paint_order;
@@ -14,8 +15,8 @@ mod trace;
 mod visibility;
 
 pub use self::builder::SceneBuilder;
+pub use self::frame_supply::FramePart;
 pub use self::labels::{BucketId, FrameLabels, Label, LabelBucket, Labeller, Placer};
-pub use self::paint_order::FramePart;
 pub use self::paint_order::{PaintOrder, paint};
 pub use self::projected::{ProjectedFrame, StyledRecord};
 pub use self::projection::{Mercator, Projection};

@@ -4,8 +4,7 @@
 //! two areas, each of which covers half of the pixels on their shared edge. A *blot* is a darker
 //! spot where the ends of two lines are blended over each other. The painter avoids both.
 
-use super::paint_order::FramePart;
-use super::paint_order::FrameSupply;
+use super::frame_supply::{FramePart, FrameSupply};
 use super::projected::{Feature, FeatureGroup, Order, ProjectedFrame};
 use super::trace::{Role, Topology};
 use crate::kiwi::Shape;

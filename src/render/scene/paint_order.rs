@@ -6,20 +6,11 @@
 
 use std::sync::Arc;
 
+use super::frame_supply::FrameSupply;
 use super::paint_background::{self, BackgroundStep};
 use super::paint_roads::{self, RoadStep};
 use super::projected::ProjectedFrame;
 use crate::render::raster::{PaintTarget, Rect};
-
-/// What one step of painting needs of a frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum FramePart {
-    Element(u8),
-    RoadList(u8),
-}
-
-/// Gives a frame by its number: all of it, or at least the part.
-pub type FrameSupply<'a> = dyn Fn(usize, FramePart) -> Arc<ProjectedFrame> + 'a;
 
 pub struct PaintOrder {
     view: Rect,

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::decks::Pens;
-use super::paint_order::{FramePart, FrameSupply};
+use super::frame_supply::{FramePart, FrameSupply};
 use super::projected::ProjectedFrame;
 use super::roads::{OneWaySection, Rank, RoadGroup, RoadSection};
 use crate::kiwi::OneWay;
