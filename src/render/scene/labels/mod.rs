@@ -1,14 +1,12 @@
 //! Names to labels: what each would cover, which of them are shown, and their ink.
 
 mod added;
-mod area;
 mod footprint;
 mod frame_labels;
 mod glyphs;
 mod label;
 mod labeller;
 mod placer;
-mod street;
 
 pub use self::added::Adder;
 pub use self::frame_labels::FrameLabels;

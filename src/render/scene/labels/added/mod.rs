@@ -2,14 +2,17 @@
 //!
 //! They follow from the frame and the zoom alone, never from the window, so tiles agree on them.
 
+mod baselines;
+mod pole;
+
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::area::Area;
+use self::baselines::Street;
+use self::pole::Area;
 use super::frame_labels::Wording;
 use super::label::{Label, LabelText, Origin, Priority, nearest_whole};
-use super::street::{self, Street};
 use super::{FrameLabels, Labeller};
 use crate::kiwi::rings;
 use crate::kiwi::{
@@ -85,7 +88,7 @@ impl<'a> Adder<'a> {
     fn add_streets(&self, own: &OwnAnchors, labels: &mut FrameLabels) {
         let mut streets = Vec::new();
         for (text, NamedRoads { name, look, pieces }) in self.named_roads() {
-            let lines = street::join(&pieces, self.parcel.unit_shape()).into_iter();
+            let lines = baselines::join(&pieces, self.parcel.unit_shape()).into_iter();
             let lines = lines
                 .map(|line| Street::new(line.into_iter().map(|point| self.pixel(point)).collect()));
             // No letter is narrower than this, so most names need not be set at low zooms.
