@@ -1,4 +1,4 @@
-//! One parcel, stretched over a picture.
+//! Draws one parcel, stretched over a whole picture.
 
 use std::sync::Arc;
 
@@ -126,13 +126,16 @@ impl ParcelView<'_> {
     }
 }
 
+/// Decides which of the frames' labels are shown, and visits those that reach into `part`.
 fn place(
     frames: &[FrameLabels],
     scenes: &SceneBuilder,
     part: Window,
     visit: impl FnMut(&Label, bool),
 ) {
-    let labels = || frames.iter().flat_map(|frame| frame.all(&scenes.labeller));
-    let load = |_, rect| Arc::new(LabelBucket::new(rect, |offer| labels().for_each(offer)));
+    let load = |_, rect| {
+        let candidates = frames.iter().flat_map(|frame| frame.anchored_in(rect));
+        Arc::new(LabelBucket::new(&scenes.labeller, |offer| candidates.for_each(offer)))
+    };
     Placer::new(&scenes.labeller, Vec2::default(), &load).visit(part.rect(), visit);
 }

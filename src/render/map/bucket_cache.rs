@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::view::ViewKey;
 use crate::base::cache::{Cache, Weigh};
-use crate::render::scene::{BucketId, Label, LabelBucket};
+use crate::render::scene::{BucketId, LabelBucket};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct BucketKey {
@@ -19,6 +19,6 @@ impl Weigh for Arc<LabelBucket> {
     const MIN_BYTES: usize = 4 << 10;
 
     fn bytes(&self) -> usize {
-        self.labels.capacity() * size_of::<Label>()
+        LabelBucket::bytes(self)
     }
 }

@@ -1,4 +1,4 @@
-//! What only an interactive map asks for: the same disc in another style, and what lies under a click.
+//! What only the viewer needs: the same disc in another style, and the items under a click.
 
 use std::sync::Arc;
 
@@ -13,7 +13,8 @@ use crate::render::{RenderError, RenderOptions, SceneBuilder, Settings};
 use crate::style::Style;
 
 impl MapRenderer {
-    /// The same disc and fonts in another style. The two share every cache, and so its bound.
+    /// A renderer of the same disc and fonts in another style. The two share their caches, so a
+    /// further style takes no further memory.
     pub fn restyled(&self, style: &Style, options: &RenderOptions) -> Result<Self, RenderError> {
         Ok(Self {
             disc: Arc::clone(&self.disc),
@@ -23,6 +24,7 @@ impl MapRenderer {
                 options,
             )?,
             frames: Arc::clone(&self.frames),
+            labels: Arc::clone(&self.labels),
             buckets: Arc::clone(&self.buckets),
             ..*self
         })
@@ -64,7 +66,7 @@ impl MapRenderer {
 }
 
 impl<'d> MapView<'d> {
-    /// The few pixels around a place, as the tiles of `zoom` show them.
+    /// A view of the pixels within `radius` of a place, as the tiles of `zoom` show them.
     pub fn around(
         place: geo::LonLat,
         zoom: u8,

@@ -1,11 +1,12 @@
-//! Files the labels of a disc's parcels in buckets, which all windows and threads share.
+//! Finds the labels for a window on a disc. The plane is divided into square buckets, each with the
+//! labels that are anchored in it, and all windows and threads share those buckets.
 
 use std::sync::Arc;
 
 use super::bucket_cache::BucketKey;
 use super::{MapRenderer, MapView};
 use crate::render::raster::{Rect, Vec2};
-use crate::render::scene::{Label, LabelBucket, Labeller, Placer};
+use crate::render::scene::{Candidate, Label, LabelBucket, Labeller, Placer};
 
 /// A level whose cells are narrower than this many pixels gets no labels, since each label would
 /// have thousands of parcels as neighbours. That happens only if the options name a level.
@@ -23,10 +24,13 @@ impl MapRenderer {
             let key =
                 BucketKey { settings: self.settings().identity, view: view.key(), bucket: id };
             self.buckets.get_or_make(&key, || {
-                Arc::new(LabelBucket::new(rect, |offer| self.for_each_candidate(rect, view, offer)))
+                Arc::new(LabelBucket::new(labeller, |offer| {
+                    self.for_each_candidate(rect, view, offer)
+                }))
             })
         };
-        // The grid starts at the world's corner, for a region as for tiles.
+        // The grid of buckets starts at the corner of the world, so that a region and tiles agree
+        // on it.
         let origin =
             Vec2 { x: -view.mercator.origin.x.round(), y: -view.mercator.origin.y.round() };
         Placer::new(labeller, origin, &load).visit(view.window.rect(), visit);
@@ -36,8 +40,9 @@ impl MapRenderer {
     pub(super) fn may_have_labels(&self, view: &MapView<'_>) -> bool {
         let (rect, mut is_reached) = (view.window.rect(), false);
         if let Some(labeller) = self.labeller_for(view) {
-            self.for_each_candidate(rect.grown(labeller.reach.ceil()), view, &mut |label| {
-                is_reached |= label.bounds.meets(rect)
+            self.for_each_candidate(rect.grown(labeller.reach.ceil()), view, &mut |candidate| {
+                is_reached = is_reached
+                    || candidate.shaped(labeller).is_some_and(|label| label.bounds.meets(rect));
             });
         }
         is_reached
@@ -51,23 +56,26 @@ impl MapRenderer {
         (self.scenes.draws_names() && has_room).then_some(labeller)
     }
 
-    /// The labels anchored in `rect`, which lies on whole pixels, each from the finest level there.
-    fn for_each_candidate(&self, rect: Rect, view: &MapView<'_>, visit: &mut dyn FnMut(&Label)) {
+    /// Visits the labels that are anchored in `rect`, which must lie on whole pixels. A coarser
+    /// level contributes only where the finer ones have no parcel.
+    fn for_each_candidate(
+        &self,
+        rect: Rect,
+        view: &MapView<'_>,
+        visit: &mut dyn FnMut(Candidate<'_>),
+    ) {
         let mut finer = Vec::<Rect>::new();
         for view in self.with_fallback_levels(view) {
             let mut pixel_rects = Vec::new();
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
             self.for_each_frame_in(rect.grown(1.0), &view, |frame| {
                 let Ok(frame) = frame else { return };
-                let prepared = self.prepared(frame, &view, None);
-                let is_open =
-                    |label: &&Label| !finer.iter().any(|pixel_rect| pixel_rect.holds(label.anchor));
-                prepared
-                    .labels
-                    .anchored_in(rect, &self.scenes.labeller)
-                    .filter(is_open)
-                    .for_each(&mut *visit);
-                pixel_rects.push(prepared.projected.pixel_rect.intersection(rect));
+                let labelled = self.labelled(frame, &view);
+                let is_open = |candidate: &Candidate<'_>| {
+                    !finer.iter().any(|pixel_rect| pixel_rect.holds(candidate.anchor()))
+                };
+                labelled.labels.anchored_in(rect).filter(is_open).for_each(&mut *visit);
+                pixel_rects.push(labelled.pixel_rect.intersection(rect));
             });
             pixel_rects.retain(|pixel_rect| !pixel_rect.is_empty());
             if pixel_rects

@@ -68,7 +68,9 @@ impl<'d> LevelInView<'d> {
             return;
         }
         let prepared = self.renderer.prepared(frame, &self.view, None);
-        self.budget.spend(prepared.labels.work as f64);
+        if self.renderer.scenes.adds_labels() {
+            self.budget.spend(self.renderer.labelled(frame, &self.view).labels.work as f64);
+        }
         if !prepared.faults.is_empty() {
             notify(Notice::Faults(&frame.frame_ref, &prepared.faults));
         }
@@ -108,12 +110,13 @@ impl<'d> LevelInView<'d> {
             }
             target.set_ground(under_parcel, scenes.ground(volume.grounds.under_parcels));
         }
-        self.order.paint(target, &|number, part| match &self.frames[number] {
+        let frames = |number: usize, part| match &self.frames[number] {
             FrameToPaint::Held(projected) => Arc::clone(projected),
             FrameToPaint::OnDisc { frame_ref, lon_shift } => {
                 let frame = ShiftedFrame { frame_ref: frame_ref.get(), lon_shift: *lon_shift };
                 Arc::clone(&self.renderer.prepared(frame, &self.view, Some(part)).projected)
             }
-        });
+        };
+        self.order.paint(target, &frames);
     }
 }

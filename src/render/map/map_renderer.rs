@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bucket_cache::BucketCache;
+use super::labelled::LabelledFrame;
 use super::prepared::PreparedFrame;
 use super::view::ViewKey;
 use super::{LevelOfDetail, MapView, ShiftedFrame};
@@ -13,6 +14,7 @@ use crate::render::scene::FramePart;
 use crate::render::{RenderError, SceneBuilder, Settings};
 
 const BUCKET_CACHE_BYTES: u64 = 8 << 20;
+const LABEL_CACHE_BYTES: u64 = 12 << 20;
 const FRAME_CACHE_BYTES: u64 = 24 << 20;
 /// One picture holds at most this many bytes of frames. Further frames are prepared again as they
 /// are needed.
@@ -36,6 +38,7 @@ pub struct MapRenderer {
     pub lenient: bool,
     pub(super) max_held_bytes: usize,
     pub(super) frames: Arc<Cache<FrameKey, Arc<PreparedFrame>>>,
+    pub(super) labels: Arc<Cache<FrameKey, Arc<LabelledFrame>>>,
     pub(super) buckets: Arc<BucketCache>,
 }
 
@@ -47,6 +50,7 @@ impl MapRenderer {
             lenient,
             max_held_bytes: MAX_HELD_BYTES,
             frames: Arc::new(Cache::new(FRAME_CACHE_BYTES)),
+            labels: Arc::new(Cache::new(LABEL_CACHE_BYTES)),
             buckets: Arc::new(Cache::new(BUCKET_CACHE_BYTES)),
         }
     }
@@ -86,26 +90,45 @@ impl MapRenderer {
         }
     }
 
-    /// With `part`, it has only what the painting of that part needs.
+    /// The frame, decoded and projected for `view`, from the cache if it is there. With `part`, it
+    /// has only what the painting of that part needs.
     pub(super) fn prepared(
         &self,
         frame: ShiftedFrame<'_>,
         view: &MapView<'_>,
         part: Option<FramePart>,
     ) -> Arc<PreparedFrame> {
-        let key = FrameKey {
+        self.frames.get_or_make(&self.key(frame, view, part), || {
+            Arc::new(match part {
+                None => PreparedFrame::new(&self.disc, &self.scenes, self.lenient, frame, view),
+                Some(part) => PreparedFrame::of_part(&self.scenes, frame, view, part),
+            })
+        })
+    }
+
+    /// The frame's labels for `view`, from the cache if they are there.
+    pub(super) fn labelled(
+        &self,
+        frame: ShiftedFrame<'_>,
+        view: &MapView<'_>,
+    ) -> Arc<LabelledFrame> {
+        let make = || Arc::new(LabelledFrame::new(&self.scenes, self.lenient, frame, view));
+        self.labels.get_or_make(&self.key(frame, view, None), make)
+    }
+
+    fn key(
+        &self,
+        frame: ShiftedFrame<'_>,
+        view: &MapView<'_>,
+        part: Option<FramePart>,
+    ) -> FrameKey {
+        FrameKey {
             settings: self.settings().identity,
             view: view.key(),
             parcel_id: frame.frame_ref.parcel_id(),
             lon_shift_bits: frame.lon_shift.to_bits(),
             part,
-        };
-        self.frames.get_or_make(&key, || {
-            Arc::new(match part {
-                None => PreparedFrame::new(self, frame, view),
-                Some(part) => PreparedFrame::of_part(self, frame, view, part),
-            })
-        })
+        }
     }
 
     /// Yields the view, and then the same window on each coarser level.

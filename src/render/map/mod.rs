@@ -1,10 +1,11 @@
-//! A window on a disc to the levels, parcels and ground that it shows.
+//! Finds the levels, parcels and ground that a window on a disc shows, and draws them.
 
 mod bucket_cache;
 mod detail;
 mod draw;
 #[cfg(feature = "cli")]
 mod interactive;
+mod labelled;
 mod labels;
 mod level;
 mod map_renderer;

@@ -1,22 +1,21 @@
-//! One frame of a disc, ready for every window of a view.
+//! A frame of a disc that has been decoded, styled and projected, ready for every window at its
+//! zoom.
 
 use std::sync::Arc;
 
-use super::MapRenderer;
 use super::{MapView, ShiftedFrame};
 use crate::base::cache::Weigh;
 use crate::base::geo::Bounds;
-use crate::kiwi::disc::FrameRef;
+use crate::kiwi::disc::{Disc, FrameRef};
 use crate::kiwi::{Checks, Fault, Layers, Parcel};
+use crate::render::SceneBuilder;
 use crate::render::raster::Rect;
-use crate::render::scene::FrameLabels;
 use crate::render::scene::{FramePart, ProjectedFrame, Roads, Visibility};
 
 pub struct PreparedFrame {
     pub projected: Arc<ProjectedFrame>,
     /// The part of the frame's pixel rectangle that gets the ground of parcels.
     pub ground: Rect,
-    pub labels: FrameLabels,
     pub faults: Vec<Fault>,
     pub visibility: Visibility,
     /// The memory that it holds. This is counted once, since walking the frame again when the cache
@@ -33,23 +32,23 @@ impl Weigh for Arc<PreparedFrame> {
 }
 
 impl PreparedFrame {
-    pub fn new(renderer: &MapRenderer, frame: ShiftedFrame<'_>, view: &MapView<'_>) -> Self {
-        let (scenes, ShiftedFrame { frame_ref, lon_shift }) = (&renderer.scenes, frame);
+    pub fn new(
+        disc: &Disc,
+        scenes: &SceneBuilder,
+        lenient: bool,
+        frame: ShiftedFrame<'_>,
+        view: &MapView<'_>,
+    ) -> Self {
+        let ShiftedFrame { frame_ref, lon_shift } = frame;
         let bytes = frame_ref.read();
         let parcel = frame_ref.parse(&bytes, scenes.settings.options.layers, Checks::ForDrawing);
         let (projection, context) = (view.projection(frame), view.context());
-        let (projected, labels) = if renderer.lenient || parcel.first_error().is_none() {
-            (
-                scenes.projected(&parcel, context, &projection, None),
-                scenes.labels(&parcel, context, &projection),
-            )
+        let projected = if lenient || parcel.first_error().is_none() {
+            scenes.projected(&parcel, context, &projection, None)
         } else {
-            (
-                ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection),
-                FrameLabels::default(),
-            )
+            ProjectedFrame::new(std::iter::empty(), Roads::default(), &projection)
         };
-        let ground = match land_limit(renderer, &frame_ref, &parcel) {
+        let ground = match land_limit(disc, &frame_ref, &parcel) {
             Some(limit) => within(
                 projected.pixel_rect,
                 projected.rect,
@@ -58,12 +57,12 @@ impl PreparedFrame {
             None => projected.pixel_rect,
         };
         let visibility = scenes.visibility(&parcel, context, &projection);
-        Self { visibility, ..Self::of(projected, ground, labels, parcel.faults) }
+        Self { visibility, ..Self::of(projected, ground, parcel.faults) }
     }
 
-    /// Only for painting, and only that part.
+    /// Prepares only what painting one part of the frame needs, and so no faults.
     pub fn of_part(
-        renderer: &MapRenderer,
+        scenes: &SceneBuilder,
         frame: ShiftedFrame<'_>,
         view: &MapView<'_>,
         part: FramePart,
@@ -75,43 +74,27 @@ impl PreparedFrame {
         let bytes = frame.frame_ref.read();
         let parcel = frame.frame_ref.parse(&bytes, layer, Checks::ForDrawing);
         let projected =
-            renderer.scenes.projected(&parcel, view.context(), &view.projection(frame), Some(part));
+            scenes.projected(&parcel, view.context(), &view.projection(frame), Some(part));
         let ground = projected.pixel_rect;
-        Self::of(projected, ground, FrameLabels::default(), Vec::new())
+        Self::of(projected, ground, Vec::new())
     }
 
-    fn of(
-        projected: ProjectedFrame,
-        ground: Rect,
-        labels: FrameLabels,
-        faults: Vec<Fault>,
-    ) -> Self {
+    fn of(projected: ProjectedFrame, ground: Rect, faults: Vec<Fault>) -> Self {
         let bytes = projected.bytes()
-            + labels.bytes()
             + faults.iter().map(|fault| size_of::<Fault>() + fault.message.len()).sum::<usize>();
-        Self {
-            projected: projected.into(),
-            ground,
-            labels,
-            faults,
-            visibility: Visibility::Bare,
-            bytes,
-        }
+        Self { projected: projected.into(), ground, faults, visibility: Visibility::Bare, bytes }
     }
 }
 
-/// The disc's limit, if it cuts the frame. Land also reaches as far as the frame's own records.
-fn land_limit(
-    renderer: &MapRenderer,
-    frame_ref: &FrameRef<'_>,
-    parcel: &Parcel<'_>,
-) -> Option<Bounds> {
+/// The box outside which an overview frame shows sea and not land, or `None` if that box does not
+/// cut the frame. The box is widened to hold the frame's own records.
+fn land_limit(disc: &Disc, frame_ref: &FrameRef<'_>, parcel: &Parcel<'_>) -> Option<Bounds> {
     let is_finest =
-        renderer.disc.levels().last().is_some_and(|finest| finest.number == frame_ref.level.number);
+        disc.levels().last().is_some_and(|finest| finest.number == frame_ref.level.number);
     if is_finest {
         return None;
     }
-    let limit = renderer.disc.land_limit().filter(|limit| !limit.encloses(frame_ref.bounds()))?;
+    let limit = disc.land_limit().filter(|limit| !limit.encloses(frame_ref.bounds()))?;
     Some(frame_ref.bounds_of_background(&parcel.whole()).map_or(limit, |own| limit.union(own)))
 }
 

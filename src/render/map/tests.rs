@@ -56,7 +56,7 @@ fn draw(
 fn no_bound_on_memory_changes_a_pixel() {
     for style in [Style::default(), AWKWARD.parse().unwrap()] {
         let (expected, made) = draw(&style, None, None);
-        assert_eq!(made.len(), 6, "a cache is not in use: {made:?}");
+        assert_eq!(made.len(), 7, "a cache is not in use: {made:?}");
 
         // There is room for some glyphs and texts, and for no frame.
         let (pictures, made_again) = draw(&style, Some(16_000), Some(0));

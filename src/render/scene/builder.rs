@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use super::labels::{Adder, GlyphCache};
 use super::{FrameLabels, FramePart, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
-use crate::kiwi::NameKind;
 use crate::kiwi::{Ground, Item, Layers, Link, Name, Parcel, Record, Road};
 use crate::picture::Rgba;
 use crate::render::raster::as_drawn;
@@ -43,6 +42,10 @@ impl SceneBuilder {
 
     pub fn draws_names(&self) -> bool {
         self.settings.options.layers.contains(Layers::NAMES)
+    }
+
+    pub fn adds_labels(&self) -> bool {
+        self.draws_names() && self.settings.options.all_names
     }
 
     /// Whether a picture of this one colour shows nothing but land or sea.
@@ -113,9 +116,8 @@ impl SceneBuilder {
         if !self.draws_names() {
             return FrameLabels::default();
         }
-        let mut labels =
-            self.labeller.labels(parcel, |name| self.name_look(name, context), projection);
-        if self.settings.options.all_names && !parcel.names.all.is_empty() {
+        let mut labels = FrameLabels::of(parcel, |name| self.name_look(name, context), projection);
+        if self.adds_labels() && !parcel.names.all.is_empty() {
             let whole = (parcel.layers() != Layers::ALL).then(|| parcel.whole());
             let adder = Adder {
                 labeller: &self.labeller,
@@ -135,10 +137,7 @@ impl SceneBuilder {
     }
 
     fn name_look(&self, name: &Name<'_>, context: StyleContext) -> Option<NameLook> {
-        // An attached name with no flag is only there to be referred to, even at `Scale::All`.
-        let has_a_place = name.point().is_some()
-            || (name.kind() == NameKind::ATTACHED && !name.scales().is_empty());
-        if !has_a_place || !self.admits(Item::Name(name), context) {
+        if !name.has_a_place() || !self.admits(Item::Name(name), context) {
             return None;
         }
         self.style.name_look(

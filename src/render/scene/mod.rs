@@ -1,5 +1,8 @@
-//! One frame's content to styled, projected shapes, and the order in which they are painted.
+//! Turns the content of a frame into styled, projected shapes, and paints those in the right order.
 //! Nothing here knows of discs or tiles.
+//!
+//! `builder` applies the style. `trace` and `projected` prepare the background, and `roads` and
+//! `decks` the roads. `paint_order` then runs the two painters, and `labels` adds the names.
 
 mod builder;
 mod decks;
@@ -16,7 +19,7 @@ mod visibility;
 
 pub use self::builder::SceneBuilder;
 pub use self::frame_supply::FramePart;
-pub use self::labels::{BucketId, FrameLabels, Label, LabelBucket, Labeller, Placer};
+pub use self::labels::{BucketId, Candidate, FrameLabels, Label, LabelBucket, Labeller, Placer};
 pub use self::paint_order::{PaintOrder, paint};
 pub use self::projected::{ProjectedFrame, StyledRecord};
 pub use self::projection::{Mercator, Projection};

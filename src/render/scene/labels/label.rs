@@ -1,12 +1,12 @@
-//! One name, set and positioned: a candidate for a place on the map.
+//! A name that has been shaped and positioned, and is a candidate for being shown.
 
 use std::sync::Arc;
 
 use super::footprint::Footprint;
-use crate::kiwi::Topic;
+use crate::kiwi::{Name, Topic};
 use crate::render::raster::{Rect, Vec2};
 use crate::style::NameLook;
-use crate::text::{Glyph, Line};
+use crate::text::{Glyph, Language, Line};
 
 /// The size of a symbol, its gap to the text and the margin of a shield, all in ems.
 const SYMBOL_SIZE: f64 = 0.5;
@@ -41,6 +41,17 @@ pub struct Priority {
     pub index: u32,
 }
 
+/// The key by which labels win a clash: the lower one does. The order does not depend on where a
+/// picture's pixels are counted from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Precedence(Priority, i64, i64);
+
+impl Precedence {
+    pub fn of(priority: Priority, anchor: Vec2) -> Self {
+        Self(priority, anchor.y as i64, anchor.x as i64)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Label {
     /// The name's offset in its file.
@@ -61,6 +72,21 @@ pub struct Label {
     /// For text that bends, evenly spaced points from its start to its end, relative to the anchor.
     curve: Option<Arc<[Vec2]>>,
     pub bounds: Rect,
+}
+
+/// What a label says.
+#[derive(Debug)]
+pub struct Wording {
+    /// The name's offset in its file.
+    pub offset: u64,
+    pub text: String,
+    pub language: Option<Language>,
+}
+
+impl Wording {
+    pub fn of(name: &Name<'_>, text: impl Into<String>) -> Self {
+        Self { offset: name.offset(), text: text.into(), language: name.language() }
+    }
 }
 
 /// What a label says and where, before its measures are taken.
@@ -208,9 +234,8 @@ impl Label {
         self.axis.across() * -self.text_rise
     }
 
-    /// Lower wins. It does not depend on where a picture's pixels are counted from.
-    pub fn precedence(&self) -> (Priority, i64, i64) {
-        (self.priority, self.anchor.y as i64, self.anchor.x as i64)
+    pub fn precedence(&self) -> Precedence {
+        Precedence::of(self.priority, self.anchor)
     }
 
     /// Whether the two cannot both be shown.

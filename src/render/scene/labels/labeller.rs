@@ -1,20 +1,12 @@
-//! Makes a frame's labels, and paints those that are shown.
+//! Shapes the text of labels, and paints the labels that are shown.
 
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use rustc_hash::FxHashMap;
-
 use super::GlyphCache;
-use super::frame_labels::{FrameLabels, OwnLabel, Wording};
-use super::label::{Label, LabelText, Priority, shield_half, symbol_size};
-use super::label::{Origin, anchor_at};
-use crate::kiwi::{Name, NameKind, Parcel, Point};
-use crate::render::raster::Rect;
+use super::label::{Label, LabelText, Priority, Wording, shield_half, symbol_size};
 use crate::render::raster::{Canvas, PaintTarget, PlacedGlyph, Polylines, Stroking, Vec2, symbol};
-use crate::render::scene::Projection;
 use crate::style::{NameLook, Pen};
 use crate::text::Glyph;
 
@@ -49,43 +41,6 @@ impl Labeller {
         });
 
         Self { glyphs, pixel_ratio, reach, repeat, lowest_missing: u32::MAX.into() }
-    }
-
-    /// A label for each name that `look_of` gives a look.
-    pub fn labels(
-        &self,
-        parcel: &Parcel<'_>,
-        look_of: impl Fn(&Name<'_>) -> Option<NameLook>,
-        projection: &Projection,
-    ) -> FrameLabels {
-        let middles = OnceLock::new();
-        let label = |(name, index): (&Name<'_>, u32)| {
-            let look = look_of(name)?;
-            let is_attached = name.kind() == NameKind::ATTACHED && name.entry() == 2;
-            let point = match name.point() {
-                None if is_attached => {
-                    *middles.get_or_init(|| named_middles(parcel)).get(&name.name_offset())?
-                }
-                point => point?,
-            };
-            let (Vec2 { x, y }, Rect { left, top, right, bottom }) =
-                (projection.project(point), projection.rect);
-            Some(OwnLabel {
-                wording: Wording::of(name, name.text().unwrap_or_default()),
-                look,
-                priority: Priority {
-                    origin: Origin::Disc,
-                    topic: name.topic(),
-                    rank: name.rank(),
-                    index,
-                },
-                // Kept on its parcel, or a window that left the parcel out would differ.
-                anchor: anchor_at(Vec2 { x: x.max(left).min(right), y: y.max(top).min(bottom) }),
-                degrees: name.angle().map_or(0, |angle| projection.slope_of(angle)),
-                set: OnceLock::new(),
-            })
-        };
-        FrameLabels::new(parcel.names.distinct().zip(0..).filter_map(label).collect())
     }
 
     /// Shapes the text. The result is horizontal and lies at the origin.
@@ -152,15 +107,6 @@ impl Labeller {
 
 fn max_width(look: &NameLook, pixel_ratio: f64) -> f64 {
     (MAX_EMS * look.size).min(MAX_WIDTH * pixel_ratio)
-}
-
-/// By name offset, the middle of the first shape that refers to it, in whichever layer.
-fn named_middles(parcel: &Parcel<'_>) -> FxHashMap<u32, Point> {
-    let whole = parcel.whole();
-    let named =
-        whole.live_items().filter_map(|item| Some((item.name_offsets()[0]?, item.middle()?)));
-    // The last entry of a key stays.
-    named.collect::<Vec<_>>().into_iter().rev().collect()
 }
 
 /// A closed ring in the shape of a rounded rectangle around (0, 0).

@@ -1,6 +1,11 @@
-//! Names to labels: what each would cover, which of them are shown, and their ink.
+//! Turns names into labels, decides which of them are shown, and paints those.
+//!
+//! A frame offers candidates (`frame_labels`, and `added` for names without a position). A `bucket`
+//! indexes those of one square, `placer` chooses among those that clash, and `labeller` sets and paints the text.
 
 mod added;
+mod box_index;
+mod bucket;
 mod footprint;
 mod frame_labels;
 mod glyphs;
@@ -9,9 +14,9 @@ mod labeller;
 mod placer;
 
 pub use self::added::Adder;
-pub use self::frame_labels::FrameLabels;
+pub use self::bucket::LabelBucket;
+pub use self::frame_labels::{Candidate, FrameLabels};
 pub use self::glyphs::GlyphCache;
 pub use self::label::Label;
 pub use self::labeller::Labeller;
-pub use self::placer::LabelBucket;
 pub use self::placer::{BucketId, Placer};

@@ -1,68 +1,65 @@
 //! Decides which labels are shown, in a way that no window, shard or order of work can change.
 //!
-//! One greedy pass over a whole map shows a label unless a label of higher precedence that
-//! clashes with it is shown. That is a recursion, and here it is followed only so many steps
-//! deep. A label that is settled by then has the greedy pass's answer; any other is hidden.
+//! The model is one greedy pass over the whole map: a label is shown unless a clashing label of
+//! higher precedence is shown. That definition is recursive, and is evaluated here on demand, with
+//! memoization, to a fixed depth. A label that is decided within that depth has the answer of the
+//! greedy pass, and any other is hidden.
+//!
+//! The search is one of an AND/OR tree. To prove a label shown, all of its rivals must be proved hidden,
+//! so the first that cannot be ends the attempt. To prove it hidden, one rival that is shown is enough.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::{Label, Labeller};
+use super::{Label, LabelBucket, Labeller};
 use crate::render::raster::{Rect, Vec2};
 
 const MAX_DEPTH: u8 = 12;
 /// The side of a bucket in pixels, before the pixel ratio.
 const SIDE: f64 = 512.0;
-/// Far more than fit in a bucket. Those of least precedence beyond it are dropped unseen.
-const MAX_LABELS: usize = 2048;
 
 /// The column and the row of a bucket. A label belongs to the bucket that holds its anchor.
 pub type BucketId = [i64; 2];
 
-/// What the threads have found out about a label. Knowledge only grows, so a race only repeats work,
-/// and no label is weighed twice at one depth.
-#[derive(Debug)]
-struct Memo {
-    /// The greatest depth that was not enough to settle it.
-    open_at: AtomicU8,
-    /// Twice the least depth that was, and one more if it is shown.
-    settled_at: AtomicU8,
+/// Whether a label is shown, and how many steps of the recursion it takes to find that out.
+#[derive(Clone, Copy, Debug)]
+struct Verdict {
+    is_shown: bool,
+    depth: u8,
 }
 
-impl Default for Memo {
-    fn default() -> Self {
-        Self { open_at: 0.into(), settled_at: u8::MAX.into() }
+impl Verdict {
+    /// One byte, which threads can share without a lock. A lesser depth gives a lesser byte.
+    fn packed(self) -> u8 {
+        self.depth << 1 | u8::from(self.is_shown)
+    }
+
+    fn unpacked(byte: u8) -> Self {
+        Self { is_shown: byte & 1 == 1, depth: byte >> 1 }
     }
 }
 
-/// The labels whose anchors lie in one bucket, by precedence.
-#[derive(Debug)]
-pub struct LabelBucket {
-    pub labels: Vec<Label>,
-    memos: Vec<Memo>,
+/// What a search tries to prove of a label. It may happen to prove the opposite.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    Shown,
+    Hidden,
 }
 
-impl LabelBucket {
-    /// `gather` offers labels; those anchored outside `rect` are passed over.
-    pub fn new(rect: Rect, gather: impl FnOnce(&mut dyn FnMut(&Label))) -> Self {
-        let trim = |labels: &mut Vec<Label>| {
-            labels.sort_by_key(Label::precedence);
-            labels.truncate(MAX_LABELS);
-        };
-        let mut labels = Vec::new();
-        gather(&mut |label| {
-            if rect.holds(label.anchor) {
-                labels.push(label.clone());
-            }
-            if labels.len() == 2 * MAX_LABELS {
-                trim(&mut labels);
-            }
-        });
-        trim(&mut labels);
-        Self { memos: labels.iter().map(|_| Memo::default()).collect(), labels }
+impl Goal {
+    fn for_rivals(self) -> Self {
+        if self == Self::Shown { Self::Hidden } else { Self::Shown }
     }
+}
+
+/// The two ways in which labels clash. A bucket has an index for each.
+#[derive(Clone, Copy)]
+enum Clash {
+    Overlap,
+    /// They have the same text, and are too near each other.
+    Repeat,
 }
 
 pub struct Placer<'a> {
@@ -86,62 +83,75 @@ impl<'a> Placer<'a> {
     pub fn visit(&mut self, view: Rect, mut visit: impl FnMut(&Label, bool)) {
         for id in self.ids_in(view.grown(self.labeller.reach)) {
             let bucket = self.bucket(id);
-            for (index, label) in
-                bucket.labels.iter().enumerate().filter(|(_, label)| label.bounds.meets(view))
-            {
-                visit(label, matches!(self.settle(&bucket, index, MAX_DEPTH), Some((true, _))));
+            for index in bucket.meeting(view) {
+                let verdict = self.settle(&bucket, index, Goal::Shown, MAX_DEPTH);
+                visit(&bucket.labels[index], verdict.is_some_and(|verdict| verdict.is_shown));
             }
         }
     }
 
-    /// Whether the label is shown and a depth that shows it, if `depth` is enough to tell.
-    fn settle(&mut self, bucket: &LabelBucket, index: usize, depth: u8) -> Option<(bool, u8)> {
+    /// A verdict on a label. It is `None` only if `depth` steps are not enough to prove the `goal`.
+    fn settle(
+        &mut self,
+        bucket: &LabelBucket,
+        index: usize,
+        goal: Goal,
+        depth: u8,
+    ) -> Option<Verdict> {
         let (label, memo) = (&bucket.labels[index], &bucket.memos[index]);
-        let settled_at = memo.settled_at.load(Ordering::Relaxed);
-        if settled_at / 2 <= depth {
-            return Some((settled_at % 2 == 1, settled_at / 2));
+        let known = Verdict::unpacked(memo.verdict.load(Ordering::Relaxed));
+        if known.depth <= depth {
+            return Some(known);
         }
-        if depth <= memo.open_at.load(Ordering::Relaxed) {
+        let failed_at = &memo.failed_at[goal as usize];
+        if depth <= failed_at.load(Ordering::Relaxed) {
             return None;
         }
-        let found = self.weigh_rivals(label, index, depth);
+        let found = self.weigh_rivals(label, index, goal, depth);
         match found {
-            Some((is_shown, enough)) => {
-                memo.settled_at.fetch_min(2 * enough + u8::from(is_shown), Ordering::Relaxed)
-            }
-            None => memo.open_at.fetch_max(depth, Ordering::Relaxed),
+            Some(verdict) => memo.verdict.fetch_min(verdict.packed(), Ordering::Relaxed),
+            None => failed_at.fetch_max(depth, Ordering::Relaxed),
         };
         found
     }
 
-    fn weigh_rivals(&mut self, label: &Label, index: usize, depth: u8) -> Option<(bool, u8)> {
-        let near = label.bounds.grown(self.labeller.reach).union(
-            Rect::around(&[label.anchor]).grown(self.labeller.repeat.max(label.look.repeat)),
-        );
-        // Equal precedence means an equal anchor, so one bucket, whose order then decides.
+    /// A rival is a label of higher precedence that clashes with this one. The label is hidden if any
+    /// rival is shown, and shown if all of them are hidden.
+    fn weigh_rivals(
+        &mut self,
+        label: &Label,
+        index: usize,
+        goal: Goal,
+        depth: u8,
+    ) -> Option<Verdict> {
+        let (reach, repeat) = (self.labeller.reach, self.labeller.repeat.max(label.look.repeat));
+        let overlapping = self.ids_in(label.bounds.grown(reach)).map(|id| (id, Clash::Overlap));
+        let repeating =
+            self.ids_in(Rect::around(&[label.anchor]).grown(repeat)).map(|id| (id, Clash::Repeat));
+        // Labels of equal precedence have the same anchor and so the same bucket, whose order then
+        // decides.
         let own = (label.precedence(), index);
         let mut needed = Some(1);
-        for id in self.ids_in(near) {
+        for (id, clash) in repeating.chain(overlapping) {
             let bucket = self.bucket(id);
-            for (at, rival) in bucket
-                .labels
-                .iter()
-                .enumerate()
-                .take_while(|(at, rival)| (rival.precedence(), *at) < own)
-            {
-                if !label.clashes(rival) {
-                    continue;
-                }
-                match self.settle(&bucket, at, depth - 1) {
-                    Some((true, enough)) => return Some((false, enough + 1)),
-                    Some((false, enough)) => {
-                        needed = needed.map(|needed: u8| needed.max(enough + 1))
+            let suspects = match clash {
+                Clash::Overlap => bucket.meeting(label.bounds.grown(1.0)),
+                Clash::Repeat => bucket.with_text(label.text_hash),
+            };
+            let ahead =
+                suspects.into_iter().take_while(|&at| (bucket.labels[at].precedence(), at) < own);
+            for at in ahead.filter(|&at| label.clashes(&bucket.labels[at])) {
+                match self.settle(&bucket, at, goal.for_rivals(), depth - 1) {
+                    Some(Verdict { is_shown: true, depth }) => {
+                        return Some(Verdict { is_shown: false, depth: depth + 1 });
                     }
+                    Some(hidden) => needed = needed.map(|needed: u8| needed.max(hidden.depth + 1)),
+                    None if goal == Goal::Shown => return None,
                     None => needed = None,
                 }
             }
         }
-        needed.map(|needed| (true, needed))
+        needed.map(|depth| Verdict { is_shown: true, depth })
     }
 
     fn side(&self) -> f64 {

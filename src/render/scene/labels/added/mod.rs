@@ -11,8 +11,7 @@ use rustc_hash::FxHashMap;
 
 use self::baselines::Street;
 use self::pole::Area;
-use super::frame_labels::Wording;
-use super::label::{Label, LabelText, Origin, Priority, nearest_whole};
+use super::label::{Label, LabelText, Origin, Priority, Wording, nearest_whole};
 use super::{FrameLabels, Labeller};
 use crate::kiwi::rings;
 use crate::kiwi::{
@@ -77,7 +76,7 @@ impl OwnAnchors {
 impl<'a> Adder<'a> {
     pub fn add_to(&self, labels: &mut FrameLabels) {
         let mut own = OwnAnchors::default();
-        for label in labels.all(self.labeller) {
+        for label in labels.all().filter_map(|own| own.shaped(self.labeller)) {
             own.anchors.entry(label.text_hash).or_default().push(label.anchor - self.corner());
             own.count += 1;
         }
