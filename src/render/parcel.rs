@@ -1,9 +1,12 @@
 //! Draws one parcel, stretched over a whole picture.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use super::raster::{Budget, Canvas, PaintTarget, Vec2, Window};
-use super::scene::{FrameLabels, Label, LabelBucket, Placer, ProjectedFrame, Projection, paint};
+use super::scene::{
+    FrameLabels, Label, LabelBucket, Placer, ProjectedFrame, Projection, ShownLabels, paint,
+};
 use super::{RenderError, RenderOptions, SceneBuilder, Visibility};
 use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Grounds, Parcel, Scale};
@@ -83,7 +86,9 @@ impl ParcelView<'_> {
             canvas.set_ground(projected.pixel_rect, scenes.ground(self.grounds.under_parcels));
         }
         let labels = self.labels(scenes, whole);
-        paint(canvas, &frames);
+        let near = part.grown(scenes.arrow_reach());
+        let shown = LazyCell::new(|| ShownLabels::new(|visit| place(&labels, scenes, near, visit)));
+        paint(canvas, &frames, &|arrow| shown.cover(arrow));
         if !Budget::for_window(whole).spend(labels.iter().map(|labels| labels.work as f64).sum()) {
             canvas.give_up();
         }
@@ -117,7 +122,7 @@ impl ParcelView<'_> {
         place(&self.labels(scenes, whole), scenes, part, visit);
     }
 
-    pub fn labels(&self, scenes: &SceneBuilder, whole: Window) -> Vec<FrameLabels> {
+    fn labels(&self, scenes: &SceneBuilder, whole: Window) -> Vec<FrameLabels> {
         let context = self.context(scenes, whole);
         self.frames
             .iter()

@@ -132,7 +132,7 @@ impl Picker<'_> {
                 return ControlFlow::Break(());
             }
             canvas.begin(window, Color::CLEAR, true);
-            paint(&mut canvas, &[projected.into()]);
+            paint(&mut canvas, &[projected.into()], &|_| false);
             let Ok(picture) = canvas.finish().map(Drawn::to_picture) else { continue };
             let ink =
                 Ink { window, coverage: picture.pixels.iter().map(|pixel| pixel[3]).collect() };

@@ -70,7 +70,7 @@ fn a_window_that_the_probe_calls_plain_is_drawn_in_that_colour() {
             let (mut probe, mut canvas) = (ColorProbe::new(window, ground), Canvas::default());
             canvas.begin(window, ground, antialias);
             for target in [&mut probe as &mut dyn PaintTarget, &mut canvas] {
-                paint(target, &frames);
+                paint(target, &frames, &|_| false);
             }
             if let Some(color) = probe.only_color() {
                 let picture = canvas.finish().unwrap().to_picture();

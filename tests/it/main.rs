@@ -20,6 +20,7 @@ mod labels;
 mod life;
 mod limits;
 mod merge;
+mod misleading_labels;
 mod names;
 mod open_sea;
 mod opening;

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::decks::{DECKS_MASK, except_on_decks};
+use crate::support::picture::{Look, painted};
 use crate::support::{Sandbox, data, repository};
 
 const JOB: &str = "tiles sample.kwi --zoom 11-13 --bbox 24.85,60.14,25,60.19";
@@ -86,6 +87,34 @@ fn shards_in_a_built_in_style_merge_whichever_release_made_them() {
     sandbox.refuses("merge unfinished night.pmtiles -o none", "another style");
 }
 
+/// Writes the tiles of `set` to `folder`, but with today's pixels wherever `job` has an arrow. Released
+/// builds drew arrows under labels too, which has been corrected.
+fn with_todays_arrows(sandbox: &Sandbox, job: &str, set: &str, folder: &str) {
+    let roads = job.replace("--layers all", "--layers roads").replace("--all-names", "");
+    if !sandbox.has("arrows") {
+        sandbox.write("plain.toml", sandbox.ok("style day").out.replace("arrows =", "# arrows ="));
+        sandbox.ok(&format!("{roads} -o arrows"));
+        sandbox.ok(&format!("{roads} --style plain.toml -o no-arrows"));
+        sandbox.ok(&format!("{job} -o today"));
+    }
+    sandbox.ok(&format!("merge {set} -o {folder}"));
+    for name in sandbox.tiles(folder).keys() {
+        let [stored, today, arrows, no_arrows] = [folder, "today", "arrows", "no-arrows"]
+            .map(|from| sandbox.picture(&format!("{from}/{name}")));
+        let mended = painted(stored.width(), stored.height(), |x, y| {
+            if arrows.at(x, y) == no_arrows.at(x, y) { stored.at(x, y) } else { today.at(x, y) }
+        });
+        sandbox.write(format!("{folder}/{name}"), mended.to_png());
+    }
+}
+
+#[track_caller]
+fn assert_same_except_for_arrows(sandbox: &Sandbox, set: &str) {
+    with_todays_arrows(sandbox, NAMES_JOB, set, "mended");
+    sandbox.ok("diff mended today");
+    std::fs::remove_dir_all(sandbox.path("mended")).unwrap();
+}
+
 /// Tunnels and bridges were drawn in the order of their lists, which has been corrected.
 fn assert_same_except_on_decks(sandbox: &Sandbox, then: &str, now: &str, masks: &str) {
     let names = sandbox.tiles(masks);
@@ -130,12 +159,17 @@ fn sets_of_every_layer_resume_and_merge() {
         sandbox.ok("diff 8898ab6/merged.pmtiles again.pmtiles");
         resume("whole.mbtiles").prints("0 tiles");
         let stored = sandbox.tiles("8898ab6/unfinished").len();
-        sandbox.ok("merge again.pmtiles -o then");
+        with_todays_arrows(&sandbox, STREETS_JOB, "again.pmtiles", "then");
         sandbox.write("mask.toml", DECKS_MASK);
         sandbox.ok(&format!("{} --style mask.toml -o masks", STREETS_JOB.replace("all", "roads")));
         for (number, output) in ["unfinished", "unfinished.mbtiles"].into_iter().enumerate() {
             resume(output).prints(&format!("; {stored} already there"));
-            sandbox.ok(&format!("merge 8898ab6/{output} -o now{number}"));
+            with_todays_arrows(
+                &sandbox,
+                STREETS_JOB,
+                &format!("8898ab6/{output}"),
+                &format!("now{number}"),
+            );
             assert_same_except_on_decks(&sandbox, "then", &format!("now{number}"), "masks");
         }
     }
@@ -153,7 +187,7 @@ fn finished_sets_with_lists_of_jobs_stay_finished() {
     for output in ["whole", "whole.mbtiles", "whole.pmtiles"] {
         sandbox
             .ok(&format!("merge --strict 0be47c7/{output} now.pmtiles -o all.mbtiles --overwrite"));
-        sandbox.ok(&format!("diff 0be47c7/{output} now.pmtiles"));
+        assert_same_except_for_arrows(&sandbox, &format!("0be47c7/{output}"));
     }
     for output in ["0be47c7/whole", "0be47c7/whole.mbtiles", "all.mbtiles"] {
         sandbox.ok(&format!("{NAMES_JOB} -o {output} --resume")).prints("; 15 already there");
@@ -181,7 +215,7 @@ fn interrupted_sets_with_lists_of_jobs_stay_unfinished_until_they_are_resumed() 
             .ok(&format!("{NAMES_JOB} {flags} -o 0be47c7/{output} --resume"))
             .prints(&format!("; {kept} already there"));
         sandbox.ok(&merge);
-        sandbox.ok("diff all.pmtiles 0be47c7/whole.pmtiles");
+        assert_same_except_for_arrows(&sandbox, "all.pmtiles");
     }
 }
 

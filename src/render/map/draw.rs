@@ -1,10 +1,13 @@
 //! Draws a window of a disc: the ground, the parcels of each level that shows, and then the labels.
 
+use std::cell::LazyCell;
+
 use super::level::LevelInView;
 use super::{MapRenderer, MapView, Notice};
 use crate::kiwi::disc::DiscParcel;
 use crate::picture::{Drawn, Rgba};
 use crate::render::raster::{ColorProbe, PaintTarget};
+use crate::render::scene::{IsUnderLabel, ShownLabels};
 use crate::render::{Canvas, RenderError};
 use crate::style::Color;
 
@@ -21,7 +24,9 @@ impl MapRenderer {
         notify: &mut dyn FnMut(Notice<'_>),
     ) -> Result<Drawn<'c>, RenderError> {
         canvas.begin(view.window, self.outer_ground(), self.settings().options.antialias);
-        self.paint_levels(view, canvas, notify);
+        let near = MapView { window: view.window.grown(self.scenes.arrow_reach()), ..*view };
+        let shown = LazyCell::new(|| ShownLabels::new(|visit| self.visit_labels(&near, visit)));
+        self.paint_levels(view, canvas, &|arrow| shown.cover(arrow), notify);
         // Most windows have no label at all, and seeing that is quicker than filling the buckets
         // around them.
         if !canvas.is_done() && self.may_have_labels(view) {
@@ -42,7 +47,7 @@ impl MapRenderer {
         notify: &mut dyn FnMut(Notice<'_>),
     ) -> Option<Rgba> {
         let mut probe = ColorProbe::new(view.window, self.outer_ground());
-        self.paint_levels(view, &mut probe, notify);
+        self.paint_levels(view, &mut probe, &|_| false, notify);
         let color = probe.only_color()?;
         (!self.may_have_labels(view)).then_some(color)
     }
@@ -68,6 +73,7 @@ impl MapRenderer {
         &self,
         view: &MapView<'_>,
         target: &mut dyn PaintTarget,
+        is_under_label: &IsUnderLabel<'_>,
         notify: &mut dyn FnMut(Notice<'_>),
     ) {
         let mut levels = Vec::new();
@@ -82,7 +88,7 @@ impl MapRenderer {
         // The coarsest level is painted first. The ground of a finer one replaces whole pixels, so
         // it cuts the coarser one off without a seam.
         for level in levels.into_iter().rev() {
-            level.paint(target);
+            level.paint(target, is_under_label);
         }
     }
 }

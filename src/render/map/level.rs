@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{MapRenderer, MapView, Notice, ShiftedFrame};
 use crate::kiwi::disc::KeptFrameRef;
 use crate::render::raster::{Budget, PaintTarget, Rect};
-use crate::render::scene::{PaintOrder, ProjectedFrame};
+use crate::render::scene::{IsUnderLabel, PaintOrder, ProjectedFrame};
 
 /// The pixels on which one frame lays its ground.
 struct GroundRects {
@@ -99,7 +99,7 @@ impl<'d> LevelInView<'d> {
         self.covered == self.view.window.area()
     }
 
-    pub fn paint(self, target: &mut dyn PaintTarget) {
+    pub fn paint(self, target: &mut dyn PaintTarget, is_under_label: &IsUnderLabel<'_>) {
         if self.budget.is_spent() {
             return target.give_up();
         }
@@ -117,6 +117,6 @@ impl<'d> LevelInView<'d> {
                 Arc::clone(&self.renderer.prepared(frame, &self.view, Some(part)).projected)
             }
         };
-        self.order.paint(target, &frames);
+        self.order.paint(target, &frames, is_under_label);
     }
 }

@@ -204,6 +204,11 @@ impl Window {
         Self { left, top, width, height }
     }
 
+    pub fn grown(self, by: u32) -> Self {
+        let (left, top) = (self.left - i64::from(by), self.top - i64::from(by));
+        Self::at(left, top, self.width + 2 * by, self.height + 2 * by)
+    }
+
     pub fn area(self) -> usize {
         self.width as usize * self.height as usize
     }

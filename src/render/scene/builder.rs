@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 
-use super::labels::{Adder, GlyphCache};
+use super::labels::{Adder, GlyphCache, LinkWidth};
 use super::{FrameLabels, FramePart, Labeller, ProjectedFrame, Projection, Roads, StyledRecord};
 use crate::kiwi::{Ground, Item, Layers, Link, Name, Parcel, Record, Road};
 use crate::picture::Rgba;
@@ -46,6 +46,11 @@ impl SceneBuilder {
 
     pub fn adds_labels(&self) -> bool {
         self.draws_names() && self.settings.options.all_names
+    }
+
+    /// How far outside a window a label can be that lies on an arrow which reaches into it.
+    pub fn arrow_reach(&self) -> u32 {
+        (2.0 * self.reach).ceil() as u32
     }
 
     /// Whether a picture of this one colour shows nothing but land or sea.
@@ -119,9 +124,22 @@ impl SceneBuilder {
         let mut labels = FrameLabels::of(parcel, |name| self.name_look(name, context), projection);
         if self.adds_labels() && !parcel.names.all.is_empty() {
             let whole = (parcel.layers() != Layers::ALL).then(|| parcel.whole());
+            let (parcel, layers) = (whole.as_ref().unwrap_or(parcel), self.settings.options.layers);
+            let link_width: &LinkWidth<'_> = &|road, link| {
+                let look =
+                    self.style.road_look(self.road_rule(road, link, context)?, context.zoom)?;
+                look.casing.or(look.stroke).map(|pen| pen.width)
+            };
             let adder = Adder {
                 labeller: &self.labeller,
-                parcel: whole.as_ref().unwrap_or(parcel),
+                parcel,
+                link_width: layers.contains(Layers::ROADS).then_some(link_width),
+                fill_of: &|record| {
+                    self.look(parcel, record, context)
+                        .filter(|_| layers.contains(Layers::BACKGROUND))?
+                        .1
+                        .fill
+                },
                 projection,
                 is_shown: &|item| self.admits(item, context),
                 look_of: &|traits| self.style.name_look(traits, context),

@@ -19,8 +19,11 @@ mod visibility;
 
 pub use self::builder::SceneBuilder;
 pub use self::frame_supply::FramePart;
-pub use self::labels::{BucketId, Candidate, FrameLabels, Label, LabelBucket, Labeller, Placer};
+pub use self::labels::{
+    BucketId, Candidate, FrameLabels, Label, LabelBucket, Labeller, Placer, ShownLabels,
+};
 pub use self::paint_order::{PaintOrder, paint};
+pub use self::paint_roads::IsUnderLabel;
 pub use self::projected::{ProjectedFrame, StyledRecord};
 pub use self::projection::{Mercator, Projection};
 pub use self::roads::Roads;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::frame_supply::FrameSupply;
 use super::paint_background::{self, BackgroundStep};
-use super::paint_roads::{self, RoadStep};
+use super::paint_roads::{self, IsUnderLabel, RoadStep};
 use super::projected::ProjectedFrame;
 use crate::render::raster::{PaintTarget, Rect};
 
@@ -42,19 +42,28 @@ impl PaintOrder {
         self.background.len() + self.roads.len() > steps_before
     }
 
-    pub fn paint(self, target: &mut dyn PaintTarget, frames: &FrameSupply<'_>) {
+    pub fn paint(
+        self,
+        target: &mut dyn PaintTarget,
+        frames: &FrameSupply<'_>,
+        is_under_label: &IsUnderLabel<'_>,
+    ) {
         target.allow_for(self.background_points);
         paint_background::paint(target, self.background, frames);
         target.allow_for(self.road_points);
-        paint_roads::paint(target, self.roads, frames);
+        paint_roads::paint(target, self.roads, frames, is_under_label);
     }
 }
 
-/// For frames that are all at hand.
-pub fn paint(target: &mut dyn PaintTarget, frames: &[Arc<ProjectedFrame>]) {
+/// Paints frames that are all in memory.
+pub fn paint(
+    target: &mut dyn PaintTarget,
+    frames: &[Arc<ProjectedFrame>],
+    is_under_label: &IsUnderLabel<'_>,
+) {
     let mut order = PaintOrder::new(target.window().rect());
     for (number, frame) in frames.iter().enumerate() {
         order.add(number, frame);
     }
-    order.paint(target, &|number, _| Arc::clone(&frames[number]));
+    order.paint(target, &|number, _| Arc::clone(&frames[number]), is_under_label);
 }

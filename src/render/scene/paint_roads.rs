@@ -1,10 +1,12 @@
-//! Paints the roads of several frames: the tunnels, then those on the ground, then the bridges. Of
-//! each, every casing comes before any stroke, and both go list by list.
+//! Paints the roads of several frames: first the tunnels, then the roads on the ground, then the
+//! bridges. On each of those storeys, all casings are painted before any stroke, and both in the
+//! order of the road lists.
 
 use std::ops::Range;
 
 use super::decks::Pens;
 use super::frame_supply::{FramePart, FrameSupply};
+use super::labels::Footprint;
 use super::projected::ProjectedFrame;
 use super::roads::{OneWaySection, Rank, RoadGroup, RoadSection};
 use crate::kiwi::OneWay;
@@ -24,6 +26,12 @@ const ARROW: [(f64, f64); 8] = [
     (0.15, -0.36),
     (0.9, 0.0),
 ];
+
+/// Half the size of the box around [`ARROW`].
+const ARROW_HALF: Vec2 = Vec2 { x: 0.9, y: 0.36 };
+
+/// Whether a label lies on an arrow. That arrow is left out, since it would show between the letters.
+pub type IsUnderLabel<'a> = dyn Fn(&Footprint) -> bool + 'a;
 
 /// One step of painting: one group of roads in one frame.
 pub struct RoadStep {
@@ -50,16 +58,28 @@ impl RoadStep {
     }
 }
 
-pub fn paint(target: &mut dyn PaintTarget, mut steps: Vec<RoadStep>, frames: &FrameSupply<'_>) {
+pub fn paint(
+    target: &mut dyn PaintTarget,
+    mut steps: Vec<RoadStep>,
+    frames: &FrameSupply<'_>,
+    is_under_label: &IsUnderLabel<'_>,
+) {
     steps.sort_by_key(|step| step.rank);
-    // Peers have one rank, and so one look. They come from different frames.
+    // Peers are the steps that have the same rank, and so the same look. They come from different
+    // frames.
     let mut ranks: Vec<(&[RoadStep], RoadLook)> = Vec::new();
     for peers in steps.chunk_by(|a, b| a.rank == b.rank) {
         peers[0].with_group(frames, |_, group| ranks.push((peers, group.look)));
     }
     let view = target.window().rect();
-    let mut painter =
-        RoadPainter { target, frames, view, lines: Polylines::default(), joints: Vec::new() };
+    let mut painter = RoadPainter {
+        target,
+        frames,
+        is_under_label,
+        view,
+        lines: Polylines::default(),
+        joints: Vec::new(),
+    };
     for storey in ranks.chunk_by(|a, b| a.0[0].rank.deck.storey() == b.0[0].rank.deck.storey()) {
         for (peers, look) in storey {
             if let Some(casing) = look.casing {
@@ -80,6 +100,7 @@ pub fn paint(target: &mut dyn PaintTarget, mut steps: Vec<RoadStep>, frames: &Fr
 struct RoadPainter<'a> {
     target: &'a mut dyn PaintTarget,
     frames: &'a FrameSupply<'a>,
+    is_under_label: &'a IsUnderLabel<'a>,
     view: Rect,
     lines: Polylines,
     joints: Vec<Vec2>,
@@ -155,7 +176,8 @@ impl RoadPainter<'_> {
         }
     }
 
-    /// Spreads them evenly over the whole line, so every window agrees on where they are.
+    /// Spreads arrows evenly over the whole line, so that every window agrees on where they are. A
+    /// negative `size` turns them round.
     fn arrows_along(
         &mut self,
         line: &[Vec2],
@@ -182,6 +204,14 @@ impl RoadPainter<'_> {
                 }
                 let middle = edge[0].towards(edge[1], (distance - start) / length);
                 let along = (edge[1] - edge[0]) * (size / length);
+                let axis = along * (1.0 / size);
+                if (self.is_under_label)(&Footprint {
+                    centre: middle,
+                    axis,
+                    half: ARROW_HALF * size.abs(),
+                }) {
+                    continue;
+                }
                 self.lines.clear();
                 self.lines
                     .points

@@ -12,11 +12,14 @@ mod glyphs;
 mod label;
 mod labeller;
 mod placer;
+mod shown;
 
-pub use self::added::Adder;
+pub use self::added::{Adder, LinkWidth};
 pub use self::bucket::LabelBucket;
+pub use self::footprint::Footprint;
 pub use self::frame_labels::{Candidate, FrameLabels};
 pub use self::glyphs::GlyphCache;
 pub use self::label::Label;
 pub use self::labeller::Labeller;
 pub use self::placer::{BucketId, Placer};
+pub use self::shown::ShownLabels;

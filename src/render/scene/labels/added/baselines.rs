@@ -1,4 +1,5 @@
-//! Where a street's name can go: along the street, wherever that is long and straight enough.
+//! Finds the places for a street's name: along the street, wherever that is long and straight
+//! enough.
 
 use std::f64::consts::PI;
 
@@ -9,20 +10,21 @@ use crate::render::raster::{Vec2, cut_line};
 
 /// Pieces that meet at a sharper angle than this are not one line, in radians.
 const MAX_JOIN_ANGLE: f64 = PI / 3.0;
-/// Of the pieces that end at one point, so many are considered for joining.
+/// At most this many of the pieces that end at one point are considered for joining.
 const MAX_BRANCHES: usize = 8;
-/// A baseline has a point every so many ems. It passes over smaller wiggles.
+/// A baseline has a point every this many ems, and ignores smaller wiggles.
 const STEP: f64 = 2.0;
-/// In radians: from one step to the next, beyond which letters collide; and from the whole text's direction.
+/// The sharpest turn from one step to the next, in radians. At a sharper one, letters collide.
 const MAX_TURN: f64 = PI / 6.0;
+/// The greatest angle between a step and the direction of the whole text, in radians.
 const MAX_SWING: f64 = PI / 3.0;
 /// The sine of the angle by which letters may lean past the vertical.
 const MAX_OVERHANG: f64 = 0.3;
-/// A step is at least this share of the street between its ends.
+/// A straight step must be at least this share as long as the street between its ends.
 const MIN_DIRECTNESS: f64 = 0.92;
-/// Kept free at each end of a street, in ems.
+/// The space that is kept free at each end of a street, in ems.
 const END_MARGIN: f64 = 0.4;
-/// For each label: how many places are looked at, and how many are offered to the placer.
+/// For each label, this many places are tried, and at most `MAX_CHOICES` are offered to the placer.
 const MAX_TRIALS: u32 = 17;
 const MAX_CHOICES: usize = 5;
 
@@ -56,7 +58,8 @@ pub fn join(pieces: &[Vec<Point>], unit_shape: f64) -> Vec<Vec<Point>> {
         }
     }
 
-    // What the loose ends do not lead to is a ring, which may start anywhere.
+    // Lines are walked from their loose ends. The pieces that are left then form rings, which may
+    // start anywhere.
     let loose_ends = (0..partners.len()).filter(|&end| partners[end].is_none());
     let (mut lines, mut is_used) = (Vec::new(), vec![false; pieces.len()]);
     for start in loose_ends.chain(0..partners.len()) {
@@ -79,7 +82,7 @@ pub fn join(pieces: &[Vec<Point>], unit_shape: f64) -> Vec<Vec<Point>> {
     lines
 }
 
-/// Between two directions, from 0 to pi.
+/// The angle between two directions, from 0 to pi.
 fn angle(a: Vec2, b: Vec2) -> f64 {
     libm::atan2(a.across().dot(b).abs(), a.dot(b))
 }
@@ -92,10 +95,10 @@ pub struct Street {
 
 /// A stretch of a street that a text can lie on.
 pub struct Baseline {
-    /// Evenly spaced, in the direction of reading.
+    /// Evenly spaced points, in the direction of reading.
     pub points: Vec<Vec2>,
     pub middle: Vec2,
-    /// 0 for the best place of its label.
+    /// The rank among the places for one label, with 0 for the best.
     pub choice: u8,
 }
 
@@ -108,9 +111,15 @@ impl Street {
         self.distances.last().copied().unwrap_or(0.0)
     }
 
-    /// The places for a text `width` wide, whose em has `em` pixels: a few for each of the labels that
-    /// stand about `spacing` apart.
-    pub fn baselines(&self, width: f64, em: f64, spacing: f64) -> Vec<Baseline> {
+    /// Returns places for a text that is `width` pixels wide, with an em of `em` pixels. Labels
+    /// stand about `spacing` apart, and each gets a few alternatives that `is_allowed` accepts.
+    pub fn baselines(
+        &self,
+        width: f64,
+        em: f64,
+        spacing: f64,
+        mut is_allowed: impl FnMut(&[Vec2]) -> bool,
+    ) -> Vec<Baseline> {
         let needed = width + 2.0 * END_MARGIN * em;
         if self.length() < needed {
             return Vec::new();
@@ -128,25 +137,29 @@ impl Street {
                     * if trial % 2 == 0 { 1.0 } else { -1.0 }
             })
         };
-        let of_label = |label: u32| {
-            let middles = offsets().map(move |offset| (f64::from(label) + 0.5) * share + offset);
+        let mut baselines = Vec::new();
+        for label in 0..labels as u32 {
+            let middles = offsets().map(|offset| (f64::from(label) + 0.5) * share + offset);
             let fitting = middles.filter_map(|middle| {
-                Some((self.points_around(middle, width, em)?, self.at(middle)))
+                let points = self.points_around(middle, width, em)?;
+                is_allowed(&points).then(|| (points, self.at(middle)))
             });
-            fitting.take(MAX_CHOICES).zip(0..).map(|((points, middle), choice)| Baseline {
+            let choices = fitting.take(MAX_CHOICES).zip(0..);
+            baselines.extend(choices.map(|((points, middle), choice)| Baseline {
                 points,
                 middle,
                 choice,
-            })
-        };
-        (0..labels as u32).flat_map(of_label).collect()
+            }));
+        }
+        baselines
     }
 
     fn at(&self, distance: f64) -> Vec2 {
         cut_line::point_at(&self.line, &self.distances, distance)
     }
 
-    /// `None` if the street bends too sharply there.
+    /// The baseline of a text around the distance `middle`, or `None` if the street bends too
+    /// sharply there.
     fn points_around(&self, middle: f64, width: f64, em: f64) -> Option<Vec<Vec2>> {
         let steps = (width / (STEP * em)).ceil().max(1.0);
         let step = width / steps;
@@ -160,7 +173,7 @@ impl Street {
             headings().all(|heading| {
                 heading.length() >= MIN_DIRECTNESS * step && cosine(heading, whole) >= least_swing
             }) && headings().zip(headings().skip(1)).all(|(a, b)| cosine(a, b) >= least_turn);
-        // Upright, and from the bottom up where it is vertical.
+        // Text reads from left to right, and from the bottom up where it is vertical.
         if (whole.x, -whole.y) < (0.0, 0.0) {
             points.reverse();
         }
