@@ -17,7 +17,10 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::AddFont => "add a font with --font FILE, or see --encoding if the text is garbled",
         Remedy::ListAllFaults => "`bgrender validate --all` lists them all",
         Remedy::SeeLevels => "`bgrender inspect` shows each level's zooms, and where the data lies",
-        Remedy::SwapAxes(bounds) => {
+        Remedy::SwapPosition(place) => {
+            return format!("longitude comes first: did you mean {place}?");
+        }
+        Remedy::SwapBox(bounds) => {
             return format!("longitude comes first: did you mean --bbox {bounds}?");
         }
         Remedy::WriteFewerFiles => {

@@ -46,7 +46,7 @@ const USAGE: &str = "bgrender [OPTIONS] <INPUT> -o <OUT.png>\n       bgrender <C
 const EXAMPLES: &str = "\
 Examples:
   bgrender --scale 3 parcel.bin -o out.png
-  bgrender ALLDATA.KWI --at 24.945,60.17 --layers all -o here.png
+  bgrender ALLDATA.KWI --center 24.945,60.17 --zoom 16 --layers all -o here.png
   bgrender serve ALLDATA.KWI
   bgrender disc.iso --bbox 24.5,60,25.5,60.4 --size 1600 --style night -o region.png
 

@@ -2,25 +2,28 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::anyhow;
 use anyhow::{Context, Result, bail};
 use image::ExtendedColorType;
 use image::codecs::webp::WebPEncoder;
 
+use super::advice::with_advice;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
 use super::status::Status;
 use super::world_file::{Georeference, Spacing, sidecar_paths};
 use super::{console, welcome};
-use crate::base::geo::LonLat;
+use crate::base::geo::{LonLat, MAX_ZOOM};
 use crate::jobs::region::Region;
 use crate::kiwi::Scale;
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, RenderOptions, SceneBuilder, Size};
-use crate::runtime::Diagnostics;
-use crate::runtime::files::{has_extension, is_standard, write_file};
+use crate::runtime::files::{extension_among, has_extension, is_standard, write_file};
 use crate::runtime::inputs::{Content, Input, InputParcel, Protected};
+use crate::runtime::{Diagnostics, Remedy};
+
+const OTHER_FORMATS: &[&str] =
+    &["svg", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "pdf", "mbtiles", "pmtiles"];
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -31,7 +34,7 @@ pub struct Args {
     /// The picture to write: PNG, or WebP for a name in .webp; `-` is standard output
     #[arg(short, long, value_name = "OUT.png")]
     output: Option<PathBuf>,
-    /// Display scale flag 1 to 5, or `all` [default: 1; with --bbox, the one that suits the size]
+    /// Display scale flag 1 to 5, or `all` [default: 1; with --bbox or --center, the one that suits the zoom]
     #[arg(long, value_name = "S")]
     scale: Option<Scale>,
     /// The picture's size in pixels; with --bbox, N is its longer side
@@ -46,6 +49,12 @@ pub struct Args {
     /// Render the disc's parcel at this place, from the finest level that has one
     #[arg(long, value_name = "LON,LAT", allow_hyphen_values = true, conflicts_with = "bbox")]
     at: Option<LonLat>,
+    /// Draw the map around this place, with the pixels that web tiles of --zoom have there
+    #[arg(long, alias = "centre", value_name = "LON,LAT", allow_hyphen_values = true, requires = "zoom", conflicts_with_all = ["at", "bbox"])]
+    center: Option<LonLat>,
+    /// With --center, the zoom of web tiles, from 0 to 24; streets show from about 15
+    #[arg(long, value_name = "Z", requires = "center", conflicts_with_all = ["at", "bbox"], value_parser = clap::value_parser!(u8).range(..=i64::from(MAX_ZOOM)))]
+    zoom: Option<u8>,
     #[command(flatten)]
     draw: DrawArgs,
     #[command(flatten)]
@@ -59,11 +68,7 @@ pub fn run(args: Args) -> Result<Status> {
     let Some(output) = &args.output else {
         return Ok(welcome::run(path, args.read.format.open(path)));
     };
-    if let Some(extension) =
-        ["svg", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "pdf", "mbtiles", "pmtiles"]
-            .iter()
-            .find(|extension| has_extension(output, extension))
-    {
+    if let Some(extension) = extension_among(output, OTHER_FORMATS) {
         bail!("{}: a picture is written as PNG or WebP, not as {extension}", output.display());
     }
     if args.world_file && is_standard(output) {
@@ -79,10 +84,14 @@ pub fn run(args: Args) -> Result<Status> {
     let style = args.draw.style()?;
     let scenes = SceneBuilder::new(&style, &options)?;
     let input = args.read.format.open_quietly(path)?;
-    if args.at.is_some() || args.select.bbox.is_some() || args.select.level.is_some() {
-        input.disc().context("--at, --bbox and --level are for discs")?;
+    let region = match (args.select.bbox, args.center.zip(args.zoom)) {
+        (Some(bounds), _) => Some(Region::new(bounds.as_given())?),
+        (None, Some((center, zoom))) => Some(Region::around([center.lon, center.lat], zoom)?),
+        (None, None) => None,
+    };
+    if region.is_some() || args.at.is_some() || args.select.level.is_some() {
+        input.disc().context("--at, --bbox, --center and --level are for discs")?;
     }
-
     if args.world_file {
         input.disc().context("--world-file is for discs")?;
     }
@@ -94,9 +103,9 @@ pub fn run(args: Args) -> Result<Status> {
 
     let (terminal, lenient) = (Terminal::default(), args.read.lenient);
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression());
-    let (file, georeference) = match args.select.bbox {
-        Some(bounds) => {
-            let region = Region { bounds, style, options, fit: args.fit, lenient };
+    let (file, georeference) = match region {
+        Some(region) => {
+            let region = region.style(&style).options(&options).fit(args.fit).lenient(lenient);
             let (picture, bounds) = region.render_with_bounds(&input, &terminal)?;
             let size = [picture.width(), picture.height()];
             (
@@ -107,6 +116,12 @@ pub fn run(args: Args) -> Result<Status> {
         None => {
             input.warn_as_map(&terminal);
             let parcel = input_parcel(&input, &args)?;
+            if args.fit {
+                console::say(
+                    "warning: --fit has no effect with --at, which stretches one whole parcel over the \
+                     picture; --center LON,LAT --zoom Z keeps the ground's shape",
+                );
+            }
             let file = Diagnostics::during(lenient, &terminal, |diagnostics| {
                 draw_parcel(&parcel, &scenes, diagnostics, encode)
             })?;
@@ -124,9 +139,32 @@ pub fn run(args: Args) -> Result<Status> {
             for (path, text) in sidecar_paths(output).iter().zip(georeference.sidecars()) {
                 write_file(path, text.as_bytes())?;
             }
+            if has_extension(output, "webp") {
+                let [world_file, auxiliary] =
+                    sidecar_paths(output).map(|path| path.display().to_string());
+                console::say(format_args!(
+                    "warning: GDAL and QGIS may ignore {world_file}; they place a WebP picture by \
+                     {auxiliary}, so keep that file with it"
+                ));
+            }
+        } else if !is_standard(output) {
+            warn_of_stale_sidecars(output);
         }
     }
     Ok(terminal.finish())
+}
+
+/// They are left where they are, since the user may have made them.
+fn warn_of_stale_sidecars(picture: &Path) {
+    let stale = sidecar_paths(picture).into_iter().filter(|path| path.is_file());
+    let names: Vec<String> = stale.map(|path| path.display().to_string()).collect();
+    if !names.is_empty() {
+        console::say(format_args!(
+            "warning: {} may put the new picture in the old one's place; delete what is stale, or \
+             add --world-file",
+            names.join(" and ")
+        ));
+    }
 }
 
 /// `None` if the parcel is damaged.
@@ -153,23 +191,36 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
     let name = input.path.display();
     let Some(place) = args.at else {
         bail!(
-            "{name} is a whole disc; choose a part with --at LON,LAT or --bbox W,S,E,N, \
-             or see `bgrender tiles` and `bgrender serve`"
+            "{name} is a whole disc; choose a part with --center LON,LAT --zoom Z, --at LON,LAT or \
+             --bbox W,S,E,N, or see `bgrender tiles` and `bgrender serve`"
         );
     };
     let selection = args.select.selection();
     selection.check(input)?;
-    let found = selection
-        .levels(disc)
-        .into_iter()
-        .rev()
-        .find_map(|level| Some((level, disc.parcel_holding(level, place)?)));
-    let (level, parcel) = found.ok_or_else(|| {
-        anyhow!(
-            "{name}: there is no parcel at {place}; `bgrender inspect` shows where the data lies"
-        )
-    })?;
-    Ok(InputParcel { input, on_disc: Some((level, parcel.with_context(|| name.to_string())?)) })
+    // A swapped position often lies on an overview level, so each level that lacks it is asked.
+    let mut swap = None;
+    for level in selection.levels(disc).into_iter().rev() {
+        let Some(parcel) = disc.parcel_holding(level, place) else {
+            let remedy = Remedy::for_empty_place(disc, level, place);
+            swap = swap.or(Some(remedy).filter(|remedy| matches!(remedy, Remedy::SwapPosition(_))));
+            continue;
+        };
+        if swap.is_some() {
+            let message = format!(
+                "warning: {name}: the finest parcel at {place} is on level {}",
+                level.number
+            );
+            console::say(with_advice(message, swap.as_ref()));
+        }
+        return Ok(InputParcel {
+            input,
+            on_disc: Some((level, parcel.with_context(|| name.to_string())?)),
+        });
+    }
+    bail!(with_advice(
+        format_args!("{name}: there is no parcel at {place}"),
+        swap.or(Some(Remedy::SeeLevels)).as_ref()
+    ))
 }
 
 fn encode(drawn: Drawn<'_>, output: &Path, compression: Compression) -> Result<Vec<u8>> {

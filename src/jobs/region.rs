@@ -2,17 +2,21 @@
 
 use anyhow::{Context, Result};
 
-use crate::base::geo::Bounds;
+use crate::base::geo::{Bounds, LonLat, MAX_ZOOM};
 use crate::picture::{Drawn, Picture};
-use crate::render::{Canvas, MapRenderer, MapView, RenderOptions, SceneBuilder, Shaping, Size};
+use crate::render::{
+    Canvas, MapRenderer, MapView, Notice, RenderError, RenderOptions, SceneBuilder, Shaping, Size,
+};
 use crate::runtime::inputs::{Input, checked_bounds};
-use crate::runtime::{Diagnostics, JobError, Monitor, Remedy, Warning};
+use crate::runtime::{
+    Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked,
+};
 use crate::style::Style;
 
-/// A stretch of the ground by up to this share goes unremarked.
+/// The ground may be stretched by up to this share without a warning.
 const MAX_QUIET_STRETCH: f64 = 0.02;
 
-/// A box of a disc as one picture in Web Mercator, from the level that tiles of its resolution
+/// A part of a disc as one picture in Web Mercator, from the level that tiles of its resolution
 /// would show.
 ///
 /// ```
@@ -28,11 +32,17 @@ const MAX_QUIET_STRETCH: f64 = 0.02;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Region {
-    pub(crate) bounds: Bounds,
-    pub(crate) style: Style,
-    pub(crate) options: RenderOptions,
-    pub(crate) fit: bool,
-    pub(crate) lenient: bool,
+    framing: Framing,
+    style: Style,
+    options: RenderOptions,
+    fit: bool,
+    lenient: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Framing {
+    Box(Bounds),
+    Center(LonLat, u8),
 }
 
 impl Region {
@@ -41,14 +51,41 @@ impl Region {
     /// # Errors
     /// If that is no box.
     pub fn new(bbox: [f64; 4]) -> Result<Self, JobError> {
-        let bounds = checked_bounds(bbox)?;
-        Ok(Self {
-            bounds,
+        Ok(Self::framed(Framing::Box(checked_bounds(bbox)?)))
+    }
+
+    /// The pixels that the web tiles of `zoom` have around a longitude and latitude.
+    ///
+    /// ```
+    /// use bgrender::{Input, Region, RenderOptions};
+    ///
+    /// let disc = Input::open("tests/data/sample.kwi")?;
+    /// let picture = Region::around([24.945, 60.17], 16)?
+    ///     .options(&RenderOptions::new().size(800, 600))
+    ///     .render(&disc, &())?;
+    /// assert_eq!((picture.width(), picture.height()), (800, 600));
+    /// # Ok::<(), bgrender::JobError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If that is no position, or the zoom is above 24.
+    pub fn around([lon, lat]: [f64; 2], zoom: u8) -> Result<Self, JobError> {
+        let center =
+            LonLat::new(lon, lat).map_err(|reason| JobErrorKind::Options.because(reason))?;
+        if zoom > MAX_ZOOM {
+            return Err(JobErrorKind::Options.because(format!("zooms end at {MAX_ZOOM}")));
+        }
+        Ok(Self::framed(Framing::Center(center, zoom)))
+    }
+
+    fn framed(framing: Framing) -> Self {
+        Self {
+            framing,
             style: Style::default(),
             options: RenderOptions::new(),
             fit: false,
             lenient: false,
-        })
+        }
     }
 
     /// The style to draw in.
@@ -67,10 +104,17 @@ impl Region {
         Self { fit, ..self }
     }
 
+    /// Uses what can be read of damaged data, and warns of it instead of failing.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.lenient = lenient;
+        self
+    }
+
     /// Draws it. A damaged parcel shows as bare ground, if `monitor` recovers from it.
     ///
     /// # Errors
-    /// If the input is no disc or is damaged, or the picture is past the limits of size or work.
+    /// If the input is no disc or is damaged, the picture is past the limits of size or work, or
+    /// `monitor` stops the job.
     pub fn render(&self, input: &Input, monitor: &dyn Monitor) -> Result<Picture, JobError> {
         self.render_with_bounds(input, monitor).map(|(picture, _)| picture)
     }
@@ -86,24 +130,45 @@ impl Region {
             let name = || input.path.display().to_string();
             let scenes = SceneBuilder::new(&self.style, &self.options)?;
             let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
-            let shaping = if self.fit { Shaping::Grow } else { Shaping::Stretch };
+            let is_stopped = || monitor.is_stopped();
             let view =
-                MapView::of_region(&renderer.disc, self.bounds, shaping, renderer.settings());
-            let view = view.with_context(name)?;
-            let mut canvas = Canvas::default();
-            let drawn = renderer
-                .draw(&view, &mut canvas, &mut |notice| diagnostics.notice(&input.path, notice));
+                MapView { is_stopped: &is_stopped, ..self.view(&renderer).with_context(name)? };
+            let drawn =
+                self.draw(&renderer, &view, &mut |notice| diagnostics.notice(&input.path, notice));
+            stop_if_asked(monitor)?;
             diagnostics.check_glyphs(&renderer.scenes);
-            let picture = match drawn.with_context(name)? {
-                Drawn::Pixels(_) => canvas.into_picture(),
-                plain => plain.to_picture(),
-            };
+            let picture = drawn.with_context(name)?;
             let bounds = view.mercator.bounds(view.window.rect());
-            let why_empty = self.why_empty(&renderer, &view, bounds);
-            for warning in why_empty.into_iter().chain(self.stretch_warning(&view)) {
+            let missed_level = self.missed_level(&renderer, &view, bounds);
+            for warning in missed_level.into_iter().chain(self.stretch_warning(&view)) {
                 monitor.warn(&warning.about(name()));
             }
             Ok((picture, bounds))
+        })
+    }
+
+    fn view<'d>(&self, renderer: &'d MapRenderer) -> Result<MapView<'d>, RenderError> {
+        let (disc, settings) = (&renderer.disc, renderer.settings());
+        let shaping = if self.fit { Shaping::Grow } else { Shaping::Stretch };
+        match self.framing {
+            Framing::Box(bounds) => MapView::of_region(disc, bounds, shaping, settings),
+            Framing::Center(center, zoom) => MapView::of_center(disc, center, zoom, settings),
+        }
+    }
+
+    fn draw(
+        &self,
+        renderer: &MapRenderer,
+        view: &MapView<'_>,
+        notify: &mut dyn FnMut(Notice<'_>),
+    ) -> Result<Picture, RenderError> {
+        if let Framing::Center(..) = self.framing {
+            return renderer.draw_from_tiles(view, notify);
+        }
+        let mut canvas = Canvas::default();
+        Ok(match renderer.draw(view, &mut canvas, notify)? {
+            Drawn::Pixels(_) => canvas.into_picture(),
+            plain => plain.to_picture(),
         })
     }
 
@@ -119,8 +184,8 @@ impl Region {
         (stretch > MAX_QUIET_STRETCH).then(|| Warning::new(message).with(Remedy::FitTheBox))
     }
 
-    /// `bounds` are those of the picture.
-    fn why_empty(
+    /// Warns if the level has no parcel within `bounds`, which are those of the picture.
+    fn missed_level(
         &self,
         renderer: &MapRenderer,
         view: &MapView<'_>,
@@ -128,17 +193,21 @@ impl Region {
     ) -> Option<Warning> {
         let (disc, level) = (&renderer.disc, view.detail.level);
         let has_parcel = |view: MapView<'_>| disc.has_parcel(view.detail.level, Some(bounds));
-        if !has_parcel(*view) {
-            let warning = Warning::new(format!("level {} has no parcel in the box", level.number));
-            match Remedy::for_empty_box(disc, level, self.bounds) {
-                swap @ Remedy::SwapAxes(_) => return Some(warning.with(swap)),
-                // A coarser level may stand in, as around the towns of a level that has only towns.
-                _ if !renderer.with_fallback_levels(view).any(has_parcel) => {
-                    return Some(warning.with(Remedy::ChooseLevel));
-                }
-                _ => {}
-            }
+        if has_parcel(*view) {
+            return None;
         }
-        None
+        let (remedy, within) = match self.framing {
+            Framing::Box(bounds) => (Remedy::for_empty_box(disc, level, bounds), "the box"),
+            Framing::Center(center, _) => {
+                (Remedy::for_empty_place(disc, level, center), "the picture")
+            }
+        };
+        let warning = Warning::new(format!("level {} has no parcel in {within}", level.number));
+        match remedy {
+            swap @ (Remedy::SwapBox(_) | Remedy::SwapPosition(_)) => Some(warning.with(swap)),
+            // A coarser level may stand in, as around the towns of a level that has only towns.
+            _ if renderer.with_fallback_levels(view).any(has_parcel) => None,
+            _ => Some(warning.with(Remedy::ChooseLevel)),
+        }
     }
 }

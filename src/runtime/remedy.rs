@@ -1,7 +1,7 @@
 //! What a user can do about an error or a warning. Jobs know nothing of flags or commands, so they
 //! only name the remedy; `cli/advice.rs` puts it in words.
 
-use crate::base::geo::Bounds;
+use crate::base::geo::{Bounds, LonLat};
 use crate::kiwi::disc::{Disc, Level};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,7 +10,9 @@ pub enum Remedy {
     ListAllFaults,
     SeeLevels,
     /// With the box that has its longitudes and latitudes swapped.
-    SwapAxes(String),
+    SwapBox(String),
+    /// The same for a position.
+    SwapPosition(String),
     WriteFewerFiles,
     Overwrite,
     OverwriteOrResume,
@@ -28,11 +30,20 @@ pub enum Remedy {
 }
 
 impl Remedy {
+    pub fn for_empty_place(disc: &Disc, level: &Level, LonLat { lon, lat }: LonLat) -> Self {
+        match LonLat::new(lat, lon) {
+            Ok(swapped) if disc.parcel_holding(level, swapped).is_some() => {
+                Self::SwapPosition(format!("{lat},{lon}"))
+            }
+            _ => Self::SeeLevels,
+        }
+    }
+
     pub fn for_empty_box(disc: &Disc, level: &Level, bounds: Bounds) -> Self {
         let [west, south, east, north] = bounds.wrapped();
         match Bounds::new(south, west, north, east) {
             Ok(swapped) if disc.has_parcel(level, Some(swapped)) => {
-                Self::SwapAxes(format!("{south},{west},{north},{east}"))
+                Self::SwapBox(format!("{south},{west},{north},{east}"))
             }
             _ => Self::SeeLevels,
         }

@@ -59,3 +59,14 @@ def test_a_point_of_a_parcel_lands_within_a_quarter_of_a_pixel(sh, shift):
     sh(f"bgrender sample.kwi --at {lon(24.9)},60.2 --level 2 --size 500 --world-file -o out.png")
     for unshifted, x in [(24.9, 100), (24.975, 400)]:
         assert pixel_of(sh, "out.png", lon(unshifted), 60.2) == pytest.approx([x, 300], abs=0.25)
+
+
+@pytest.mark.parametrize("ratio", [1, 2])
+@pytest.mark.parametrize("place", ["24.945 60.17", "-179.999 -20"])
+def test_the_centre_lands_in_the_middle(sh, ratio, place):
+    flags = f"--center {place.replace(' ', ',')} --zoom 14 --size 600x400 --pixel-ratio {ratio}"
+    sh(f"bgrender sample.kwi {flags} --world-file -o out.png")
+    lon, lat = map(float, place.split())
+    assert pixel_of(sh, "out.png", lon, lat) == pytest.approx([300 * ratio, 200 * ratio], abs=0.51)
+    east = pixel_of(sh, "out.png", lon + 360 / 2**14, lat)
+    assert east[0] == pytest.approx((300 + 256) * ratio, abs=0.51)

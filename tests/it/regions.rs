@@ -1,9 +1,12 @@
 //! A picture that can be used elsewhere: its shape, and its place on the globe.
 
+use std::collections::BTreeMap;
+
+use crate::seams::pixel_at;
 use crate::support::Sandbox;
 use crate::support::disc::{Disc, Level};
 use crate::support::frame::Rec;
-use crate::support::picture::{Look, RED};
+use crate::support::picture::{Look, RED, painted};
 
 /// One red area, from 0.25 to 0.75 degrees each way, in the cell at 0, 0.
 fn square() -> Sandbox {
@@ -44,7 +47,9 @@ fn a_world_file_gives_the_size_of_a_pixel_and_the_middle_of_the_first() {
             .map(|line| line.parse().unwrap())
             .collect::<Vec<f64>>()
     };
-    sandbox.ok("disc --at 0.5,0.5 --size 4x2 --world-file -o at.webp");
+    sandbox.ok("disc --at 0.5,0.5 --size 4x2 --world-file -o at.png");
+    assert_eq!(numbers("at.pgw"), [0.25, 0.0, 0.0, -0.5, 0.125, 0.75]);
+    sandbox.run("disc --at 0.5,0.5 --size 4x2 --world-file -o at.webp").exits(0);
     assert_eq!(numbers("at.wpw"), [0.25, 0.0, 0.0, -0.5, 0.125, 0.75]);
     // In EPSG:3857, one degree east is 111,319.49 metres, and one north 111,325.14.
     sandbox.ok("disc --bbox 0,0,1,1 --size 100x100 --world-file -o box.png");
@@ -68,4 +73,83 @@ fn a_world_file_gives_the_size_of_a_pixel_and_the_middle_of_the_first() {
 fn a_box_with_latitude_first_gets_the_advice_of_tiles() {
     let ran = Sandbox::new().run("sample.kwi --bbox 60.15,24.9,60.2,25 -o a.png").exits(0);
     ran.says("did you mean --bbox 24.9,60.15,25,60.2?");
+}
+
+#[test]
+fn drawing_over_a_picture_names_its_stale_world_file() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("lake.kwi --at 10.5,40.5 --world-file -o p.png");
+    sandbox.ok("lake.kwi --at 10.5,40.5 --world-file -o p.png");
+    sandbox.run("parcel.bin -o p.png").exits(0).says("warning: p.pgw and p.png.aux.xml may put");
+}
+
+#[test]
+fn a_picture_by_centre_and_zoom_has_the_pixels_of_the_tiles() {
+    let sandbox = Sandbox::new().with_streets();
+    let (x, y) = pixel_at(16, 24.9437, 60.1688);
+    for (ratio, side) in [(1, 256), (2, 512)] {
+        let look = format!("--layers all --all-names --pixel-ratio {ratio}");
+        sandbox.ok(&format!(
+            "tiles streets.kwi --zoom 16 --bbox 24.938,60.166,24.949,60.172 {look} -o t{ratio}"
+        ));
+        let picture = sandbox.render(&format!(
+            "streets.kwi --center 24.9437,60.1688 --zoom 16 --size 300x200 {look}"
+        ));
+        let [left, top] =
+            [x - 150.0, y - 100.0].map(|pixel| (pixel * f64::from(ratio)).round() as u32);
+        let tile = |name: String| (name.clone(), sandbox.picture(&format!("t{ratio}/{name}")));
+        let tiles: BTreeMap<_, _> =
+            sandbox.tiles(&format!("t{ratio}")).into_keys().map(tile).collect();
+        let expected = painted(300 * ratio, 200 * ratio, |x, y| {
+            let (x, y) = (left + x, top + y);
+            tiles[&format!("16/{}/{}.png", x / side, y / side)].at(x % side, y % side)
+        });
+        assert!(picture == expected);
+    }
+}
+
+#[test]
+fn a_centre_may_lie_at_the_edges_of_the_world() {
+    let sandbox = Sandbox::new();
+    let world = sandbox.render("sample.kwi --center 0,0 --zoom 0 --size 256");
+    let across = sandbox.render("sample.kwi --center 180,0 --zoom 0 --size 256x300");
+    assert!(painted(256, 256, |x, y| across.at((x + 128) % 256, y + 22)) == world);
+    sandbox.run("sample.kwi --center -180,90 --zoom 24 -o pole.png").exits(0);
+    let refusals = [
+        ("sample.kwi --center 25,60", "--zoom"),
+        ("sample.kwi --zoom 3", "--center"),
+        ("sample.kwi --at 25,60 --zoom 3", "cannot be used"),
+        ("sample.kwi --center 25,60 --zoom 25", "25"),
+        ("sample.kwi --center 25,60 --zoom 0 --size 2000", "choose a higher zoom"),
+        ("parcel.bin --center 25,60 --zoom 3", "are for discs"),
+    ];
+    for (arguments, cause) in refusals {
+        sandbox.refuses(&format!("{arguments} -o out.png"), cause);
+    }
+}
+
+#[test]
+fn a_swapped_position_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    for flags in ["--at", "--zoom 16 --center"] {
+        sandbox
+            .run(&format!("sample.kwi {flags} 60.17,24.945 -o a.png"))
+            .exits(0)
+            .says("did you mean 24.945,60.17?");
+        // A coarse level is no mistake where the swapped position has nothing finer.
+        sandbox.ok(&format!("sample.kwi {flags} 10,50 -o a.png"));
+    }
+    sandbox
+        .refuses("sample.kwi --at 60.17,24.945 --level 0 -o a.png", "did you mean 24.945,60.17?");
+}
+
+#[test]
+fn a_flag_that_does_less_than_it_seems_to_says_so() {
+    let sandbox = Sandbox::new();
+    let here = "sample.kwi --at 24.945,60.17";
+    sandbox.run(&format!("{here} --fit -o a.png")).exits(0).says("--fit has no effect with --at");
+    sandbox.run(&format!("{here} --world-file -o a.webp")).exits(0).says("by a.webp.aux.xml");
+    sandbox.refuses("export parcel.bin -o a.GPKG", "only GeoJSON is written, not gpkg");
+    sandbox.refuses("diff parcel.bin parcel.bin --geojson a.shp", "only GeoJSON is written");
+    assert!(!sandbox.has("a.GPKG") && !sandbox.has("a.shp"));
 }

@@ -167,6 +167,20 @@ fn a_disc_that_changes_under_a_tile_job_fails_it_and_leaves_the_set_unfinished()
 }
 
 #[test]
+fn a_region_can_be_stopped_while_it_is_drawn() {
+    struct StopsWhenAsked(AtomicU64);
+    impl Monitor for StopsWhenAsked {
+        fn is_stopped(&self) -> bool {
+            self.0.fetch_add(1, Ordering::Relaxed) >= 2
+        }
+    }
+    let region = Region::new([24.0, 59.5, 26.0, 61.0]).unwrap();
+    let monitor = StopsWhenAsked(0.into());
+    let error = region.render(&Input::open(SAMPLE).unwrap(), &monitor).unwrap_err();
+    assert_eq!(error.kind(), JobErrorKind::Stopped);
+}
+
+#[test]
 fn a_tile_job_lists_its_failures_with_their_faults() {
     use std::error::Error;
 

@@ -4,9 +4,10 @@ use std::cell::LazyCell;
 
 use super::level::LevelInView;
 use super::{MapRenderer, MapView, Notice};
+use crate::base::geo::Tile;
 use crate::kiwi::disc::DiscParcel;
-use crate::picture::{Drawn, Rgba};
-use crate::render::raster::{ColorProbe, PaintTarget};
+use crate::picture::{Drawn, Picture, Rgba};
+use crate::render::raster::{ColorProbe, PaintTarget, Window, as_drawn};
 use crate::render::scene::{IsUnderLabel, ShownLabels};
 use crate::render::{Canvas, RenderError};
 use crate::style::Color;
@@ -37,6 +38,37 @@ impl MapRenderer {
             });
         }
         canvas.finish()
+    }
+
+    /// Draws each tile that the window meets, and cuts the window out of them. One large picture would
+    /// round edges from another origin, and so differ slightly from the tiles.
+    pub fn draw_from_tiles(
+        &self,
+        view: &MapView<'_>,
+        notify: &mut dyn FnMut(Notice<'_>),
+    ) -> Result<Picture, RenderError> {
+        let (window, zoom, side) = (view.window, view.zoom as u8, self.settings().tile_size());
+        let mut picture =
+            Picture::filled(window.width, window.height, as_drawn(self.outer_ground()));
+        let (count, mut canvas) = (1_i64 << zoom, Canvas::default());
+        let numbers = |start: i64, len: u32| {
+            start.div_euclid(side.into())..=(start + i64::from(len) - 1).div_euclid(side.into())
+        };
+        for row in numbers(window.top, window.height).filter(|row| (0..count).contains(row)) {
+            for column in numbers(window.left, window.width) {
+                let tile = Tile { zoom, x: column.rem_euclid(count) as u32, y: row as u32 };
+                let of_tile = MapView::of_tile(tile, view.detail, self.settings());
+                let drawn = self
+                    .draw(&MapView { is_stopped: view.is_stopped, ..of_tile }, &mut canvas, notify)?
+                    .to_picture();
+                let place = Window::at(column * i64::from(side), row * i64::from(side), side, side);
+                let Some(shared) = window.cropped(place.rect()) else { continue };
+                for (to, from) in window.rows_of(shared).zip(place.rows_of(shared)) {
+                    picture.pixels[to].copy_from_slice(&drawn.pixels[from]);
+                }
+            }
+        }
+        Ok(picture)
     }
 
     /// The one colour of the whole window, if the geometry alone shows that it has only one. The

@@ -81,6 +81,7 @@ impl<'d> MapView<'d> {
             detail,
             mercator,
             zoom: zoom.into(),
+            is_stopped: &|| false,
             window: Window::at(
                 corner(mercator.x(place.lon)),
                 corner(mercator.y(place.lat)),

@@ -111,10 +111,11 @@ impl<'d> LevelInView<'d> {
             target.set_ground(under_parcel, scenes.ground(volume.grounds.under_parcels));
         }
         let frames = |number: usize, part| match &self.frames[number] {
-            FrameToPaint::Held(projected) => Arc::clone(projected),
+            _ if (self.view.is_stopped)() => None,
+            FrameToPaint::Held(projected) => Some(Arc::clone(projected)),
             FrameToPaint::OnDisc { frame_ref, lon_shift } => {
                 let frame = ShiftedFrame { frame_ref: frame_ref.get(), lon_shift: *lon_shift };
-                Arc::clone(&self.renderer.prepared(frame, &self.view, Some(part)).projected)
+                Some(Arc::clone(&self.renderer.prepared(frame, &self.view, Some(part)).projected))
             }
         };
         self.order.paint(target, &frames, is_under_label);

@@ -72,7 +72,7 @@ impl MapRenderer {
     ) {
         let level = view.detail.level;
         for (range, lon_shift) in level.grid.overlapping(view.mercator.bounds(rect)) {
-            for parcel in self.disc.parcels_in(level, range) {
+            for parcel in self.disc.parcels_in(level, range).take_while(|_| !(view.is_stopped)()) {
                 let parcel = match parcel {
                     Ok(parcel) => parcel,
                     Err(fault) => {

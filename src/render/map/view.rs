@@ -1,17 +1,15 @@
 //! Where on the map a picture lies.
 
 use super::LevelOfDetail;
-use crate::base::geo::Tile;
-use crate::base::geo::{self, Bounds};
+use crate::base::geo::{self, Bounds, LonLat, Tile};
 use crate::kiwi::Scale;
-use crate::kiwi::disc::Disc;
-use crate::kiwi::disc::{FrameRef, LevelNumber};
-use crate::render::RenderError;
-use crate::render::Settings;
-use crate::render::raster::Vec2;
-use crate::render::raster::Window;
+use crate::kiwi::disc::{Disc, FrameRef, LevelNumber};
+use crate::render::raster::{Vec2, Window};
 use crate::render::scene::{Mercator, Projection};
+use crate::render::{RenderError, Settings};
 use crate::style::StyleContext;
+
+const MAX_WORLDS_HIGH: f64 = 4.0;
 
 /// Identifies a view in a cache. It is equal for views that differ only in their windows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,12 +35,15 @@ pub struct ShiftedFrame<'a> {
 }
 
 /// A window onto the map, at one level of detail.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct MapView<'d> {
     pub detail: LevelOfDetail<'d>,
     pub mercator: Mercator,
     pub zoom: f64,
     pub window: Window,
+    /// Once this is true, drawing skips all further frames. The picture is then incomplete, and so may
+    /// be the labels in the renderer's cache, so both must be discarded.
+    pub is_stopped: &'d dyn Fn() -> bool,
 }
 
 impl<'d> MapView<'d> {
@@ -50,7 +51,8 @@ impl<'d> MapView<'d> {
         Self::of_metatile(tile, tile.zoom, detail, settings)
     }
 
-    /// All tiles of `zoom` within `metatile`, which is a tile of that zoom or of one a little lower.
+    /// A view of all tiles of `zoom` that lie within `metatile`, which is a tile of the same or a
+    /// lower zoom.
     pub fn of_metatile(
         metatile: Tile,
         zoom: u8,
@@ -60,7 +62,36 @@ impl<'d> MapView<'d> {
         let (size, side) = (settings.tile_size(), settings.tile_size() << (zoom - metatile.zoom));
         let corner = |index: u32| i64::from(index) * i64::from(side);
         let window = Window::at(corner(metatile.x), corner(metatile.y), side, side);
-        Self { detail, mercator: Mercator::of_zoom(zoom, size), zoom: zoom.into(), window }
+        Self {
+            detail,
+            mercator: Mercator::of_zoom(zoom, size),
+            zoom: zoom.into(),
+            window,
+            is_stopped: &|| false,
+        }
+    }
+
+    /// The pixels that the tiles of `zoom` have around `center`.
+    pub fn of_center(
+        disc: &'d Disc,
+        center: LonLat,
+        zoom: u8,
+        settings: &Settings,
+    ) -> Result<Self, RenderError> {
+        let detail = LevelOfDetail::at_zoom(disc, zoom.into(), &settings.options)?;
+        let view = Self::of_tile(Tile { zoom, x: 0, y: 0 }, detail, settings);
+        let (Window { width, height, .. }, world) = (settings.window()?, view.mercator.size.y);
+        // Far beyond the map's edge, latitudes can no longer be told apart.
+        if f64::from(height) > MAX_WORLDS_HIGH * world {
+            return Err(RenderError(format!(
+                "the whole world is {world} pixels high at zoom {zoom}; choose a higher zoom for a picture of {height}"
+            )));
+        }
+        let corner = |middle: f64, side: u32| (middle - f64::from(side) / 2.0).round() as i64;
+        let lat = center.lat.clamp(-geo::MAX_LATITUDE, geo::MAX_LATITUDE);
+        let (left, top) =
+            (corner(view.mercator.x(center.lon), width), corner(view.mercator.y(lat), height));
+        Ok(Self { window: Window::at(left, top, width, height), ..view })
     }
 
     pub fn of_region(
@@ -96,8 +127,14 @@ impl<'d> MapView<'d> {
             Mercator { size, origin: Vec2 { x: corner.x * size.x, y: corner.y * size.y } };
         let zoom = libm::log2((size.x * size.y).sqrt() / f64::from(settings.tile_size()));
         let detail = LevelOfDetail::at_zoom(disc, zoom, &settings.options)?;
-        // A box that is a block of tiles gets their very zoom, whatever the rounding of its degrees.
-        Ok(Self { detail, mercator, zoom: (zoom * 64.0).round() / 64.0, window })
+        // The zoom is rounded, so that a box which is a block of tiles gets exactly their zoom.
+        Ok(Self {
+            detail,
+            mercator,
+            zoom: (zoom * 64.0).round() / 64.0,
+            window,
+            is_stopped: &|| false,
+        })
     }
 
     pub fn key(&self) -> ViewKey {

@@ -12,4 +12,5 @@ pub enum FramePart {
 }
 
 /// Returns a frame by its number. The result holds at least the part that is asked for.
-pub type FrameSupply<'a> = dyn Fn(usize, FramePart) -> Arc<ProjectedFrame> + 'a;
+/// It is `None` once the painting has been stopped.
+pub type FrameSupply<'a> = dyn Fn(usize, FramePart) -> Option<Arc<ProjectedFrame>> + 'a;

@@ -39,8 +39,9 @@ impl BackgroundStep {
         frames: &FrameSupply<'_>,
         use_it: impl FnOnce(&ProjectedFrame, &FeatureGroup),
     ) {
-        let frame = frames(self.frame, FramePart::Element(self.order.element));
-        if let Some(group) = frame.group_at(self.order) {
+        if let Some(frame) = frames(self.frame, FramePart::Element(self.order.element))
+            && let Some(group) = frame.group_at(self.order)
+        {
             use_it(&frame, group);
         }
     }

@@ -65,5 +65,5 @@ pub fn paint(
     for (number, frame) in frames.iter().enumerate() {
         order.add(number, frame);
     }
-    order.paint(target, &|number, _| Arc::clone(&frames[number]), is_under_label);
+    order.paint(target, &|number, _| frames.get(number).cloned(), is_under_label);
 }

@@ -51,8 +51,9 @@ impl RoadStep {
         frames: &FrameSupply<'_>,
         use_it: impl FnOnce(&ProjectedFrame, &RoadGroup),
     ) {
-        let frame = frames(self.frame, FramePart::RoadList(self.rank.list));
-        if let Some(group) = frame.roads.group_at(self.rank) {
+        if let Some(frame) = frames(self.frame, FramePart::RoadList(self.rank.list))
+            && let Some(group) = frame.roads.group_at(self.rank)
+        {
             use_it(&frame, group);
         }
     }
