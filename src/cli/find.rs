@@ -9,7 +9,8 @@ use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out};
 use super::monitor::Terminal;
 use super::status::Status;
-use crate::jobs::search::{Search, SearchMatch, matches_to_json};
+use crate::jobs::search::json::matches_to_json;
+use crate::jobs::search::{Search, SearchMatch};
 use crate::kiwi::Point;
 
 const EXAMPLES: &str = "\
@@ -71,10 +72,7 @@ fn row(found: &SearchMatch) -> Vec<String> {
         (Some([lon, lat]), _) => format!("{lon:.5},{lat:.5}"),
         (None, Point { x, y }) => format!("x {x}, y {y}"),
     };
-    vec![
-        found.name.clone(),
-        found.kind.into(),
-        found.district.as_deref().unwrap_or("-").into(),
-        position,
-    ]
+    let district = found.district.as_deref().unwrap_or("-");
+    let cells = [&found.name, found.kind, district, &position].into_iter();
+    cells.chain(found.is_approximate.then_some("approximate")).map(String::from).collect()
 }

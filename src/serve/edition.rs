@@ -12,7 +12,7 @@ use crate::base::geo::{Bounds, LonLat};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
 use crate::jobs::attributes::Located;
-use crate::jobs::search::matches_to_json;
+use crate::jobs::search::json::matches_to_json;
 use crate::jobs::search::{Search, SearchResults};
 use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::disc::Condition;

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use crate::support::Sandbox;
 use crate::support::disc::{Disc, Level};
 use crate::support::frame::Rec;
 use crate::support::name::{attached, name_frame, offset_of, place, road_label, symbol};
 use crate::support::road::{Way, road_frame};
+use crate::support::{Ran, Sandbox};
 
 /// One street through three parcels and two districts, its twin far away, a town and a lake.
 fn town() -> Sandbox {
@@ -169,5 +169,37 @@ fn a_name_that_nothing_refers_to_is_found_in_the_middle_of_its_parcel() {
     let sandbox = Sandbox::new();
     let names = [attached("KINGS PARK", false), attached("A=KINGS", true)];
     sandbox.write("parcel.bin", crate::names::parcel_of(&name_frame(&names)));
-    assert_eq!(sandbox.ok("find parcel.bin kings").out, "KINGS PARK  area  -  x 2048, y 2048\n");
+    assert_eq!(
+        sandbox.ok("find parcel.bin kings").out,
+        "KINGS PARK  area  -  x 2048, y 2048  approximate\n"
+    );
+}
+
+#[test]
+fn a_street_is_found_with_a_house_number_and_marked_as_approximate() {
+    let sandbox = town();
+    let find = |text: &str| Ran::of(sandbox.command("find disc --json").arg(text));
+    let street = find("maki street west").exits(0).json()["matches"].take();
+    assert_eq!(street[0]["approximate"], false);
+    for text in ["maki street 12 west", "12a Maki St, West", "maki street 12-14 B west"] {
+        let found = find(text).exits(0).says("house numbers are not read").json()["matches"].take();
+        assert_eq!(
+            (&found[0]["at"], &found[0]["approximate"]),
+            (&street[0]["at"], &json!(true)),
+            "{text}"
+        );
+    }
+    // Only streets have house numbers, and a name that has the number itself needs no second try.
+    find("maki lake 12").exits(1);
+    assert_eq!(find("54").exits(0).err, "");
+}
+
+#[test]
+fn only_the_row_of_a_guess_is_marked_as_approximate() {
+    let sandbox = Sandbox::new();
+    let names = name_frame(&[place("ELM", (9, 9)), attached("1=ELM ROAD", true)]);
+    Disc::new(Level::new(0, &[5000]).with_streets(0, 0, Vec::new(), names)).save(&sandbox, "disc");
+    let out = sandbox.ok("find disc elm").out;
+    let marks: Vec<bool> = out.lines().map(|line| line.ends_with("approximate")).collect();
+    assert_eq!(marks, [false, true], "{out}");
 }

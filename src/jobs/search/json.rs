@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::SearchMatch;
+use crate::jobs::search::SearchMatch;
 
 pub fn matches_to_json(matches: &[SearchMatch]) -> Value {
     let to_json = |found: &SearchMatch| {
-        let SearchMatch { name, kind, district, at, point, level } = found;
+        let SearchMatch { name, kind, district, at, point, level, is_approximate } = found;
         json!({
             "name": name,
             "kind": kind,
@@ -14,6 +14,7 @@ pub fn matches_to_json(matches: &[SearchMatch]) -> Value {
             "at": at,
             "point": [point.x, point.y],
             "level": level,
+            "approximate": is_approximate,
         })
     };
     matches.iter().map(to_json).collect()

@@ -3,8 +3,9 @@
 mod fold;
 mod hit;
 #[cfg(feature = "cli")]
-mod json;
+pub mod json;
 mod nearest;
+mod places;
 mod query;
 mod results;
 mod short_forms;
@@ -14,14 +15,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
-#[cfg(feature = "cli")]
-pub use self::json::matches_to_json;
 use self::nearest::{KeyWords, Nearest};
+use self::places::Places;
 use self::query::Query;
-use self::results::Places;
 pub use self::results::{SearchMatch, SearchResults};
-use crate::kiwi::Layers;
 use crate::kiwi::disc::LevelNumber;
+use crate::kiwi::{Layers, Topic};
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
 use crate::runtime::{
     Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked, workers,
@@ -49,7 +48,8 @@ pub struct Search {
 
 impl Search {
     /// Takes a name or a part of one, perhaps with its district. Letter case, accents, punctuation and
-    /// the order of the words do not count, and `Rd` is `Road`.
+    /// the order of the words do not count, and `Rd` is `Road`. If nothing matches a text with a house
+    /// number, the streets that match without it are found.
     ///
     /// # Errors
     /// If the text has nothing to look for.
@@ -91,6 +91,11 @@ impl Search {
                 let warning = Warning::new("there are too many matches to list all");
                 diagnostics.warn(warning.with(Remedy::NarrowSearch));
             }
+            if results.omits_house_number {
+                diagnostics.warn(Warning::new(
+                    "house numbers are not read, so each position is only that of the street",
+                ));
+            }
             Ok(SearchResults {
                 is_complete: results.is_complete && !diagnostics.has_errors(),
                 ..results
@@ -106,7 +111,29 @@ impl Search {
         monitor: &dyn Monitor,
     ) -> Result<SearchResults> {
         self.selection.check(input)?;
-        let (keys, has_match) = (KeyWords::of(&self.query.folded), AtomicBool::new(false));
+        let results = self.look_for(&self.query, input, diagnostics, monitor)?;
+        let Some(street) = self.query.without_house_number().filter(|_| results.matches.is_empty())
+        else {
+            return Ok(results);
+        };
+        let mut streets = self.look_for(&street, input, diagnostics, monitor)?;
+        streets.matches.retain(|found| found.kind == Topic::Road.name());
+        streets.matches.iter_mut().for_each(|found| found.is_approximate = true);
+        Ok(match streets.matches[..] {
+            [] if streets.nearest.is_empty() => results,
+            [] => streets,
+            _ => SearchResults { omits_house_number: true, ..streets },
+        })
+    }
+
+    fn look_for(
+        &self,
+        query: &Query,
+        input: &Input,
+        diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
+    ) -> Result<SearchResults> {
+        let (keys, has_match) = (KeyWords::of(&query.folded), AtomicBool::new(false));
         let search = |(): &mut (), parcel: InputParcel<'_>| {
             let (mut hits, mut nearest) = (Vec::new(), Nearest::default());
             parcel.with_sound_frames(Layers::NAMES, diagnostics, |frames| {
@@ -115,12 +142,12 @@ impl Search {
                     // Near names are of use only if nothing matches.
                     let near =
                         (!has_match.load(Ordering::Relaxed)).then_some((&keys, &mut nearest));
-                    let candidates = sieve::candidates(frame, &self.query, near);
+                    let candidates = sieve::candidates(frame, query, near);
                     hits.extend(hit::in_frame(
                         frame,
                         frame_refs.next(),
                         &candidates,
-                        &self.query,
+                        query,
                         self.selection.bounds,
                     ));
                 }

@@ -110,6 +110,20 @@ impl Query {
         })
     }
 
+    /// The same without words such as `12`, `12a` or `12 B`, if it has one of those and others too.
+    pub fn without_house_number(&self) -> Option<Self> {
+        let (mut kept, mut follows_number) = (Vec::new(), false);
+        for word in self.words.iter().map(|word| word.forms[0].as_str()) {
+            let suffix = word.trim_start_matches(|letter: char| letter.is_ascii_digit());
+            let has_digits = suffix.len() < word.len();
+            if !((has_digits || follows_number) && suffix.len() <= 1) {
+                kept.push(word);
+            }
+            follows_number = suffix.is_empty();
+        }
+        (kept.len() < self.words.len()).then(|| kept.join(" ").parse().ok())?
+    }
+
     /// Those of `wanted` that `text` lacks.
     pub fn missing_from(&self, text: &Folded, wanted: WordSet) -> WordSet {
         let mut missing = wanted;
