@@ -50,6 +50,12 @@ impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
         })
     }
 
+    /// It does not wait for a value that is being made.
+    #[cfg(feature = "cli")]
+    pub fn get(&self, key: &K) -> Option<V> {
+        self.0.get(key)
+    }
+
     /// Threads that ask for one missing key wait for the first to make its value.
     pub fn get_or_make(&self, key: &K, make: impl FnOnce() -> V) -> V {
         #[cfg(test)]

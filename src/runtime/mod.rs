@@ -1,8 +1,8 @@
-//! What all long jobs share: how they are watched and stopped, and how they fail.
+//! What all jobs share: errors, warnings and progress, ordered work on rayon, their inputs, and
+//! safe outputs.
 
 mod blanks;
 mod damage;
-
 mod diagnostics;
 mod error;
 pub mod files;
@@ -13,6 +13,8 @@ mod remedy;
 mod wording;
 pub mod workers;
 
+#[cfg(feature = "cli")]
+pub use self::blanks::{Blanks, DrawnParcel};
 pub use self::diagnostics::{Diagnostics, ErrorList};
 pub use self::error::{JobError, JobErrorKind};
 pub use self::monitor::{FailureCollector, Monitor, Warning, stop_if_asked};

@@ -1,8 +1,11 @@
-// What lies under a click, as elements. Whatever comes from the disc is only ever set as text.
+// A record, a road or a name, as a section of the panel.
+
+import { text } from "./dom.js";
 
 /**
  * @typedef {object} Known
  * @property {string} [layer]
+ * @property {string} [name]
  * @property {number} [type_code]
  * @property {number} [road_type]
  * @property {string | null} type_name
@@ -11,10 +14,6 @@
  * @property {boolean} drawn
  * @typedef {Known & Record<string, unknown>} Found
  */
-
-/** @type {(tag: string, text: string) => HTMLElement} */
-export const text = (tag, textContent) =>
-  Object.assign(document.createElement(tag), { textContent });
 
 /** As in "4 (2 tunnel)". @param {Record<string, string | boolean>[]} links @returns {string} */
 function sumUp(links) {
@@ -35,7 +34,12 @@ const written = (value) =>
 
 /** @param {Found} found @returns {HTMLElement} */
 export function describe({ layer, type_code, road_type, type_name, links, nodes, drawn, ...rest }) {
-  const fields = { ...rest, links: links && sumUp(links), nodes: nodes?.length };
+  const code = layer === "roads" ? `Road type ${road_type}:` : `0x${type_code?.toString(16)}`;
+  const type = `${code} ${type_name ?? "unknown type"}`;
+  // A label is known by its text, and anything else by its type.
+  const [heading, own] =
+    layer === "names" && rest.name ? [rest.name, { name: null, type }] : [type];
+  const fields = { ...rest, ...own, links: links && sumUp(links), nodes: nodes?.length };
   const list = document.createElement("dl");
   for (const [key, value] of Object.entries(fields)) {
     if ((value ?? false) === false) continue;
@@ -44,10 +48,7 @@ export function describe({ layer, type_code, road_type, type_name, links, nodes,
       text("dd", written(value) || "none"),
     );
   }
-  const type = layer === "roads" ? `Road type ${road_type}:` : `0x${type_code?.toString(16)}`;
-  const meaning = layer === "names" ? "name" : (type_name ?? "unknown type");
-  const section = document.createElement("section");
-  section.className = drawn ? "" : "hidden";
-  section.append(text("h3", `${type} ${meaning}${drawn ? "" : " (not drawn)"}`), list);
+  const section = text("section", "", drawn ? "" : "not-drawn");
+  section.append(text("h3", `${heading}${drawn ? "" : " (not drawn)"}`), list);
   return section;
 }

@@ -7,31 +7,25 @@ use anyhow::Result;
 use bytes::Bytes;
 use serde_json::{Value, json};
 
+use super::message::{Refusal, failure, unavailable};
 use crate::base::cache::{Cache, Weigh};
-use crate::base::geo::{Bounds, LonLat};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
-use crate::jobs::attributes::Located;
 use crate::jobs::search::json::matches_to_json;
 use crate::jobs::search::{Search, SearchResults};
 use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::disc::Condition;
-use crate::kiwi::{Checks, Layers};
+use crate::kiwi::{Checks, Layers, Rule};
 use crate::picture::encode::Compression;
-use crate::render::MapView;
 use crate::render::{MapRenderer, Notice};
 use crate::runtime::inputs::Input;
 use crate::runtime::{Diagnostics, Monitor};
 use crate::tileset::TileSetMetadata;
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
-/// How near, in pixels, a click must be.
-const CLICK_RADIUS: u32 = 3;
-const MAX_RECORDS: usize = 100;
 const MAX_MATCHES: usize = 50;
-const MAX_OUTLINES: usize = 4096;
 
-type Made = Result<Bytes, String>;
+type Made = Result<Bytes, Refusal>;
 
 impl Weigh for Made {
     fn bytes(&self) -> usize {
@@ -111,44 +105,37 @@ impl Edition {
         }
     }
 
+    /// The tile, if it has been drawn. This never waits.
+    pub fn cached_tile(&self, renderer: &MapRenderer, tile: Tile) -> Option<Made> {
+        self.tiles.get(&(renderer.settings().identity, tile))
+    }
+
+    /// A tile whose data is missing is refused, since a client would take its bare ground for the map.
     pub fn tile(&self, renderer: &MapRenderer, tile: Tile, compression: Compression) -> Made {
         self.tiles.get_or_make(&(renderer.settings().identity, tile), || {
             let idle = || locked(&self.idle_makers);
-            let detail = renderer.detail(tile.zoom).map_err(|error| error.to_string())?;
+            let detail = renderer.detail(tile.zoom).map_err(failure)?;
             let maker = idle().pop();
-            let mut maker = maker.unwrap_or_else(|| TileMaker::new(compression));
+            let (mut maker, mut loss) =
+                (maker.unwrap_or_else(|| TileMaker::new(compression)), None);
             let png = maker.png(renderer, tile, detail, &mut |notice| {
-                self.diagnostics.notice(&self.input.path, notice)
+                let error = notice.first_error().filter(|_| !renderer.lenient);
+                loss = loss.take().or(error.filter(|error| means_missing_data(error.fault.rule)));
+                self.diagnostics.notice(&self.input.path, notice);
             });
-            self.diagnostics.check_glyphs(&renderer.scenes);
             idle().push(maker);
-            png.map(|png| png.bytes.into()).map_err(|error| {
-                self.diagnostics.error(error.context(self.input.path.display().to_string()));
-                format!("tile {tile} cannot be drawn")
-            })
-        })
-    }
-
-    pub fn records(renderer: &MapRenderer, place: LonLat, zoom: u8) -> Result<Value> {
-        let mut records = Vec::new();
-        renderer.pick(
-            &MapView::around(
-                place,
-                zoom,
-                CLICK_RADIUS,
-                renderer.detail(zoom)?,
-                renderer.settings(),
-            ),
-            |frame_ref, picked| {
-                if records.len() < MAX_RECORDS {
-                    let mut record = json!(Located::of(picked.item, picked.frame, Some(frame_ref)));
-                    record["drawn"] = picked.is_drawn.into();
-                    records.push(record);
+            self.diagnostics.check_glyphs(&renderer.scenes);
+            match (png, loss) {
+                (Ok(png), None) => Ok(png.bytes.into()),
+                (Ok(_), Some(loss)) => {
+                    Err(unavailable(format_args!("the disc is half written or damaged: {loss}")))
                 }
-            },
-        );
-        records.sort_by_key(|record| record["drawn"] != true);
-        Ok(json!({ "records": records }))
+                (Err(error), _) => {
+                    self.diagnostics.error(error.context(self.input.path.display().to_string()));
+                    Err(failure(format_args!("tile {tile} cannot be drawn")))
+                }
+            }
+        })
     }
 
     /// Gives up once the answer is no longer wanted.
@@ -158,22 +145,15 @@ impl Edition {
         let listed = matches_to_json(&matches[..matches.len().min(MAX_MATCHES)]);
         Ok(json!({ "count": matches.len(), "matches": listed, "nearest": nearest }))
     }
+}
 
-    /// The outline of each frame in `bounds`, as west, south, east and north.
-    pub fn outlines(&self, bounds: Bounds, zoom: u8) -> Result<Value> {
-        let level = self.base.detail(zoom)?.level;
-        let mut outlines = Vec::new();
-        for parcel in self.base.disc.parcels_within(level, Some(bounds)).flatten() {
-            outlines.extend(parcel.frame_refs(level).map(|frame_ref| {
-                let Bounds { west, south, east, north } = frame_ref.bounds();
-                json!({ "name": frame_ref.parcel_id().to_string(), "bounds": [west, south, east, north] })
-            }));
-            if outlines.len() >= MAX_OUTLINES {
-                break;
-            }
-        }
-        Ok(json!({ "parcels": outlines }))
-    }
+/// Whether a fault is of bytes that are not there, as on a disc that is still being written, and not
+/// of a frame that is malformed.
+fn means_missing_data(rule: Rule) -> bool {
+    matches!(
+        rule,
+        Rule::Truncated | Rule::Unreadable | Rule::ZeroFill | Rule::DiscIndex | Rule::FrameBounds
+    )
 }
 
 struct WhileWanted<F>(F);

@@ -46,7 +46,7 @@ pub fn tagged(kind: &'static str, body: impl Into<Bytes>, request: &Request) -> 
 }
 
 /// Why a request gets no answer.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Refusal(StatusCode, String);
 
 impl From<Refusal> for Response {

@@ -1,9 +1,11 @@
 //! A disc over HTTP: tiles drawn on demand, and a viewer for them.
 
+mod assets;
 mod edition;
 mod guard;
 mod message;
 mod offered;
+mod places;
 mod routes;
 mod site;
 
@@ -15,7 +17,7 @@ use std::time::Duration;
 use anyhow::Result;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
-use hyper_util::rt::TokioIo;
+use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::time::timeout;
 
@@ -26,6 +28,9 @@ pub use self::site::{DiscSource, Site};
 const TICK: Duration = Duration::from_millis(50);
 /// How long requests under way get to finish.
 const GRACE: Duration = Duration::from_secs(1);
+
+/// A client is disconnected if its next request is not complete after this long.
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// Serves until it `is_stopped`, and calls `on_tick` all the while.
 pub fn run(
@@ -71,7 +76,10 @@ async fn accept(
                 Ok::<_, Infallible>(guard::check(&access, &request, answer).await)
             }
         });
-        let connection = http1::Builder::new().serve_connection(TokioIo::new(stream), service);
+        let connection = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(REQUEST_TIMEOUT)
+            .serve_connection(TokioIo::new(stream), service);
         tokio::spawn(connections.watch(connection));
     }
     // Most likely no socket is left. Trying again before the next tick would only spin.

@@ -7,13 +7,13 @@ use hyper::{Method, StatusCode};
 use percent_encoding::percent_decode_str;
 
 use super::edition::Edition;
-use super::guard;
 use super::message::{
     Refusal, Request, Response, bad_request, empty, failure, json, not_found, optional, required,
     tagged, unavailable,
 };
 use super::offered::Variant;
 use super::site::Site;
+use super::{assets, guard, places};
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
 use crate::jobs::search::Search;
 use crate::kiwi::Layers;
@@ -27,16 +27,14 @@ pub async fn answer(site: Arc<Site>, request: &Request) -> Answer {
         response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET,HEAD"));
         return Ok(response);
     }
-    let asset = |kind, text: &'static str| Ok(tagged(kind, text, request));
+    if let Some((kind, text)) = assets::at(request.uri.path()) {
+        return Ok(tagged(kind, text, request));
+    }
     match request.uri.path() {
-        "/" => asset("text/html; charset=utf-8", include_str!("viewer.html")),
-        "/viewer/viewer.css" => asset("text/css", include_str!("viewer.css")),
-        "/viewer/serve/viewer.js" => asset("text/javascript", include_str!("viewer.js")),
-        "/viewer/serve/describe.js" => asset("text/javascript", include_str!("describe.js")),
-        "/viewer/serve/search.js" => asset("text/javascript", include_str!("search.js")),
-        "/viewer/web/map.js" => asset("text/javascript", include_str!("../web/map.js")),
         "/viewer/state.json" => aside(move || site.state()).await.map(json),
         "/viewer/records.json" => records(site, request).await,
+        "/viewer/view.json" => view(site, request).await,
+        "/viewer/locate.json" => locate(site, request).await,
         "/viewer/find.json" => find(site, request).await,
         "/viewer/parcels.json" => parcels(site, request).await,
         "/tiles.json" => tilejson(site, request).await,
@@ -76,6 +74,13 @@ fn unless_changed<T>(edition: &Edition, answer: Result<T, Refusal>) -> Result<T,
         return Err(unavailable("the disc has just changed"));
     }
     answer
+}
+
+async fn read_on_worker<T: Send + 'static>(
+    edition: Arc<Edition>,
+    read: impl FnOnce(&Edition) -> Result<T, Refusal> + Send + 'static,
+) -> Result<T, Refusal> {
+    on_worker(move || unless_changed(&edition, read(&edition))).await?
 }
 
 /// For the style, layers and labels that the query asks for.
@@ -119,10 +124,13 @@ async fn tile(site: Arc<Site>, request: &Request) -> Answer {
         .ok_or_else(|| not_found("there is no such route or tile"))?;
     let edition = edition_to_read(&site).await?;
     let renderer = renderer(&site, &edition, request, is_doubled)?;
-    let png = on_worker(move || {
-        unless_changed(&edition, edition.tile(&renderer, tile, site.compression).map_err(failure))
-    })
-    .await??;
+    let png = match edition.cached_tile(&renderer, tile) {
+        Some(png) => png?,
+        None => {
+            let draw = move |edition: &Edition| edition.tile(&renderer, tile, site.compression);
+            read_on_worker(edition, draw).await?
+        }
+    };
     Ok(tagged("image/png", png, request))
 }
 
@@ -144,19 +152,33 @@ async fn records(site: Arc<Site>, request: &Request) -> Answer {
     let (place, zoom) = (required::<LonLat>(request, "at")?, zoom(request)?);
     let edition = edition_to_read(&site).await?;
     let renderer = renderer(&site, &edition, request, false)?;
-    on_worker(move || {
-        unless_changed(&edition, Edition::records(&renderer, place, zoom).map_err(bad_request))
-    })
-    .await?
-    .map(json)
+    let read = move |_: &Edition| places::records(&renderer, place, zoom).map_err(bad_request);
+    read_on_worker(edition, read).await.map(json)
+}
+
+async fn view(site: Arc<Site>, request: &Request) -> Answer {
+    let (place, zoom) = (required::<LonLat>(request, "at")?, zoom(request)?);
+    let edition = edition_to_read(&site).await?;
+    let renderer = renderer(&site, &edition, request, false)?;
+    let read = move |edition: &Edition| {
+        places::view(&renderer, &edition.input.path, place, zoom).map_err(bad_request)
+    };
+    read_on_worker(edition, read).await.map(json)
+}
+
+async fn locate(site: Arc<Site>, request: &Request) -> Answer {
+    let (parcel_id, place) = (optional(request, "parcel")?, optional(request, "at")?);
+    let read = move |edition: &Edition| {
+        places::locate(&edition.base.disc, parcel_id, place).map_err(bad_request)
+    };
+    read_on_worker(edition_to_read(&site).await?, read).await.map(json)
 }
 
 async fn parcels(site: Arc<Site>, request: &Request) -> Answer {
     let (bounds, zoom) = (required::<Bounds>(request, "bbox")?, zoom(request)?);
-    let edition = edition_to_read(&site).await?;
-    on_worker(move || unless_changed(&edition, edition.outlines(bounds, zoom).map_err(bad_request)))
-        .await?
-        .map(json)
+    let read =
+        move |edition: &Edition| places::outlines(&edition.base, bounds, zoom).map_err(bad_request);
+    read_on_worker(edition_to_read(&site).await?, read).await.map(json)
 }
 
 /// A search has a thread of its own, and leaves at least one of rayon's to the tiles.
@@ -172,4 +194,28 @@ async fn find(site: Arc<Site>, request: &Request) -> Answer {
     };
     std::thread::Builder::new().spawn(search).map_err(failure)?;
     receiver.await.map_err(failure)?.map(json)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::task::{Context, Waker};
+
+    use super::*;
+
+    #[test]
+    fn work_that_is_abandoned_before_it_starts_is_dropped() {
+        static HAS_RUN: AtomicBool = AtomicBool::new(false);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let (done, is_done) = std::sync::mpsc::channel();
+        // The pool's one thread is busy with this closure, so the work must wait for it.
+        pool.install(|| {
+            let mut request = Box::pin(on_worker(|| HAS_RUN.store(true, Ordering::Relaxed)));
+            assert!(request.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+            drop(request);
+            rayon::spawn_fifo(move || done.send(()).unwrap());
+        });
+        is_done.recv().unwrap();
+        assert!(!HAS_RUN.load(Ordering::Relaxed));
+    }
 }

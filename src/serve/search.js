@@ -1,72 +1,110 @@
-// The search box. Names are only ever set as text.
+// The search box, which takes a name, a position, or a parcel's name.
 
-import { text } from "./describe.js";
-
-/**
- * @typedef {object} Match
- * @property {string} name
- * @property {string} kind
- * @property {string | null} district
- * @property {[number, number]} at
- * @property {number} level
- */
+import { byId, text } from "./dom.js";
+import { Latest } from "./requests.js";
 
 /**
- * Goes to the best match at once, and lists the others.
- * @param {HTMLElement} form
- * @param {HTMLInputElement} field
- * @param {HTMLElement} list
- * @param {(match: Match) => void} goTo
+ * @typedef {object} Destination
+ * @property {number[]} at Longitude and latitude.
+ * @property {number | null} level The level to show it at.
+ * @property {string} [kind] That of a name; `parcel` if only a parcel was asked for.
+ * @property {import("./overlay.js").Outline | null} [parcel]
+ * @typedef {Destination & {name: string, district: string | null, approximate: boolean}} Match
  */
-export function connectSearch(form, field, list, goTo) {
-  let current = new AbortController();
-  /** @type {(...rows: HTMLElement[]) => void} */
-  const show = (...rows) => {
-    list.replaceChildren(...rows);
-    list.hidden = !rows.length;
+
+/** These are found anywhere in the text, so that a whole line of a command's output can be pasted. */
+const PARCEL = /level-?\d+[/\\]\d+_\d+(_part\d+_\d+)?/i;
+const POSITION = /(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)/;
+/** Whole degrees count only if they stand alone, since a name may hold numbers too. */
+const BARE_POSITION = /^\s*([-+]?\d+(?:\.\d+)?)\s*,\s*([-+]?\d+(?:\.\d+)?)\s*$/;
+
+const [field, list, requests] = [byId("text"), byId("matches"), new Latest()];
+
+/** @param {HTMLElement[]} rows */
+function show(...rows) {
+  if (list.contains(document.activeElement)) field.focus();
+  list.replaceChildren(...rows);
+  list.hidden = !rows.length;
+}
+
+/** @type {(reason: string) => void} */
+const onFailure = (reason) => show(text("p", `The search failed: ${reason}`, "failure"));
+
+/** @returns {boolean} */
+export const hasResults = () => !list.hidden;
+
+export function closeResults() {
+  requests.cancel();
+  show();
+}
+
+/** @param {string} typed @returns {Record<string, string>} Empty, if it names no place. */
+function placeIn(typed) {
+  const parcel = typed.match(PARCEL)?.[0].toLowerCase().replace("\\", "/");
+  const position = typed.match(BARE_POSITION) ?? typed.match(POSITION);
+  return { ...(parcel && { parcel }), ...(position && { at: String(position.slice(1)) }) };
+}
+
+/** @param {string} name @returns {HTMLElement} */
+function suggestion(name) {
+  const button = text("button", `${name}?`);
+  button.onclick = () => {
+    field.value = name;
+    field.form?.requestSubmit();
   };
+  return button;
+}
+
+/** Goes to the best match at once, and lists all. @param {(destination: Destination) => void} goTo */
+function findName(goTo) {
   /** @type {(match: Match) => HTMLElement} */
   const row = (match) => {
     const button = text("button", match.name);
-    button.append(text("small", [match.kind, match.district].filter(Boolean).join(" · ")));
-    button.onclick = () => goTo(match);
-    return button;
-  };
-
-  /** @type {(name: string) => HTMLElement} */
-  const suggestion = (name) => {
-    const button = text("button", `${name}?`);
+    const facts = [match.kind, match.district, match.approximate && "approximate position"];
+    button.append(text("small", facts.filter(Boolean).join(" · ")));
     button.onclick = () => {
-      field.value = name;
-      field.form?.requestSubmit();
+      goTo(match);
+      byId("map").focus();
     };
     return button;
   };
-
-  field.oninput = () => {
-    if (field.value) return;
-    current.abort();
-    show();
+  /** @type {(answer: {count: number, matches: Match[], nearest: string[]}) => void} */
+  const onAnswer = ({ count, matches, nearest }) => {
+    if (!count) return show(text("p", "No name matches."), ...nearest.map(suggestion));
+    const more = count > matches.length ? [text("p", `And ${count - matches.length} more.`)] : [];
+    show(...matches.map(row), ...more);
+    goTo(matches[0]);
   };
-  form.onsubmit = async (event) => {
+  requests.ask("find", { text: field.value }, onAnswer, onFailure);
+}
+
+/** The arrow keys move between the box and its results. @param {KeyboardEvent} event */
+function moveFocus(event) {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (!step) return;
+  event.preventDefault();
+  /** @type {HTMLElement[]} */
+  const stops = [field, ...list.querySelectorAll("button")];
+  stops[stops.indexOf(/** @type {HTMLElement} */ (event.target)) + step]?.focus();
+}
+
+/** @param {() => void} onStart @param {(destination: Destination) => void} goTo */
+export function connectSearch(onStart, goTo) {
+  field.onkeydown = list.onkeydown = moveFocus;
+  field.oninput = () => field.value || closeResults();
+  byId("search").onsubmit = (event) => {
     event.preventDefault();
-    current.abort();
-    if (!field.value.trim()) return show();
-    current = new AbortController();
-    const { signal } = current;
+    if (!field.value.trim()) return closeResults();
+    onStart();
     show(text("p", "Searching the disc…"));
-    try {
-      const query = new URLSearchParams({ text: field.value });
-      const response = await fetch(`viewer/find.json?${query}`, { signal });
-      if (!response.ok) return show(text("p", await response.text()));
-      /** @type {{count: number, matches: Match[], nearest: string[]}} */
-      const { count, matches, nearest } = await response.json();
-      if (!count) return show(text("p", "No name matches."), ...nearest.map(suggestion));
-      const more = count > matches.length ? [text("p", `And ${count - matches.length} more.`)] : [];
-      show(...matches.map(row), ...more);
-      goTo(matches[0]);
-    } catch {
-      if (!signal.aborted) show(text("p", "The server does not answer."));
-    }
+    const place = placeIn(field.value);
+    if (!place.at && !place.parcel) return findName(goTo);
+    /** @type {(destination: Destination) => void} */
+    const onAnswer = (destination) => {
+      show();
+      goTo({ ...destination, kind: place.at ? "position" : "parcel" });
+      byId("map").focus();
+    };
+    requests.ask("locate", place, onAnswer, onFailure);
   };
 }

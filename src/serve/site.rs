@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::edition::Edition;
 use super::offered::{OfferedStyle, StyleSource};
+use super::places::detail_to_json;
 use crate::base::geo::MAX_ZOOM;
 use crate::base::mutex::locked;
 use crate::kiwi::Layers;
@@ -161,19 +162,14 @@ impl Site {
                 .collect();
             json!({ "name": offered.name, "version": version, "error": current.error, "bare": bare })
         };
-        let details =
-            (0..=MAX_ZOOM).filter_map(|zoom| edition.base.detail(zoom).ok()).map(|detail| {
-                let flag = detail.level.scales.iter().find(|(scale, _)| *scale == detail.scale);
-                let (level, scale) = (detail.level.number.0, detail.scale.to_string());
-                json!({ "level": level, "scale": scale, "denominator": flag.map(|flag| flag.1) })
-            });
+        let details = (0..=MAX_ZOOM).filter_map(|zoom| edition.base.detail(zoom).ok());
         let metadata = &edition.metadata;
         json!({
             "version": edition.version.to_string(),
             "error": trouble.or_else(|| edition.diagnostics.first_error()),
             "title": metadata.name,
             "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
-            "layers": details.collect::<Value>(),
+            "layers": details.map(detail_to_json).collect::<Value>(),
             "styles": self.styles.iter().map(style).collect::<Value>(),
         })
     }

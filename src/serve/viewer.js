@@ -1,201 +1,269 @@
-// The controls around the map. Whatever comes from the disc is only ever set as text.
+// Connects the map, its controls and its address, and follows the server's state.
 
-import { describe, text } from "./describe.js";
+import { Gestures } from "../web/gestures.js";
 import { SlippyMap, toDegrees, toWorld } from "../web/map.js";
-import { connectSearch } from "./search.js";
+import { formatView, LAYERS, parseView } from "./address.js";
+import { byId, say, text } from "./dom.js";
+import { drawOverlay, overlay } from "./overlay.js";
+import { closePanel, isPanelOpen, openPanel } from "./panel.js";
+import { ask, Latest } from "./requests.js";
+import { closeResults, connectSearch, hasResults } from "./search.js";
+import { explainView, showScale } from "./status.js";
 
 /**
- * @typedef {import("../web/map.js").Pair} Pair
+ * @typedef {import("./search.js").Destination} Destination
  * @typedef {object} State
  * @property {string} version Of the disc.
  * @property {string | null} error
  * @property {string} title
  * @property {[number, number, number]} center
- * @property {{level: number, scale: string, denominator: number | null}[]} layers One for each zoom.
+ * @property {import("./status.js").Detail[]} layers One for each zoom.
  * @property {{name: string, version: string, error: string | null, bare: string[]}[]} styles
  */
 
-const LAYERS = ["background", "roads", "names"];
 const POLL_MS = 500;
+/** A server that takes longer than this over its state is reported. */
+const TIMEOUT_MS = 4000;
 const SETTLE_MS = 120;
-
-/** @type {(id: string) => HTMLInputElement} */
-const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
-
-/** @template T @param {string} name @param {Record<string, string>} query @returns {Promise<T>} */
-async function ask(name, query = {}) {
-  const response = await fetch(`viewer/${name}.json?${new URLSearchParams(query)}`);
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
-}
+/** Browsers open six connections to a server, and the page needs some for itself. */
+const MAX_TILE_REQUESTS = 4;
+/** The deepest zoom that a search goes to, and that for a town, whose surroundings matter. */
+const [STREET_ZOOM, TOWN_ZOOM] = [17, 15];
 
 const map = new SlippyMap(/** @type {HTMLCanvasElement} */ (document.querySelector("canvas")));
+const [gridRequests, parcelRequests] = [new Latest(), new Latest()];
 /** @type {State} */
-let state = await ask("state");
-/** @type {{name: string, bounds: number[]}[]} */
-let parcels = [];
-/** @type {Pair | undefined} */
-let marker;
+let state;
+let isAnswering = false;
 let settling = 0;
-
-/** @returns {string} */
-const wholeZoom = () => String(Math.round(map.zoom));
 
 /** @returns {string[]} */
 const layersOn = () => LAYERS.filter((layer) => byId(layer).checked);
 
+const chosenStyle = () =>
+  state.styles.find(({ name }) => name === byId("style").value) ?? state.styles[0];
+
 /** @returns {Record<string, string>} What the controls ask of a tile. */
 const look = () => ({
-  style: byId("style").value,
+  style: chosenStyle().name,
   layers: String(layersOn()),
   all_names: String(byId("all-names").checked),
+  version: `${chosenStyle().version}-${state.version}`,
 });
 
-/** The address is #zoom/latitude/longitude/style/layers/placed, as far as it has something to say. */
+/** @returns {string} */
+const address = () =>
+  formatView({
+    centre: [...toDegrees(map.centre), map.tileZoom],
+    style: chosenStyle().name,
+    layers: layersOn(),
+    allNames: byId("all-names").checked,
+    grid: byId("grid").checked,
+    mark: overlay.mark,
+    parcel: overlay.parcel?.name ?? null,
+    records: isPanelOpen(),
+  });
+
 function readAddress() {
-  const [zoom, lat, lon, style, layers, names] = location.hash.slice(1).split("/");
-  const view = [lon, lat, zoom].map(Number.parseFloat);
-  const [x, y, z] = view.every(Number.isFinite) ? view : state.center;
-  const chosen = state.styles.find(({ name }) => encodeURIComponent(name) === style);
-  if (chosen) byId("style").value = chosen.name;
-  for (const layer of LAYERS) byId(layer).checked = layers?.split(",").includes(layer) ?? true;
-  byId("all-names").checked = names !== "placed";
-  applyStyle();
-  map.setView(toWorld(x, y), Math.round(z));
+  const view = parseView(location.hash);
+  if (state.styles.some(({ name }) => name === view.style)) byId("style").value = view.style;
+  for (const layer of LAYERS) byId(layer).checked = view.layers.includes(layer);
+  byId("all-names").checked = view.allNames;
+  byId("grid").checked = view.grid;
+  const [lon, lat, zoom] = view.centre ?? state.center;
+  map.setView(toWorld(lon, lat), Math.round(zoom));
+  closeResults();
+  setMark(view.mark);
+  if (view.parcel) outlineParcel(view.parcel);
+  if (view.mark && view.records) listRecords(view.mark);
+  applyLook();
 }
 
-async function settle() {
-  const [lon, lat] = toDegrees(map.centre).map((degrees) => degrees.toFixed(7));
-  const names = byId("all-names").checked ? "" : "/placed";
-  const layers = names || layersOn().length < LAYERS.length ? `/${layersOn()}${names}` : "";
-  history.replaceState(
-    null,
-    "",
-    `#${wholeZoom()}/${lat}/${lon}/${encodeURIComponent(byId("style").value)}${layers}`,
-  );
+/** @param {number[] | null} place */
+function setMark(place) {
+  parcelRequests.cancel();
+  Object.assign(overlay, { mark: place, parcel: null });
+  closePanel();
+  changed();
+}
+
+/** @param {string} name */
+function outlineParcel(name) {
+  /** @type {(destination: Partial<Destination>) => void} */
+  const show = ({ parcel = null }) => {
+    overlay.parcel = parcel;
+    map.redraw();
+  };
+  overlay.parcel = { name, bounds: [] };
+  parcelRequests.ask("locate", { parcel: name }, show, () => show({}));
+}
+
+/** @param {number[]} place */
+function listRecords(place) {
+  openPanel(place, { ...look(), zoom: String(map.tileZoom) });
+}
+
+/** Once the view has been still for a moment, all that depends on it is brought up to date. */
+function changed() {
+  map.redraw();
+  showScale(map, state.layers[map.tileZoom]);
+  clearTimeout(settling);
+  settling = setTimeout(() => {
+    history.replaceState(null, "", address());
+    explainView({ ...look(), at: String(toDegrees(map.centre)), zoom: String(map.tileZoom) });
+    if (overlay.mark && isPanelOpen()) listRecords(overlay.mark);
+    updateGrid();
+  }, SETTLE_MS);
+}
+
+function updateGrid() {
+  /** @type {(answer: {parcels: import("./overlay.js").Outline[]}) => void} */
+  const show = ({ parcels }) => {
+    overlay.grid = parcels;
+    map.redraw();
+  };
+  gridRequests.cancel();
+  if (!byId("grid").checked) return show({ parcels: [] });
   const [width, height] = map.middle.map((half) => 2 * half);
   const [west, north] = toDegrees(map.positionAt([0, 0]));
   const [east, south] = toDegrees(map.positionAt([width, height]));
   const bbox = String(width >= map.size ? [-180, south, 180, north] : [west, south, east, north]);
-  const outlines = () => ask("parcels", { bbox, zoom: wholeZoom() }).catch(() => ({ parcels: [] }));
-  parcels = byId("grid").checked ? (await outlines()).parcels : [];
-  map.redraw();
+  gridRequests.ask("parcels", { bbox, zoom: String(map.tileZoom) }, show, (reason) => {
+    show({ parcels: [] });
+    say("gap", `The parcel grid cannot be shown: ${reason}`);
+  });
 }
 
-/** @param {string | null | undefined} message */
-function showError(message) {
-  byId("error").textContent = message ?? "";
-  byId("error").hidden = !message;
-}
-
-function applyStyle() {
-  const style = state.styles.find(({ name }) => name === byId("style").value) ?? state.styles[0];
-  const styleError = style.error && `${style.error} (showing the last good style)`;
-  showError(state.error ? `The disc is half written or damaged: ${state.error}` : styleError);
-  const bare = layersOn().filter((layer) => style.bare.includes(layer));
-  byId("hint").textContent =
-    `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
-  byId("hint").hidden = !bare.length;
+function applyLook() {
+  const bare = layersOn().filter((layer) => chosenStyle().bare.includes(layer));
+  const hint = `This style has no rule for ${bare.join(" or ")}; try extends = "day".`;
+  say("hint", bare.length ? hint : null);
   byId("all-names").disabled = !byId("names").checked;
-  const query = String(
-    new URLSearchParams({ ...look(), version: `${style.version}-${state.version}` }),
-  );
-  if (query !== map.query) {
-    map.query = query;
-    map.redraw();
-  }
+  const ending = `${devicePixelRatio > 1 ? "@2x" : ""}.png?${new URLSearchParams(look())}`;
+  if (ending === map.tiles.ending) return;
+  map.tiles.ending = ending;
+  changed();
 }
 
-function showDisc() {
-  byId("title").textContent = state.title;
-  document.title = `${state.title} – bgrender`;
-  map.onMove();
+/** A zoom that shows the destination's level, and all of a parcel. @param {Destination} to */
+function zoomFor({ level, kind, parcel }) {
+  let deepest = kind === "place" ? TOWN_ZOOM : STREET_ZOOM;
+  if (parcel && kind === "parcel") {
+    const [west, south, east, north] = parcel.bounds;
+    const [[left, top], [right, bottom]] = [toWorld(west, north), toWorld(east, south)];
+    const room = 2 * Math.min(map.middle[0] / (right - left), map.middle[1] / (bottom - top));
+    deepest = Math.floor(map.zoom + Math.log2(room / map.size));
+  }
+  const showing = map.zooms.filter((zoom) => state.layers[zoom].level === level);
+  if (!showing.length) return level === null ? map.tileZoom : deepest;
+  return Math.max(showing[0], Math.min(deepest, showing[showing.length - 1]));
+}
+
+/** Moves the map in a step that the browser's Back undoes. @param {() => void} move */
+function jump(move) {
+  const before = address();
+  move();
+  if (address() === before) return;
+  history.replaceState(null, "", before);
+  history.pushState(null, "", address());
+}
+
+/** @param {(string | null | false)[]} messages */
+function showErrors(messages) {
+  const lines = messages.filter((message) => typeof message === "string");
+  if (lines.join("") === byId("error").textContent) return;
+  byId("error").replaceChildren(...lines.map((line) => text("p", line)));
+  byId("error").hidden = !lines.length;
+}
+
+/** Takes over the server's state, which may be that of a new disc or of a new server. @param {State} now */
+function follow(now) {
+  const before = state;
+  const usesDefault = !before || chosenStyle() === before.styles[0];
+  state = now;
+  /** @type {(state?: State) => string} */
+  const styleNames = (state) => JSON.stringify(state?.styles.map(({ name }) => name));
+  if (styleNames(now) !== styleNames(before)) {
+    const { name } = usesDefault ? now.styles[0] : chosenStyle();
+    byId("style").replaceChildren(...now.styles.map(({ name }) => new Option(name, name)));
+    byId("style").value = name;
+  }
+  if (now.version !== before?.version) {
+    say("title", now.title);
+    document.title = `${now.title} – bgrender`;
+    closeResults();
+    if (overlay.parcel) outlineParcel(overlay.parcel.name);
+  }
+  if (!before) start();
+  if (!isAnswering) {
+    map.tiles.retryNow();
+    changed();
+  }
+  applyLook();
+  const styleError = chosenStyle().error;
+  showErrors([
+    now.error && `The disc is half written or damaged: ${now.error}`,
+    styleError && `${styleError} (showing the last good style)`,
+  ]);
 }
 
 async function poll() {
   try {
-    const before = state.version;
-    state = await ask("state");
-    if (state.version !== before) showDisc();
-    applyStyle();
-  } catch {
-    showError("The server does not answer.");
+    follow(await ask("state", {}, AbortSignal.timeout(TIMEOUT_MS)));
+    isAnswering = true;
+  } catch (error) {
+    isAnswering = false;
+    showErrors([`The map may be out of date: ${/** @type {Error} */ (error).message}.`]);
   }
   setTimeout(poll, POLL_MS);
 }
 
-map.onClick = async (position) => {
-  marker = position;
-  map.redraw();
-  const place = toDegrees(position);
-  /** @type {{records: import("./describe.js").Found[]}} */
-  const { records } = await ask("records", {
-    at: String(place),
-    zoom: wholeZoom(),
-    ...look(),
-  }).catch(() => ({ records: [] }));
-  if (marker !== position) return;
-  byId("place").textContent = place.map((degrees) => degrees.toFixed(6)).join(", ");
-  byId("records").replaceChildren(
-    ...(records.length ? records.map(describe) : [text("p", "No record here.")]),
+/** Escape closes one thing at a time. @param {KeyboardEvent} event */
+function closeTopmost(event) {
+  if (event.key !== "Escape") return;
+  // The browser would else clear the search box too.
+  if (isPanelOpen() || hasResults()) event.preventDefault();
+  if (isPanelOpen()) closePanel();
+  else if (hasResults()) closeResults();
+  else setMark(null);
+  changed();
+}
+
+/** The controls need the state, so they are connected when the first has come. */
+function start() {
+  map.tiles.maxRequests = MAX_TILE_REQUESTS;
+  map.onMove = changed;
+  map.onDraw = (context) => {
+    drawOverlay(map, context);
+    const hasFailed = map.tilesInView.some((name) => map.tiles.hasFailed(name));
+    say("failed", hasFailed ? "Some tiles have failed, and are being tried again." : null);
+  };
+  new Gestures(map).onClick = (position) => {
+    const place = toDegrees(position);
+    setMark(place);
+    listRecords(place);
+    if (byId("map").matches(":focus-visible")) byId("panel").focus();
+  };
+  connectSearch(closePanel, (destination) =>
+    jump(() => {
+      setMark(destination.at);
+      overlay.parcel = destination.parcel ?? null;
+      map.setView(toWorld(destination.at[0], destination.at[1]), zoomFor(destination));
+    }),
   );
-  byId("panel").hidden = false;
-};
+  byId("in").onclick = () => map.stepZoom(1);
+  byId("out").onclick = () => map.stepZoom(-1);
+  byId("grid").onchange = changed;
+  byId("style").onchange = byId("layers").onchange = applyLook;
+  byId("close").onclick = () => setMark(null);
+  byId("home").onclick = () => {
+    const [lon, lat, zoom] = state.center;
+    jump(() => map.setView(toWorld(lon, lat), zoom));
+    byId("map").focus();
+  };
+  window.onkeydown = closeTopmost;
+  window.onhashchange = readAddress;
+  readAddress();
+}
 
-map.onMove = () => {
-  const { level, scale, denominator } = state.layers[Math.round(map.zoom)];
-  const ratio = denominator ? ` (1:${denominator.toLocaleString("en")})` : "";
-  byId("layer").textContent = `Zoom ${wholeZoom()} · level ${level} · scale flag ${scale}${ratio}`;
-  clearTimeout(settling);
-  settling = setTimeout(settle, SETTLE_MS);
-};
-
-map.onDraw = (context) => {
-  context.strokeStyle = context.fillStyle = "#d6336c";
-  context.font = "11px system-ui, sans-serif";
-  /** @type {(pixel: number) => number} */
-  const near = (pixel) => Math.round(Math.max(-1e4, Math.min(pixel, 1e4))) + 0.5;
-  for (const {
-    name,
-    bounds: [west, south, east, north],
-  } of parcels) {
-    const lonShift = 360 * Math.round(map.centre[0] - toWorld((west + east) / 2, 0)[0]);
-    const [left, top] = map.pixelAt(toWorld(west + lonShift, north)).map(near);
-    const [right, bottom] = map.pixelAt(toWorld(east + lonShift, south)).map(near);
-    context.strokeRect(left, top, right - left, bottom - top);
-    if (right - left > context.measureText(name).width + 8)
-      context.fillText(name, left + 4, bottom - 5);
-  }
-  if (marker) {
-    context.lineWidth = 2;
-    context.beginPath();
-    context.arc(...map.pixelAt(marker), 6, 0, 2 * Math.PI);
-    context.stroke();
-  }
-};
-
-byId("in").onclick = () => map.zoomTo(map.zoom + 1);
-byId("out").onclick = () => map.zoomTo(map.zoom - 1);
-byId("grid").onchange = settle;
-byId("style").onchange = byId("layers").onchange = () => {
-  applyStyle();
-  settle();
-};
-byId("close").onclick = () => {
-  marker = undefined;
-  byId("panel").hidden = true;
-  map.redraw();
-};
-connectSearch(byId("search"), byId("text"), byId("matches"), ({ at, kind, level }) => {
-  // A zoom that shows the level that the name was found in, and for a town its surroundings too.
-  const deepest = state.layers.map((detail) => detail.level).lastIndexOf(level);
-  const zoom = Math.min(deepest < 0 ? map.zoom : deepest, kind === "place" ? 15 : 17);
-  marker = toWorld(...at);
-  map.setView(marker, zoom);
-});
-window.onhashchange = readAddress;
-
-byId("style").append(...state.styles.map(({ name }) => new Option(name, name)));
-readAddress();
-showDisc();
 poll();

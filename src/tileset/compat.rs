@@ -1,5 +1,8 @@
-//! The first release stored other hashes for the built-in styles, which knew no display classes
-//! then. Its tile sets belong with ours all the same.
+//! All that exists only to read the tile sets of older releases. Keys that those releases did not
+//! write are optional where the state is defined, and need no code here.
+
+use serde_json::{Value, json};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Layers, Scale};
@@ -74,4 +77,17 @@ fn usual_options() -> impl Iterator<Item = RenderOptions> {
             )
         })
     })
+}
+
+/// Whether a folder's page is as a release up to 0.2 wrote it for a set of this name and attribution. Those
+/// pages have no checksum, so the two versions are known by the hash of all but their data.
+pub fn is_former_page(page: &str, name: &str, attribution: Option<&str>) -> bool {
+    const HASHES: [u64; 2] = [0x817b9b0e_4a77e595, 0x732820a4_6189c089];
+    const DATA_START: &str = r#"<script type="application/json">"#;
+    let data = page.split_once(DATA_START).and_then(|(_, rest)| rest.split_once("</script>"));
+    let Some((data, _)) = data else { return false };
+    HASHES.contains(&xxh3_64(page.replacen(data, "", 1).as_bytes()))
+        && serde_json::from_str(data).is_ok_and(|data: Value| {
+            data["name"] == name && data["attribution"] == json!(attribution)
+        })
 }

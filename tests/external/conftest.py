@@ -44,8 +44,8 @@ def serve():
             process.send_signal(signal.SIGINT)
             assert process.wait(10) == 0
 
-        def start(*arguments):
-            command = ["bgrender", "serve", "--port", "0", *arguments]
+        def start(*arguments, port=0):
+            command = ["bgrender", "serve", "--port", str(port), *arguments]
             process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
             stack.callback(stop, process)
             return process.stdout.readline().split()[2], process

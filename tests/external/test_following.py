@@ -1,11 +1,15 @@
-"""`serve` follows a disc that is rebuilt, and tries a failed read again."""
+"""The viewer follows its disc and its server, and never shows what is stale or false."""
 
+import re
+import signal
 import subprocess
-import time
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.request import urlopen
 
+import pytest
 from playwright.sync_api import expect
+from test_viewer import PARK, colors, search, wait_until
 
 # Fails the reads of map frames for as long as a file called `scratch` exists.
 SCRATCH = """
@@ -23,13 +27,6 @@ ssize_t pread64(int file, void *buffer, size_t len, off64_t offset) {
 
 def map_of(page):
     return page.screenshot(clip={"x": 500, "y": 200, "width": 400, "height": 300})
-
-
-def wait_until(page, condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        page.wait_for_timeout(50)
 
 
 def test_the_page_redraws_where_it_stands_and_says_when_the_disc_is_half_written(serve, page):
@@ -68,6 +65,79 @@ def test_a_read_that_failed_is_tried_again_on_the_next_request(serve, sh, monkey
             return reply.read() == tile.read_bytes()
 
     Path("scratch").touch()
-    assert not is_right()
+    with pytest.raises(HTTPError, match="503"):
+        is_right()
     Path("scratch").unlink()
     assert is_right()
+
+
+def test_a_new_disc_refreshes_the_panel_and_closes_the_results(serve, page, mistakes):
+    address, _ = serve("good.kwi")
+    page.goto(address)
+    search(page, "fabianinkatu")
+    expect(page).to_have_url(re.compile("mark="))
+    page.click("#matches button:has-text('FABIANINKATU'):has-text('KLUUVI')")
+    page.keyboard.press("Enter")
+    expect(page.locator("#records")).to_contain_text("FABIANINKATU")
+    Path("renamed-street.kwi").replace("good.kwi")
+    expect(page.locator("#records")).to_contain_text("WRONG STREET")
+    expect(page.locator("#matches")).to_be_hidden()
+    search(page, "bulevardi")
+    expect(page.locator("#panel")).to_be_hidden()
+
+
+def test_failed_requests_say_so_and_tiles_are_tried_again(serve, page):
+    address, _ = serve("streets.kwi")
+    failing = re.compile(r"\.png|records\.json|find\.json")
+    page.route(failing, lambda route: route.fulfill(status=500, body="out of luck"))
+    page.goto(f"{address}#16/60.1712/24.9455")
+    expect(page.locator("#failed")).to_be_visible()
+    search(page, "bulevardi")
+    expect(page.locator("#matches")).to_have_text("The search failed: out of luck")
+    page.mouse.click(600, 360)
+    expect(page.locator("#records")).to_have_text("The request failed: out of luck")
+    page.unroute(failing)
+    wait_until(page, lambda: PARK in colors(page))
+    expect(page.locator("#failed")).to_be_hidden()
+
+
+def test_tiles_that_have_left_the_view_are_cancelled(serve, page):
+    address, _ = serve("streets.kwi")
+    held = []
+    page.route(re.compile(r"/16/.*\.png"), lambda route: held.append(route))
+    page.goto(f"{address}#16/60.1712/24.9455")
+    wait_until(page, lambda: len(held) == 4)
+    with page.expect_event("requestfailed"):
+        page.keyboard.press("-")
+    wait_until(page, lambda: PARK in colors(page))
+    assert len(held) == 4
+
+
+def test_a_server_that_hangs_is_reported(serve, page):
+    address, server = serve("sample.kwi")
+    page.goto(address)
+    expect(page.locator("#title")).to_have_text("HELSINKI SAMPLE")
+    server.send_signal(signal.SIGSTOP)
+    try:
+        expect(page.locator("#error")).to_contain_text("does not answer", timeout=20_000)
+    finally:
+        server.send_signal(signal.SIGCONT)
+    expect(page.locator("#error")).to_be_hidden()
+
+
+def test_both_errors_show_and_the_page_outlives_a_restart_with_another_style(serve, page):
+    Path("red.toml").write_text("land = '#f00'")
+    Path("green.toml").write_text("land = '#0f0'")
+    address, server = serve("sample.kwi", "--style", "red.toml")
+    page.goto(address)
+    wait_until(page, lambda: (255, 0, 0) in colors(page))
+    Path("red.toml").write_text("lnad = '#f00'")
+    Path("sample.kwi").write_text("")
+    expect(page.locator("#error p")).to_have_text([re.compile("half written"), re.compile("lnad")])
+
+    server.send_signal(signal.SIGINT)
+    server.wait()
+    serve("streets.kwi", "--style", "green.toml", port=address.strip("/").rsplit(":")[-1])
+    wait_until(page, lambda: (0, 255, 0) in colors(page))
+    expect(page.locator("#style")).to_have_value("green.toml")
+    expect(page.locator("#error")).to_be_hidden()

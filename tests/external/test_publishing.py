@@ -2,11 +2,13 @@
 
 import functools
 import http.server
+import re
 import shutil
 import threading
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 from pmtiles.reader import MmapSource, Reader
 from pmtiles.tile import deserialize_directory, tileid_to_zxy
 from test_viewer import PARK, WATER, colors, wait_until
@@ -53,14 +55,44 @@ def test_stock_maplibre_draws_from_a_folder_with_a_public_url(sh, site, page):
     wait_until(page, lambda: PARK in colors(page))
 
 
-def test_a_folders_page_works_from_a_file_and_beyond_its_last_zoom(sh, page):
-    sh("bgrender tiles streets.kwi --zoom 9-15 -o tiles --attribution '<b>Us</b>'")
+def test_a_folders_page_stays_within_what_is_stored(sh, page, width, screenshots):
+    for zoom in [9, 15]:
+        sh(f"bgrender tiles streets.kwi --zoom {zoom} --bbox 24.93,60.16,24.96,60.18 -o tiles")
     address = Path("tiles/index.html").resolve().as_uri()
-    page.goto(address)
-    wait_until(page, lambda: WATER in colors(page))
-    assert page.locator("footer").inner_text() == "HELSINKI STREETS · <b>Us</b>"
-    page.goto(f"{address}#17/60.1745/24.946")
+    page.goto(f"{address}#20/60.1745/24.946")
+    expect(page).to_have_url(re.compile("#15/60.1745"))
+    expect(page.locator("#in")).to_be_disabled()
     wait_until(page, lambda: PARK in colors(page))
+    page.screenshot(path=screenshots / f"folder-{width}.png")
+    page.click("#out")
+    expect(page).to_have_url(re.compile("#9/"))
+    page.goto(f"{address}#2/-30/130")
+    expect(page).to_have_url(re.compile("#9/60.160000/24.960000"))
+    wait_until(page, lambda: WATER in colors(page))
+
+
+def test_a_folders_page_says_that_a_tile_is_missing_and_tries_again(sh, page, width):
+    sh("bgrender tiles streets.kwi --zoom 9-15 --bbox 24.93,60.16,24.96,60.18 -o tiles")
+    Path("tiles/15").rename("away")
+    page.goto(Path("tiles/index.html").resolve().as_uri() + "#14/60.1745/24.946")
+    wait_until(page, lambda: WATER in colors(page))
+    page.click("#in")
+    expect(page.locator("#notice")).to_contain_text("No tile is stored here at zoom 15")
+    assert WATER not in colors(page)
+    Path("away").rename("tiles/15")
+    wait_until(page, lambda: PARK in colors(page))
+    expect(page.locator("#notice")).to_be_hidden()
+
+
+def test_only_plain_links_in_an_attribution_become_links(sh, page):
+    markup = '<b>Us</b> <a href="javascript:alert(1)">A</a> <a href="https://a.example" id=x>B</a>'
+    credit = f'<a href="https://example.org/?a&amp;b">© Them</a>, https://example.net/c. {markup}'
+    sh(f"bgrender tiles streets.kwi --zoom 9 -o tiles --attribution '{credit}'")
+    page.goto(Path("tiles/index.html").resolve().as_uri())
+    text = f"HELSINKI STREETS · © Them, https://example.net/c. {markup}"
+    expect(page.locator("footer")).to_have_text(text)
+    links = [link.get_attribute("href") for link in page.locator("a").all()]
+    assert links == ["https://example.org/?a&b", "https://example.net/c"]
 
 
 @pytest.mark.parametrize("zooms", ["3", "0-18"])

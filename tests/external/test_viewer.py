@@ -25,6 +25,12 @@ def wait_until(page, condition):
         page.wait_for_timeout(50)
 
 
+def search(page, text):
+    expect(page.locator("#title")).not_to_be_empty()
+    page.fill("#text", text)
+    page.keyboard.press("Enter")
+
+
 def after(page, action):
     """The zoom, latitude and longitude in the address, once `action` has changed it."""
     before = page.url
@@ -89,7 +95,7 @@ def test_a_click_lists_the_records_and_the_grid_shows_parcels(serve, page, scree
     page.screenshot(path=screenshots / "viewer.png")
 
     page.select_option("#style", "night")
-    wait_until(page, lambda: (0x20, 0x26, 0x2F) in colors(page) and page.url.endswith("/night"))
+    wait_until(page, lambda: (0x20, 0x26, 0x2F) in colors(page) and "/night?" in page.url)
     page.reload()
     expect(page.locator("#style")).to_have_value("night")
 
@@ -119,8 +125,7 @@ def test_the_map_follows_the_style_file_and_disc_text_stays_text(serve, page):
 def test_a_street_typed_without_its_umlaut_is_found_and_clicked(serve, page, screenshots):
     address, _ = serve("streets.kwi")
     page.goto(address)
-    page.locator("#text").press_sequentially("lonnrotinkatu")
-    page.keyboard.press("Enter")
+    search(page, "lonnrotinkatu")
     expect(page.locator("#matches button").first).to_contain_text("LÖNNROTINKATU")
     wait_until(page, lambda: "#17/" in page.url)
     zoom, lat, lon = (float(part) for part in page.url.split("#")[1].split("/")[:3])
@@ -165,8 +170,7 @@ def test_a_name_that_looks_like_markup_stays_text(serve, page):
     Path("streets.kwi").write_bytes(disc.replace(b"KAARTINKAUPUNKI", b"<i>A&amp;B</i>!"))
     address, _ = serve("streets.kwi")
     page.goto(address)
-    page.fill("#text", "<i>a")
-    page.keyboard.press("Enter")
+    search(page, "<i>a")
     expect(page.locator("#matches button").first).to_contain_text("<i>A&amp;B</i>!")
     page.mouse.click(600, 360)
     expect(page.locator("#records")).to_contain_text("<i>A&amp;B</i>!")
@@ -189,7 +193,12 @@ def test_all_names_are_on_at_first_and_have_a_switch(serve, page):
 def test_a_misspelt_name_is_offered(serve, page):
     address, _ = serve("streets.kwi")
     page.goto(address)
-    page.fill("#text", "manerheimintie")
-    page.keyboard.press("Enter")
+    search(page, "manerheimintie")
     page.click("text=MANNERHEIMINTIE?")
     expect(page.locator("#matches button").first).to_contain_text("KESKUSTA")
+
+
+def test_a_blank_view_says_why(serve, page):
+    address, _ = serve(str(Path(__file__).parents[1] / "faults/no-flags.kwi"))
+    page.goto(address)
+    expect(page.locator("#blank")).to_contain_text("--scale all")

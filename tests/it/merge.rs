@@ -61,6 +61,22 @@ fn other_settings_and_an_input_as_the_output_are_refused() {
 }
 
 #[test]
+fn a_folder_s_page_follows_later_runs_until_it_is_edited() {
+    let sandbox = Sandbox::new();
+    let page_after = |credit: &str| {
+        sandbox.ok(&format!("tiles lake.kwi --zoom 1 -o out --attribution {credit}"));
+        String::from_utf8(sandbox.read("out/index.html")).unwrap()
+    };
+    assert!(page_after("First").contains("First"));
+    let second = page_after("Second");
+    assert!(second.contains("Second") && !second.contains("First"));
+    for edited in [second.replace("#e8e8e8", "#000"), second.clone() + "<p>Mine</p>"] {
+        sandbox.write("out/index.html", &edited);
+        assert!(page_after("Third") == edited);
+    }
+}
+
+#[test]
 fn a_folder_keeps_its_credit_its_address_and_a_page_that_is_there() {
     let sandbox = Sandbox::new();
     sandbox.ok("tiles lake.kwi --zoom 1 -o out --attribution </script> --public-url https://example.org/map/");

@@ -219,7 +219,7 @@ fn it_lists_the_records_and_the_parcels_at_a_place() {
         (records.as_array().unwrap().len(), &records[0]["type_code"], &records[0]["parcel"]),
         (1, &json!(2), &json!("level0/5_6_part1_0"))
     );
-    assert_eq!(server.json("/viewer/records.json?at=11.5,40.5&zoom=8"), json!({ "records": [] }));
+    assert_eq!(server.json("/viewer/records.json?at=11.5,40.5&zoom=8")["records"], json!([]));
     let parcels = json!([{ "name": "level0/1_5", "bounds": [11.0, 45.0, 14.0, 47.0] }]);
     assert_eq!(server.json("/viewer/parcels.json?bbox=12,44,13,46&zoom=8")["parcels"], parcels);
 }
@@ -335,5 +335,105 @@ fn it_follows_a_disc_that_is_rewritten_replaced_or_half_written() {
 
         std::fs::rename(sandbox.path(&red), sandbox.path(&served)).unwrap();
         assert_eq!((color(), state("error")), (RED, Value::Null));
+    }
+}
+
+#[test]
+fn the_page_is_told_why_a_view_is_blank() {
+    let sandbox = Sandbox::new().with_faults();
+    let route = "/viewer/view.json?at=115.85,-31.95&zoom=13";
+    let why = |arguments| Server::start(&sandbox, arguments).json(route)["why_blank"].take();
+    assert!(why("no-flags.kwi").as_str().unwrap().ends_with("start the server with --scale all"));
+    assert_eq!(why("no-flags.kwi --scale all"), Value::Null);
+}
+
+#[test]
+fn the_page_is_told_which_level_shows_a_place() {
+    let sandbox = Sandbox::new().with_mistakes();
+    let server = Server::start(&sandbox, "parcel-lost.kwi");
+    let coverage = |place: &str| {
+        let coverage =
+            server.json(&format!("/viewer/view.json?zoom=13&at={place}"))["coverage"].take();
+        json!([coverage["level"], coverage["shown"]["level"], coverage["is_on_disc"]])
+    };
+    assert_eq!(coverage("25.06,60.2"), json!([2, 2, true]));
+    assert_eq!(coverage("24.9375,60.2"), json!([2, 4, true]));
+    assert_eq!(coverage("-120,-60"), json!([2, null, false]));
+}
+
+#[test]
+fn a_parcel_s_name_or_a_position_is_located() {
+    let sandbox = Sandbox::new();
+    varied().save(&sandbox, "disc");
+    let server = Server::start(&sandbox, "disc");
+    let locate = |query: &str| server.json(&format!("/viewer/locate.json?{query}"));
+    let bounds = |name: &str| locate(&format!("parcel={name}"))["parcel"]["bounds"].take();
+    assert_eq!(bounds("level0/1_5"), json!([11.0, 45.0, 14.0, 47.0]));
+    assert_eq!(bounds("level0/5_6_part1_0"), json!([15.5, 46.0, 16.0, 46.5]));
+    // A parcel that is missing has its cell.
+    assert_eq!(bounds("level0/1_0"), json!([11.0, 40.0, 12.0, 41.0]));
+    assert_eq!(locate("parcel=level0/1_5&at=11.25,45.5")["at"], json!([11.25, 45.5]));
+    assert_eq!(locate("at=11.25,45.5"), json!({ "at": [11.25, 45.5], "level": 0 }));
+    for query in
+        ["parcel=level0/8_0", "parcel=level0/4294967295_0", "parcel=level3/0_0", "at=0,91", ""]
+    {
+        assert_eq!(server.get(&format!("/viewer/locate.json?{query}")).status, 400, "{query}");
+    }
+}
+
+#[test]
+fn a_tile_whose_data_is_not_written_yet_is_an_error() {
+    let sandbox = Sandbox::new();
+    let whole = sandbox.read("sample.kwi");
+    let (written, rest) = whole.split_at(whole.len() * 2 / 3);
+    for half_written in [written.to_vec(), [written, &vec![0; rest.len()]].concat()] {
+        sandbox.write("disc.kwi", half_written);
+        let server = Server::start(&sandbox, "disc.kwi");
+        // The second answer comes from the cache.
+        for reply in ["/16/37307/18970.png"; 2].map(|tile| server.get(tile)) {
+            assert_eq!(reply.status, 503);
+            assert!(String::from_utf8(reply.body).unwrap().contains("half written"));
+        }
+        assert_eq!(server.get("/4/9/4.png").status, 200);
+        assert_eq!(
+            Server::start(&sandbox, "disc.kwi --lenient").get("/16/37307/18970.png").status,
+            200
+        );
+    }
+}
+
+#[test]
+fn a_cached_tile_does_not_wait_for_a_worker() {
+    let sandbox = Sandbox::new().with_streets();
+    let server = Server::start(&sandbox, "streets.kwi --jobs 1 --layers all --pixel-ratio 4");
+    let cached = server.get("/0/0/0.png").body;
+    let ask = |index: u32| {
+        let mut client = TcpStream::connect(&server.address).unwrap();
+        let (x, y) = (74_612 + index % 8, 37_936 + index / 8);
+        write!(client, "GET /17/{x}/{y}@2x.png HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+        client
+    };
+    let waiting: Vec<TcpStream> = (0..48).map(ask).collect();
+    // Once one is answered, the others are in the queue, which the one worker takes in order.
+    waiting[0].peek(&mut [0]).unwrap();
+    assert!(server.get("/0/0/0.png").body == cached);
+    let is_unanswered = |client: &TcpStream| {
+        client.set_nonblocking(true).unwrap();
+        client.peek(&mut [0]).is_err()
+    };
+    assert!(waiting.iter().any(is_unanswered));
+}
+
+#[test]
+fn a_client_without_a_complete_request_is_disconnected() {
+    let server = Server::start(&Sandbox::new(), "lake.kwi");
+    let clients = ["", "GET / HT", "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"].map(|sent| {
+        let mut client = TcpStream::connect(&server.address).unwrap();
+        client.write_all(sent.as_bytes()).unwrap();
+        client.set_read_timeout(Some(std::time::Duration::from_secs(120))).unwrap();
+        client
+    });
+    for mut client in clients {
+        client.read_to_end(&mut Vec::new()).unwrap();
     }
 }

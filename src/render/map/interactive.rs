@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{LevelOfDetail, MapRenderer, MapView};
+use super::level::LevelInView;
+use super::{LevelOfDetail, MapRenderer, MapView, Notice};
 use crate::base::geo;
 use crate::kiwi::Checks;
 use crate::kiwi::disc::FrameRef;
@@ -28,6 +29,11 @@ impl MapRenderer {
             buckets: Arc::clone(&self.buckets),
             ..*self
         })
+    }
+
+    /// Gives `notify` the notices that drawing the view's own level would, without drawing it.
+    pub fn examine(&self, view: &MapView<'_>, notify: &mut dyn FnMut(Notice<'_>)) {
+        LevelInView::gather(self, *view, notify);
     }
 
     /// Visits the items in the view's window, topmost first within each frame.

@@ -1,28 +1,69 @@
 //! The index.html that shows a folder's tiles without a server.
+//!
+//! The page's last line is a checksum of the rest. A later run replaces the page only if that still
+//! holds, since the user may have edited the page or put another in its place.
 
+use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
 use serde_json::json;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::runtime::files;
-use crate::tileset::TileSetMetadata;
+use crate::tileset::compat;
+use crate::tileset::metadata::TileSetMetadata;
+use crate::web;
 
-/// A page that is there stays, since it may be the user's own.
-pub fn write(root: &Path, metadata: &TileSetMetadata) -> Result<()> {
+/// No page of ours is nearly as long.
+const MAX_LEN: u64 = 1 << 20;
+
+/// `zooms` are those that have tiles, and `former` is what the folder said of itself before this run.
+pub fn write(
+    root: &Path,
+    metadata: &TileSetMetadata,
+    zooms: &[u8],
+    former: Option<&TileSetMetadata>,
+) -> Result<()> {
     let path = root.join("index.html");
-    if path.symlink_metadata().is_ok() {
+    let is_unedited = |page: String| {
+        has_its_checksum(&page)
+            || former.is_some_and(|former| {
+                compat::is_former_page(&page, &former.name, former.attribution.as_deref())
+            })
+    };
+    let may_write = path.symlink_metadata().map_or(true, |found| {
+        found.is_file()
+            && found.len() <= MAX_LEN
+            && fs::read_to_string(&path).is_ok_and(is_unedited)
+    });
+    if !may_write {
         return Ok(());
     }
+    let page = page(metadata, zooms);
+    files::write_file(&path, (page.clone() + &checksum_line(&page)).as_bytes())
+}
+
+fn page(metadata: &TileSetMetadata, zooms: &[u8]) -> String {
+    let opening_zoom = [metadata.centre_zoom()];
     let data = json!({
         "name": metadata.name,
         "attribution": metadata.attribution,
         "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
+        "bounds": metadata.bounds,
+        "zooms": if zooms.is_empty() { &opening_zoom[..] } else { zooms },
     });
-    // A page opened from a file may not import, so its two scripts become one.
-    let (_, own) = include_str!("page.js").split_once("map.js\";").unwrap_or_default();
-    let page = include_str!("page.html")
-        .replace("/* page.js */", &[include_str!("../../web/map.js"), own].concat())
-        .replace("\"page.json\"", &data.to_string().replace('<', "\\u003c"));
-    files::write_file(&path, page.as_bytes())
+    let script = web::joined(&[&web::MAP_SCRIPTS[..], &[include_str!("page.js")]].concat());
+    include_str!("page.html")
+        .replace("/* page.js */", &script)
+        .replace("\"page.json\"", &data.to_string().replace('<', "\\u003c"))
+}
+
+fn checksum_line(page: &str) -> String {
+    let checksum = xxh3_64(page.as_bytes());
+    format!("<!-- bgrender updates this page until it is edited. Checksum: {checksum:016x} -->\n")
+}
+
+fn has_its_checksum(text: &str) -> bool {
+    text.rfind("<!--").is_some_and(|last| text[last..] == checksum_line(&text[..last]))
 }

@@ -17,7 +17,9 @@ use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, BriefLock, SharedLock};
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::JobList;
-use crate::tileset::{Output, ResumeState, TileSetMetadata};
+use crate::tileset::metadata::TileSetMetadata;
+use crate::tileset::output::Output;
+use crate::tileset::state::ResumeState;
 
 /// The name of the shared lock that every run holds while it writes tiles.
 const WRITERS: &str = "writers";
@@ -27,6 +29,8 @@ pub struct FolderWriter {
     /// The metadata and the state are those of this run alone, not of the whole folder.
     metadata: TileSetMetadata,
     state: ResumeState,
+    /// What the folder said of itself before this run.
+    former_metadata: Option<TileSetMetadata>,
     keeps_tiles: bool,
     /// Whether it holds tiles that this run does not keep.
     pub has_stale_tiles: bool,
@@ -87,6 +91,7 @@ impl FolderWriter {
                 || (found.has_tiles && !output.resume && writers.is_alone()),
             has_removed_tiles: false.into(),
             had_damaged_tiles: whole.jobs.has_damaged_tiles,
+            former_metadata: found.metadata,
             writers,
         })
     }
@@ -153,7 +158,7 @@ impl FolderWriter {
         // In a mixed folder the count may fall, since runs remove the tiles of the old style.
         whole.jobs.tile_count = whole.jobs.tile_count.max(tile_count).filter(|_| !whole.mixed);
         write_tilejson(root, &self.metadata, &whole)?;
-        page::write(root, &self.metadata)?;
+        page::write(root, &self.metadata, &zooms, self.former_metadata.as_ref())?;
         let is_alone = self.writers.is_alone();
         self.writers.release();
         Ok(is_alone.then_some(whole.jobs))
