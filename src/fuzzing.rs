@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::base::saved_text;
 use crate::jobs::attributes::decoded::Decoded;
@@ -17,8 +18,11 @@ use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::runtime::Diagnostics;
 use crate::tileset::store::{Store, side_by_side};
-use crate::tileset::{ResumeState, id};
-use crate::{Disc, Input, Layers, Parcel, RenderOptions, Style, TileJob};
+use crate::tileset::{ResumeState, TileSetMetadata, id};
+use crate::{
+    Disc, DiscDiff, Input, JobError, Layers, Monitor, Parcel, RenderOptions, Style, TileJob,
+    Validation,
+};
 
 /// Decodes, validates and exports a frame, whatever it looks like.
 pub fn frame(bytes: &[u8], is_map_frame: bool) {
@@ -70,7 +74,7 @@ pub fn deep_tiles(
     let [west, south] = at.map(|share| f64::from(share) / 256.0 / 32.0);
     let job = TileJob::new(folder.path().join("tiles.pmtiles")).style(style).options(options);
     let job = job.zooms(20..=20).bbox([west, south, west + 0.001, south + 0.001])?;
-    TileJob { lenient: true, ..job }.run(&Input::open(path)?, &())?;
+    job.lenient(true).run(&Input::open(path)?, &())?;
     Ok(())
 }
 
@@ -130,21 +134,56 @@ pub fn disc(bytes: &[u8]) {
         black_box(describe::metadata(&plan));
         for metatile in plan.metatiles().take(4) {
             let view = metatile.view(renderer.settings());
-            black_box((renderer.repeated_color(&view), renderer.only_color(&view, &mut |_| {})));
+            black_box(renderer.only_color(&view, &mut |_| {}));
         }
         for metatile in plan.metatiles().take(1) {
-            black_box(
-                maker
-                    .png(
-                        &renderer,
-                        id::tile(metatile.ids().start),
-                        metatile.detail,
-                        path,
-                        &diagnostics,
-                    )
-                    .is_ok(),
-            );
+            let tile = id::tile(metatile.ids().start);
+            black_box(maker.png(&renderer, tile, metatile.detail, &mut |_| {}).is_ok());
         }
+    }
+}
+
+/// Checks the borders of a disc's first blocks.
+pub fn borders(bytes: &[u8]) -> anyhow::Result<()> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, bytes)?;
+    let validation = Validation::new([file.path()]).borders(true);
+    validation.run(&Patience::default(), |finding| drop(black_box(finding.to_string())))?;
+    Ok(())
+}
+
+/// Compares a disc with a copy in which some bytes are replaced. Each three of the last nine bytes
+/// give an offset and a value.
+pub fn disc_diff(bytes: &[u8]) -> anyhow::Result<()> {
+    let Some((old, edits)) = bytes.split_last_chunk::<9>() else { return Ok(()) };
+    let mut new = old.to_vec();
+    for &[high, low, value] in edits.as_chunks().0 {
+        if let Some(byte) = new.get_mut(usize::from(u16::from_be_bytes([high, low]))) {
+            *byte = value;
+        }
+    }
+    let [old, new] = [old.to_vec(), new].map(|bytes| Disc::from_bytes_as(bytes, Mark::Optional));
+    let (old, new) = (Input::from(old?), Input::from(new?));
+    let comparison = DiscDiff::new()
+        .run(&old, &new, &Patience::default(), |change| drop(black_box(change.to_string())))?;
+    black_box(comparison.to_string());
+    Ok(())
+}
+
+/// Goes on after damage, and stops a job after its first steps, since a few bytes can describe a
+/// disc of very many parcels.
+#[derive(Default)]
+struct Patience {
+    steps: AtomicU32,
+}
+
+impl Monitor for Patience {
+    fn recover(&self, _: JobError) -> Result<(), JobError> {
+        Ok(())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.steps.fetch_add(1, Ordering::Relaxed) > 64
     }
 }
 
@@ -154,7 +193,7 @@ pub fn pmtiles(bytes: &[u8]) -> anyhow::Result<()> {
     std::fs::write(&file, bytes)?;
     let Some(store) = Store::open(file.path())? else { return Ok(()) };
     if let Ok(fields) = store.metadata() {
-        black_box((describe::from_fields(&fields), ResumeState::from_fields(&fields)));
+        black_box((TileSetMetadata::from_fields(&fields), ResumeState::from_fields(&fields)));
     }
     for run in side_by_side(&[&store])?.take(64) {
         for stored in run?.stored.iter().flatten() {
