@@ -31,7 +31,7 @@
 //!
 //! # Jobs
 //!
-//! What the `bgrender` program does, it does through these. Each tells a [`Monitor`] of its progress
+//! The `bgrender` program draws, compares and checks through these. Each tells a [`Monitor`] of its progress
 //! and warnings, can be stopped by it, and fails with a [`JobError`].
 //!
 //! | To | Use |

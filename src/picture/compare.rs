@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Picture, Rgba};
+use crate::picture::{Picture, Rgba};
 
 /// How much two pictures may differ and still count as the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,12 +1,15 @@
-//! Strokes a thin round line from each pixel's distance to it.
+//! Strokes a thin line with round caps and joins, by means of a distance field.
+//!
+//! Each edge lowers the stored distance of the pixels near it. A pixel's coverage then follows from
+//! its distance to the nearest edge, so joins need no geometry, and overlaps are blended only once.
 
 use std::ops::Range;
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::lanes::{clamp, lane_numbers, relative, whole};
-use super::{Brush, Lanes, Meeting};
-use crate::render::raster::brush::LANES;
+use super::ends::Meeting;
+use super::lanes::{Lanes, clamp, lane_numbers, relative, whole};
+use crate::render::raster::brush::{Brush, LANES};
 use crate::render::raster::plane::{Polylines, Rect, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
 
