@@ -9,6 +9,8 @@ from pathlib import Path
 
 import against_mapnik
 import continent
+import disc_diff
+import names
 import viewer
 import whole_disc
 
@@ -42,6 +44,9 @@ def main() -> None:
         parts["viewer"] = partial(viewer.measure, rounds, DISCS)
         parts["released"] = partial(whole_disc.against_released, rounds, DISCS, scratch)
         parts["commands"] = partial(whole_disc.every_command, DISCS)
+        parts["labels"] = partial(names.labels, rounds, DISCS, scratch)
+        parts["find"] = partial(names.namesakes, rounds, scratch)
+        parts["diff"] = partial(disc_diff.measure, rounds, DISCS, scratch)
         parts["whole"] = partial(whole_disc.every_tile, DISCS, scratch)
         if not set(arguments.parts) <= set(parts):
             parser.error(f"the parts are {', '.join(parts)}")

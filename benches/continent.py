@@ -10,8 +10,9 @@ import math
 import random
 import struct
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -176,11 +177,24 @@ def open_sea(side: int) -> list[bytes]:
 OPEN_SEA = {span: open_sea(4096 * span) for span in (1, 4)}
 
 
-def parcel(level: Level, column: int, row: int, chance: random.Random) -> bytes:
+def place_of(level: Level, column: int, row: int) -> bytes:
+    """The part of a map frame's header that says where it lies."""
     lon, lat = level.degrees(column, row)
     place = angle(lat) + b"\0" + angle((lon + 180) % 360 - 180) + b"\0"
     place += bytes([row % level.block[1], column % level.block[0]])
-    place += words(0xA033 if level.span > 1 else 0xE000)
+    return place + words(0xA033 if level.span > 1 else 0xE000)
+
+
+def map_frame(place: bytes, frames: list[bytes]) -> bytes:
+    directory, start = b"", 27
+    for frame in frames:
+        directory += struct.pack(">IH", start, len(frame) // 2) if frame else ABSENT
+        start += len(frame) // 2
+    return (words(27) + place).ljust(36, b"\0") + directory + b"".join(frames)
+
+
+def parcel(chance: random.Random, level: Level, column: int, row: int) -> bytes:
+    place = place_of(level, column, row)
     frames, filler, luck = [b"", b"", b""], b"", chance.random()
     water = sea(level, column, row)
     if level.number == 10 and row == 2:
@@ -193,11 +207,7 @@ def parcel(level: Level, column: int, row: int, chance: random.Random) -> bytes:
         return TOWN[:2] + place + TOWN[14:]
     elif luck < RURAL_SHARE:
         frames, filler = rural(chance, 4096 * level.span), FILLER * (level.number == 0)
-    directory, start = b"", 27
-    for frame in frames:
-        directory += struct.pack(">IH", start, len(frame) // 2) if frame else ABSENT
-        start += len(frame) // 2
-    return (words(27) + place).ljust(36, b"\0") + directory + b"".join(frames) + filler
+    return map_frame(place, frames) + filler
 
 
 def append(out: BinaryIO, data: bytes) -> bytes:
@@ -207,12 +217,16 @@ def append(out: BinaryIO, data: bytes) -> bytes:
     return struct.pack(">IH", offset // 2048 << 8 | offset % 2048 // 32, sectors)
 
 
-def block_table(out: BinaryIO, level: Level, chance: random.Random) -> bytes:
+# Gives the map frame at a level, a column and a row.
+ParcelAt = Callable[[Level, int, int], bytes]
+
+
+def block_table(out: BinaryIO, level: Level, parcel_at: ParcelAt) -> bytes:
     (width, height), table = level.block, b""
     for bottom in range(0, level.cells, height):
         for left in range(0, level.cells, width):
             slots = {
-                (column, row): append(out, parcel(level, column, row, chance))
+                (column, row): append(out, parcel_at(level, column, row))
                 for row in range(bottom, bottom + height, level.span)
                 for column in range(left, left + width, level.span)
                 if column in level.columns and row in level.rows
@@ -239,21 +253,25 @@ def level_record(level: Level, set_record_at: int) -> bytes:
     )
 
 
-def write(path: Path) -> None:
-    chance = random.Random(1)
+def write(path: Path, seed: int = 1) -> None:
+    write_disc(path, LEVELS, partial(parcel, random.Random(seed)))
+
+
+def write_disc(path: Path, levels: list[Level], parcel_at: ParcelAt) -> None:
     with path.open("wb") as out:
         out.seek(FRAMES_AT)
-        tables = [block_table(out, level, chance) for level in LEVELS]
-        sets_at = 30 + 40 * len(LEVELS)
-        levels, sets, at = b"", b"", sets_at + 10 * len(LEVELS)
-        for level, table in zip(LEVELS, tables, strict=True):
-            levels += level_record(level, sets_at + len(sets))
+        tables = [block_table(out, level, parcel_at) for level in levels]
+        sets_at = 30 + 40 * len(levels)
+        records, sets, at = b"", b"", sets_at + 10 * len(levels)
+        for level, table in zip(levels, tables, strict=True):
+            records += level_record(level, sets_at + len(sets))
             sets += struct.pack(">HII", level.number << 10, at // 2, len(table) // 2)
             at += len(table)
         edges = (SOUTH + HEIGHT, SOUTH, WEST, WEST + WIDTH - 360)
-        head = words(at // 2, 0, 0, 0) + b"".join(map(angle, edges)) + words(20, 5, 3, 7, 7)
+        head = words(at // 2, 0, 0, 0) + b"".join(map(angle, edges))
+        head += words(20, 5, 3, len(levels), len(levels))
         out.seek(INDEX_AT)
-        index = append(out, head + levels + sets + b"".join(tables))
+        index = append(out, head + records + sets + b"".join(tables))
         volume = bytes(160) + b"FORMAT VERSION KIWI01-22-00".ljust(128, b"\0")
         volume += b"CONTINENT".ljust(184, b"\0") + words(32, 2048, 0x4000)
         out.seek(0)

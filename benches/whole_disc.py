@@ -7,7 +7,7 @@ from pathlib import Path
 
 from measuring import Result, Runner, alternate, table, tiles, timed
 
-from workloads import AGAINST_RELEASED, BGRENDER, RELEASED
+from workloads import AGAINST_MAPNIK, AGAINST_RELEASED, BGRENDER, RELEASED
 
 # The middle of the continent, and a box around it.
 PLACE, BOX = "134,-25.5", "133,-26,135,-25"
@@ -16,7 +16,7 @@ ALL = ("--layers", "all")
 
 def against_released(rounds: int, discs: Path, scratch: Path) -> None:
     rows = []
-    for workload in AGAINST_RELEASED:
+    for workload in AGAINST_MAPNIK + AGAINST_RELEASED:
         run = partial(tiles, discs, workload, [], "tiles.pmtiles")
         runners: dict[str, Runner] = {"now": run, "released": partial(run, build=RELEASED)}
         now, released = alternate(runners, rounds, scratch).values()
