@@ -68,7 +68,7 @@ impl<'d> LevelInView<'d> {
             return;
         }
         let prepared = self.renderer.prepared(frame, &self.view, None);
-        if self.renderer.scenes.adds_labels() {
+        if self.renderer.settings().options.adds_labels() {
             self.budget.spend(self.renderer.labelled(frame, &self.view).labels.work as f64);
         }
         if !prepared.faults.is_empty() {

@@ -44,10 +44,6 @@ impl SceneBuilder {
         self.settings.options.layers.contains(Layers::NAMES)
     }
 
-    pub fn adds_labels(&self) -> bool {
-        self.draws_names() && self.settings.options.all_names
-    }
-
     /// How far outside a window a label can be that lies on an arrow which reaches into it.
     pub fn arrow_reach(&self) -> u32 {
         (2.0 * self.reach).ceil() as u32
@@ -122,7 +118,7 @@ impl SceneBuilder {
             return FrameLabels::default();
         }
         let mut labels = FrameLabels::of(parcel, |name| self.name_look(name, context), projection);
-        if self.adds_labels() && !parcel.names.all.is_empty() {
+        if self.settings.options.adds_labels() && !parcel.names.all.is_empty() {
             let whole = (parcel.layers() != Layers::ALL).then(|| parcel.whole());
             let (parcel, layers) = (whole.as_ref().unwrap_or(parcel), self.settings.options.layers);
             let link_width: &LinkWidth<'_> = &|road, link| {
