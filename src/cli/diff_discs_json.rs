@@ -1,7 +1,7 @@
 //! The JSON and the GeoJSON of a comparison of discs. Both are written as the changes come, so that
 //! they take no memory. A failed write is kept until the end, since the comparison cannot be told of it.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -10,6 +10,7 @@ use super::console::{self, Out};
 use crate::jobs::disc_diff::{
     DiscComparison, ItemChange, LevelComparison, LevelCounts, ParcelChange,
 };
+use crate::jobs::export::collection::FeatureCollection;
 
 /// Goes to standard output.
 pub struct Json {
@@ -99,16 +100,13 @@ fn level_json(LevelComparison { level, counts: [old, new] }: &LevelComparison) -
 }
 
 pub struct GeoJson<'w> {
-    out: &'w mut dyn Write,
-    count: u64,
-    written: Result<()>,
+    /// The first write that fails replaces it with its error.
+    collection: io::Result<FeatureCollection<&'w mut dyn Write>>,
 }
 
 impl<'w> GeoJson<'w> {
     pub fn new(out: &'w mut dyn Write) -> Self {
-        let written =
-            out.write_all(br#"{"type":"FeatureCollection","features":["#).map_err(Into::into);
-        Self { out, count: 0, written }
+        Self { collection: FeatureCollection::begin(out) }
     }
 
     /// Writes the features that the change has: the parcel's outline, and its items.
@@ -128,18 +126,18 @@ impl<'w> GeoJson<'w> {
     }
 
     pub fn finish(self) -> Result<()> {
-        self.written?;
-        Ok(self.out.write_all(b"\n]}\n")?)
+        self.collection?.finish()?;
+        Ok(())
     }
 
     fn write(&mut self, mut feature: Value, further_properties: Value) {
         for (key, value) in further_properties.as_object().into_iter().flatten() {
             feature["properties"][key] = value.clone();
         }
-        if self.written.is_ok() {
-            let separator = if self.count == 0 { "" } else { "," };
-            self.written = write!(self.out, "{separator}\n{feature}").map_err(Into::into);
-            self.count += 1;
+        if let Ok(collection) = &mut self.collection
+            && let Err(error) = collection.add(feature.to_string().as_bytes())
+        {
+            self.collection = Err(error);
         }
     }
 }

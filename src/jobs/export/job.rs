@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
+use super::collection::FeatureCollection;
 use super::geojson::feature;
 use crate::base::geo::Bounds;
 use crate::kiwi::{Item, Parcel, Scale};
@@ -74,7 +75,7 @@ impl Export {
     pub fn run(
         &self,
         input: &Input,
-        mut out: impl Write,
+        out: impl Write,
         monitor: &dyn Monitor,
     ) -> Result<u64, JobError> {
         input.warn_as_map(monitor);
@@ -85,9 +86,8 @@ impl Export {
                 let encode = |frames: &[Parcel<'_>]| self.features_of(&parcel, frames);
                 parcel.with_sound_frames(self.options.layers, diagnostics, encode).transpose()
             };
-            let mut count = 0;
             monitor.begin(&|| parcels().count() as u64);
-            out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
+            let mut collection = FeatureCollection::begin(out)?;
             workers::in_order(
                 parcels(),
                 PARCELS_PER_CHUNK,
@@ -95,15 +95,13 @@ impl Export {
                 encode,
                 |features| {
                     for feature in features?.into_iter().flatten() {
-                        out.write_all(if count == 0 { b"\n" } else { b",\n" })?;
-                        out.write_all(&feature)?;
-                        count += 1;
+                        collection.add(&feature)?;
                     }
                     monitor.advance(1);
                     Ok(stop_if_asked(monitor)?)
                 },
             )?;
-            out.write_all(b"\n]}\n")?;
+            let count = collection.finish()?;
             if count == 0 && !diagnostics.has_errors() {
                 diagnostics.warn(Warning::new("no record is selected").about(input.path.display()));
             }

@@ -1,0 +1,28 @@
+//! Writes a GeoJSON feature collection in a stream, one feature to a line.
+
+use std::io::{self, Write};
+
+pub struct FeatureCollection<Out> {
+    out: Out,
+    count: u64,
+}
+
+impl<Out: Write> FeatureCollection<Out> {
+    pub fn begin(mut out: Out) -> io::Result<Self> {
+        out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
+        Ok(Self { out, count: 0 })
+    }
+
+    /// `feature` is the JSON text of one feature.
+    pub fn add(&mut self, feature: &[u8]) -> io::Result<()> {
+        self.out.write_all(if self.count == 0 { b"\n" } else { b",\n" })?;
+        self.count += 1;
+        self.out.write_all(feature)
+    }
+
+    /// Returns the number of features.
+    pub fn finish(mut self) -> io::Result<u64> {
+        self.out.write_all(b"\n]}\n")?;
+        Ok(self.count)
+    }
+}
