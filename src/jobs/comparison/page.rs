@@ -28,7 +28,7 @@ pub fn listed_rows(comparison: &Comparison) -> Vec<&Row> {
 
 pub fn page(comparison: &Comparison, rows: &[&Row]) -> String {
     let entries: Vec<String> = rows.iter().map(|row| scripted_entry(row).to_string()).collect();
-    let data = format!("[{}]", entries.join(",")).replace('<', "\\u003c");
+    let data = web::script_data(&format!("[{}]", entries.join(",")));
     let (verdict, reason) = verdict(comparison);
     let errors = comparison.errors.with_rest().map(|error| item(&error.to_string()));
     let heading = format!(

@@ -56,7 +56,7 @@ fn page(metadata: &TileSetMetadata, zooms: &[u8]) -> String {
     let script = web::joined(&[&web::MAP_SCRIPTS[..], &[include_str!("page.js")]].concat());
     include_str!("page.html")
         .replace("/* page.js */", &script)
-        .replace("\"page.json\"", &data.to_string().replace('<', "\\u003c"))
+        .replace("\"page.json\"", &web::script_data(&data.to_string()))
 }
 
 fn checksum_line(page: &str) -> String {
