@@ -135,9 +135,7 @@ fn coverage(renderer: &MapRenderer, view: &MapView<'_>, place: LonLat) -> Value 
 /// Damage in the index may hide a frame, and counts as one.
 fn has_frame_at(disc: &Disc, level: &Level, place: LonLat) -> bool {
     match disc.parcel_holding(level, place) {
-        Some(Ok(parcel)) if parcel.is_divided() => {
-            parcel.frame_refs(level).any(|part| part.bounds().holds(place))
-        }
+        Some(Ok(parcel)) => parcel.frame_at(level, place).is_some(),
         found => found.is_some(),
     }
 }

@@ -50,6 +50,11 @@ impl DiscParcel {
         self.frames.iter().map(move |frame| FrameRef { level, cells: &self.cells, frame })
     }
 
+    /// The frame at a place within the parcel. A divided parcel may lack the part there.
+    pub fn frame_at<'a>(&'a self, level: &'a Level, place: LonLat) -> Option<FrameRef<'a>> {
+        self.frame_refs(level).find(|frame| !self.is_divided() || frame.bounds().holds(place))
+    }
+
     pub fn is_divided(&self) -> bool {
         self.frames.first().is_none_or(|frame| frame.part.is_some())
     }

@@ -47,9 +47,7 @@ impl Disc {
         else {
             return Ok(None);
         };
-        let mut frames = parcel.frame_refs(level);
-        let frame = frames.find(|frame| !parcel.is_divided() || frame.bounds().holds(place));
-        frame.map(|frame| PlacedParcel::read(level, frame)).transpose()
+        parcel.frame_at(level, place).map(|frame| PlacedParcel::read(level, frame)).transpose()
     }
 }
 
