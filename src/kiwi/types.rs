@@ -38,6 +38,9 @@ pub struct ClassCode(pub u16);
 pub struct TypeCode(pub u16);
 
 impl TypeCode {
+    pub(crate) const OPEN_WATER: Self = Self(0x120);
+    pub(crate) const SEA_OR_LAKE: Self = Self(0x121);
+
     /// The meaning of the code, where it is known.
     pub fn name(self) -> Option<&'static str> {
         Some(match self.0 {

@@ -10,7 +10,7 @@ use super::matching::{Changed, match_items};
 use super::pairs::{Pair, Slot};
 use crate::base::geo::Bounds;
 use crate::jobs::export::geojson::feature;
-use crate::kiwi::{Cells, Item, Layers, NameKind, Parcel};
+use crate::kiwi::{Cells, Item, Layers, Parcel};
 use crate::runtime::inputs::InputParcel;
 use crate::runtime::{Diagnostics, counted};
 
@@ -202,7 +202,7 @@ impl<'a> Version<'a> {
                 frame.items().flat_map(Item::name_offsets).flatten().collect();
             items.extend(frame.items().filter(|item| layers.contains(item.layer())).map(|item| {
                 let is_referred_to = matches!(item, Item::Name(name)
-                    if name.kind() == NameKind::ATTACHED && name.entry() == 2 && referred.contains(&name.name_offset()));
+                    if name.can_be_attached() && referred.contains(&name.name_offset()));
                 FrameItem { item, frame, frame_index, part, is_referred_to }
             }));
         }

@@ -9,7 +9,7 @@ use super::query::{Fit, Query};
 use super::sieve::Candidate;
 use crate::base::geo::{Bounds, LonLat};
 use crate::kiwi::disc::FrameRef;
-use crate::kiwi::{CELL_UNITS, Item, NameKind, Parcel, Point, Topic};
+use crate::kiwi::{CELL_UNITS, Item, Parcel, Point, Topic};
 
 /// A point takes the district of a road that is at most this many units away.
 const DISTRICT_REACH: f64 = 1024.0;
@@ -92,10 +92,7 @@ pub fn in_frame(
     }
     // A name that nothing refers to is on the disc all the same, somewhere in this frame.
     let referred: FxHashSet<u32> = whole.items().flat_map(Item::name_offsets).flatten().collect();
-    for found in matches
-        .iter()
-        .filter(|found| found.record.kind() == NameKind::ATTACHED && found.record.entry() == 2)
-    {
+    for found in matches.iter().filter(|found| found.record.can_be_attached()) {
         if !referred.contains(&found.record.name_offset()) && !found.record.is_a_district() {
             let hit = place.hit(found, None, &[place.middle()], |_| None);
             hits.extend(hit.map(|hit| Hit { is_guessed: true, ..hit }));

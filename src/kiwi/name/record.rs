@@ -288,6 +288,11 @@ impl<'a> Name<'a> {
         self.target() == Some(Target::Road)
     }
 
+    /// Whether it is an attached name that a road or a record can refer to.
+    pub(crate) fn can_be_attached(&self) -> bool {
+        self.kind() == NameKind::ATTACHED && !self.list_info.is_extra
+    }
+
     /// Whether the disc means it to be drawn. An attached name with no scale flag is only there to be
     /// referred to.
     pub(crate) fn has_a_place(&self) -> bool {

@@ -4,8 +4,7 @@ use super::{Projection, SceneBuilder};
 use crate::kiwi::{Item, Layers, Parcel, Scale, ScaleFlags, TypeCode, rings};
 use crate::style::StyleContext;
 
-/// Open water, and the sea.
-const SEA: [TypeCode; 2] = [TypeCode(0x120), TypeCode(0x121)];
+const SEA: [TypeCode; 2] = [TypeCode::OPEN_WATER, TypeCode::SEA_OR_LAKE];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Visibility {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Labeller;
 use super::label::{Label, LabelText, Origin, Precedence, Priority, Wording, anchor_at};
-use crate::kiwi::{Name, NameKind, Parcel, Point};
+use crate::kiwi::{Name, Parcel, Point};
 use crate::render::raster::{Rect, Vec2};
 use crate::render::scene::Projection;
 use crate::style::NameLook;
@@ -73,9 +73,8 @@ impl FrameLabels {
         let middles = OnceLock::new();
         let label = |(name, index): (&Name<'_>, u32)| {
             let look = look_of(name)?;
-            let is_attached = name.kind() == NameKind::ATTACHED && name.entry() == 2;
             let point = match name.point() {
-                None if is_attached => {
+                None if name.can_be_attached() => {
                     *middles.get_or_init(|| named_middles(parcel)).get(&name.name_offset())?
                 }
                 point => point?,

@@ -12,9 +12,6 @@ use crate::render::scene::labels::FrameLabels;
 use crate::render::scene::labels::box_index::BoxIndex;
 use crate::render::scene::labels::label::{Label, LabelText, Priority};
 
-const OPEN_WATER: TypeCode = TypeCode(0x120);
-const SEA_OR_LAKE: TypeCode = TypeCode(0x121);
-
 /// The bounding box of each of a frame's records, in drawing order, or none for what is not a filled area.
 struct FilledAreas {
     bounds: Vec<Rect>,
@@ -141,8 +138,8 @@ impl Adder<'_> {
         ];
         let sides = gaps.into_iter().filter(|&gap| gap < 1.0).count();
         match record.type_code() {
-            OPEN_WATER => sides > 0,
-            SEA_OR_LAKE => sides > 2,
+            TypeCode::OPEN_WATER => sides > 0,
+            TypeCode::SEA_OR_LAKE => sides > 2,
             _ => false,
         }
     }
