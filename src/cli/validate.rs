@@ -87,6 +87,10 @@ impl Args {
         rule.severity() <= self.fail_on && !self.ignore.contains(&rule)
     }
 
+    fn fails_on_any(&self, counts: &Counts) -> bool {
+        counts.keys().any(|&rule| self.fails_on(rule))
+    }
+
     /// How many findings of a rule are listed.
     fn most_listed(&self, rule: Rule) -> u64 {
         if self.summary || self.ignore.contains(&rule) {
@@ -119,7 +123,7 @@ pub fn run(args: &Args) -> Result<Status> {
                 printed = print_finding(out, &finding, args.json, std::mem::take(&mut is_first));
             }
             // Once the reader has left, the run goes on only until its status is known.
-            if printed.is_err() && counts.keys().any(|&rule| args.fails_on(rule)) {
+            if printed.is_err() && args.fails_on_any(&counts) {
                 terminal.abandon();
             }
         });
@@ -131,7 +135,7 @@ pub fn run(args: &Args) -> Result<Status> {
         }
     }))?;
     Ok(match terminal.finish() {
-        Status::Fine if counts.keys().any(|&rule| args.fails_on(rule)) => Status::Findings,
+        Status::Fine if args.fails_on_any(&counts) => Status::Findings,
         status => status,
     })
 }
@@ -166,7 +170,7 @@ fn close_json(
     out.bytes(if is_unopened { OPENING } else { b"" })?;
     out.bytes(format!("\n],\"parcels\":{},\"summary\":", summary.parcels).as_bytes())?;
     out.json(&counts.iter().map(|(rule, count)| (rule.name(), json!(count))).collect::<Value>())?;
-    let passed = summary.errors.is_empty() && !counts.keys().any(|&rule| args.fails_on(rule));
+    let passed = summary.errors.is_empty() && !args.fails_on_any(counts);
     out.bytes(format!(",\"passed\":{passed}").as_bytes())?;
     out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", summary.errors.unlisted).as_bytes())?;
     out.json(&console::messages(&summary.errors))?;
