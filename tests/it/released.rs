@@ -219,6 +219,40 @@ fn interrupted_sets_with_lists_of_jobs_stay_unfinished_until_they_are_resumed() 
     }
 }
 
+const LARGE_JOB: &str = "tiles large.kwi --layers all --zoom 13-15 \
+    --bbox 24.93,60.165,24.96,60.175 --pixel-ratio 0.25";
+
+#[test]
+fn goldens_that_do_not_record_their_flags_mean_what_they_did() {
+    let sandbox = released();
+    sandbox
+        .ok("check parcel.bin streets.bin --size 128 --golden bc7aa72/golden")
+        .prints("2 compared: 2 same");
+    sandbox
+        .ok("check streets.bin --layers all --scale 1,3 --size 128 --style night \
+            --golden bc7aa72/golden-night")
+        .prints("2 compared: 2 same");
+}
+
+#[test]
+fn sets_with_whole_checksums_and_counts_resume_and_merge() {
+    let (sandbox, mut large) = (released(), data("streets.kwi"));
+    large.resize(33 << 20, 0);
+    sandbox.write("large.kwi", &large);
+    sandbox.ok(&format!("{LARGE_JOB} -o bc7aa72/whole --resume")).prints("; 15 already there");
+    sandbox.ok(&format!("{LARGE_JOB} -o rest.pmtiles --shard 2/2"));
+    sandbox.ok("merge --strict bc7aa72/shard.mbtiles rest.pmtiles -o all.pmtiles");
+    sandbox.ok("diff bc7aa72/whole.pmtiles all.pmtiles").prints("15 same");
+
+    let (name, _) = sandbox.tiles("bc7aa72/whole").pop_last().unwrap();
+    std::fs::remove_file(sandbox.path("bc7aa72/whole").join(name)).unwrap();
+    sandbox.refuses("merge --strict bc7aa72/whole -o lost.pmtiles", "has lost 1 tile");
+    // Only the checksum of the whole file covers its last byte.
+    large[(33 << 20) - 1] = 1;
+    sandbox.write("large.kwi", large);
+    sandbox.refuses(&format!("{LARGE_JOB} -o bc7aa72/shard.mbtiles --resume"), "another disc");
+}
+
 /// Objects may gain keys; all else must be equal.
 fn assert_kept(then: &Value, now: &Value, path: &str) {
     match (then, now) {
@@ -271,6 +305,7 @@ fn json_only_gains_keys() {
         ("../8898ab6/json/census-parcel", "inspect streets.bin --census --json"),
         ("../0be47c7/json/check", &format!("{NAMES_CHECK} --json")),
         ("../0be47c7/json/diff", "diff 0be47c7/interrupted 0be47c7/whole.pmtiles --json"),
+        ("../bc7aa72/json/diff-parcels", "diff tunnel.bin kana.bin --json"),
         ("../0be47c7/json/export", "export tunnel.bin --layers all -o -"),
         ("../0be47c7/json/find", "find streets.kwi mannerheimin --json"),
         ("../0be47c7/json/inspect-disc", "inspect streets.kwi --layers all --json"),
