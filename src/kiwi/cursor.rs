@@ -54,6 +54,21 @@ impl<'a> Cursor<'a> {
         self.offset + self.rest.len() as u64
     }
 
+    /// What it spans, in words.
+    pub fn name(&self) -> &'static str {
+        self.scope.0
+    }
+
+    /// Whether the rest is all zeros or all ones, which is what encoders fill spare bytes with.
+    pub fn is_padding(&self) -> bool {
+        [0, u8::MAX].iter().any(|filler| self.rest.iter().all(|byte| byte == filler))
+    }
+
+    /// A cursor on the bytes before the offset `end`.
+    pub fn before(&self, end: u64) -> Self {
+        self.up_to(end.saturating_sub(self.offset) as usize, self.scope)
+    }
+
     /// A cursor `distance` bytes further on; past the end, it fails on its first read.
     pub fn at(&self, distance: usize) -> Self {
         Self {
@@ -106,7 +121,7 @@ impl<'a> Cursor<'a> {
     /// Whether 4096 further records, of at least `least` bytes each, lie before the offset `end`.
     /// That is what a list leaves behind when its 12-bit count has wrapped.
     pub fn holds_uncounted_records(&self, least: usize, end: u64) -> bool {
-        let mut rest = self.up_to(end.saturating_sub(self.offset) as usize, self.scope);
+        let mut rest = self.before(end);
         rest.len() >= COUNT_RANGE * least
             && (0..COUNT_RANGE).all(|_| rest.record(least, self.scope, "a record").is_ok())
     }

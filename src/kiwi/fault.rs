@@ -1,6 +1,8 @@
 //! A broken rule, with the byte that breaks it.
 
-use super::{Rule, Severity};
+use std::ops::Range;
+
+use super::{Checks, Rule, ScaleFlags, Severity};
 
 /// A departure from the format, with its place in the file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,33 +33,28 @@ impl Fault {
     }
 }
 
-/// Which faults a reader looks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Checks {
-    /// Those that bear on the picture.
-    #[default]
-    ForDrawing,
-    All,
-}
-
 /// Collects faults while reading goes on.
 #[derive(Debug, Default)]
 pub struct Log {
     pub faults: Vec<Fault>,
     pub checks: Checks,
+    /// The flags that the frame's level has a scale for, if that is known.
+    pub level_scales: Option<ScaleFlags>,
+    /// The bytes that belong to no item, by their offsets in the file.
+    pub undecoded: Vec<Range<u64>>,
 }
 
 impl Log {
     pub fn new(checks: Checks) -> Self {
-        Self { faults: Vec::new(), checks }
+        Self { checks, ..Self::default() }
     }
 
-    pub fn keeps_notes(&self) -> bool {
+    pub fn checks_all(&self) -> bool {
         self.checks == Checks::All
     }
 
     pub fn add(&mut self, rule: Rule, offset: u64, message: impl ToString) {
-        if self.keeps_notes() || rule.severity() != Severity::Note {
+        if rule.found_by() <= self.checks {
             self.faults.push(Fault::new(rule, offset, message.to_string()));
         }
     }
@@ -73,6 +70,20 @@ impl Log {
             other => other?,
         }
         Ok(())
+    }
+
+    /// Reports `what` if no scale shows it.
+    pub fn scale_flags(&mut self, offset: u64, flags: ScaleFlags, what: &str) {
+        if flags.is_empty() {
+            let message = format_args!("no display scale flag is set, so {what} is never shown");
+            self.add(Rule::NoScaleFlag, offset, message);
+        } else if let Some(scales) = self.level_scales.filter(|scales| !scales.meets(flags)) {
+            let message = format_args!(
+                "the display scale flags are {flags}, but the level has scales only for {scales}, \
+                 so {what} is never shown"
+            );
+            self.add(Rule::NoScaleFlag, offset, message);
+        }
     }
 
     pub fn reserved_bits(&mut self, offset: u64, word: u16, reserved: u16, field: &str) {

@@ -168,12 +168,22 @@ impl MapHeader {
             );
             log.add(Rule::MapHeaderSize, self.offset, message);
         }
-        for (entry, layer) in
-            entries.into_iter().zip([Layers::ROADS, Layers::BACKGROUND, Layers::NAMES])
+        let is_unclaimed = |start: Words| {
+            let claimed = entries.iter().chain(&self.more_names);
+            start.bytes() >= self.min_len()
+                && !frame.at(start.bytes()).is_padding()
+                && claimed.filter_map(|entry| entry.present_start()).all(|own| own != start.bytes())
+        };
+        for (&entry, layer) in
+            entries.iter().zip([Layers::ROADS, Layers::BACKGROUND, Layers::NAMES])
         {
             let end = entry.present_start().map(|start| start.saturating_add(entry.size.bytes()));
             if entry.start.is_none() && entry.size.0 > 0 {
-                log.add(Rule::SizeMismatch, entry.field_offset, "an absent frame has a size");
+                let message = "this frame has a size but no offset, so it is left out";
+                log.add(Rule::UnreachedData, entry.field_offset, message);
+            } else if entry.size.0 == 0 && entry.start.is_some_and(is_unclaimed) {
+                let message = "this frame's offset leads to data, but its size is 0, so it is left out";
+                log.add(Rule::UnreachedData, entry.field_offset, message);
             } else if end > Some(frame.len()) && !followed.contains(layer) {
                 log.add(
                     Rule::SizeMismatch,

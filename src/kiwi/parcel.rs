@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::background::{self, lint};
 use super::cursor::{Cursor, Scope};
-use super::fault::{Checks, Log};
+use super::fault::Log;
 use super::map_frame::{self, Entry, Layout, MapHeader};
 use super::name::{self, Names};
 use super::{
-    CELL_UNITS, Cells, ClassCode, Encoding, Extent, Fault, Grounds, Item, Layers, MAX_ELEMENTS,
+    CELL_UNITS, Cells, Checks, ClassCode, Encoding, Extent, Fault, Grounds, Item, Layers, MAX_ELEMENTS,
     Name, Point, Record, Road, Rule, ScaleFlags, road, sniff,
 };
 
@@ -34,6 +34,8 @@ pub struct ReadOptions<'a> {
     pub share: Option<Extent>,
     /// The class of each element, from the disc's level record.
     pub classes: Option<&'a [ClassCode]>,
+    /// The flags that the disc's level has a scale for.
+    pub level_scales: Option<ScaleFlags>,
     pub layers: Layers,
     pub encoding: Encoding,
     /// A cell's width over its height, in degrees.
@@ -81,14 +83,14 @@ impl<'a> Parcel<'a> {
     }
 
     pub(crate) fn read(bytes: &'a [u8], kind: FrameKind, options: ReadOptions<'a>) -> Self {
-        let mut log = Log::new(options.checks);
+        let mut log = Log { level_scales: options.level_scales, ..Log::new(options.checks) };
         let outer = Cursor::new(bytes, options.offset, map_frame::FRAME);
         let header = match kind {
             FrameKind::MapFrame => log.or_skip(MapHeader::read(outer)),
             FrameKind::Background => None,
         };
         if let Some(header) = &header
-            && log.keeps_notes()
+            && log.checks_all()
         {
             header.lint(outer, options.layers, &mut log);
         }
@@ -157,11 +159,11 @@ impl<'a> Parcel<'a> {
         for item in self.live_items() {
             match item {
                 Item::Record(record) => lint::check(record, self.share, log),
-                Item::Road(road) if log.keeps_notes() => road.lint(self.share, log),
-                Item::Name(name) if log.keeps_notes() => name.lint(self.share, log),
+                Item::Road(road) if log.checks_all() => road.lint(self.share, log),
+                Item::Name(name) if log.checks_all() => name.lint(self.share, log),
                 _ => return,
             }
-            if !log.keeps_notes() || !self.layers().contains(Layers::NAMES) {
+            if !log.checks_all() || !self.layers().contains(Layers::NAMES) {
                 continue;
             }
             for offset in item.name_offsets().into_iter().flatten() {

@@ -1,13 +1,13 @@
 //! The rules that KIWI data can break: one table behind errors, warnings and `validate`.
 
-/// What breaking a rule means for drawing.
+/// What breaking a rule means for the map in a car.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     /// The bytes cannot be read.
     Error,
-    /// The picture rests on a guess, or parcels do not fit together.
+    /// The map would be wrong: something is lost, hidden, misplaced or guessed.
     Warning,
-    /// The picture is not in doubt; only `validate` speaks of it.
+    /// Odd, and harmless.
     Note,
 }
 
@@ -21,27 +21,43 @@ impl Severity {
     }
 }
 
+/// Which faults a reader looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Checks {
+    /// Those that leave the picture in doubt.
+    #[default]
+    ForDrawing,
+    All,
+}
+
 macro_rules! rules {
-    ($($variant:ident $name:literal $severity:ident,)*) => {
+    ($($found_by:ident { $($variant:ident $name:literal $severity:ident,)* })*) => {
         /// The names are part of the public surface; `docs/validation.md` explains each.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum Rule {
-            $($variant,)*
+            $($($variant,)*)*
         }
 
         impl Rule {
             #[cfg(any(test, feature = "cli"))]
-            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+            pub const ALL: &[Self] = &[$($(Self::$variant,)*)*];
 
             pub fn name(self) -> &'static str {
                 match self {
-                    $(Self::$variant => $name,)*
+                    $($(Self::$variant => $name,)*)*
                 }
             }
 
             pub fn severity(self) -> Severity {
                 match self {
-                    $(Self::$variant => Severity::$severity,)*
+                    $($(Self::$variant => Severity::$severity,)*)*
+                }
+            }
+
+            /// The least thorough reading that looks for it.
+            pub fn found_by(self) -> Checks {
+                match self {
+                    $($(Self::$variant => Checks::$found_by,)*)*
                 }
             }
         }
@@ -49,55 +65,60 @@ macro_rules! rules {
 }
 
 rules! {
-    NotKiwi "not-kiwi" Error,
-    Unreadable "unreadable" Error,
-    Truncated "truncated" Error,
-    Limit "limit" Error,
-    DiscHeader "disc-header" Error,
-    DiscIndex "disc-index" Error,
-    FileName "file-name" Error,
-    FrameBounds "frame-bounds" Error,
-    HeaderSize "header-size" Error,
-    ElementBounds "element-bounds" Error,
-    UnitBounds "unit-bounds" Error,
-    RecordSize "record-size" Error,
-    HeightRuns "height-runs" Error,
-    RoadBounds "road-bounds" Error,
-    MultilinkSize "multilink-size" Error,
-    NameBounds "name-bounds" Error,
-    NameSize "name-size" Error,
-    ZeroFill "zero-fill" Error,
-    WrappedCount "wrapped-count" Warning,
-    UnitOffsetZero "unit-offset-zero" Warning,
-    ReservedShape "reserved-shape" Warning,
-    OpenRing "open-ring" Warning,
-    ClockwiseRing "clockwise-ring" Warning,
-    ParcelExtent "parcel-extent" Warning,
-    ElementClass "element-without-class" Warning,
-    RoadSizes "road-sizes" Warning,
-    NameKind "name-kind" Warning,
-    NameText "name-text" Warning,
-    NameLanguages "name-languages" Warning,
-    NameEncoding "name-encoding" Warning,
-    RoadUnmatched "road-unmatched" Warning,
-    CoastUnmatched "coast-unmatched" Warning,
-    ParcelHole "parcel-hole" Warning,
-    SelfCrossing "self-crossing-ring" Note,
-    Degenerate "degenerate-geometry" Note,
-    OutsideParcel "outside-parcel" Note,
-    NoScaleFlag "no-scale-flag" Note,
-    PenMarker "pen-marker-without-flag" Note,
-    PenFlag "pen-flag-without-marker" Note,
-    ReservedBits "reserved-bits" Note,
-    ValueRange "value-range" Note,
-    SizeMismatch "size-mismatch" Note,
-    EmptyEntry "empty-entry" Note,
-    Overlap "overlapping-data" Note,
-    NameReference "name-reference" Note,
-    MapHeaderSize "map-frame-header-size" Note,
-    MapHeaderKind "map-frame-kind" Note,
-    MapHeaderPlace "map-frame-position" Note,
-    IndexMismatch "index-mismatch" Note,
+    ForDrawing {
+        NotKiwi "not-kiwi" Error,
+        Unreadable "unreadable" Error,
+        Truncated "truncated" Error,
+        Limit "limit" Error,
+        DiscHeader "disc-header" Error,
+        DiscIndex "disc-index" Error,
+        FileName "file-name" Error,
+        FrameBounds "frame-bounds" Error,
+        HeaderSize "header-size" Error,
+        ElementBounds "element-bounds" Error,
+        UnitBounds "unit-bounds" Error,
+        RecordSize "record-size" Error,
+        HeightRuns "height-runs" Error,
+        RoadBounds "road-bounds" Error,
+        MultilinkSize "multilink-size" Error,
+        NameBounds "name-bounds" Error,
+        NameSize "name-size" Error,
+        ZeroFill "zero-fill" Error,
+        WrappedCount "wrapped-count" Warning,
+        UnreachedData "unreached-data" Warning,
+        UnitOffsetZero "unit-offset-zero" Warning,
+        ReservedShape "reserved-shape" Warning,
+        OpenRing "open-ring" Warning,
+        ClockwiseRing "clockwise-ring" Warning,
+        ParcelExtent "parcel-extent" Warning,
+        ElementClass "element-without-class" Warning,
+        RoadSizes "road-sizes" Warning,
+        NameKind "name-kind" Warning,
+        NameText "name-text" Warning,
+        NameLanguages "name-languages" Warning,
+        NameEncoding "name-encoding" Warning,
+    }
+    All {
+        RoadUnmatched "road-unmatched" Warning,
+        CoastUnmatched "coast-unmatched" Warning,
+        ParcelHole "parcel-hole" Warning,
+        OutsideParcel "outside-parcel" Warning,
+        NoScaleFlag "no-scale-flag" Warning,
+        ValueRange "value-range" Warning,
+        NameReference "name-reference" Warning,
+        MapHeaderKind "map-frame-kind" Warning,
+        MapHeaderPlace "map-frame-position" Warning,
+        IndexMismatch "index-mismatch" Warning,
+        SelfCrossing "self-crossing-ring" Note,
+        Degenerate "degenerate-geometry" Note,
+        PenMarker "pen-marker-without-flag" Note,
+        PenFlag "pen-flag-without-marker" Note,
+        ReservedBits "reserved-bits" Note,
+        SizeMismatch "size-mismatch" Note,
+        EmptyEntry "empty-entry" Note,
+        Overlap "overlapping-data" Note,
+        MapHeaderSize "map-frame-header-size" Note,
+    }
 }
 
 #[cfg(test)]

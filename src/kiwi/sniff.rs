@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::map_frame::{self, MapHeader};
-use super::{Fault, FrameKind, MAX_ELEMENTS, Rule, background, image};
+use super::{Fault, FrameKind, Rule, background, image};
 use crate::base::lfs;
 
 /// Enough to tell any kind of file.
@@ -146,18 +146,15 @@ fn fit_as_background(bytes: &[u8]) -> Likeness {
     let Ok((header_len, count)) = background::header_shape(&mut cursor) else {
         return Likeness::None;
     };
-    let count = count.min(MAX_ELEMENTS);
     let (mut plausible, mut whole) = (0, 0);
     let mut read = 0;
     for entry in (0..count).map_while(|_| background::Entry::read(&mut cursor).ok()) {
-        let start = entry.start.map(|start| start.bytes());
-        let absent = start.is_none() && entry.size.0 == 0;
-        let present = start.filter(|&start| start >= header_len);
+        let is_sound = entry.is_sound(header_len, bytes.len());
+        let starts_inside =
+            entry.start.is_some_and(|start| (header_len..=bytes.len()).contains(&start.bytes()));
         read += 1;
-        plausible += usize::from(absent || present.is_some_and(|start| start <= bytes.len()));
-        whole += usize::from(
-            absent || present.is_some_and(|start| start + entry.size.bytes() <= bytes.len()),
-        );
+        plausible += usize::from(is_sound || starts_inside);
+        whole += usize::from(is_sound);
     }
     let empty_header = count == 0 && header_len == bytes.len();
     if empty_header || (count > 0 && whole == count && header_len <= bytes.len()) {

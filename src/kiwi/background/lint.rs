@@ -8,7 +8,7 @@ pub fn check(record: &Record<'_>, extent: Extent, log: &mut Log) {
     if record.shape() == Shape::Area {
         check_ring(record, log);
     }
-    if log.keeps_notes() {
+    if log.checks_all() {
         check_flags(record, log);
         check_geometry(record, extent, log);
     }
@@ -35,10 +35,7 @@ fn check_ring(record: &Record<'_>, log: &mut Log) {
 }
 
 fn check_flags(record: &Record<'_>, log: &mut Log) {
-    if record.scales.is_empty() {
-        let message = "no display scale flag is set, so the record is never shown";
-        log.add(Rule::NoScaleFlag, record.offset() + 2, message);
-    }
+    log.scale_flags(record.offset() + 2, record.scales, "the record");
     match (record.pen_up_flag, record.first_marker_offset()) {
         (false, Some(offset)) => {
             log.add(Rule::PenMarker, offset, "an offset is (0, 0), but the pen-up flag is clear");

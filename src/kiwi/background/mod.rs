@@ -1,60 +1,37 @@
-//! The background frame's header (7.3.1), elements (7.3.2) and type units (7.3.2.1).
+//! The background frame (7.3): its elements (7.3.2) and type units (7.3.2.1).
 
 pub mod crossing;
+mod header;
 pub mod lint;
 mod record;
 pub mod rings;
 
 use std::ops::Range;
 
+use self::header::{ENTRY_LEN, Header};
+pub use self::header::{Entry, header_shape};
 use self::record::{FIXED_LEN, Unit};
 pub use self::record::{HeightRun, Pointer, Record};
 use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words, bit, bits};
 use super::fault::Log;
-use super::{Fault, MAX_ELEMENTS, Rule, Shape};
+use super::reached::Reached;
+use super::{Fault, Rule, Shape};
 
 pub const FRAME: Scope = Scope("the background frame", Rule::HeaderSize);
 const ELEMENT: Scope = Scope("the element", Rule::UnitBounds);
 const RECORD: Scope = Scope("the record", Rule::RecordSize);
-const ENTRY_LEN: usize = 4;
 
 /// An element's 16-bit offset and size reach no further than this.
 pub const MAX_LEN: usize = 256 << 10;
 
-/// One element management entry.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    pub field_offset: u64,
-    pub start: Option<Words>,
-    pub size: Words,
-}
-
-impl Entry {
-    pub fn read(cursor: &mut Cursor<'_>) -> Result<Self, Fault> {
-        Ok(Self {
-            field_offset: cursor.offset(),
-            start: cursor.offset16("an element offset")?,
-            size: cursor.size16("an element size")?,
-        })
-    }
-}
-
-/// The header's length in bytes, and how many entries it has room for.
-pub fn header_shape(frame: &mut Cursor<'_>) -> Result<(usize, usize), Fault> {
-    let offset = frame.offset();
-    let len = frame.size16("the header size")?.bytes();
-    let entries = len.checked_sub(2).ok_or_else(|| {
-        Fault::new(Rule::HeaderSize, offset, "expected a header size of at least 1 word, found 0")
-    })?;
-    Ok((len, entries / ENTRY_LEN))
-}
-
 /// Reads every record it can, in drawing order. What it cannot read goes to `log`.
 pub fn read<'a>(frame: Cursor<'a>, max_elements: usize, log: &mut Log) -> Vec<Record<'a>> {
     let allowance = Allowance::for_frame(frame.len().min(MAX_LEN));
-    let mut reader = Reader { frame, allowance, records: Vec::new(), spans: Vec::new(), log };
-    let result = reader.header(max_elements);
+    let reached = Reached::within(frame, log);
+    let mut reader =
+        Reader { frame, allowance, reached, records: Vec::new(), spans: Vec::new(), log };
+    let result = reader.elements(max_elements);
     reader.log.or_skip(result);
     reader.note_overlaps();
     reader.records
@@ -73,6 +50,7 @@ struct UnitExtent<'a> {
 struct Reader<'a, 'l> {
     frame: Cursor<'a>,
     allowance: Allowance,
+    reached: Reached<'a>,
     records: Vec<Record<'a>>,
     /// The bytes of each unit's records.
     spans: Vec<Range<u64>>,
@@ -80,49 +58,49 @@ struct Reader<'a, 'l> {
 }
 
 impl<'a> Reader<'a, '_> {
-    fn header(&mut self, max_elements: usize) -> Result<(), Fault> {
-        let mut cursor = self.frame;
-        cursor.check_not_zeroed("a background frame")?;
-        let (header_len, entries) = header_shape(&mut cursor)?;
-        self.frame.clone().take(header_len, "the distribution header")?;
-        let mut accounted = header_len;
-        for element in (0..=u8::MAX).take(entries.min(MAX_ELEMENTS)) {
-            // Zeros may stand for absent elements, but not if they run on into the frame's data.
-            if cursor.rest().starts_with(&[0; ENTRY_LEN]) {
-                self.frame.at(header_len).check_not_zeroed("the first element")?;
-            }
-            let entry = Entry::read(&mut cursor)?;
-            let fits = entry.start.is_some_and(|start| {
-                start.bytes() >= header_len
-                    && start.bytes() + entry.size.bytes() <= self.frame.len()
-            });
-            // Nothing says where the entries end and the header's expansion field begins. It has
-            // begun if the entries so far leave no byte for this one, and it leads nowhere.
-            if !fits
-                && entry.start.is_some()
-                && entry.size.0 > 0
-                && element > 0
-                && self.is_all_read(accounted)
-            {
+    fn elements(&mut self, max_elements: usize) -> Result<(), Fault> {
+        let header = Header::read(self.frame)?;
+        self.reached.add(self.frame.offset()..self.frame.at(header.len).offset());
+        let (certain, mut count) = (header.certain_entries(self.frame.len()), 0);
+        for (element, &entry) in (0..=u8::MAX).zip(&header.entries) {
+            if count == certain && self.is_expansion(&header.entries[certain..]) {
                 break;
             }
-            accounted += entry.size.bytes();
+            count += 1;
             if usize::from(element) < max_elements {
-                let result = self.element(element, entry, header_len);
+                let result = self.element(element, entry, header.len);
                 self.log.skip_unless_limit(result)?;
-            } else if fits && entry.size.0 > 0 {
-                let message = format_args!(
-                    "element {element} lies beyond the level's {max_elements} classes; it is left out"
-                );
-                self.log.add(Rule::ElementClass, entry.field_offset, message);
+            } else if entry.is_sound(header.len, self.frame.len()) {
+                self.skip_element(element, entry, max_elements);
             }
         }
+        let expansion = self.frame.up_to(header.len, FRAME).at(2 + count * ENTRY_LEN);
+        if !expansion.is_padding() {
+            self.log.undecoded.push(expansion.offset()..expansion.end());
+        }
+        self.reached.check(self.log, |rest| !starts_with_data(rest));
         Ok(())
     }
 
-    /// Whether the first `len` bytes are the whole frame, but for padding.
-    fn is_all_read(&self, len: usize) -> bool {
-        self.frame.rest().get(len..).is_some_and(|rest| rest.iter().all(|&byte| byte == 0))
+    /// Whether the header's last entries, of which none is sound, are its expansion field. They are
+    /// damaged entries instead if the frame has data that no other entry leads to, or if one of them
+    /// starts where the others leave off, as in a frame that is cut short.
+    fn is_expansion(&self, doubtful: &[Entry]) -> bool {
+        let starts = doubtful.iter().filter_map(|entry| entry.start);
+        let starts: Vec<u64> = starts.map(|start| self.frame.at(start.bytes()).offset()).collect();
+        let is_element = |gap: Cursor<'_>| starts_with_data(gap) || starts.contains(&gap.offset());
+        !self.reached.gaps().into_iter().any(is_element)
+    }
+
+    fn skip_element(&mut self, element: u8, entry: Entry, max_elements: usize) {
+        let Some(start) = entry.start.filter(|_| entry.size.0 > 0) else { return };
+        let body = self.frame.at(start.bytes()).up_to(entry.size.bytes(), ELEMENT);
+        self.reached.add(body.offset()..body.end());
+        self.log.undecoded.push(body.offset()..body.end());
+        let message = format_args!(
+            "element {element} lies beyond the level's {max_elements} classes; it is left out"
+        );
+        self.log.add(Rule::ElementClass, entry.field_offset, message);
     }
 
     fn element(&mut self, element: u8, entry: Entry, header_len: usize) -> Result<(), Fault> {
@@ -150,6 +128,7 @@ impl<'a> Reader<'a, '_> {
                 return Ok(());
             }
         }
+        self.reached.add(body.offset()..body.end());
         self.units(element, body)
     }
 
@@ -163,7 +142,8 @@ impl<'a> Reader<'a, '_> {
         }
         let data_start = 2 + count * ENTRY_LEN;
         let mut next = body.at(data_start);
-        let mut read_to = Some(next.offset());
+        let mut reached = Reached::within(body, self.log);
+        reached.add(body.offset()..next.offset());
         let mut extents = Vec::new();
 
         for _ in 0..count {
@@ -197,7 +177,6 @@ impl<'a> Reader<'a, '_> {
                         "expected the type unit's offset to lead to bytes {first} to {end}"
                     );
                     self.log.add(Rule::UnitBounds, offset, message);
-                    read_to = None;
                     continue;
                 }
             }
@@ -210,37 +189,30 @@ impl<'a> Reader<'a, '_> {
             let result = self.records(&mut next, records, unit);
             self.spans.push(first..next.offset());
             extents.push(UnitExtent { count_offset: offset + 2, start: first, rest: next });
-            read_to = read_to.filter(|_| result.is_ok()).map(|end| end.max(next.offset()));
+            if unit.is_some() {
+                reached.add(first..next.offset());
+            }
             // A reserved class may lay its records out in any way, so they cannot be at fault.
             if unit.is_some() || result.as_ref().is_err_and(|fault| fault.rule == Rule::Limit) {
                 self.log.skip_unless_limit(result)?;
             }
         }
-        if self.warn_of_wrapped_counts(extents, body.end()) {
-            return Ok(());
-        }
-        if let Some(end) = read_to.filter(|&end| end < body.end()) {
-            let message =
-                format_args!("element {element} has {} bytes after its records", body.end() - end);
-            self.log.add(Rule::SizeMismatch, end, message);
-        }
+        self.warn_of_wrapped_counts(extents, body.end());
+        reached.check(self.log, |_| false);
         Ok(())
     }
 
-    /// Looks between the end of each unit and the start of the next. Returns whether it has warned.
-    fn warn_of_wrapped_counts(&mut self, mut units: Vec<UnitExtent<'_>>, mut end: u64) -> bool {
-        let mut has_warned = false;
+    /// Looks between the end of each unit and the start of the next.
+    fn warn_of_wrapped_counts(&mut self, mut units: Vec<UnitExtent<'_>>, mut end: u64) {
         units.sort_by_key(|unit| (unit.start, unit.rest.offset()));
         for UnitExtent { count_offset, start, rest } in units.into_iter().rev() {
             if rest.holds_uncounted_records(FIXED_LEN, end) {
                 let message = "the type unit has at least 4096 more records than its 12-bit count \
                     says, and those are left out; split it into units of up to 4095";
                 self.log.add(Rule::WrappedCount, count_offset, message);
-                has_warned = true;
             }
             end = start;
         }
-        has_warned
     }
 
     fn shape(&mut self, word: u16, offset: u64) -> Option<Shape> {
@@ -284,4 +256,16 @@ impl<'a> Reader<'a, '_> {
             end = end.max(span.end);
         }
     }
+}
+
+/// Whether the bytes start with a record or with an element, which an expansion field would not.
+fn starts_with_data(bytes: Cursor<'_>) -> bool {
+    let is_record = |mut list: Cursor<'_>| {
+        let (unit, mut trial) =
+            (Unit { element: 0, shape: Shape::Line, has_heights: false }, Log::default());
+        let record = list.record(FIXED_LEN, RECORD, "a record");
+        record.is_ok_and(|record| Record::read(record, unit, &mut trial).is_ok())
+    };
+    let units = bytes.clone().u16("the number of type units").map_or(0, usize::from);
+    !bytes.is_padding() && (is_record(bytes) || is_record(bytes.at(2 + units * ENTRY_LEN)))
 }

@@ -7,6 +7,8 @@ use crate::kiwi::{Fault, Point, Rule, Scale, ScaleFlags, Shape, TypeCode, Vertex
 /// The fields that every record has, up to its first point.
 pub const FIXED_LEN: usize = 12;
 const TEMPORAL_LEN: usize = 8;
+/// What an 11-bit count of offsets leaves behind when it wraps.
+const WRAPPED_STEPS_LEN: usize = 2 << 11;
 /// Altitudes are stored with this many metres added.
 const ALTITUDE_BIAS: i16 = 4096;
 const PEN_MARKER: [u8; 2] = [0, 0];
@@ -105,13 +107,7 @@ impl<'a> Record<'a> {
         let temporal = bit(header, 14).then(|| cursor.take(TEMPORAL_LEN, "temporal information"));
         let temporal = temporal.transpose()?;
         let extended = bit(header, 13).then_some(cursor.rest());
-        if extended.is_some() == cursor.rest().is_empty() {
-            let (left, state) = (cursor.len(), if extended.is_some() { "set" } else { "clear" });
-            let message = format_args!(
-                "{left} bytes follow the fields, and the extended data flag is {state}"
-            );
-            log.add(Rule::SizeMismatch, offset, message);
-        }
+        check_end(offset, cursor, extended.is_some(), log);
 
         Ok(Self {
             offset,
@@ -231,6 +227,29 @@ impl<'a> Record<'a> {
     pub(super) fn first_marker_offset(&self) -> Option<u64> {
         let index = self.steps.iter().position(|&step| step == PEN_MARKER)?;
         Some(self.offset + (FIXED_LEN + 2 * index) as u64)
+    }
+}
+
+/// `rest` is what follows the fields of the record at `offset`.
+fn check_end(offset: u64, rest: Cursor<'_>, is_extended: bool, log: &mut Log) {
+    let left = rest.len();
+    if is_extended == (left > 0) {
+        return;
+    }
+    let state = if is_extended { "set" } else { "clear" };
+    if rest.is_padding() {
+        let message =
+            format_args!("{left} bytes follow the fields, and the extended data flag is {state}");
+        log.add(Rule::SizeMismatch, offset, message);
+    } else if left >= WRAPPED_STEPS_LEN {
+        let message = "the record has at least 2048 more offsets than its 11-bit count says, and \
+            those are left out; split it into records of up to 2047";
+        log.add(Rule::WrappedCount, offset + 2, message);
+    } else {
+        let message = format_args!(
+            "the record holds {left} bytes that no count or flag leads to, so they are left out"
+        );
+        log.add(Rule::UnreachedData, rest.offset(), message);
     }
 }
 

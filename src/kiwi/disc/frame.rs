@@ -13,7 +13,7 @@ use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
 use crate::kiwi::{
     CELL_UNITS, Cells, Checks, Extent, Fault, FrameKind, Layers, Parcel, Point, ReadOptions, Rule,
-    sniff,
+    ScaleFlags, sniff,
 };
 
 /// Two of the eighths of an arc second that a corner is stored in.
@@ -197,11 +197,13 @@ impl<'a> FrameRef<'a> {
     where
         'a: 'b,
     {
+        let flags = self.level.scales.iter().map(|&(scale, _)| ScaleFlags::only(scale));
         let options = ReadOptions {
             offset: self.frame.offset,
             cells: Some(self.cells.size()),
             share: Some(self.share()),
             classes: self.level.classes.as_deref(),
+            level_scales: flags.reduce(ScaleFlags::union),
             layers,
             encoding: self.level.encoding,
             cell_shape: Some(self.level.grid.cell_shape()),

@@ -9,6 +9,7 @@ pub use self::record::{Name, NameKind, Target, Topic};
 use super::allowance::Allowance;
 use super::cursor::{Cursor, Scope, Words};
 use super::fault::Log;
+use super::reached::Reached;
 use super::{Encoding, Fault, Rule};
 
 pub const FRAME: Scope = Scope("the name frame", Rule::NameBounds);
@@ -37,13 +38,14 @@ impl<'a> Names<'a> {
         let mut all = main.map_or_else(Vec::new, |frame| read_frame(frame, false, encoding, log).0);
         let mut by_offset: Vec<_> = all.iter().map(Name::name_offset).zip(0..).collect();
         by_offset.sort_unstable();
-        let mut trial = Log::new(log.checks);
+        let mut trial = Log { level_scales: log.level_scales, ..Log::new(log.checks) };
         if let Some((mut names, true)) =
             more.map(|frame| read_frame(frame, true, encoding, &mut trial))
             && !trial.faults.iter().any(Fault::is_error)
         {
             all.append(&mut names);
             log.faults.append(&mut trial.faults);
+            log.undecoded.append(&mut trial.undecoded);
         }
         Self { all, by_offset }
     }
@@ -74,23 +76,18 @@ fn read_frame<'a>(
 ) -> (Vec<Name<'a>>, bool) {
     let allowance = Allowance::for_frame(frame.len());
     let list_info = NameList { frame_offset: frame.offset(), is_extra, list: 0, encoding };
-    let mut reader = Reader { frame, allowance, names: Vec::new(), spans: Vec::new(), log };
+    let reached = Reached::within(frame, log);
+    let mut reader = Reader { frame, allowance, reached, names: Vec::new(), log };
     let result = reader.header(list_info);
     reader.log.or_skip(result);
-    reader.spans.sort_unstable();
-    let end = reader
-        .spans
-        .iter()
-        .try_fold(frame.offset(), |end, span| (span[0] == end).then_some(span[1]));
-    (reader.names, end == Some(frame.end()))
+    (reader.names, reader.reached.is_filled_exactly())
 }
 
 struct Reader<'a, 'l> {
     frame: Cursor<'a>,
     allowance: Allowance,
+    reached: Reached<'a>,
     names: Vec<Name<'a>>,
-    /// Where the header and each list start and end.
-    spans: Vec<[u64; 2]>,
     log: &'l mut Log,
 }
 
@@ -104,7 +101,7 @@ impl Reader<'_, '_> {
             return Err(Fault::new(Rule::NameBounds, self.frame.offset(), message));
         }
         self.frame.clone().take(len, "the name frame's header")?;
-        self.spans.push([self.frame.offset(), self.frame.at(len).offset()]);
+        self.reached.add(self.frame.offset()..self.frame.at(len).offset());
         for list in (0..=u8::MAX).take(MAX_LISTS.min((len - 2) / ENTRY_LEN)) {
             let offset = entries.offset();
             let start = entries.offset16("a list's offset")?.map(Words::bytes);
@@ -125,6 +122,11 @@ impl Reader<'_, '_> {
                 None => {}
             }
         }
+        let expansion = entries.before(self.frame.at(len).offset());
+        if !expansion.is_padding() {
+            self.log.undecoded.push(expansion.offset()..expansion.end());
+        }
+        self.reached.check(self.log, |rest| !starts_with_a_name(rest, list_info));
         Ok(())
     }
 
@@ -137,7 +139,14 @@ impl Reader<'_, '_> {
             let name = Name::read(record, list_info, self.log);
             self.names.extend(self.log.or_skip(name));
         }
-        self.spans.push([self.frame.at(start).offset(), cursor.offset()]);
+        self.reached.add(self.frame.at(start).offset()..cursor.offset());
         Ok(())
     }
+}
+
+/// Whether the bytes start with a name that has a text, which an expansion field would not.
+fn starts_with_a_name(mut bytes: Cursor<'_>, list_info: NameList) -> bool {
+    let record = bytes.record(FIXED_LEN, RECORD, "a name");
+    let name = record.and_then(|record| Name::read(record, list_info, &mut Log::default()));
+    name.is_ok_and(|name| name.stored_text().is_some())
 }

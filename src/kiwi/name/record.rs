@@ -336,9 +336,8 @@ impl<'a> Name<'a> {
     /// Notes what reads well but may not make sense.
     pub(in crate::kiwi) fn lint(&self, extent: Extent, log: &mut Log) {
         extent.check_holds(self.point().into_iter(), self.offset, log);
-        if self.point().is_some() && self.scales().is_empty() {
-            let message = "no display scale flag is set, so the name is never shown";
-            log.add(Rule::NoScaleFlag, self.offset + 2, message);
+        if self.has_a_place() {
+            log.scale_flags(self.offset + 2, self.scales(), "the name");
         }
         if let Some(angle @ 360..) = self.angle() {
             log.add(

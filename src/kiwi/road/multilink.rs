@@ -245,6 +245,10 @@ impl<'a> Road<'a> {
         self.area_offset.map(|words| 2 * words.0)
     }
 
+    pub(super) fn list_word(&self) -> u16 {
+        self.list.word
+    }
+
     pub(crate) fn scales(&self) -> ScaleFlags {
         self.list.scales()
     }
