@@ -39,7 +39,8 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::DrawAllLayers => "--layers all draws it",
         Remedy::DrawAllScales => "--scale all draws them",
         Remedy::DrawFolderInBatch => "`bgrender batch` takes a folder of parcels",
-        Remedy::FitTheBox => "--fit grows the box instead",
+        Remedy::DropOptionsOfDiscs => "--borders, --datum, --bbox and --level are for discs",
+        Remedy::TakeAsWgs84 => "--datum wgs84 takes them as they are",
         Remedy::NarrowSearch => "give more text or --bbox",
     };
     advice.into()

@@ -28,6 +28,14 @@ pub struct FormatArgs {
     /// The character code of names, such as shift_jis [default: METADATA.KWI's, else iso-8859-1]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
+    /// Take a disc's positions to be in this datum, whatever METADATA.KWI states
+    #[arg(long, value_enum, ignore_case = true)]
+    datum: Option<Datum>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Datum {
+    Wgs84,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -48,7 +56,9 @@ enum Format {
 impl FormatArgs {
     /// For a job, which gives its own warnings.
     pub fn open_quietly(&self, path: &Path) -> Result<Input> {
-        Input::open_as(path, self.reading())
+        let input = Input::open_as(path, self.reading())?;
+        self.reading().check([&input])?;
+        Ok(input)
     }
 
     pub fn open(&self, path: &Path) -> Result<Input> {
@@ -62,7 +72,7 @@ impl FormatArgs {
             Format::MapFrame => Some(InputKind::Frame(FrameKind::MapFrame)),
             Format::Disc => Some(InputKind::Disc),
         };
-        Reading { kind, cells: self.cells, encoding: self.encoding }
+        Reading { kind, cells: self.cells, encoding: self.encoding, is_wgs84: self.datum.is_some() }
     }
 }
 
@@ -113,9 +123,15 @@ impl SelectArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Selection")]
 pub struct LayerArgs {
-    /// background, roads or names, a list of them, or all
-    #[arg(long, alias = "layer", value_name = "LIST", default_value_t)]
-    pub layers: Layers,
+    /// background, roads or names, a list of them, or all [default: all for check, diff, export and validate; else background]
+    #[arg(long, alias = "layer", value_name = "LIST")]
+    pub layers: Option<Layers>,
+}
+
+impl LayerArgs {
+    pub fn or(&self, default: Layers) -> Layers {
+        self.layers.unwrap_or(default)
+    }
 }
 
 #[derive(clap::Args)]
@@ -143,7 +159,7 @@ impl FilterArgs {
         let codes = |ranges: &[TypeRange]| {
             ranges.iter().flat_map(|range| range.0.clone()).collect::<Vec<u16>>()
         };
-        let mut options = RenderOptions::new().layers(self.layers.layers);
+        let mut options = RenderOptions::new().layers(self.layers.or(Layers::BACKGROUND));
         if !self.elements.is_empty() {
             options =
                 options.elements(codes(&self.elements).into_iter().map(|element| element as u8));
@@ -210,7 +226,7 @@ impl DrawArgs {
     pub fn style(&self) -> Result<Style> {
         let style = load_style(&self.style)?;
         self.warn_of_bare_layers(&style);
-        if self.all_names && !self.filter.layers.layers.contains(Layers::NAMES) {
+        if self.all_names && !self.filter.layers.or(Layers::BACKGROUND).contains(Layers::NAMES) {
             console::say("warning: --all-names adds nothing without names; add --layers all");
         }
         Ok(style)
@@ -236,7 +252,7 @@ impl DrawArgs {
     }
 
     fn warn_of_bare_layers(&self, style: &Style) {
-        for (layer, table) in style.bare_layers(self.filter.layers.layers) {
+        for (layer, table) in style.bare_layers(self.filter.layers.or(Layers::BACKGROUND)) {
             console::say(format_args!(
                 "warning: {}: the style has no [[{table}]] rule, so no {layer} are drawn; \
                  put extends = \"day\" on its first line to use the built-in ones",

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::args::{FormatArgs, SelectArgs};
 use super::compare::CompareArgs;
@@ -18,7 +18,7 @@ use crate::jobs::disc_diff::{
 };
 use crate::kiwi::Layers;
 use crate::runtime::files;
-use crate::runtime::inputs::{Input, Protected};
+use crate::runtime::inputs::{Protected, Reading};
 
 /// The text lists this many parcels, and of each this many lines.
 const MAX_PARCELS_PRINTED: usize = 20;
@@ -46,8 +46,9 @@ impl DiscArgs {
         let is_narrowed =
             self.layers.is_some() || self.select.level.is_some() || self.select.bbox.is_some();
         ensure!(
-            !is_narrowed && self.geojson.is_none(),
-            "--geojson, --layers, --level and --bbox are for discs and parcels"
+            !is_narrowed && self.geojson.is_none() && self.format.reading() == Reading::default(),
+            "--cells, --datum, --encoding, --geojson, --layers, --level and --bbox are for discs and \
+             parcels"
         );
         Ok(())
     }
@@ -64,7 +65,10 @@ struct Listed {
 pub fn run([old, new]: [&Path; 2], args: &DiscArgs, compare: &CompareArgs) -> Result<Status> {
     args.geojson.as_deref().map_or(Ok(()), geojson_file::check_name)?;
     let inputs = [&args.format.open_quietly(old)?, &args.format.open_quietly(new)?];
-    let (diff, terminal) = (job(inputs, args, compare)?, Terminal::counting("parcels"));
+    if args.geojson.is_some() {
+        inputs.into_iter().try_for_each(|input| input.require_wgs84())?;
+    }
+    let (diff, terminal) = (job(args, compare)?, Terminal::counting("parcels"));
     let prints_geojson = args.geojson.as_deref().is_some_and(files::is_standard);
     if prints_geojson && (compare.json || compare.prints_junit()) {
         bail!("only one of --json, --junit and --geojson can go to standard output");
@@ -108,12 +112,9 @@ pub fn run([old, new]: [&Path; 2], args: &DiscArgs, compare: &CompareArgs) -> Re
     })
 }
 
-fn job(inputs: [&Input; 2], args: &DiscArgs, compare: &CompareArgs) -> Result<DiscDiff> {
+fn job(args: &DiscArgs, compare: &CompareArgs) -> Result<DiscDiff> {
     let mut diff =
         DiscDiff::new().layers(args.layers.unwrap_or(Layers::ALL)).features(args.geojson.is_some());
-    if args.select.level.is_some() || args.select.bbox.is_some() {
-        inputs[0].disc().context("--bbox and --level are for discs")?;
-    }
     if let Some(level) = args.select.level {
         diff = diff.level(level.0);
     }

@@ -36,7 +36,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let (input, selection) = (args.read.format.open(&args.disc)?, args.select.selection());
     input.disc()?;
-    selection.check(&input)?;
+    selection.check([&input])?;
     files::check_folder(&args.output)?;
     let (diagnostics, protected) =
         (Diagnostics::new(args.read.lenient), Protected::new([&input], None));

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::json;
 
 use super::args::{ReadArgs, SelectArgs};
@@ -40,9 +40,6 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (input, mut search) = (args.read.format.open_quietly(&args.input)?, args.text.clone());
-    if args.select.bbox.is_some() || args.select.level.is_some() {
-        input.disc().context("--bbox and --level are for discs")?;
-    }
     if let Some(level) = args.select.level {
         search = search.level(level.0);
     }

@@ -8,6 +8,7 @@ use super::args::{LayerArgs, ReadArgs, load_style};
 use super::console::{self, Out};
 use super::status::Status;
 use super::{census, inspect_disc, inspect_parcel, monitor};
+use crate::kiwi::Layers;
 use crate::runtime::Diagnostics;
 use crate::runtime::inputs::{Content, InputParcel};
 
@@ -41,30 +42,29 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let input = args.read.format.open(&args.input)?;
     let diagnostics = Diagnostics::new(args.read.lenient);
-    let printed = match &input.content {
-        _ if args.census => {
-            let style = load_style(&args.style)?;
-            Some(Out::with(|out| census::print(out, &input, &style, &diagnostics, args.json)))
-        }
-        Content::Disc(disc) => Some(Out::with(|out| {
-            inspect_disc::print(out, disc, &input.path, &diagnostics, args.layers.layers, args.json)
-        })),
-        Content::Frame { .. } => InputParcel { input: &input, on_disc: None }.with_sound_frames(
-            args.layers.layers,
-            &diagnostics,
-            |frames| {
-                Out::with(|out| {
-                    frames.iter().try_for_each(|frame| {
-                        if args.json {
-                            inspect_parcel::print_json(out, frame)
-                        } else {
-                            inspect_parcel::print(out, frame)
-                        }
+    let layers = args.layers.or(Layers::BACKGROUND);
+    let printed =
+        match &input.content {
+            _ if args.census => {
+                let style = load_style(&args.style)?;
+                Some(Out::with(|out| census::print(out, &input, &style, &diagnostics, args.json)))
+            }
+            Content::Disc(disc) => Some(Out::with(|out| {
+                inspect_disc::print(out, disc, &input.path, &diagnostics, layers, args.json)
+            })),
+            Content::Frame { .. } => InputParcel { input: &input, on_disc: None }
+                .with_sound_frames(layers, &diagnostics, |frames| {
+                    Out::with(|out| {
+                        frames.iter().try_for_each(|frame| {
+                            if args.json {
+                                inspect_parcel::print_json(out, frame)
+                            } else {
+                                inspect_parcel::print(out, frame)
+                            }
+                        })
                     })
-                })
-            },
-        ),
-    };
+                }),
+        };
     let status = monitor::conclude(&diagnostics);
     console::unless_closed(printed.unwrap_or(Ok(())))?;
     Ok(status)

@@ -40,9 +40,12 @@ pub struct Args {
     /// The picture's size in pixels; with --bbox, N is its longer side
     #[arg(long, value_name = "N|WxH", default_value = "512")]
     size: Size,
-    /// With --bbox and --size WxH, grow the box to the picture's shape instead of stretching the ground
-    #[arg(long, requires = "bbox")]
+    /// With --bbox and --size WxH, grow the box to the picture's shape [default]
+    #[arg(long, requires = "bbox", conflicts_with_all = ["at", "center"], overrides_with = "stretch")]
     fit: bool,
+    /// With --bbox and --size WxH, stretch the ground to the picture's shape
+    #[arg(long, requires = "bbox", conflicts_with_all = ["at", "center"], overrides_with = "fit")]
+    stretch: bool,
     /// With a disc, also write the files by which GDAL and QGIS place the picture
     #[arg(long)]
     world_file: bool,
@@ -94,6 +97,7 @@ pub fn run(args: Args) -> Result<Status> {
     }
     if args.world_file {
         input.disc().context("--world-file is for discs")?;
+        input.require_wgs84()?;
     }
     let protected = Protected::new([&input], args.draw.files());
     protected.check(output)?;
@@ -105,7 +109,7 @@ pub fn run(args: Args) -> Result<Status> {
     let encode = |drawn: Drawn<'_>| encode(drawn, output, args.draw.compression());
     let (file, georeference) = match region {
         Some(region) => {
-            let region = region.style(&style).options(&options).fit(args.fit).lenient(lenient);
+            let region = region.style(&style).options(&options).fit(!args.stretch).lenient(lenient);
             let (picture, bounds) = region.render_with_bounds(&input, &terminal)?;
             let size = [picture.width(), picture.height()];
             (
@@ -116,12 +120,6 @@ pub fn run(args: Args) -> Result<Status> {
         None => {
             input.warn_as_map(&terminal);
             let parcel = input_parcel(&input, &args)?;
-            if args.fit {
-                console::say(
-                    "warning: --fit has no effect with --at, which stretches one whole parcel over the \
-                     picture; --center LON,LAT --zoom Z keeps the ground's shape",
-                );
-            }
             let file = Diagnostics::during(lenient, &terminal, |diagnostics| {
                 draw_parcel(&parcel, &scenes, diagnostics, encode)
             })?;
@@ -196,7 +194,7 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
         );
     };
     let selection = args.select.selection();
-    selection.check(input)?;
+    selection.check([input])?;
     // A swapped position often lies on an overview level, so each level that lacks it is asked.
     let mut swap = None;
     for level in selection.levels(disc).into_iter().rev() {

@@ -15,12 +15,13 @@ use crate::jobs::validate::{Finding, Validation, ValidationSummary};
 use crate::kiwi::disc::LocatedFault;
 use crate::kiwi::{Layers, Rule, Severity};
 use crate::runtime::Remedy;
+use crate::runtime::inputs::Narrowing;
 
 const EXAMPLES: &str = "\
 Examples:
-  bgrender validate parcel.bin
-  bgrender validate ALLDATA.KWI --layers all --level 0 --summary
-  bgrender validate ALLDATA.KWI --layers all --borders --fail-on warning --ignore open-ring
+  bgrender validate ALLDATA.KWI
+  bgrender validate ALLDATA.KWI --level 0 --summary
+  bgrender validate ALLDATA.KWI --ignore open-ring
 
 Exit status: 0 no finding that fails it, 1 such findings, 2 an input could not be opened.";
 
@@ -45,11 +46,14 @@ pub struct Args {
     /// List every finding, not only the first few of each rule; JSON always does
     #[arg(long, conflicts_with = "summary")]
     all: bool,
-    /// Also check that roads and coasts meet at the borders of parcels, and that no parcel is missing
-    #[arg(long)]
+    /// Check that roads and coasts meet at the borders of parcels, and that no parcel is missing [default]
+    #[arg(long, overrides_with = "no_borders")]
     borders: bool,
+    /// Check each parcel only by itself
+    #[arg(long, overrides_with = "borders")]
+    no_borders: bool,
     /// The lowest severity that gives status 1: error, warning or note
-    #[arg(long, value_name = "SEVERITY", default_value = "note", value_parser = severity)]
+    #[arg(long, value_name = "SEVERITY", default_value = "warning", value_parser = severity)]
     fail_on: Severity,
     /// Rules whose findings are only counted: they are not listed, and do not give status 1
     #[arg(long, value_name = "RULE,RULE", value_delimiter = ',', value_parser = rule)]
@@ -105,13 +109,20 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let mut validation = Validation::new(&args.inputs)
-        .layers(args.layers.layers)
-        .borders(args.borders)
+        .layers(args.layers.or(Layers::ALL))
         .reading(args.format.reading());
+    if args.borders || args.no_borders {
+        validation = validation.borders(args.borders);
+    }
     if let Some(level) = args.select.level {
         validation = validation.level(level.0);
     }
     let validation = args.select.boxed(validation, Validation::bbox)?;
+    let mut narrowing = validation.narrowing();
+    if !args.ignore.is_empty() {
+        let names: Vec<&str> = args.ignore.iter().map(|rule| rule.name()).collect();
+        narrowing.add_list("Ignored:", &names);
+    }
     let (terminal, mut counts) = (Terminal::default(), Counts::new());
     console::unless_closed(Out::with(|out| {
         let (mut printed, mut is_first) = (Ok(()), true);
@@ -129,9 +140,9 @@ pub fn run(args: &Args) -> Result<Status> {
         });
         printed?;
         if args.json {
-            close_json(out, args, &summary?, &counts, is_first)
+            close_json(out, args, &summary?, &counts, &narrowing, is_first)
         } else {
-            print_summary(out, args, &summary?, &counts, validation.layers_read().others())
+            print_summary(out, args, &summary?, &counts, &narrowing)
         }
     }))?;
     Ok(match terminal.finish() {
@@ -165,6 +176,7 @@ fn close_json(
     args: &Args,
     summary: &ValidationSummary,
     counts: &Counts,
+    narrowing: &Narrowing,
     is_unopened: bool,
 ) -> Result<()> {
     out.bytes(if is_unopened { OPENING } else { b"" })?;
@@ -174,6 +186,8 @@ fn close_json(
     out.bytes(format!(",\"passed\":{passed}").as_bytes())?;
     out.bytes(format!(",\"unlisted_errors\":{},\"errors\":", summary.errors.unlisted).as_bytes())?;
     out.json(&console::messages(&summary.errors))?;
+    out.bytes(b",\"narrowed\":")?;
+    out.json(narrowing)?;
     out.bytes(b"}\n")
 }
 
@@ -182,7 +196,7 @@ fn print_summary(
     args: &Args,
     summary: &ValidationSummary,
     counts: &Counts,
-    unread: Layers,
+    narrowing: &Narrowing,
 ) -> Result<()> {
     let cut = counts.iter().filter(|(rule, _)| args.most_listed(**rule) > 0);
     let unlisted: u64 =
@@ -190,12 +204,7 @@ fn print_summary(
     if unlisted > 0 {
         out.line(format_args!("and {unlisted} more of these rules, which --all lists"))?;
     }
-    if unread != Layers::NONE {
-        out.line(format_args!(
-            "Not read: {}; --layers all reads everything",
-            unread.names().join(" and ")
-        ))?;
-    }
+    narrowing.sentences().iter().try_for_each(|sentence| out.line(sentence))?;
     for (rule, count) in counts {
         let ignored = if args.ignore.contains(rule) { ", ignored" } else { "" };
         out.line(format_args!(

@@ -13,9 +13,6 @@ use crate::runtime::{
 };
 use crate::style::Style;
 
-/// The ground may be stretched by up to this share without a warning.
-const MAX_QUIET_STRETCH: f64 = 0.02;
-
 /// A part of a disc as one picture in Web Mercator, from the level that tiles of its resolution
 /// would show.
 ///
@@ -83,7 +80,7 @@ impl Region {
             framing,
             style: Style::default(),
             options: RenderOptions::new(),
-            fit: false,
+            fit: true,
             lenient: false,
         }
     }
@@ -98,8 +95,8 @@ impl Region {
         Self { options: options.clone(), ..self }
     }
 
-    /// Where the [`size`](RenderOptions::size) has another shape than the box, grows the box about its middle,
-    /// instead of stretching the ground.
+    /// Where the [`size`](RenderOptions::size) has another shape than the box, the box grows about its
+    /// middle, by default. With `false`, the ground is stretched instead.
     pub fn fit(self, fit: bool) -> Self {
         Self { fit, ..self }
     }
@@ -139,8 +136,7 @@ impl Region {
             diagnostics.check_glyphs(&renderer.scenes);
             let picture = drawn.with_context(name)?;
             let bounds = view.mercator.bounds(view.window.rect());
-            let missed_level = self.missed_level(&renderer, &view, bounds);
-            for warning in missed_level.into_iter().chain(self.stretch_warning(&view)) {
+            if let Some(warning) = self.missed_level(&renderer, &view, bounds) {
                 monitor.warn(&warning.about(name()));
             }
             Ok((picture, bounds))
@@ -149,7 +145,9 @@ impl Region {
 
     fn view<'d>(&self, renderer: &'d MapRenderer) -> Result<MapView<'d>, RenderError> {
         let (disc, settings) = (&renderer.disc, renderer.settings());
-        let shaping = if self.fit { Shaping::Grow } else { Shaping::Stretch };
+        // A picture that is given only its longer side has the box's shape, to the nearest pixel.
+        let grows = self.fit && matches!(self.options.size, Size::Exact(..));
+        let shaping = if grows { Shaping::Grow } else { Shaping::Stretch };
         match self.framing {
             Framing::Box(bounds) => MapView::of_region(disc, bounds, shaping, settings),
             Framing::Center(center, zoom) => MapView::of_center(disc, center, zoom, settings),
@@ -170,18 +168,6 @@ impl Region {
             Drawn::Pixels(_) => canvas.into_picture(),
             plain => plain.to_picture(),
         })
-    }
-
-    fn stretch_warning(&self, view: &MapView<'_>) -> Option<Warning> {
-        let Size::Exact(..) = self.options.size else { return None };
-        let size = view.mercator.size;
-        let stretch = (size.x / size.y).max(size.y / size.x) - 1.0;
-        let way = if size.x > size.y { "from west to east" } else { "from south to north" };
-        let message = format!(
-            "the picture has another shape than the box, so the ground is stretched by {:.0}% {way}",
-            100.0 * stretch
-        );
-        (stretch > MAX_QUIET_STRETCH).then(|| Warning::new(message).with(Remedy::FitTheBox))
     }
 
     /// Warns if the level has no parcel within `bounds`, which are those of the picture.

@@ -27,10 +27,8 @@ impl Layers {
         self.0 & other.0 == other.0
     }
 
-    /// The layers that are not in the set.
-    #[cfg(feature = "cli")]
-    pub(crate) fn others(self) -> Self {
-        Self(Self::ALL.0 & !self.0)
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     pub(crate) fn names(self) -> Vec<&'static str> {

@@ -182,7 +182,8 @@ impl MapHeader {
                 let message = "this frame has a size but no offset, so it is left out";
                 log.add(Rule::UnreachedData, entry.field_offset, message);
             } else if entry.size.0 == 0 && entry.start.is_some_and(is_unclaimed) {
-                let message = "this frame's offset leads to data, but its size is 0, so it is left out";
+                let message =
+                    "this frame's offset leads to data, but its size is 0, so it is left out";
                 log.add(Rule::UnreachedData, entry.field_offset, message);
             } else if end > Some(frame.len()) && !followed.contains(layer) {
                 log.add(

@@ -10,8 +10,8 @@ use super::fault::Log;
 use super::map_frame::{self, Entry, Layout, MapHeader};
 use super::name::{self, Names};
 use super::{
-    CELL_UNITS, Cells, Checks, ClassCode, Encoding, Extent, Fault, Grounds, Item, Layers, MAX_ELEMENTS,
-    Name, Point, Record, Road, Rule, ScaleFlags, road, sniff,
+    CELL_UNITS, Cells, Checks, ClassCode, Encoding, Extent, Fault, Grounds, Item, Layers,
+    MAX_ELEMENTS, Name, Point, Record, Road, Rule, ScaleFlags, road, sniff,
 };
 
 /// How far a bare frame's points may overshoot the cells that it is taken to span.
@@ -163,7 +163,9 @@ impl<'a> Parcel<'a> {
                 Item::Name(name) if log.checks_all() => name.lint(self.share, log),
                 _ => return,
             }
-            if !log.checks_all() || !self.layers().contains(Layers::NAMES) {
+            // A bare background frame has come without its name frame.
+            if !log.checks_all() || self.header.is_none() || !self.layers().contains(Layers::NAMES)
+            {
                 continue;
             }
             for offset in item.name_offsets().into_iter().flatten() {

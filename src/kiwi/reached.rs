@@ -7,8 +7,8 @@ use super::Rule;
 use super::cursor::Cursor;
 use super::fault::Log;
 
-/// No record of any frame is shorter than this.
-const MIN_RECORD_LEN: usize = 6;
+/// No record that could be shown is shorter than this, in any frame.
+const MIN_RECORD_LEN: usize = 12;
 
 /// The stretches of a frame, or of an element, that have been reached.
 pub struct Reached<'a> {

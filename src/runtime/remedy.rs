@@ -26,7 +26,8 @@ pub enum Remedy {
     DrawAllScales,
     DrawFolderInBatch,
     NarrowSearch,
-    FitTheBox,
+    DropOptionsOfDiscs,
+    TakeAsWgs84,
 }
 
 impl Remedy {

@@ -41,7 +41,7 @@ impl DiscSource {
         // Each request brings its own style.
         let scenes = SceneBuilder::new(&Style::default(), &self.options)?;
         let input = Input::open_as(&self.path, self.reading)?;
-        Selection { level: self.options.level, bounds: None }.check(&input)?;
+        Selection { level: self.options.level, bounds: None }.check([&input])?;
         let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
         Ok((input, renderer))
     }

@@ -47,7 +47,7 @@ pub fn varied() -> Disc {
     Disc::new(level)
 }
 
-const WHOLE: &str = "--bbox 10,40,18,48 --size 256x256 --style probe.toml";
+const WHOLE: &str = "--bbox 10,40,18,48 --stretch --size 256x256 --style probe.toml";
 
 #[test]
 fn parcels_land_where_the_index_puts_them() {
@@ -168,7 +168,8 @@ fn the_ground_follows_the_discs_defaults() {
         [(0, WHITE, WHITE), (0x8000, SEA, WHITE), (0x4000, WHITE, SEA), (0xc000, SEA, SEA)]
     {
         Disc { grounds, ..varied() }.save(&sandbox, "disc");
-        let picture = sandbox.render("disc --bbox 11,40,13,41 --size 20x10 --style probe.toml");
+        let picture =
+            sandbox.render("disc --bbox 11,40,13,41 --size 20x10 --stretch --style probe.toml");
         assert_eq!([picture.at(9, 5), picture.at(10, 5)], [under, outside]);
         assert_eq!(sandbox.render("disc --at 11.5,40.5 --style probe.toml").colors(), [under]);
     }
@@ -180,7 +181,7 @@ fn ordinary_parcels_may_share_one_frame() {
     let west_half = [Rec::rect(1, (0, 0), (2048, 4096))];
     let level = Level::new(0, &[1_000_000]).with(0, 0, &west_half).with(1, 0, &west_half);
     Disc { shares_frames: true, ..Disc::new(level) }.save(&sandbox, "disc");
-    let picture = sandbox.render("disc --bbox 10,40,12,41 --size 4x1 --style probe.toml");
+    let picture = sandbox.render("disc --bbox 10,40,12,41 --size 4x1 --stretch --style probe.toml");
     assert_eq!([0, 1, 2, 3].map(|x| picture.at(x, 0)), [RED, WHITE, RED, WHITE]);
 }
 
@@ -216,7 +217,8 @@ fn coverage_may_cross_180_degrees() {
     let sandbox = Sandbox::new();
     let level = Level::new(0, &[8_000_000]).with(3, 0, &[full(1)]).with(4, 0, &[full(2)]);
     Disc { coverage: [176.0, -20.0, -176.0, -12.0], ..Disc::new(level) }.save(&sandbox, "disc");
-    let picture = sandbox.render("disc --bbox 178,-20,-178,-19 --size 4x1 --style probe.toml");
+    let picture =
+        sandbox.render("disc --bbox 178,-20,-178,-19 --size 4x1 --stretch --style probe.toml");
     assert_eq!([0, 1, 2, 3].map(|x| picture.at(x, 0)), [SEA, RED, GREEN, SEA]);
     assert_eq!(sandbox.render("disc --at -179.5,-19.5 --style probe.toml").colors(), [GREEN]);
 

@@ -86,7 +86,7 @@ fn lines_that_an_area_hides_change_nothing_however_much_memory_they_take() {
         lzma_rs::xz_decompress(&mut &sandbox.read(&format!("{name}.kwi.xz"))[..], &mut disc)
             .unwrap();
         sandbox.write("disc.kwi", disc);
-        sandbox.render("disc.kwi --bbox 10,40,18,48 --size 200x200 --style crowded.toml")
+        sandbox.render("disc.kwi --bbox 10,40,18,48 --size 200x200 --stretch --style crowded.toml")
     });
     assert!(crowded == uncrowded && crowded.colors().len() > 1);
 }

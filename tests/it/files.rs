@@ -117,7 +117,7 @@ fn a_closed_pipe_ends_quietly_and_keeps_the_verdict() {
         ("--help", 0),
         ("man", 0),
         ("completions zsh", 0),
-        ("validate sample.kwi", 1),
+        ("validate sample.kwi --fail-on note", 1),
         ("check parcel.bin --golden none", 1),
     ];
     for (arguments, status) in commands {

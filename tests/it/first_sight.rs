@@ -121,9 +121,6 @@ fn an_element_without_a_class_is_reported_and_a_headers_expansion_is_not() {
     sandbox.run("too-few-classes.kwi --at 139.01,35.01 -o x.png").exits(0).says(message);
     assert!(sandbox.render("header-expansion.bin").colors().contains(&WATER));
     sandbox.ok("validate header-expansion.bin");
-    // With bytes that no element accounts for, the same entry may be a damaged one.
-    sandbox.write("more.bin", [sandbox.read("header-expansion.bin"), vec![1; 8]].concat());
-    sandbox.refuses("more.bin -o x.png", "element-bounds");
 }
 
 #[test]

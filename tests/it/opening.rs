@@ -114,14 +114,8 @@ fn another_datum_is_shown_and_warned_of_once() {
     sandbox.ok("tiles disc --zoom 5-8 -o tiles");
     sandbox.write("disc/METADATA.KWI", "CHCD::=SJIS;COOR ::= TOKYO ;");
     assert_eq!(sandbox.ok("inspect disc --json").json()["datum"], "TOKYO");
-    for command in
-        ["tiles disc --zoom 5-8 -o tiles", "disc --bbox 10,40,11,41 -o x.png", "export disc -o -"]
-    {
-        assert_eq!(
-            sandbox.run(command).exits(0).says("\"TOKYO\", not WGS 84").err.lines().count(),
-            1
-        );
-    }
+    let ran = sandbox.run("disc --bbox 10,40,11,41 -o x.png").exits(0);
+    assert_eq!(ran.says("\"TOKYO\", not WGS 84").err.lines().count(), 1);
 }
 
 /// 4,096 integrated parcels in 32 blocks, with the pressed disc's size of block.

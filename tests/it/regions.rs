@@ -18,22 +18,21 @@ fn square() -> Sandbox {
 }
 
 #[test]
-fn another_shape_stretches_the_ground_with_a_warning_unless_the_box_may_grow() {
+fn another_shape_grows_the_box_unless_the_ground_is_to_be_stretched() {
     let sandbox = square();
     let draw = |flags: &str| {
-        let ran = sandbox
-            .run(&format!("disc --bbox 0,0,1,1 --style red.toml --no-antialias -o a.png {flags}"))
-            .exits(0);
-        let picture = sandbox.picture("a.png");
+        let picture =
+            sandbox.render(&format!("disc --bbox 0,0,1,1 --style red.toml --no-antialias {flags}"));
         let (width, height) = (picture.width(), picture.height());
         let columns: Vec<u32> = (0..width).filter(|&x| picture.at(x, height / 2) == RED).collect();
         let rows: Vec<u32> = (0..height).filter(|&y| picture.at(width / 2, y) == RED).collect();
-        ([columns[0], rows[0], columns.len() as u32, rows.len() as u32], ran.err.contains("--fit"))
+        [columns[0], rows[0], columns.len() as u32, rows.len() as u32]
     };
-    assert_eq!(draw("--size 400x200"), ([100, 50, 200, 100], true));
-    assert_eq!(draw("--size 400x200 --fit"), ([150, 50, 100, 100], false));
-    assert_eq!(draw("--size 200x400 --fit"), ([50, 150, 100, 100], false));
-    assert_eq!(["--size 203x200", "--size 200x205"].map(|size| draw(size).1), [false, true]);
+    for flags in ["", "--fit", "--stretch --fit"] {
+        assert_eq!(draw(&format!("--size 400x200 {flags}")), [150, 50, 100, 100]);
+    }
+    assert_eq!(draw("--size 200x400"), [50, 150, 100, 100]);
+    assert_eq!(draw("--size 400x200 --fit --stretch"), [100, 50, 200, 100]);
     sandbox.refuses("parcel.bin --fit -o a.png", "--bbox");
 }
 
@@ -52,7 +51,7 @@ fn a_world_file_gives_the_size_of_a_pixel_and_the_middle_of_the_first() {
     sandbox.run("disc --at 0.5,0.5 --size 4x2 --world-file -o at.webp").exits(0);
     assert_eq!(numbers("at.wpw"), [0.25, 0.0, 0.0, -0.5, 0.125, 0.75]);
     // In EPSG:3857, one degree east is 111,319.49 metres, and one north 111,325.14.
-    sandbox.ok("disc --bbox 0,0,1,1 --size 100x100 --world-file -o box.png");
+    sandbox.ok("disc --bbox 0,0,1,1 --size 100x100 --stretch --world-file -o box.png");
     let expected = [1113.1949, 0.0, 0.0, -1113.2514, 556.5975, 110_768.517];
     assert!(
         numbers("box.pgw")
@@ -147,7 +146,6 @@ fn a_swapped_position_is_pointed_out() {
 fn a_flag_that_does_less_than_it_seems_to_says_so() {
     let sandbox = Sandbox::new();
     let here = "sample.kwi --at 24.945,60.17";
-    sandbox.run(&format!("{here} --fit -o a.png")).exits(0).says("--fit has no effect with --at");
     sandbox.run(&format!("{here} --world-file -o a.webp")).exits(0).says("by a.webp.aux.xml");
     sandbox.refuses("export parcel.bin -o a.GPKG", "only GeoJSON is written, not gpkg");
     sandbox.refuses("diff parcel.bin parcel.bin --geojson a.shp", "only GeoJSON is written");

@@ -353,7 +353,8 @@ fn prune_spares_the_goldens_of_an_input_that_was_not_read() {
     let prune = format!("{DISC_CHECK} --update --prune");
     for (ruined, flags, status) in [
         (sandbox.read("lfs-pointer.txt"), "", 2),
-        (vec![0; disc.len()], "", 1),
+        (vec![0; disc.len()], "", 2),
+        (Vec::new(), "", 2),
         (disc[..disc.len() - 90].to_vec(), "", 2),
         (disc[..disc.len() - 90].to_vec(), "--lenient", 1),
     ] {

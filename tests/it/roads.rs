@@ -230,8 +230,8 @@ fn a_damaged_road_frame_matters_only_when_roads_are_asked_for() {
             .says("[multilink-size]");
         sandbox.run(&format!("{command} --lenient")).exits(0).says("skipped");
     }
-    sandbox.ok("validate bad.bin");
-    sandbox.run("validate bad.bin --layers roads").exits(1).prints("multilink-size");
+    sandbox.ok("validate bad.bin --layers background");
+    sandbox.run("validate bad.bin").exits(1).prints("multilink-size");
 
     let bytes = parcel_of(&damaged);
     let parcel = Parcel::parse(&bytes).unwrap();
@@ -256,7 +256,7 @@ fn each_fault_of_a_road_frame_is_named_at_its_byte() {
     ] {
         sandbox.write("in.bin", parcel_of(&patched(sound.clone(), at, word)));
         let findings =
-            &sandbox.run("validate in.bin --layers roads --json").exits(1).json()["findings"];
+            &sandbox.run("validate in.bin --fail-on note --json").exits(1).json()["findings"];
         assert_eq!(
             (&findings[0]["rule"], &findings[0]["offset"]),
             (&json!(rule), &json!(ROADS_AT + found_at))

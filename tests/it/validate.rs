@@ -1,15 +1,17 @@
 //! `bgrender validate`: each rule, at the byte that breaks it.
 
-use bgrender::Shape;
+use bgrender::{Shape, Validation};
 
 use crate::discs::varied;
-use crate::support::Sandbox;
 use crate::support::disc::{Content, Disc, INDEX_AT, Level};
-use crate::support::frame::{FIRST_RECORD, ORDINARY, Rec, frame, layered, map_frame, patched};
+use crate::support::frame::{FIRST_RECORD, ORDINARY, Rec, frame, map_frame, patched};
+use crate::support::name::{FIRST_NAME, name_frame, place};
+use crate::support::road::{FIRST_WAY, Way, road_frame};
+use crate::support::{Sandbox, data};
 
 fn findings(sandbox: &Sandbox, bytes: &[u8]) -> Vec<(String, usize)> {
     sandbox.write("input", bytes);
-    let ran = sandbox.run("validate input --json");
+    let ran = sandbox.run("validate input --json --fail-on note --no-borders");
     let finding = |finding: &serde_json::Value| {
         (finding["rule"].as_str().unwrap().to_owned(), finding["offset"].as_u64().unwrap() as usize)
     };
@@ -78,8 +80,8 @@ fn each_fault_of_a_frame_is_named_at_its_byte() {
             record,
             patched(one(Rec { extended: Some(vec![0; 2]), ..square() }), record, 11),
         ),
-        ("size-mismatch", record + 20, patched(frame(&[square(), square()]), record - 2, 0x8001)),
-        ("overlapping-data", record, patched(layered(&[vec![square()], vec![square()]]), 6, 65)),
+        ("unreached-data", record + 20, patched(frame(&[square(), square()]), record - 2, 0x8001)),
+        ("overlapping-data", record, patched(patched(one(square()), 6, 65), 8, 13)),
         ("map-frame-header-size", 0, patched(wrapped(), 0, 105)),
         ("map-frame-kind", 12, patched(wrapped(), 12, 0)),
         ("map-frame-position", 2, patched(wrapped(), 2, 0x7fff)),
@@ -153,7 +155,7 @@ fn findings_name_their_parcel_and_are_summed() {
 
 /// A disc with five notes and one warning, in parcel 2_3.
 fn with_notes_and_a_warning() -> Sandbox {
-    let mut records = vec![Rec { scales: 0, ..square() }; 5];
+    let mut records = vec![Rec { pen_flag: true, ..square() }; 5];
     records.push(Rec::area(1, &[(3000, 3000), (3000, 3090), (3090, 3000)]));
     let sandbox = Sandbox::new();
     Disc::new(Level::new(0, &[50_000]).with(2, 3, &records)).save(&sandbox, "disc");
@@ -167,15 +169,18 @@ fn the_gate_fails_from_a_severity_up_unless_the_rule_is_ignored() {
         ("", 1),
         ("--fail-on warning", 1),
         ("--fail-on error", 0),
-        ("--ignore clockwise-ring", 1),
-        ("--ignore clockwise-ring --fail-on warning", 0),
-        ("--ignore clockwise-ring,no-scale-flag", 0),
+        ("--ignore clockwise-ring", 0),
+        ("--ignore clockwise-ring --fail-on note", 1),
+        ("--ignore clockwise-ring,pen-flag-without-marker --fail-on note", 0),
     ];
     for (flags, status) in statuses {
         sandbox.run(&format!("validate disc {flags}")).exits(status).prints("6 findings");
         let json = sandbox.run(&format!("validate disc --json {flags}")).exits(status).json();
         assert_eq!(json["passed"], status == 0);
-        assert_eq!(json["summary"], serde_json::json!({ "clockwise-ring": 1, "no-scale-flag": 5 }));
+        assert_eq!(
+            json["summary"],
+            serde_json::json!({ "clockwise-ring": 1, "pen-flag-without-marker": 5 })
+        );
     }
     sandbox.refuses("validate disc --ignore clockwise", "the nearest is clockwise-ring");
     sandbox.refuses("validate disc flat.toml --fail-on error", "this is text");
@@ -191,10 +196,51 @@ fn the_text_lists_a_few_findings_of_each_rule_and_what_it_did_not_read() {
     };
     assert_eq!(listed(""), [3, 1]);
     assert_eq!(listed("--all"), [5, 1]);
-    assert_eq!(listed("--ignore no-scale-flag"), [0, 1]);
-    let ran = sandbox.run("validate disc").prints("and 2 more").prints("Not read: roads");
-    assert!(ran.out.ends_with("6 findings in 1 parcel\n"), "{}", ran.out);
-    assert!(!sandbox.run("validate disc --layers all").out.contains("Not read"));
+    assert_eq!(listed("--ignore pen-flag-without-marker"), [0, 1]);
+    let ran = sandbox.run("validate disc").prints("and 2 more");
+    assert!(ran.out.ends_with("6 findings in 1 parcel, 1 failing\n"), "{}", ran.out);
+    assert!(!ran.out.contains("Not read"));
+    sandbox.run("validate disc --layers background").prints("Not read: roads and names");
+}
+
+#[test]
+fn the_plain_command_passes_a_good_disc_and_reads_all_of_a_bad_one() {
+    let sandbox = Sandbox::new().with_streets().with_mistakes();
+    for disc in ["good.kwi", "sample.kwi", "streets.kwi"] {
+        sandbox.ok(&format!("validate {disc}")).prints("(note)");
+    }
+    sandbox.write("roads.bin", data("../layer-cases/bad-multilink-count.bin"));
+    sandbox.run("validate roads.bin").exits(1).prints("(error)");
+    sandbox.ok("validate roads.bin --layers background");
+    for (flags, status) in [
+        ("", 1),
+        ("--no-borders", 0),
+        ("--no-borders --borders", 1),
+        ("--borders --no-borders", 0),
+        ("--layers background", 0),
+        ("--layers background --borders", 1),
+    ] {
+        sandbox.run(&format!("validate roads-off-the-border.kwi {flags}")).exits(status);
+    }
+    let passes = |disc| Validation::new([sandbox.path(disc)]).run(&(), drop).unwrap().passed();
+    assert!(passes("good.kwi") && !passes("roads-off-the-border.kwi"));
+}
+
+#[test]
+fn an_item_that_no_scale_of_its_level_shows_fails() {
+    let sandbox = Sandbox::new();
+    // The level has scales for flags 1 and 2, and flag 1 is the highest of five bits.
+    for (flags, is_shown) in [(0b01000, true), (0b00111, false), (0, false)] {
+        let word = u16::from(flags) << 11;
+        let roads = patched(road_frame(&[Way::new(6, &[(5, 5), (90, 90)])]), FIRST_WAY - 2, word);
+        let names = patched(name_frame(&[place("A", (5, 5))]), FIRST_NAME + 2, word | 0x120);
+        let level = Level::new(0, &[5000, 10_000])
+            .with(0, 0, &[Rec { scales: flags, ..square() }])
+            .with_streets(0, 0, roads, names);
+        sandbox.write("disc", Disc::new(level).bytes());
+        let json = sandbox.run("validate disc --json").exits(i32::from(!is_shown)).json();
+        assert_eq!(json["summary"]["no-scale-flag"].as_u64(), (!is_shown).then_some(3));
+    }
 }
 
 #[test]

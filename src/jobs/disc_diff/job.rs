@@ -161,6 +161,7 @@ impl DiscDiff {
         diagnostics: &'a Diagnostics,
         differences: &mut Vec<String>,
     ) -> Result<Vec<LevelPairs<'a>>> {
+        self.selection.check([inputs[1]]).or_else(|_| self.selection.check([inputs[0]]))?;
         let discs: [&Disc; 2] = match inputs.map(|input| &input.content) {
             [Content::Disc(old), Content::Disc(new)] => [old, new],
             [Content::Frame { .. }, Content::Frame { .. }] => {
@@ -175,7 +176,6 @@ impl DiscDiff {
                 JobErrorKind::Options.because("a disc cannot be compared with a loose parcel")
             ),
         };
-        self.selection.check(inputs[1]).or_else(|_| self.selection.check(inputs[0]))?;
         if discs[0].volume().grounds != discs[1].volume().grounds {
             differences.push(
                 "the discs disagree on whether land or sea lies under and around the parcels"

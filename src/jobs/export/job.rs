@@ -71,14 +71,15 @@ impl Export {
     /// Writes to `out` in a stream, and returns the number of features.
     ///
     /// # Errors
-    /// If the input is damaged or lacks the level, writing fails, or `monitor` stops the job.
+    /// If the input is damaged, lacks the level or is not in WGS 84, writing fails, or `monitor` stops the job.
     pub fn run(
         &self,
         input: &Input,
         out: impl Write,
         monitor: &dyn Monitor,
     ) -> Result<u64, JobError> {
-        input.warn_as_map(monitor);
+        input.require_wgs84()?;
+        input.warn_of_headers(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
             let selection = self.selection(input)?;
             let parcels = || selection.sound_parcels(input, diagnostics);
@@ -111,7 +112,7 @@ impl Export {
 
     fn selection(&self, input: &Input) -> Result<Selection> {
         let mut selection = Selection { level: self.options.level, bounds: self.bounds };
-        selection.check(input)?;
+        selection.check([input])?;
         if let (Content::Disc(disc), None) = (&input.content, selection.level) {
             let finest = disc.levels().iter().rfind(|level| disc.has_parcel(level, self.bounds));
             selection.level = finest.map(|level| level.number);

@@ -110,7 +110,7 @@ impl Search {
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
     ) -> Result<SearchResults> {
-        self.selection.check(input)?;
+        self.selection.check([input])?;
         let results = self.look_for(&self.query, input, diagnostics, monitor)?;
         let Some(street) = self.query.without_house_number().filter(|_| results.matches.is_empty())
         else {

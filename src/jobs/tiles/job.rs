@@ -153,7 +153,7 @@ impl TileJob {
     /// Renders the tiles on as many threads as rayon has, of which the calling thread is one.
     ///
     /// # Errors
-    /// If the input is no disc or is damaged, the job has no tile, the output is refused or cannot be
+    /// If the input is no disc, is damaged or is not in WGS 84, the job has no tile, the output is refused or cannot be
     /// written, or `monitor` stops it.
     pub fn run(&self, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
         self.with_plan(input, monitor, |plan| self.write(plan, input, monitor))
@@ -197,10 +197,11 @@ impl TileJob {
         monitor: &dyn Monitor,
         use_it: impl FnOnce(&Plan<'_>) -> Result<T>,
     ) -> Result<T, JobError> {
-        input.warn_as_map(monitor);
+        input.require_wgs84()?;
+        input.warn_of_headers(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
             let scenes = SceneBuilder::new(&self.style, &self.options)?;
-            Selection { level: self.options.level, bounds: self.bounds }.check(input)?;
+            Selection { level: self.options.level, bounds: self.bounds }.check([input])?;
             let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
             let plan =
                 Plan::new(&renderer, &input.path, diagnostics, self.zooms.clone(), self.bounds)?;

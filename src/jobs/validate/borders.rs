@@ -23,6 +23,7 @@ const MAX_IGNORED_STRETCH: f64 = 32.0;
 pub struct Neighbourhood<'d> {
     pub disc: &'d Disc,
     pub level: &'d Level,
+    pub layers: Layers,
     pub block: CellRange,
     pub selected: CellRange,
 }
@@ -60,8 +61,7 @@ impl<'d> Neighbourhood<'d> {
             let first = rims.all.len();
             for frame_ref in parcel.frame_refs(self.level) {
                 let bytes = frame_ref.read();
-                let frame =
-                    frame_ref.parse(&bytes, Layers::BACKGROUND | Layers::ROADS, Checks::ForDrawing);
+                let frame = frame_ref.parse(&bytes, self.layers, Checks::ForDrawing);
                 if frame.first_error().is_none() {
                     rims.all.push(Rim::of(&frame, self.level, frame_ref));
                 }

@@ -3,14 +3,16 @@
 mod borders;
 mod rim;
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use self::borders::Neighbourhood;
 use crate::kiwi::disc::{FrameRef, LevelNumber, LocatedFault};
-use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel};
+use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel, Rule, Severity};
 use crate::runtime::inputs::{
-    Collection, Content, Input, InputParcel, Reading, Selection, checked_bounds,
+    Collection, Content, Input, InputParcel, Reading, Selection, checked_bounds, require_a_disc,
 };
 use crate::runtime::{
     Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers,
@@ -21,13 +23,12 @@ const PARCELS_PER_CHUNK: usize = 16;
 /// Checks parcels and discs against the rules of the format.
 ///
 /// ```
-/// use bgrender::{Layers, Validation};
+/// use bgrender::Validation;
 ///
 /// let mut findings = Vec::new();
 /// let summary = Validation::new(["tests/data/streets.bin"])
-///     .layers(Layers::ALL)
 ///     .run(&(), |finding| findings.push(finding.to_string()))?;
-/// assert_eq!((summary.parcels, findings), (1, vec![]));
+/// assert!(summary.passed(), "{findings:#?}");
 /// # Ok::<(), bgrender::JobError>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -37,7 +38,8 @@ pub struct Validation {
     layers: Layers,
     selection: Selection,
     reading: Reading,
-    checks_borders: bool,
+    /// `None` checks them in the layers that are read, where there is a disc.
+    checks_borders: Option<bool>,
 }
 
 /// What a validation has been through.
@@ -48,10 +50,16 @@ pub struct ValidationSummary {
     pub parcels: u64,
     /// How many findings it has handed on.
     pub findings: u64,
+    has_failing_finding: bool,
     pub(crate) errors: ErrorList,
 }
 
 impl ValidationSummary {
+    /// Whether every input could be read, and nothing worse than a note was found.
+    pub fn passed(&self) -> bool {
+        !self.has_failing_finding && self.errors.is_empty()
+    }
+
     /// Whether every input could be read, and nothing at all was found.
     pub fn is_clean(&self) -> bool {
         self.findings == 0 && self.errors.is_empty()
@@ -66,14 +74,15 @@ pub struct Finding {
 }
 
 impl Validation {
-    /// Takes parcels, discs, and folders of them. By default only the background is read.
+    /// Takes parcels, discs, and folders of them. By default it reads every layer, and checks
+    /// the [borders](Self::borders).
     pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self {
             paths: inputs.into_iter().map(Into::into).collect(),
-            layers: Layers::default(),
+            layers: Layers::ALL,
             selection: Selection::default(),
             reading: Reading::default(),
-            checks_borders: false,
+            checks_borders: None,
         }
     }
 
@@ -88,11 +97,11 @@ impl Validation {
         self
     }
 
-    /// Also checks that the parcels of a disc fit together: that roads and coasts meet at their
-    /// borders, and that no parcel is missing between others. This reads the background and the
-    /// roads, whatever the layers.
+    /// Whether to check that the parcels of a disc fit together: that roads and coasts meet at their
+    /// borders, and that no parcel is missing between others. By default that is done in the layers
+    /// that are read; `true` adds the background and the roads to those.
     pub fn borders(self, borders: bool) -> Self {
-        Self { checks_borders: borders, ..self }
+        Self { checks_borders: Some(borders), ..self }
     }
 
     /// Of a disc, only this level.
@@ -135,6 +144,9 @@ impl Validation {
                 diagnostics,
                 monitor,
             )?;
+            if self.checks_borders == Some(true) {
+                require_a_disc(collection.inputs(), "borders between parcels")?;
+            }
             let tasks = || {
                 collection.inputs().flat_map(|input| {
                     self.selection.parcels_and_notes(input).map(|task| (&input.path, task))
@@ -146,17 +158,27 @@ impl Validation {
             };
             monitor.begin(&|| tasks().filter(|(_, task)| task.is_ok()).count() as u64);
             let mut summary = ValidationSummary::default();
+            let past_a_limit = RefCell::new(HashSet::new());
             let mut hand_on = |(input, parcels, faults): (&PathBuf, u64, Vec<LocatedFault>)| {
                 summary.parcels += parcels;
                 summary.findings += faults.len() as u64;
                 for located in faults {
+                    summary.has_failing_finding |=
+                        located.fault.rule.severity() <= Severity::Warning;
+                    if located.fault.rule == Rule::Limit {
+                        past_a_limit.borrow_mut().insert(input.clone());
+                    }
                     on_finding(Finding { input: input.clone(), located });
                 }
                 monitor.advance(parcels);
                 Ok(stop_if_asked(monitor)?)
             };
             workers::in_order(tasks(), PARCELS_PER_CHUNK, || (), examine, &mut hand_on)?;
-            for input in collection.inputs().filter(|_| self.checks_borders) {
+            // Reading a disc block by block would get around the limits that have ended its first pass.
+            let has_borders = |input: &&Input| {
+                self.checks_borders != Some(false) && !past_a_limit.borrow().contains(&input.path)
+            };
+            for input in collection.inputs().filter(has_borders) {
                 let check =
                     |(): &mut (), blocks: Neighbourhood<'_>| (&input.path, 0, blocks.faults());
                 workers::in_order(
@@ -175,9 +197,19 @@ impl Validation {
         })
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn narrowing(&self) -> crate::runtime::inputs::Narrowing {
+        let mut narrowing =
+            crate::runtime::inputs::Narrowing::to(self.layers_read(), self.selection);
+        if self.checks_borders == Some(false) {
+            narrowing.add("Not checked: the borders between parcels");
+        }
+        narrowing
+    }
+
     /// The checks of borders skip a damaged frame, so the layers that they read are validated too.
-    pub(crate) fn layers_read(&self) -> Layers {
-        if self.checks_borders {
+    fn layers_read(&self) -> Layers {
+        if self.checks_borders == Some(true) {
             self.layers | Layers::BACKGROUND | Layers::ROADS
         } else {
             self.layers
@@ -195,6 +227,7 @@ impl Validation {
                 all.extend(blocks.map(|block| Neighbourhood {
                     disc,
                     level,
+                    layers: self.layers_read().without(Layers::NAMES),
                     block,
                     selected: selected.clone(),
                 }));
@@ -259,8 +292,8 @@ impl Finding {
         &self.located.fault
     }
 
-    /// `error` if the bytes cannot be read, `warning` if the picture rests on a guess or parcels do
-    /// not fit together, else `note`.
+    /// `error` if the bytes cannot be read, `warning` if the map in a car would be wrong, and `note`
+    /// if it is odd and harmless.
     pub fn severity(&self) -> &'static str {
         self.fault().rule.severity().name()
     }

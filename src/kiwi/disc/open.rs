@@ -212,6 +212,14 @@ impl Disc {
         self
     }
 
+    /// Takes its positions as WGS 84, whatever datum METADATA.KWI states. Without this, tiles and
+    /// GeoJSON of a disc in another datum are refused.
+    #[must_use]
+    pub fn with_wgs84_datum(mut self) -> Self {
+        self.headers.metadata.datum = Some("WGS 84".into());
+        self
+    }
+
     fn set_encoding(&mut self, encoding: Option<Encoding>) {
         self.encoding = encoding;
         self.title = self.header_text(&self.headers.volume.title);

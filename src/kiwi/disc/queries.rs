@@ -50,8 +50,8 @@ impl Disc {
             datum.replace(|letter: char| !letter.is_ascii_alphanumeric(), "").to_ascii_uppercase();
         (!plain.contains("WGS84") && !plain.contains("WGS1984")).then(|| {
             format!(
-                "the disc's datum is {datum:?}, not WGS 84; positions are used as stored, and may \
-                 lie hundreds of metres from those of other maps"
+                "the disc's datum is {datum:?}, not WGS 84, so its positions may lie \
+                 hundreds of metres from those of other maps"
             )
         })
     }

@@ -34,7 +34,7 @@ pub struct Collection {
 struct Candidate {
     path: PathBuf,
     name: PathBuf,
-    /// A file that was named, or is named like a parcel, must be KIWI data.
+    /// A file that was named, or is named like a parcel or a disc, must be KIWI data.
     may_be_stray: bool,
 }
 
@@ -62,7 +62,6 @@ impl Collection {
         for (Candidate { path, name, may_be_stray }, opened) in candidates.into_iter().zip(opened) {
             match opened {
                 Ok(input) => {
-                    selection.check(&input)?;
                     input.warn_of_headers(monitor);
                     named_inputs.push(NamedInput { input, name });
                 }
@@ -72,6 +71,9 @@ impl Collection {
                 Err(error) => diagnostics.error(error),
             }
         }
+        let inputs = named_inputs.iter().map(|named| &named.input);
+        selection.check(inputs.clone())?;
+        reading.check(inputs)?;
         // Pictures are no news: the output often lies inside the input folder.
         strays.retain(|(path, _)| !files::has_extension(path, "png"));
         if let Some((first, _)) = strays.first() {
@@ -101,8 +103,6 @@ impl Collection {
             None => name.as_os_str().as_encoded_bytes().to_ascii_lowercase(),
         };
         let mut owners: HashMap<Vec<u8>, &NamedInput> = HashMap::new();
-        let is_disc =
-            |named_input: &NamedInput| matches!(named_input.input.content, Content::Disc(_));
         // A disc's pictures lie in its level folders; the slash keeps those apart from file names.
         for named_input in &self.named_inputs {
             let claims = match &named_input.input.content {
@@ -113,7 +113,9 @@ impl Collection {
                 return clash(other, named_input);
             }
         }
-        for named_input in self.named_inputs.iter().filter(|named_input| !is_disc(named_input)) {
+        for named_input in
+            self.named_inputs.iter().filter(|named_input| !named_input.input.is_disc())
+        {
             let level_folder = named_input.name.parent().filter(|folder| {
                 folder.file_name().is_some_and(|name| key(name.as_ref()).starts_with(b"level"))
             });
@@ -172,13 +174,21 @@ fn candidates(path: &Path) -> Vec<Result<Candidate>> {
     }
     let candidate = |found: PathBuf| Candidate {
         name: without_extension(&found, found.strip_prefix(path).unwrap_or(&found)),
-        may_be_stray: !files::has_extension(&found, "bin"),
+        may_be_stray: !is_named_as_map_data(&found),
         path: found,
     };
     // A cue sheet would only lead to an image that is found anyway.
     let found = files::files_under(path, holds_disc)
         .filter(|found| !found.as_ref().is_ok_and(|path| path.is_file() && disc::is_sheet(path)));
     found.map(|found| found.map(candidate)).collect()
+}
+
+fn is_named_as_map_data(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    ["bin", "kwi", "iso", "nrg", "mdf"]
+        .iter()
+        .any(|extension| files::has_extension(path, extension))
+        && !["METADATA.KWI", "LOADING.KWI"].iter().any(|other| name.eq_ignore_ascii_case(other))
 }
 
 fn is_not_kiwi(error: &anyhow::Error) -> bool {

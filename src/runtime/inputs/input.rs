@@ -26,13 +26,46 @@ pub enum InputKind {
 }
 
 /// What the user has said about the inputs.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Reading {
     /// `None` to tell it by content.
     pub kind: Option<InputKind>,
     /// Overrides a loose frame's extent.
     pub cells: Option<Cells>,
     pub encoding: Option<Encoding>,
+    /// Takes a disc's positions as WGS 84, whatever it states.
+    pub is_wgs84: bool,
+}
+
+impl Reading {
+    /// Refuses what has been said of a kind of input that is not among `inputs`.
+    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Input> + Clone) -> Result<()> {
+        if self.is_wgs84 {
+            require_a_disc(inputs.clone(), "a datum")?;
+        }
+        match inputs.clone().into_iter().next() {
+            Some(first) if self.cells.is_some() && inputs.into_iter().all(Input::is_disc) => {
+                bail!(JobErrorKind::Options.because(format!(
+                    "{}: a number of cells is for loose parcels; a disc's index gives its own",
+                    first.path.display()
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Refuses an option that only means something where there is a disc, since it would be ignored.
+pub fn require_a_disc<'a>(inputs: impl IntoIterator<Item = &'a Input>, what: &str) -> Result<()> {
+    let mut inputs = inputs.into_iter().peekable();
+    match inputs.peek().copied() {
+        Some(first) if !inputs.any(Input::is_disc) => {
+            let name = first.path.display();
+            let message = format!("{name} is a loose parcel, and only a disc has {what}");
+            bail!(JobErrorKind::Options.because(message).with(Remedy::DropOptionsOfDiscs))
+        }
+        _ => Ok(()),
+    }
 }
 
 #[derive(Debug)]
@@ -100,14 +133,25 @@ impl Input {
         }
     }
 
-    /// For a job whose result has degrees: also if a disc's positions may be off.
+    /// For a job that takes or prints degrees: also if a disc's positions may be off.
     pub(crate) fn warn_as_map(&self, monitor: &dyn Monitor) {
         self.warn_of_headers(monitor);
-        if let Content::Disc(disc) = &self.content
-            && let Some(warning) = disc.datum_warning()
-        {
-            monitor.warn(&Warning::new(warning).about(self.path.display()));
+        if let Err(error) = self.require_wgs84() {
+            monitor.warn(&Warning::new(error));
         }
+    }
+
+    /// Refuses a disc whose positions would pass for WGS 84 in an output that says they are.
+    pub(crate) fn require_wgs84(&self) -> Result<(), JobError> {
+        let Content::Disc(disc) = &self.content else { return Ok(()) };
+        disc.datum_warning().map_or(Ok(()), |warning| {
+            let message = format!("{}: {warning}", self.path.display());
+            Err(JobErrorKind::Input.because(message).with(Remedy::TakeAsWgs84))
+        })
+    }
+
+    pub(crate) fn is_disc(&self) -> bool {
+        matches!(self.content, Content::Disc(_))
     }
 
     pub(crate) fn disc(&self) -> Result<&Arc<Disc>> {
@@ -161,9 +205,11 @@ fn is_named(path: &Path, name: &str) -> bool {
 fn content_of(path: &Path, reading: Reading) -> Result<Content> {
     // A file that the user calls a disc is read as one, however it starts.
     let mark = if reading.kind == Some(InputKind::Disc) { Mark::Optional } else { Mark::Required };
-    let content = |disc: Disc| match reading.encoding {
-        Some(encoding) => Content::Disc(disc.with_encoding(encoding).into()),
-        None => Content::Disc(disc.into()),
+    let content = |mut disc: Disc| {
+        if let Some(encoding) = reading.encoding {
+            disc = disc.with_encoding(encoding);
+        }
+        Content::Disc(if reading.is_wgs84 { disc.with_wgs84_datum() } else { disc }.into())
     };
     let open_disc = || match Disc::open_as(path, mark) {
         Ok(disc) => Ok(content(disc)),

@@ -3,6 +3,7 @@
 
 mod collect;
 pub mod input;
+mod narrowing;
 mod parcel;
 mod protected;
 #[cfg(feature = "cli")]
@@ -10,7 +11,8 @@ pub mod resources;
 mod selection;
 
 pub use self::collect::Collection;
-pub use self::input::{Content, Input, Reading};
+pub use self::input::{Content, Input, Reading, require_a_disc};
+pub use self::narrowing::Narrowing;
 pub use self::parcel::{InputParcel, NamedParcel};
 pub use self::protected::Protected;
 pub use self::selection::{Selection, checked_bounds};

@@ -3,14 +3,14 @@
 use anyhow::Result;
 
 use super::InputParcel;
-use super::input::{Content, Input};
+use super::input::{Content, Input, require_a_disc};
 use crate::base::geo::Bounds;
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level, LevelNumber, LocatedFault, ParcelId};
 use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::error::{JobError, JobErrorKind};
 
-/// Which of a disc's parcels to take. Loose parcels are always taken.
+/// Which of a disc's parcels to take. Loose parcels beside a disc are always taken.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Selection {
     pub level: Option<LevelNumber>,
@@ -25,11 +25,17 @@ impl Selection {
             .collect()
     }
 
-    pub fn check(&self, input: &Input) -> Result<()> {
-        if let (Content::Disc(disc), Some(number)) = (&input.content, self.level) {
-            disc.level(number).map_err(|reason| {
-                JobErrorKind::Options.because(format!("{}: {reason}", input.path.display()))
-            })?;
+    /// Refuses a selection that applies to none of `inputs`, or a level that a disc lacks.
+    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Input> + Clone) -> Result<()> {
+        if self.level.is_some() || self.bounds.is_some() {
+            require_a_disc(inputs.clone(), "levels and boxes")?;
+        }
+        for input in inputs {
+            if let (Content::Disc(disc), Some(number)) = (&input.content, self.level) {
+                disc.level(number).map_err(|reason| {
+                    JobErrorKind::Options.because(format!("{}: {reason}", input.path.display()))
+                })?;
+            }
         }
         Ok(())
     }
@@ -82,6 +88,7 @@ impl Selection {
         })
     }
 }
+
 /// Checks a caller's bounding box of west, south, east and north.
 pub fn checked_bounds([west, south, east, north]: [f64; 4]) -> Result<Bounds, JobError> {
     Bounds::new(west, south, east, north).map_err(|reason| JobErrorKind::Options.because(reason))

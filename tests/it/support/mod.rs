@@ -225,12 +225,9 @@ impl Sandbox {
         self.run(arguments).exits(2).says(cause)
     }
 
-    /// It may warn only of a stretched box: many tests want a whole number of pixels to a cell.
     #[track_caller]
     pub fn render(&self, arguments: &str) -> Picture {
-        let ran = self.run(&format!("{arguments} -o -")).exits(0);
-        assert!(ran.err.lines().all(|line| line.contains("--fit")), "{}", ran.err);
-        Picture::from_png(&ran.bytes).unwrap()
+        Picture::from_png(&self.ok(&format!("{arguments} -o -")).bytes).unwrap()
     }
 }
 
