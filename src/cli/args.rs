@@ -232,11 +232,6 @@ impl DrawArgs {
         Ok(style)
     }
 
-    /// The style file and the fonts.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.style_file().into_iter().chain(self.font.iter().map(PathBuf::as_path))
-    }
-
     pub fn options(&self) -> Result<RenderOptions> {
         let options = self
             .filter

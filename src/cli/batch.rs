@@ -36,8 +36,7 @@ pub fn run(args: &Args) -> Result<Status> {
         .scales(parcels.scale.iter().copied())
         .compression(parcels.draw.compression())
         .lenient(parcels.read.lenient)
-        .reading(parcels.read.format.reading())
-        .protect(parcels.draw.files().map(PathBuf::from).collect());
+        .reading(parcels.read.format.reading());
     let BatchCounts { parcels, pictures } =
         parcels.select.boxed(batch, Batch::bbox)?.run(&terminal)?;
     let status = terminal.finish();

@@ -38,7 +38,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (parcels, compare) = (&args.batch, &args.compare);
-    compare.check_flags()?;
+    let outputs = compare.clear_outputs(None)?;
     let mut check = GoldenCheck::new(&parcels.inputs, &args.golden)
         .options(&parcels.options()?)
         .style(&parcels.draw.style()?)
@@ -46,11 +46,9 @@ pub fn run(args: &Args) -> Result<Status> {
         .compression(parcels.draw.compression())
         .lenient(parcels.read.lenient)
         .reading(parcels.read.format.reading())
-        .protect(parcels.draw.files().map(PathBuf::from).collect())
         .update(args.update)
         .prune(args.prune)
         .tolerance(compare.tolerance())
-        .results_file(compare.junit.clone())
         .lists_all(compare.lists_all());
     if let Some(folder) = &compare.report {
         check = check.report(folder);
@@ -66,5 +64,5 @@ pub fn run(args: &Args) -> Result<Status> {
             "note: add --prune to remove the goldens that no input produces"
         });
     }
-    args.compare.deliver(&comparison)
+    args.compare.deliver(&comparison, &outputs)
 }

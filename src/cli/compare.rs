@@ -1,17 +1,19 @@
 //! What `check` and `diff` share: their flags, and how a comparison is delivered.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::console::{self, Out};
 use super::junit::{self, Case, Failure};
 use super::status::Status;
 use crate::jobs::comparison::Comparison;
+use crate::jobs::comparison::report_folder::ReportFolder;
 use crate::jobs::comparison::results::{PictureStatus, Row};
+use crate::jobs::export::collection::GEOJSON;
 use crate::picture::Tolerance;
-use crate::runtime::files;
+use crate::runtime::files::{self, OutputFile, Outputs};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Comparison")]
@@ -33,12 +35,28 @@ pub struct CompareArgs {
     pub json: bool,
 }
 
+pub struct ResultFiles {
+    pub junit: Option<OutputFile>,
+    pub geojson: Option<OutputFile>,
+}
+
 impl CompareArgs {
-    pub fn check_flags(&self) -> Result<()> {
-        if self.json && self.prints_junit() {
-            bail!("--json and --junit cannot both go to standard output");
+    /// Claims the outputs, and then removes those of an earlier run. So however this run ends, none is
+    /// left to be taken for its own.
+    pub fn clear_outputs(&self, geojson: Option<&Path>) -> Result<ResultFiles> {
+        let mut outputs = Outputs::default();
+        if self.json {
+            outputs.reserve("-".as_ref())?;
         }
-        Ok(())
+        let junit = self.junit.as_ref().map(|path| outputs.claim(path, junit::FILE)).transpose()?;
+        let geojson = geojson.map(|path| outputs.claim(path, GEOJSON)).transpose()?;
+        let page =
+            self.report.as_ref().map(|folder| ReportFolder::claim_page(folder, &mut outputs));
+        [&junit, &geojson, &page.transpose()?]
+            .into_iter()
+            .flatten()
+            .try_for_each(OutputFile::remove)?;
+        Ok(ResultFiles { junit, geojson })
     }
 
     pub fn tolerance(&self) -> Tolerance {
@@ -54,9 +72,9 @@ impl CompareArgs {
         self.junit.as_deref().is_some_and(files::is_standard)
     }
 
-    pub fn deliver(&self, comparison: &Comparison) -> Result<Status> {
-        if let Some(path) = &self.junit {
-            junit::save(path, &comparison.errors, &junit_cases(comparison))?;
+    pub fn deliver(&self, comparison: &Comparison, files: &ResultFiles) -> Result<Status> {
+        if let Some(file) = &files.junit {
+            junit::save(file, &comparison.errors, &junit_cases(comparison))?;
         }
         if !self.prints_junit() {
             console::unless_closed(Out::with(|out| {

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::advice::with_advice;
 use super::status::Status;
 pub use crate::runtime::counted;
-use crate::runtime::files::{self, StagedFile};
+use crate::runtime::files::{self, OutputFile};
 use crate::runtime::{ErrorList, JobError, JobErrorKind, printable};
 
 /// A longer cell pushes the rest of its own row along, and widens no other.
@@ -115,7 +115,11 @@ impl Out {
 }
 
 /// Has `write` fill a file, or standard output for `-`. The file appears only if that succeeds.
-pub fn stream_output(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub fn stream_output(
+    output: &OutputFile,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    let path = output.path();
     // Only an error of the system is one of writing. Any other names its own cause.
     let explain = |error: anyhow::Error, context: String| {
         if error.chain().any(|cause| cause.is::<io::Error>()) {
@@ -129,12 +133,20 @@ pub fn stream_output(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<(
             write(&mut out.0).map_err(|error| explain(error, CANNOT_PRINT.into()))
         });
     }
-    let staged = StagedFile::create(path)?;
+    let staged = output.stage()?;
     let mut file = BufWriter::new(staged.file());
     let written = write(&mut file).and_then(|()| Ok(file.flush()?));
     written.map_err(|error| explain(error, files::cannot_write(path)))?;
     drop(file);
     staged.commit()
+}
+
+/// What a failed run could make is worth having, but not at the price of an earlier run's file.
+pub fn keep_old_file_if_failed(output: &OutputFile, status: Status) -> Result<()> {
+    if status == Status::Error && output.has_old_file() {
+        bail!("{} is kept as it was; --lenient leaves the damage out", output.path().display());
+    }
+    Ok(())
 }
 
 pub fn refuse_terminal(path: &Path) -> Result<()> {

@@ -42,18 +42,17 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (compare, paths) = (&args.compare, [&*args.expected, &*args.actual]);
-    compare.check_flags()?;
+    let outputs = compare.clear_outputs(args.discs.geojson.as_deref())?;
     if args.discs.format.reading().kind.is_some() || paths.into_iter().any(holds_kiwi) {
         ensure!(
             compare.tolerance() == Tolerance::exact(),
             "--tolerance and --max-pixels are for pictures; discs are compared item by item"
         );
-        return diff_discs::run(paths, &args.discs, compare);
+        return diff_discs::run(paths, &args.discs, compare, &outputs);
     }
     args.discs.refuse_for_pictures()?;
     let mut diff = Diff::new(&args.expected, &args.actual)
         .tolerance(compare.tolerance())
-        .results_file(compare.junit.clone())
         .lists_all(compare.lists_all());
     if let Some(folder) = &compare.report {
         diff = diff.report(folder);
@@ -61,7 +60,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let terminal = Terminal::counting("pictures");
     let comparison = diff.run(&terminal)?;
     terminal.finish();
-    compare.deliver(&comparison)
+    compare.deliver(&comparison, &outputs)
 }
 
 /// Whether the path leads to a disc or a parcel, even a damaged one. A pipe can be read only once, so

@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::args::{FormatArgs, SelectArgs};
-use super::compare::CompareArgs;
+use super::compare::{CompareArgs, ResultFiles};
 use super::console::{self, Out, counted};
 use super::diff_discs_json::{GeoJson, Json};
-use super::geojson_file;
 use super::junit::{self, Case, Failure};
 use super::monitor::Terminal;
 use super::status::Status;
@@ -18,7 +17,7 @@ use crate::jobs::disc_diff::{
 };
 use crate::kiwi::Layers;
 use crate::runtime::files;
-use crate::runtime::inputs::{Protected, Reading};
+use crate::runtime::inputs::Reading;
 
 /// The text lists this many parcels, and of each this many lines.
 const MAX_PARCELS_PRINTED: usize = 20;
@@ -31,7 +30,7 @@ const MAX_CASES: usize = 1000;
 pub struct DiscArgs {
     /// Write the changed items as GeoJSON, each with the property `change`
     #[arg(long, value_name = "FILE")]
-    geojson: Option<PathBuf>,
+    pub geojson: Option<PathBuf>,
     /// background, roads or names, or a list of them [default: all]
     #[arg(long, alias = "layer", value_name = "LIST")]
     layers: Option<Layers>,
@@ -62,19 +61,18 @@ struct Listed {
     lines: Vec<String>,
 }
 
-pub fn run([old, new]: [&Path; 2], args: &DiscArgs, compare: &CompareArgs) -> Result<Status> {
-    args.geojson.as_deref().map_or(Ok(()), geojson_file::check_name)?;
+pub fn run(
+    [old, new]: [&Path; 2],
+    args: &DiscArgs,
+    compare: &CompareArgs,
+    outputs: &ResultFiles,
+) -> Result<Status> {
     let inputs = [&args.format.open_quietly(old)?, &args.format.open_quietly(new)?];
     if args.geojson.is_some() {
         inputs.into_iter().try_for_each(|input| input.require_wgs84())?;
     }
     let (diff, terminal) = (job(args, compare)?, Terminal::counting("parcels"));
     let prints_geojson = args.geojson.as_deref().is_some_and(files::is_standard);
-    if prints_geojson && (compare.json || compare.prints_junit()) {
-        bail!("only one of --json, --junit and --geojson can go to standard output");
-    }
-    let protected = Protected::new(inputs, None);
-    args.geojson.iter().chain(&compare.junit).try_for_each(|path| protected.check(path))?;
 
     let (mut listed, mut comparison) = (Vec::new(), DiscComparison::default());
     let mut json = compare.json.then(Json::default);
@@ -89,14 +87,14 @@ pub fn run([old, new]: [&Path; 2], args: &DiscArgs, compare: &CompareArgs) -> Re
         })?;
         geojson.finish()
     };
-    match &args.geojson {
-        Some(path) => console::unless_closed(console::stream_output(path, compare_into))?,
+    match &outputs.geojson {
+        Some(file) => console::unless_closed(console::stream_output(file, compare_into))?,
         None => compare_into(&mut io::sink())?,
     }
     terminal.finish();
 
-    if let Some(path) = &compare.junit {
-        junit::save(path, &comparison.errors, &junit_cases(&comparison, &listed))?;
+    if let Some(file) = &outputs.junit {
+        junit::save(file, &comparison.errors, &junit_cases(&comparison, &listed))?;
     }
     console::unless_closed(match json {
         Some(json) => json.finish(&comparison),

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
+use super::console;
 use super::monitor::Terminal;
 use super::status::Status;
-use super::{console, geojson_file};
 use crate::jobs::export::Export;
+use crate::jobs::export::collection::GEOJSON;
 use crate::kiwi::Scale;
-use crate::runtime::inputs::Protected;
+use crate::runtime::files::OutputFile;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,27 +44,24 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    geojson_file::check_name(&args.output)?;
+    let output = OutputFile::claim(&args.output, GEOJSON)?;
     let (input, terminal) = (args.read.format.open_quietly(&args.input)?, Terminal::default());
     let export = Export::new()
         .options(&args.select.narrowed(args.filter.options(), Some(args.scale)))
         .include_deleted(args.include_deleted)
         .lenient(args.read.lenient);
     let export = args.select.boxed(export, Export::bbox)?;
-    let protect = || Protected::new([&input], None).check(&args.output);
-    protect()?;
-    if input.disc().is_ok() {
-        console::stream_output(&args.output, |out| {
+    if input.is_disc() {
+        console::stream_output(&output, |out| {
             export.run(&input, out, &terminal)?;
-            // By now the index may have led to further files.
-            protect()
+            console::keep_old_file_if_failed(&output, terminal.finish())
         })?;
     } else {
         // What could be read of a disc is worth having; of one damaged parcel, nothing is.
         let mut geojson = Vec::new();
         export.run(&input, &mut geojson, &terminal)?;
         if terminal.finish() == Status::Fine {
-            console::stream_output(&args.output, |out| Ok(out.write_all(&geojson)?))?;
+            console::stream_output(&output, |out| Ok(out.write_all(&geojson)?))?;
         }
     }
     Ok(terminal.finish())

@@ -42,6 +42,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let input = args.read.format.open(&args.input)?;
     let diagnostics = Diagnostics::new(args.read.lenient);
+    input.watch(&diagnostics);
     let layers = args.layers.or(Layers::BACKGROUND);
     let printed =
         match &input.content {

@@ -1,14 +1,22 @@
 //! A comparison as JUnit XML, which most CI systems display.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use anyhow::Result;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 
 use super::console;
-use crate::runtime::{ErrorList, files};
+use crate::runtime::ErrorList;
+use crate::runtime::files::{self, FileKind, OutputFile};
+
+pub const FILE: FileKind = FileKind {
+    name: "JUnit XML",
+    extensions: &["xml"],
+    starts: |head| {
+        files::mentions(head, "<testsuites") && files::mentions(head, r#" name="bgrender""#)
+    },
+};
 
 /// One test case.
 pub struct Case {
@@ -23,11 +31,8 @@ pub struct Failure {
 }
 
 /// Writes one suite to a file, or to standard output for `-`. Each error is a case too.
-pub fn save(path: &Path, errors: &ErrorList, cases: &[Case]) -> Result<()> {
-    if let Some(folder) = path.parent() {
-        files::create_folder(folder)?;
-    }
-    console::unless_closed(console::stream_output(path, |out| write(errors, cases, out)))
+pub fn save(file: &OutputFile, errors: &ErrorList, cases: &[Case]) -> Result<()> {
+    console::unless_closed(console::stream_output(file, |out| write(errors, cases, out)))
 }
 
 fn write(errors: &ErrorList, cases: &[Case], out: impl Write) -> Result<()> {

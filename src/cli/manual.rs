@@ -8,7 +8,13 @@ use clap_mangen::Man;
 
 use super::console::Out;
 use super::status::Status;
-use crate::runtime::files;
+use crate::runtime::files::{self, FileKind, OutputFile};
+
+const MAN_PAGE: FileKind = FileKind {
+    name: "a man page",
+    extensions: &[],
+    starts: |head| files::mentions(head, ".TH bgrender"),
+};
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:
@@ -50,7 +56,9 @@ pub fn man(args: &ManArgs, program: Command) -> Result<Status> {
         let (man, mut page) = (Man::new(command.clone()), Vec::new());
         man.render(&mut page)?;
         match &args.output {
-            Some(folder) => files::write_one_of_many(&folder.join(man.get_filename()), &page)?,
+            Some(folder) => {
+                OutputFile::claim(&folder.join(man.get_filename()), MAN_PAGE)?.write(&page)?
+            }
             None => return Out::with(|out| out.bytes(&page)).map(|()| Status::Fine),
         }
     }

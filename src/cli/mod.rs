@@ -13,7 +13,6 @@ mod diff_discs_json;
 mod export;
 mod extract;
 mod find;
-mod geojson_file;
 mod inspect;
 mod inspect_disc;
 mod inspect_parcel;

@@ -10,7 +10,7 @@ use super::advice::with_advice;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
 use super::status::Status;
-use super::world_file::{Georeference, Spacing, sidecar_paths};
+use super::world_file::{Georeference, Spacing, claim_sidecars};
 use super::{console, welcome};
 use crate::base::geo::{LonLat, MAX_ZOOM};
 use crate::jobs::region::Region;
@@ -18,12 +18,9 @@ use crate::kiwi::Scale;
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, RenderOptions, SceneBuilder, Size};
-use crate::runtime::files::{extension_among, has_extension, is_standard, write_file};
-use crate::runtime::inputs::{Content, Input, InputParcel, Protected};
+use crate::runtime::files::{FileKind, OutputFile, Outputs, has_extension, is_standard};
+use crate::runtime::inputs::{Content, Input, InputParcel};
 use crate::runtime::{Diagnostics, Remedy};
-
-const OTHER_FORMATS: &[&str] =
-    &["svg", "jpg", "jpeg", "gif", "tif", "tiff", "bmp", "pdf", "mbtiles", "pmtiles"];
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -71,13 +68,17 @@ pub fn run(args: Args) -> Result<Status> {
     let Some(output) = &args.output else {
         return Ok(welcome::run(path, args.read.format.open(path)));
     };
-    if let Some(extension) = extension_among(output, OTHER_FORMATS) {
-        bail!("{}: a picture is written as PNG or WebP, not as {extension}", output.display());
-    }
     if args.world_file && is_standard(output) {
         bail!("--world-file writes files beside the picture, so -o needs a file's name");
     }
     console::refuse_terminal(output)?;
+    let mut outputs = Outputs::default();
+    let picture_file = outputs.claim(output, FileKind::PICTURE)?;
+    let sidecars = claim_sidecars(output, &mut outputs).into_iter();
+    // Without --world-file, a user's own file under such a name is in nobody's way.
+    let sidecars =
+        sidecars.filter(|claim| args.world_file || (claim.is_ok() && !is_standard(output)));
+    let sidecars: Vec<OutputFile> = sidecars.collect::<Result<_>>()?;
     let options = RenderOptions {
         size: args.size,
         scale: args.scale,
@@ -98,11 +99,6 @@ pub fn run(args: Args) -> Result<Status> {
     if args.world_file {
         input.disc().context("--world-file is for discs")?;
         input.require_wgs84()?;
-    }
-    let protected = Protected::new([&input], args.draw.files());
-    protected.check(output)?;
-    if args.world_file {
-        sidecar_paths(output).iter().try_for_each(|path| protected.check(path))?;
     }
 
     let (terminal, lenient) = (Terminal::default(), args.read.lenient);
@@ -129,40 +125,26 @@ pub fn run(args: Args) -> Result<Status> {
             (file, bounds.map(|bounds| Georeference { spacing: Spacing::Degrees, bounds, size }))
         }
     };
-    if let Some(file) = file {
-        console::stream_output(output, |out| Ok(out.write_all(&file)?))?;
-        if args.world_file
-            && let Some(georeference) = georeference
-        {
-            for (path, text) in sidecar_paths(output).iter().zip(georeference.sidecars()) {
-                write_file(path, text.as_bytes())?;
-            }
-            if has_extension(output, "webp") {
-                let [world_file, auxiliary] =
-                    sidecar_paths(output).map(|path| path.display().to_string());
-                console::say(format_args!(
-                    "warning: GDAL and QGIS may ignore {world_file}; they place a WebP picture by \
-                     {auxiliary}, so keep that file with it"
-                ));
-            }
-        } else if !is_standard(output) {
-            warn_of_stale_sidecars(output);
+    let Some(file) = file else { return Ok(terminal.finish()) };
+    console::keep_old_file_if_failed(&picture_file, terminal.finish())?;
+    console::stream_output(&picture_file, |out| {
+        out.write_all(&file)?;
+        // They would put the new picture in the old one's place.
+        sidecars.iter().try_for_each(OutputFile::remove)
+    })?;
+    if let Some(georeference) = georeference.filter(|_| args.world_file) {
+        for (sidecar, text) in sidecars.iter().zip(georeference.sidecars()) {
+            sidecar.write(text.as_bytes())?;
+        }
+        if let ([world_file, auxiliary], true) = (&sidecars[..], has_extension(output, "webp")) {
+            let [world_file, auxiliary] = [world_file, auxiliary].map(|file| file.path().display());
+            console::say(format_args!(
+                "warning: GDAL and QGIS may ignore {world_file}; they place a WebP picture by \
+                 {auxiliary}, so keep that file with it"
+            ));
         }
     }
     Ok(terminal.finish())
-}
-
-/// They are left where they are, since the user may have made them.
-fn warn_of_stale_sidecars(picture: &Path) {
-    let stale = sidecar_paths(picture).into_iter().filter(|path| path.is_file());
-    let names: Vec<String> = stale.map(|path| path.display().to_string()).collect();
-    if !names.is_empty() {
-        console::say(format_args!(
-            "warning: {} may put the new picture in the old one's place; delete what is stale, or \
-             add --world-file",
-            names.join(" and ")
-        ));
-    }
 }
 
 /// `None` if the parcel is damaged.

@@ -115,8 +115,7 @@ fn job(args: &Args, output: &Path) -> Result<TileJob> {
         .shard(number, count)?
         .skip_empty(args.skip_empty)
         .compression(args.draw.compression())
-        .lenient(args.read.lenient)
-        .protect(args.draw.files().map(PathBuf::from).collect());
+        .lenient(args.read.lenient);
     if let Some(zooms) = args.zoom.clone() {
         job = job.zooms(zooms);
     }

@@ -3,7 +3,25 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::Result;
+
 use crate::base::geo::{self, Bounds};
+use crate::runtime::files::{self, FileKind, OutputFile, Outputs};
+
+const WORLD_FILE: FileKind = FileKind {
+    name: "a world file",
+    extensions: &[],
+    starts: |head| {
+        let is_number = |line: &str| line.trim().parse::<f64>().is_ok();
+        str::from_utf8(head).is_ok_and(|text| text.lines().map(is_number).eq([true; 6]))
+    },
+};
+/// GDAL adds statistics to the file, which does not make it the user's.
+const AUXILIARY_FILE: FileKind = FileKind {
+    name: "a georeference",
+    extensions: &[],
+    starts: |head| head.starts_with(b"<PAMDataset>") && files::mentions(head, "<GeoTransform>"),
+};
 
 /// Of the sphere of Web Mercator, in metres.
 const EQUATOR: f64 = 2.0 * std::f64::consts::PI * 6_378_137.0;
@@ -24,7 +42,7 @@ pub struct Georeference {
 }
 
 /// The world file's name has the first and last letters of the picture's extension, and a `w`.
-pub fn sidecar_paths(picture: &Path) -> [PathBuf; 2] {
+fn sidecar_paths(picture: &Path) -> [PathBuf; 2] {
     let extension = picture.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let world = match extension.chars().collect::<Vec<_>>()[..] {
         [first, .., last] => format!("{first}{last}w"),
@@ -33,8 +51,14 @@ pub fn sidecar_paths(picture: &Path) -> [PathBuf; 2] {
     [picture.with_extension(world), picture.with_added_extension("aux.xml")]
 }
 
+/// The world file of a picture, and its `.aux.xml`. Either is an error if a user's file has its name.
+pub fn claim_sidecars(picture: &Path, outputs: &mut Outputs) -> [Result<OutputFile>; 2] {
+    let [world, auxiliary] = sidecar_paths(picture);
+    [outputs.claim(&world, WORLD_FILE), outputs.claim(&auxiliary, AUXILIARY_FILE)]
+}
+
 impl Georeference {
-    /// In the order of [`sidecar_paths`].
+    /// In the order of [`claim_sidecars`].
     pub fn sidecars(self) -> [String; 2] {
         let bounds =
             self.bounds.shifted(-360.0 * ((self.bounds.west + 180.0 + 1e-9) / 360.0).floor());

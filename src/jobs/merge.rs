@@ -7,7 +7,6 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::tiles::too_many_files;
 use crate::base::lfs;
-use crate::runtime::inputs::Protected;
 use crate::runtime::{JobError, JobErrorKind, Monitor, Warning, counted, files, stop_if_asked};
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::{JobList, JobScope, JobShard};
@@ -106,11 +105,11 @@ fn merge(
     is_strict: bool,
     monitor: &dyn Monitor,
 ) -> Result<TileCounts> {
-    let holds_output = |input: &&PathBuf| input.is_dir() && files::is_within(&output.path, input);
+    let holds_output = |input: &&PathBuf| files::is_within(&output.path, input);
     if let Some(input) = paths.iter().find(holds_output) {
         bail!("{} is an input, and is never written to", input.display());
     }
-    output.check(&Protected::of_paths(paths.to_vec()), monitor)?;
+    output.claim()?;
     let inputs = paths.iter().map(|path| MergeInput::open(path)).collect::<Result<Vec<_>>>()?;
     let (metadata, mut state) = describe_whole(&inputs)?;
     report_gaps(&inputs, &state.jobs, is_strict, monitor)?;

@@ -124,6 +124,7 @@ impl Region {
     ) -> Result<(Picture, Bounds), JobError> {
         input.warn_as_map(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
+            input.watch(diagnostics);
             let name = || input.path.display().to_string();
             let scenes = SceneBuilder::new(&self.style, &self.options)?;
             let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);

@@ -2,8 +2,8 @@
 //! end does not depend on the order in which threads reported.
 
 use std::collections::BTreeMap;
-use std::path::Path;
-use std::sync::{Mutex, MutexGuard};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,7 @@ use super::blanks::{Blanks, DrawnParcel, hash_of_path};
 use super::damage::DamageLog;
 use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::base::mutex::locked;
-use crate::kiwi::disc::{LocatedFault, ParcelId};
+use crate::kiwi::disc::{Condition, Disc, LocatedFault, ParcelId};
 use crate::kiwi::{Fault, Rule};
 use crate::render::{Notice, SceneBuilder, Visibility};
 
@@ -92,6 +92,8 @@ struct State {
 pub struct Diagnostics {
     lenient: bool,
     state: Mutex<State>,
+    /// The discs that are being read, each with its name and its condition at the start.
+    watched: Mutex<Vec<(PathBuf, Arc<Disc>, Condition)>>,
 }
 
 impl Diagnostics {
@@ -118,6 +120,21 @@ impl Diagnostics {
         let (error, mut state) = (JobError::of(error), self.lock());
         state.first_error.get_or_insert_with(|| error.to_string());
         state.errors.add(error);
+    }
+
+    pub fn watch(&self, name: &Path, disc: &Arc<Disc>) {
+        locked(&self.watched).push((name.to_owned(), Arc::clone(disc), disc.condition()));
+    }
+
+    /// Ends the watch. What was read of a disc that has changed may be a mixture of two versions.
+    fn check_watched_discs(&self) {
+        for (name, disc, before) in std::mem::take(&mut *locked(&self.watched)) {
+            let now = disc.condition();
+            if now == Condition::Changed || (now == Condition::Touched && before != now) {
+                let message = format!("{} changed while it was being read", name.display());
+                self.error(JobErrorKind::Input.because(message));
+            }
+        }
     }
 
     /// It is delivered once, however often it is given.
@@ -231,14 +248,16 @@ impl Diagnostics {
         self.lock().first_error.clone()
     }
 
-    /// The errors that have not been delivered yet.
+    /// The errors that have not been delivered yet. To be called once all has been read.
     pub fn errors(&self) -> ErrorList {
+        self.check_watched_discs();
         let state = self.lock();
         state.errors.clone().joined_with(&state.damage)
     }
 
     /// Hands `monitor` all that came in since the last call, and fails where that does not recover.
     pub fn deliver(&self, monitor: &dyn Monitor) -> Result<(), JobError> {
+        self.check_watched_discs();
         self.warn_of_blanks(Blanks::flagless_warning);
         let mut state = self.lock();
         if let Some(letter) = state.missing_glyph

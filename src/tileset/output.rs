@@ -2,12 +2,31 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
-use crate::base::lfs;
-use crate::runtime::files::has_extension;
-use crate::runtime::inputs::Protected;
-use crate::runtime::{JobErrorKind, Monitor, Warning};
+use crate::runtime::JobErrorKind;
+use crate::runtime::files::{self, FileKind, OutputFile, has_extension};
+
+pub const SQLITE_SIGNATURE: &[u8] = b"SQLite format 3\0";
+pub const PMTILES_SIGNATURE: &[u8] = b"PMTiles";
+
+pub const TILEJSON: &str = "tiles.json";
+
+pub const MBTILES_FILE: FileKind = FileKind {
+    name: "an MBTiles archive",
+    extensions: &["mbtiles"],
+    starts: |head| head.starts_with(SQLITE_SIGNATURE),
+};
+const PMTILES_FILE: FileKind = FileKind {
+    name: "a PMTiles archive",
+    extensions: &["pmtiles"],
+    starts: |head| head.starts_with(PMTILES_SIGNATURE),
+};
+const TILEJSON_FILE: FileKind = FileKind {
+    name: "TileJSON",
+    extensions: &[],
+    starts: |head| files::mentions(head, "\"bgrender\":"),
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputKind {
@@ -45,36 +64,26 @@ impl Output {
         OutputKind::of(&self.path)
     }
 
-    /// Makes the checks that are possible before anything is touched.
-    pub fn check(&self, inputs: &Protected, monitor: &dyn Monitor) -> Result<()> {
+    /// Claims the archive, or the TileJSON of a folder. It touches nothing.
+    pub fn claim(&self) -> Result<OutputFile> {
         let path = &self.path;
-        if self.kind() == OutputKind::Pmtiles && self.resume {
-            bail!(JobErrorKind::Options.because(
+        match self.kind() {
+            OutputKind::Pmtiles if self.resume => bail!(JobErrorKind::Options.because(
                 "a PMTiles file is written whole and cannot be resumed; \
                  use a folder or MBTiles for that"
-            ));
+            )),
+            OutputKind::Pmtiles => OutputFile::claim(path, PMTILES_FILE),
+            OutputKind::Mbtiles => OutputFile::claim(path, MBTILES_FILE),
+            OutputKind::Folder => {
+                if let Some(extension) = files::promised_format(path).filter(|_| !path.is_dir()) {
+                    bail!(JobErrorKind::Options.because(format!(
+                        "{}: tiles are written as a folder, .mbtiles or .pmtiles, not as {extension}",
+                        path.display()
+                    )));
+                }
+                files::check_folder(path)?;
+                OutputFile::claim(&path.join(TILEJSON), TILEJSON_FILE)
+            }
         }
-        if self.resume {
-            lfs::refuse_pointer_at(path).with_context(|| path.display().to_string())?;
-        }
-        if self.kind() == OutputKind::Folder && is_named_like_a_file(path) {
-            monitor.warn(&Warning::new(format!(
-                "{} becomes a folder of PNG files; an archive's name ends in .mbtiles or .pmtiles",
-                path.display()
-            )));
-        }
-        [path.to_owned(), path.with_added_extension("part"), path.join("tiles.json")]
-            .iter()
-            .try_for_each(|path| inputs.check(path))
     }
-}
-
-fn is_named_like_a_file(path: &Path) -> bool {
-    let extension = path.extension().and_then(|text| text.to_str()).unwrap_or_default();
-    let is_meant_as_a_folder =
-        path.exists() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator);
-    (2..=8).contains(&extension.len())
-        && extension.chars().any(|letter| letter.is_ascii_alphabetic())
-        && extension.chars().all(|letter| letter.is_ascii_alphanumeric())
-        && !is_meant_as_a_folder
 }

@@ -106,7 +106,7 @@ impl<'m> Sink<'m> {
                 mbtiles::open(output, metadata, state, monitor)
             })?,
             OutputKind::Pmtiles => Writer::of_archive(output, Remedy::Overwrite, || {
-                Ok(Box::new(PmtilesWriter::create(&output.path, metadata, state, monitor)?))
+                Ok(Box::new(PmtilesWriter::create(&output.claim()?, metadata, state, monitor)?))
             })?,
         };
         let had_damaged_tiles = match &writer {

@@ -11,6 +11,7 @@ use serde_json::Value;
 use super::folder::reader::{EXTENSIONS, FolderReader};
 use super::id::{self, TileRun};
 use super::mbtiles::reader::MbtilesReader;
+use super::output::{PMTILES_SIGNATURE, SQLITE_SIGNATURE};
 pub use super::packing::unpack_tile;
 use super::pmtiles::reader::PmtilesReader;
 use super::sorting::sorted;
@@ -18,9 +19,6 @@ use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
 use crate::base::lfs;
 use crate::runtime::files;
-
-const SQLITE_SIGNATURE: &[u8] = b"SQLite format 3\0";
-const PMTILES_SIGNATURE: &[u8] = b"PMTiles";
 
 enum StoreReader {
     Folder(FolderReader),

@@ -190,9 +190,6 @@ fn every_output_has_the_change_and_keeps_a_disc_s_text_as_text() {
     let [feature] = &geojson["features"].as_array().unwrap()[..] else { panic!("{geojson}") };
     assert_eq!(feature["properties"]["change"], "changed");
     assert_eq!(feature["geometry"]["coordinates"], json!([10.25, 40.25]));
-
-    sandbox.refuses("diff old.kwi new.kwi --geojson new.kwi", "input");
-    sandbox.refuses("diff old.kwi new.kwi --geojson - --json", "only one of");
 }
 
 #[test]

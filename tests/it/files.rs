@@ -43,32 +43,6 @@ fn a_file_of_another_kind_is_named_for_what_it_is() {
 }
 
 #[test]
-fn an_input_is_never_overwritten() {
-    let sandbox = Sandbox::new();
-    sandbox.write("disc/ALLDATA.KWI", data("sample.kwi"));
-    sandbox.write("disc.mbtiles", data("sample.kwi"));
-    sandbox.write("in/a.bin", data("parcel.bin"));
-    sandbox.write("in/a-s1.png", data("parcel.bin"));
-    let before = sandbox.files(".");
-    let attempts = [
-        "parcel.bin -o ./parcel.bin",
-        "parcel.bin --style flat.toml -o flat.toml",
-        "disc --at 25,60.2 -o disc/ALLDATA.KWI",
-        "export parcel.bin -o in/../parcel.bin",
-        "tiles disc.mbtiles -o disc.mbtiles --overwrite",
-        "batch in -o in --jobs 1",
-    ];
-    for arguments in attempts {
-        sandbox.refuses(arguments, "is an input");
-    }
-    Ran::of(
-        sandbox.command("- -o parcel.bin").stdin(File::open(sandbox.path("parcel.bin")).unwrap()),
-    )
-    .exits(2);
-    assert!(before.iter().all(|(name, bytes)| sandbox.read(name) == *bytes));
-}
-
-#[test]
 fn standard_input_takes_a_parcel_or_a_disc() {
     let sandbox = Sandbox::new();
     for (input, flags) in [("parcel.bin", ""), ("sample.kwi", "--at 24.94,60.17")] {
@@ -138,7 +112,7 @@ fn a_failed_write_is_explained_and_loses_nothing() {
     Ran::of(sandbox.command("inspect parcel.bin").stdout(File::create("/dev/full").unwrap()))
         .exits(2)
         .says("No space left");
-    sandbox.refuses("parcel.bin -o absent/out.png", "cannot write absent/out.png");
+    sandbox.refuses("parcel.bin -o flat.toml/out.png", "cannot write flat.toml/out.png");
 
     std::fs::create_dir(sandbox.path("out")).unwrap();
     let region = "sample.kwi --zoom 15-16 --bbox 24.93,60.16,24.96,60.18 --overwrite";

@@ -159,18 +159,12 @@ fn tiles_says_what_the_default_zooms_leave_out_and_when_a_box_misses() {
 #[test]
 fn a_folder_of_over_a_million_tiles_is_announced_before_it_is_begun() {
     let sandbox = Sandbox::new();
-    // A file in the folder's place ends the run just after the warning.
-    sandbox.write("out", "");
-    sandbox
-        .refuses("tiles sample.kwi --zoom 21 -o out", "expected a folder")
-        .says(" files, about ")
-        .says(".pmtiles");
-    assert!(
-        !sandbox
-            .refuses("tiles sample.kwi --zoom 19 -o out", "expected a folder")
-            .err
-            .contains("files")
-    );
+    // Tiles of an unknown origin end the run just after the warning.
+    sandbox.write("out/0/0/0.png", "");
+    let refused =
+        |zoom| sandbox.run(&format!("tiles sample.kwi --zoom {zoom} -o out --resume")).exits(2);
+    refused(21).says(" files, about ").says(".pmtiles");
+    assert!(!refused(19).err.contains("files"));
 }
 
 #[test]

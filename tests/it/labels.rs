@@ -159,7 +159,7 @@ fn a_missing_glyph_gets_one_warning_and_a_bad_font_is_refused() {
         "flat.toml: expected a TrueType or OpenType font",
     );
     sandbox.write("serif.ttf", dejavu::serif::regular());
-    sandbox.refuses("parcel.bin --font serif.ttf -o serif.ttf", "never overwritten");
+    sandbox.refuses("parcel.bin --font serif.ttf -o serif.ttf", "never replaced");
     let resume = "tiles disc --zoom 8 -o tiles --resume --layers names";
     sandbox.refuses(&format!("{resume} --encoding sjis --font serif.ttf"), "cannot resume");
     sandbox.refuses(resume, "cannot resume");

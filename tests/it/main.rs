@@ -25,6 +25,7 @@ mod names;
 mod open_sea;
 mod opening;
 mod options;
+mod outputs;
 mod parsing;
 mod regions;
 mod regression;

@@ -93,15 +93,13 @@ fn a_folder_keeps_its_credit_its_address_and_a_page_that_is_there() {
 }
 
 #[test]
-fn a_folder_named_like_a_file_gets_a_warning() {
+fn a_folder_named_like_a_file_is_refused() {
     let sandbox = Sandbox::new();
     for name in ["map.gpkg", "map.zip", "map.mbtile"] {
-        sandbox
-            .run(&format!("tiles lake.kwi --zoom 0 -o {name}"))
-            .exits(0)
-            .says("becomes a folder");
+        sandbox.refuses(&format!("tiles lake.kwi --zoom 0 -o {name}"), "are written as a folder");
     }
-    for name in ["v1.2", "map.tiles/", "map.zip"] {
+    std::fs::create_dir(sandbox.path("map.zip")).unwrap();
+    for name in ["v1.2", "map.night", "map.zip"] {
         sandbox.ok(&format!("tiles lake.kwi --zoom 0 -o {name}"));
     }
 }

@@ -69,7 +69,7 @@ fn a_nero_image_and_the_sheets_of_others_lead_to_the_disc() {
     );
     sandbox.write("my disc.bin", image());
     opens(&sandbox, "b.cue");
-    sandbox.refuses("b.cue --at 10.5,40.5 -o b.cue", "never overwritten");
+    sandbox.refuses("b.cue --at 10.5,40.5 -o b.cue", "never replaced");
     sandbox.write("c.ccd", "[CloneCD]");
     sandbox.write("c.img", b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0");
     sandbox.refuses("inspect c.ccd", "c.img: byte 0").says("raw disc image with no ISO 9660");

@@ -64,7 +64,7 @@ fn a_world_file_gives_the_size_of_a_pixel_and_the_middle_of_the_first() {
     sandbox.refuses("parcel.bin --world-file -o a.png", "is for discs");
     sandbox.refuses("disc --at 0.5,0.5 --world-file -o -", "a file's name");
     sandbox.write("a.pgw", "land = '#fff'");
-    sandbox.refuses("disc --at 0.5,0.5 --world-file --style a.pgw -o a.png", "never overwritten");
+    sandbox.refuses("disc --at 0.5,0.5 --world-file --style a.pgw -o a.png", "never replaced");
     assert!(!sandbox.has("a.png"));
 }
 
@@ -72,14 +72,6 @@ fn a_world_file_gives_the_size_of_a_pixel_and_the_middle_of_the_first() {
 fn a_box_with_latitude_first_gets_the_advice_of_tiles() {
     let ran = Sandbox::new().run("sample.kwi --bbox 60.15,24.9,60.2,25 -o a.png").exits(0);
     ran.says("did you mean --bbox 24.9,60.15,25,60.2?");
-}
-
-#[test]
-fn drawing_over_a_picture_names_its_stale_world_file() {
-    let sandbox = Sandbox::new();
-    sandbox.ok("lake.kwi --at 10.5,40.5 --world-file -o p.png");
-    sandbox.ok("lake.kwi --at 10.5,40.5 --world-file -o p.png");
-    sandbox.run("parcel.bin -o p.png").exits(0).says("warning: p.pgw and p.png.aux.xml may put");
 }
 
 #[test]

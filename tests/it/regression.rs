@@ -263,7 +263,7 @@ fn diff_compares_pictures_folders_and_archives() {
         .prints("orphan     0/0/0.png")
         .prints("changed    1/1/0.png")
         .prints("missing    2/2/1.png");
-    sandbox.refuses("diff old.mbtiles new.pmtiles --junit old.mbtiles", "is an input");
+    sandbox.refuses("diff old.mbtiles new.pmtiles --junit old.mbtiles", "not mbtiles");
 }
 
 #[test]

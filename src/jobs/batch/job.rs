@@ -6,6 +6,7 @@ use super::{BatchRequest, ParcelPictures, Rendered};
 use crate::kiwi::{Encoding, Scale};
 use crate::picture::encode::Compression;
 use crate::render::RenderOptions;
+use crate::runtime::files::{FileKind, OutputFile};
 #[cfg(feature = "cli")]
 use crate::runtime::inputs::Reading;
 use crate::runtime::inputs::checked_bounds;
@@ -104,13 +105,6 @@ impl Batch {
         self
     }
 
-    /// Further files that the job must never overwrite, such as its style file.
-    #[cfg(feature = "cli")]
-    pub(crate) fn protect(mut self, protect: Vec<PathBuf>) -> Self {
-        self.request.other_inputs = protect;
-        self
-    }
-
     /// Draws and writes the pictures.
     ///
     /// # Errors
@@ -120,9 +114,8 @@ impl Batch {
             let pictures = ParcelPictures::open(&self.request, diagnostics, monitor)?;
             files::check_folder(&self.folder)?;
             let write = |rendered: Rendered<'_>| {
-                let path = self.folder.join(&rendered.name);
-                pictures.inputs.check(&path)?;
-                files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?.bytes)
+                let file = OutputFile::claim(&self.folder.join(&rendered.name), FileKind::PICTURE)?;
+                file.write_one_of_many(&rendered.encoder.encode(rendered.drawn)?.bytes)
             };
             let mut counts = BatchCounts::default();
             pictures.run(diagnostics, monitor, write, |written: Vec<()>| {

@@ -11,7 +11,7 @@ use crate::kiwi::Scale;
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder};
-use crate::runtime::inputs::{Collection, NamedParcel, Protected, Reading, Selection};
+use crate::runtime::inputs::{Collection, NamedParcel, Reading, Selection};
 use crate::runtime::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::style::Style;
 
@@ -30,8 +30,6 @@ pub struct BatchRequest {
     pub scales: Vec<Scale>,
     pub compression: Compression,
     pub lenient: bool,
-    /// The files that the style and the fonts came from.
-    pub other_inputs: Vec<PathBuf>,
 }
 
 /// A request whose inputs have been opened.
@@ -41,7 +39,6 @@ pub struct ParcelPictures {
     scales: BTreeSet<Scale>,
     pub scenes: SceneBuilder,
     compression: Compression,
-    pub inputs: Protected,
 }
 
 pub struct Rendered<'a> {
@@ -68,9 +65,7 @@ impl ParcelPictures {
         let collection =
             Collection::gather(&request.paths, request.reading, selection, diagnostics, monitor)?;
         collection.check_names()?;
-        let inputs =
-            Protected::new(collection.inputs(), request.other_inputs.iter().map(Path::new));
-        Ok(Self { collection, selection, scales, scenes, compression: request.compression, inputs })
+        Ok(Self { collection, selection, scales, scenes, compression: request.compression })
     }
 
     /// Whether the picture of this name shows a parcel that the level or the box leaves out.

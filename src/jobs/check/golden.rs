@@ -16,6 +16,7 @@ use crate::kiwi::{Encoding, Scale};
 use crate::picture::encode::Compression;
 use crate::picture::{Difference, Tolerance};
 use crate::render::RenderOptions;
+use crate::runtime::files::{FileKind, OutputFile};
 #[cfg(feature = "cli")]
 use crate::runtime::inputs::Reading;
 use crate::runtime::inputs::checked_bounds;
@@ -133,20 +134,6 @@ impl GoldenCheck {
         self
     }
 
-    /// Further files that the job must never overwrite, such as its style file.
-    #[cfg(feature = "cli")]
-    pub(crate) fn protect(mut self, protect: Vec<PathBuf>) -> Self {
-        self.request.other_inputs = protect;
-        self
-    }
-
-    /// A further file that the caller will write the results to, which must be no input.
-    #[cfg(feature = "cli")]
-    pub(crate) fn results_file(mut self, results_file: Option<PathBuf>) -> Self {
-        self.judging.results_file = results_file;
-        self
-    }
-
     /// Whether the pictures that are the same are listed too, and not only counted.
     #[cfg(feature = "cli")]
     pub(crate) fn lists_all(mut self, lists_all: bool) -> Self {
@@ -167,9 +154,9 @@ impl GoldenCheck {
     /// `monitor` stops the job.
     pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
         Diagnostics::during(self.request.lenient, monitor, |diagnostics| {
-            let batch = ParcelPictures::open(&self.request, diagnostics, monitor)?;
+            let judge = Judge::new(&self.judging, &[&self.golden])?;
             files::check_folder(&self.golden)?;
-            let judge = Judge::new(&self.judging, &[&self.golden], &batch.inputs)?;
+            let batch = ParcelPictures::open(&self.request, diagnostics, monitor)?;
             let (mut names, mut comparison) =
                 (GoldenNames::in_folder(&self.golden)?, judge.new_comparison());
             let check = |rendered: Rendered<'_>| self.check(rendered, &batch, &judge);
@@ -192,7 +179,7 @@ impl GoldenCheck {
                     && comparison.count(PictureStatus::Unreadable) == 0;
                 for name in names.orphans(&batch) {
                     let may_prune = may_prune && !batch.has_passed_over_input_for(name);
-                    let judgement = self.check_orphan(name, may_prune, &batch, &judge)?;
+                    let judgement = self.check_orphan(name, may_prune, &judge)?;
                     comparison.add(judgement.status(), 1, || judgement.to_row(name));
                     judge.keep_up_with(&comparison);
                 }
@@ -220,9 +207,8 @@ impl GoldenCheck {
         let actual = PictureFile::Present(rendered.drawn.to_picture());
         let mut judgement = judge.judge(&expected, &actual)?;
         if self.update && judgement.is_failure() && !matches!(expected, PictureFile::LfsPointer) {
-            let path = self.golden.join(&rendered.name);
-            batch.inputs.check(&path)?;
-            files::write_one_of_many(&path, &rendered.encoder.encode(rendered.drawn)?.bytes)?;
+            let file = OutputFile::claim(&self.golden.join(&rendered.name), FileKind::PICTURE)?;
+            file.write_one_of_many(&rendered.encoder.encode(rendered.drawn)?.bytes)?;
             judgement.is_resolved = true;
         } else if let Outcome::Changed(Difference::Pixels(changes)) = &judgement.outcome
             && let Some(pair) = expected.picture().zip(actual.picture())
@@ -233,19 +219,13 @@ impl GoldenCheck {
         Ok((rendered.name, judgement))
     }
 
-    fn check_orphan(
-        &self,
-        name: &Path,
-        may_prune: bool,
-        batch: &ParcelPictures,
-        judge: &Judge,
-    ) -> Result<Judgement> {
+    fn check_orphan(&self, name: &Path, may_prune: bool, judge: &Judge) -> Result<Judgement> {
         let (expected, path) = (self.stored(name), self.golden.join(name));
         let mut judgement = judge.judge(&expected, &PictureFile::Absent)?;
         let is_golden = PictureName::parse(name).is_some()
             && expected.picture().is_some()
             && files::is_within(&path, &self.golden);
-        if may_prune && is_golden && batch.inputs.check(&path).is_ok() {
+        if may_prune && is_golden {
             fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
             judgement.is_resolved = true;
         }

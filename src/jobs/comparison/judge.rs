@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::notes::Notes;
 use super::picture_file::PictureFile;
 use super::report::HtmlReport;
+use super::report_folder::ReportFolder;
 use super::results::{Comparison, PictureStatus, ReportPictures, Row};
 use crate::base::lfs::LfsPointer;
 use crate::picture::{Difference, Tolerance, compare};
-use crate::runtime::inputs::Protected;
 use crate::runtime::{Diagnostics, JobErrorKind, files};
 
 #[derive(Clone, Debug)]
@@ -100,8 +100,6 @@ pub struct Judging {
     pub tolerance: Tolerance,
     /// The folder of the HTML report.
     pub report: Option<PathBuf>,
-    /// A further file that the caller will write the results to.
-    pub results_file: Option<PathBuf>,
     /// Whether the pictures that are the same get rows too.
     pub lists_all: bool,
 }
@@ -114,28 +112,10 @@ pub struct Judge {
 
 impl Judge {
     /// `compared` are the folders and files whose pictures are being judged.
-    pub fn new(judging: &Judging, compared: &[&Path], inputs: &Protected) -> Result<Self> {
-        let Judging { tolerance, report, results_file, lists_all } = judging;
-        for output in report.iter().chain(results_file) {
-            inputs.check(output)?;
-        }
-        let named_as_picture =
-            results_file.clone().filter(|file| files::has_extension(file, "png"));
-        for output in
-            report.as_deref().map(HtmlReport::pictures_in).into_iter().chain(named_as_picture)
-        {
-            let overlaps = |folder: &&&Path| {
-                files::is_within(&output, folder) || files::is_within(folder, &output)
-            };
-            if let Some(folder) = compared.iter().find(overlaps) {
-                bail!(JobErrorKind::Options.because(format!(
-                    "{} would lie among the pictures of {}; write it elsewhere",
-                    output.display(),
-                    folder.display()
-                )));
-            }
-        }
-        let report = report.as_deref().map(HtmlReport::create).transpose()?;
+    pub fn new(judging: &Judging, compared: &[&Path]) -> Result<Self> {
+        let Judging { tolerance, report, lists_all } = judging;
+        let folder = report.as_deref().map(|folder| ReportFolder::clear(folder, compared));
+        let report = folder.transpose()?.map(HtmlReport::new);
         Ok(Self { tolerance: *tolerance, lists_all: *lists_all || report.is_some(), report })
     }
 
@@ -156,8 +136,7 @@ impl Judge {
         comparison.has_skipped_damage = diagnostics.has_skipped_damage();
         comparison.sort();
         if let Some(report) = &self.report {
-            report.write_page(&comparison)?;
-            comparison.report_page = Some(report.page());
+            comparison.report_page = Some(report.write_page(&comparison)?);
         }
         Ok(comparison)
     }

@@ -6,6 +6,7 @@ mod page;
 mod patches;
 pub mod picture_file;
 mod report;
+pub mod report_folder;
 pub mod results;
 
 pub use self::results::Comparison;

@@ -1,57 +1,31 @@
 //! The report: pictures of each failure, and one page that needs no server.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use rustc_hash::FxHashSet;
 
 use super::page;
 use super::patches::patches;
+use super::report_folder::{PICTURES, ReportFolder};
 use super::results::{Comparison, PICTURE_ROLES, ReportPictures};
 use crate::base::mutex::locked;
 use crate::picture::{Picture, Rgba, Tolerance};
-use crate::runtime::files;
 
-const PICTURES: &str = "pictures";
 const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
 
 pub struct HtmlReport {
-    folder: PathBuf,
+    folder: ReportFolder,
     /// The pairs of pictures that have been written, by their hashes.
     written: Mutex<FxHashSet<u64>>,
     is_full: AtomicBool,
 }
 
 impl HtmlReport {
-    /// Clears out the pictures of an earlier report, and nothing else.
-    pub fn create(folder: &Path) -> Result<Self> {
-        files::create_folder(folder)?;
-        let report =
-            Self { folder: folder.to_owned(), written: Mutex::default(), is_full: false.into() };
-        report.remove_pictures_but(&FxHashSet::default())?;
-        Ok(report)
-    }
-
-    fn remove_pictures_but(&self, kept: &FxHashSet<&String>) -> Result<()> {
-        for entry in fs::read_dir(Self::pictures_in(&self.folder)).into_iter().flatten().flatten() {
-            let name = entry.file_name().to_string_lossy().into_owned();
-            if is_own_picture(&name) && !kept.contains(&format!("{PICTURES}/{name}")) {
-                fs::remove_file(entry.path())
-                    .with_context(|| format!("cannot remove {}", entry.path().display()))?;
-            }
-        }
-        Ok(())
-    }
-
-    pub fn pictures_in(folder: &Path) -> PathBuf {
-        folder.join(PICTURES)
-    }
-
-    pub fn page(&self) -> PathBuf {
-        self.folder.join("index.html")
+    pub fn new(folder: ReportFolder) -> Self {
+        Self { folder, written: Mutex::default(), is_full: false.into() }
     }
 
     /// The files are named by a hash of the pixels. So a pair that comes again is stored once, and
@@ -85,7 +59,7 @@ impl HtmlReport {
             let Some(picture) = picture else { continue };
             let address = file.insert(format!("{PICTURES}/{id:016x}-{role}.png"));
             if is_new {
-                files::write_one_of_many(&self.folder.join(address), &picture.to_png())?;
+                self.folder.write_picture(address, &picture.to_png())?;
             }
             shown.size = (shown.size.0.max(picture.width), shown.size.1.max(picture.height));
         }
@@ -96,12 +70,14 @@ impl HtmlReport {
         self.is_full.store(true, Ordering::Relaxed);
     }
 
-    pub fn write_page(&self, comparison: &Comparison) -> Result<()> {
+    /// Returns the page's path.
+    pub fn write_page(&self, comparison: &Comparison) -> Result<PathBuf> {
         let rows = page::listed_rows(comparison);
         // Threads work ahead, and may have written pictures for rows that then found no room.
         let shown = rows.iter().flat_map(|row| &row.shown).flat_map(|shown| &shown.files);
-        self.remove_pictures_but(&shown.flatten().collect())?;
-        files::write_file(&self.page(), page::page(comparison, &rows).as_bytes())
+        let shown: FxHashSet<&str> = shown.flatten().map(String::as_str).collect();
+        self.folder.remove_pictures_but(|address| shown.contains(address))?;
+        self.folder.write_page(&page::page(comparison, &rows))
     }
 }
 
@@ -113,13 +89,6 @@ fn hash_of(pictures: [Option<&Picture>; 2]) -> u64 {
         hasher.update(picture.map_or(&[], Picture::rgba));
     }
     hasher.digest()
-}
-
-fn is_own_picture(name: &str) -> bool {
-    let parts = name.strip_suffix(".png").and_then(|stem| stem.split_once('-'));
-    parts.is_some_and(|(id, role)| {
-        id.len() == 16 && u64::from_str_radix(id, 16).is_ok() && PICTURE_ROLES.contains(&role)
-    })
 }
 
 /// The changed pixels in red over a pale copy of the rest. What only one picture has is changed.

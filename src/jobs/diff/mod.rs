@@ -13,7 +13,6 @@ use super::comparison::judge::{Judge, Judgement, Judging, Outcome};
 use super::comparison::picture_file::PictureFile;
 use super::comparison::results::Row;
 use crate::picture::{PictureFormat, Tolerance};
-use crate::runtime::inputs::Protected;
 use crate::runtime::{Diagnostics, JobError, Monitor, files, stop_if_asked, workers};
 
 const PAIRS_PER_CHUNK: usize = 256;
@@ -61,13 +60,6 @@ impl Diff {
         self
     }
 
-    /// A further file that the caller will write the results to, which must be no input.
-    #[cfg(feature = "cli")]
-    pub(crate) fn results_file(mut self, results_file: Option<PathBuf>) -> Self {
-        self.judging.results_file = results_file;
-        self
-    }
-
     /// Whether the pictures that are the same are listed too, and not only counted.
     #[cfg(feature = "cli")]
     pub(crate) fn lists_all(mut self, lists_all: bool) -> Self {
@@ -82,9 +74,8 @@ impl Diff {
     pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
         let [expected, actual] = &self.paths;
         Diagnostics::during(false, monitor, |diagnostics| {
+            let judge = Judge::new(&self.judging, &[expected, actual])?;
             let sets = Sets::open(expected, actual)?;
-            let inputs = Protected::of_paths(self.paths.to_vec());
-            let judge = Judge::new(&self.judging, &[expected, actual], &inputs)?;
             let mut comparison = judge.new_comparison();
             compare_pairs(&sets, &judge, &mut comparison, monitor)?;
             judge.conclude(comparison, diagnostics)

@@ -10,9 +10,10 @@ use super::counts::{DiscComparison, LevelComparison, LevelCounts};
 use super::pairs::{self, DiscLevel, Pair, Slot};
 use super::parcel::{Comparer, Verdict};
 use super::report::Report;
+use crate::jobs::comparison::report_folder::ReportFolder;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, Level, LevelNumber};
-use crate::runtime::inputs::{Content, Input, InputParcel, Protected, Selection, checked_bounds};
+use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
 use crate::runtime::workers::{self, Lead};
 use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, stop_if_asked};
 
@@ -127,12 +128,11 @@ impl DiscDiff {
     ) -> Result<DiscComparison, JobError> {
         [old, new].iter().for_each(|input| input.warn_as_map(monitor));
         Diagnostics::during(false, monitor, |diagnostics| {
-            let mut comparison = DiscComparison::default();
+            [old, new].iter().for_each(|input| input.watch(diagnostics));
+            let folder = self.report.as_ref().map(|folder| ReportFolder::clear(folder, &[]));
+            let report = folder.transpose()?.map(|folder| Report::new(folder, self.layers));
+            let (mut report, mut comparison) = (report.transpose()?, DiscComparison::default());
             let levels = self.levels([old, new], diagnostics, &mut comparison.differences)?;
-            let protected = Protected::new([old, new], None);
-            let report =
-                self.report.as_ref().map(|folder| Report::create(folder, self.layers, &protected));
-            let mut report = report.transpose()?;
             let comparer =
                 Comparer { layers: self.layers, makes_features: self.makes_features, diagnostics };
             for level in levels {

@@ -1,54 +1,43 @@
 //! The report: one page without scripts, which shows each changed parcel before and after. The
 //! changed items are drawn over the pictures, so a change that alters no pixel shows too.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use quick_xml::escape::escape;
 
 use super::change::{ItemChange, ParcelChange, group_in_words};
 use super::close_up::{CloseUp, SIDE};
 use super::counts::DiscComparison;
 use super::pairs::{Pair, Slot};
+use crate::jobs::comparison::report_folder::{PARCELS, ReportFolder, VERSIONS};
 use crate::kiwi::{Cells, Checks, Layers, Point, Scale};
 use crate::picture::encode::Encoder;
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
-use crate::runtime::inputs::{Input, InputParcel, Protected};
-use crate::runtime::{counted, files, printable};
+use crate::runtime::inputs::{Input, InputParcel};
+use crate::runtime::{counted, printable};
 use crate::style::Style;
 
-const PICTURES: &str = "parcels";
-const VERSIONS: [&str; 2] = ["before", "after"];
 /// The page shows at most this many parcels, and of each at most so many changes.
 const MAX_PARCELS: usize = 100;
 const MAX_CHANGES: usize = 1000;
 /// Only this many lines of a parcel's list have their numbers in its pictures.
 const MAX_NUMBERED: usize = 30;
 
-pub struct Report<'p> {
-    folder: PathBuf,
-    protected: &'p Protected,
+pub struct Report {
+    folder: ReportFolder,
     scenes: SceneBuilder,
     /// For each parcel that is shown, its entry in the list at the top, and its section.
     shown: Vec<(String, String)>,
     not_shown: u64,
 }
 
-impl<'p> Report<'p> {
-    /// Removes the pictures of an earlier report, and nothing else.
-    pub fn create(folder: &Path, layers: Layers, protected: &'p Protected) -> Result<Self> {
-        files::create_folder(folder)?;
-        let names = (1..=MAX_PARCELS)
-            .flat_map(|number| VERSIONS.map(|version| picture_name(number, version)));
-        for path in names.map(|name| folder.join(name)).filter(|path| path.is_file()) {
-            protected.check(&path)?;
-            fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
-        }
+impl Report {
+    pub fn new(folder: ReportFolder, layers: Layers) -> Result<Self> {
         // The background is always drawn, since it tells where a parcel lies.
         let options = RenderOptions::new().layers(layers | Layers::BACKGROUND).size(SIDE, SIDE);
         let scenes = SceneBuilder::new(&Style::default(), &options)?;
-        Ok(Self { folder: folder.to_owned(), protected, scenes, shown: Vec::new(), not_shown: 0 })
+        Ok(Self { folder, scenes, shown: Vec::new(), not_shown: 0 })
     }
 
     pub fn add(&mut self, pair: &Pair<'_>, change: &ParcelChange) -> Result<()> {
@@ -107,10 +96,7 @@ impl<'p> Report<'p> {
             );
         }
         let page = include_str!("report.html").replace("<!-- content -->", &(content + &sections));
-        let path = self.folder.join("index.html");
-        self.protected.check(&path)?;
-        files::write_file(&path, page.as_bytes())?;
-        Ok(path)
+        self.folder.write_page(&page)
     }
 
     /// The picture of one side, 0 for old or 1 for new, with its changed items over it.
@@ -163,17 +149,14 @@ impl<'p> Report<'p> {
             else {
                 return Ok((close_up, false));
             };
-            files::write_one_of_many(
-                &self.folder.join(name),
-                &Encoder::default().encode(drawn)?.bytes,
-            )?;
+            self.folder.write_picture(name, &Encoder::default().encode(drawn)?.bytes)?;
             Ok((close_up, true))
         })?
     }
 }
 
 fn picture_name(number: usize, version: &str) -> String {
-    format!("{PICTURES}/{number}-{version}.png")
+    format!("{PARCELS}/{number}-{version}.png")
 }
 
 /// The SVG that highlights one side of a group of changes, and links to its line in the list.

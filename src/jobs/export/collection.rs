@@ -2,6 +2,18 @@
 
 use std::io::{self, Write};
 
+#[cfg(feature = "cli")]
+use crate::runtime::files::FileKind;
+
+const OPENING: &[u8] = br#"{"type":"FeatureCollection","features":["#;
+
+#[cfg(feature = "cli")]
+pub const GEOJSON: FileKind = FileKind {
+    name: "GeoJSON",
+    extensions: &["geojson", "json"],
+    starts: |head| head.starts_with(OPENING),
+};
+
 pub struct FeatureCollection<Out> {
     out: Out,
     count: u64,
@@ -9,7 +21,7 @@ pub struct FeatureCollection<Out> {
 
 impl<Out: Write> FeatureCollection<Out> {
     pub fn begin(mut out: Out) -> io::Result<Self> {
-        out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
+        out.write_all(OPENING)?;
         Ok(Self { out, count: 0 })
     }
 

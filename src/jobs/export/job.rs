@@ -81,6 +81,7 @@ impl Export {
         input.require_wgs84()?;
         input.warn_of_headers(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
+            input.watch(diagnostics);
             let selection = self.selection(input)?;
             let parcels = || selection.sound_parcels(input, diagnostics);
             let encode = |(): &mut (), parcel: InputParcel<'_>| {

@@ -86,6 +86,7 @@ impl Search {
     pub fn run(&self, input: &Input, monitor: &dyn Monitor) -> Result<SearchResults, JobError> {
         input.warn_as_map(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
+            input.watch(diagnostics);
             let results = self.run_with(input, diagnostics, monitor)?;
             if !results.is_complete {
                 let warning = Warning::new("there are too many matches to list all");

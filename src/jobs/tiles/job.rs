@@ -1,7 +1,7 @@
 //! The entry point that renders a disc into a tile set.
 
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
@@ -12,7 +12,7 @@ use super::{Plan, Shard, describe};
 use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
-use crate::runtime::inputs::{Input, Protected, Selection, checked_bounds};
+use crate::runtime::inputs::{Input, Selection, checked_bounds};
 use crate::runtime::{Diagnostics, FailureCollector, JobError, JobErrorKind, Monitor, Remedy};
 use crate::style::Style;
 use crate::tileset::ending::Ending;
@@ -46,8 +46,6 @@ pub struct TileJob {
     skips_empty: bool,
     compression: Compression,
     lenient: bool,
-    /// The files that the style and the fonts came from, which are never overwritten.
-    other_inputs: Vec<PathBuf>,
 }
 
 impl TileJob {
@@ -63,7 +61,6 @@ impl TileJob {
             skips_empty: false,
             compression: Compression::default(),
             lenient: false,
-            other_inputs: Vec::new(),
         }
     }
 
@@ -143,20 +140,13 @@ impl TileJob {
         self
     }
 
-    /// Further files that the job must never overwrite, such as its style file.
-    #[cfg(feature = "cli")]
-    pub(crate) fn protect(mut self, protect: Vec<PathBuf>) -> Self {
-        self.other_inputs = protect;
-        self
-    }
-
     /// Renders the tiles on as many threads as rayon has, of which the calling thread is one.
     ///
     /// # Errors
     /// If the input is no disc, is damaged or is not in WGS 84, the job has no tile, the output is refused or cannot be
     /// written, or `monitor` stops it.
     pub fn run(&self, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
-        self.with_plan(input, monitor, |plan| self.write(plan, input, monitor))
+        self.with_plan(input, monitor, |plan| self.write(plan, monitor))
     }
 
     /// Like [`run`](Self::run), but damage does not fail the job. Returns the failures with the
@@ -209,10 +199,9 @@ impl TileJob {
         })
     }
 
-    fn write(&self, plan: &Plan<'_>, input: &Input, monitor: &dyn Monitor) -> Result<TileCounts> {
+    fn write(&self, plan: &Plan<'_>, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
-        let others = self.other_inputs.iter().map(Path::new);
-        self.output.check(&Protected::new([input], others), monitor)?;
+        self.output.claim()?;
         if let Some(warning) = plan.missed_level() {
             monitor.warn(&warning);
         }

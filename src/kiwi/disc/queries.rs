@@ -60,14 +60,9 @@ impl Disc {
         self.headers.index.coverage
     }
 
-    /// The files on the file system that have been read so far.
-    pub(crate) fn paths(&self) -> Vec<PathBuf> {
-        let opened = self.headers.files.opened();
-        [&self.headers.main_file]
-            .into_iter()
-            .chain(&opened)
-            .filter_map(|file| file.path.clone())
-            .collect()
+    /// Where its ALLDATA.KWI or its image lies, unless that is in memory.
+    pub(crate) fn path(&self) -> Option<PathBuf> {
+        self.headers.main_file.path.clone()
     }
 
     /// The box around the parcels that have a cell in `range`, as far as they lie in it. Bisection
@@ -125,6 +120,17 @@ impl Disc {
         place: LonLat,
     ) -> Option<Result<DiscParcel, LocatedFault>> {
         self.parcels_in(level, level.grid.cell_at(place)?).next()
+    }
+
+    /// Whether the disc has a map frame of this name, with exactly these bytes.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_frame(&self, id: super::ParcelId, bytes: &[u8]) -> bool {
+        let Ok(level) = self.level(id.level) else { return false };
+        let cell = CellRange::at(id.column, id.row, crate::kiwi::Cells::ONE);
+        self.parcels_in(level, cell.intersection(&level.grid.all())).flatten().any(|parcel| {
+            let mut frames = parcel.frame_refs(level).filter(|frame| frame.parcel_id() == id);
+            frames.any(|frame| frame.read().is_ok_and(|own| own == bytes))
+        })
     }
 
     /// The faults of the index that do not stop it from being read.

@@ -1,4 +1,4 @@
-//! The one way in which a finished file takes the place of another.
+//! Follows a name's links to the file that a new one is to replace, and puts the new one there.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};

@@ -1,10 +1,12 @@
 //! Writes the user's files without loss, locks them against other runs, and walks folders.
 
 mod destination;
+mod kind;
 mod lock;
 mod output;
 mod pattern;
 pub mod scratch;
+mod staged;
 pub mod storage;
 mod walk;
 
@@ -12,9 +14,11 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub use self::destination::{Destination, cannot_write};
+pub use self::kind::{FileKind, mentions, promised_format};
 pub use self::lock::{BriefLock, Lock, SharedLock};
-pub use self::output::{StagedFile, check_folder, create_folder, write_file, write_one_of_many};
+pub use self::output::{OutputFile, Outputs, check_folder, create_folder};
 pub use self::pattern::expand_patterns;
+pub use self::staged::StagedFile;
 pub use self::walk::{files_under, has_extension, is_within, with_slashes};
 
 /// The limit on the size of a picture file: twice the raw pixels of the largest picture that can be
@@ -31,10 +35,4 @@ pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(len).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// The one of `extensions` that the path has, in any letter case.
-#[cfg(feature = "cli")]
-pub fn extension_among<'e>(path: &Path, extensions: &[&'e str]) -> Option<&'e str> {
-    extensions.iter().copied().find(|extension| has_extension(path, extension))
 }

@@ -1,147 +1,150 @@
-//! Writes each file under a temporary name and renames it, and never over an input.
+//! Decides whether a path may be written. Every file that a job writes or removes is claimed here
+//! first, so a job replaces only what it could have written itself: never a disc, a parcel, a style or
+//! a user's page.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use same_file::Handle;
-use tempfile::TempPath;
 
-use super::destination::{Destination, cannot_write, rename};
-use super::scratch::{self, Listed};
-use super::{is_standard, storage};
+use super::destination::{Destination, cannot_write};
+use super::staged::{self, StagedFile};
+use super::walk::resolved;
+use super::{FileKind, is_standard, read_up_to};
+use crate::base::lfs;
+use crate::kiwi::sniff;
+use crate::runtime::error::JobErrorKind;
+
+/// A path that may be written.
+#[derive(Clone, Debug)]
+pub struct OutputFile {
+    path: PathBuf,
+    /// The file that is there now, at the end of any links. A pipe or a device does not count.
+    old: Option<PathBuf>,
+}
+
+impl OutputFile {
+    /// Refuses a name that promises another format, and a file that is of another `kind`.
+    pub fn claim(path: &Path, kind: FileKind) -> Result<Self> {
+        if let Some(extension) = kind.contradicted_by(path) {
+            let message =
+                format!("{}: only {} is written, not {extension}", path.display(), kind.name);
+            bail!(JobErrorKind::Options.because(message));
+        }
+        let old = old_file(path).with_context(|| cannot_write(path))?;
+        if let Some(old) = &old {
+            let head = File::open(old).and_then(|file| read_up_to(file, sniff::HEAD_LEN as u64));
+            let head = head.with_context(|| cannot_write(path))?;
+            lfs::refuse_pointer(&head).with_context(|| cannot_write(path))?;
+            if !kind.owns(path, &head) {
+                bail!(JobErrorKind::Exists.because(format!(
+                    "{} is not {} that bgrender has written, so it is never replaced; move it, or \
+                     choose another name",
+                    path.display(),
+                    kind.name
+                )));
+            }
+        }
+        Ok(Self { path: path.to_owned(), old })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether writing it would replace a file.
+    pub fn has_old_file(&self) -> bool {
+        self.old.is_some()
+    }
+
+    /// Removes the file that is there. A link to it stays, and leads to the next one.
+    pub fn remove(&self) -> Result<()> {
+        match self.old.as_ref().map(fs::remove_file) {
+            Some(Err(error)) if error.kind() != io::ErrorKind::NotFound => {
+                Err(error).with_context(|| format!("cannot remove {}", self.path.display()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes its folder, and opens a file that takes its place once it is whole.
+    pub fn stage(&self) -> Result<StagedFile> {
+        StagedFile::create(&self.path)
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        let staged = self.stage()?;
+        staged.file().write_all(bytes).with_context(|| cannot_write(&self.path))?;
+        staged.commit()
+    }
+
+    /// Like [`write`](Self::write) in fewer system calls, without waiting for the storage.
+    pub fn write_one_of_many(&self, bytes: &[u8]) -> Result<()> {
+        match staged::write_quickly(&self.path, bytes) {
+            Ok(true) => Ok(()),
+            Ok(false) => self.write(bytes).inspect(|()| staged::remove_leftover(&self.path)),
+            Err(error) => Err(error).with_context(|| cannot_write(&self.path)),
+        }
+    }
+}
+
+fn old_file(path: &Path) -> io::Result<Option<PathBuf>> {
+    let found = match fs::metadata(path) {
+        _ if is_standard(path) => return Ok(None),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        found => found?,
+    };
+    if found.is_dir() {
+        return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder"));
+    }
+    let destination = Destination::of(path)?;
+    Ok((!staged::is_stream(path, &destination)).then_some(destination.path))
+}
+
+/// The outputs that a user has named for one run.
+#[derive(Debug, Default)]
+pub struct Outputs(Vec<PathBuf>);
+
+impl Outputs {
+    /// Like [`OutputFile::claim`], and refuses a path that another output has, or needs as its folder.
+    pub fn claim(&mut self, path: &Path, kind: FileKind) -> Result<OutputFile> {
+        let file = OutputFile::claim(path, kind)?;
+        self.reserve(path)?;
+        Ok(file)
+    }
+
+    /// Keeps other outputs from `path`, which may be `-`.
+    pub fn reserve(&mut self, path: &Path) -> Result<()> {
+        let name = if is_standard(path) { Path::new("/dev/stdout") } else { path };
+        let place = Destination::of(name).ok().and_then(|found| resolved(&found.path));
+        let Some(place) = place.filter(|place| place != Path::new("/dev/null")) else {
+            return Ok(());
+        };
+        if self.0.iter().any(|other| other.starts_with(&place) || place.starts_with(other)) {
+            let name =
+                if is_standard(path) { "standard output".into() } else { path.to_string_lossy() };
+            bail!(JobErrorKind::Options.because(format!("two outputs would go to {name}")));
+        }
+        self.0.push(place);
+        Ok(())
+    }
+}
 
 /// Refuses what cannot be or become a folder.
 pub fn check_folder(path: &Path) -> Result<()> {
     if is_standard(path) {
         bail!("expected a folder, not standard output");
     }
-    if path.exists() && !path.is_dir() {
-        bail!("expected a folder, but {} is a file", path.display());
+    match path.ancestors().find(|known| known.exists()) {
+        Some(file) if !file.is_dir() => {
+            bail!("expected a folder, but {} is a file", file.display())
+        }
+        _ => Ok(()),
     }
-    Ok(())
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {
     check_folder(path)?;
     fs::create_dir_all(path).with_context(|| format!("cannot create the folder {}", path.display()))
-}
-
-/// A file that appears under its name only on [`commit`](Self::commit), and vanishes if dropped.
-#[derive(Debug)]
-pub struct StagedFile {
-    name: PathBuf,
-    destination: Destination,
-    file: File,
-    /// `None` for a device, a pipe or an open file, which a rename would replace.
-    temporary: Option<TempPath>,
-    _listed: Option<Listed>,
-}
-
-impl StagedFile {
-    pub fn create(path: &Path) -> Result<Self> {
-        Self::try_create(path).with_context(|| cannot_write(path))
-    }
-
-    fn try_create(path: &Path) -> io::Result<Self> {
-        let destination = Destination::of(path)?;
-        let (file, temporary) = if let Some(stream) = standard_stream(path) {
-            (stream, None)
-        } else if destination.is_descriptor
-            || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
-        {
-            (File::options().append(true).open(path)?, None)
-        } else {
-            // Opened by hand, because tempfile's own files are private to the user.
-            let open =
-                |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-            let made = tempfile::Builder::new()
-                .prefix(".bgrender-")
-                .suffix(".part")
-                .make_in(destination.folder(), open)?;
-            destination.lend_mode(made.path());
-            let (file, temporary) = made.into_parts();
-            (file, Some(temporary))
-        };
-        let _listed = temporary.as_deref().map(Listed::new);
-        Ok(Self { name: path.to_owned(), destination, file, temporary, _listed })
-    }
-
-    pub fn file(&self) -> &File {
-        &self.file
-    }
-
-    /// Where there is room for more temporary files.
-    pub fn folder(&self) -> &Path {
-        self.destination.folder()
-    }
-
-    pub fn commit(self) -> Result<()> {
-        let Some(temporary) = self.temporary else { return Ok(()) };
-        sync_and_close(self.file)
-            .and_then(|()| self.destination.take(&temporary))
-            .with_context(|| cannot_write(&self.name))
-    }
-
-    /// For a file that took long to make: if it cannot take its place, it is kept beside it.
-    pub fn commit_or_keep(self) -> Result<()> {
-        let Some(mut temporary) = self.temporary else { return Ok(()) };
-        sync_and_close(self.file).with_context(|| cannot_write(&self.name))?;
-        temporary.disable_cleanup(true);
-        self.destination.take_or_keep(&temporary).with_context(|| cannot_write(&self.name))
-    }
-}
-
-fn sync_and_close(file: File) -> io::Result<()> {
-    storage::sync(&file)?;
-    storage::close(file)
-}
-
-/// Standard output or error, if it is redirected to the file at `path`. It shares their position.
-fn standard_stream(path: &Path) -> Option<File> {
-    let named = path.is_file().then(|| Handle::from_path(path))?.ok()?;
-    let stream = [Handle::stdout(), Handle::stderr()]
-        .into_iter()
-        .flatten()
-        .find(|stream| *stream == named)?;
-    stream.as_file().try_clone().ok()
-}
-
-pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    let staged = StagedFile::create(path)?;
-    staged.file().write_all(bytes).with_context(|| cannot_write(path))?;
-    staged.commit()
-}
-
-/// Like [`write_file`] in four system calls, creating folders as needed. The temporary name is
-/// fixed, so the next run clears away what a killed one left.
-pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<()> {
-    let temporary = path.with_added_extension("part");
-    let written = scratch::undisturbed(|| match write_through(&temporary, path, bytes) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            fs::create_dir_all(path.parent().ok_or(error)?)?;
-            write_through(&temporary, path, bytes)
-        }
-        written => written,
-    });
-    match written {
-        // It may be a living run's, which is writing the same file, so it goes only afterwards.
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            write_file(path, bytes)?;
-            fs::remove_file(&temporary).ok();
-            Ok(())
-        }
-        written => written.with_context(|| cannot_write(path)),
-    }
-}
-
-fn write_through(temporary: &Path, path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = File::create_new(temporary)?;
-    let written = file.write_all(bytes).and_then(|()| storage::close(file));
-    match written.and_then(|()| rename(temporary, path)) {
-        // Another run has written the same file meanwhile, and cleared ours away.
-        Err(error) if error.kind() == io::ErrorKind::NotFound && path.is_file() => Ok(()),
-        renamed => renamed.inspect_err(|_| drop(fs::remove_file(temporary))),
-    }
 }

@@ -1,6 +1,6 @@
 //! Questions about paths and folders.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
@@ -14,13 +14,23 @@ pub fn with_slashes(path: &Path) -> String {
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
+/// The absolute path with its links followed, as far as it exists.
+pub fn resolved(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    let (known, real) =
+        path.ancestors().find_map(|known| Some((known, known.canonicalize().ok()?)))?;
+    Some(path.strip_prefix(known).ok()?.components().fold(real, |mut real, part| {
+        if part == Component::ParentDir {
+            real.pop();
+        } else {
+            real.push(part);
+        }
+        real
+    }))
+}
+
 /// Whether `path` is `folder` or lies below it, once links are followed. Neither has to exist.
 pub fn is_within(path: &Path, folder: &Path) -> bool {
-    let resolved = |path: &Path| {
-        let path = std::path::absolute(path).ok()?;
-        path.ancestors()
-            .find_map(|known| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?)))
-    };
     resolved(path).zip(resolved(folder)).is_some_and(|(path, folder)| path.starts_with(folder))
 }
 

@@ -63,6 +63,7 @@ impl Collection {
             match opened {
                 Ok(input) => {
                     input.warn_of_headers(monitor);
+                    input.watch(diagnostics);
                     named_inputs.push(NamedInput { input, name });
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push((path, name)),

@@ -11,6 +11,7 @@ use anyhow::{Context, Result, bail};
 use crate::base::lfs;
 use crate::kiwi::disc::{self, Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
+use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::error::{JobError, JobErrorKind};
 use crate::runtime::files::is_standard;
 use crate::runtime::monitor::{Monitor, Warning};
@@ -90,7 +91,7 @@ pub struct Input {
 
 impl From<Arc<Disc>> for Input {
     fn from(disc: Arc<Disc>) -> Self {
-        let path = disc.paths().into_iter().next().unwrap_or_else(|| "the disc".into());
+        let path = disc.path().unwrap_or_else(|| "the disc".into());
         Self { path, content: Content::Disc(disc) }
     }
 }
@@ -120,6 +121,13 @@ impl Input {
         }
         let content = content.with_context(|| path.display().to_string())?;
         Ok(Self { path: path.to_owned(), content })
+    }
+
+    /// Makes it an error of the run if the disc is rewritten from now on.
+    pub(crate) fn watch(&self, diagnostics: &Diagnostics) {
+        if let Content::Disc(disc) = &self.content {
+            diagnostics.watch(&self.path, disc);
+        }
     }
 
     /// Warns of what is odd about a disc as a whole, such as its size or its format text.

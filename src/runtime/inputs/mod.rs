@@ -5,7 +5,6 @@ mod collect;
 pub mod input;
 mod narrowing;
 mod parcel;
-mod protected;
 #[cfg(feature = "cli")]
 pub mod resources;
 mod selection;
@@ -14,5 +13,4 @@ pub use self::collect::Collection;
 pub use self::input::{Content, Input, Reading, require_a_disc};
 pub use self::narrowing::Narrowing;
 pub use self::parcel::{InputParcel, NamedParcel};
-pub use self::protected::Protected;
 pub use self::selection::{Selection, checked_bounds};

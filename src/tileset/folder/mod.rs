@@ -6,5 +6,3 @@ mod writer;
 
 pub use self::reader::FolderReader;
 pub use self::writer::FolderWriter;
-
-const TILEJSON: &str = "tiles.json";

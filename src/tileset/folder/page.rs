@@ -10,13 +10,19 @@ use anyhow::Result;
 use serde_json::json;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::runtime::files;
+use crate::runtime::files::{self, FileKind, OutputFile};
 use crate::tileset::compat;
 use crate::tileset::metadata::TileSetMetadata;
 use crate::web;
 
 /// No page of ours is nearly as long.
 const MAX_LEN: u64 = 1 << 20;
+
+const PAGE: FileKind = FileKind {
+    name: "a map's page",
+    extensions: &[],
+    starts: |head| files::mentions(head, "<title>Map</title>"),
+};
 
 /// `zooms` are those that have tiles, and `former` is what the folder said of itself before this run.
 pub fn write(
@@ -41,7 +47,7 @@ pub fn write(
         return Ok(());
     }
     let page = page(metadata, zooms);
-    files::write_file(&path, (page.clone() + &checksum_line(&page)).as_bytes())
+    OutputFile::claim(&path, PAGE)?.write((page.clone() + &checksum_line(&page)).as_bytes())
 }
 
 fn page(metadata: &TileSetMetadata, zooms: &[u8]) -> String {

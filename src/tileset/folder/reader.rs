@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::TILEJSON;
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::runtime::files;
+use crate::tileset::output::TILEJSON;
 
 pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 

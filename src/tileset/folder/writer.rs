@@ -10,15 +10,15 @@ use std::{fs, io};
 
 use anyhow::{Context, Result, bail};
 
-use super::{FolderReader, TILEJSON, page};
+use super::{FolderReader, page};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
 use crate::runtime::JobErrorKind;
-use crate::runtime::files::{self, BriefLock, SharedLock};
+use crate::runtime::files::{self, BriefLock, FileKind, OutputFile, SharedLock};
 use crate::tileset::ending::Ending;
 use crate::tileset::job_list::JobList;
 use crate::tileset::metadata::TileSetMetadata;
-use crate::tileset::output::Output;
+use crate::tileset::output::{Output, TILEJSON};
 use crate::tileset::state::ResumeState;
 
 /// The name of the shared lock that every run holds while it writes tiles.
@@ -102,7 +102,7 @@ impl FolderWriter {
     }
 
     pub fn put(&self, tile: Tile, png: &[u8]) -> Result<()> {
-        files::write_one_of_many(&self.path_of(tile), png)
+        OutputFile::claim(&self.path_of(tile), FileKind::PICTURE)?.write_one_of_many(png)
     }
 
     /// Changes the stored list of jobs at once, so that the change survives a kill.
@@ -244,7 +244,7 @@ fn lock_tilejson(root: &Path) -> Result<BriefLock> {
 
 fn write_tilejson(root: &Path, metadata: &TileSetMetadata, state: &ResumeState) -> Result<()> {
     let text = format!("{:#}\n", metadata.tilejson("", Some(state)));
-    files::write_file(&root.join(TILEJSON), text.as_bytes())
+    Output { path: root.to_owned(), ..Output::default() }.claim()?.write(text.as_bytes())
 }
 
 fn stored_zooms(root: &Path) -> impl Iterator<Item = u8> {

@@ -6,9 +6,9 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 
-use crate::runtime::files::{self, Destination};
+use crate::runtime::files::{self, Destination, OutputFile};
 use crate::runtime::{Monitor, Remedy, Warning};
-use crate::tileset::output::Output;
+use crate::tileset::output::{MBTILES_FILE, Output};
 
 pub struct WorkFile {
     pub path: PathBuf,
@@ -23,6 +23,7 @@ impl WorkFile {
         let target = &output.path;
         let destination = Destination::of(target).with_context(|| files::cannot_write(target))?;
         let part = part_path(target, &destination);
+        OutputFile::claim(&part, MBTILES_FILE)?;
         let leftover = |fate: &str| {
             Warning::new(format!("{} is an unfinished replacement, and {fate}", part.display()))
         };

@@ -5,14 +5,14 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use flate2::write::GzEncoder;
 
 use super::directory::{self, Entry};
 use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
-use crate::runtime::files::{self, StagedFile};
+use crate::runtime::files::{self, OutputFile, StagedFile};
 use crate::runtime::{Monitor, Remedy, Warning};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
@@ -56,12 +56,12 @@ struct Body {
 
 impl<'m> PmtilesWriter<'m> {
     pub fn create(
-        path: &Path,
+        file: &OutputFile,
         metadata: TileSetMetadata,
         state: ResumeState,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
-        let staged = StagedFile::create(path)?;
+        let (staged, path) = (file.stage()?, file.path());
         let body = Body::new(&staged).with_context(|| files::cannot_write(path))?;
         Ok(Self { staged, path: path.to_owned(), metadata, state, body, monitor })
     }
