@@ -34,6 +34,7 @@ fn advice(remedy: &Remedy) -> String {
             "--resume continues a folder or MBTiles, and --lenient leaves out what cannot be read"
         }
         Remedy::ResumeOverwrite => "`tiles --resume --overwrite` continues it",
+        Remedy::MergePartially => "--partial merges what there is",
         Remedy::ChooseEncoding => "name the disc's character code with --encoding",
         Remedy::ChooseLevel => "see `bgrender inspect` and --level",
         Remedy::DrawAllLayers => "--layers all draws it",

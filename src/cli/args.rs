@@ -203,7 +203,6 @@ pub struct DrawArgs {
 enum Effort {
     /// Quick and small
     #[default]
-    #[value(alias = "fast")]
     Default,
     /// The fewest bytes, many times slower
     Best,

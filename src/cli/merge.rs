@@ -13,7 +13,7 @@ use crate::runtime::files;
 
 const EXAMPLES: &str = "\
 Examples:
-  bgrender merge --strict part1.mbtiles part2.mbtiles -o map.pmtiles
+  bgrender merge part1.mbtiles part2.mbtiles -o map.pmtiles
   bgrender merge map.pmtiles -o tiles";
 
 /// Join tile sets of one disc and style, or convert one
@@ -26,9 +26,12 @@ pub struct Args {
     /// A folder for z/x/y.png, or a name in .mbtiles or .pmtiles
     #[arg(short, long, value_name = "DIR|FILE")]
     output: PathBuf,
-    /// Write nothing if an input is unfinished or a shard is missing
-    #[arg(long)]
+    /// Write nothing if an input is unfinished or a shard is missing [default]
+    #[arg(long, overrides_with = "partial")]
     strict: bool,
+    /// Merge what there is, and only warn of that
+    #[arg(long, overrides_with = "strict")]
+    partial: bool,
     #[command(flatten)]
     tile_set: OutputArgs,
 }
@@ -37,7 +40,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
     let mut merge = Merge::new(files::expand_patterns(&args.inputs), &args.output)
         .url(args.tile_set.url(&args.output)?)
-        .strict(args.strict)
+        .strict(!args.partial)
         .overwrite(args.tile_set.overwrite);
     if let Some(attribution) = &args.tile_set.attribution {
         merge = merge.attribution(attribution);

@@ -13,7 +13,7 @@ use crate::tileset::output::OutputKind;
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
-    /// Replace an existing archive, once the new one is whole
+    /// Replace the set that is there: an archive once the new one is whole, a folder at once
     #[arg(long, alias = "force")]
     pub overwrite: bool,
     /// The credit that map clients show

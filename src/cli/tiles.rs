@@ -42,7 +42,7 @@ pub struct Args {
     scale: Option<Scale>,
     /// Keep the tiles of an earlier run with the same disc and style, and add the rest
     ///
-    /// With --overwrite, it is the unfinished replacement of an MBTiles archive that is continued.
+    /// With --overwrite, it is the unfinished replacement that is continued.
     #[arg(long)]
     resume: bool,
     /// Render part K of N, from 1

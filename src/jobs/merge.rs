@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::tiles::too_many_files;
 use crate::base::lfs;
-use crate::runtime::{JobError, JobErrorKind, Monitor, Warning, counted, files, stop_if_asked};
-use crate::tileset::ending::Ending;
+use crate::runtime::{
+    JobError, JobErrorKind, Monitor, Remedy, Warning, counted, files, stop_if_asked,
+};
 use crate::tileset::job_list::{JobList, JobScope, JobShard};
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
@@ -38,7 +39,7 @@ struct MergeInput {
 /// let disc = Input::open("tests/data/sample.kwi")?;
 /// TileJob::new(&first).zooms(0..=1).shard(1, 2)?.run(&disc, &())?;
 /// TileJob::new(&second).zooms(0..=1).shard(2, 2)?.run(&disc, &())?;
-/// let counts = Merge::new([first, second], whole).strict(true).run(&())?;
+/// let counts = Merge::new([first, second], whole).run(&())?;
 /// assert_eq!(counts.written, 3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -59,18 +60,18 @@ impl Merge {
         Self {
             inputs: inputs.into_iter().map(Into::into).collect(),
             output: Output { path: output.into(), ..Output::default() },
-            is_strict: false,
+            is_strict: true,
         }
     }
 
-    /// Fails, and writes nothing, if an input is unfinished or a shard is missing. By default
-    /// those are warnings.
+    /// By default it fails, and writes nothing, if an input is unfinished or a shard is missing.
+    /// With `false`, those are warnings.
     pub fn strict(mut self, strict: bool) -> Self {
         self.is_strict = strict;
         self
     }
 
-    /// Replaces an archive that is there, once the new one is whole.
+    /// Replaces the set that is there, as [`TileJob::overwrite`](crate::TileJob::overwrite) does.
     pub fn overwrite(mut self, overwrite: bool) -> Self {
         self.output.overwrite = overwrite;
         self
@@ -95,7 +96,12 @@ impl Merge {
     /// If an input is no tile set or does not belong with the others, the output is refused or cannot
     /// be written, or `monitor` stops the job.
     pub fn run(&self, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
-        merge(&self.inputs, &self.output, self.is_strict, monitor).map_err(JobError::of)
+        let merged = merge(&self.inputs, &self.output, self.is_strict, monitor);
+        // A merge cannot be resumed.
+        merged.map_err(JobError::of).map_err(|error| match error.remedy {
+            Some(Remedy::OverwriteOrResume) => error.with(Remedy::Overwrite),
+            _ => error,
+        })
     }
 }
 
@@ -134,7 +140,7 @@ fn merge(
     jobs.join(&JobList::finished(&scope, 1));
     Sink::write(output, metadata, state, monitor, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
-        Ok(Ending { jobs, is_in_job: None, written: counts.written })
+        Ok(jobs)
     })
 }
 
@@ -157,13 +163,16 @@ impl MergeInput {
     }
 }
 
+/// Refuses a set that does not even belong with itself, such as one with tiles of two maps.
 fn origin(store: &Store) -> Result<(TileSetMetadata, ResumeState)> {
     const UNKNOWN: &str = "it does not say what it was made from";
     let fields = store.metadata().context(UNKNOWN)?;
     let (metadata, state) = TileSetMetadata::from_fields(&fields)
         .zip(ResumeState::from_fields(&fields))
         .context(UNKNOWN)?;
-    ensure!(!state.mixed, "it holds tiles of more than one disc or style");
+    state
+        .difference(&state)
+        .map_or(Ok(()), |reason| Err(JobErrorKind::Mismatch.because(reason)))?;
     Ok((metadata, state))
 }
 
@@ -226,7 +235,11 @@ fn report_gaps(
     for message in messages {
         monitor.recover(JobErrorKind::Input.because(message))?;
     }
-    bail!(JobErrorKind::Input.because("the inputs are incomplete, so nothing was written"))
+    bail!(
+        JobErrorKind::Input
+            .because("the inputs are incomplete, so nothing was written")
+            .with(Remedy::MergePartially)
+    )
 }
 
 fn count_tiles(stores: &[&Store], monitor: &dyn Monitor) -> Result<u64> {

@@ -20,6 +20,8 @@ pub enum Remedy {
     ReadAgain,
     #[cfg(feature = "mbtiles")]
     ResumeOverwrite,
+    #[cfg(feature = "mbtiles")]
+    MergePartially,
     ChooseEncoding,
     ChooseLevel,
     DrawAllLayers,

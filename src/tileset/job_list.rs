@@ -53,11 +53,11 @@ impl JobScope {
         self.skip_empty == Some(false)
     }
 
-    pub fn bounds(&self) -> Option<Bounds> {
+    fn bounds(&self) -> Option<Bounds> {
         self.bbox.map(|[west, south, east, north]| Bounds { west, south, east, north })
     }
 
-    pub fn has_zoom(&self, zoom: u8) -> bool {
+    fn has_zoom(&self, zoom: u8) -> bool {
         (self.zooms[0]..=self.zooms[1]).contains(&zoom)
     }
 
@@ -195,43 +195,14 @@ impl JobList {
         self.tile_count = None;
     }
 
-    /// For a set from which a run removes the empty tiles. A complete job still has all the others;
-    /// the finished shards of any other job no longer match the shards to come.
-    pub fn forget_empty_tiles(&mut self) {
-        self.records = self.essential();
-        for record in self.records.iter_mut().filter(|record| record.scope.stores_empty_tiles()) {
-            if record.is_complete() {
-                record.scope.skip_empty = Some(true);
-            } else {
-                record.unfinished.append(&mut record.finished);
-            }
-        }
-        self.tile_count = None;
-    }
-
     fn record_of(&mut self, scope: &JobScope) -> Option<&mut JobRecord> {
         let exact = self.records.iter().position(|own| own.scope == *scope);
         let index = exact.or(self.records.iter().position(|own| own.scope.is_same_job(scope)))?;
         self.records.get_mut(index)
     }
 
-    /// The list without the jobs that a merge has brought along from its inputs.
-    pub fn only_merges(&self) -> Self {
-        let merges = self.records.iter().filter(|record| record.scope.is_merge());
-        Self {
-            records: merges.cloned().collect(),
-            has_damaged_tiles: self.has_damaged_tiles,
-            ..Self::EMPTY
-        }
-    }
-
     pub fn lists(&self, scope: &JobScope) -> bool {
         self.records.iter().any(|record| record.scope.is_same_job(scope))
-    }
-
-    /// The jobs of which every shard is finished.
-    pub fn complete(&self) -> impl Iterator<Item = JobScope> + use<> {
-        self.essential().into_iter().filter(JobRecord::is_complete).map(|record| record.scope)
     }
 
     /// The shards that were begun and not finished, and that no complete job covers.

@@ -3,7 +3,6 @@
 
 mod archive;
 mod compat;
-pub mod ending;
 mod field;
 pub mod folder;
 pub mod id;

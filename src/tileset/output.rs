@@ -52,8 +52,10 @@ pub struct Output {
     pub path: PathBuf,
     /// Keeps the tiles of an earlier run.
     pub resume: bool,
-    /// May replace an archive. With `resume`, it is the replacement that is continued.
+    /// May replace the set that is there. With `resume`, it is the replacement that is continued.
     pub overwrite: bool,
+    /// The run makes only a part of its job, and other runs make the rest.
+    pub is_shard: bool,
     pub attribution: Option<String>,
     /// The template of a tile's public address, for a folder.
     pub url: Option<String>,

@@ -6,9 +6,9 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Result, bail};
 
 use super::archive::Archive;
-use super::ending::Ending;
 use super::folder::FolderWriter;
 use super::id::{self, TileRun};
+use super::job_list::JobList;
 use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{ResumeState, TileSetMetadata, mbtiles};
@@ -62,19 +62,19 @@ enum Writer<'m> {
 }
 
 impl<'m> Sink<'m> {
-    /// Opens the output, calls `fill` to store the tiles, and publishes the set. If `fill` fails or
-    /// is stopped, what can be resumed is kept.
-    pub fn write<'e>(
+    /// Opens the output, calls `fill` to store the tiles, and publishes the set with the jobs that
+    /// `fill` returns. If that fails or is stopped, what can be resumed is kept.
+    pub fn write(
         output: &Output,
         metadata: TileSetMetadata,
         state: ResumeState,
         monitor: &'m dyn Monitor,
-        fill: impl FnOnce(&Self, &mut TileCounts) -> Result<Ending<'e>>,
+        fill: impl FnOnce(&Self, &mut TileCounts) -> Result<JobList>,
     ) -> Result<TileCounts> {
         let sink = Self::open(output, metadata, state, monitor)?;
         let mut counts = TileCounts::default();
         let error = match fill(&sink, &mut counts) {
-            Ok(ending) => return sink.publish(&ending, output).map(|()| counts),
+            Ok(jobs) => return sink.publish(&jobs, output).map(|()| counts),
             Err(error) => error,
         };
         let remedy = sink.set_aside();
@@ -106,7 +106,7 @@ impl<'m> Sink<'m> {
                 mbtiles::open(output, metadata, state, monitor)
             })?,
             OutputKind::Pmtiles => Writer::of_archive(output, Remedy::Overwrite, || {
-                Ok(Box::new(PmtilesWriter::create(&output.claim()?, metadata, state, monitor)?))
+                Ok(Box::new(PmtilesWriter::create(output, metadata, state, monitor)?))
             })?,
         };
         let had_damaged_tiles = match &writer {
@@ -127,7 +127,7 @@ impl<'m> Sink<'m> {
         let mut is_noted = locked(&self.has_damaged_tiles);
         match &self.writer {
             _ if *is_noted => {}
-            Writer::Folder(folder) => folder.update_jobs(|jobs| jobs.has_damaged_tiles = true)?,
+            Writer::Folder(folder) => folder.note_damage()?,
             Writer::Archive { archive, .. } => locked(archive).jobs().has_damaged_tiles = true,
         }
         *is_noted = true;
@@ -171,16 +171,6 @@ impl<'m> Sink<'m> {
         }
     }
 
-    /// Notes that these tiles are left out. A folder removes the files of earlier runs there.
-    pub fn omit(&self, ids: TileRun) -> Result<()> {
-        match &self.writer {
-            Writer::Folder(folder) if folder.has_stale_tiles => {
-                self.each_tile(ids, |id| folder.remove(id::tile(id)))
-            }
-            _ => Ok(()),
-        }
-    }
-
     fn each_tile(&self, ids: TileRun, store: impl Fn(u64) -> Result<()>) -> Result<()> {
         for id in ids {
             stop_if_asked(self.monitor)?;
@@ -190,19 +180,19 @@ impl<'m> Sink<'m> {
     }
 
     /// Completes the set, and warns of its other jobs that are still unfinished.
-    fn publish(self, ending: &Ending<'_>, output: &Output) -> Result<()> {
+    fn publish(self, done: &JobList, output: &Output) -> Result<()> {
         let jobs = match self.writer {
-            Writer::Folder(folder) => folder.close(Some(ending))?,
+            Writer::Folder(folder) => folder.close(Some(done))?,
             Writer::Archive { archive, _lock, .. } => {
                 let mut archive = unwrapped(archive);
-                archive.jobs().join(&ending.jobs);
+                archive.jobs().join(done);
                 let jobs = archive.jobs().clone();
                 archive.publish()?;
                 Some(jobs)
             }
         };
         for shard in jobs.iter().flat_map(|jobs| jobs.unfinished()) {
-            if !ending.jobs.lists(&shard.scope) {
+            if !done.lists(&shard.scope) {
                 let message = format!("{} is unfinished in {shard}", output.path.display());
                 self.monitor.warn(&Warning::new(message).with(Remedy::Resume));
             }

@@ -15,7 +15,7 @@ use crate::kiwi::Layers;
 use crate::kiwi::disc::Fingerprint;
 use crate::picture::encode::Compression;
 use crate::render::MapRenderer;
-use crate::runtime::JobErrorKind;
+use crate::runtime::{JobErrorKind, Remedy};
 
 /// The version of [`ResumeState`] as it is stored.
 const STATE_FORMAT: u32 = 1;
@@ -36,8 +36,8 @@ pub struct ResumeState {
     /// A checksum of all of each file that `disc` and `files` only sample.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     whole: BTreeMap<String, String>,
-    /// Set if tiles from another disc or other settings may be among them.
-    pub mixed: bool,
+    /// Set in a folder that an earlier release has given tiles of two maps.
+    mixed: bool,
     #[serde(flatten)]
     pub jobs: JobList,
 }
@@ -89,7 +89,6 @@ impl ResumeState {
     }
 
     /// The state of a set that is in state `stored`, once the run that has this state begins on it.
-    #[cfg(feature = "mbtiles")]
     pub fn continuing(&self, stored: &Self) -> Self {
         let mut whole = self.clone();
         whole.join(stored);
@@ -107,6 +106,8 @@ impl ResumeState {
             self.settings().any(|own| stored.settings().any(|other| own == other));
         if self.format.max(stored.format) > STATE_FORMAT {
             Some("a later version of bgrender made it")
+        } else if self.mixed || stored.mixed {
+            Some("it holds tiles of more than one disc or style")
         } else if self.disc != stored.disc
             || disagree(&self.files, &stored.files)
             || disagree(&self.whole, &stored.whole)
@@ -120,15 +121,14 @@ impl ResumeState {
     }
 
     /// Returns `stored` if its tiles belong with these.
-    pub fn check_resumable<'s>(&self, stored: Option<&'s Self>, output: &Path) -> Result<&'s Self> {
+    pub fn check_same_map<'s>(&self, stored: Option<&'s Self>, output: &Path) -> Result<&'s Self> {
         let reason = match stored.map(|stored| (stored, self.difference(stored))) {
             Some((stored, None)) => return Ok(stored),
             Some((_, Some(reason))) => reason,
             None => "it does not say what it was made from",
         };
-        bail!(
-            JobErrorKind::Mismatch.because(format!("cannot resume {}: {reason}", output.display()))
-        )
+        let message = format!("cannot resume or add to {}: {reason}", output.display());
+        bail!(JobErrorKind::Mismatch.because(message).with(Remedy::Overwrite))
     }
 }
 

@@ -93,10 +93,13 @@ fn built_in_styles() {
 fn tiles_across_parcel_borders() {
     let sandbox = Sandbox::new();
     crate::seams::across_a_border().save(&sandbox, "disc");
-    sandbox.ok("tiles disc -o tiles --zoom 8 --bbox 10.9,40.4,11.1,40.6 --style probe.toml");
+    sandbox.ok("tiles disc -o probe --zoom 8 --bbox 10.9,40.4,11.1,40.6 --style probe.toml");
     // Four parcels meet in the first, and the parts of a divided parcel in the second.
     sandbox.ok("tiles sample.kwi -o tiles --zoom 16 --bbox 24.9374,60.1666,24.9376,60.1667");
     sandbox.ok("tiles sample.kwi -o tiles --zoom 3 --bbox 20,50,21,51");
+    for (name, png) in sandbox.tiles("probe") {
+        sandbox.write(format!("tiles/{name}"), png);
+    }
     if is_updating() {
         fs::remove_dir_all(repository("golden/tiles")).ok();
         for (name, png) in sandbox.tiles("tiles") {

@@ -26,12 +26,18 @@ fn a_missing_shard_is_named_through_resumes_and_merges() {
             sandbox.ok(&format!("{SMALL_JOB} --shard {shard}/3 -o part{shard}{kind}"));
         }
         let two = format!("merge part1{kind} part2{kind} -o two{kind}");
-        sandbox.refuses(&format!("{two} --strict"), "Shard 3 of 3 is missing");
+        sandbox.refuses(&two, "Shard 3 of 3 is missing").says("--partial");
+        sandbox.refuses(&format!("{two} --partial --strict"), "Shard 3 of 3 is missing");
         assert!(!sandbox.has(&format!("two{kind}")));
-        let ran = sandbox.run(&two).exits(0).says("warning: Shard 3 of 3 is missing");
+        let ran = sandbox
+            .run(&format!("{two} --strict --partial"))
+            .exits(0)
+            .says("warning: Shard 3 of 3 is missing");
         assert_eq!(ran.err.lines().count(), 1);
 
-        sandbox.run(&format!("merge two{kind} -o two-again.mbtiles")).says("Shard 3 of 3");
+        sandbox
+            .run(&format!("merge --partial two{kind} -o two-again.mbtiles"))
+            .says("Shard 3 of 3");
         assert_eq!(state(&sandbox, "two-again.mbtiles")["jobs"][0]["finished"], json!([1, 2]));
         sandbox.ok(&format!("merge --strict two{kind} part3{kind} -o all.pmtiles"));
         sandbox.ok(&format!("{SMALL_JOB} --shard 3/3 --resume -o two-again.mbtiles"));
@@ -51,23 +57,55 @@ fn a_shard_that_has_no_tile_is_not_missed_and_many_missing_ones_are_counted() {
 }
 
 #[test]
-fn a_folder_that_has_been_redrawn_whole_is_sound_again() {
+fn a_set_holds_one_map_and_is_replaced_whole() {
     let night = format!("{SMALL_JOB} --style night");
-    for redrawing in [
-        vec![format!("{night} -o out --overwrite")],
-        vec![format!("{night} -o out --shard 1/2"), format!("{night} -o out --shard 2/2 --resume")],
-        vec![format!("{night} -o night.pmtiles"), "merge night.pmtiles -o out".into()],
-    ] {
+    for output in ["out", "out.mbtiles", "out.pmtiles"] {
         let sandbox = Sandbox::new();
-        sandbox.ok(&format!("{SMALL_JOB} -o out"));
-        sandbox.ok("tiles sample.kwi --zoom 10 --bbox 24.5,60,25.3,60.3 --style night -o out");
-        for command in &redrawing {
-            sandbox.refuses("merge out -o all.pmtiles", "more than one disc or style");
-            sandbox.ok(command);
+        sandbox.ok(&format!("{night} -o night.pmtiles"));
+        for replacement in [night.as_str(), "merge night.pmtiles"] {
+            sandbox.ok(&format!("tiles sample.kwi --zoom 3-4 -o {output} --overwrite"));
+            let before = sandbox.files("");
+            let refusal = sandbox.refuses(&format!("{replacement} -o {output}"), "--overwrite");
+            assert!(replacement == night || !refusal.err.contains("--resume"), "{}", refusal.err);
+            sandbox.refuses(&format!("tiles lake.kwi --zoom 0 -o {output}"), "--overwrite");
+            assert!(sandbox.files("") == before);
+            sandbox.ok(&format!("{replacement} -o {output} --overwrite"));
+            sandbox.ok(&format!("diff night.pmtiles {output}"));
         }
-        sandbox.ok("merge --strict out -o all.pmtiles");
-        sandbox.ok(&format!("{night} -o out --resume")).prints("0 tiles");
     }
+}
+
+#[test]
+fn shards_that_share_a_folder_may_all_overwrite_it_and_other_files_stay() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("tiles sample.kwi --zoom 3-4 --style night -o out");
+    sandbox.write("out/3/notes.txt", "mine");
+    for shard in 1..=3 {
+        sandbox.ok(&format!("{SMALL_JOB} --shard {shard}/3 -o out --overwrite"));
+    }
+    sandbox.ok(&format!("{SMALL_JOB} -o whole.pmtiles"));
+    sandbox.ok("diff whole.pmtiles out");
+    sandbox.ok("merge out -o merged.pmtiles");
+    assert!(sandbox.has("out/3/notes.txt") && !sandbox.has("out/4"));
+}
+
+#[test]
+fn a_run_that_fails_or_has_no_tile_keeps_the_old_archive() {
+    let sandbox = Sandbox::new();
+    let level =
+        Level::new(0, &[5000]).with(0, 0, &[]).holding(1, 0, Content::Ordinary(vec![0xff; 64]));
+    sandbox.write("damaged.kwi", Disc::new(level).bytes());
+    for output in ["out.mbtiles", "out.pmtiles"] {
+        let job =
+            format!("{SMALL_JOB} --zoom 13 -o {output} --overwrite").replace("--zoom 10-11", "");
+        sandbox.ok(&job);
+        let old = sandbox.read(output);
+        sandbox.refuses(&job.replace("lake", "damaged"), "is kept as it was");
+        assert!(sandbox.read(output) == old);
+    }
+    let empty_shard = "tiles lake.kwi --zoom 0 --shard 2/2 --overwrite -o";
+    sandbox.refuses(&format!("{empty_shard} out.pmtiles"), "cannot be empty");
+    sandbox.run(&format!("{empty_shard} new.pmtiles")).exits(0).says("cannot be empty");
 }
 
 #[test]
@@ -137,7 +175,10 @@ fn an_archive_with_flat_tables_and_bracketed_lists_merges_and_resumes() {
         sandbox.path("ours.mbtiles").display()
     );
     Connection::open(sandbox.path("flat.mbtiles")).unwrap().execute_batch(&convert).unwrap();
-    sandbox.run("merge flat.mbtiles -o half.pmtiles").exits(0).says("Shard 2 of 2 is missing");
+    sandbox
+        .run("merge --partial flat.mbtiles -o half.pmtiles")
+        .exits(0)
+        .says("Shard 2 of 2 is missing");
     sandbox.ok(&format!("{SMALL_JOB} --resume -o flat.mbtiles")).prints("already there");
     sandbox.ok("merge --strict flat.mbtiles -o all.pmtiles");
     sandbox.ok("diff whole all.pmtiles");
@@ -216,7 +257,7 @@ mod with_signals {
             let merge = format!("merge {output} -o {output}.pmtiles --overwrite");
             sandbox.refuses(&format!("{merge} --strict"), &unfinished);
             assert!(!sandbox.has(&format!("{output}.pmtiles")));
-            sandbox.run(&merge).exits(0).says(&unfinished);
+            sandbox.run(&format!("{merge} --partial")).exits(0).says(&unfinished);
             sandbox.refuses(&format!("merge --strict {output}.pmtiles -o next"), "is unfinished");
 
             sandbox.ok(&format!("{LONG_JOB} --resume -o {output}"));
@@ -295,10 +336,9 @@ mod with_signals {
 }
 
 #[test]
-fn fast_compression_is_the_default_also_in_an_older_set() {
+fn an_older_set_with_fast_compression_is_one_with_the_default() {
     let sandbox = Sandbox::new();
-    sandbox.ok(&format!("{SMALL_JOB} -o out --compression fast"));
-    sandbox.ok(&format!("{SMALL_JOB} -o out --resume")).prints("0 tiles");
+    sandbox.ok(&format!("{SMALL_JOB} -o out"));
     let stored = String::from_utf8(sandbox.read("out/tiles.json")).unwrap();
     assert!(stored.contains("-1-0\""));
     sandbox.write("out/tiles.json", stored.replace("-1-0\"", "-0-0\""));

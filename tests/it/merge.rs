@@ -36,20 +36,15 @@ fn merged_metadata_covers_all_inputs() {
 #[test]
 fn other_settings_and_an_input_as_the_output_are_refused() {
     let sandbox = Sandbox::new();
-    for job in [
-        "lake.kwi -o a.mbtiles",
-        "lake.kwi -o night --style night",
-        "sample.kwi -o other.pmtiles",
-        "lake.kwi -o mixed --style night",
-        "lake.kwi -o mixed --shard 1/2",
-    ] {
+    for job in
+        ["lake.kwi -o a.mbtiles", "lake.kwi -o night --style night", "sample.kwi -o other.pmtiles"]
+    {
         sandbox.ok(&format!("tiles {job} --zoom 3"));
     }
     sandbox.write("foreign/0/0/0.png", "");
     for (input, reason) in [
         ("night", "another style"),
         ("other.pmtiles", "another disc"),
-        ("mixed", "more than one"),
         ("foreign", "does not say"),
         ("flat.toml", "expected a folder"),
     ] {
@@ -117,7 +112,7 @@ fn skip_empty_leaves_out_exactly_the_tiles_of_plain_land_or_sea() {
     });
     for output in ["out", "t.pmtiles", "t.mbtiles"] {
         sandbox
-            .ok(&format!("{job} -o {output} --skip-empty"))
+            .ok(&format!("{job} -o {output} --skip-empty --overwrite"))
             .prints(&format!("; {} empty ones left out", all - expected.len()));
         sandbox.ok(&format!("diff out {output}"));
     }

@@ -97,7 +97,7 @@ fn with_todays_arrows(sandbox: &Sandbox, job: &str, set: &str, folder: &str) {
         sandbox.ok(&format!("{roads} --style plain.toml -o no-arrows"));
         sandbox.ok(&format!("{job} -o today"));
     }
-    sandbox.ok(&format!("merge {set} -o {folder}"));
+    sandbox.ok(&format!("merge --partial {set} -o {folder}"));
     for name in sandbox.tiles(folder).keys() {
         let [stored, today, arrows, no_arrows] = [folder, "today", "arrows", "no-arrows"]
             .map(|from| sandbox.picture(&format!("{from}/{name}")));
@@ -202,17 +202,19 @@ fn finished_sets_with_lists_of_jobs_stay_finished() {
 #[test]
 fn interrupted_sets_with_lists_of_jobs_stay_unfinished_until_they_are_resumed() {
     let sandbox = released();
-    sandbox.run("merge 0be47c7/interrupted.pmtiles -o 0be47c7/converted.mbtiles").exits(0);
-    for (output, flags, kept) in [
-        ("interrupted", "", 5),
-        ("interrupted.mbtiles", "", 3),
-        ("converted.mbtiles", "", 3),
-        ("fast.mbtiles", "--compression fast", 8),
+    sandbox
+        .run("merge --partial 0be47c7/interrupted.pmtiles -o 0be47c7/converted.mbtiles")
+        .exits(0);
+    for (output, kept) in [
+        ("interrupted", 5),
+        ("interrupted.mbtiles", 3),
+        ("converted.mbtiles", 3),
+        ("fast.mbtiles", 8),
     ] {
         let merge = format!("merge --strict 0be47c7/{output} -o all.pmtiles --overwrite");
         sandbox.refuses(&merge, "the inputs are incomplete");
         sandbox
-            .ok(&format!("{NAMES_JOB} {flags} -o 0be47c7/{output} --resume"))
+            .ok(&format!("{NAMES_JOB} -o 0be47c7/{output} --resume"))
             .prints(&format!("; {kept} already there"));
         sandbox.ok(&merge);
         assert_same_except_for_arrows(&sandbox, "all.pmtiles");
@@ -253,6 +255,19 @@ fn sets_with_whole_checksums_and_counts_resume_and_merge() {
     sandbox.refuses(&format!("{LARGE_JOB} -o bc7aa72/shard.mbtiles --resume"), "another disc");
 }
 
+#[test]
+fn a_mixed_folder_compares_and_can_only_be_overwritten() {
+    let (sandbox, job) = (released(), LARGE_JOB.replace("large.kwi", "streets.kwi"));
+    sandbox.run("diff bc7aa72/whole bc7aa72/mixed").exits(1).prints("2 same, 13 changed");
+    sandbox.refuses("merge bc7aa72/mixed -o all.pmtiles", "more than one disc or style");
+    for flag in ["", "--resume"] {
+        sandbox.refuses(&format!("{job} -o bc7aa72/mixed {flag}"), "more than one disc or style");
+    }
+    sandbox.ok(&format!("{job} -o bc7aa72/mixed --overwrite"));
+    sandbox.ok("diff bc7aa72/whole bc7aa72/mixed");
+    sandbox.ok("merge bc7aa72/mixed -o all.pmtiles");
+}
+
 /// Objects may gain keys; all else must be equal.
 fn assert_kept(then: &Value, now: &Value, path: &str) {
     match (then, now) {
@@ -277,7 +292,9 @@ fn a_released_page_is_updated_unless_it_was_edited() {
         let page = String::from_utf8(sandbox.read(path)).unwrap();
         assert!(page.contains(from));
         sandbox.write(path, page.replace(from, to));
-        sandbox.run("tiles streets.kwi --zoom 3 -o 0be47c7/whole --attribution Ours").exits(0);
+        sandbox
+            .run("tiles streets.kwi --zoom 3 -o 0be47c7/whole --overwrite --attribution Ours")
+            .exits(0);
         String::from_utf8(sandbox.read(path)).unwrap().contains("Ours")
     };
     assert!(is_updated("HELSINKI", "HELSINKI"));

@@ -77,7 +77,7 @@ fn it_serves_the_bytes_that_tiles_writes() {
         [("", ".png"), ("--pixel-ratio 2", "@2x.png"), ("--style night", ".png?style=night")]
     {
         sandbox.ok(&format!(
-            "tiles sample.kwi -o out --zoom 9-16 --bbox 24.942,60.17,24.943,60.171 {flags}"
+            "tiles sample.kwi -o out --overwrite --zoom 9-16 --bbox 24.942,60.17,24.943,60.171 {flags}"
         ));
         for (name, png) in sandbox.tiles("out") {
             assert!(
@@ -241,7 +241,7 @@ fn the_plain_route_has_the_chosen_layers_and_the_page_may_ask_for_others() {
     for (layers, query) in
         [("roads", ""), ("all", "?layers=all"), ("background", "?layers=background")]
     {
-        sandbox.ok(&format!("tiles streets.kwi -o out --zoom 16 --bbox 24.938,60.168,24.939,60.169 --layers {layers}"));
+        sandbox.ok(&format!("tiles streets.kwi -o out --overwrite --zoom 16 --bbox 24.938,60.168,24.939,60.169 --layers {layers}"));
         for (name, png) in sandbox.tiles("out") {
             assert!(server.get(&format!("/{name}{query}")).body == png, "{name} with {layers}");
         }

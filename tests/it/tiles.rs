@@ -60,7 +60,7 @@ fn a_zoom_takes_the_nearest_scale_unless_told_otherwise() {
     ));
     disc.save(&sandbox, "disc");
     let colors = |flags: &str| {
-        sandbox.ok(&format!("tiles disc -o out --zoom 9-12 --bbox 10.5,40.5,10.501,40.501 --style probe.toml {flags}"));
+        sandbox.ok(&format!("tiles disc -o out --overwrite --zoom 9-12 --bbox 10.5,40.5,10.501,40.501 --style probe.toml {flags}"));
         [9, 10, 11, 12].map(|zoom| {
             let name = sandbox.names(&format!("out/{zoom}")).remove(0);
             let colors = sandbox.picture(&format!("out/{zoom}/{name}")).colors();
@@ -185,8 +185,6 @@ fn each_drawing_option_changes_the_tile_and_forbids_a_resume() {
     }
     assert_eq!(sandbox.picture(&format!("out1/{}", sandbox.names("out1")[0])).width(), 512);
     sandbox.ok("diff plain out8");
-    sandbox.ok(&format!("{job} -o fast --compression fast"));
-    assert!(sandbox.tiles("fast") == sandbox.tiles("plain"));
 
     let mut other = sandbox.read("sample.kwi");
     other[600_000] ^= 1;
@@ -259,16 +257,6 @@ fn an_interrupted_run_loses_nothing() {
         (metadata(&sandbox, "t.mbtiles", "minzoom"), sandbox.has("t.mbtiles.part")),
         ("14".into(), false)
     );
-}
-
-#[test]
-fn a_resume_does_not_trust_tiles_left_from_another_style() {
-    let sandbox = Sandbox::new();
-    sandbox.ok("tiles lake.kwi --zoom 3-4 -o out --style night");
-    sandbox.ok("tiles lake.kwi --zoom 3 -o out");
-    sandbox.ok("tiles lake.kwi --zoom 3-4 -o out --resume");
-    sandbox.ok("tiles lake.kwi --zoom 3-4 -o fresh");
-    assert!(sandbox.tiles("out") == sandbox.tiles("fresh"));
 }
 
 #[test]

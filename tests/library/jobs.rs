@@ -199,7 +199,7 @@ fn a_tile_job_lists_its_failures_with_their_faults() {
     let fault = failure.source().unwrap().downcast_ref::<bgrender::Fault>().unwrap();
     assert_eq!(fault.offset(), first_record as u64);
     assert_eq!(job.run(&input, &()).unwrap_err(), *failure);
-    assert!(job.lenient(true).run_with_failures(&input, &()).unwrap().1.is_empty());
+    assert!(job.lenient(true).overwrite(true).run_with_failures(&input, &()).unwrap().1.is_empty());
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::disc_watch::DiscWatch;
 use super::pipeline::Pipeline;
@@ -15,7 +15,6 @@ use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Selection, checked_bounds};
 use crate::runtime::{Diagnostics, FailureCollector, JobError, JobErrorKind, Monitor, Remedy};
 use crate::style::Style;
-use crate::tileset::ending::Ending;
 use crate::tileset::job_list::{JobList, JobShard};
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
@@ -93,7 +92,8 @@ impl TileJob {
         self
     }
 
-    /// Replaces an archive that is there, once the new one is whole.
+    /// Replaces the set that is there: an archive once the new one is whole, and a folder at once.
+    /// Without this, a set of another disc or style is refused.
     pub fn overwrite(mut self, overwrite: bool) -> Self {
         self.output.overwrite = overwrite;
         self
@@ -106,7 +106,7 @@ impl TileJob {
     pub fn shard(self, number: u32, count: u32) -> Result<Self, JobError> {
         let shard =
             Shard::new(number, count).map_err(|reason| JobErrorKind::Options.because(reason))?;
-        Ok(Self { shard, ..self })
+        Ok(Self { shard, output: Output { is_shard: count > 1, ..self.output }, ..self })
     }
 
     /// Leaves out the tiles that are all land or all sea.
@@ -201,7 +201,7 @@ impl TileJob {
 
     fn write(&self, plan: &Plan<'_>, monitor: &dyn Monitor) -> Result<TileCounts> {
         plan.check_not_empty()?;
-        self.output.claim()?;
+        let has_old_file = self.output.claim()?.has_old_file();
         if let Some(warning) = plan.missed_level() {
             monitor.warn(&warning);
         }
@@ -231,15 +231,14 @@ impl TileJob {
                 let error = JobErrorKind::Input.because(message);
                 plan.diagnostics.error(error.with(Remedy::ListAllFaults));
             }
-            let jobs = match plan.diagnostics.has_errors() {
-                true => JobList::begun(&scope, number),
-                false => JobList::finished(&scope, number),
-            };
-            Ok(Ending {
-                jobs,
-                is_in_job: Some(Box::new(|tile, job| plan.is_in_job(tile, job))),
-                written: counts.written,
-            })
+            if !plan.diagnostics.has_errors() {
+                return Ok(JobList::finished(&scope, number));
+            }
+            if self.output.overwrite && has_old_file && self.output.kind() != OutputKind::Folder {
+                let message = format!("{} is kept as it was", self.output.path.display());
+                bail!(JobErrorKind::Input.because(message));
+            }
+            Ok(JobList::begun(&scope, number))
         })
     }
 }

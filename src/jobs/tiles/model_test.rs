@@ -153,28 +153,15 @@ struct Set {
     style: usize,
     /// The style of each tile.
     tiles: HashMap<u64, usize>,
-    /// These are since the style last changed. Each run has whether it was seen through.
+    /// Each run has whether it was seen through.
     runs: HashMap<Work, bool>,
     promised: Tiles,
     has_broken_merge: bool,
-    is_mixed: bool,
     /// A tile was deleted, and no run has opened the set since.
     has_unseen_hole: bool,
 }
 
 impl Set {
-    fn restyled(mut self, style: usize) -> Self {
-        if style != self.style {
-            self = Self {
-                style,
-                is_mixed: !self.tiles.is_empty(),
-                tiles: self.tiles,
-                ..Self::default()
-            };
-        }
-        self
-    }
-
     fn store(&mut self, tiles: &Tiles) {
         self.tiles.extend(tiles.iter().map(|&id| (id, self.style)));
     }
@@ -189,21 +176,6 @@ impl Set {
             self.runs.extend(whole.into_iter().map(|work| (work, false)));
         }
         self
-    }
-
-    /// A run that skips empty tiles has removed these from a folder.
-    fn forget(&mut self, removed: &Tiles) {
-        self.tiles.retain(|id, _| !removed.contains(id));
-        self.promised = &self.promised - &WORLD.empty;
-        let (before, runs) = (self.clone(), std::mem::take(&mut self.runs));
-        let is_complete = |work: &&Work| before.has_finished_all_shards_of(**work);
-        let complete = runs.keys().filter(is_complete).filter(|work| !work.skips_empty);
-        let covered: Tiles = complete.flat_map(|work| work.tiles()).collect();
-        for (work, &is_finished) in &runs {
-            let skips_empty = work.skips_empty || work.all_shards().tiles().is_subset(&covered);
-            let is_still_finished = is_finished && (work.skips_empty || is_complete(&work));
-            self.note(Work { skips_empty, ..*work }, is_still_finished);
-        }
     }
 
     fn begin(&mut self, work: Work) {
@@ -226,15 +198,6 @@ impl Set {
 
     fn has_finished_all_shards_of(&self, work: Work) -> bool {
         (0..work.shards).all(|shard| self.runs.get(&Work { shard, ..work }) == Some(&true))
-    }
-
-    fn has_been_redrawn(&self) -> bool {
-        let whole = self.runs.keys().filter(|&&work| {
-            self.has_finished_all_shards_of(work)
-                && self.runs.get(&work.all_shards()) != Some(&false)
-        });
-        let redrawn: Tiles = whole.flat_map(|work| work.planned()).collect();
-        self.tiles.keys().all(|id| redrawn.contains(id))
     }
 }
 
@@ -284,11 +247,16 @@ impl Model {
         step: &Step,
         style: usize,
         resume: bool,
+        is_shard: bool,
     ) -> Result<(String, Set), JobErrorKind> {
         let (name, part) = (step.output.to_owned(), format!("{}.part", step.output));
         let (exists, is_folder) = (self.sets.contains_key(&name), !name.contains('.'));
         let (file, keeps) = match (resume, step.overwrite) {
-            _ if is_folder => (name, true),
+            (_, false) if is_folder => (name, true),
+            _ if is_folder => {
+                let is_same_map = self.sets.get(&name).is_some_and(|set| set.style == style);
+                (name, is_same_map && (resume || is_shard))
+            }
             (true, _) if name.ends_with("pmtiles") => return Err(JobErrorKind::Options),
             (false, false) if exists => return Err(JobErrorKind::Exists),
             (false, true) if exists => (part, false),
@@ -298,10 +266,10 @@ impl Model {
         };
         let set = self.sets.get(&file).filter(|_| keeps).cloned();
         let set = set.unwrap_or(Set { style, ..Set::default() });
-        if set.style != style && resume && !(is_folder && step.overwrite) {
+        if set.style != style {
             return Err(JobErrorKind::Mismatch);
         }
-        Ok((file, set.opened().restyled(style)))
+        Ok((file, set.opened()))
     }
 
     /// Files the set. Of the tiles of a stopped run, any may have been stored.
@@ -316,13 +284,14 @@ impl Model {
         if step.overwrite && !resume {
             self.sets.remove(&format!("{}.part", step.output));
         }
+        // PMTiles cannot be empty.
+        if tiles.is_empty() && step.output.ends_with("pmtiles") {
+            return assert!(ended.is_err() || !self.sets.contains_key(step.output));
+        }
         if ended.is_ok() {
             set.store(tiles);
             self.sets.remove(&file);
-            // PMTiles cannot be empty.
-            if !set.tiles.is_empty() || !step.output.ends_with("pmtiles") {
-                self.sets.insert(step.output.into(), set);
-            }
+            self.sets.insert(step.output.into(), set);
             return;
         }
         let was_stopped = ended == Err(JobErrorKind::Stopped) && step.stop.is_some();
@@ -348,22 +317,11 @@ impl Model {
         let watcher =
             Watcher { done: 0.into(), stop: step.stop, scratches, meanwhile: meanwhile.into() };
         let first_ended = ended(tile_job(run, output.clone()).run(&input, &watcher));
-        let (file, mut set) = match self.start(step, run.style, run.resume) {
+        let (file, mut set) = match self.start(step, run.style, run.resume, run.work.shards > 1) {
             Ok(start) => start,
             Err(refusal) => return assert_eq!(first_ended, Err(refusal)),
         };
         set.begin(run.work);
-        let skipped = |run: &Run| &run.work.planned() - &run.work.tiles();
-        let is_removed = |id: &u64| {
-            output.path.is_dir()
-                && set.tiles.contains_key(id)
-                && !output.path.join(format!("{}.png", id::tile(*id))).exists()
-        };
-        let removed: Tiles =
-            [run].into_iter().chain(second).flat_map(skipped).filter(is_removed).collect();
-        if !removed.is_empty() {
-            set.forget(&removed);
-        }
         if let Some((second, second_ended)) = second.zip(*second_ended.lock().unwrap()) {
             let may_join = !step.output.contains('.') && second.style == run.style;
             assert_eq!(second_ended.is_ok(), may_join, "{second_ended:?}");
@@ -375,7 +333,6 @@ impl Model {
         if first_ended.is_ok() {
             set.note(run.work, true);
             set.store(&run.work.tiles());
-            set.is_mixed &= !set.has_been_redrawn();
         }
         self.end(step, run.resume, (file, set), &run.work.tiles(), first_ended);
     }
@@ -395,7 +352,7 @@ impl Model {
                 .strict(is_strict)
                 .run(&watcher),
         );
-        if inputs.iter().any(|set| set.is_mixed || set.style != style) {
+        if inputs.iter().any(|set| set.style != style) {
             return assert!(merged.is_err_and(|kind| kind != JobErrorKind::Stopped));
         }
 
@@ -416,20 +373,18 @@ impl Model {
             assert!(whole.runs.keys().all(|work| whole.has(&work.all_shards().tiles())));
         }
 
-        let (file, mut set) = match self.start(step, style, false) {
+        let (file, mut set) = match self.start(step, style, false, false) {
             Ok(start) => start,
             Err(refusal) => return assert_eq!(merged, Err(refusal)),
         };
         let tiles: Tiles = whole.tiles.keys().copied().collect();
-        if merged.is_ok() && set.is_mixed && set.tiles.keys().all(|id| tiles.contains(id)) {
-            set = whole;
-        } else if merged.is_ok() && !set.is_mixed {
+        if merged.is_ok() {
             set.promised.extend(whole.promised);
             set.has_broken_merge |= whole.has_broken_merge;
             whole.runs.into_iter().for_each(|(work, is_finished)| set.note(work, is_finished));
         } else {
             set.promised.extend(&tiles);
-            set.has_broken_merge |= merged.is_err();
+            set.has_broken_merge = true;
         }
         self.end(step, false, (file, set), &tiles, merged);
     }
@@ -439,7 +394,7 @@ impl Model {
         let Some(set) = self.sets.get_mut(name) else { return };
         let ids: Tiles = set.tiles.keys().copied().collect();
         let is_finished = read(&path).1.jobs.unfinished().is_empty();
-        if ids.len() < 2 || name.ends_with("pmtiles") || set.is_mixed || !is_finished {
+        if ids.len() < 2 || name.ends_with("pmtiles") || !is_finished {
             return;
         }
         let id = *which.get(&Vec::from_iter(ids));
@@ -454,17 +409,14 @@ impl Model {
         set.has_unseen_hole = true;
     }
 
-    fn check(&mut self) {
+    fn check(&self) {
         let files = std::fs::read_dir(self.folder.path()).unwrap();
         let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
         assert_eq!(HashSet::<_>::from_iter(names), self.sets.keys().cloned().collect());
-        for (name, set) in &mut self.sets {
+        for (name, set) in &self.sets {
             let (tiles, state) = read(&self.folder.path().join(name));
             assert_eq!(tiles, set.tiles, "{name}");
-            // It may see sooner than the model that it is sound, but never wrongly.
-            assert!(set.is_mixed || !state.mixed, "{name} is sound");
-            assert!(state.mixed || set.tiles.values().all(|&style| style == set.style), "{name}");
-            set.is_mixed = state.mixed;
+            assert!(tiles.values().all(|&style| style == set.style), "{name} holds two maps");
             let is_finished = state.jobs.unfinished().is_empty();
             let is_whole = set.has(&set.promised);
             assert!(!is_finished || is_whole || set.has_unseen_hole, "{name} has holes");
@@ -497,17 +449,11 @@ fn any_run() -> impl Strategy<Value = Run> {
     )
 }
 
-/// Two runs at once agree on empty tiles. Otherwise their timing would decide which tiles are left.
-fn render_action((run, mut second): (Run, Option<Run>)) -> Action {
-    second.iter_mut().for_each(|second| second.work.skips_empty = run.work.skips_empty);
-    Action::Render(run, second)
-}
-
 fn any_step() -> impl Strategy<Value = Step> {
     let set = || sample::select(&SETS[..]);
 
     let action = prop_oneof![
-        3 => (any_run(), option::weighted(0.2, any_run())).prop_map(render_action),
+        3 => (any_run(), option::weighted(0.2, any_run())).prop_map(|(run, second)| Action::Render(run, second)),
         1 => (collection::vec(set(), 1..4), any::<bool>()).prop_map(|(inputs, is_strict)| Action::Merge(inputs, is_strict)),
         1 => any::<sample::Index>().prop_map(Action::Delete),
     ];

@@ -118,7 +118,6 @@ impl<'a, 'm> Pipeline<'a, 'm> {
 
     fn store(&self, ids: TileRun, png: Png) -> Result<(TileRun, Outcome)> {
         let outcome = if png.only_color.is_some_and(|color| self.splitter.leaves_out(color)) {
-            self.sink().omit(ids.clone())?;
             Outcome::Skipped
         } else if self.sink().takes_any_order() {
             self.sink().put(ids.clone(), &png.bytes)?;

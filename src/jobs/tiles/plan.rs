@@ -11,8 +11,7 @@ use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use super::metatile::Metatile;
-use crate::base::geo::{self, Bounds, MAX_ZOOM, Tile};
-use crate::kiwi::Cells;
+use crate::base::geo::{self, Bounds, MAX_ZOOM};
 use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
 use crate::runtime::{Diagnostics, JobErrorKind, Remedy};
@@ -168,18 +167,6 @@ impl<'a> Plan<'a> {
             merge: None,
         };
         JobShard { scope, number: self.filter.shard.index as u32 + 1 }
-    }
-
-    /// Whether another job on the same disc, with the same options, has the tile.
-    pub fn is_in_job(&self, tile: Tile, job: &JobScope) -> bool {
-        let own = CellRange::at(tile.x, tile.y, Cells::ONE);
-        let is_in = |range: &CellRange| !range.intersection(&own).is_empty();
-        job.has_zoom(tile.zoom)
-            && tile_ranges(job.bounds().unwrap_or(Bounds::WORLD), tile.zoom).iter().any(is_in)
-            && self
-                .renderer
-                .detail(tile.zoom)
-                .is_ok_and(|detail| self.has_parcel(detail.level, tile_bounds(&own, tile.zoom)))
     }
 
     /// Each level that the tiles may read, with the bounding box that they may read of it.

@@ -8,7 +8,9 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::base::geo::{MAX_ZOOM, Tile};
+use crate::base::geo::MAX_ZOOM;
+#[cfg(feature = "mbtiles")]
+use crate::base::geo::Tile;
 use crate::runtime::files;
 use crate::tileset::output::TILEJSON;
 
@@ -33,22 +35,29 @@ impl FolderReader {
     }
 
     /// The pictures whose names are those of tiles.
+    #[cfg(feature = "mbtiles")]
     pub fn tiles(&self) -> impl Iterator<Item = Result<Tile>> {
         self.names().filter_map(|name| name.map(|name| tile_named(&name)).transpose())
     }
 
     /// How many PNG tiles it holds. This looks only at names, and is several times quicker than
-    /// [`tiles`](Self::tiles). What cannot be listed does not count.
+    /// a walk. What cannot be listed does not count.
     pub fn count_tiles(&self) -> u64 {
-        let entries = |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten();
-        let is_tile = |entry: &DirEntry| {
-            let name = entry.file_name();
-            let row = name.to_str().and_then(|name| name.strip_suffix(".png"));
-            row.is_some_and(|row| row.parse::<u32>().is_ok())
-        };
-        let zooms = (0..=MAX_ZOOM).map(|zoom| self.0.join(zoom.to_string()));
-        let columns: Vec<PathBuf> = zooms.flat_map(entries).map(|column| column.path()).collect();
-        columns.into_par_iter().map(|column| entries(column).filter(is_tile).count() as u64).sum()
+        self.columns().into_par_iter().map(|column| tiles_in(&column).count() as u64).sum()
+    }
+
+    /// The zooms that have a column.
+    pub fn zooms(&self) -> Vec<u8> {
+        (0..=MAX_ZOOM).filter(|&zoom| self.columns_of(zoom).next().is_some()).collect()
+    }
+
+    /// The folders `z/x`.
+    pub fn columns(&self) -> Vec<PathBuf> {
+        (0..=MAX_ZOOM).flat_map(|zoom| self.columns_of(zoom)).collect()
+    }
+
+    fn columns_of(&self, zoom: u8) -> impl Iterator<Item = PathBuf> + use<> {
+        numbered_in(&self.0.join(zoom.to_string()), "")
     }
 
     pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
@@ -56,7 +65,27 @@ impl FolderReader {
     }
 }
 
+/// The files `y.png` in one of the [`columns`](FolderReader::columns).
+pub fn tiles_in(column: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    numbered_in(column, ".png")
+}
+
+fn numbered_in(folder: &Path, ending: &'static str) -> impl Iterator<Item = PathBuf> + use<> {
+    let is_numbered = move |entry: &DirEntry| {
+        let name = entry.file_name();
+        let number = name.to_str().and_then(|name| name.strip_suffix(ending));
+        number.is_some_and(|number| number.parse::<u32>().is_ok())
+    };
+    fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(is_numbered)
+        .map(|entry| entry.path())
+}
+
 /// The tile whose name is exactly `z/x/y` with one of the extensions.
+#[cfg(feature = "mbtiles")]
 pub fn tile_named(name: &Path) -> Option<Tile> {
     if !EXTENSIONS.contains(&name.extension()?.to_str()?) {
         return None;

@@ -128,7 +128,7 @@ impl<'m> MbtilesWriter<'m> {
     fn load(&mut self) -> Result<()> {
         let fields = read_fields(&self.connection).unwrap_or_default();
         let stored = ResumeState::from_fields(&fields);
-        let stored = self.state.check_resumable(stored.as_ref(), &self.file.path)?;
+        let stored = self.state.check_same_map(stored.as_ref(), &self.file.path)?;
         self.state = self.state.continuing(stored);
         if let Some(stored) = TileSetMetadata::from_fields(&fields) {
             self.metadata.include(stored.bounds);

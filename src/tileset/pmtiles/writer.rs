@@ -7,17 +7,18 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use flate2::write::GzEncoder;
 
 use super::directory::{self, Entry};
 use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
-use crate::runtime::files::{self, OutputFile, StagedFile};
-use crate::runtime::{Monitor, Remedy, Warning};
+use crate::runtime::files::{self, StagedFile};
+use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
 use crate::tileset::metadata::TileSetMetadata;
+use crate::tileset::output::Output;
 use crate::tileset::recent::{RecentTiles, digest};
 use crate::tileset::state::ResumeState;
 
@@ -33,6 +34,7 @@ const MAX_ROOT_ENTRIES: u64 = 16_384;
 pub struct PmtilesWriter<'m> {
     staged: StagedFile,
     path: PathBuf,
+    is_shard: bool,
     metadata: TileSetMetadata,
     state: ResumeState,
     body: Body,
@@ -56,14 +58,22 @@ struct Body {
 
 impl<'m> PmtilesWriter<'m> {
     pub fn create(
-        file: &OutputFile,
+        output: &Output,
         metadata: TileSetMetadata,
         state: ResumeState,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
-        let (staged, path) = (file.stage()?, file.path());
+        let (staged, path) = (output.claim()?.stage()?, &output.path);
         let body = Body::new(&staged).with_context(|| files::cannot_write(path))?;
-        Ok(Self { staged, path: path.to_owned(), metadata, state, body, monitor })
+        Ok(Self {
+            staged,
+            path: path.clone(),
+            is_shard: output.is_shard,
+            metadata,
+            state,
+            body,
+            monitor,
+        })
     }
 }
 
@@ -77,13 +87,17 @@ impl Archive for PmtilesWriter<'_> {
     }
 
     fn publish(self: Box<Self>) -> Result<()> {
-        let Self { staged, path, mut metadata, mut state, body, monitor } = *self;
+        let Self { staged, path, is_shard, mut metadata, mut state, body, monitor } = *self;
         let (Some(first), Some(last)) = (body.first_id, body.pending) else {
-            let old = if path.exists() { ", and the old one is kept" } else { "" };
-            monitor.warn(&Warning::new(format!(
-                "there is no tile, and a PMTiles archive cannot be empty; {} is not written{old}",
-                path.display()
-            )));
+            let name = path.display();
+            let message = format!(
+                "there is no tile, and a PMTiles archive cannot be empty; {name} is not written"
+            );
+            // The other shards may have all of a job's tiles, but an old file would pass for this one.
+            if !is_shard || path.exists() {
+                bail!(JobErrorKind::Options.because(message));
+            }
+            monitor.warn(&Warning::new(message));
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
