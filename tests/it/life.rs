@@ -96,8 +96,7 @@ fn a_run_that_fails_or_has_no_tile_keeps_the_old_archive() {
         Level::new(0, &[5000]).with(0, 0, &[]).holding(1, 0, Content::Ordinary(vec![0xff; 64]));
     sandbox.write("damaged.kwi", Disc::new(level).bytes());
     for output in ["out.mbtiles", "out.pmtiles"] {
-        let job =
-            format!("{SMALL_JOB} --zoom 13 -o {output} --overwrite").replace("--zoom 10-11", "");
+        let job = format!("tiles lake.kwi --zoom 9 -o {output} --overwrite");
         sandbox.ok(&job);
         let old = sandbox.read(output);
         sandbox.refuses(&job.replace("lake", "damaged"), "is kept as it was");

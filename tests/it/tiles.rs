@@ -419,3 +419,45 @@ fn millions_of_tiles_of_open_sea_are_a_few_entries() {
         [72, 80, 88].map(|at| u64::from_le_bytes(header[at..at + 8].try_into().unwrap()));
     assert!(addressed > 10_000_000 && entries < 10_000 && contents == 1);
 }
+
+#[test]
+fn every_tile_has_its_parent_though_a_level_has_no_parcel_there() {
+    let sandbox = Sandbox::new();
+    let lake = [Rec::rect(0x121, (1000, 1000), (3000, 3000))];
+    // Zooms 7, 8 and 9 show levels 4, 2 and 0, and level 2 lacks the parcel that the others have.
+    let levels = vec![
+        Level::new(4, &[4_400_000]).with(0, 0, &lake),
+        Level::new(2, &[2_200_000]).with(6, 6, &lake),
+        Level::new(0, &[1_100_000]).with(0, 0, &lake),
+    ];
+    sandbox.write("disc", Disc { levels, ..Disc::new(Level::new(0, &[1])) }.bytes());
+    let job = "tiles disc --zoom 7-9";
+    sandbox.ok(&format!("{job} -o out"));
+    let tiles = sandbox.tiles("out");
+    sandbox.ok(&format!("{job} --dry-run")).prints(&format!("{} tiles in all", tiles.len()));
+    for name in tiles.keys().filter(|name| name.starts_with('9')) {
+        let numbers: Vec<u32> = name.split(['/', '.']).flat_map(str::parse).collect();
+        assert!(
+            tiles.contains_key(&format!("8/{}/{}.png", numbers[1] / 2, numbers[2] / 2)),
+            "{name}"
+        );
+    }
+    // The middle of tile 8/135/96.
+    assert_eq!(
+        sandbox.picture("out/8/135/96.png"),
+        sandbox.render("disc --center 10.546875,40.446947 --zoom 8 --size 256")
+    );
+
+    // The second shard has every second tile but for those parents, as in earlier releases.
+    for zoom in 7..=9 {
+        sandbox.ok(&format!("tiles disc --zoom {zoom} -o singly"));
+    }
+    sandbox.ok(&format!("{job} --shard 2/2 -o second"));
+    let (singly, second) = (sandbox.tiles("singly"), sandbox.tiles("second"));
+    assert!(
+        second.len() == singly.len() / 2 && second.keys().all(|name| singly.contains_key(name))
+    );
+    sandbox.ok(&format!("{job} --shard 1/2 -o first.pmtiles"));
+    sandbox.ok("merge first.pmtiles second -o merged.mbtiles");
+    sandbox.ok("diff out merged.mbtiles");
+}

@@ -18,6 +18,8 @@ pub struct Metatile<'d> {
     start: u64,
     /// It has `2^depth` tiles a side.
     pub depth: u8,
+    /// Its own level has no parcel there. It is in the job only as the parent of deeper tiles.
+    pub is_filler: bool,
 }
 
 impl<'d> Metatile<'d> {
@@ -26,6 +28,7 @@ impl<'d> Metatile<'d> {
         mut stretch: Range<u64>,
         zoom: u8,
         detail: LevelOfDetail<'d>,
+        is_filler: bool,
     ) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let fitting = stretch
@@ -38,6 +41,7 @@ impl<'d> Metatile<'d> {
                 detail,
                 start: stretch.start,
                 depth: (fitting as u8 / 2).min(MAX_DEPTH),
+                is_filler,
             };
             stretch.start += metatile.count();
             Some(metatile)

@@ -3,6 +3,10 @@
 //! A job can have billions of tiles, so they are never listed. They are found by descending the
 //! quadtree, and given as ranges along the Hilbert curve. A tile's *position* is the number of the
 //! job's tiles that come before it in that order, zoom by zoom.
+//!
+//! Where a zoom's level has no parcel but a deeper zoom's has, *fillers* stand in, so that every tile
+//! has its parent. They have no position, and all belong to the first shard. So the other tiles stay in
+//! the shards that users already hold them in.
 
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
@@ -128,7 +132,7 @@ impl<'a> Plan<'a> {
 
     /// Fails if the whole job has no tile. A single shard may be empty.
     pub fn check_not_empty(&self) -> Result<()> {
-        if self.zooms.iter().any(|&(zoom, detail)| self.runs(zoom, detail.level).next().is_some()) {
+        if self.metatiles().next().is_some() {
             return Ok(());
         }
         let place = if self.bounds.is_some() { "within the box " } else { "" };
@@ -147,7 +151,7 @@ impl<'a> Plan<'a> {
             return self;
         }
         let total: u64 =
-            self.zooms.par_iter().map(|&(zoom, detail)| self.count_in(zoom, detail)).sum();
+            self.zooms.par_iter().map(|&(zoom, detail)| self.counts_in(zoom, detail).0).sum();
         Self {
             filter: ShardFilter { shard, run: (total / shard.count / MIN_RUNS).clamp(1, MAX_RUN) },
             total: Some(total),
@@ -188,34 +192,51 @@ impl<'a> Plan<'a> {
     /// How many tiles this shard has at each of `zooms`.
     pub fn counts(&self) -> Vec<u64> {
         let mut position = 0;
-        let count = |&(zoom, detail): &(u8, LevelOfDetail<'_>)| {
+        let count = |&(zoom, detail): &(u8, LevelOfDetail<'a>)| {
             let before = self.filter.taken_before(position);
-            position += self.count_in(zoom, detail);
+            let (positioned, fillers) = self.counts_in(zoom, detail);
+            position += positioned;
             self.filter.taken_before(position) - before
+                + if self.takes_fillers() { fillers } else { 0 }
         };
         self.zooms.iter().map(count).collect()
     }
 
-    /// How many tiles all shards together have at one zoom.
-    fn count_in(&self, zoom: u8, detail: LevelOfDetail<'_>) -> u64 {
-        self.runs(zoom, detail.level).map(|run| run.end - run.start).sum()
+    /// How many tiles with a position, and how many fillers, all shards together have at one zoom.
+    fn counts_in(&self, zoom: u8, detail: LevelOfDetail<'a>) -> (u64, u64) {
+        let mut counts = (0, 0);
+        for (run, is_filler) in self.runs(zoom, detail.level) {
+            *if is_filler { &mut counts.1 } else { &mut counts.0 } += run.end - run.start;
+        }
+        counts
+    }
+
+    fn takes_fillers(&self) -> bool {
+        self.filter.shard.index == 0
     }
 
     /// The metatiles of all shards, zoom by zoom along the Hilbert curve. That is also the order of
     /// a PMTiles archive.
     pub fn metatiles(&self) -> impl Iterator<Item = Metatile<'a>> {
         self.zooms.iter().flat_map(|&(zoom, detail)| {
-            self.runs(zoom, detail.level).flat_map(move |run| Metatile::along(run, zoom, detail))
+            self.runs(zoom, detail.level)
+                .flat_map(move |(run, is_filler)| Metatile::along(run, zoom, detail, is_filler))
         })
     }
 
     /// How many tiles of `metatile` belong to this shard. `position` is that of its first tile.
     pub fn own_count(&self, metatile: Metatile<'_>, position: u64) -> u64 {
+        if metatile.is_filler {
+            return if self.takes_fillers() { metatile.count() } else { 0 };
+        }
         self.filter.taken_before(position + metatile.count()) - self.filter.taken_before(position)
     }
 
     /// The ranges of tile IDs in `metatile` that belong to this shard.
     pub fn own_runs(&self, metatile: Metatile<'_>, position: u64) -> Vec<TileRun> {
+        if metatile.is_filler {
+            return Vec::from_iter(self.takes_fillers().then(|| metatile.ids()));
+        }
         let id_at = |at: u64| metatile.ids().start + (at - position);
         self.filter
             .taken_of(position..position + metatile.count())
@@ -224,9 +245,13 @@ impl<'a> Plan<'a> {
     }
 
     /// The ranges of the zoom's Hilbert curve whose tiles overlap both a parcel and the bounding
-    /// box. A square without a parcel is dropped, one that is full of parcels is taken whole, and
-    /// any other is quartered.
-    fn runs(&self, zoom: u8, level: &Level) -> impl Iterator<Item = Range<u64>> {
+    /// box, each with whether it is of fillers. A square without a parcel is dropped, one that is full
+    /// of parcels is taken whole, and any other is quartered.
+    fn runs(&self, zoom: u8, level: &'a Level) -> impl Iterator<Item = (Range<u64>, bool)> {
+        let deeper = self.zooms.iter().filter(|(other, _)| *other > zoom);
+        let mut levels: Vec<&Level> =
+            [level].into_iter().chain(deeper.map(|(_, detail)| detail.level)).collect();
+        levels.dedup_by_key(|level| level.number);
         let wanted = tile_ranges(self.bounds.unwrap_or(Bounds::WORLD), zoom);
         let mut metatiles = vec![(0, 0)];
         std::iter::from_fn(move || {
@@ -241,14 +266,16 @@ impl<'a> Plan<'a> {
                         .map(|wanted| wanted.intersection(&tiles))
                         .filter(|part| !part.is_empty())
                 };
-                if !parts().any(|part| self.has_parcel(level, tile_bounds(&part, zoom))) {
-                    continue;
-                }
+                let is_there = |level: &&&Level| {
+                    parts().any(|part| self.has_parcel(level, tile_bounds(&part, zoom)))
+                };
+                let Some(found) = levels.iter().find(is_there) else { continue };
                 if depth == 0
                     || (parts().any(|part| part == tiles)
-                        && self.is_filled(level, tile_bounds(&tiles, zoom)))
+                        && self.is_filled(found, tile_bounds(&tiles, zoom)))
                 {
-                    return Some(index << (2 * depth)..(index + 1) << (2 * depth));
+                    let run = index << (2 * depth)..(index + 1) << (2 * depth);
+                    return Some((run, found.number != level.number));
                 }
                 metatiles
                     .extend((0..4).rev().map(|quarter| (metatile_zoom + 1, 4 * index + quarter)));

@@ -63,7 +63,7 @@ impl<'a> Splitter<'a, '_> {
     pub fn tasks(&self) -> impl Iterator<Item = Task<'a>> {
         let mut planned = self.plan.metatiles().scan(0, |next_position, metatile| {
             let position = *next_position;
-            *next_position += metatile.count();
+            *next_position += if metatile.is_filler { 0 } else { metatile.count() };
             Some(Task { metatile, position })
         });
         let mut quarters = Vec::new();
