@@ -23,6 +23,7 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::SwapBox(bounds) => {
             return format!("longitude comes first: did you mean --bbox {bounds}?");
         }
+        Remedy::CheckOnly(pattern) => return format!("give that folder, and --only {pattern}"),
         Remedy::WriteFewerFiles => {
             "an output in .pmtiles or .mbtiles is far smaller, and --skip-empty, --bbox or --zoom \
              makes fewer"

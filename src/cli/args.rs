@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 use super::console;
 use super::monitor::Terminal;
@@ -14,7 +14,7 @@ use crate::render::{RenderOptions, Size};
 use crate::runtime::JobError;
 use crate::runtime::inputs::input::InputKind;
 use crate::runtime::inputs::{Input, Reading, Selection, resources};
-use crate::style::{BUILT_IN, Style};
+use crate::style::Style;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -123,7 +123,7 @@ impl SelectArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Selection")]
 pub struct LayerArgs {
-    /// background, roads or names, a list of them, or all [default: all for check, diff, export and validate; else background]
+    /// background, roads or names, a list of them, or all [default: all for diff, export, validate and new goldens; else background]
     #[arg(long, alias = "layer", value_name = "LIST")]
     pub layers: Option<Layers>,
 }
@@ -159,7 +159,10 @@ impl FilterArgs {
         let codes = |ranges: &[TypeRange]| {
             ranges.iter().flat_map(|range| range.0.clone()).collect::<Vec<u16>>()
         };
-        let mut options = RenderOptions::new().layers(self.layers.or(Layers::BACKGROUND));
+        let mut options = RenderOptions::new();
+        if let Some(layers) = self.layers.layers {
+            options = options.layers(layers);
+        }
         if !self.elements.is_empty() {
             options =
                 options.elements(codes(&self.elements).into_iter().map(|element| element as u8));
@@ -174,18 +177,18 @@ impl FilterArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Drawing")]
 pub struct DrawArgs {
-    /// day, night, debug, or a TOML file
-    #[arg(long, value_name = "NAME|FILE", default_value = "day")]
-    pub style: PathBuf,
+    /// day, night, debug, or a TOML file [default: day]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub style: Option<PathBuf>,
     /// With names, also label the streets and areas that the disc names but does not label
     #[arg(long)]
     all_names: bool,
     /// A font for characters that the built-in one lacks; may be repeated
     #[arg(long, value_name = "FILE")]
-    font: Vec<PathBuf>,
-    /// Multiply the picture's size and the style's lengths, by 0.25 to 8
-    #[arg(long, value_name = "R", default_value_t = 1.0)]
-    pixel_ratio: f64,
+    pub font: Vec<PathBuf>,
+    /// Multiply the picture's size and the style's lengths, by 0.25 to 8 [default: 1]
+    #[arg(long, value_name = "R")]
+    pixel_ratio: Option<f64>,
     /// Leave out the land and sea ground
     #[arg(long)]
     transparent: bool,
@@ -216,33 +219,47 @@ impl DrawArgs {
         }
     }
 
+    pub fn style_name(&self) -> &Path {
+        self.style.as_deref().unwrap_or(Path::new("day"))
+    }
+
     /// `None` for a built-in style.
     pub fn style_file(&self) -> Option<&Path> {
-        self.style.to_str().and_then(Style::built_in_text).is_none().then_some(&self.style)
+        Some(self.style_name())
+            .filter(|name| name.to_str().and_then(Style::built_in_text).is_none())
     }
 
     /// Warns of the chosen layers that it has no rule for.
     pub fn style(&self) -> Result<Style> {
-        let style = load_style(&self.style)?;
-        self.warn_of_bare_layers(&style);
-        if self.all_names && !self.filter.layers.or(Layers::BACKGROUND).contains(Layers::NAMES) {
-            console::say("warning: --all-names adds nothing without names; add --layers all");
-        }
-        Ok(style)
+        resources::load_style(self.style_name()).inspect(|style| self.warn_of_bare_layers(style))
     }
 
+    /// For a command that draws `default_layers` unless it is given others.
+    pub fn check_all_names(&self, default_layers: Layers) -> Result<()> {
+        if self.all_names && !self.filter.layers.or(default_layers).contains(Layers::NAMES) {
+            bail!("--all-names adds nothing without names; add --layers all");
+        }
+        Ok(())
+    }
+
+    /// Only what was given is set, since a golden folder has its own values for the rest.
     pub fn options(&self) -> Result<RenderOptions> {
-        let options = self
-            .filter
-            .options()
-            .all_names(self.all_names)
-            .pixel_ratio(self.pixel_ratio)
-            .transparent(self.transparent)
-            .antialias(!self.no_antialias);
-        self.font.iter().try_fold(options, |options, path| {
-            Ok(options
-                .font(resources::read_font(path).with_context(|| path.display().to_string())?))
-        })
+        let mut options = self.filter.options();
+        if self.all_names {
+            options = options.all_names(true);
+        }
+        if let Some(ratio) = self.pixel_ratio {
+            options = options.pixel_ratio(ratio);
+        }
+        if self.transparent {
+            options = options.transparent(true);
+        }
+        if self.no_antialias {
+            options = options.antialias(false);
+        }
+        self.font
+            .iter()
+            .try_fold(options, |options, path| Ok(options.font(resources::load_font(path)?)))
     }
 
     fn warn_of_bare_layers(&self, style: &Style) {
@@ -250,22 +267,10 @@ impl DrawArgs {
             console::say(format_args!(
                 "warning: {}: the style has no [[{table}]] rule, so no {layer} are drawn; \
                  put extends = \"day\" on its first line to use the built-in ones",
-                self.style.display()
+                self.style_name().display()
             ));
         }
     }
-}
-
-/// A built-in style by its name, or a file.
-pub fn load_style(name: &Path) -> Result<Style> {
-    if let Some(style) = name.to_str().and_then(Style::built_in) {
-        return Ok(style);
-    }
-    if !name.exists() {
-        let names = BUILT_IN.map(|style| style.0).join(", ");
-        bail!("{}: no such style file; the built-in styles are {names}", name.display());
-    }
-    resources::read_style(name).with_context(|| name.display().to_string())
 }
 
 /// What `batch` renders, and `check` with it.
@@ -274,12 +279,12 @@ pub struct BatchArgs {
     /// Parcels, discs, and folders of them
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// Display scale flags, each 1 to 5 or `all`; one picture for each
-    #[arg(long, value_name = "S,S..", value_delimiter = ',', default_value = "1")]
+    /// Display scale flags, each 1 to 5 or `all`; one picture for each [default: 1; for new goldens, those in use]
+    #[arg(long, value_name = "S,S..", value_delimiter = ',')]
     pub scale: Vec<Scale>,
-    /// The size of each picture in pixels
-    #[arg(long, value_name = "N|WxH", default_value = "512")]
-    size: Size,
+    /// The size of each picture in pixels [default: 512]
+    #[arg(long, value_name = "N|WxH")]
+    size: Option<Size>,
     #[command(flatten)]
     pub draw: DrawArgs,
     #[command(flatten)]
@@ -290,6 +295,7 @@ pub struct BatchArgs {
 
 impl BatchArgs {
     pub fn options(&self) -> Result<RenderOptions> {
-        Ok(RenderOptions { size: self.size, ..self.select.narrowed(self.draw.options()?, None) })
+        let options = self.select.narrowed(self.draw.options()?, None);
+        Ok(self.size.into_iter().fold(options, RenderOptions::sized))
     }
 }

@@ -10,6 +10,7 @@ use super::console::{self, Out, counted};
 use super::monitor::Terminal;
 use super::status::Status;
 use crate::jobs::batch::{Batch, BatchCounts};
+use crate::kiwi::Layers;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,6 +31,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let started = Instant::now();
     let (parcels, terminal) = (&args.batch, Terminal::counting("parcels"));
+    parcels.draw.check_all_names(Layers::BACKGROUND)?;
     let batch = Batch::new(&parcels.inputs, &args.output)
         .options(&parcels.options()?)
         .style(&parcels.draw.style()?)

@@ -11,13 +11,18 @@ use super::monitor::Terminal;
 use super::status::Status;
 use crate::jobs::check::GoldenCheck;
 use crate::jobs::comparison::results::PictureStatus;
+use crate::kiwi::Layers;
 
 const EXAMPLES: &str = "\
 Examples:
   bgrender check parcels/ --golden golden --style mine.toml --update
-  bgrender check parcels/ --golden golden --style mine.toml --report report --junit junit.xml";
+  bgrender check parcels/ --golden golden --report report --junit junit.xml
+  bgrender check parcels/ --golden golden --update --only 'level0/1821_*'
 
-/// Render what `batch` would, and compare it with golden pictures
+The golden folder remembers its drawing flags. One that is left out comes from there, one that is given
+wins, and --update records it.";
+
+/// Render each parcel, and compare it with golden pictures
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -27,9 +32,12 @@ pub struct Args {
     /// Rewrite the goldens that differ, and add the missing ones
     #[arg(long)]
     update: bool,
-    /// With --update, also remove the goldens that no input produces
+    /// With --update, also remove the goldens whose input is gone or no longer produces them
     #[arg(long, requires = "update")]
     prune: bool,
+    /// Compare, update and prune only the goldens that match: a name, a folder or a parcel, with * and ?; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    only: Vec<String>,
     #[command(flatten)]
     batch: BatchArgs,
     #[command(flatten)]
@@ -39,9 +47,10 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let (parcels, compare) = (&args.batch, &args.compare);
     let outputs = compare.clear_outputs(None)?;
+    parcels.draw.check_all_names(Layers::ALL)?;
     let mut check = GoldenCheck::new(&parcels.inputs, &args.golden)
         .options(&parcels.options()?)
-        .style(&parcels.draw.style()?)
+        .fonts_from(&parcels.draw.font)
         .scales(parcels.scale.iter().copied())
         .compression(parcels.draw.compression())
         .lenient(parcels.read.lenient)
@@ -50,6 +59,10 @@ pub fn run(args: &Args) -> Result<Status> {
         .prune(args.prune)
         .tolerance(compare.tolerance())
         .lists_all(compare.lists_all());
+    check = args.only.iter().fold(check, GoldenCheck::only);
+    if parcels.draw.style.is_some() {
+        check = check.style(&parcels.draw.style()?).style_from(parcels.draw.style_file());
+    }
     if let Some(folder) = &compare.report {
         check = check.report(folder);
     }
@@ -58,10 +71,10 @@ pub fn run(args: &Args) -> Result<Status> {
     terminal.finish();
     if args.update && comparison.count(PictureStatus::Orphan) > 0 {
         console::say(if args.prune {
-            "note: --prune removes only PNG files named as goldens are, and none that an unread \
-             input may own; move the others yourself"
+            "note: --prune removes only PNG files named as goldens are, and none whose input may \
+             still exist; move the others yourself"
         } else {
-            "note: add --prune to remove the goldens that no input produces"
+            "note: add --prune to remove the goldens whose input is gone"
         });
     }
     args.compare.deliver(&comparison, &outputs)

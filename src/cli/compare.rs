@@ -74,7 +74,7 @@ impl CompareArgs {
 
     pub fn deliver(&self, comparison: &Comparison, files: &ResultFiles) -> Result<Status> {
         if let Some(file) = &files.junit {
-            junit::save(file, &comparison.errors, &junit_cases(comparison))?;
+            junit::save(file, &comparison.errors, &comparison.narrowing, &junit_cases(comparison))?;
         }
         if !self.prints_junit() {
             console::unless_closed(Out::with(|out| {
@@ -119,6 +119,8 @@ fn print_json(out: &mut Out, comparison: &Comparison) -> Result<()> {
         comparison.counts().map(|(status, count)| (status, json!(count))).collect();
     out.bytes(format!(r#"{{"passed":{passed},"summary":{summary},"errors":"#).as_bytes())?;
     out.json(&console::messages(&comparison.errors))?;
+    out.bytes(br#","narrowed":"#)?;
+    out.json(&comparison.narrowing)?;
     out.bytes(format!(r#","unlisted_errors":{}"#, comparison.errors.unlisted).as_bytes())?;
     out.bytes(
         format!(r#","unlisted_pictures":{},"pictures":["#, comparison.unlisted()).as_bytes(),

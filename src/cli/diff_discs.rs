@@ -85,7 +85,7 @@ pub fn run(
             }
             geojson.add(change);
         })?;
-        geojson.finish()
+        geojson.finish(&comparison.narrowing)
     };
     match &outputs.geojson {
         Some(file) => console::unless_closed(console::stream_output(file, compare_into))?,
@@ -94,7 +94,12 @@ pub fn run(
     terminal.finish();
 
     if let Some(file) = &outputs.junit {
-        junit::save(file, &comparison.errors, &junit_cases(&comparison, &listed))?;
+        junit::save(
+            file,
+            &comparison.errors,
+            &comparison.narrowing,
+            &junit_cases(&comparison, &listed),
+        )?;
     }
     console::unless_closed(match json {
         Some(json) => json.finish(&comparison),
@@ -152,6 +157,7 @@ fn print(out: &mut Out, comparison: &DiscComparison, listed: &[Listed]) -> Resul
     if let more @ 1.. = differing(comparison).saturating_sub(MAX_PARCELS_PRINTED as u64) {
         out.line(format_args!("and {}, which --json lists", counted(more, "more parcel")))?;
     }
+    comparison.narrowing.sentences().iter().try_for_each(|sentence| out.line(sentence))?;
     out.line(comparison)?;
     comparison
         .report_page

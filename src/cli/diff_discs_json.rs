@@ -11,6 +11,7 @@ use crate::jobs::disc_diff::{
     DiscComparison, ItemChange, LevelComparison, LevelCounts, ParcelChange,
 };
 use crate::jobs::export::collection::FeatureCollection;
+use crate::runtime::inputs::Narrowing;
 
 /// Goes to standard output.
 pub struct Json {
@@ -53,6 +54,7 @@ impl Json {
             ("summary", summary),
             ("levels", comparison.levels.iter().rev().map(level_json).collect()),
             ("differences", json!(comparison.differences)),
+            ("narrowed", json!(comparison.narrowing)),
             ("errors", json!(console::messages(&comparison.errors))),
             ("unlisted_errors", comparison.errors.unlisted.into()),
         ];
@@ -125,8 +127,8 @@ impl<'w> GeoJson<'w> {
         }
     }
 
-    pub fn finish(self) -> Result<()> {
-        self.collection?.finish()?;
+    pub fn finish(self, narrowing: &Narrowing) -> Result<()> {
+        self.collection?.finish(narrowing)?;
         Ok(())
     }
 

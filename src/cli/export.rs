@@ -15,10 +15,10 @@ use crate::runtime::files::OutputFile;
 
 const EXAMPLES: &str = "\
 Examples:
-  bgrender export ALLDATA.KWI -o city.geojson --layers all --bbox 24.9,60.1,25,60.2
+  bgrender export ALLDATA.KWI -o city.geojson --bbox 24.9,60.1,25,60.2
   bgrender export ALLDATA.KWI -o - --level 8 --types 0x120-0x124";
 
-/// Write records as GeoJSON: in degrees for a disc, in parcel units for a loose parcel
+/// Write records, roads and names as GeoJSON: in degrees for a disc, in parcel units for a loose parcel
 ///
 /// Without --level, a disc's finest level that has parcels in the box is used.
 #[derive(clap::Args)]

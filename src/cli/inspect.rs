@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::args::{LayerArgs, ReadArgs, load_style};
+use super::args::{LayerArgs, ReadArgs};
 use super::console::{self, Out};
 use super::status::Status;
 use super::{census, inspect_disc, inspect_parcel, monitor};
 use crate::kiwi::Layers;
 use crate::runtime::Diagnostics;
+use crate::runtime::inputs::resources::load_style;
 use crate::runtime::inputs::{Content, InputParcel};
 
 const EXAMPLES: &str = "\

@@ -9,6 +9,7 @@ use quick_xml::events::{BytesDecl, BytesStart, BytesText, Event};
 use super::console;
 use crate::runtime::ErrorList;
 use crate::runtime::files::{self, FileKind, OutputFile};
+use crate::runtime::inputs::Narrowing;
 
 pub const FILE: FileKind = FileKind {
     name: "JUnit XML",
@@ -31,11 +32,16 @@ pub struct Failure {
 }
 
 /// Writes one suite to a file, or to standard output for `-`. Each error is a case too.
-pub fn save(file: &OutputFile, errors: &ErrorList, cases: &[Case]) -> Result<()> {
-    console::unless_closed(console::stream_output(file, |out| write(errors, cases, out)))
+pub fn save(
+    file: &OutputFile,
+    errors: &ErrorList,
+    narrowing: &Narrowing,
+    cases: &[Case],
+) -> Result<()> {
+    console::unless_closed(console::stream_output(file, |out| write(errors, narrowing, cases, out)))
 }
 
-fn write(errors: &ErrorList, cases: &[Case], out: impl Write) -> Result<()> {
+fn write(errors: &ErrorList, narrowing: &Narrowing, cases: &[Case], out: impl Write) -> Result<()> {
     let mut writer = Writer::new_with_indent(out, b' ', 2);
     writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     let errors: Vec<String> = errors.with_rest().map(|error| error.to_string()).collect();
@@ -48,6 +54,18 @@ fn write(errors: &ErrorList, cases: &[Case], out: impl Write) -> Result<()> {
     let suites =
         ["testsuites", "testsuite"].map(|name| BytesStart::new(name).with_attributes(attributes()));
     suites.iter().try_for_each(|suite| writer.write_event(Event::Start(suite.borrow())))?;
+    if !narrowing.sentences().is_empty() {
+        writer.create_element("properties").write_inner_content(|writer| {
+            narrowing.sentences().iter().try_for_each(|sentence| {
+                let attributes = [("name", "narrowed"), ("value", &allowed(sentence))];
+                writer
+                    .create_element("property")
+                    .with_attributes(attributes)
+                    .write_empty()
+                    .map(drop)
+            })
+        })?;
+    }
     // The errors are numbered, since CI servers show only one case of each name.
     for (error, number) in errors.iter().zip(1..) {
         case(

@@ -14,7 +14,7 @@ use super::world_file::{Georeference, Spacing, claim_sidecars};
 use super::{console, welcome};
 use crate::base::geo::{LonLat, MAX_ZOOM};
 use crate::jobs::region::Region;
-use crate::kiwi::Scale;
+use crate::kiwi::{Layers, Scale};
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, RenderOptions, SceneBuilder, Size};
@@ -85,6 +85,7 @@ pub fn run(args: Args) -> Result<Status> {
         level: args.select.level,
         ..args.draw.options()?
     };
+    args.draw.check_all_names(Layers::BACKGROUND)?;
     let style = args.draw.style()?;
     let scenes = SceneBuilder::new(&style, &options)?;
     let input = args.read.format.open_quietly(path)?;

@@ -89,7 +89,7 @@ pub fn run(args: &Args) -> Result<Status> {
 /// The chosen style first, then the built-in ones.
 fn styles(args: &Args, chosen: Style) -> Vec<StyleSource> {
     let file = args.draw.style_file().map(PathBuf::from);
-    let name = args.draw.style.file_name().unwrap_or_default().to_string_lossy();
+    let name = args.draw.style_name().file_name().unwrap_or_default().to_string_lossy();
     let name = match (&file, Style::built_in_text(&name)) {
         (None, _) => name.to_lowercase(),
         (Some(_), Some(_)) => format!("{name} (file)"),

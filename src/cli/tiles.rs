@@ -15,8 +15,8 @@ use super::status::Status;
 use crate::base::geo::{Bounds, MAX_ZOOM};
 use crate::jobs::tiles::plan::default_zooms;
 use crate::jobs::tiles::{Plan, Shard, TileJob};
-use crate::kiwi::Scale;
 use crate::kiwi::disc::Disc;
+use crate::kiwi::{Layers, Scale};
 use crate::runtime::Monitor;
 
 const EXAMPLES: &str = "\
@@ -105,6 +105,7 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 fn job(args: &Args, output: &Path) -> Result<TileJob> {
+    args.draw.check_all_names(Layers::BACKGROUND)?;
     let (number, count) = args.shard.unwrap_or((1, 1));
     let mut job = TileJob::new(output)
         .url(args.tile_set.url(output)?)

@@ -1,5 +1,6 @@
 //! The options that a caller chooses for drawing.
 
+use std::fmt;
 use std::str::FromStr;
 
 use crate::kiwi::disc::LevelNumber;
@@ -30,6 +31,27 @@ impl FromStr for Size {
     }
 }
 
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Side(side) => write!(f, "{side}"),
+            Self::Exact(width, height) => write!(f, "{width}x{height}"),
+        }
+    }
+}
+
+/// Which options the caller has set, of those whose value does not tell. A job may have its own default
+/// for the others.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Given {
+    pub layers: bool,
+    pub all_names: bool,
+    pub size: bool,
+    pub pixel_ratio: bool,
+    pub transparent: bool,
+    pub antialias: bool,
+}
+
 /// How to draw. By default: the background alone, 512 pixels square, anti-aliased, on the ground colour.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -45,6 +67,7 @@ pub struct RenderOptions {
     pub(crate) elements: Option<Vec<u8>>,
     pub(crate) types: Option<Vec<TypeCode>>,
     pub(crate) fonts: Vec<Font>,
+    pub(crate) given: Given,
 }
 
 impl Default for RenderOptions {
@@ -61,6 +84,7 @@ impl Default for RenderOptions {
             elements: None,
             types: None,
             fonts: Vec::new(),
+            given: Given::default(),
         }
     }
 }
@@ -71,20 +95,25 @@ impl RenderOptions {
         Self::default()
     }
 
-    /// The layers to draw.
+    /// The layers to draw. Without it, pictures and tiles have the background, and an export and new
+    /// goldens every layer.
     pub fn layers(self, layers: Layers) -> Self {
-        Self { layers, ..self }
+        Self { layers, given: Given { layers: true, ..self.given }, ..self }
     }
 
     /// Where names are drawn, also labels the streets and areas that have a name but no label of
     /// their own on the disc.
     pub fn all_names(self, all_names: bool) -> Self {
-        Self { all_names, ..self }
+        Self { all_names, given: Given { all_names: true, ..self.given }, ..self }
     }
 
     /// The size of a parcel's picture. Tiles are always 256 pixels square.
     pub fn size(self, width: u32, height: u32) -> Self {
-        Self { size: Size::Exact(width, height), ..self }
+        self.sized(Size::Exact(width, height))
+    }
+
+    pub(crate) fn sized(self, size: Size) -> Self {
+        Self { size, given: Given { size: true, ..self.given }, ..self }
     }
 
     /// The display scale flag. Without it a parcel uses flag 1, and a tile the flag of its zoom.
@@ -99,17 +128,17 @@ impl RenderOptions {
 
     /// Multiplies the picture's size and every length of the style; from 0.25 to 8.
     pub fn pixel_ratio(self, pixel_ratio: f64) -> Self {
-        Self { pixel_ratio, ..self }
+        Self { pixel_ratio, given: Given { pixel_ratio: true, ..self.given }, ..self }
     }
 
     /// Leaves the land and sea ground out.
     pub fn transparent(self, transparent: bool) -> Self {
-        Self { transparent, ..self }
+        Self { transparent, given: Given { transparent: true, ..self.given }, ..self }
     }
 
     /// Whether edges are smoothed.
     pub fn antialias(self, antialias: bool) -> Self {
-        Self { antialias, ..self }
+        Self { antialias, given: Given { antialias: true, ..self.given }, ..self }
     }
 
     /// Of the background, draws only these elements.
@@ -150,7 +179,7 @@ impl RenderOptions {
             items.into_iter().map(|item| item.to_string() + ",").collect()
         }
         // An empty filter draws nothing, so it must differ from no filter at all.
-        fn filter<T: std::fmt::Display>(chosen: &Option<Vec<T>>) -> String {
+        fn filter<T: fmt::Display>(chosen: &Option<Vec<T>>) -> String {
             match chosen {
                 Some(chosen) if chosen.is_empty() => "none".into(),
                 _ => list(chosen.iter().flatten()),
@@ -168,6 +197,7 @@ impl RenderOptions {
             elements,
             types,
             fonts,
+            given: _,
         } = self;
         let lists = [list(scale), list(level), filter(elements), filter(types)];
         let used_fonts = if layers.contains(Layers::NAMES) { &fonts[..] } else { &[] };

@@ -30,6 +30,8 @@ pub enum Remedy {
     NarrowSearch,
     DropOptionsOfDiscs,
     TakeAsWgs84,
+    /// With the pattern that selects the goldens of one input.
+    CheckOnly(String),
 }
 
 impl Remedy {

@@ -18,7 +18,6 @@ use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
 pub use self::name::{NameLook, NameTraits};
 pub use self::parse::StyleError;
-#[cfg(feature = "cli")]
 pub use self::parse::{BUILT_IN, MAX_FILE_LEN};
 pub use self::road::RoadLook;
 use crate::kiwi::{ClassCode, Layers, Link, Record, Road};

@@ -184,7 +184,6 @@ fn every_command_that_draws_takes_the_flag_and_a_resume_minds_it() {
     let tiles = "tiles streets.kwi --layers all --zoom 3 -o tiles --resume";
     sandbox.ok(tiles);
     sandbox.refuses(&format!("{tiles} --all-names"), "another style");
-    sandbox.run("streets.bin --all-names -o a.png").exits(0).says("--layers");
 }
 
 #[test]

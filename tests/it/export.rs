@@ -40,7 +40,7 @@ fn a_loose_parcel_is_exported_in_its_units() {
     assert_eq!((&lake["type"], &lake["geometry"]["type"]), (&json!("Feature"), &json!("Polygon")));
     assert_eq!(areas(&lake["geometry"]["coordinates"]), [1_000_000.0, -10_000.0, -100.0]);
     let properties = json!({
-        "element": 0, "shape": "area", "type_code": 0x122, "scales": [1, 3], "deleted": false, "underground": false,
+        "layer": "background", "element": 0, "shape": "area", "type_code": 0x122, "scales": [1, 3], "deleted": false, "underground": false,
         "auxiliary": 23_000, "building_id": 77, "type_name": "lake, pond or marsh", "offset": FIRST_RECORD + 12,
     });
     assert_eq!(lake["properties"], properties);

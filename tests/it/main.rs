@@ -16,6 +16,7 @@ mod files;
 mod find;
 mod first_sight;
 mod golden;
+mod golden_folder;
 mod labels;
 mod life;
 mod limits;

@@ -25,7 +25,7 @@ fn with_goldens() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("in/a.bin", scene(2048));
     sandbox.write("in/sub/b.bin", scene(3000));
-    sandbox.ok(&format!("{CHECK} --update")).prints("2 updated");
+    sandbox.ok(&format!("{CHECK} --scale 1 --update")).prints("2 updated");
     sandbox.ok(CHECK).prints("2 compared: 2 same");
     sandbox
 }
@@ -138,7 +138,7 @@ fn every_other_kind_of_failure_fails() {
     sandbox.run(CHECK).exits(1).prints("orphan     sub/b-s1.png");
     fs::remove_file(sandbox.path("in/a.bin")).unwrap();
     sandbox.refuses(&format!("{CHECK} --update --prune"), "nothing to compare");
-    assert_eq!(sandbox.names("golden").len(), 2);
+    assert_eq!(sandbox.names("golden").len(), 3);
     sandbox.refuses("diff in in", "nothing to compare");
 }
 
@@ -210,7 +210,7 @@ fn update_rewrites_what_differs_and_prune_removes_only_goldens() {
     sandbox.run(&format!("{CHECK} --update --prune")).exits(1).prints("removed    gone-s1.png");
     assert_eq!(
         sandbox.names("golden"),
-        ["a-s1.png", "logo.png", "notes.txt", "sub/b-s1.png", "text-s1.png"]
+        ["a-s1.png", "bgrender.toml", "logo.png", "notes.txt", "sub/b-s1.png", "text-s1.png"]
     );
     sandbox.refuses(&format!("{CHECK} --prune"), "--update");
 }

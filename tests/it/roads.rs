@@ -223,7 +223,7 @@ fn a_damaged_road_frame_matters_only_when_roads_are_asked_for() {
     for command in
         ["-o x.png bad.bin", "inspect bad.bin", "export bad.bin -o -", "batch bad.bin -o out"]
     {
-        sandbox.ok(command);
+        sandbox.ok(&format!("{command} --layers background"));
         let command = format!("{command} --layers background,roads");
         sandbox
             .refuses(&command, &format!("bad.bin: byte {}: expected", ROADS_AT + second))
@@ -288,7 +288,7 @@ fn every_command_takes_the_layers() {
         (&json!("roads"), &json!("highway"))
     );
 
-    sandbox.ok("check in.bin --golden golden --update");
+    sandbox.ok("check in.bin --golden golden --layers background --update");
     sandbox
         .run("check in.bin --golden golden --layers background,roads")
         .exits(1)

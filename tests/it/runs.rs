@@ -91,10 +91,10 @@ fn an_interrupted_command_leaves_no_temporary_file() {
         ("check sample.kwi --size 2048 --golden none --report report", "report"),
     ] {
         let child = sandbox.command(command).spawn().unwrap();
-        wait_until(|| !sandbox.names(folder).is_empty());
+        wait_until(|| sandbox.names(folder).iter().any(|name| name.ends_with(".png")));
         interrupt(&child);
         assert_died_of_interrupt(child);
-        assert!(sandbox.names(folder).iter().all(|name| name.ends_with(".png")), "{command}");
+        assert!(sandbox.names(folder).iter().all(|name| !name.ends_with(".part")), "{command}");
     }
 }
 

@@ -24,6 +24,8 @@ const DISC_COMMANDS: [&str; 10] = [
 fn a_disc_with_its_own_format_text_opens_with_one_warning() {
     let sandbox = Sandbox::new().with_faults();
     for command in DISC_COMMANDS {
+        // Goldens of its blank pictures would be refused.
+        let command = command.replace("--update", "--update --scale all");
         let ran = sandbox.run(&command.replace("DISC", "homemade.kwi"));
         assert_eq!(
             ran.status,
@@ -230,9 +232,8 @@ fn a_truncated_picture_is_an_error_and_not_a_change() {
     sandbox.ok("diff whole.jpg padded.jpg");
 }
 
-const RUNS: [&str; 4] = [
+const RUNS: [&str; 3] = [
     "batch DISC --size 16 -o pictures",
-    "check DISC --size 16 --golden golden --update",
     "tiles DISC --zoom 8-13 --pixel-ratio 0.25 -o out.pmtiles --overwrite",
     "DISC --bbox 115.8,-32,115.9,-31.9 -o out.png",
 ];
@@ -261,10 +262,10 @@ fn a_run_of_empty_pictures_says_why_once() {
         ("park.kwi --style rails.toml", "no rule of the style draws"),
     ] {
         for run in RUNS {
-            std::fs::remove_dir_all(sandbox.path("golden")).ok();
             let ran = sandbox.run(&run.replace("DISC", disc)).exits(0).says(message);
             assert_eq!(ran.err.lines().count(), 1, "{run}: {}", ran.err);
         }
+        sandbox.refuses(&format!("check {disc} --golden golden --update"), message);
     }
 }
 
@@ -282,7 +283,6 @@ fn open_sea_and_a_disc_that_is_drawn_as_intended_get_no_warning() {
     );
     for disc in ["sea.kwi", "sea.kwi --layers roads", "no-flags.kwi --scale all"] {
         for run in RUNS {
-            std::fs::remove_dir_all(sandbox.path("golden")).ok();
             sandbox.ok(&run.replace("DISC", disc));
         }
     }

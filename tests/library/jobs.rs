@@ -103,7 +103,7 @@ fn mbtiles_is_written_with_its_feature_and_refused_without() {
 #[test]
 fn a_golden_check_fails_when_the_style_changes() {
     let golden = tempfile::tempdir().unwrap();
-    let check = GoldenCheck::new([PARCEL], golden.path());
+    let check = GoldenCheck::new([PARCEL], golden.path()).scales([bgrender::Scale::One]);
     assert_eq!(check.run(&()).unwrap().failures(), 1);
     assert!(check.clone().update(true).run(&()).unwrap().passed());
     assert!(check.run(&()).unwrap().passed());
@@ -214,6 +214,7 @@ fn a_validation_takes_a_level_and_a_box() {
 fn a_golden_check_prunes_what_no_input_produces() {
     let golden = tempfile::tempdir().unwrap();
     let check = GoldenCheck::new([PARCEL], golden.path()).update(true);
+    let check = check.scales([bgrender::Scale::One]);
     assert!(check.clone().scales([bgrender::Scale::Two]).run(&()).unwrap().passed());
     assert!(!check.run(&()).unwrap().passed());
     assert!(check.prune(true).run(&()).unwrap().passed());

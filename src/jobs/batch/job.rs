@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{BatchRequest, ParcelPictures, Rendered};
+use super::{BatchRequest, ParcelPictures, Rendered, Scales};
 use crate::kiwi::{Encoding, Scale};
 use crate::picture::encode::Compression;
 use crate::render::RenderOptions;
@@ -82,7 +82,7 @@ impl Batch {
 
     /// Draws each parcel once for each of these scale flags, instead of for that of the options.
     pub fn scales(mut self, scales: impl IntoIterator<Item = Scale>) -> Self {
-        self.request.scales = scales.into_iter().collect();
+        self.request.scales = Scales::These(scales.into_iter().collect());
         self
     }
 
@@ -118,7 +118,7 @@ impl Batch {
                 file.write_one_of_many(&rendered.encoder.encode(rendered.drawn)?.bytes)
             };
             let mut counts = BatchCounts::default();
-            pictures.run(diagnostics, monitor, write, |written: Vec<()>| {
+            pictures.run(diagnostics, monitor, &|_| true, write, |written: Vec<()>| {
                 counts.parcels += u64::from(!written.is_empty());
                 counts.pictures += written.len() as u64;
             })?;

@@ -7,15 +7,40 @@ use anyhow::{Context, Result};
 
 use super::picture_name::{PictureName, picture_name};
 use crate::base::geo::Bounds;
-use crate::kiwi::Scale;
+use crate::kiwi::{Parcel, Scale};
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
-use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder};
-use crate::runtime::inputs::{Collection, NamedParcel, Reading, Selection};
+use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Visibility};
+use crate::runtime::inputs::{Collection, NamedParcel, Narrowing, Reading, Selection};
 use crate::runtime::{Diagnostics, Monitor, stop_if_asked, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 16;
+
+/// The scales at which each parcel is drawn.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scales {
+    /// Without any, that of the options.
+    These(Vec<Scale>),
+    /// Those that the parcel's items have a flag for.
+    InUse,
+}
+
+impl Default for Scales {
+    fn default() -> Self {
+        Self::These(Vec::new())
+    }
+}
+
+impl Scales {
+    /// Those that the caller has named, here or in the options.
+    pub fn given(&self, options: &RenderOptions) -> Option<BTreeSet<Scale>> {
+        match self {
+            Self::These(scales) if !scales.is_empty() => Some(scales.iter().copied().collect()),
+            _ => options.scale.map(|scale| [scale].into()),
+        }
+    }
+}
 
 /// What to draw, as a caller states it.
 #[derive(Clone, Debug, Default)]
@@ -26,17 +51,17 @@ pub struct BatchRequest {
     pub bounds: Option<Bounds>,
     pub style: Style,
     pub options: RenderOptions,
-    /// Without any, that of the options.
-    pub scales: Vec<Scale>,
+    pub scales: Scales,
     pub compression: Compression,
     pub lenient: bool,
 }
 
 /// A request whose inputs have been opened.
 pub struct ParcelPictures {
-    collection: Collection,
+    pub collection: Collection,
     selection: Selection,
-    scales: BTreeSet<Scale>,
+    /// `None` for those that each parcel uses.
+    scales: Option<BTreeSet<Scale>>,
     pub scenes: SceneBuilder,
     compression: Compression,
 }
@@ -57,10 +82,8 @@ impl ParcelPictures {
     ) -> Result<Self> {
         let scenes = SceneBuilder::new(&request.style, &request.options)?;
         scenes.settings.window()?;
-        let mut scales = BTreeSet::from_iter(request.scales.iter().copied());
-        if scales.is_empty() {
-            scales.insert(request.options.scale.unwrap_or_default());
-        }
+        let default = || (request.scales != Scales::InUse).then(|| [Scale::default()].into());
+        let scales = request.scales.given(&request.options).or_else(default);
         let selection = Selection { level: request.options.level, bounds: request.bounds };
         let collection =
             Collection::gather(&request.paths, request.reading, selection, diagnostics, monitor)?;
@@ -70,7 +93,7 @@ impl ParcelPictures {
 
     /// Whether the picture of this name shows a parcel that the level or the box leaves out.
     pub fn leaves_out(&self, picture: &Path) -> bool {
-        let Some(PictureName { input, parcel_id: Some(parcel_id) }) = PictureName::parse(picture)
+        let Some((input, parcel_id)) = PictureName::parse(picture).and_then(|name| name.on_disc)
         else {
             return false;
         };
@@ -80,21 +103,50 @@ impl ParcelPictures {
 
     /// Whether a picture of this name would come from one of the inputs.
     pub fn has_input_for(&self, picture: &Path) -> bool {
-        PictureName::parse(picture)
-            .is_some_and(|name| self.collection.input_named(&name.input).is_some())
+        let mut inputs = PictureName::parse(picture).into_iter().flat_map(PictureName::inputs);
+        inputs.any(|name| self.collection.input_named(&name).is_some())
     }
 
-    /// Whether it would come from a file that was passed over, which may be a ruined input.
-    pub fn has_passed_over_input_for(&self, picture: &Path) -> bool {
-        PictureName::parse(picture).is_some_and(|name| self.collection.has_passed_over(&name.input))
+    pub fn narrowing(&self) -> Narrowing {
+        let scales = Vec::from_iter(self.scales.iter().flatten().copied());
+        Narrowing::to_drawn(&self.scenes.settings.options, &scales, self.selection)
     }
 
-    /// Hands each picture to `use_it` on its worker thread, and each parcel's results to
+    /// Whether there are pictures, and none of them would show anything. Tells `diagnostics` why.
+    pub fn is_blank(&self, diagnostics: &Diagnostics) -> bool {
+        let mut has_pictures = false;
+        let shows_anything = |named: NamedParcel<'_>| {
+            let (parcel, layers) = (&named.input_parcel, self.scenes.settings.options.layers);
+            let is_shown = parcel.with_sound_frames(layers, diagnostics, |frames| {
+                let mut views =
+                    self.scales_of(frames).into_iter().map(|at| parcel.view(frames, at));
+                views.any(|view| {
+                    parcel.note_visibility(&view, &self.scenes, diagnostics) == Visibility::Shown
+                })
+            });
+            has_pictures |= is_shown.is_some();
+            is_shown == Some(true)
+        };
+        !self.collection.named_parcels(self.selection, diagnostics).any(shows_anything)
+            && has_pictures
+    }
+
+    /// A parcel whose items use no scale still gets one picture.
+    fn scales_of(&self, frames: &[Parcel<'_>]) -> BTreeSet<Scale> {
+        let is_used =
+            |&scale: &Scale| frames.iter().any(|frame| frame.scales_in_use().permits(scale));
+        let in_use = || Scale::FLAGS.into_iter().filter(is_used).collect();
+        let scales: BTreeSet<Scale> = self.scales.clone().unwrap_or_else(in_use);
+        if scales.is_empty() { [Scale::default()].into() } else { scales }
+    }
+
+    /// Hands each picture whose name `is_wanted` to `use_it` on its worker thread, and each parcel's results to
     /// `consume` in order. A parcel that cannot be drawn goes to `diagnostics`.
     pub fn run<T: Send>(
         &self,
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
+        is_wanted: &(dyn Fn(&Path) -> bool + Sync),
         use_it: impl Fn(Rendered<'_>) -> Result<T> + Sync,
         mut consume: impl FnMut(Vec<T>),
     ) -> Result<()> {
@@ -103,9 +155,12 @@ impl ParcelPictures {
             let pictures =
                 parcel.with_sound_frames(layers, diagnostics, |frames| -> Result<Vec<T>> {
                     let mut results = Vec::new();
-                    for &scale in &self.scales {
+                    for scale in self.scales_of(frames) {
                         let (name, view) =
                             (picture_name(&named.name, scale), parcel.view(frames, scale));
+                        if !is_wanted(&name) {
+                            continue;
+                        }
                         parcel.note_visibility(&view, &self.scenes, diagnostics);
                         match view.draw(&self.scenes, canvas).with_context(|| parcel.to_string()) {
                             Ok(drawn) => results.push(use_it(Rendered {
@@ -122,7 +177,12 @@ impl ParcelPictures {
             diagnostics.check_glyphs(&self.scenes);
             pictures.unwrap_or(Ok(Vec::new()))
         };
-        let parcels = || self.collection.named_parcels(self.selection, diagnostics);
+        let may_be_wanted = |named: &NamedParcel<'_>| {
+            let mut scales = Scale::FLAGS.into_iter().chain([Scale::All]);
+            scales.any(|scale| is_wanted(&picture_name(&named.name, scale)))
+        };
+        let parcels =
+            || self.collection.named_parcels(self.selection, diagnostics).filter(may_be_wanted);
         monitor.begin(&|| parcels().count() as u64);
         let new_state = || (Canvas::default(), Encoder::new(self.compression));
         workers::in_order(parcels(), PARCELS_PER_CHUNK, new_state, work, |results| {

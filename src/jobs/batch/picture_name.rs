@@ -14,10 +14,11 @@ pub fn picture_name(parcel: &Path, scale: Scale) -> PathBuf {
 
 /// What the name of a picture says about its origin.
 pub struct PictureName {
-    /// The name of the loose parcel or of the disc.
-    pub input: PathBuf,
-    /// `None` for a loose parcel.
-    pub parcel_id: Option<ParcelId>,
+    /// All but the scale and the extension.
+    pub parcel: PathBuf,
+    pub scale: Scale,
+    /// The name of the disc and the parcel on it, if it is named as such a parcel is.
+    pub on_disc: Option<(PathBuf, ParcelId)>,
 }
 
 impl PictureName {
@@ -25,12 +26,20 @@ impl PictureName {
     pub fn parse(path: &Path) -> Option<Self> {
         let file_name = path.file_name()?.to_string_lossy();
         let (stem, scale) = file_name.strip_suffix(".png")?.rsplit_once("-s")?;
-        scale.parse::<Scale>().ok()?;
         let on_disc = || {
             let folder = path.parent()?;
             let parcel_id = format!("{}/{stem}", folder.file_name()?.to_str()?).parse().ok()?;
-            Some(Self { input: folder.parent()?.to_owned(), parcel_id: Some(parcel_id) })
+            Some((folder.parent().filter(|disc| *disc != "")?.to_owned(), parcel_id))
         };
-        on_disc().or_else(|| Some(Self { input: path.with_file_name(stem), parcel_id: None }))
+        Some(Self {
+            parcel: path.with_file_name(stem),
+            scale: scale.parse().ok()?,
+            on_disc: on_disc(),
+        })
+    }
+
+    /// The names that its input may have. An extracted parcel is named like one on a disc.
+    pub fn inputs(self) -> impl Iterator<Item = PathBuf> {
+        [self.parcel].into_iter().chain(self.on_disc.map(|(disc, _)| disc))
     }
 }

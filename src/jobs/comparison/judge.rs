@@ -134,6 +134,9 @@ impl Judge {
         }
         comparison.errors = diagnostics.errors();
         comparison.has_skipped_damage = diagnostics.has_skipped_damage();
+        if comparison.has_skipped_damage {
+            comparison.narrowing.add("Damaged data was skipped");
+        }
         comparison.sort();
         if let Some(report) = &self.report {
             comparison.report_page = Some(report.write_page(&comparison)?);

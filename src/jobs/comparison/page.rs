@@ -76,9 +76,9 @@ fn summary(comparison: &Comparison, rows: &[&Row]) -> String {
     if let lacking @ 1.. = rows.iter().filter(|row| row.lacks_pictures()).count() {
         parts.push(format!("the report's limit of pictures was reached, and {lacking} have none"));
     }
-    if comparison.has_skipped_damage {
-        parts.push("damaged data was skipped".into());
-    }
+    parts.extend(
+        comparison.narrowing.sentences().iter().map(|sentence| escape(sentence).into_owned()),
+    );
     parts.join("; ")
 }
 

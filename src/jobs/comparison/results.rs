@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::notes::Notes;
 use super::patches::Patch;
+use crate::runtime::inputs::Narrowing;
 use crate::runtime::{ErrorList, printable};
 
 /// Of failures, of mended pictures and of equal ones, so many each are listed.
@@ -128,6 +129,7 @@ pub struct Comparison {
     pub(crate) errors: ErrorList,
     /// Whether lenient reading has left something out.
     pub(crate) has_skipped_damage: bool,
+    pub(crate) narrowing: Narrowing,
     pub(crate) report_page: Option<PathBuf>,
 }
 
@@ -209,6 +211,7 @@ impl Comparison {
         if let more @ 1.. = self.unlisted_failures() {
             lines.push(format!("and {more} more failures, which are only counted"));
         }
+        lines.extend_from_slice(self.narrowing.sentences());
         lines.push(self.summary());
         lines.extend(self.report_page.iter().map(|page| format!("report: {}", page.display())));
         lines

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Item, Layers, Parcel, TypeCode};
+use crate::runtime::inputs::Narrowing;
 use crate::runtime::{ErrorList, counted};
 
 /// What one level of one disc holds, in the layers that are compared.
@@ -77,6 +78,7 @@ pub struct DiscComparison {
     pub differences: Vec<String>,
     pub(crate) levels: Vec<LevelComparison>,
     pub(crate) errors: ErrorList,
+    pub(crate) narrowing: Narrowing,
     pub(crate) report_page: Option<PathBuf>,
 }
 

@@ -13,7 +13,7 @@ use super::report::Report;
 use crate::jobs::comparison::report_folder::ReportFolder;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, Level, LevelNumber};
-use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
+use crate::runtime::inputs::{Content, Input, InputParcel, Narrowing, Selection, checked_bounds};
 use crate::runtime::workers::{self, Lead};
 use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, stop_if_asked};
 
@@ -146,6 +146,7 @@ impl DiscDiff {
             if counts.all(|counts| counts.parcels == 0) && !diagnostics.has_errors() {
                 diagnostics.error(JobErrorKind::Options.because("there is no parcel to compare"));
             }
+            comparison.narrowing = Narrowing::to(self.layers, self.selection);
             comparison.errors = diagnostics.errors();
             comparison.report_page =
                 report.map(|report| report.finish([old, new], &comparison)).transpose()?;

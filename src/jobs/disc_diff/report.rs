@@ -81,12 +81,8 @@ impl Report {
         for error in comparison.errors.with_rest() {
             content += &format!("<p class=\"error\">error: {}</p>\n", text(&error.to_string()));
         }
-        content.extend(
-            comparison
-                .differences
-                .iter()
-                .map(|difference| format!("<p>{}</p>\n", text(difference))),
-        );
+        let remarks = comparison.narrowing.sentences().iter().chain(&comparison.differences);
+        content.extend(remarks.map(|remark| format!("<p>{}</p>\n", text(remark))));
         let (entries, sections): (String, String) = self.shown.into_iter().unzip();
         content += &format!("<nav><ul>{entries}</ul></nav>\n");
         if self.not_shown > 0 {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 #[cfg(feature = "cli")]
 use crate::runtime::files::FileKind;
+use crate::runtime::inputs::Narrowing;
 
 const OPENING: &[u8] = br#"{"type":"FeatureCollection","features":["#;
 
@@ -33,8 +34,13 @@ impl<Out: Write> FeatureCollection<Out> {
     }
 
     /// Returns the number of features.
-    pub fn finish(mut self) -> io::Result<u64> {
-        self.out.write_all(b"\n]}\n")?;
+    pub fn finish(mut self, narrowing: &Narrowing) -> io::Result<u64> {
+        self.out.write_all(b"\n]")?;
+        if !narrowing.sentences().is_empty() {
+            self.out.write_all(br#","narrowed":"#)?;
+            serde_json::to_writer(&mut self.out, narrowing)?;
+        }
+        self.out.write_all(b"}\n")?;
         Ok(self.count)
     }
 }

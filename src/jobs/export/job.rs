@@ -7,9 +7,9 @@ use anyhow::Result;
 use super::collection::FeatureCollection;
 use super::geojson::feature;
 use crate::base::geo::Bounds;
-use crate::kiwi::{Item, Parcel, Scale};
+use crate::kiwi::{Item, Layers, Parcel, Scale};
 use crate::render::RenderOptions;
-use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
+use crate::runtime::inputs::{Content, Input, InputParcel, Narrowing, Selection, checked_bounds};
 use crate::runtime::{Diagnostics, JobError, Monitor, Warning, stop_if_asked, workers};
 
 const PARCELS_PER_CHUNK: usize = 4;
@@ -36,12 +36,13 @@ pub struct Export {
 }
 
 impl Export {
-    /// By default it has the background of a disc's finest level that has parcels, at every scale.
+    /// By default it has every layer of a disc's finest level that has parcels, at every scale.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Selects items as drawing would: by their layers, level, scale flag, elements and types.
+    /// Elements or types without layers select from the background alone.
     pub fn options(mut self, options: &RenderOptions) -> Self {
         self.options = options.clone();
         self
@@ -83,10 +84,11 @@ impl Export {
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
             input.watch(diagnostics);
             let selection = self.selection(input)?;
+            let options = self.options.clone().layers(self.layers());
             let parcels = || selection.sound_parcels(input, diagnostics);
             let encode = |(): &mut (), parcel: InputParcel<'_>| {
                 let encode = |frames: &[Parcel<'_>]| self.features_of(&parcel, frames);
-                parcel.with_sound_frames(self.options.layers, diagnostics, encode).transpose()
+                parcel.with_sound_frames(options.layers, diagnostics, encode).transpose()
             };
             monitor.begin(&|| parcels().count() as u64);
             let mut collection = FeatureCollection::begin(out)?;
@@ -103,12 +105,23 @@ impl Export {
                     Ok(stop_if_asked(monitor)?)
                 },
             )?;
-            let count = collection.finish()?;
+            let asked = Selection { level: self.options.level, ..selection };
+            let count = collection.finish(&Narrowing::to_drawn(
+                &options,
+                options.scale.as_slice(),
+                asked,
+            ))?;
             if count == 0 && !diagnostics.has_errors() {
                 diagnostics.warn(Warning::new("no record is selected").about(input.path.display()));
             }
             Ok(count)
         })
+    }
+
+    /// Who asks for some types or elements wants those records, and not every road with them.
+    fn layers(&self) -> Layers {
+        let RenderOptions { given, elements, types, layers, .. } = &self.options;
+        if given.layers || elements.is_some() || types.is_some() { *layers } else { Layers::ALL }
     }
 
     fn selection(&self, input: &Input) -> Result<Selection> {

@@ -3,6 +3,7 @@
 mod destination;
 mod kind;
 mod lock;
+mod names;
 mod output;
 mod pattern;
 pub mod scratch;
@@ -16,10 +17,11 @@ use std::path::Path;
 pub use self::destination::{Destination, cannot_write};
 pub use self::kind::{FileKind, mentions, promised_format};
 pub use self::lock::{BriefLock, Lock, SharedLock};
+pub use self::names::{composed, folded};
 pub use self::output::{OutputFile, Outputs, check_folder, create_folder};
 pub use self::pattern::expand_patterns;
 pub use self::staged::StagedFile;
-pub use self::walk::{files_under, has_extension, is_within, with_slashes};
+pub use self::walk::{files_under, has_extension, is_within, resolved, with_slashes};
 
 /// The limit on the size of a picture file: twice the raw pixels of the largest picture that can be
 /// drawn.

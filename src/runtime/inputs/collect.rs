@@ -1,6 +1,6 @@
 //! Turns the paths on a command line into inputs with distinct output names.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -25,10 +25,10 @@ struct NamedInput {
 #[derive(Debug, Default)]
 pub struct Collection {
     named_inputs: Vec<NamedInput>,
-    /// By each output name, its index in `named_inputs`.
-    indexes: HashMap<PathBuf, usize>,
-    /// The output names of the files that were passed over for holding no KIWI data.
-    stray_names: HashSet<PathBuf>,
+    /// By each output name in its folded form, its index in `named_inputs`.
+    indexes: HashMap<String, usize>,
+    /// The folders that the output names count from.
+    folders: Vec<PathBuf>,
 }
 
 struct Candidate {
@@ -47,8 +47,14 @@ impl Collection {
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let candidates: Vec<Candidate> = (files::expand_patterns(paths).iter())
-            .flat_map(|path| candidates(&disc::whole_drive(path)))
+        let paths: Vec<PathBuf> = files::expand_patterns(paths)
+            .iter()
+            .map(|path| disc::whole_drive(path).into())
+            .collect();
+        let mut folders: Vec<PathBuf> = paths.iter().filter_map(|path| folder_of(path)).collect();
+        folders.dedup();
+        let candidates: Vec<Candidate> = (paths.iter())
+            .flat_map(|path| candidates(path))
             .filter_map(|candidate| candidate.map_err(|error| diagnostics.error(error)).ok())
             .collect();
         let open = |candidate: &Candidate| {
@@ -66,7 +72,7 @@ impl Collection {
                     input.watch(diagnostics);
                     named_inputs.push(NamedInput { input, name });
                 }
-                Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push((path, name)),
+                Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),
                 // The goldens may lie in the input folder, and their pointers are named later.
                 Err(error) if may_be_stray && is_pointer_to_a_picture(&path, &error) => {}
                 Err(error) => diagnostics.error(error),
@@ -75,35 +81,38 @@ impl Collection {
         let inputs = named_inputs.iter().map(|named| &named.input);
         selection.check(inputs.clone())?;
         reading.check(inputs)?;
-        // Pictures are no news: the output often lies inside the input folder.
-        strays.retain(|(path, _)| !files::has_extension(path, "png"));
-        if let Some((first, _)) = strays.first() {
+        // Goldens are no news: they often lie inside the input folder.
+        strays
+            .retain(|path| !files::has_extension(path, "png") && !path.ends_with("bgrender.toml"));
+        if let Some(first) = strays.first() {
             let (count, first) = (counted(strays.len(), "file"), first.display());
             let mut note =
                 Warning::new(format!("passed over {count} with no KIWI data, such as {first}"));
             note.is_note = true;
             monitor.warn(&note);
         }
-        let indexes = named_inputs.iter().map(|named| named.name.clone()).zip(0..).collect();
-        let stray_names = strays.into_iter().map(|(_, name)| name).collect();
-        Ok(Self { named_inputs, indexes, stray_names })
+        let indexes =
+            named_inputs.iter().map(|named| files::folded(&named.name)).zip(0..).collect();
+        Ok(Self { named_inputs, indexes, folders })
     }
 
     pub fn input_named(&self, name: &Path) -> Option<&Input> {
-        Some(&self.named_inputs[*self.indexes.get(name)?].input)
+        Some(&self.named_inputs[*self.indexes.get(&files::folded(name))?].input)
     }
 
-    pub fn has_passed_over(&self, name: &Path) -> bool {
-        self.stray_names.contains(name)
+    pub fn folders(&self) -> &[PathBuf] {
+        &self.folders
     }
 
-    /// Letter case does not count, since on many file systems it does not.
+    /// Each input with its output name.
+    pub fn names(&self) -> impl Iterator<Item = (&Input, &Path)> {
+        self.named_inputs.iter().map(|named| (&named.input, named.name.as_path()))
+    }
+
+    /// Letter case and the form of accents do not count, since on many file systems they do not.
     pub fn check_names(&self) -> Result<()> {
-        let key = |name: &Path| match name.to_str() {
-            Some(name) => name.to_lowercase().into_bytes(),
-            None => name.as_os_str().as_encoded_bytes().to_ascii_lowercase(),
-        };
-        let mut owners: HashMap<Vec<u8>, &NamedInput> = HashMap::new();
+        let key = files::folded;
+        let mut owners: HashMap<String, &NamedInput> = HashMap::new();
         // A disc's pictures lie in its level folders; the slash keeps those apart from file names.
         for named_input in &self.named_inputs {
             let claims = match &named_input.input.content {
@@ -118,7 +127,7 @@ impl Collection {
             self.named_inputs.iter().filter(|named_input| !named_input.input.is_disc())
         {
             let level_folder = named_input.name.parent().filter(|folder| {
-                folder.file_name().is_some_and(|name| key(name.as_ref()).starts_with(b"level"))
+                folder.file_name().is_some_and(|name| key(name.as_ref()).starts_with("level"))
             });
             if let Some(disc) = level_folder
                 .and_then(Path::parent)
@@ -156,12 +165,25 @@ fn clash(first: &NamedInput, second: &NamedInput) -> Result<()> {
     )
 }
 
+fn holds_disc(folder: &Path) -> bool {
+    disc::alldata_in(folder).is_ok_and(|found| found.is_some())
+}
+
+fn is_searched(path: &Path) -> bool {
+    !files::is_standard(path) && !disc::is_raw_drive(path) && path.is_dir() && !holds_disc(path)
+}
+
+/// The folder that the output names of `path` count from.
+fn folder_of(path: &Path) -> Option<PathBuf> {
+    let whole = std::path::absolute(path).ok().filter(|_| !files::is_standard(path))?;
+    if is_searched(path) { Some(whole) } else { whole.parent().map(Path::to_owned) }
+}
+
 fn candidates(path: &Path) -> Vec<Result<Candidate>> {
-    let holds_disc = |folder: &Path| disc::alldata_in(folder).is_ok_and(|found| found.is_some());
     let without_extension = |path: &Path, name: &Path| {
         if path.is_dir() { name.to_owned() } else { name.with_extension("") }
     };
-    if files::is_standard(path) || disc::is_raw_drive(path) || !path.is_dir() || holds_disc(path) {
+    if !is_searched(path) {
         let name = match path.file_name() {
             _ if files::is_standard(path) => "stdin".into(),
             Some(name) => without_extension(path, name.as_ref()),

@@ -5,7 +5,6 @@ mod collect;
 pub mod input;
 mod narrowing;
 mod parcel;
-#[cfg(feature = "cli")]
 pub mod resources;
 mod selection;
 

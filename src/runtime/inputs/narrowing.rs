@@ -6,7 +6,8 @@ use std::fmt::Display;
 use serde::Serialize;
 
 use super::Selection;
-use crate::kiwi::Layers;
+use crate::kiwi::{Layers, Scale};
+use crate::render::RenderOptions;
 
 /// A sentence for each way in which the run was narrowed.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -25,6 +26,21 @@ impl Narrowing {
         }
         if let Some([west, south, east, north]) = selection.bounds.map(|bounds| bounds.wrapped()) {
             narrowing.add(format_args!("Only the box {west},{south},{east},{north}"));
+        }
+        narrowing
+    }
+
+    /// For a run that takes the items which `options` would draw at these `scales`.
+    pub fn to_drawn(options: &RenderOptions, scales: &[Scale], selection: Selection) -> Self {
+        let mut narrowing = Self::to(options.layers, selection);
+        if !scales.is_empty() && !scales.contains(&Scale::All) {
+            narrowing.add_list("Only scale", scales);
+        }
+        if let Some(elements) = &options.elements {
+            narrowing.add_list("Of the background, only element", elements);
+        }
+        if let Some(types) = &options.types {
+            narrowing.add_list("Of the background, only type", types);
         }
         narrowing
     }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::input::{Content, Input};
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
-use crate::render::{ParcelView, SceneBuilder};
+use crate::render::{ParcelView, SceneBuilder, Visibility};
 use crate::runtime::blanks::DrawnParcel;
 use crate::runtime::diagnostics::Diagnostics;
 
@@ -90,13 +90,15 @@ impl InputParcel<'_> {
         view: &ParcelView<'_>,
         scenes: &SceneBuilder,
         diagnostics: &Diagnostics,
-    ) {
+    ) -> Visibility {
         let parcel = DrawnParcel {
             input: &self.input.path,
             parcel_id: self.parcel_id(),
             chosen_scale: Some(view.scale),
         };
-        diagnostics.note_visibility(parcel, view.visibility(scenes));
+        let visibility = view.visibility(scenes);
+        diagnostics.note_visibility(parcel, visibility);
+        visibility
     }
 
     pub fn view<'f>(&self, frames: &'f [Parcel<'f>], scale: Scale) -> ParcelView<'f> {
