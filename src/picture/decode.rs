@@ -41,6 +41,15 @@ pub fn decode(bytes: &[u8]) -> Result<Picture> {
 }
 
 fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture> {
+    if format == ImageFormat::Png {
+        // The decoder panics on such a palette.
+        let header = png::Decoder::new(Cursor::new(bytes)).read_info()?;
+        let palette_len = header.info().palette.as_ref().map_or(0, |palette| palette.len());
+        ensure!(
+            palette_len % 3 == 0,
+            "its palette has {palette_len} bytes, which are no whole colours"
+        );
+    }
     let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
     let (width, height) = decoder.dimensions();
     ensure!(

@@ -394,3 +394,15 @@ fn goldens_from_another_spelling_of_the_input_are_explained() {
             .says("names like build/level0/0_0-s1.png, and the run like ALLDATA/level0/0_0-s1.png");
     }
 }
+
+#[test]
+fn a_palette_of_no_whole_colours_is_unreadable_and_is_replaced() {
+    let (sandbox, mut png) = (with_goldens(), Vec::new());
+    let mut encoder = png::Encoder::new(&mut png, 1, 1);
+    encoder.set_color(ColorType::Indexed);
+    encoder.set_palette(vec![1, 2, 3, 4]);
+    encoder.write_header().unwrap().write_image_data(&[0]).unwrap();
+    sandbox.write("golden/a-s1.png", png);
+    sandbox.run("diff golden/a-s1.png golden/sub/b-s1.png").exits(2).prints("unreadable");
+    sandbox.ok(&format!("{CHECK} --update")).prints("updated    a-s1.png");
+}
