@@ -13,7 +13,7 @@ use crate::kiwi::disc::OpenError;
 use crate::kiwi::{Fault, Rule};
 use crate::picture::{PictureFormat, Tolerance};
 use crate::runtime::files;
-use crate::runtime::inputs::Input;
+use crate::runtime::inputs::{Input, map_data_under};
 use crate::tileset::store::Store;
 
 const EXAMPLES: &str = "\
@@ -28,7 +28,7 @@ Exit status: 0 the same, 1 different, 2 error.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A disc or a parcel; or a PNG, JPEG or WebP picture, a folder of them, or an MBTiles or PMTiles archive
+    /// A disc, a parcel or a folder of them; or a PNG, JPEG or WebP picture, a folder of them, or an MBTiles or PMTiles archive
     #[arg(value_name = "OLD")]
     expected: PathBuf,
     /// Another of the same kind
@@ -43,12 +43,16 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let (compare, paths) = (&args.compare, [&*args.expected, &*args.actual]);
     let outputs = compare.clear_outputs(args.discs.geojson.as_deref())?;
-    if args.discs.format.reading().kind.is_some() || paths.into_iter().any(holds_kiwi) {
+    let are_folders = are_folders_of_map_data(paths);
+    if are_folders
+        || args.discs.format.reading().kind.is_some()
+        || paths.into_iter().any(holds_kiwi)
+    {
         ensure!(
             compare.tolerance() == Tolerance::exact(),
             "--tolerance and --max-pixels are for pictures; discs are compared item by item"
         );
-        return diff_discs::run(paths, &args.discs, compare, &outputs);
+        return diff_discs::run(paths, are_folders, &args.discs, compare, &outputs);
     }
     args.discs.refuse_for_pictures()?;
     let mut diff = Diff::new(&args.expected, &args.actual)
@@ -61,6 +65,18 @@ pub fn run(args: &Args) -> Result<Status> {
     let comparison = diff.run(&terminal)?;
     terminal.finish();
     compare.deliver(&comparison, &outputs)
+}
+
+/// Whether they are to be compared file by file. A folder that holds just one disc stands for it.
+fn are_folders_of_map_data(paths: [&Path; 2]) -> bool {
+    let is_several = |path: &Path| {
+        let mut names = map_data_under(path);
+        names
+            .next()
+            .is_some_and(|first| names.any(|other| other != first) || Input::open(path).is_err())
+    };
+    paths.iter().all(|path| path.is_dir() && !path.join("tiles.json").exists())
+        && paths.into_iter().any(is_several)
 }
 
 /// Whether the path leads to a disc or a parcel, even a damaged one. A pipe can be read only once, so

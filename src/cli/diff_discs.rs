@@ -63,13 +63,16 @@ struct Listed {
 
 pub fn run(
     [old, new]: [&Path; 2],
+    are_folders: bool,
     args: &DiscArgs,
     compare: &CompareArgs,
     outputs: &ResultFiles,
 ) -> Result<Status> {
-    let inputs = [&args.format.open_quietly(old)?, &args.format.open_quietly(new)?];
-    if args.geojson.is_some() {
-        inputs.into_iter().try_for_each(|input| input.require_wgs84())?;
+    let mut inputs = Vec::new();
+    for path in [old, new].into_iter().filter(|_| !are_folders) {
+        let input = args.format.open_quietly(path)?;
+        args.geojson.iter().try_for_each(|_| input.require_wgs84())?;
+        inputs.push(input);
     }
     let (diff, terminal) = (job(args, compare)?, Terminal::counting("parcels"));
     let prints_geojson = args.geojson.as_deref().is_some_and(files::is_standard);
@@ -78,13 +81,17 @@ pub fn run(
     let mut json = compare.json.then(Json::default);
     let mut compare_into = |features: &mut dyn Write| {
         let mut geojson = GeoJson::new(features);
-        comparison = diff.run(inputs[0], inputs[1], &terminal, |change| {
+        let on_change = |change| {
             json.iter_mut().for_each(|json| json.add(&change));
             if listed.len() < MAX_CASES {
                 listed.push(Listed::of(&change));
             }
             geojson.add(change);
-        })?;
+        };
+        comparison = match &inputs[..] {
+            [old, new] => diff.run(old, new, &terminal, on_change)?,
+            _ => diff.run_on_folders(old, new, &terminal, on_change)?,
+        };
         geojson.finish(&comparison.narrowing)
     };
     match &outputs.geojson {
@@ -116,8 +123,10 @@ pub fn run(
 }
 
 fn job(args: &DiscArgs, compare: &CompareArgs) -> Result<DiscDiff> {
-    let mut diff =
-        DiscDiff::new().layers(args.layers.unwrap_or(Layers::ALL)).features(args.geojson.is_some());
+    let mut diff = DiscDiff::new()
+        .layers(args.layers.unwrap_or(Layers::ALL))
+        .features(args.geojson.is_some())
+        .reading(args.format.reading());
     if let Some(level) = args.select.level {
         diff = diff.level(level.0);
     }

@@ -9,9 +9,14 @@ pub const FRAME: Scope = Scope("the map frame", Rule::FrameBounds);
 pub const CORNER_AT: usize = 2;
 pub const POSITION_AT: usize = 10;
 pub const LAYOUT_AT: usize = 12;
+const CODES_AT: usize = 14;
+const GUIDANCE_ADDRESS_AT: usize = 28;
 const REGION_COUNT_AT: usize = 34;
 const REGION_LEN: usize = 4;
 const ENTRY_LEN: usize = 6;
+const MORE_NAMES_ENTRY: usize = 10;
+/// The entries that follow these are no offsets, but the addresses of the neighbours.
+const FURTHER_ENTRIES: std::ops::Range<usize> = 3..12;
 
 /// How a parcel relates to the cells of its level's grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,7 +107,8 @@ impl MapHeader {
             if start + ENTRY_LEN <= end { Entry::read(&mut frame.at(start)).ok() } else { None }
         };
         let names = entry(2, &[roads, background]);
-        let more_names = names.and_then(|names| entry(10, &[roads, background, names]));
+        let more_names =
+            names.and_then(|names| entry(MORE_NAMES_ENTRY, &[roads, background, names]));
         Ok(Self {
             offset: frame.offset(),
             stated_len,
@@ -148,6 +154,33 @@ impl MapHeader {
             log.add(Rule::FrameBounds, entry.field_offset, message);
         }
         (start >= self.min_len() && inner.len() > 0).then_some(inner)
+    }
+
+    /// The header's flags, codes, real lengths and regions.
+    pub fn undecoded_fields(&self, frame: Cursor<'_>) -> Vec<u8> {
+        let part = |start, end: usize| frame.up_to(end, FRAME).at(start).rest();
+        let flags = [bits(self.layout_word, 13, 10) as u8];
+        [&flags, part(CODES_AT, GUIDANCE_ADDRESS_AT), part(REGION_COUNT_AT, self.directory_start)]
+            .concat()
+    }
+
+    /// The frames that no layer is read from, by their entries.
+    pub fn further_frames<'a>(
+        &self,
+        frame: Cursor<'a>,
+        has_more_names: bool,
+    ) -> impl Iterator<Item = (usize, &'a [u8])> + use<'a> {
+        let known = [Some(self.roads), Some(self.background), self.names].into_iter().flatten();
+        let stated_end = Some(self.stated_len).filter(|&len| len >= self.min_len());
+        let end =
+            known.filter_map(Entry::present_start).chain(stated_end).fold(frame.len(), usize::min);
+        let directory = frame.up_to(end, FRAME).at(self.directory_start);
+        let unread =
+            FURTHER_ENTRIES.filter(move |&index| !(has_more_names && index == MORE_NAMES_ENTRY));
+        unread.filter_map(move |index| {
+            let entry = Entry::read(&mut directory.at(index * ENTRY_LEN)).ok()?;
+            Some((index, frame.at(entry.present_start()?).up_to(entry.size.bytes(), FRAME).rest()))
+        })
     }
 
     /// Notes the faults that reading does not depend on.

@@ -19,6 +19,7 @@ mod road;
 mod rule;
 pub mod sniff;
 mod types;
+mod undecoded;
 
 pub use background::{HeightRun, Pointer, Record, rings};
 pub use encoding::Encoding;

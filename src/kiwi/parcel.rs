@@ -1,5 +1,6 @@
 //! A parcel: a map frame or a bare background frame, with the layers that were asked for decoded.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
@@ -61,6 +62,8 @@ pub struct Parcel<'a> {
     pub(crate) roads: Vec<Road<'a>>,
     pub(crate) names: Names<'a>,
     pub(crate) faults: Vec<Fault>,
+    /// The bytes of each layer that belong to no item, by their offsets in the file.
+    pub(super) undecoded: Vec<(Layers, Range<u64>)>,
     /// The text of each name by its offset, decoded on first use.
     name_texts: OnceLock<FxHashMap<u32, String>>,
 }
@@ -115,16 +118,23 @@ impl<'a> Parcel<'a> {
             ),
         };
         let max_elements = options.classes.map_or(MAX_ELEMENTS, <[_]>::len);
+        let mut undecoded = Vec::new();
+        let mut end_layer = |layer, log: &mut Log| {
+            undecoded.extend(log.undecoded.drain(..).map(|span| (layer, span)));
+        };
         let records =
             frame.map_or_else(Vec::new, |frame| background::read(frame, max_elements, &mut log));
+        end_layer(Layers::BACKGROUND, &mut log);
         let roads = frame_of(Layers::ROADS, |header| Some(header.roads), road::FRAME, &mut log)
             .map_or_else(Vec::new, |frame| road::read(frame, &mut log));
+        end_layer(Layers::ROADS, &mut log);
         let main = frame_of(Layers::NAMES, |header| header.names, name::FRAME, &mut log);
         // Another maker may keep anything in that entry, so a fault there only rules it out.
         let mut trial = Log::default();
         let more = frame_of(Layers::NAMES, |header| header.more_names, name::FRAME, &mut trial);
         let more = if trial.faults.is_empty() { more } else { None };
         let names = Names::read(main, more, options.encoding, &mut log);
+        end_layer(Layers::NAMES, &mut log);
 
         let layout = header.as_ref().map(MapHeader::layout);
         let cells = options
@@ -149,6 +159,7 @@ impl<'a> Parcel<'a> {
             roads,
             names,
             faults,
+            undecoded,
         };
         parcel.lint(&mut log);
         Self { faults: log.faults, ..parcel }
@@ -205,6 +216,12 @@ impl<'a> Parcel<'a> {
     /// How many bytes the frame takes. On a disc that includes its padding.
     pub(crate) fn stored_len(&self) -> usize {
         self.bytes.len()
+    }
+
+    /// The frame's bytes at these offsets of its file.
+    pub(super) fn stored(&self, span: Range<u64>) -> Cursor<'a> {
+        let frame = Cursor::new(self.bytes, self.options.offset, map_frame::FRAME);
+        frame.at(span.start.saturating_sub(frame.offset()) as usize).before(span.end)
     }
 
     pub(crate) fn layers(&self) -> Layers {

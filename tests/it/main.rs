@@ -7,6 +7,7 @@ mod borders;
 mod cases;
 mod decks;
 mod disc_diff;
+mod disc_diff_bytes;
 mod disc_diff_properties;
 mod discs;
 mod drawing;

@@ -87,7 +87,7 @@ fn roads_and_records_carry_their_names_which_stay_text() {
     assert_eq!(named("all"), [json!("1=PARK"), json!("54; <b>\x1b[2J&"), json!("OLD TOWN")]);
     assert_eq!(named("background,roads"), [Value::Null, Value::Null, Value::Null]);
 
-    sandbox.ok("check in.bin --golden golden --update");
+    sandbox.ok("check in.bin --golden golden --update --layers background");
     let ran = sandbox.run("check in.bin --golden golden --layers all --junit j.xml").exits(1);
     assert!(!ran.prints("(highway), \"54; <b>\\u{1b}[2J&\"").out.contains('\x1b'));
     assert!(

@@ -268,7 +268,7 @@ fn a_mixed_folder_compares_and_can_only_be_overwritten() {
     sandbox.ok("merge bc7aa72/mixed -o all.pmtiles");
 }
 
-/// Objects may gain keys; all else must be equal.
+/// Objects may gain keys, and a message may say more; all else must be equal.
 fn assert_kept(then: &Value, now: &Value, path: &str) {
     match (then, now) {
         (Value::Object(then), Value::Object(now)) => {
@@ -280,6 +280,9 @@ fn assert_kept(then: &Value, now: &Value, path: &str) {
         (Value::Array(then), Value::Array(now)) => {
             assert_eq!(then.len(), now.len(), "{path}");
             then.iter().zip(now).for_each(|(then, now)| assert_kept(then, now, path));
+        }
+        (Value::String(then), Value::String(now)) if path.ends_with(".message") => {
+            assert!(now.contains(then), "{path}: {now}");
         }
         _ => assert_eq!(then, now, "{path}"),
     }

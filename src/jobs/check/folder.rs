@@ -15,7 +15,7 @@ pub struct GoldenFolder<'a> {
     /// Every PNG file in it.
     names: BTreeSet<PathBuf>,
     /// The same by their composed form. A Mac may have decomposed the accents of either name.
-    by_composed: HashMap<String, PathBuf>,
+    by_composed: HashMap<PathBuf, PathBuf>,
 }
 
 /// The pictures that a run has produced: each one's golden, by its folded name.
@@ -37,7 +37,7 @@ impl<'a> GoldenFolder<'a> {
             names.retain(|name| files::has_extension(name, "png"));
         }
         let by_composed =
-            names.iter().filter_map(|name| Some((key(name)?, name.clone()))).collect();
+            names.iter().map(|name| (composed(name).into_owned(), name.clone())).collect();
         Ok(Self { path, names, by_composed })
     }
 
@@ -47,7 +47,7 @@ impl<'a> GoldenFolder<'a> {
 
     /// The name under which the golden of a `picture` is stored, or is to be.
     pub fn golden_of(&self, picture: &Path) -> PathBuf {
-        let stored = self.names.get(picture).or_else(|| self.by_composed.get(&key(picture)?));
+        let stored = self.names.get(picture).or_else(|| self.by_composed.get(&*composed(picture)));
         stored.map_or(picture, PathBuf::as_path).to_owned()
     }
 
@@ -107,8 +107,4 @@ impl<'a> GoldenFolder<'a> {
         }
         Ok(())
     }
-}
-
-fn key(name: &Path) -> Option<String> {
-    Some(composed(name.to_str()?).into_owned())
 }

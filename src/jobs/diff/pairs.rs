@@ -8,10 +8,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::picture::PictureFormat;
-use crate::runtime::files;
+use crate::runtime::inputs::map_data_under;
+use crate::runtime::{JobErrorKind, files};
 use crate::tileset::folder::FolderReader;
 use crate::tileset::folder::reader::tile_named;
 use crate::tileset::id;
+use crate::tileset::output::TILEJSON;
 use crate::tileset::packing::unpack_tile;
 use crate::tileset::store::{AlignedRun, Store, side_by_side};
 
@@ -48,6 +50,15 @@ type Pairs<'a> = Box<dyn Iterator<Item = Result<Pair>> + Send + 'a>;
 
 impl Sets {
     pub fn open(expected: &Path, actual: &Path) -> Result<Self> {
+        for folder in [expected, actual].into_iter().filter(|path| !path.join(TILEJSON).exists()) {
+            if let Some(name) = map_data_under(folder).next() {
+                bail!(JobErrorKind::Input.because(format!(
+                    "{} holds KIWI data, such as {}, which a comparison of pictures would pass over",
+                    folder.display(),
+                    name.display()
+                )));
+            }
+        }
         let store =
             |path: &Path| if files::is_standard(path) { Ok(None) } else { Store::open(path) };
         let picture = |path: &Path| read_picture(path).with_context(|| path.display().to_string());
@@ -124,7 +135,11 @@ fn read_picture(path: &Path) -> Result<Vec<u8>> {
 /// Tiles pair up whatever their extensions.
 fn by_name(folders: [&FolderReader; 2]) -> Pairs<'_> {
     let key = |name: &PathBuf| {
-        if tile_named(name).is_some() { name.with_extension("png") } else { name.clone() }
+        if tile_named(name).is_some() {
+            name.with_extension("png")
+        } else {
+            files::composed(name).into_owned()
+        }
     };
     let [mut expected, mut actual] = folders.map(|folder| folder.names().peekable());
     Box::new(std::iter::from_fn(move || {

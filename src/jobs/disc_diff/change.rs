@@ -65,7 +65,7 @@ pub struct ItemChange {
 }
 
 impl ParcelChange {
-    /// On a disc, its name, such as `level0/1822_2888`.
+    /// On a disc, its name, such as `level0/1822_2888`. In a folder, it starts with that of its file.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
@@ -88,10 +88,8 @@ impl ParcelChange {
 
     /// As in `level0/1822_2888 at 24.95312,60.17708`.
     pub(crate) fn title(&self) -> String {
-        match self.name.as_ref().zip(self.place) {
-            Some((name, place)) => format!("{name} at {place}"),
-            None => "the parcel".into(),
-        }
+        let name = self.name.as_deref().unwrap_or("the parcel");
+        self.place.map_or(name.into(), |place| format!("{name} at {place}"))
     }
 
     /// The remark, and how many items differ.
@@ -139,7 +137,8 @@ impl ItemChange {
     }
 
     /// The keys that differ in a changed item, such as `name`, `scales` or `one_way`. They are those of
-    /// the program's `inspect --json`, and `order` for a record that is drawn earlier or later.
+    /// the program's `inspect --json`, `order` for a record that is drawn earlier or later, and `undecoded`
+    /// for the bytes that bgrender steps over.
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         self.values.iter().map(|(key, _)| key.as_str())
     }
@@ -189,6 +188,7 @@ fn key_in_words(key: &str, values: &[Value; 2]) -> String {
     });
     match key {
         "order" => "its place in the drawing order".into(),
+        "undecoded" => "its bytes that are not decoded".into(),
         "points" | "point" => format!("its {key}"),
         _ if old.len().max(new.len()) > MAX_VALUE_LEN => format!("its {key}"),
         _ => format!("{key} from {old} to {new}"),

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::jobs::attributes::Attributes;
-use crate::kiwi::{Item, Parcel, Point};
+use crate::kiwi::{Item, Name, Parcel, Point};
 
 /// The keys of a link, which count as keys of its road.
 pub const LINK_KEYS: [&str; 4] = ["one_way", "planned", "tunnel", "bridge"];
@@ -43,7 +43,8 @@ impl FrameItem<'_> {
         let mut attributes = Xxh3Default::new();
         // Attributes are plain numbers and texts, so serializing them cannot fail.
         attributes.update(&serde_json::to_vec(&self.attributes()).unwrap_or_default());
-        (self.frame.names_of(self.item), self.class(), self.pens()).hash(&mut attributes);
+        (self.frame.names_of(self.item), self.class(), self.pens(), self.tags(), self.undecoded())
+            .hash(&mut attributes);
         Digest { geometry: self.hash_with((points, text)), attributes: attributes.finish() }
     }
 
@@ -93,6 +94,8 @@ impl FrameItem<'_> {
         let further = [
             ("name", name.into()),
             ("district", district.into()),
+            ("tags", self.tags().map(Vec::from).into()),
+            ("undecoded", self.undecoded().into()),
             ("class", self.class().into()),
             ("pen_down", one_or_each(self.pens().into_iter().map(Value::from).collect())),
             (
@@ -102,6 +105,19 @@ impl FrameItem<'_> {
         ];
         content.extend(further.map(|(key, value): (_, Value)| (key.to_owned(), value)));
         content
+    }
+
+    /// The tags of a road's name and of its district's, which say what kind of name each part is.
+    fn tags(self) -> Option<[String; 2]> {
+        let names = self.item.name_offsets().map(|offset| self.frame.names.at(offset?));
+        let tags = names.map(|name| name.map(Name::tags).unwrap_or_default());
+        tags.iter().any(|tags| !tags.is_empty()).then_some(tags)
+    }
+
+    /// In hexadecimal.
+    fn undecoded(self) -> Option<String> {
+        let bytes = self.frame.undecoded_in(self.item);
+        (!bytes.is_empty()).then(|| bytes.iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
     fn attributes(self) -> Attributes {

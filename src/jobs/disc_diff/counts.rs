@@ -53,7 +53,6 @@ impl LevelCounts {
 #[derive(Clone, Debug, Default)]
 pub struct LevelComparison {
     /// `None` for two loose parcels.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program writes it out"))]
     pub level: Option<LevelNumber>,
     /// Those of the old disc and of the new one.
     pub counts: [LevelCounts; 2],
@@ -74,7 +73,8 @@ pub struct DiscComparison {
     pub removed: u64,
     /// The parcels that could not be read on one side or the other.
     pub unreadable: u64,
-    /// What differs outside the parcels, in words: a level's grid or scales, or the ground.
+    /// What differs outside the parcels, in words: a level's grid or scales, the ground, the datum, or
+    /// data that is not decoded.
     pub differences: Vec<String>,
     pub(crate) levels: Vec<LevelComparison>,
     pub(crate) errors: ErrorList,

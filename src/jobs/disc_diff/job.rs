@@ -1,19 +1,22 @@
 //! The entry point that compares two discs or two parcels.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 use super::change::{ParcelChange, Verb};
 use super::counts::{DiscComparison, LevelComparison, LevelCounts};
 use super::pairs::{self, DiscLevel, Pair, Slot};
 use super::parcel::{Comparer, Verdict};
 use super::report::Report;
+use super::{folders, headers};
 use crate::jobs::comparison::report_folder::ReportFolder;
 use crate::kiwi::Layers;
-use crate::kiwi::disc::{Disc, Level, LevelNumber};
-use crate::runtime::inputs::{Content, Input, InputParcel, Narrowing, Selection, checked_bounds};
+use crate::kiwi::disc::{Disc, LevelNumber};
+use crate::runtime::inputs::{
+    Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, checked_bounds,
+};
 use crate::runtime::workers::{self, Lead};
 use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, stop_if_asked};
 
@@ -26,7 +29,8 @@ const CHUNKS_AHEAD: usize = 8;
 const MAX_WAITING_BYTES: usize = 16 << 20;
 
 /// Compares the content of two discs, or of two loose parcels: their records, roads and names. Byte
-/// offsets, link IDs and the order of roads and names are storage, and do not count.
+/// offsets, link IDs and the order of roads and names are storage, and do not count. What bgrender
+/// cannot decode is compared as bytes.
 ///
 /// ```
 /// use bgrender::{DiscDiff, Input};
@@ -44,6 +48,7 @@ const MAX_WAITING_BYTES: usize = 16 << 20;
 pub struct DiscDiff {
     layers: Layers,
     selection: Selection,
+    reading: Reading,
     report: Option<PathBuf>,
     makes_features: bool,
 }
@@ -53,6 +58,7 @@ impl Default for DiscDiff {
         Self {
             layers: Layers::ALL,
             selection: Selection::default(),
+            reading: Reading::default(),
             report: None,
             makes_features: false,
         }
@@ -74,6 +80,26 @@ struct LevelPairs<'a> {
     level: Option<LevelNumber>,
     pairs: Box<dyn Iterator<Item = Pair<'a>> + Send + 'a>,
     are_comparable: bool,
+}
+
+impl<'a> LevelPairs<'a> {
+    fn of_loose(inputs: Vec<[Option<&'a Input>; 2]>) -> Self {
+        let slot = |input: Option<&'a Input>| {
+            input.map_or(Slot::Empty, |input| Slot::Parcel(InputParcel { input, on_disc: None }))
+        };
+        let pairs = Box::new(inputs.into_iter().map(move |pair| pair.map(slot)));
+        Self { level: None, pairs, are_comparable: true }
+    }
+}
+
+/// A comparison that is about to begin.
+struct Work<'a> {
+    /// Of the old input and the new one.
+    names: [&'a Path; 2],
+    levels: Vec<LevelPairs<'a>>,
+    /// What differs outside the parcels.
+    differences: Vec<String>,
+    report: Option<Report>,
 }
 
 impl DiscDiff {
@@ -113,6 +139,12 @@ impl DiscDiff {
         Self { makes_features, ..self }
     }
 
+    /// What the user has said about the format of the inputs in two folders.
+    #[cfg(feature = "cli")]
+    pub(crate) fn reading(self, reading: Reading) -> Self {
+        Self { reading, ..self }
+    }
+
     /// Hands on each parcel that differs as it is found, so that two discs full of changes take
     /// little memory. A difference is no error: see [`DiscComparison::passed`].
     ///
@@ -129,29 +161,103 @@ impl DiscDiff {
         [old, new].iter().for_each(|input| input.warn_as_map(monitor));
         Diagnostics::during(false, monitor, |diagnostics| {
             [old, new].iter().for_each(|input| input.watch(diagnostics));
-            let folder = self.report.as_ref().map(|folder| ReportFolder::clear(folder, &[]));
-            let report = folder.transpose()?.map(|folder| Report::new(folder, self.layers));
-            let (mut report, mut comparison) = (report.transpose()?, DiscComparison::default());
-            let levels = self.levels([old, new], diagnostics, &mut comparison.differences)?;
-            let comparer =
-                Comparer { layers: self.layers, makes_features: self.makes_features, diagnostics };
-            for level in levels {
-                compare_level(level, &comparer, &mut comparison, monitor, |pair, change| {
-                    report.iter_mut().try_for_each(|report| report.add(pair, &change))?;
-                    on_change(change);
-                    Ok(())
-                })?;
-            }
-            let mut counts = comparison.levels.iter().flat_map(|level| &level.counts);
-            if counts.all(|counts| counts.parcels == 0) && !diagnostics.has_errors() {
-                diagnostics.error(JobErrorKind::Options.because("there is no parcel to compare"));
-            }
-            comparison.narrowing = Narrowing::to(self.layers, self.selection);
-            comparison.errors = diagnostics.errors();
-            comparison.report_page =
-                report.map(|report| report.finish([old, new], &comparison)).transpose()?;
-            Ok(comparison)
+            let (report, mut differences) = (self.clear_report(&[])?, Vec::new());
+            self.selection.check([new]).or_else(|_| self.selection.check([old]))?;
+            let levels = self.levels([old, new], diagnostics, &mut differences)?;
+            let work = Work { names: [&old.path, &new.path], levels, differences, report };
+            self.compare(work, diagnostics, monitor, &|_, _| {}, &mut on_change)
         })
+    }
+
+    /// Like [`run`](Self::run), for two folders of parcels and discs, which pair up by their names. Their
+    /// other files are compared as bytes.
+    ///
+    /// # Errors
+    /// As for `run`, and if a file cannot be read.
+    pub fn run_on_folders(
+        &self,
+        old: impl AsRef<Path>,
+        new: impl AsRef<Path>,
+        monitor: &dyn Monitor,
+        mut on_change: impl FnMut(ParcelChange),
+    ) -> Result<DiscComparison, JobError> {
+        let names = [old.as_ref(), new.as_ref()];
+        Diagnostics::during(false, monitor, |diagnostics| {
+            let report = self.clear_report(&names)?;
+            let [old, new] = names.map(|folder| {
+                let paths = [folder.to_owned()];
+                Collection::gather(&paths, self.reading, self.selection, diagnostics, monitor)
+                    .and_then(|collection| collection.check_names().map(|()| collection))
+            });
+            let collections = [old?, new?];
+            let inputs = folders::inputs(&collections);
+            let differences = folders::other_differences(&collections, names)?;
+            let mut work = Work { names, levels: Vec::new(), differences, report };
+            let (mut loose, mut input_names) = (Vec::new(), HashMap::new());
+            for (name, pair) in &inputs {
+                input_names.extend(pair.iter().flatten().map(|input| (&input.path, name)));
+                match *pair {
+                    _ if !pair.iter().flatten().any(|input| input.is_disc()) => loose.push(*pair),
+                    [Some(old), Some(new)] => {
+                        if self.makes_features {
+                            old.require_wgs84().and(new.require_wgs84())?;
+                        }
+                        let mut own = Vec::new();
+                        let levels = self.levels([old, new], diagnostics, &mut own);
+                        work.levels.extend(levels.context(name.clone())?);
+                        work.differences.extend(own.iter().map(|own| format!("{name}: {own}")));
+                    }
+                    [old, _] => work.differences.push(folders::only_in_one(name, old.is_some())),
+                }
+            }
+            work.levels.extend((!loose.is_empty()).then(|| LevelPairs::of_loose(loose)));
+            let name_after_input = |pair: &Pair<'_>, change: &mut ParcelChange| {
+                let input = pair
+                    .iter()
+                    .find_map(Slot::parcel)
+                    .and_then(|own| input_names.get(&own.input.path));
+                let parts =
+                    input.map(|name| name.to_string()).into_iter().chain(change.name.take());
+                change.name = parts.reduce(|input, parcel| format!("{input}/{parcel}"));
+            };
+            self.compare(work, diagnostics, monitor, &name_after_input, &mut on_change)
+        })
+    }
+
+    fn clear_report(&self, compared: &[&Path]) -> Result<Option<Report>> {
+        let cleared =
+            |folder: &PathBuf| Report::new(ReportFolder::clear(folder, compared)?, self.layers);
+        self.report.as_ref().map(cleared).transpose()
+    }
+
+    fn compare(
+        &self,
+        Work { names, levels, differences, mut report }: Work<'_>,
+        diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
+        rename: &dyn Fn(&Pair<'_>, &mut ParcelChange),
+        on_change: &mut dyn FnMut(ParcelChange),
+    ) -> Result<DiscComparison> {
+        let narrowing = Narrowing::to(self.layers, self.selection);
+        let mut comparison = DiscComparison { differences, narrowing, ..DiscComparison::default() };
+        let comparer =
+            Comparer { layers: self.layers, makes_features: self.makes_features, diagnostics };
+        for level in levels {
+            compare_level(level, &comparer, &mut comparison, monitor, |pair, mut change| {
+                rename(pair, &mut change);
+                report.iter_mut().try_for_each(|report| report.add(pair, &change))?;
+                on_change(change);
+                Ok(())
+            })?;
+        }
+        let mut counts = comparison.levels.iter().flat_map(|level| &level.counts);
+        if counts.all(|counts| counts.parcels == 0) && !diagnostics.has_errors() {
+            diagnostics.error(JobErrorKind::Options.because("there is no parcel to compare"));
+        }
+        comparison.errors = diagnostics.errors();
+        comparison.report_page =
+            report.map(|report| report.finish(names, &comparison)).transpose()?;
+        Ok(comparison)
     }
 
     /// The pairs of each selected level, from the finest. Adds what differs in the discs' headers to
@@ -162,26 +268,18 @@ impl DiscDiff {
         diagnostics: &'a Diagnostics,
         differences: &mut Vec<String>,
     ) -> Result<Vec<LevelPairs<'a>>> {
-        self.selection.check([inputs[1]]).or_else(|_| self.selection.check([inputs[0]]))?;
         let discs: [&Disc; 2] = match inputs.map(|input| &input.content) {
             [Content::Disc(old), Content::Disc(new)] => [old, new],
             [Content::Frame { .. }, Content::Frame { .. }] => {
-                let pair = inputs.map(|input| Slot::Parcel(InputParcel { input, on_disc: None }));
-                return Ok(vec![LevelPairs {
-                    level: None,
-                    pairs: Box::new([pair].into_iter()),
-                    are_comparable: true,
-                }]);
+                return Ok(vec![LevelPairs::of_loose(vec![inputs.map(Some)])]);
             }
             _ => bail!(
                 JobErrorKind::Options.because("a disc cannot be compared with a loose parcel")
             ),
         };
-        if discs[0].volume().grounds != discs[1].volume().grounds {
-            differences.push(
-                "the discs disagree on whether land or sea lies under and around the parcels"
-                    .into(),
-            );
+        differences.extend(headers::of_discs(discs));
+        if Narrowing::to(self.layers, self.selection).sentences().is_empty() {
+            differences.extend(headers::of_undecoded_parts(discs)?);
         }
         let numbers: BTreeSet<LevelNumber> = discs
             .iter()
@@ -199,7 +297,8 @@ impl DiscDiff {
             });
             let levels = sides.map(|side| side.map(|side| side.level));
             differences.extend(
-                level_difference(levels).map(|difference| format!("level {number}: {difference}")),
+                headers::of_levels(levels)
+                    .map(|difference| format!("level {number}: {difference}")),
             );
             let are_comparable =
                 old.zip(new).is_none_or(|(old, new)| old.level.grid == new.level.grid);
@@ -211,23 +310,6 @@ impl DiscDiff {
             LevelPairs { level: Some(number), pairs, are_comparable }
         };
         Ok(numbers.into_iter().map(of_level).collect())
-    }
-}
-
-fn level_difference(levels: [Option<&Level>; 2]) -> Option<String> {
-    let scales = |level: &Level| {
-        let scales =
-            level.scales.iter().map(|(flag, denominator)| format!("1:{denominator} (flag {flag})"));
-        format!("[{}]", scales.collect::<Vec<_>>().join(", "))
-    };
-    match levels {
-        [Some(old), Some(new)] if old.grid != new.grid => {
-            Some("the grids differ, so only the counts are compared".into())
-        }
-        [Some(old), Some(new)] => (old.scales != new.scales)
-            .then(|| format!("the scales were {} and are now {}", scales(old), scales(new))),
-        [Some(_), None] => Some("only the old disc has it".into()),
-        [None, _] => Some("only the new disc has it".into()),
     }
 }
 
@@ -257,7 +339,12 @@ fn compare_level<'a>(
         }
         result
     };
-    let mut totals = LevelComparison { level, ..LevelComparison::default() };
+    // The discs of a folder share the counts of each level.
+    let place = comparison.levels.binary_search_by_key(&level, |totals| totals.level);
+    let mut totals = match place {
+        Ok(index) => comparison.levels.remove(index),
+        Err(_) => LevelComparison { level, ..LevelComparison::default() },
+    };
     let collect = |result: ChunkResult<'a>| {
         totals.counts.iter_mut().zip(&result.counts).for_each(|(total, counts)| total.join(counts));
         comparison.same += result.same;
@@ -279,6 +366,6 @@ fn compare_level<'a>(
         |result: &ChunkResult<'_>| result.different.iter().map(|(_, change)| change.bytes()).sum();
     let lead = Lead { chunks: CHUNKS_AHEAD, bytes: MAX_WAITING_BYTES, bytes_of };
     workers::in_order_by_chunks(chunks, lead, || (), work, collect)?;
-    comparison.levels.push(totals);
+    comparison.levels.insert(place.unwrap_or_else(|index| index), totals);
     Ok(())
 }

@@ -1,11 +1,14 @@
 //! Compares one pair of parcels.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::change::{ItemChange, ParcelChange, Verb};
 use super::content::FrameItem;
 use super::counts::LevelCounts;
+use super::frames;
 use super::matching::{Changed, match_items};
 use super::pairs::{Pair, Slot};
 use crate::base::geo::Bounds;
@@ -77,10 +80,8 @@ impl Comparer<'_> {
         counts: &mut LevelCounts,
         judge: impl FnOnce(Version<'_>) -> Option<Verdict>,
     ) -> Option<Verdict> {
-        // The names of roads and records lie in the name frame, which other items refer to in turn.
-        let layers =
-            if self.layers == Layers::NAMES { Layers::ALL } else { self.layers | Layers::NAMES };
-        parcel.with_sound_frames(layers, self.diagnostics, |frames| {
+        // The names of roads and records lie in the name frame.
+        parcel.with_sound_frames(self.layers | Layers::NAMES, self.diagnostics, |frames| {
             counts.add_parcel(frames, self.layers);
             judge(Version { parcel, frames })
         })?
@@ -142,8 +143,15 @@ impl Comparer<'_> {
             .sort_by_cached_key(|change| (change.name.is_none(), change.verb, change.sentence()));
 
         let [old_parts, new_parts] = versions.map(Version::parts);
-        let remark = (old_parts != new_parts)
-            .then(|| format!("its parts were {old_parts} and are now {new_parts}"));
+        let mut remarks = BTreeSet::new();
+        if old_parts == new_parts {
+            for (old, new) in versions[0].frames.iter().zip(versions[1].frames) {
+                remarks.extend(frames::differences([old, new], self.layers));
+            }
+        } else {
+            remarks.insert(format!("its parts were {old_parts} and are now {new_parts}"));
+        }
+        let remark = remarks.into_iter().reduce(|all, next| format!("{all}; {next}"));
         if changes.is_empty() && remark.is_none() {
             return Verdict::Same;
         }
@@ -198,11 +206,12 @@ impl<'a> Version<'a> {
         let (mut items, mut frame_refs) = (Vec::new(), self.parcel.frame_refs());
         for (frame_index, frame) in self.frames.iter().enumerate() {
             let part = frame_refs.next().and_then(|frame_ref| frame_ref.parcel_id().part);
+            let compared = || frame.items().filter(|item| layers.contains(item.layer()));
             let referred: FxHashSet<u32> =
-                frame.items().flat_map(Item::name_offsets).flatten().collect();
-            items.extend(frame.items().filter(|item| layers.contains(item.layer())).map(|item| {
+                compared().flat_map(Item::name_offsets).flatten().collect();
+            items.extend(compared().map(|item| {
                 let is_referred_to = matches!(item, Item::Name(name)
-                    if name.can_be_attached() && referred.contains(&name.name_offset()));
+                    if name.can_be_attached() && !name.is_deleted() && referred.contains(&name.name_offset()));
                 FrameItem { item, frame, frame_index, part, is_referred_to }
             }));
         }

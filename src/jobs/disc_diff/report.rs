@@ -1,7 +1,7 @@
 //! The report: one page without scripts, which shows each changed parcel before and after. The
 //! changed items are drawn over the pictures, so a change that alters no pixel shows too.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use quick_xml::escape::escape;
@@ -14,7 +14,7 @@ use crate::jobs::comparison::report_folder::{PARCELS, ReportFolder, VERSIONS};
 use crate::kiwi::{Cells, Checks, Layers, Point, Scale};
 use crate::picture::encode::Encoder;
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
-use crate::runtime::inputs::{Input, InputParcel};
+use crate::runtime::inputs::InputParcel;
 use crate::runtime::{counted, printable};
 use crate::style::Style;
 
@@ -75,8 +75,8 @@ impl Report {
     }
 
     /// Writes the page, and returns its path.
-    pub fn finish(self, [old, new]: [&Input; 2], comparison: &DiscComparison) -> Result<PathBuf> {
-        let [old, new] = [old, new].map(|input| text(&input.path.to_string_lossy()));
+    pub fn finish(self, [old, new]: [&Path; 2], comparison: &DiscComparison) -> Result<PathBuf> {
+        let [old, new] = [old, new].map(|path| text(&path.to_string_lossy()));
         let mut content = format!("<p>From <b>{old}</b> to <b>{new}</b>. {comparison}.</p>\n");
         for error in comparison.errors.with_rest() {
             content += &format!("<p class=\"error\">error: {}</p>\n", text(&error.to_string()));

@@ -11,6 +11,7 @@ const TEMPORAL_LEN: usize = 8;
 const WRAPPED_STEPS_LEN: usize = 2 << 11;
 /// Altitudes are stored with this many metres added.
 const ALTITUDE_BIAS: i16 = 4096;
+const RESERVED_IN_HEADER: u16 = 0x1000;
 const PEN_MARKER: [u8; 2] = [0, 0];
 
 /// What a type unit's header says about all of its records.
@@ -51,6 +52,8 @@ pub struct Record<'a> {
     offset: u64,
     /// In bytes.
     pub(crate) len: u32,
+    /// How many of its last bytes belong to no field.
+    spare_len: u16,
     unit: Unit,
     deleted: bool,
     pub(crate) scales: ScaleFlags,
@@ -79,9 +82,8 @@ impl<'a> Record<'a> {
         let display = cursor.u16("the display scale flags")?;
         let type_code = TypeCode(cursor.u16("the type code")?);
         let flags = cursor.u16("the attribute flags")?;
-        log.reserved_bits(offset, header, 0x1000, "the record header");
-        let (reserved_display, reserved_flags) =
-            if is_point { (0x07ff, 0x05ff) } else { (0, 0x01f8) };
+        log.reserved_bits(offset, header, RESERVED_IN_HEADER, "the record header");
+        let [reserved_display, reserved_flags] = reserved_bits(unit.shape);
         log.reserved_bits(offset + 2, display, reserved_display, "the display scale flags");
         log.reserved_bits(offset + 6, flags, reserved_flags, "the attribute flags");
         let (display, flags) = (display & !reserved_display, flags & !reserved_flags);
@@ -112,6 +114,7 @@ impl<'a> Record<'a> {
         Ok(Self {
             offset,
             len,
+            spare_len: if extended.is_some() { 0 } else { cursor.len() as u16 },
             unit,
             deleted: bit(header, 15),
             scales: ScaleFlags::from_word(display),
@@ -224,10 +227,25 @@ impl<'a> Record<'a> {
         self.extended
     }
 
+    /// Its reserved bits and spare bytes, out of its `stored` ones.
+    pub(in crate::kiwi) fn undecoded_bytes(&self, stored: Cursor<'_>) -> Result<Vec<u8>, Fault> {
+        let [display, flags] = reserved_bits(self.shape());
+        let mut bytes = Vec::new();
+        for (at, reserved) in [(0, RESERVED_IN_HEADER), (2, display), (6, flags)] {
+            bytes.extend((stored.at(at).u16("a word of flags")? & reserved).to_be_bytes());
+        }
+        Ok([&bytes, stored.at(stored.len().saturating_sub(self.spare_len.into())).rest()].concat())
+    }
+
     pub(super) fn first_marker_offset(&self) -> Option<u64> {
         let index = self.steps.iter().position(|&step| step == PEN_MARKER)?;
         Some(self.offset + (FIXED_LEN + 2 * index) as u64)
     }
+}
+
+/// Those of the display scale flags, and of the attribute flags.
+fn reserved_bits(shape: Shape) -> [u16; 2] {
+    if shape == Shape::Point { [0x07ff, 0x05ff] } else { [0, 0x01f8] }
 }
 
 /// `rest` is what follows the fields of the record at `offset`.

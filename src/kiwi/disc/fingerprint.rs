@@ -12,10 +12,14 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use super::file::DiscFile;
+use super::headers::Headers;
+use super::volume::{INDEX_RECORD_AT, INDEX_RECORD_LEN, Reference, VOLUME};
 use super::{Disc, Level};
 use crate::base::geo::Bounds;
 use crate::kiwi::Fault;
+use crate::kiwi::cursor::Cursor;
 
+const MANAGEMENT_TABLE_LEN: usize = 2048;
 const CHUNK_LEN: u64 = 64 << 10;
 /// The quick checksum only samples a file of more chunks than this.
 const MAX_CHUNKS: u64 = 512;
@@ -63,6 +67,29 @@ impl Disc {
             }
         }
         Ok(fingerprint)
+    }
+
+    /// A checksum of what each further record of the management table leads to, by the record's number.
+    /// That is routing data, the search index and the like, of which nothing is decoded.
+    pub(crate) fn undecoded_parts(&self) -> Result<BTreeMap<usize, u128>, Fault> {
+        let Headers { main_file, files, volume, .. } = &self.headers;
+        let table = main_file.read(INDEX_RECORD_AT as u64, MANAGEMENT_TABLE_LEN)?;
+        let table = Cursor::new(&table, INDEX_RECORD_AT as u64, VOLUME);
+        let mut checksums = BTreeMap::new();
+        for number in 1..table.len() / INDEX_RECORD_LEN {
+            let record = table.at(number * INDEX_RECORD_LEN);
+            let Ok(reference) = Reference::of_index(record) else { continue };
+            let Ok(file) = reference.file(files, main_file, record.offset()) else { continue };
+            if reference.file_name.is_some() {
+                let read = |file: &DiscFile, offset, len: u64| file.read(offset, len as usize);
+                checksums.insert(number, full_checksum(&file, read)?);
+            } else if reference.size.0 > 0 {
+                let bytes =
+                    file.read(volume.offset_of(reference.address), volume.len_of(reference.size))?;
+                checksums.insert(number, xxh3_128(&bytes));
+            }
+        }
+        Ok(checksums)
     }
 
     fn further_files<'d>(

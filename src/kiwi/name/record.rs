@@ -333,6 +333,40 @@ impl<'a> Name<'a> {
         (self.kind(), self.point(), self.text)
     }
 
+    /// What its `stored` bytes hold beyond its decoded fields, without the offset of its target. A text
+    /// that cannot be decoded is among them.
+    pub(in crate::kiwi) fn undecoded_bytes(&self, stored: Cursor<'_>) -> Result<Vec<u8>, Fault> {
+        let masked = |at, mask: u16| {
+            stored.at(at).u16("a word of flags").map(|word| (word & mask).to_be_bytes())
+        };
+        let mut bytes = [masked(0, 0x7000)?, masked(2, 0x0080)?].concat();
+        let mut rest = stored.at(FIXED_LEN);
+        Placement::read(self.kind(), &mut rest, &mut Log::default())?;
+        match self.placement {
+            Placement::Unknown => {}
+            Placement::Turned { .. } => {
+                bytes.extend([masked(6, u16::MAX)?, masked(12, 0xfe00)?].concat())
+            }
+            Placement::Attached { .. } => {
+                bytes.extend(masked(6, 0xff3f)?);
+                bytes.extend(stored.before(rest.offset()).at(10).rest());
+            }
+            _ => bytes.extend(masked(6, u16::MAX)?),
+        }
+        if let Some(text) = self.text.filter(|text| self.list_info.encoding.can_decode(text)) {
+            let len = rest.size16("the text's size")?.bytes();
+            // A NUL that only fills the last word depends on the text's length.
+            rest = rest.at(if len <= text.len() + 1 { len } else { text.len() });
+        }
+        Ok([&bytes, rest.rest()].concat())
+    }
+
+    /// The tags of a road's names, such as `1` and `A`, which [`text`](Self::text) leaves out.
+    pub(crate) fn tags(&self) -> String {
+        let text = self.stored_text().filter(|_| self.is_of_a_road()).unwrap_or_default();
+        text.split(';').map(|part| &part[..part.len() - without_tag(part).len()]).collect()
+    }
+
     /// Notes what reads well but may not make sense.
     pub(in crate::kiwi) fn lint(&self, extent: Extent, log: &mut Log) {
         extent.check_holds(self.point().into_iter(), self.offset, log);

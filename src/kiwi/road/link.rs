@@ -25,7 +25,7 @@ pub enum OneWay {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node<'a> {
-    word: u16,
+    pub word: u16,
     pub point: Point,
     steps: &'a [[u8; 2]],
 }

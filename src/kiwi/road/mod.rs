@@ -2,6 +2,7 @@
 
 mod link;
 mod multilink;
+mod undecoded;
 
 pub use self::link::{Link, OneWay};
 use self::multilink::{List, MULTILINK};

@@ -1,6 +1,7 @@
 //! A multilink: a chain of links of one road type.
 
 use super::link::{self, Link};
+use super::undecoded;
 use crate::kiwi::cursor::{Cursor, Scope, Words, bit, bits};
 use crate::kiwi::fault::Log;
 use crate::kiwi::{Extent, Fault, Point, Rule, Scale, ScaleFlags};
@@ -18,6 +19,7 @@ const OMITS_CONNECTIONS: u32 = 3;
 const IS_DELETED: u32 = 15;
 const HAS_TEMPORAL_DATA: u32 = 14;
 const HAS_EXPANSION: [u32; 2] = [13, 12];
+const UNDECODED_BESIDE_SIZE: u16 = 0x7000;
 // The bit beside the header's size.
 const HAS_ADDRESS: u32 = 15;
 // The bits of the attributes.
@@ -26,6 +28,8 @@ const HAS_ROUTE_NUMBER: u32 = 9;
 const IS_TOLL: u32 = 8;
 const HAS_GUIDANCE: u32 = 1;
 const HAS_ALTITUDES: u32 = 0;
+/// All but the road type, toll, and the bits that say how link IDs and offsets are stored.
+const UNDECODED_ATTRIBUTES: u16 = 0x06bd;
 // The bits of an address record's flags.
 const HAS_AREA_NAME: u32 = 14;
 const HAS_ROAD_NAME: u32 = 13;
@@ -104,49 +108,93 @@ pub struct Road<'a> {
     name_offset: Option<Words>,
 }
 
-impl<'a> Road<'a> {
-    /// Reads the multilink that fills `whole`.
-    pub(super) fn read(whole: Cursor<'a>, list: List, log: &mut Log) -> Result<Self, Fault> {
-        let (mut cursor, offset) = (whole, whole.offset());
+/// A multilink's header.
+struct Header<'a> {
+    size_word: u16,
+    header_word: u16,
+    nodes: u16,
+    shape_len: usize,
+    /// Of its connections, node additions, altitudes and regulations, which follow the shape in turn.
+    part_lens: [usize; 4],
+    attributes: u16,
+    link_id: Option<u32>,
+    route_number: &'a [u8],
+    address_len: usize,
+}
+
+impl<'a> Header<'a> {
+    fn read(cursor: &mut Cursor<'a>, list: List) -> Result<Self, Fault> {
         let size_word = cursor.u16("the multilink's size")?;
         let header_word = cursor.u16("the multilink's header size")?;
         let nodes = bits(cursor.u16("the number of nodes")?, 10, 0);
-        let stated_shape_len = cursor.size12("the shape's size")?.bytes();
+        let shape_len = cursor.size12("the shape's size")?.bytes();
         let has_connections = !bit(list.word, OMITS_CONNECTIONS);
-        let mut between_len = usize::from(has_connections) * usize::from(nodes) * CONNECTION_LEN;
-        for _ in OMITS_SIZE.into_iter().filter(|&index| !bit(list.word, index)) {
-            between_len += cursor.size12("the size of a part")?.bytes();
+        let mut part_lens =
+            [usize::from(has_connections) * usize::from(nodes) * CONNECTION_LEN, 0, 0, 0];
+        for (len, omits_size) in part_lens[1..].iter_mut().zip(OMITS_SIZE) {
+            if !bit(list.word, omits_size) {
+                *len = cursor.size12("the size of a part")?.bytes();
+            }
         }
         let attributes = cursor.u16("the road's attributes")?;
-
-        let undecoded = UndecodedFields {
-            temporal_data: bit(size_word, HAS_TEMPORAL_DATA),
-            expansions: HAS_EXPANSION.iter().any(|&index| bit(size_word, index)),
-            route_number: bit(attributes, HAS_ROUTE_NUMBER),
-            guidance: bit(attributes, HAS_GUIDANCE),
-            altitudes: bit(attributes, HAS_ALTITUDES),
-            omissions: !has_connections || list.least_header_len() < PLAIN_HEADER_LEN,
-        };
         let mut link_id = None;
         if bit(attributes, HAS_LINK_IDS) {
             // The top two bits are a direction, and the last word leads to the last link's ID.
             let [a, b, c, d, _, _] = cursor.array("the link IDs")?;
             link_id = Some(u32::from_be_bytes([a & 0x3f, b, c, d]));
         }
-        if undecoded.route_number {
-            cursor.take(4, "the route number")?;
-        }
-        if undecoded.guidance {
-            cursor.take(2, "the guidance offset")?;
-        }
+        let route_number =
+            cursor.take(4 * usize::from(bit(attributes, HAS_ROUTE_NUMBER)), "the route number")?;
+        cursor.take(2 * usize::from(bit(attributes, HAS_GUIDANCE)), "the guidance offset")?;
         let address_len = if bit(header_word, HAS_ADDRESS) {
             cursor.size12("the address size")?.bytes()
         } else {
             0
         };
+        Ok(Self {
+            size_word,
+            header_word,
+            nodes,
+            shape_len,
+            part_lens,
+            attributes,
+            link_id,
+            route_number,
+            address_len,
+        })
+    }
 
-        let (header_len, fields_len) =
-            (Words(bits(header_word, 7, 0).into()).bytes(), whole.len() - cursor.len());
+    fn len(&self) -> usize {
+        Words(bits(self.header_word, 7, 0).into()).bytes()
+    }
+}
+
+impl<'a> Road<'a> {
+    /// Reads the multilink that fills `whole`.
+    pub(super) fn read(whole: Cursor<'a>, list: List, log: &mut Log) -> Result<Self, Fault> {
+        let (mut cursor, offset) = (whole, whole.offset());
+        let header = Header::read(&mut cursor, list)?;
+        let Header {
+            size_word,
+            nodes,
+            shape_len: stated_shape_len,
+            attributes,
+            link_id,
+            address_len,
+            ..
+        } = header;
+        let between_len: usize = header.part_lens.iter().sum();
+        let undecoded = UndecodedFields {
+            temporal_data: bit(size_word, HAS_TEMPORAL_DATA),
+            expansions: HAS_EXPANSION.iter().any(|&index| bit(size_word, index)),
+            route_number: bit(attributes, HAS_ROUTE_NUMBER),
+            guidance: bit(attributes, HAS_GUIDANCE),
+            altitudes: bit(attributes, HAS_ALTITUDES),
+            omissions: bit(list.word, OMITS_CONNECTIONS)
+                || list.least_header_len() < PLAIN_HEADER_LEN,
+        };
+
+        let (header_len, fields_len) = (header.len(), whole.len() - cursor.len());
         if !(fields_len..=whole.len()).contains(&header_len) {
             let message = format!(
                 "expected a multilink header size of {fields_len} to {} bytes, found {header_len}",
@@ -170,8 +218,9 @@ impl<'a> Road<'a> {
             );
             log.add(Rule::RoadSizes, offset, message);
         }
-        let address = whole.at(address_at).up_to(address_len, MULTILINK);
-        let [area_offset, name_offset] = name_offsets(address).unwrap_or_default();
+        let mut address = whole.at(address_at).up_to(address_len, MULTILINK);
+        let [area_offset, name_offset] =
+            address_record(&mut address).map_or([None; 2], |first| first.offsets);
         Ok(Self {
             offset,
             len: whole.len() as u32,
@@ -245,6 +294,33 @@ impl<'a> Road<'a> {
         self.area_offset.map(|words| 2 * words.0)
     }
 
+    /// What its `stored` bytes hold beyond its decoded fields, without offsets and link IDs.
+    pub(in crate::kiwi) fn undecoded_bytes(&self, stored: Cursor<'_>) -> Result<Vec<u8>, Fault> {
+        let mut after_fields = stored;
+        let header = Header::read(&mut after_fields, self.list)?;
+        let mut rest = stored.at(header.len() + header.shape_len.max(self.shape.len()));
+        // A homemade frame may state parts that it does not have.
+        let mut next = |len| {
+            let part = rest.up_to(len, MULTILINK);
+            rest = rest.at(len);
+            part
+        };
+        let [connections, additions, altitudes, regulations] = header.part_lens.map(&mut next);
+        let mut address = next(header.address_len);
+
+        let flags =
+            [header.size_word & UNDECODED_BESIDE_SIZE, header.attributes & UNDECODED_ATTRIBUTES];
+        let mut bytes = flags.map(u16::to_be_bytes).concat();
+        bytes.extend(header.route_number);
+        bytes.extend(after_fields.before(stored.at(header.len()).offset()).rest());
+        while let Some(record) = address_record(&mut address) {
+            bytes.extend(record.other_flags.to_be_bytes().iter().chain(record.rest));
+        }
+        bytes.extend([address, altitudes, regulations, rest].iter().flat_map(Cursor::rest));
+        bytes.extend(undecoded::of_nodes(self.shape, connections, additions)?);
+        Ok(bytes)
+    }
+
     pub(super) fn list_word(&self) -> u16 {
         self.list.word
     }
@@ -266,8 +342,16 @@ impl<'a> Road<'a> {
     }
 }
 
-/// The offsets of the area's name and the road's, from the first address record.
-fn name_offsets(mut address: Cursor<'_>) -> Option<[Option<Words>; 2]> {
+struct AddressRecord<'a> {
+    /// Those of the area's name and the road's.
+    offsets: [Option<Words>; 2],
+    other_flags: u16,
+    /// It looks like house numbers.
+    rest: &'a [u8],
+}
+
+/// Takes the next record of a multilink's address part.
+fn address_record<'a>(address: &mut Cursor<'a>) -> Option<AddressRecord<'a>> {
     // Most roads of most frames have none, and a failed read would cost a message.
     if address.len() < 4 {
         return None;
@@ -277,5 +361,7 @@ fn name_offsets(mut address: Cursor<'_>) -> Option<[Option<Words>; 2]> {
     let mut offset_if = |flag| {
         if bit(flags, flag) { record.offset16("a name offset").ok()? } else { None }
     };
-    Some([offset_if(HAS_AREA_NAME), offset_if(HAS_ROAD_NAME)])
+    let offsets = [offset_if(HAS_AREA_NAME), offset_if(HAS_ROAD_NAME)];
+    let other_flags = flags & !(1 << HAS_AREA_NAME | 1 << HAS_ROAD_NAME);
+    Some(AddressRecord { offsets, other_flags, rest: record.rest() })
 }

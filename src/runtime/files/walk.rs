@@ -5,6 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
 
+use super::names::composed;
+
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
@@ -44,7 +46,7 @@ pub fn files_under(
     let mut walk = WalkDir::new(folder)
         .min_depth(1)
         .follow_links(true)
-        .sort_by_file_name()
+        .sort_by(|a, b| composed(a.file_name().as_ref()).cmp(&composed(b.file_name().as_ref())))
         .into_iter()
         .filter_entry(is_visible);
     std::iter::from_fn(move || {

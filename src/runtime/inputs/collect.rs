@@ -29,6 +29,8 @@ pub struct Collection {
     indexes: HashMap<String, usize>,
     /// The folders that the output names count from.
     folders: Vec<PathBuf>,
+    /// The files in those that hold no KIWI data.
+    other_files: Vec<PathBuf>,
 }
 
 struct Candidate {
@@ -74,7 +76,9 @@ impl Collection {
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),
                 // The goldens may lie in the input folder, and their pointers are named later.
-                Err(error) if may_be_stray && is_pointer_to_a_picture(&path, &error) => {}
+                Err(error) if may_be_stray && error.is::<LfsPointer>() && is_picture(&path) => {
+                    strays.push(path)
+                }
                 Err(error) => diagnostics.error(error),
             }
         }
@@ -82,10 +86,10 @@ impl Collection {
         selection.check(inputs.clone())?;
         reading.check(inputs)?;
         // Goldens are no news: they often lie inside the input folder.
-        strays
-            .retain(|path| !files::has_extension(path, "png") && !path.ends_with("bgrender.toml"));
-        if let Some(first) = strays.first() {
-            let (count, first) = (counted(strays.len(), "file"), first.display());
+        let is_news = |path: &&PathBuf| !is_picture(path) && !path.ends_with("bgrender.toml");
+        let news: Vec<&PathBuf> = strays.iter().filter(is_news).collect();
+        if let Some(first) = news.first() {
+            let (count, first) = (counted(news.len(), "file"), first.display());
             let mut note =
                 Warning::new(format!("passed over {count} with no KIWI data, such as {first}"));
             note.is_note = true;
@@ -93,11 +97,15 @@ impl Collection {
         }
         let indexes =
             named_inputs.iter().map(|named| files::folded(&named.name)).zip(0..).collect();
-        Ok(Self { named_inputs, indexes, folders })
+        Ok(Self { named_inputs, indexes, folders, other_files: strays })
     }
 
     pub fn input_named(&self, name: &Path) -> Option<&Input> {
         Some(&self.named_inputs[*self.indexes.get(&files::folded(name))?].input)
+    }
+
+    pub fn other_files(&self) -> &[PathBuf] {
+        &self.other_files
     }
 
     pub fn folders(&self) -> &[PathBuf] {
@@ -165,6 +173,19 @@ fn clash(first: &NamedInput, second: &NamedInput) -> Result<()> {
     )
 }
 
+/// The output names of the parcels and discs below a folder, even damaged ones, lazily. A folder with an
+/// ALLDATA.KWI, and anything that is no folder, has none.
+#[cfg(feature = "mbtiles")]
+pub fn map_data_under(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_map_data = |candidate: &Candidate| {
+        !candidate.may_be_stray
+            || (!is_picture(&candidate.path)
+                && Input::open_as(&candidate.path, Reading::default()).is_ok())
+    };
+    let found = is_searched(folder).then(|| candidates_under(folder)).into_iter().flatten();
+    found.flatten().filter(is_map_data).map(|candidate| candidate.name)
+}
+
 fn holds_disc(folder: &Path) -> bool {
     disc::alldata_in(folder).is_ok_and(|found| found.is_some())
 }
@@ -180,9 +201,6 @@ fn folder_of(path: &Path) -> Option<PathBuf> {
 }
 
 fn candidates(path: &Path) -> Vec<Result<Candidate>> {
-    let without_extension = |path: &Path, name: &Path| {
-        if path.is_dir() { name.to_owned() } else { name.with_extension("") }
-    };
     if !is_searched(path) {
         let name = match path.file_name() {
             _ if files::is_standard(path) => "stdin".into(),
@@ -195,15 +213,23 @@ fn candidates(path: &Path) -> Vec<Result<Candidate>> {
         };
         return vec![Ok(Candidate { path: path.to_owned(), name, may_be_stray: false })];
     }
-    let candidate = |found: PathBuf| Candidate {
-        name: without_extension(&found, found.strip_prefix(path).unwrap_or(&found)),
+    candidates_under(path).collect()
+}
+
+fn candidates_under(folder: &Path) -> impl Iterator<Item = Result<Candidate>> {
+    let candidate = move |found: PathBuf| Candidate {
+        name: without_extension(&found, found.strip_prefix(folder).unwrap_or(&found)),
         may_be_stray: !is_named_as_map_data(&found),
         path: found,
     };
     // A cue sheet would only lead to an image that is found anyway.
-    let found = files::files_under(path, holds_disc)
+    let found = files::files_under(folder, holds_disc)
         .filter(|found| !found.as_ref().is_ok_and(|path| path.is_file() && disc::is_sheet(path)));
-    found.map(|found| found.map(candidate)).collect()
+    found.map(move |found| found.map(candidate))
+}
+
+fn without_extension(path: &Path, name: &Path) -> PathBuf {
+    if path.is_dir() { name.to_owned() } else { name.with_extension("") }
 }
 
 fn is_named_as_map_data(path: &Path) -> bool {
@@ -218,6 +244,6 @@ fn is_not_kiwi(error: &anyhow::Error) -> bool {
     error.downcast_ref::<Fault>().is_some_and(|fault| fault.rule == Rule::NotKiwi)
 }
 
-fn is_pointer_to_a_picture(path: &Path, error: &anyhow::Error) -> bool {
-    error.is::<LfsPointer>() && files::has_extension(path, "png")
+fn is_picture(path: &Path) -> bool {
+    ["png", "jpg", "jpeg", "webp"].iter().any(|extension| files::has_extension(path, extension))
 }
