@@ -35,8 +35,8 @@ def measure(rounds: int, discs: Path, scratch: Path) -> None:
         shutil.copy(disc, folder / "copy")
         continent.write(folder / "other", seed=2)
         runners = {
-            "`validate --layers all`": runner("validate", disc, "--layers", "all"),
-            "The same with `--borders`": runner("validate", disc, "--layers", "all", "--borders"),
+            "`validate --no-borders`": runner("validate", disc, "--no-borders"),
+            "`validate`": runner("validate", disc),
             "`diff` of two equal continents": runner("diff", disc, folder / "copy"),
             "`diff --json` of two with other land": runner(
                 "diff", disc, folder / "other", "--json"

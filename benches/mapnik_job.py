@@ -60,7 +60,7 @@ def prepare(workload: Workload, disc: Path, tiles: Path, job: Path) -> None:
         zoom, level, scale, _ = line.split()
         geojson = job / f"zoom{zoom}.geojson"
         selection = ("--level", level, "--scale", scale, "--bbox", ",".join(map(str, box)))
-        output_of(BGRENDER, "export", disc, "-o", geojson, *selection)
+        output_of(BGRENDER, "export", disc, "-o", geojson, "--layers", "background", *selection)
         layers = background(geojson)
         if workload.has_streets:
             streets = job / f"streets{zoom}.geojson"

@@ -11,6 +11,7 @@ from workloads import AGAINST_MAPNIK, AGAINST_RELEASED, BGRENDER, RELEASED
 
 # The middle of the continent, and a box around it.
 PLACE, BOX = "134,-25.5", "133,-26,135,-25"
+BACKGROUND_ALONE = ("--layers", "background", "--no-borders")
 ALL = ("--layers", "all")
 
 
@@ -45,8 +46,7 @@ def every_command(discs: Path) -> None:
         rows = {
             "`inspect`": once("inspect", disc),
             "`inspect --census`": once("inspect", disc, "--census"),
-            "`validate`": once("validate", disc),
-            "`validate --layers all`": once("validate", disc, *ALL),
+            "`validate`, the background": once("validate", disc, *BACKGROUND_ALONE),
             "`find`": once("find", disc, "mannerheim"),
             "One parcel": once(disc, "--at", PLACE, *ALL, output=out / "parcel.png"),
             "One region": once(disc, *box, *ALL, output=out / "region.png"),

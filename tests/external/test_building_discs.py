@@ -29,14 +29,15 @@ def scripts(service):
     github, gitlab = map(yaml.safe_load, re.findall(r"```yaml\n(.*?)```", page, re.S))
     if service == "github":
         lines = [step["run"] for step in github["jobs"]["disc"]["steps"] if "run" in step]
-        return lines[1:]
+        return [line for line in lines if not line.startswith(("git lfs", "cargo install"))]
     return ["\n".join(gitlab["disc"]["script"][1:])]
 
 
 def pipeline(service, last_good, built):
     """Returns whether the job passes, and its log."""
-    Path("last-good").mkdir(exist_ok=True)
-    shutil.copy(f"{last_good}.kwi", "last-good/ALLDATA.KWI")
+    if last_good:
+        Path("last-good").mkdir(exist_ok=True)
+        shutil.copy(f"{last_good}.kwi", "last-good/ALLDATA.KWI")
     shutil.copy(f"{built}.kwi", "built.kwi")
     Path("build-disc").write_text("#!/bin/sh\nmkdir -p $1 && cp built.kwi $1/ALLDATA.KWI\n")
     Path("build-disc").chmod(0o755)
@@ -59,6 +60,12 @@ def test_a_recipe_fails_on_each_mistake_and_passes_the_same_content(service, mis
         assert "<failure" in Path("junit.xml").read_text()
     # Validation alone fails the job, where the mistake is in the last good build too.
     assert not pipeline(service, "sea-lost", "sea-lost")[0]
+
+
+@pytest.mark.parametrize("service", ["github", "gitlab"])
+def test_the_first_run_of_a_recipe_only_validates(service, mistakes):
+    assert pipeline(service, None, "good")[0]
+    assert not pipeline(service, None, "roads-off-the-border")[0]
 
 
 def test_gdal_reads_the_changes(sh, mistakes):

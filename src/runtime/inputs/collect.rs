@@ -49,10 +49,8 @@ impl Collection {
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let paths: Vec<PathBuf> = files::expand_patterns(paths)
-            .iter()
-            .map(|path| disc::whole_drive(path).into())
-            .collect();
+        let paths: Vec<PathBuf> =
+            files::expand_patterns(paths).iter().map(|path| disc::whole_drive(path)).collect();
         let mut folders: Vec<PathBuf> = paths.iter().filter_map(|path| folder_of(path)).collect();
         folders.dedup();
         let candidates: Vec<Candidate> = (paths.iter())
