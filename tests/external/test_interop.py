@@ -83,7 +83,7 @@ def test_ogrinfo_reads_the_export_and_geos_agrees_on_what_is_invalid(sh):
     assert f"Feature Count: {count}\n" in sh("ogrinfo -so -al map.geojson")
     query = "SELECT offset FROM map WHERE shape = 'area' AND NOT ST_IsValid(geometry)"
     invalid = re.findall(r"= (\d+)", sh(f'ogrinfo -q -dialect sqlite -sql "{query}" map.geojson'))
-    report = sh("bgrender validate sample.kwi --level 10 --json", status=1)
+    report = sh("bgrender validate sample.kwi --level 10 --json")
     findings = json.loads(report)["findings"]
     assert sorted(map(int, invalid)) == sorted(finding["offset"] for finding in findings)
 

@@ -72,7 +72,7 @@ def test_thousands_of_failures_stay_usable(sh, page):
 def test_where_scripts_are_forbidden_the_failures_are_listed_with_their_pictures(sh, page):
     Path("in").mkdir()
     shutil.copy("parcel.bin", f"in/{HOSTILE}.bin")
-    sh("bgrender check in --golden golden --update")
+    sh("bgrender check in --golden golden --scale 1 --update")
     sh("bgrender check in --golden golden --style night --report report", status=1)
     # What Jenkins sends, which also keeps `noscript` hidden.
     policy = "default-src 'none'; img-src file:"

@@ -38,8 +38,8 @@ def test_a_point_of_a_region_lands_within_a_quarter_of_a_pixel(sh, name, shift):
     flags = f"--bbox {lon(24.9)},60.15,{lon(25)},60.2 --size 1000x500 --world-file"
     down = (mercator(60.2) - mercator(60.17)) / (mercator(60.2) - mercator(60.15))
     for fit, width in [
-        ("", 1000),
-        ("--fit", 500 * math.radians(0.1) / (mercator(60.2) - mercator(60.15))),
+        ("--stretch", 1000),
+        ("", 500 * math.radians(0.1) / (mercator(60.2) - mercator(60.15))),
     ]:
         sh(f"bgrender sample.kwi {flags} {fit} -o {name}")
         for across in [0.2, 0.9]:
