@@ -2,7 +2,8 @@
 
 use super::cursor::Cursor;
 use super::map_frame::{self, MapHeader};
-use super::{Fault, FrameKind, Rule, background, image};
+use super::media::image;
+use super::{Fault, FrameKind, Rule, background};
 use crate::base::lfs;
 
 /// Enough to tell any kind of file.

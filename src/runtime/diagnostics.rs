@@ -11,7 +11,8 @@ use super::blanks::{Blanks, DrawnParcel, hash_of_path};
 use super::damage::DamageLog;
 use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
 use crate::base::mutex::locked;
-use crate::kiwi::disc::{Condition, Disc, LocatedFault, ParcelId};
+use crate::kiwi::disc::{Disc, LocatedFault, ParcelId};
+use crate::kiwi::media::Condition;
 use crate::kiwi::{Fault, Rule};
 use crate::render::{Notice, SceneBuilder, Visibility};
 

@@ -14,7 +14,7 @@ use crate::base::mutex::locked;
 use crate::jobs::search::json::matches_to_json;
 use crate::jobs::search::{Search, SearchResults};
 use crate::jobs::tiles::{Plan, TileMaker, describe};
-use crate::kiwi::disc::Condition;
+use crate::kiwi::media::Condition;
 use crate::kiwi::{Checks, Layers, Rule};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, Notice};

@@ -14,7 +14,7 @@ use super::places::detail_to_json;
 use crate::base::geo::MAX_ZOOM;
 use crate::base::mutex::locked;
 use crate::kiwi::Layers;
-use crate::kiwi::disc::Condition;
+use crate::kiwi::media::Condition;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Reading, Selection};

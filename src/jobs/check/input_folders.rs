@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::jobs::batch::PictureName;
-use crate::kiwi::disc;
+use crate::kiwi::media;
 use crate::runtime::files::folded;
 
 /// The folders that the names of inputs count from.
@@ -35,7 +35,7 @@ impl InputFolders {
 }
 
 fn names_in(folder: &Path) -> HashSet<String> {
-    let name = |path: PathBuf| match disc::alldata_in(&path) {
+    let name = |path: PathBuf| match media::alldata_in(&path) {
         _ if !path.is_dir() => Some(folded(path.file_stem()?.as_ref())),
         Ok(None) => None,
         _ => Some(folded(path.file_name()?.as_ref())),

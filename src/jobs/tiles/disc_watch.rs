@@ -3,7 +3,8 @@
 use anyhow::{Context, Result, bail};
 
 use super::Plan;
-use crate::kiwi::disc::{Condition, Fingerprint};
+use crate::kiwi::disc::Fingerprint;
+use crate::kiwi::media::Condition;
 use crate::runtime::{JobErrorKind, Remedy};
 
 pub struct DiscWatch<'a> {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::directory::{BlockRecord, BlockSummary};
-use super::file::DiscFile;
 use super::frame::{DiscParcel, DividedPart, FrameLocation};
 use super::grid::CellRange;
 use super::headers::Headers;
@@ -12,6 +11,7 @@ use super::parcel_id::LocatedFault;
 use super::parcel_size::ParcelSizes;
 use super::volume::{FILE_NAME_LEN, Reference};
 use crate::kiwi::cursor::{Cursor, Scope, Words, bits};
+use crate::kiwi::media::file::DiscFile;
 use crate::kiwi::{Cells, Fault, Rule, background};
 
 /// The list type that stands for no list.

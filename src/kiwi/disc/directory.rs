@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::file::DiscFile;
 use super::grid::CellRange;
 use super::headers::Headers;
 use super::index::{INDEX, Level, LevelNumber};
@@ -11,6 +10,7 @@ use super::parcel_id::LocatedFault;
 use super::volume::Reference;
 use crate::kiwi::cursor::{Cursor, Words, bits};
 use crate::kiwi::fault::Log;
+use crate::kiwi::media::file::DiscFile;
 use crate::kiwi::{Cells, Checks, Fault, Rule};
 
 /// Blocks may share a list, but a level's lists may add up to only this many times the disc...

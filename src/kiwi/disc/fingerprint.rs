@@ -11,13 +11,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use super::file::DiscFile;
 use super::headers::Headers;
 use super::volume::{INDEX_RECORD_AT, INDEX_RECORD_LEN, Reference, VOLUME};
 use super::{Disc, Level};
 use crate::base::geo::Bounds;
 use crate::kiwi::Fault;
 use crate::kiwi::cursor::Cursor;
+use crate::kiwi::media::file::DiscFile;
 
 const MANAGEMENT_TABLE_LEN: usize = 2048;
 const CHUNK_LEN: u64 = 64 << 10;

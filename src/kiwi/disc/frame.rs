@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::Level;
 use super::parcel_id::{LocatedFault, ParcelId};
 use crate::base::geo::{Bounds, LonLat, wrap_longitude};
 use crate::kiwi::fault::Log;
 use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_AT};
+use crate::kiwi::media::file::DiscFile;
 use crate::kiwi::{
     CELL_UNITS, Cells, Checks, Extent, Fault, FrameKind, Layers, Parcel, Point, ReadOptions, Rule,
     ScaleFlags, sniff,

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::disc_files::DiscFiles;
-use super::file::{DiscFile, Span};
 use super::index::Index;
 use super::metadata::MetadataFile;
 use super::volume::Volume;
 use crate::kiwi::Fault;
+use crate::kiwi::media::disc_files::DiscFiles;
+use crate::kiwi::media::file::{DiscFile, Span};
 
 pub struct Headers {
     pub volume: Volume,

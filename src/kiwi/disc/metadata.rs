@@ -1,8 +1,8 @@
 //! METADATA.KWI: statements such as `CHCD ::=ISO 8859-1 ;`, in a file beside ALLDATA.KWI.
 
-use super::disc_files::DiscFiles;
 use crate::base::saved_text;
 use crate::kiwi::Encoding;
+use crate::kiwi::media::disc_files::DiscFiles;
 
 const FILE: &str = "METADATA.KWI";
 const MAX_LEN: usize = 1 << 20;

@@ -3,17 +3,11 @@
 
 mod block;
 mod directory;
-mod disc_files;
-mod drive;
-mod file;
 mod fingerprint;
 mod frame;
 mod grid;
 mod headers;
 mod index;
-mod iso;
-pub mod locate;
-pub mod medium;
 pub mod metadata;
 mod open;
 mod overview;
@@ -21,30 +15,25 @@ mod parcel_id;
 mod parcel_size;
 mod placed;
 mod queries;
-mod read_ahead;
-mod status;
 mod truncated_files;
-mod truncation;
 mod volume;
 
 use std::sync::{Arc, OnceLock};
 
 use self::block::Block;
 use self::directory::{BlockRecord, Directory};
-pub use self::drive::{is_raw_drive, whole_drive};
 pub use self::fingerprint::Fingerprint;
 pub use self::frame::{DiscParcel, FrameRef, KeptFrameRef};
 pub use self::grid::CellRange;
 use self::headers::Headers;
 use self::index::MAX_LEVELS;
 pub use self::index::{Level, LevelNumber};
-pub use self::locate::{alldata_in, is_sheet};
 pub use self::open::{Mark, OpenError};
 pub use self::parcel_id::{LocatedFault, ParcelId};
 pub use self::placed::PlacedParcel;
-pub use self::status::Condition;
 use self::volume::Volume;
 use super::encoding::until_nul;
+use super::media::Condition;
 use super::{Encoding, Fault, Rule};
 use crate::base::cache::{Cache, Weigh};
 use crate::base::geo::Bounds;
@@ -226,7 +215,9 @@ impl Disc {
 impl Disc {
     /// From now on, what has not been read yet cannot be.
     pub(crate) fn scratch(&self) {
-        if let medium::Medium::File { is_scratched, .. } = &*self.headers.main_file.medium {
+        if let super::media::medium::Medium::File { is_scratched, .. } =
+            &*self.headers.main_file.medium
+        {
             is_scratched.store(true, std::sync::atomic::Ordering::Relaxed);
         }
     }

@@ -4,17 +4,17 @@ use std::io;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::disc_files::DiscFiles;
-use super::file::{DiscFile, Span};
 use super::headers::Headers;
 use super::index::{self, INDEX, Index};
-use super::locate::{self, MAIN_FILE};
 use super::metadata::MetadataFile;
 use super::volume::{INDEX_RECORD_AT, INDEX_RECORD_LEN, Reference, VOLUME, Volume};
 use super::{BLOCK_CACHE_BYTES, Disc, LocatedFault};
 use crate::base::cache::Cache;
 use crate::kiwi::cursor::Cursor;
 use crate::kiwi::fault::Log;
+use crate::kiwi::media::disc_files::DiscFiles;
+use crate::kiwi::media::file::{DiscFile, Span};
+use crate::kiwi::media::locate::{self, MAIN_FILE};
 use crate::kiwi::{Checks, Encoding, Fault, Rule, sniff};
 
 /// An installer disc's ALLDATA.KWI is far smaller than this.
@@ -92,7 +92,7 @@ impl Disc {
     }
 
     pub(crate) fn open_as(path: &Path, mark: Mark) -> Result<Self, OpenError> {
-        let path: &Path = &super::drive::whole_drive(path);
+        let path: &Path = &crate::kiwi::media::drive::whole_drive(path);
         let found = locate::file_for(path).map_err(OpenError::io)?;
         let mut file = DiscFile::open(&found).map_err(OpenError::io)?;
         if found != path {

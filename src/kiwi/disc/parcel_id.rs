@@ -3,11 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::file::DiscFile;
 use super::grid::CellRange;
 use super::index::{Level, LevelNumber};
 use crate::base::geo::LonLat;
 use crate::kiwi::Fault;
+use crate::kiwi::media::file::DiscFile;
 
 /// Names a parcel by its south-west cell, or one part of a divided parcel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Disc;
-use super::file::Span;
+use crate::kiwi::media::file::Span;
 
 impl Disc {
     /// Marks each file that ends before the index says it does, and returns whether there was one.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::disc_files::DiscFiles;
-use super::file::DiscFile;
 use crate::kiwi::cursor::{Cursor, Scope, bit};
+use crate::kiwi::media::disc_files::DiscFiles;
+use crate::kiwi::media::file::DiscFile;
 use crate::kiwi::sniff::{FORMAT_TEXT_AT, SECTOR_SIZES_AT, has_format_text};
 use crate::kiwi::{Fault, Ground, Grounds, Rule};
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::input::{Content, Input, Reading};
 use super::{NamedParcel, Selection};
 use crate::base::lfs::LfsPointer;
-use crate::kiwi::{Fault, Rule, disc};
+use crate::kiwi::{Fault, Rule, media};
 use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::files;
 use crate::runtime::monitor::{Monitor, Warning};
@@ -50,7 +50,7 @@ impl Collection {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let paths: Vec<PathBuf> =
-            files::expand_patterns(paths).iter().map(|path| disc::whole_drive(path)).collect();
+            files::expand_patterns(paths).iter().map(|path| media::whole_drive(path)).collect();
         let mut folders: Vec<PathBuf> = paths.iter().filter_map(|path| folder_of(path)).collect();
         folders.dedup();
         let candidates: Vec<Candidate> = (paths.iter())
@@ -185,11 +185,11 @@ pub fn map_data_under(folder: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 fn holds_disc(folder: &Path) -> bool {
-    disc::alldata_in(folder).is_ok_and(|found| found.is_some())
+    media::alldata_in(folder).is_ok_and(|found| found.is_some())
 }
 
 fn is_searched(path: &Path) -> bool {
-    !files::is_standard(path) && !disc::is_raw_drive(path) && path.is_dir() && !holds_disc(path)
+    !files::is_standard(path) && !media::is_raw_drive(path) && path.is_dir() && !holds_disc(path)
 }
 
 /// The folder that the output names of `path` count from.
@@ -222,7 +222,7 @@ fn candidates_under(folder: &Path) -> impl Iterator<Item = Result<Candidate>> {
     };
     // A cue sheet would only lead to an image that is found anyway.
     let found = files::files_under(folder, holds_disc)
-        .filter(|found| !found.as_ref().is_ok_and(|path| path.is_file() && disc::is_sheet(path)));
+        .filter(|found| !found.as_ref().is_ok_and(|path| path.is_file() && media::is_sheet(path)));
     found.map(move |found| found.map(candidate))
 }
 

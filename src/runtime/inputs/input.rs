@@ -9,8 +9,8 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 
 use crate::base::lfs;
-use crate::kiwi::disc::{self, Disc, Mark};
-use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, sniff};
+use crate::kiwi::disc::{Disc, Mark};
+use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, media, sniff};
 use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::error::{JobError, JobErrorKind};
 use crate::runtime::files::is_standard;
@@ -226,9 +226,9 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
         }
         Err(error) => Err(error.into()),
     };
-    let leads_to_a_disc = disc::is_raw_drive(path)
+    let leads_to_a_disc = media::is_raw_drive(path)
         || path.is_dir()
-        || (reading.kind.is_none() && disc::is_sheet(path));
+        || (reading.kind.is_none() && media::is_sheet(path));
     if leads_to_a_disc && !is_standard(path) {
         return open_disc();
     }

@@ -12,7 +12,7 @@ use serde_json::{Map, Value, json};
 use super::directory::Entry;
 use super::header::{ArchiveLayout, LEN, Section, Summary};
 use crate::base::geo::MAX_ZOOM;
-use crate::kiwi::disc::medium::read_file_at;
+use crate::kiwi::media::medium::read_file_at;
 use crate::tileset::id;
 use crate::tileset::packing::MAX_TILE_LEN;
 use crate::tileset::stored::StoredRun;

@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use bytes::Bytes;
 
 use super::drive;
+use super::image::{DATA_LEN, SectorLayout};
 use super::read_ahead::ReadAhead;
 use super::status::{Condition, FileStatus};
-use crate::kiwi::image::{DATA_LEN, SectorLayout};
 
 #[derive(Debug)]
 pub enum Medium {
@@ -211,7 +211,7 @@ pub fn read_file_by_seeking(mut file: &File, buffer: &mut [u8], offset: u64) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kiwi::disc::read_ahead::CHUNK_LEN;
+    use crate::kiwi::media::read_ahead::CHUNK_LEN;
 
     #[test]
     fn the_portable_read_agrees_with_the_file() {

@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
+use super::image::{self, SectorLayout};
 use super::medium::Medium;
 use super::read_ahead::joined;
 use super::truncation::Truncation;
 use crate::base::lfs;
-use crate::kiwi::image::{self, SectorLayout};
 use crate::kiwi::{Fault, Rule, sniff};
 
 /// A run of bytes on a medium.
