@@ -16,7 +16,7 @@ use crate::kiwi::sniff::frame_kind;
 use crate::kiwi::{Checks, FrameKind, ReadOptions};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
-use crate::runtime::Diagnostics;
+use crate::runtime::{Diagnostics, Result};
 use crate::tileset::store::{Store, side_by_side};
 use crate::tileset::{ResumeState, TileSetMetadata, id};
 use crate::{
@@ -58,12 +58,7 @@ fn in_map_frame(index: usize, bytes: &[u8]) -> Vec<u8> {
 
 /// Runs a tile job on a disc whose one parcel is the frame: a few tiles at zoom 20, around the
 /// place that `at` gives in 256ths of the parcel.
-pub fn deep_tiles(
-    bytes: &[u8],
-    style: &Style,
-    options: &RenderOptions,
-    at: [u8; 2],
-) -> anyhow::Result<()> {
+pub fn deep_tiles(bytes: &[u8], style: &Style, options: &RenderOptions, at: [u8; 2]) -> Result<()> {
     let frame = match frame_kind(bytes) {
         Ok(FrameKind::Background) => in_map_frame(1, bytes),
         _ => bytes.to_vec(),
@@ -144,7 +139,7 @@ pub fn disc(bytes: &[u8]) {
 }
 
 /// Checks the borders of a disc's first blocks.
-pub fn borders(bytes: &[u8]) -> anyhow::Result<()> {
+pub fn borders(bytes: &[u8]) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, bytes)?;
     let validation = Validation::new([file.path()]).borders(true);
@@ -154,7 +149,7 @@ pub fn borders(bytes: &[u8]) -> anyhow::Result<()> {
 
 /// Compares a disc with a copy in which some bytes are replaced. Each three of the last nine bytes
 /// give an offset and a value.
-pub fn disc_diff(bytes: &[u8]) -> anyhow::Result<()> {
+pub fn disc_diff(bytes: &[u8]) -> Result<()> {
     let Some((old, edits)) = bytes.split_last_chunk::<9>() else { return Ok(()) };
     let mut new = old.to_vec();
     for &[high, low, value] in edits.as_chunks().0 {
@@ -188,7 +183,7 @@ impl Monitor for Patience {
 }
 
 /// Reads an archive's metadata, its first runs and their tiles.
-pub fn pmtiles(bytes: &[u8]) -> anyhow::Result<()> {
+pub fn pmtiles(bytes: &[u8]) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, bytes)?;
     let Some(store) = Store::open(file.path())? else { return Ok(()) };

@@ -106,9 +106,9 @@ pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, T
 pub use picture::Picture;
 pub use picture::encode::Compression;
 pub use picture::{DecodeError, Difference, PixelChanges, Tolerance, compare};
-pub use render::{RenderError, RenderOptions, TileRenderer, render};
+pub use render::{RenderError, RenderErrorKind, RenderOptions, TileRenderer, render};
 pub use runtime::inputs::Input;
-pub use runtime::{JobError, JobErrorKind, Monitor, Warning};
+pub use runtime::{JobError, JobErrorKind, Monitor, Remedy, Warning, WarningKind};
 pub use style::{Style, StyleError};
 pub use text::{Font, FontError};
 pub use tileset::TileCounts;

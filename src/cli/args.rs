@@ -231,7 +231,8 @@ impl DrawArgs {
 
     /// Warns of the chosen layers that it has no rule for.
     pub fn style(&self) -> Result<Style> {
-        resources::load_style(self.style_name()).inspect(|style| self.warn_of_bare_layers(style))
+        Ok(resources::load_style(self.style_name())
+            .inspect(|style| self.warn_of_bare_layers(style))?)
     }
 
     /// For a command that draws `default_layers` unless it is given others.

@@ -10,7 +10,7 @@ use crate::jobs::census::Census;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Fault, Layers, Rule};
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection};
-use crate::runtime::{Diagnostics, workers};
+use crate::runtime::{Diagnostics, JobError, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 32;
@@ -101,7 +101,7 @@ fn take(input: &Input, style: &Style, diagnostics: &Diagnostics) -> Result<ByLev
         PARCELS_PER_CHUNK,
         || (),
         count,
-        |counted: Result<_>| {
+        |counted: Result<_, JobError>| {
             progress.inc(1);
             counted.map(|(level, census)| levels.entry(level).or_default().merge(census))
         },

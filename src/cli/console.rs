@@ -29,9 +29,18 @@ pub fn messages(errors: &ErrorList) -> Vec<String> {
 
 /// Shows the error that ended the command.
 pub fn fail(error: anyhow::Error) {
-    let error = JobError::of(error);
-    let prefix = if error.kind() == JobErrorKind::Stopped { "" } else { "error: " };
-    say(format_args!("{prefix}{}", with_advice(&error, error.remedy.as_ref())));
+    // The message of a job's error has those of its own causes already.
+    let (mut parts, mut of_job) = (Vec::new(), None);
+    for cause in error.chain() {
+        parts.push(cause.to_string());
+        of_job = cause.downcast_ref::<JobError>();
+        if of_job.is_some() {
+            break;
+        }
+    }
+    let is_stopped = of_job.is_some_and(|error| error.kind() == JobErrorKind::Stopped);
+    let message = with_advice(parts.join(": "), of_job.and_then(JobError::remedy));
+    say(format_args!("{}{message}", if is_stopped { "" } else { "error: " }));
 }
 
 /// Help, the version, or a mistake in the arguments.
@@ -138,7 +147,7 @@ pub fn stream_output(
     let written = write(&mut file).and_then(|()| Ok(file.flush()?));
     written.map_err(|error| explain(error, files::cannot_write(path)))?;
     drop(file);
-    staged.commit()
+    Ok(staged.commit()?)
 }
 
 /// What a failed run could make is worth having, but not at the price of an earlier run's file.

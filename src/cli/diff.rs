@@ -97,5 +97,5 @@ fn holds_kiwi(path: &Path) -> bool {
         fault.is_some_and(|fault| fault.rule != Rule::NotKiwi)
     };
     Input::open_as(path, Default::default())
-        .map_or_else(|error| error.chain().any(is_damage), |_| true)
+        .map_or_else(|error| std::error::Error::source(&error).is_some_and(is_damage), |_| true)
 }

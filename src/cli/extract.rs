@@ -12,7 +12,7 @@ use crate::kiwi::disc::{Disc, ParcelId};
 use crate::kiwi::{Checks, Layers, sniff};
 use crate::runtime::files::{FileKind, OutputFile};
 use crate::runtime::inputs::{InputParcel, Selection};
-use crate::runtime::{Diagnostics, files, workers};
+use crate::runtime::{Diagnostics, JobError, files, workers};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,7 +75,7 @@ pub fn run(args: &Args) -> Result<Status> {
         PARCELS_PER_CHUNK,
         || (),
         save,
-        |saved: Result<u64>| saved.map(|saved| total += saved),
+        |saved: Result<u64, JobError>| saved.map(|saved| total += saved),
     );
     let status = monitor::conclude(&diagnostics);
     result?;

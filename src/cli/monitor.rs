@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use super::advice::with_advice;
 use super::status::Status;
 use super::{console, signals};
-use crate::runtime::{Diagnostics, JobError, Monitor, Warning};
+use crate::runtime::{Diagnostics, JobError, Monitor, Warning, WarningKind};
 
 #[derive(Default)]
 pub struct Terminal {
@@ -63,13 +63,13 @@ impl Monitor for Terminal {
     }
 
     fn warn(&self, warning: &Warning) {
-        let prefix = if warning.is_note { "note" } else { "warning" };
-        self.say(format!("{prefix}: {}", with_advice(warning, warning.remedy.as_ref())));
+        let prefix = if warning.kind() == WarningKind::PassedOver { "note" } else { "warning" };
+        self.say(format!("{prefix}: {}", with_advice(warning, warning.remedy())));
     }
 
     fn recover(&self, error: JobError) -> Result<(), JobError> {
         self.has_failed.store(true, Ordering::Relaxed);
-        self.say(format!("error: {}", with_advice(&error, error.remedy.as_ref())));
+        self.say(format!("error: {}", with_advice(&error, error.remedy())));
         Ok(())
     }
 }

@@ -78,7 +78,7 @@ pub fn run(args: Args) -> Result<Status> {
     // Without --world-file, a user's own file under such a name is in nobody's way.
     let sidecars =
         sidecars.filter(|claim| args.world_file || (claim.is_ok() && !is_standard(output)));
-    let sidecars: Vec<OutputFile> = sidecars.collect::<Result<_>>()?;
+    let sidecars: Vec<OutputFile> = sidecars.collect::<Result<_, _>>()?;
     let options = RenderOptions {
         size: args.size,
         scale: args.scale,
@@ -118,8 +118,8 @@ pub fn run(args: Args) -> Result<Status> {
             input.warn_as_map(&terminal);
             let parcel = input_parcel(&input, &args)?;
             let file = Diagnostics::during(lenient, &terminal, |diagnostics| {
-                draw_parcel(&parcel, &scenes, diagnostics, encode)
-            })?;
+                Ok(draw_parcel(&parcel, &scenes, diagnostics, encode))
+            })??;
             let window = scenes.settings.window()?;
             let size = [window.width, window.height];
             let bounds = parcel.on_disc.map(|(level, parcel)| level.grid.bounds(&parcel.cells));
@@ -131,7 +131,7 @@ pub fn run(args: Args) -> Result<Status> {
     console::stream_output(&picture_file, |out| {
         out.write_all(&file)?;
         // They would put the new picture in the old one's place.
-        sidecars.iter().try_for_each(OutputFile::remove)
+        Ok(sidecars.iter().try_for_each(OutputFile::remove)?)
     })?;
     if let Some(georeference) = georeference.filter(|_| args.world_file) {
         for (sidecar, text) in sidecars.iter().zip(georeference.sidecars()) {

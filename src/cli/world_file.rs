@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use crate::runtime::Result;
 
 use crate::base::geo::{self, Bounds};
 use crate::runtime::files::{self, FileKind, OutputFile, Outputs};

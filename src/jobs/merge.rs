@@ -1,14 +1,15 @@
 //! Joins tile sets of one disc and style.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::tiles::too_many_files;
 use crate::base::lfs;
 use crate::runtime::{
-    JobError, JobErrorKind, Monitor, Remedy, Warning, counted, files, stop_if_asked,
+    Context, JobError, JobErrorKind, Monitor, Remedy, Result, WarningKind, bail, counted, files,
+    stop_if_asked,
 };
 use crate::tileset::job_list::{JobList, JobScope, JobShard};
 use crate::tileset::output::OutputKind;
@@ -98,7 +99,7 @@ impl Merge {
     pub fn run(&self, monitor: &dyn Monitor) -> Result<TileCounts, JobError> {
         let merged = merge(&self.inputs, &self.output, self.is_strict, monitor);
         // A merge cannot be resumed.
-        merged.map_err(JobError::of).map_err(|error| match error.remedy {
+        merged.map_err(|error| match error.remedy() {
             Some(Remedy::OverwriteOrResume) => error.with(Remedy::Overwrite),
             _ => error,
         })
@@ -113,7 +114,7 @@ fn merge(
 ) -> Result<TileCounts> {
     let holds_output = |input: &&PathBuf| files::is_within(&output.path, input);
     if let Some(input) = paths.iter().find(holds_output) {
-        bail!("{} is an input, and is never written to", input.display());
+        bail!(Options, "{} is an input, and is never written to", input.display());
     }
     output.claim()?;
     let inputs = paths.iter().map(|path| MergeInput::open(path)).collect::<Result<Vec<_>>>()?;
@@ -123,7 +124,7 @@ fn merge(
     if output.kind() == OutputKind::Folder
         && let Some(warning) = too_many_files(count_tiles(&stores, monitor)?)
     {
-        monitor.warn(&Warning::new(format!("{warning}; an archive is far smaller")));
+        monitor.warn(&WarningKind::Output.because(format!("{warning}; an archive is far smaller")));
     }
 
     // The output has the inputs' jobs only once it has their tiles. Until then it lists the merge.
@@ -133,7 +134,10 @@ fn merge(
         shards: 1,
         tiles: None,
         skip_empty: Some(false),
-        merge: Some(format!("{:016x}", xxh3_64(&serde_json::to_vec(&state.jobs)?))),
+        merge: Some(format!(
+            "{:016x}",
+            xxh3_64(&serde_json::to_vec(&state.jobs).map_err(io::Error::from)?)
+        )),
     };
     let mut jobs = std::mem::replace(&mut state.jobs, JobList::begun(&scope, 1));
     state.jobs.has_damaged_tiles = jobs.has_damaged_tiles;
@@ -147,9 +151,9 @@ fn merge(
 impl MergeInput {
     fn open(path: &Path) -> Result<Self> {
         let name = path.display();
-        let store = Store::open(path)?.with_context(|| {
-            format!("{name}: expected a folder of tiles, or an MBTiles or PMTiles archive")
-        })?;
+        let Some(store) = Store::open(path)? else {
+            bail!(Input, "{name}: expected a folder of tiles, or an MBTiles or PMTiles archive");
+        };
         let (metadata, mut state) =
             origin(&store).with_context(|| format!("cannot merge {name}"))?;
         let deleted = match state.jobs.tile_count.take() {
@@ -169,7 +173,7 @@ fn origin(store: &Store) -> Result<(TileSetMetadata, ResumeState)> {
     let fields = store.metadata().context(UNKNOWN)?;
     let (metadata, state) = TileSetMetadata::from_fields(&fields)
         .zip(ResumeState::from_fields(&fields))
-        .context(UNKNOWN)?;
+        .ok_or_else(|| JobErrorKind::Input.because(UNKNOWN))?;
     state
         .difference(&state)
         .map_or(Ok(()), |reason| Err(JobErrorKind::Mismatch.because(reason)))?;
@@ -180,14 +184,14 @@ fn origin(store: &Store) -> Result<(TileSetMetadata, ResumeState)> {
 fn describe_whole(inputs: &[MergeInput]) -> Result<(TileSetMetadata, ResumeState)> {
     // The part with the deepest zoom knows best where to open the map.
     let deepest = inputs.iter().rev().max_by_key(|input| input.metadata.zooms.end());
-    let deepest = deepest.context("expected an input")?;
+    let Some(deepest) = deepest else { bail!(Options, "expected an input") };
     let (mut metadata, mut state) = (deepest.metadata.clone(), deepest.state.clone());
     let mut credits: Vec<&str> = Vec::new();
     for input in inputs {
         if let Some(reason) = state.difference(&input.state) {
             let [own, other] = [input, deepest].map(|input| input.store.path.display());
             let message = format!("cannot merge {own} with {other}: {reason}");
-            bail!(JobErrorKind::Mismatch.because(message));
+            return Err(JobErrorKind::Mismatch.because(message));
         }
         state.join(&input.state);
         metadata.include(input.metadata.bounds);
@@ -229,17 +233,15 @@ fn report_gaps(
         }
     }
     if !is_strict || messages.is_empty() {
-        messages.iter().for_each(|message| monitor.warn(&Warning::new(message)));
+        messages.iter().for_each(|message| monitor.warn(&WarningKind::Output.because(message)));
         return Ok(());
     }
     for message in messages {
         monitor.recover(JobErrorKind::Input.because(message))?;
     }
-    bail!(
-        JobErrorKind::Input
-            .because("the inputs are incomplete, so nothing was written")
-            .with(Remedy::MergePartially)
-    )
+    Err(JobErrorKind::Input
+        .because("the inputs are incomplete, so nothing was written")
+        .with(Remedy::MergePartially))
 }
 
 fn count_tiles(stores: &[&Store], monitor: &dyn Monitor) -> Result<u64> {
@@ -270,7 +272,7 @@ fn copy(
                 "{}: expected a PNG picture; resuming its job draws an empty one again",
                 place()
             );
-            bail!(JobErrorKind::Input.because(message));
+            return Err(JobErrorKind::Input.because(message));
         }
         let count = aligned.ids.end - aligned.ids.start;
         sink.put(aligned.ids, &png)?;

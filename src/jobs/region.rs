@@ -1,7 +1,5 @@
 //! The entry point that draws a part of a disc as one picture.
 
-use anyhow::{Context, Result};
-
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM};
 use crate::picture::{Drawn, Picture};
 use crate::render::{
@@ -9,7 +7,8 @@ use crate::render::{
 };
 use crate::runtime::inputs::{Input, checked_bounds};
 use crate::runtime::{
-    Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked,
+    Context, Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Result, Warning, WarningKind,
+    stop_if_asked,
 };
 use crate::style::Style;
 
@@ -189,7 +188,8 @@ impl Region {
                 (Remedy::for_empty_place(disc, level, center), "the picture")
             }
         };
-        let warning = Warning::new(format!("level {} has no parcel in {within}", level.number));
+        let warning = WarningKind::Selection
+            .because(format!("level {} has no parcel in {within}", level.number));
         match remedy {
             swap @ (Remedy::SwapBox(_) | Remedy::SwapPosition(_)) => Some(warning.with(swap)),
             // A coarser level may stand in, as around the towns of a level that has only towns.

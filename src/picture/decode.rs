@@ -1,8 +1,8 @@
 //! Decodes picture files to 8-bit RGBA: PNG, and with the feature `mbtiles` also JPEG and WebP.
 
+use std::error::Error;
 use std::io::Cursor;
 
-use anyhow::{Context, Result, ensure};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 use crate::picture::{Picture, PictureFormat};
@@ -12,8 +12,11 @@ const MAX_PIXELS: u64 = 1 << 26;
 
 /// Why bytes could not be read as a PNG picture.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("not a readable PNG picture: {0}")]
-pub struct DecodeError(String);
+#[error("not a readable {format} picture: {reason}")]
+pub struct DecodeError {
+    format: &'static str,
+    reason: String,
+}
 
 impl Picture {
     /// Decodes a PNG file of any colour type to 8-bit RGBA.
@@ -21,43 +24,41 @@ impl Picture {
     /// # Errors
     /// If the file is damaged, or has more than 2<sup>26</sup> pixels.
     pub fn from_png(bytes: &[u8]) -> Result<Self, DecodeError> {
-        decode_as(ImageFormat::Png, bytes).map_err(|error| DecodeError(error.to_string()))
+        decode_as(ImageFormat::Png, bytes)
+            .map_err(|reason| DecodeError { format: "PNG", reason: reason.to_string() })
     }
 }
 
 /// Decodes a file in the format that its signature names.
-pub fn decode(bytes: &[u8]) -> Result<Picture> {
-    match PictureFormat::of(bytes) {
-        Some(PictureFormat::Jpeg) => {
-            // The decoder would fill in the missing rows, and the picture would only seem changed.
-            ensure!(jpeg_has_end_marker(bytes), "not a readable JPEG picture: it is truncated");
-            decode_as(ImageFormat::Jpeg, bytes).context("not a readable JPEG picture")
+pub fn decode(bytes: &[u8]) -> Result<Picture, DecodeError> {
+    let (format, decoded) = match PictureFormat::of(bytes) {
+        // The decoder would fill in the missing rows, and the picture would only seem changed.
+        Some(PictureFormat::Jpeg) if !jpeg_has_end_marker(bytes) => {
+            ("JPEG", Err("it is truncated".into()))
         }
-        Some(PictureFormat::WebP) => {
-            decode_as(ImageFormat::WebP, bytes).context("not a readable WebP picture")
-        }
-        _ => Ok(Picture::from_png(bytes)?),
-    }
+        Some(PictureFormat::Jpeg) => ("JPEG", decode_as(ImageFormat::Jpeg, bytes)),
+        Some(PictureFormat::WebP) => ("WebP", decode_as(ImageFormat::WebP, bytes)),
+        _ => return Picture::from_png(bytes),
+    };
+    decoded.map_err(|reason| DecodeError { format, reason: reason.to_string() })
 }
 
-fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture> {
+fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture, Box<dyn Error>> {
     if format == ImageFormat::Png {
         // The decoder panics on such a palette.
         let header = png::Decoder::new(Cursor::new(bytes)).read_info()?;
-        let palette_len = header.info().palette.as_ref().map_or(0, |palette| palette.len());
-        ensure!(
-            palette_len % 3 == 0,
-            "its palette has {palette_len} bytes, which are no whole colours"
-        );
+        let len = header.info().palette.as_ref().map_or(0, |palette| palette.len());
+        if len % 3 != 0 {
+            return Err(format!("its palette has {len} bytes, which are no whole colours").into());
+        }
     }
     let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
     let (width, height) = decoder.dimensions();
-    ensure!(
-        u64::from(width) * u64::from(height) <= MAX_PIXELS,
-        "{width} x {height} is past the limit of {MAX_PIXELS} pixels"
-    );
+    if u64::from(width) * u64::from(height) > MAX_PIXELS {
+        return Err(format!("{width} x {height} is past the limit of {MAX_PIXELS} pixels").into());
+    }
     let rgba = DynamicImage::from_decoder(decoder)?.into_rgba8();
-    Picture::from_rgba(width, height, &rgba).context("it has no pixels")
+    Ok(Picture::from_rgba(width, height, &rgba).ok_or("it has no pixels")?)
 }
 
 /// Walks the markers as ITU-T T.81, annex B lays them out. A search for the bytes of the end marker

@@ -17,7 +17,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
-pub use self::error::RenderError;
+pub use self::error::{RenderError, RenderErrorKind};
 pub use self::map::TileRenderer;
 pub use self::map::{LevelOfDetail, MapRenderer, MapView, Notice, Shaping, finest_zoom};
 pub use self::options::{RenderOptions, Size};

@@ -6,6 +6,7 @@ use super::options::MAX_SIDE;
 use super::raster::Window;
 use super::{RenderError, RenderOptions, Size};
 use crate::base::geo::TILE_SIZE;
+use crate::render::RenderErrorKind;
 use crate::style::Style;
 
 const MAX_PIXELS: u64 = 1 << 26;
@@ -25,9 +26,8 @@ impl Settings {
         let ratio = options.pixel_ratio;
         if !PIXEL_RATIOS.contains(&ratio) {
             let (least, most) = PIXEL_RATIOS.into_inner();
-            return Err(RenderError(format!(
-                "expected a pixel ratio from {least} to {most}, found {ratio}"
-            )));
+            return Err(RenderErrorKind::Options
+                .because(format!("expected a pixel ratio from {least} to {most}, found {ratio}")));
         }
         let style_fingerprint = style.fingerprint(options.layers);
         let identity = options.identity(style_fingerprint);
@@ -54,7 +54,7 @@ impl Settings {
         if width.max(height) > MAX_SIDE
             || !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height)))
         {
-            return Err(RenderError(format!(
+            return Err(RenderErrorKind::Limit.because(format!(
                 "a picture of {width} x {height} pixels is outside the limit: 1 to {MAX_SIDE} \
                  pixels a side, and {MAX_PIXELS} in all"
             )));

@@ -13,6 +13,7 @@ use super::{Remedy, Warning, counted};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::{LevelNumber, ParcelId};
 use crate::render::{HiddenBy, Visibility};
+use crate::runtime::WarningKind;
 
 /// A parcel, or a part of one, as it is drawn.
 #[derive(Clone, Copy)]
@@ -119,7 +120,7 @@ impl ParcelSet {
             0 => String::new(),
             more => format!(" and {}", counted(more, "more parcel")),
         };
-        Some(Warning::new(format!("{first}{others}: nothing is visible{reason}")))
+        Some(WarningKind::Blank.because(format!("{first}{others}: nothing is visible{reason}")))
     }
 }
 

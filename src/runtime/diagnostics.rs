@@ -1,15 +1,14 @@
-//! What went wrong during a run: its errors and its warnings, summed by cause. What it tells in the
-//! end does not depend on the order in which threads reported.
+//! What went wrong during a run: one list of errors and warnings, summed by cause. What it tells in
+//! the end does not depend on the order in which threads reported.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 
 use super::blanks::{Blanks, DrawnParcel, hash_of_path};
-use super::damage::DamageLog;
-use super::{JobError, JobErrorKind, Monitor, Remedy, Warning};
+use super::{ErrorList, JobError, JobErrorKind, Monitor, Remedy, Result, Warning, WarningKind};
 use crate::base::mutex::locked;
 use crate::kiwi::disc::{Disc, LocatedFault, ParcelId};
 use crate::kiwi::media::Condition;
@@ -17,84 +16,102 @@ use crate::kiwi::{Fault, Rule};
 use crate::render::{Notice, SceneBuilder, Visibility};
 
 const MAX_LISTED: usize = 100;
-/// Past this many faulty parcels, one that is met again may be counted again.
+/// Up to this many breaches of one rule in one input are listed singly.
+const MAX_LISTED_SINGLY: usize = 5;
+/// Past this many faulty frames, one that is met again may be counted again.
 const MAX_REMEMBERED: usize = 1 << 20;
 
-/// The errors that come first in the order of their messages, and a count of the rest.
-#[derive(Clone, Debug, Default)]
-pub struct ErrorList {
-    pub listed: Vec<JobError>,
-    pub unlisted: u64,
+/// What diagnostics are summed by, in the order in which they are told. An input is known by the hash
+/// of its path.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Cause {
+    /// A broken rule that leaves the picture in doubt.
+    Breach(Rule),
+    Blank,
+    MissingGlyph,
+    Remark(Warning),
+    /// Damage that lenient reading has left out.
+    Skipped(u64, Rule),
+    Damage(u64, Rule),
+    /// Any error that is no fault in the data.
+    Failure,
 }
 
-impl ErrorList {
-    pub fn add(&mut self, error: JobError) {
-        self.listed.insert(self.listed.partition_point(|other| *other < error), error);
-        if self.listed.len() > MAX_LISTED {
-            self.listed.pop();
-            self.unlisted += 1;
+impl Cause {
+    fn most_listed(&self) -> usize {
+        match self {
+            Self::Failure => MAX_LISTED,
+            // Every parcel that a truncated file has lost would get the same message.
+            Self::Skipped(_, rule) | Self::Damage(_, rule) if *rule != Rule::Truncated => {
+                MAX_LISTED_SINGLY
+            }
+            _ => 1,
         }
     }
 
-    fn joined_with(mut self, damage: &DamageLog) -> Self {
-        damage.errors().for_each(|error| self.add(error));
-        self
+    /// Whether it holds for the whole run. A server would otherwise never stop telling of it.
+    fn is_told_once(&self) -> bool {
+        match self {
+            Self::Breach(rule) => matches!(rule, Rule::NameEncoding | Rule::NameLanguages),
+            Self::Blank | Self::MissingGlyph | Self::Remark(_) => true,
+            Self::Skipped(..) | Self::Damage(..) | Self::Failure => false,
+        }
     }
-
-    pub fn is_empty(&self) -> bool {
-        self.listed.is_empty()
-    }
-
-    /// Those that are listed, then one that counts the rest.
-    pub fn with_rest(&self) -> impl Iterator<Item = JobError> + use<> {
-        let rest = JobErrorKind::Input.because(format!("{} more", self.unlisted));
-        let rest = (self.unlisted > 0).then(|| rest.with(Remedy::ListAllFaults));
-        self.listed.clone().into_iter().chain(rest)
-    }
-}
-
-/// How often one rule was broken, and the message that comes first in order.
-#[derive(Debug)]
-struct Breaches {
-    count: u64,
-    first: String,
-}
-
-/// A frame, by its input, its place and its first fault.
-#[derive(Debug, PartialEq, Eq, Hash)]
-struct FaultyFrame {
-    input_hash: u64,
-    parcel_id: Option<ParcelId>,
-    offset: u64,
 }
 
 #[derive(Debug, Default)]
 struct State {
-    /// Many tiles meet the same parcel, and it counts once.
-    seen: FxHashSet<FaultyFrame>,
-    /// The errors that are not faults in the data.
-    errors: ErrorList,
-    damage: DamageLog,
-    /// What lenient reading left out.
-    skipped: DamageLog,
-    breaches: BTreeMap<Rule, Breaches>,
-    told: FxHashSet<Rule>,
-    first_error: Option<String>,
+    /// What has not been delivered yet.
+    pending: BTreeMap<Cause, ErrorList>,
+    told: BTreeSet<Cause>,
+    first_error: Option<JobError>,
+    /// The faulty frames, by input, parcel and first fault. Many tiles meet one, and it counts once.
+    seen: FxHashSet<(u64, Option<ParcelId>, u64)>,
     blanks: Blanks,
-    has_told_of_blanks: bool,
-    /// The lowest character that no font has.
-    missing_glyph: Option<char>,
-    has_told_of_glyphs: bool,
-    /// Warnings about the whole run, each with whether it has been delivered.
-    warnings: BTreeMap<Warning, bool>,
+    /// The discs that are being read, each with its name and its condition at the start.
+    watched: Vec<(PathBuf, Arc<Disc>, Condition)>,
+}
+
+impl State {
+    fn add(&mut self, cause: Cause, error: JobError) {
+        if matches!(cause, Cause::Damage(..) | Cause::Failure) {
+            self.first_error.get_or_insert_with(|| error.clone());
+        }
+        let most = cause.most_listed();
+        self.pending.entry(cause).or_default().add(error, most);
+    }
+
+    /// Ends the watch. What was read of a disc that has changed may be a mixture of two versions.
+    fn check_watched_discs(&mut self) {
+        for (name, disc, before) in std::mem::take(&mut self.watched) {
+            let now = disc.condition();
+            if now == Condition::Changed || (now == Condition::Touched && before != now) {
+                let message = format!("{} changed while it was being read", name.display());
+                self.add(Cause::Failure, JobErrorKind::Input.because(message));
+            }
+        }
+    }
+
+    /// The pending errors of some causes. Many of one rule are given as one.
+    fn errors(&self, is_wanted: fn(&Cause) -> bool) -> ErrorList {
+        let mut all = ErrorList::default();
+        for (cause, errors) in self.pending.iter().filter(|(cause, _)| is_wanted(cause)) {
+            match errors.summed_up().filter(|_| errors.unlisted > 0 && *cause != Cause::Failure) {
+                Some(sum) => all.add(sum.with(Remedy::ListAllFaults), MAX_LISTED),
+                None => {
+                    errors.listed.iter().for_each(|error| all.add(error.clone(), MAX_LISTED));
+                    all.unlisted += errors.unlisted;
+                }
+            }
+        }
+        all
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Diagnostics {
     lenient: bool,
     state: Mutex<State>,
-    /// The discs that are being read, each with its name and its condition at the start.
-    watched: Mutex<Vec<(PathBuf, Arc<Disc>, Condition)>>,
 }
 
 impl Diagnostics {
@@ -106,48 +123,36 @@ impl Diagnostics {
     pub fn during<T>(
         lenient: bool,
         monitor: &dyn Monitor,
-        job: impl FnOnce(&Self) -> anyhow::Result<T>,
-    ) -> Result<T, JobError> {
+        job: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
         let diagnostics = Self::new(lenient);
-        let result = job(&diagnostics).map_err(JobError::of);
-        if result.is_ok() {
-            diagnostics.warn_of_blanks(Blanks::warning);
-        }
-        let delivered = diagnostics.deliver(monitor);
+        let result = job(&diagnostics);
+        let blank = if result.is_ok() { Blanks::warning } else { Blanks::flagless_warning };
+        let delivered = diagnostics.deliver_with(blank, monitor);
         result.and_then(|value| delivered.map(|()| value))
     }
 
-    pub fn error(&self, error: impl Into<anyhow::Error>) {
-        let (error, mut state) = (JobError::of(error), self.lock());
-        state.first_error.get_or_insert_with(|| error.to_string());
-        state.errors.add(error);
-    }
-
-    pub fn watch(&self, name: &Path, disc: &Arc<Disc>) {
-        locked(&self.watched).push((name.to_owned(), Arc::clone(disc), disc.condition()));
-    }
-
-    /// Ends the watch. What was read of a disc that has changed may be a mixture of two versions.
-    fn check_watched_discs(&self) {
-        for (name, disc, before) in std::mem::take(&mut *locked(&self.watched)) {
-            let now = disc.condition();
-            if now == Condition::Changed || (now == Condition::Touched && before != now) {
-                let message = format!("{} changed while it was being read", name.display());
-                self.error(JobErrorKind::Input.because(message));
-            }
-        }
+    pub fn error(&self, error: JobError) {
+        self.lock().add(Cause::Failure, error);
     }
 
     /// It is delivered once, however often it is given.
     pub fn warn(&self, warning: Warning) {
-        self.lock().warnings.entry(warning).or_default();
+        self.lock().pending.entry(Cause::Remark(warning)).or_default();
+    }
+
+    pub fn watch(&self, name: &Path, disc: &Arc<Disc>) {
+        self.lock().watched.push((name.to_owned(), Arc::clone(disc), disc.condition()));
     }
 
     /// To be called after drawing with `scenes`.
     pub fn check_glyphs(&self, scenes: &SceneBuilder) {
         if let Some(letter) = scenes.missing_glyph() {
-            let lowest = &mut self.lock().missing_glyph;
-            *lowest = Some(lowest.map_or(letter, |lowest| lowest.min(letter)));
+            let code = u32::from(letter);
+            let message =
+                format!("no font has {letter:?} (U+{code:04X}), so some names show boxes");
+            let error = JobErrorKind::Options.because(message).with(Remedy::AddFont);
+            self.lock().add(Cause::MissingGlyph, error);
         }
     }
 
@@ -155,17 +160,6 @@ impl Diagnostics {
         // The open sea has millions of bare frames, which tell nothing and need not take the lock.
         if visibility != Visibility::Bare {
             self.lock().blanks.add(parcel, visibility);
-        }
-    }
-
-    /// Gives the warning that `conclude` finds, unless one about empty pictures has been given.
-    fn warn_of_blanks(&self, conclude: fn(&Blanks) -> Option<Warning>) {
-        let mut state = self.lock();
-        if !state.has_told_of_blanks
-            && let Some(warning) = conclude(&state.blanks)
-        {
-            state.has_told_of_blanks = true;
-            state.warnings.insert(warning, false);
         }
     }
 
@@ -195,41 +189,29 @@ impl Diagnostics {
     ) -> bool {
         let Some(first) = faults.first() else { return true };
         let fatal = faults.iter().find(|fault| fault.is_error() && !self.lenient);
-        let describe = |fault: &Fault| format!("{}: {}", input.display(), locate(fault.clone()));
-        let input_hash = hash_of_path(input);
-        let frame = FaultyFrame {
-            input_hash,
-            parcel_id: locate(first.clone()).parcel_id.map(|(parcel_id, _)| parcel_id),
-            offset: first.offset,
-        };
+        let error = |fault: &Fault| JobError::from(locate(fault.clone())).about(input.display());
+        let (input, parcel_id) = (hash_of_path(input), locate(first.clone()).parcel_id);
 
         let mut state = self.lock();
         if state.seen.len() >= MAX_REMEMBERED {
             state.seen.clear();
         }
-        if !state.seen.insert(frame) {
+        if !state.seen.insert((input, parcel_id.map(|(parcel_id, _)| parcel_id), first.offset)) {
             return fatal.is_none();
         }
         if let Some(fault) = fatal {
-            state.first_error.get_or_insert_with(|| describe(fault));
-            state.damage.add(input_hash, fault, describe(fault));
+            state.add(Cause::Damage(input, fault.rule), error(fault));
             return false;
         }
-        let mut by_rule: BTreeMap<Rule, Breaches> = BTreeMap::new();
+        let mut described = BTreeSet::new();
         for fault in faults {
             if fault.is_error() {
-                state.skipped.add(input_hash, fault, describe(fault));
+                state.add(Cause::Skipped(input, fault.rule), error(fault));
+            } else if described.insert(fault.rule) {
+                state.add(Cause::Breach(fault.rule), error(fault));
             } else {
-                let none_yet = || Breaches { count: 0, first: describe(fault) };
-                by_rule.entry(fault.rule).or_insert_with(none_yet).count += 1;
+                state.pending.entry(Cause::Breach(fault.rule)).or_default().unlisted += 1;
             }
-        }
-        for (rule, mut breaches) in by_rule {
-            if let Some(earlier) = state.breaches.remove(&rule) {
-                breaches.count += earlier.count;
-                breaches.first = breaches.first.min(earlier.first);
-            }
-            state.breaches.insert(rule, breaches);
         }
         true
     }
@@ -238,71 +220,72 @@ impl Diagnostics {
         self.lock().first_error.is_some()
     }
 
-    /// Whether lenient reading has left anything out since the last delivery.
-    pub fn has_skipped_damage(&self) -> bool {
-        !self.lock().skipped.is_empty()
+    /// Whether or not it has been delivered.
+    pub fn first_error(&self) -> Option<JobError> {
+        self.lock().first_error.clone()
     }
 
-    /// Whether or not it has been delivered.
-    #[cfg(feature = "cli")]
-    pub fn first_error(&self) -> Option<String> {
-        self.lock().first_error.clone()
+    /// Whether lenient reading has left anything out since the last delivery.
+    pub fn has_skipped_damage(&self) -> bool {
+        self.lock().pending.keys().any(is_skipped)
     }
 
     /// The errors that have not been delivered yet. To be called once all has been read.
     pub fn errors(&self) -> ErrorList {
-        self.check_watched_discs();
-        let state = self.lock();
-        state.errors.clone().joined_with(&state.damage)
+        let mut state = self.lock();
+        state.check_watched_discs();
+        state.errors(is_error)
     }
 
     /// Hands `monitor` all that came in since the last call, and fails where that does not recover.
-    pub fn deliver(&self, monitor: &dyn Monitor) -> Result<(), JobError> {
-        self.check_watched_discs();
-        self.warn_of_blanks(Blanks::flagless_warning);
+    pub fn deliver(&self, monitor: &dyn Monitor) -> Result<()> {
+        self.deliver_with(Blanks::flagless_warning, monitor)
+    }
+
+    /// `blank` finds the warning about empty pictures.
+    fn deliver_with(
+        &self,
+        blank: fn(&Blanks) -> Option<Warning>,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
         let mut state = self.lock();
-        if let Some(letter) = state.missing_glyph
-            && !std::mem::replace(&mut state.has_told_of_glyphs, true)
-        {
-            let code = u32::from(letter);
-            let message =
-                format!("no font has {letter:?} (U+{code:04X}), so some names show boxes");
-            state.warnings.insert(Warning::new(message).with(Remedy::AddFont), false);
-        }
-        for (rule, Breaches { count, first }) in std::mem::take(&mut state.breaches) {
-            // A disc that has one of these has it everywhere, and a server would never stop saying so.
-            let is_of_the_whole_disc = matches!(rule, Rule::NameEncoding | Rule::NameLanguages);
-            if is_of_the_whole_disc && !state.told.insert(rule) {
-                continue;
-            }
-            let warning = Warning::new(match count {
-                1 => first,
-                _ => format!("{first} (and {} more of this kind)", count - 1),
-            });
-            monitor.warn(&if rule == Rule::NameEncoding {
-                warning.with(Remedy::ChooseEncoding)
-            } else {
-                warning
-            });
-        }
-        for (warning, is_delivered) in &mut state.warnings {
-            if !std::mem::replace(is_delivered, true) {
-                monitor.warn(warning);
+        state.check_watched_discs();
+        let (skipped, errors) = (state.errors(is_skipped), state.errors(is_error));
+        state.pending.entry(Cause::Blank).or_default();
+        for (cause, list) in std::mem::take(&mut state.pending) {
+            let warning = match &cause {
+                Cause::Breach(Rule::NameEncoding) => list
+                    .summed_up()
+                    .map(|sum| WarningKind::Data.of(&sum.with(Remedy::ChooseEncoding))),
+                Cause::Breach(_) => list.summed_up().map(|sum| WarningKind::Data.of(&sum)),
+                Cause::Blank => blank(&state.blanks),
+                Cause::MissingGlyph => {
+                    list.listed.first().map(|first| WarningKind::MissingGlyph.of(first))
+                }
+                Cause::Remark(warning) => Some(warning.clone()),
+                Cause::Skipped(..) | Cause::Damage(..) | Cause::Failure => None,
+            };
+            if let Some(warning) = warning
+                && (!cause.is_told_once() || state.told.insert(cause))
+            {
+                monitor.warn(&warning);
             }
         }
-        for error in
-            ErrorList::default().joined_with(&std::mem::take(&mut state.skipped)).with_rest()
-        {
-            let mut warning = Warning::new(format!("skipped: {error}"));
-            warning.remedy = error.remedy;
-            monitor.warn(&warning);
+        for error in skipped.with_rest() {
+            monitor.warn(&WarningKind::Skipped.of(&error).about("skipped"));
         }
-        let errors =
-            std::mem::take(&mut state.errors).joined_with(&std::mem::take(&mut state.damage));
         errors.with_rest().try_for_each(|error| monitor.recover(error))
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
         locked(&self.state)
     }
+}
+
+fn is_skipped(cause: &Cause) -> bool {
+    matches!(cause, Cause::Skipped(..))
+}
+
+fn is_error(cause: &Cause) -> bool {
+    matches!(cause, Cause::Damage(..) | Cause::Failure)
 }

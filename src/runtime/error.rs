@@ -2,15 +2,35 @@
 
 use std::cmp::Ordering;
 use std::error::Error;
+use std::fmt::{self, Display};
+use std::io;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::{fmt, io};
 
 use super::Remedy;
 use crate::base::lfs::LfsPointer;
 use crate::kiwi::Fault;
 use crate::kiwi::disc::{LocatedFault, OpenError};
-use crate::render::RenderError;
+use crate::render::{RenderError, RenderErrorKind};
+
+pub type Result<T, E = JobError> = std::result::Result<T, E>;
+
+/// Returns an error of a [`JobErrorKind`], with a message as `format!` takes it.
+macro_rules! bail {
+    ($kind:ident, $($message:tt)+) => {
+        return Err($crate::runtime::JobErrorKind::$kind.because(format_args!($($message)+)))
+    };
+}
+
+/// Like [`bail`], unless a condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)+) => {
+        if !$condition {
+            $crate::runtime::bail!($($error)+);
+        }
+    };
+}
+pub(crate) use {bail, ensure};
 
 /// Why a job, or a part of it, failed. The message names the file and the cause.
 ///
@@ -28,13 +48,13 @@ use crate::render::RenderError;
 pub struct JobError {
     message: String,
     kind: JobErrorKind,
-    pub(crate) remedy: Option<Remedy>,
+    remedy: Option<Remedy>,
     origin: Origin,
 }
 
 /// The error that a [`JobError`] was made from. It is never changed, and takes no part in comparisons.
 #[derive(Debug, Default)]
-struct Origin(AssertUnwindSafe<Option<Arc<anyhow::Error>>>);
+struct Origin(AssertUnwindSafe<Option<Arc<dyn Error + Send + Sync>>>);
 
 impl Clone for Origin {
     fn clone(&self) -> Self {
@@ -62,7 +82,7 @@ impl PartialEq for Origin {
 
 impl Eq for Origin {}
 
-impl fmt::Display for JobError {
+impl Display for JobError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
     }
@@ -70,16 +90,7 @@ impl fmt::Display for JobError {
 
 impl Error for JobError {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
-        self.origin.0.as_ref()?.chain().find_map(|cause| {
-            let is_public = cause.is::<io::Error>()
-                || cause.is::<Fault>()
-                || cause.is::<OpenError>()
-                || cause.is::<RenderError>();
-            match cause.downcast_ref::<LocatedFault>() {
-                Some(located) => Some(&located.fault as &dyn Error),
-                None => is_public.then_some(cause),
-            }
-        })
+        Some(self.origin.0.as_deref()?)
     }
 }
 
@@ -107,32 +118,12 @@ pub enum JobErrorKind {
 
 impl JobErrorKind {
     pub(crate) fn because(self, message: impl ToString) -> JobError {
-        JobError {
-            message: message.to_string(),
-            kind: self,
-            remedy: None,
-            origin: Origin::default(),
-        }
+        let (message, origin) = (message.to_string(), Origin::default());
+        JobError { message, kind: self, remedy: None, origin }
     }
 
-    pub(crate) fn is_of(self, error: &anyhow::Error) -> bool {
-        error.chain().find_map(Self::of) == Some(self)
-    }
-
-    fn of(cause: &(dyn Error + 'static)) -> Option<Self> {
-        if cause.is::<io::Error>() {
-            Some(Self::Io)
-        } else if cause.is::<Fault>()
-            || cause.is::<LocatedFault>()
-            || cause.is::<OpenError>()
-            || cause.is::<LfsPointer>()
-        {
-            Some(Self::Input)
-        } else if cause.is::<RenderError>() {
-            Some(Self::Options)
-        } else {
-            cause.downcast_ref().map(JobError::kind)
-        }
+    pub(crate) fn of(self, cause: impl Error + Send + Sync + 'static) -> JobError {
+        self.because(&cause).caused_by(cause)
     }
 }
 
@@ -142,27 +133,93 @@ impl JobError {
         self.kind
     }
 
+    /// What the user can do about it.
+    pub fn remedy(&self) -> Option<&Remedy> {
+        self.remedy.as_ref()
+    }
+
     pub(crate) fn with(self, remedy: Remedy) -> Self {
         Self { remedy: Some(remedy), ..self }
     }
 
-    pub(crate) fn caused_by(self, origin: impl Into<anyhow::Error>) -> Self {
-        Self { origin: Origin(AssertUnwindSafe(Some(Arc::new(origin.into())))), ..self }
+    pub(crate) fn reworded(self, message: impl ToString) -> Self {
+        Self { message: message.to_string(), ..self }
     }
 
-    /// Joins an error and the context that it has gathered into one message.
-    pub(crate) fn of(error: impl Into<anyhow::Error>) -> Self {
-        let error = error.into();
-        let (mut parts, mut remedy) = (Vec::new(), None);
-        for cause in error.chain() {
-            parts.push(cause.to_string());
-            // The message of a job's error has those of its own causes already.
-            if let Some(inner) = cause.downcast_ref::<Self>() {
-                remedy.clone_from(&inner.remedy);
-                break;
-            }
+    /// Puts what it is about before its message.
+    pub(crate) fn about(self, subject: impl Display) -> Self {
+        Self { message: format!("{subject}: {}", self.message), ..self }
+    }
+
+    /// The error that it was made from, if that is an `E`.
+    pub(crate) fn cause<E: Error + 'static>(&self) -> Option<&E> {
+        self.source()?.downcast_ref()
+    }
+
+    fn caused_by(self, cause: impl Error + Send + Sync + 'static) -> Self {
+        Self { origin: Origin(AssertUnwindSafe(Some(Arc::new(cause)))), ..self }
+    }
+}
+
+impl From<io::Error> for JobError {
+    fn from(error: io::Error) -> Self {
+        JobErrorKind::Io.of(error)
+    }
+}
+
+impl From<Fault> for JobError {
+    fn from(fault: Fault) -> Self {
+        JobErrorKind::Input.of(fault)
+    }
+}
+
+#[doc(hidden)]
+impl From<LocatedFault> for JobError {
+    fn from(located: LocatedFault) -> Self {
+        JobErrorKind::Input.because(&located).caused_by(located.fault)
+    }
+}
+
+impl From<OpenError> for JobError {
+    fn from(error: OpenError) -> Self {
+        JobErrorKind::Input.of(error)
+    }
+}
+
+#[doc(hidden)]
+impl From<LfsPointer> for JobError {
+    fn from(pointer: LfsPointer) -> Self {
+        JobErrorKind::Input.of(pointer)
+    }
+}
+
+#[doc(hidden)]
+impl From<png::EncodingError> for JobError {
+    fn from(error: png::EncodingError) -> Self {
+        io::Error::from(error).into()
+    }
+}
+
+impl From<RenderError> for JobError {
+    fn from(error: RenderError) -> Self {
+        match error.kind() {
+            RenderErrorKind::Damage => JobErrorKind::Input.of(error),
+            RenderErrorKind::Options | RenderErrorKind::Limit => JobErrorKind::Options.of(error),
         }
-        let kind = error.chain().find_map(JobErrorKind::of).unwrap_or(JobErrorKind::Other);
-        Self { remedy, ..kind.because(parts.join(": ")) }.caused_by(error)
+    }
+}
+
+/// Says what an error is about, such as its file.
+pub trait Context<T>: Sized {
+    fn with_context<Subject: Display>(self, subject: impl FnOnce() -> Subject) -> Result<T>;
+
+    fn context(self, subject: impl Display) -> Result<T> {
+        self.with_context(|| subject)
+    }
+}
+
+impl<T, E: Into<JobError>> Context<T> for Result<T, E> {
+    fn with_context<Subject: Display>(self, subject: impl FnOnce() -> Subject) -> Result<T> {
+        self.map_err(|error| error.into().about(subject()))
     }
 }

@@ -2,9 +2,9 @@
 //! safe outputs.
 
 mod blanks;
-mod damage;
 mod diagnostics;
 mod error;
+mod error_list;
 pub mod files;
 pub mod inputs;
 mod monitor;
@@ -15,8 +15,10 @@ pub mod workers;
 
 #[cfg(feature = "cli")]
 pub use self::blanks::{Blanks, DrawnParcel};
-pub use self::diagnostics::{Diagnostics, ErrorList};
-pub use self::error::{JobError, JobErrorKind};
-pub use self::monitor::{FailureCollector, Monitor, Warning, stop_if_asked};
+pub use self::diagnostics::Diagnostics;
+pub use self::error::{Context, JobError, JobErrorKind, Result};
+pub(crate) use self::error::{bail, ensure};
+pub use self::error_list::ErrorList;
+pub use self::monitor::{FailureCollector, Monitor, Warning, WarningKind, stop_if_asked};
 pub use self::remedy::Remedy;
 pub use self::wording::{counted, printable};

@@ -89,17 +89,53 @@ pub fn stop_if_asked(monitor: &dyn Monitor) -> Result<(), JobError> {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Warning {
     message: String,
-    pub(crate) remedy: Option<Remedy>,
-    /// Most likely nothing is wrong.
-    pub(crate) is_note: bool,
+    kind: WarningKind,
+    pub(super) remedy: Option<Remedy>,
+}
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The data departs from the format, so the result rests on a guess.
+    Data,
+    /// Lenient reading has left out damaged data.
+    Skipped,
+    /// Pictures show nothing.
+    Blank,
+    /// No font has a character.
+    MissingGlyph,
+    /// What was asked for selects nothing, too much, or less than it seems to.
+    Selection,
+    /// An output is incomplete, very large, or held by another program.
+    Output,
+    /// A folder has files with no KIWI data. Most likely nothing is wrong.
+    PassedOver,
+}
+
+impl WarningKind {
+    pub(crate) fn because(self, message: impl ToString) -> Warning {
+        Warning { message: message.to_string(), kind: self, remedy: None }
+    }
+
+    /// For an error that the job goes on after.
+    pub(crate) fn of(self, error: &JobError) -> Warning {
+        Warning { remedy: error.remedy().cloned(), ..self.because(error) }
+    }
 }
 
 impl Warning {
-    pub(crate) fn new(message: impl ToString) -> Self {
-        Self { message: message.to_string(), remedy: None, is_note: false }
+    /// What it is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
     }
 
-    /// Puts what it is about before it.
+    /// What the user can do about it.
+    pub fn remedy(&self) -> Option<&Remedy> {
+        self.remedy.as_ref()
+    }
+
+    /// Puts what it is about before its message.
     pub(crate) fn about(self, subject: impl fmt::Display) -> Self {
         Self { message: format!("{subject}: {}", self.message), ..self }
     }

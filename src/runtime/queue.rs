@@ -6,9 +6,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
-use anyhow::{Context, Result};
-
 use crate::base::mutex::locked;
+use crate::runtime::{Result, bail};
 
 /// How far each thread may work ahead of a slow chunk.
 pub struct Lead<Done> {
@@ -82,7 +81,8 @@ impl<Task, Chunks: Iterator<Item = Vec<Task>>, Done> Queue<Chunks, Done> {
     /// Waits for the results of the oldest chunk. Returns `None` if no chunk is under way.
     pub fn wait_for_oldest(&self) -> Result<Option<Vec<Done>>> {
         let Some(receiver) = locked(&self.under_way).pop_front() else { return Ok(None) };
-        Ok(Some(self.release(receiver.recv().context("a worker stopped")?)))
+        let Ok(done) = receiver.recv() else { bail!(Other, "a worker stopped") };
+        Ok(Some(self.release(done)))
     }
 
     pub fn stop(&self) {

@@ -5,11 +5,10 @@
 
 use std::sync::Mutex;
 
-use anyhow::Result;
-
 pub use super::queue::Lead;
 use super::queue::Queue;
 use crate::base::mutex::locked;
+use crate::runtime::Result;
 
 /// Each thread may be this many chunks ahead, where the size of their results is not known.
 const CHUNKS_AHEAD: usize = 4;
@@ -154,7 +153,13 @@ mod tests {
 
     #[test]
     fn the_first_error_ends_even_an_endless_run() {
-        let consume = |task| if task < 50 { Ok(()) } else { Err(anyhow::anyhow!("task {task}")) };
+        let consume = |task| {
+            if task < 50 {
+                Ok(())
+            } else {
+                Err(crate::JobErrorKind::Other.because(format!("task {task}")))
+            }
+        };
         let ended = on_threads(3, || in_order(0.., 4, || (), |(), task| task, consume));
         assert_eq!(ended.unwrap_err().to_string(), "task 50");
     }

@@ -3,7 +3,6 @@
 
 use std::sync::{Arc, Mutex};
 
-use anyhow::Result;
 use bytes::Bytes;
 use serde_json::{Value, json};
 
@@ -19,7 +18,7 @@ use crate::kiwi::{Checks, Layers, Rule};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, Notice};
 use crate::runtime::inputs::Input;
-use crate::runtime::{Diagnostics, Monitor};
+use crate::runtime::{Diagnostics, Monitor, Result};
 use crate::tileset::TileSetMetadata;
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
@@ -131,7 +130,7 @@ impl Edition {
                     Err(unavailable(format_args!("the disc is half written or damaged: {loss}")))
                 }
                 (Err(error), _) => {
-                    self.diagnostics.error(error.context(self.input.path.display().to_string()));
+                    self.diagnostics.error(error.about(self.input.path.display().to_string()));
                     Err(failure(format_args!("tile {tile} cannot be drawn")))
                 }
             }

@@ -14,12 +14,13 @@ use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::time::timeout;
+
+use crate::runtime::Result;
 
 pub use self::guard::{Access, Origin};
 pub use self::offered::StyleSource;

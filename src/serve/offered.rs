@@ -4,12 +4,11 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
-
 use crate::base::mutex::locked;
 use crate::kiwi::Layers;
 use crate::render::MapRenderer;
 use crate::runtime::inputs::resources;
+use crate::runtime::{Context, Result};
 use crate::style::Style;
 
 /// A file is read again at most this often.

@@ -3,7 +3,6 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::{Value, json};
 
 use crate::base::geo::{Bounds, LonLat};
@@ -11,7 +10,7 @@ use crate::jobs::attributes::Located;
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level, ParcelId};
 use crate::render::{LevelOfDetail, MapRenderer, MapView, Notice};
-use crate::runtime::{Blanks, DrawnParcel, Remedy};
+use crate::runtime::{Blanks, DrawnParcel, JobErrorKind, Remedy, Result, bail, ensure};
 
 /// How near, in pixels, a click must be.
 const CLICK_RADIUS: u32 = 3;
@@ -29,7 +28,7 @@ pub fn detail_to_json(LevelOfDetail { level, scale }: LevelOfDetail<'_>) -> Valu
 /// has a parcel there.
 pub fn locate(disc: &Disc, parcel_id: Option<ParcelId>, place: Option<LonLat>) -> Result<Value> {
     let Some(parcel_id) = parcel_id else {
-        let place = place.context("expected a parcel's name or a position")?;
+        let Some(place) = place else { bail!(Options, "expected a parcel's name or a position") };
         let finest = disc.levels().iter().rfind(|level| has_frame_at(disc, level, place));
         return Ok(json!({ "at": place.to_array(), "level": finest.map(|level| level.number.0) }));
     };
@@ -43,10 +42,12 @@ pub fn locate(disc: &Disc, parcel_id: Option<ParcelId>, place: Option<LonLat>) -
 
 /// A parcel that is missing has the bounds of its cell, since that is where a builder must look.
 fn bounds_of(disc: &Disc, parcel_id: ParcelId) -> Result<Bounds> {
-    let level = disc.level(parcel_id.level).map_err(|message| anyhow!(message))?;
+    let level =
+        disc.level(parcel_id.level).map_err(|message| JobErrorKind::Options.because(message))?;
     let (ParcelId { column, row, .. }, all) = (parcel_id, level.grid.all());
     ensure!(
         all.holds(column, row),
+        Options,
         "{parcel_id} lies outside its level, which has {} columns and {} rows",
         all.columns.end,
         all.rows.end
@@ -87,7 +88,7 @@ pub fn view(renderer: &MapRenderer, input: &Path, place: LonLat, zoom: u8) -> Re
             blanks.add(DrawnParcel { input, parcel_id, chosen_scale }, visibility);
         }
     });
-    let why_blank = blanks.warning().map(|warning| match warning.remedy {
+    let why_blank = blanks.warning().map(|warning| match warning.remedy() {
         Some(Remedy::DrawAllScales) => format!("{warning}; start the server with --scale all"),
         _ => warning.to_string(),
     });

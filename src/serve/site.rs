@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail, ensure};
 use serde_json::{Value, json};
 
 use super::edition::Edition;
@@ -18,7 +17,7 @@ use crate::kiwi::media::Condition;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Reading, Selection};
-use crate::runtime::{Monitor, Warning};
+use crate::runtime::{Monitor, Result, WarningKind, bail, ensure};
 use crate::style::Style;
 
 /// A disc that has not changed for this long is taken to be written.
@@ -56,6 +55,7 @@ impl DiscSource {
         std::thread::sleep(QUIET_TIME);
         ensure!(
             !opened.1.disc.condition().may_have_changed(),
+            Input,
             "{} is being written",
             self.path.display()
         );
@@ -109,7 +109,7 @@ impl Site {
         let _opening = locked(&self.opening);
         if Arc::ptr_eq(&edition, &self.last_edition()) {
             let (input, renderer) = self.source.open()?;
-            ensure!(!edition.condition().may_have_changed(), "the disc has just changed");
+            ensure!(!edition.condition().may_have_changed(), Input, "the disc has just changed");
             *locked(&self.edition) = edition.afresh(input, renderer).into();
         }
         Ok(self.last_edition())
@@ -126,10 +126,10 @@ impl Site {
         if let Some((failed_at, reason)) = &*opening
             && *failed_at > asked_at
         {
-            bail!("{reason}");
+            bail!(Input, "{reason}");
         }
         let edition = Arc::new(self.source.once_written().inspect_err(|error| {
-            last.diagnostics.warn(Warning::new(format!("{error:#}")));
+            last.diagnostics.warn(WarningKind::Data.because(format!("{error:#}")));
             *opening = Some((Instant::now(), format!("{error:#}")));
         })?);
         *locked(&self.edition) = Arc::clone(&edition);
@@ -166,7 +166,7 @@ impl Site {
         let metadata = &edition.metadata;
         json!({
             "version": edition.version.to_string(),
-            "error": trouble.or_else(|| edition.diagnostics.first_error()),
+            "error": trouble.or_else(|| edition.diagnostics.first_error().map(|error| error.to_string())),
             "title": metadata.name,
             "center": [metadata.centre.lon, metadata.centre.lat, metadata.centre_zoom()],
             "layers": details.map(detail_to_json).collect::<Value>(),

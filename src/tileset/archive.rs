@@ -1,10 +1,8 @@
 //! The interface that the writers of MBTiles and PMTiles have in common.
 
-use anyhow::Result;
-
 use super::id::TileRun;
 use super::job_list::JobList;
-use crate::runtime::Remedy;
+use crate::runtime::{Remedy, Result};
 
 /// A tile set in a single file, which one thread fills.
 pub trait Archive: Send {

@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-
-use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, FileKind, OutputFile, has_extension};
+use crate::runtime::{Result, bail};
 
 pub const SQLITE_SIGNATURE: &[u8] = b"SQLite format 3\0";
 pub const PMTILES_SIGNATURE: &[u8] = b"PMTiles";
@@ -70,18 +68,20 @@ impl Output {
     pub fn claim(&self) -> Result<OutputFile> {
         let path = &self.path;
         match self.kind() {
-            OutputKind::Pmtiles if self.resume => bail!(JobErrorKind::Options.because(
+            OutputKind::Pmtiles if self.resume => bail!(
+                Options,
                 "a PMTiles file is written whole and cannot be resumed; \
                  use a folder or MBTiles for that"
-            )),
+            ),
             OutputKind::Pmtiles => OutputFile::claim(path, PMTILES_FILE),
             OutputKind::Mbtiles => OutputFile::claim(path, MBTILES_FILE),
             OutputKind::Folder => {
                 if let Some(extension) = files::promised_format(path).filter(|_| !path.is_dir()) {
-                    bail!(JobErrorKind::Options.because(format!(
+                    bail!(
+                        Options,
                         "{}: tiles are written as a folder, .mbtiles or .pmtiles, not as {extension}",
                         path.display()
-                    )));
+                    );
                 }
                 files::check_folder(path)?;
                 OutputFile::claim(&path.join(TILEJSON), TILEJSON_FILE)

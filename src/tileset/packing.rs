@@ -1,10 +1,10 @@
 //! The compression that a tile, or a directory of PMTiles, may be stored in.
 
+use std::io;
 use std::io::Read;
 
-use anyhow::{Context, Result, ensure};
-
 use crate::picture::PictureFormat;
+use crate::runtime::{Context, Result, ensure};
 
 /// Twice what the largest tile that we draw would take with no compression at all.
 pub const MAX_TILE_LEN: u64 = 32 << 20;
@@ -35,7 +35,9 @@ impl Packing {
             Self::None => Box::new(bytes),
             Self::Gzip => Box::new(flate2::read::GzDecoder::new(bytes)),
             Self::Brotli => Box::new(brotli_decompressor::Decompressor::new(bytes, 4096)),
-            Self::Zstd => Box::new(ruzstd::decoding::StreamingDecoder::new(bytes)?),
+            Self::Zstd => {
+                Box::new(ruzstd::decoding::StreamingDecoder::new(bytes).map_err(io::Error::other)?)
+            }
         };
         Ok(crate::runtime::files::read_up_to(decoder, len)?)
     }
@@ -61,12 +63,17 @@ pub fn unpack_tile(bytes: Vec<u8>) -> Result<Vec<u8>> {
 /// 1 GiB, which it would allocate. That starts with seven bits that the RFC leaves invalid.
 fn refuse_large_window(brotli: &[u8]) -> Result<()> {
     let is_large = brotli.first().is_some_and(|first| first & 0x7f == 0b001_0001);
-    ensure!(!is_large, "it asks for a large Brotli window; the limit is 16 MiB");
+    ensure!(!is_large, Input, "it asks for a large Brotli window; the limit is 16 MiB");
     Ok(())
 }
 
 fn within_limit(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
-    ensure!(bytes.len() as u64 <= limit, "unpacked, it is past the limit of {} MiB", limit >> 20);
+    ensure!(
+        bytes.len() as u64 <= limit,
+        Input,
+        "unpacked, it is past the limit of {} MiB",
+        limit >> 20
+    );
     Ok(bytes)
 }
 

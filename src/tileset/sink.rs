@@ -3,8 +3,6 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, bail};
-
 use super::archive::Archive;
 use super::folder::FolderWriter;
 use super::id::{self, TileRun};
@@ -14,7 +12,7 @@ use super::pmtiles::PmtilesWriter;
 use super::{ResumeState, TileSetMetadata, mbtiles};
 use crate::base::mutex::locked;
 use crate::runtime::files::{self, Destination, Lock};
-use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, counted, stop_if_asked};
+use crate::runtime::{JobErrorKind, Monitor, Remedy, Result, WarningKind, counted, stop_if_asked};
 
 /// A long run of equal tiles is stored in parts of this many rows, so that the job can be stopped
 /// between them.
@@ -78,14 +76,15 @@ impl<'m> Sink<'m> {
             Err(error) => error,
         };
         let remedy = sink.set_aside();
-        if !JobErrorKind::Stopped.is_of(&error) {
+        if error.kind() != JobErrorKind::Stopped {
             return Err(error);
         }
         let stopped = |message: String| JobErrorKind::Stopped.because(message);
-        bail!(match remedy? {
-            Some(remedy) =>
+        Err(match remedy? {
+            Some(remedy) => {
                 stopped(format!("interrupted after {}", counted(counts.written, "tile")))
-                    .with(remedy),
+                    .with(remedy)
+            }
             None => stopped("interrupted; nothing was written".into()),
         })
     }
@@ -194,7 +193,7 @@ impl<'m> Sink<'m> {
         for shard in jobs.iter().flat_map(|jobs| jobs.unfinished()) {
             if !done.lists(&shard.scope) {
                 let message = format!("{} is unfinished in {shard}", output.path.display());
-                self.monitor.warn(&Warning::new(message).with(Remedy::Resume));
+                self.monitor.warn(&WarningKind::Output.because(message).with(Remedy::Resume));
             }
         }
         Ok(())
@@ -219,14 +218,14 @@ impl<'m> Writer<'m> {
         let (path, name) = (&output.path, output.path.display());
         if path.exists() && !path.is_file() {
             let message = format!("{name} is not a file, so it cannot become an archive");
-            bail!(JobErrorKind::Exists.because(message));
+            return Err(JobErrorKind::Exists.because(message));
         }
         if let Some(folder) = path.parent() {
             files::create_folder(folder)?;
         }
         let _lock = Destination::of(path)?.lock()?;
         if path.exists() && !output.resume && !output.overwrite {
-            bail!(JobErrorKind::Exists.because(format!("{name} exists")).with(if_it_exists));
+            return Err(JobErrorKind::Exists.because(format!("{name} exists")).with(if_it_exists));
         }
         let archive = open()?;
         Ok(Self::Archive { is_resumed: archive.is_resumed(), archive: archive.into(), _lock })

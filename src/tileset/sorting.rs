@@ -1,11 +1,11 @@
 //! Puts the tiles of a folder or an MBTiles file in the order of their numbers, in bounded memory.
 
-use anyhow::Result;
 use rusqlite::Connection;
 
 use super::id;
 use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
+use crate::runtime::Result;
 
 /// Tiles are sorted in memory in batches of this many. Most of a batch then forms runs, and SQLite
 /// needs only one row for each run.

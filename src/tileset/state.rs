@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -15,7 +14,7 @@ use crate::kiwi::Layers;
 use crate::kiwi::disc::Fingerprint;
 use crate::picture::encode::Compression;
 use crate::render::MapRenderer;
-use crate::runtime::{JobErrorKind, Remedy};
+use crate::runtime::{JobErrorKind, Remedy, Result};
 
 /// The version of [`ResumeState`] as it is stored.
 const STATE_FORMAT: u32 = 1;
@@ -128,7 +127,7 @@ impl ResumeState {
             None => "it does not say what it was made from",
         };
         let message = format!("cannot resume or add to {}: {reason}", output.display());
-        bail!(JobErrorKind::Mismatch.because(message).with(Remedy::Overwrite))
+        Err(JobErrorKind::Mismatch.because(message).with(Remedy::Overwrite))
     }
 }
 

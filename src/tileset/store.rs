@@ -5,7 +5,6 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
 use serde_json::Value;
 
 use super::folder::reader::{EXTENSIONS, FolderReader};
@@ -18,7 +17,7 @@ use super::sorting::sorted;
 use super::stored::{Runs, StoredRun};
 use crate::base::geo::Tile;
 use crate::base::lfs;
-use crate::runtime::files;
+use crate::runtime::{Context, Result, files};
 
 enum StoreReader {
     Folder(FolderReader),

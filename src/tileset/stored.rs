@@ -1,8 +1,7 @@
 //! Tiles as a store lists them.
 
-use anyhow::Result;
-
 use super::id::TileRun;
+use crate::runtime::Result;
 
 /// Consecutive tiles with the same bytes. Only PMTiles knows of more than one.
 #[derive(Clone, Debug)]

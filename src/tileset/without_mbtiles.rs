@@ -1,10 +1,8 @@
 //! Stands in for the MBTiles writer in a build that has no SQLite.
 
-use anyhow::{Result, bail};
-
 use super::archive::Archive;
 use super::{Output, ResumeState, TileSetMetadata};
-use crate::runtime::{JobErrorKind, Monitor};
+use crate::runtime::{JobErrorKind, Monitor, Result, bail};
 
 pub fn open(
     output: &Output,
@@ -13,5 +11,5 @@ pub fn open(
     _: &dyn Monitor,
 ) -> Result<Box<dyn Archive>> {
     let name = output.path.display();
-    bail!(JobErrorKind::Options.because(format!("{name}: MBTiles needs the feature `mbtiles`")))
+    bail!(Options, "{name}: MBTiles needs the feature `mbtiles`")
 }

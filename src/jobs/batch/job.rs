@@ -123,9 +123,7 @@ impl Batch {
                 counts.pictures += written.len() as u64;
             })?;
             if counts.pictures == 0 && !diagnostics.has_errors() {
-                return Err(JobErrorKind::Options
-                    .because("the inputs hold no parcel to render")
-                    .into());
+                return Err(JobErrorKind::Options.because("the inputs hold no parcel to render"));
             }
             Ok(counts)
         })

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-
 use super::picture_name::{PictureName, picture_name};
 use crate::base::geo::Bounds;
 use crate::kiwi::{Parcel, Scale};
@@ -12,7 +10,7 @@ use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Visibility};
 use crate::runtime::inputs::{Collection, NamedParcel, Narrowing, Reading, Selection};
-use crate::runtime::{Diagnostics, Monitor, stop_if_asked, workers};
+use crate::runtime::{Context, Diagnostics, Monitor, Result, stop_if_asked, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 16;
@@ -188,7 +186,7 @@ impl ParcelPictures {
         workers::in_order(parcels(), PARCELS_PER_CHUNK, new_state, work, |results| {
             consume(results?);
             monitor.advance(1);
-            Ok(stop_if_asked(monitor)?)
+            stop_if_asked(monitor)
         })
     }
 }

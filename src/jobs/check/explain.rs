@@ -5,13 +5,13 @@
 //! pixels that those are. So a park whose colour has changed beats both the small things on it, which
 //! have few changed pixels, and the land under it, of which most is unchanged or hidden.
 
-use anyhow::Result;
 use serde_json::json;
 
 use crate::jobs::attributes::Located;
 use crate::jobs::comparison::notes::{Note, Notes};
 use crate::picture::{Picture, PixelChanges, Tolerance};
 use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
+use crate::runtime::Result;
 
 const MAX_RECORDS_NAMED: usize = 200;
 /// The share of a pixel that an item hides. It is below 1, since the item may be translucent.

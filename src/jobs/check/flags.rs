@@ -3,19 +3,19 @@
 
 use std::fmt::Display;
 use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::base::{lfs, saved_text};
 use crate::jobs::batch::{BatchRequest, Scales};
 use crate::kiwi::{Layers, Scale, TypeCode, TypeRange};
 use crate::render::RenderOptions;
-use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, FileKind, OutputFile};
 use crate::runtime::inputs::resources;
+use crate::runtime::{Context, JobErrorKind, Result};
 use crate::style::{BUILT_IN, Style};
 
 const FILE_NAME: &str = "bgrender.toml";
@@ -89,18 +89,19 @@ impl Flags {
         let read = || -> Result<Self> {
             lfs::refuse_pointer_at(&path)?;
             let bytes = files::read_up_to(File::open(&path)?, MAX_LEN)?;
-            let text = saved_text::decode(&bytes).map_err(|reason| anyhow!(reason))?;
+            let text =
+                saved_text::decode(&bytes).map_err(|reason| JobErrorKind::Input.because(reason))?;
             toml::from_str(&text).map_err(|error: toml::de::Error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
                 let line = before.matches('\n').count() + 1;
-                JobErrorKind::Input.because(format!("line {line}: {}", error.message())).into()
+                JobErrorKind::Input.because(format!("line {line}: {}", error.message()))
             })
         };
         path.symlink_metadata().is_ok().then(read).transpose().context(path.display().to_string())
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let text = HEADING.to_owned() + &toml::to_string(self)?;
+        let text = HEADING.to_owned() + &toml::to_string(self).map_err(io::Error::other)?;
         OutputFile::claim(&folder.join(FILE_NAME), FILE)?.write(text.as_bytes())
     }
 
@@ -233,7 +234,7 @@ fn settle_plain<T: Copy>(is_given: bool, value: &mut T, stored: &mut T) {
 }
 
 fn parsed<T: FromStr<Err: Display>>(text: &str) -> Result<T> {
-    Ok(text.parse().map_err(|reason| JobErrorKind::Input.because(format!("{text:?}: {reason}")))?)
+    text.parse().map_err(|reason| JobErrorKind::Input.because(format!("{text:?}: {reason}")))
 }
 
 fn parsed_list<T: FromStr<Err: Display>>(text: &str) -> Result<Vec<T>> {
@@ -248,7 +249,7 @@ fn stored_path(stored: &str, folder: &Path, what: &str) -> Result<PathBuf> {
     if stored == UNSAVED {
         let message =
             format!("the goldens were drawn with a {what} that is in no file; give it again");
-        bail!(JobErrorKind::Options.because(message));
+        return Err(JobErrorKind::Options.because(message));
     }
     Ok(folder.join(stored))
 }

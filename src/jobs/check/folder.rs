@@ -3,11 +3,9 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-
 use crate::jobs::batch::{ParcelPictures, PictureName};
 use crate::runtime::files::{self, composed, folded, with_slashes};
-use crate::runtime::{JobErrorKind, Remedy, Warning, counted};
+use crate::runtime::{JobErrorKind, Remedy, Result, Warning, WarningKind, counted};
 use crate::tileset::folder::FolderReader;
 
 pub struct GoldenFolder<'a> {
@@ -73,7 +71,7 @@ impl<'a> GoldenFolder<'a> {
             return None;
         }
         let (stored, produced) = (self.without(produced).next()?, produced.0.values().min()?);
-        Some(Warning::new(format!(
+        Some(WarningKind::Selection.because(format!(
             "none of the {} belongs to a picture of this run: the folder has names like {}, and \
              the run like {}. A name starts with that of the input as it was given, so give the \
              file or the folder that the goldens were made from",
@@ -101,7 +99,9 @@ impl<'a> GoldenFolder<'a> {
                         "the goldens of {path} are named {longer}, after the folder that they were \
                          made from"
                     );
-                    bail!(JobErrorKind::Options.because(message).with(Remedy::CheckOnly(longer)));
+                    return Err(JobErrorKind::Options
+                        .because(message)
+                        .with(Remedy::CheckOnly(longer)));
                 }
             }
         }

@@ -61,7 +61,7 @@ impl GoldenCheck {
     /// If the file cannot be read, or has a mistake.
     pub fn style_file(self, path: impl AsRef<Path>) -> Result<Self, JobError> {
         let path = path.as_ref();
-        let style = resources::load_style(&Path::new(".").join(path)).map_err(JobError::of)?;
+        let style = resources::load_style(&Path::new(".").join(path))?;
         Ok(self.style(&style).style_from(Some(path)))
     }
 

@@ -4,8 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::{fs, io};
 
-use anyhow::{Context, Result};
-
 use super::explain::records_under;
 use super::flags::{Flags, Sources};
 use super::folder::{GoldenFolder, Produced};
@@ -20,7 +18,7 @@ use crate::jobs::comparison::results::PictureStatus;
 use crate::kiwi::Scale;
 use crate::picture::Difference;
 use crate::runtime::files::{self, FileKind, OutputFile};
-use crate::runtime::{Diagnostics, JobErrorKind, Monitor};
+use crate::runtime::{Context, Diagnostics, JobErrorKind, Monitor, Result};
 use crate::tileset::folder::FolderReader;
 
 /// What to check, as a caller states it.

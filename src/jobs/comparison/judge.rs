@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::notes::Notes;
@@ -12,7 +11,7 @@ use super::report_folder::ReportFolder;
 use super::results::{Comparison, PictureStatus, ReportPictures, Row};
 use crate::base::lfs::LfsPointer;
 use crate::picture::{Difference, Tolerance, compare};
-use crate::runtime::{Diagnostics, JobErrorKind, files};
+use crate::runtime::{Diagnostics, JobErrorKind, Result, files};
 
 #[derive(Clone, Debug)]
 pub enum Outcome {

@@ -1,10 +1,9 @@
 //! One side of a comparison: a file as a picture.
 
-use anyhow::Result;
-
 use crate::base::lfs;
 use crate::picture::Picture;
 use crate::picture::decode::decode;
+use crate::runtime::{JobErrorKind, Result};
 
 pub enum PictureFile {
     Absent,
@@ -19,7 +18,7 @@ impl PictureFile {
         if file.iter().flatten().any(|bytes| lfs::refuse_pointer(bytes).is_err()) {
             return Self::LfsPointer;
         }
-        match file.map(|bytes| decode(&bytes?)) {
+        match file.map(|bytes| decode(&bytes?).map_err(|error| JobErrorKind::Input.of(error))) {
             Some(Ok(picture)) => Self::Present(picture),
             Some(Err(error)) => Self::Unreadable(format!("{error:#}")),
             None => Self::Absent,

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::Result;
 use rustc_hash::FxHashSet;
 
 use super::page;
@@ -13,6 +12,7 @@ use super::report_folder::{PICTURES, ReportFolder};
 use super::results::{Comparison, PICTURE_ROLES, ReportPictures};
 use crate::base::mutex::locked;
 use crate::picture::{Picture, Rgba, Tolerance};
+use crate::runtime::Result;
 
 const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
 

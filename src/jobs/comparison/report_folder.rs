@@ -3,11 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-
 use super::results::PICTURE_ROLES;
-use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, FileKind, OutputFile, Outputs};
+use crate::runtime::{Result, bail};
 
 /// The subfolder of a report of pictures, and that of a report of discs.
 pub const PICTURES: &str = "pictures";
@@ -44,11 +42,12 @@ impl ReportFolder {
             let overlaps =
                 |other: &&&Path| files::is_within(&own, other) || files::is_within(other, &own);
             if let Some(other) = compared.iter().find(overlaps) {
-                bail!(JobErrorKind::Options.because(format!(
+                bail!(
+                    Options,
                     "{} would lie among the pictures of {}; write it elsewhere",
                     own.display(),
                     other.display()
-                )));
+                );
             }
         }
         let report = Self { folder: folder.to_owned(), page };

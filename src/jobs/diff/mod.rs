@@ -5,15 +5,13 @@ mod pairs;
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use self::pairs::{Pair, Sets};
 use super::comparison::Comparison;
 use super::comparison::judge::{Judge, Judgement, Judging, Outcome};
 use super::comparison::picture_file::PictureFile;
 use super::comparison::results::Row;
 use crate::picture::{PictureFormat, Tolerance};
-use crate::runtime::{Diagnostics, JobError, Monitor, files, stop_if_asked, workers};
+use crate::runtime::{Diagnostics, JobError, Monitor, Result, files, stop_if_asked, workers};
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.
@@ -115,7 +113,7 @@ fn compare_pairs(
         }
         judge.keep_up_with(comparison);
         monitor.advance(pair.count());
-        Ok(stop_if_asked(monitor)?)
+        stop_if_asked(monitor)
     })
 }
 

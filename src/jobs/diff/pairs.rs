@@ -5,11 +5,9 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-
 use crate::picture::PictureFormat;
 use crate::runtime::inputs::map_data_under;
-use crate::runtime::{JobErrorKind, files};
+use crate::runtime::{Context, Result, bail, files};
 use crate::tileset::folder::FolderReader;
 use crate::tileset::folder::reader::tile_named;
 use crate::tileset::id;
@@ -52,11 +50,12 @@ impl Sets {
     pub fn open(expected: &Path, actual: &Path) -> Result<Self> {
         for folder in [expected, actual].into_iter().filter(|path| !path.join(TILEJSON).exists()) {
             if let Some(name) = map_data_under(folder).next() {
-                bail!(JobErrorKind::Input.because(format!(
+                bail!(
+                    Input,
                     "{} holds KIWI data, such as {}, which a comparison of pictures would pass over",
                     folder.display(),
                     name.display()
-                )));
+                );
             }
         }
         let store =
@@ -69,7 +68,7 @@ impl Sets {
             }
             (first, _) => {
                 picture(if first.is_none() { expected } else { actual })?;
-                bail!("one picture cannot be compared with a folder or an archive")
+                bail!(Options, "one picture cannot be compared with a folder or an archive")
             }
         }
     }
@@ -124,6 +123,7 @@ fn read_picture(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = files::read_up_to(&mut file, 16)?;
     if PictureFormat::of(&bytes).is_none() && !files::is_standard(path) {
         bail!(
+            Options,
             "expected a PNG, JPEG or WebP picture, a folder of them, an MBTiles or PMTiles \
              archive, or a disc or a parcel"
         );

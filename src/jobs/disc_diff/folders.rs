@@ -5,10 +5,9 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-use anyhow::{Context, Result};
-
 use crate::runtime::files::{composed, with_slashes};
 use crate::runtime::inputs::{Collection, Input};
+use crate::runtime::{Context, Result};
 
 /// So many of the other files that differ are named.
 const MAX_FILES_NAMED: usize = 100;

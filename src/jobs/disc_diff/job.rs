@@ -3,8 +3,6 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-
 use super::change::{ParcelChange, Verb};
 use super::counts::{DiscComparison, LevelComparison, LevelCounts};
 use super::pairs::{self, DiscLevel, Pair, Slot};
@@ -18,7 +16,9 @@ use crate::runtime::inputs::{
     Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, checked_bounds,
 };
 use crate::runtime::workers::{self, Lead};
-use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, stop_if_asked};
+use crate::runtime::{
+    Context, Diagnostics, JobError, JobErrorKind, Monitor, Result, bail, stop_if_asked,
+};
 
 /// A thread takes pairs until their frames have this many bytes. Each pair counts as at least
 /// `MIN_PAIR_BYTES`, so that a chunk of open sea has a bounded number of them.
@@ -273,9 +273,7 @@ impl DiscDiff {
             [Content::Frame { .. }, Content::Frame { .. }] => {
                 return Ok(vec![LevelPairs::of_loose(vec![inputs.map(Some)])]);
             }
-            _ => bail!(
-                JobErrorKind::Options.because("a disc cannot be compared with a loose parcel")
-            ),
+            _ => bail!(Options, "a disc cannot be compared with a loose parcel"),
         };
         differences.extend(headers::of_discs(discs));
         if Narrowing::to(self.layers, self.selection).sentences().is_empty() {
@@ -358,7 +356,7 @@ fn compare_level<'a>(
             on_change(&pair, change)?;
         }
         monitor.advance(result.pairs);
-        Ok(stop_if_asked(monitor)?)
+        stop_if_asked(monitor)
     };
     // A whole chunk is one task, so that its counts are summed on its thread.
     let chunks = workers::chunks(pairs, CHUNK_BYTES, weigh).map(|pairs| vec![pairs]);

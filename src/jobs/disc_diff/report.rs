@@ -3,7 +3,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use quick_xml::escape::escape;
 
 use super::change::{ItemChange, ParcelChange, group_in_words};
@@ -15,7 +14,7 @@ use crate::kiwi::{Cells, Checks, Layers, Point, Scale};
 use crate::picture::encode::Encoder;
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::InputParcel;
-use crate::runtime::{counted, printable};
+use crate::runtime::{Result, counted, printable};
 use crate::style::Style;
 
 /// The page shows at most this many parcels, and of each at most so many changes.

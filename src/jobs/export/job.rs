@@ -1,8 +1,7 @@
 //! The entry point that writes the items of a parcel or a disc as GeoJSON.
 
+use std::io;
 use std::io::Write;
-
-use anyhow::Result;
 
 use super::collection::FeatureCollection;
 use super::geojson::feature;
@@ -10,7 +9,7 @@ use crate::base::geo::Bounds;
 use crate::kiwi::{Item, Layers, Parcel, Scale};
 use crate::render::RenderOptions;
 use crate::runtime::inputs::{Content, Input, InputParcel, Narrowing, Selection, checked_bounds};
-use crate::runtime::{Diagnostics, JobError, Monitor, Warning, stop_if_asked, workers};
+use crate::runtime::{Diagnostics, JobError, Monitor, Result, WarningKind, stop_if_asked, workers};
 
 const PARCELS_PER_CHUNK: usize = 4;
 
@@ -102,7 +101,7 @@ impl Export {
                         collection.add(&feature)?;
                     }
                     monitor.advance(1);
-                    Ok(stop_if_asked(monitor)?)
+                    stop_if_asked(monitor)
                 },
             )?;
             let asked = Selection { level: self.options.level, ..selection };
@@ -112,7 +111,11 @@ impl Export {
                 asked,
             ))?;
             if count == 0 && !diagnostics.has_errors() {
-                diagnostics.warn(Warning::new("no record is selected").about(input.path.display()));
+                diagnostics.warn(
+                    WarningKind::Selection
+                        .because("no record is selected")
+                        .about(input.path.display()),
+                );
             }
             Ok(count)
         })
@@ -145,7 +148,10 @@ impl Export {
         for frame in frames {
             let frame_ref = frame_refs.next();
             for item in frame.items().filter(is_wanted) {
-                features.push(serde_json::to_vec(&feature(item, frame, frame_ref.as_ref()))?);
+                features.push(
+                    serde_json::to_vec(&feature(item, frame, frame_ref.as_ref()))
+                        .map_err(io::Error::from)?,
+                );
             }
         }
         Ok(features)

@@ -13,8 +13,6 @@ mod sieve;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::Result;
-
 use self::nearest::{KeyWords, Nearest};
 use self::places::Places;
 use self::query::Query;
@@ -23,7 +21,8 @@ use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Layers, Topic};
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection, checked_bounds};
 use crate::runtime::{
-    Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Warning, stop_if_asked, workers,
+    Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Result, WarningKind, stop_if_asked,
+    workers,
 };
 
 const PARCELS_PER_CHUNK: usize = 32;
@@ -89,11 +88,12 @@ impl Search {
             input.watch(diagnostics);
             let results = self.run_with(input, diagnostics, monitor)?;
             if !results.is_complete {
-                let warning = Warning::new("there are too many matches to list all");
+                let warning =
+                    WarningKind::Selection.because("there are too many matches to list all");
                 diagnostics.warn(warning.with(Remedy::NarrowSearch));
             }
             if results.omits_house_number {
-                diagnostics.warn(Warning::new(
+                diagnostics.warn(WarningKind::Selection.because(
                     "house numbers are not read, so each position is only that of the street",
                 ));
             }
@@ -169,7 +169,7 @@ impl Search {
                     places.add(hit);
                 }
                 monitor.advance(1);
-                Ok(stop_if_asked(monitor)?)
+                stop_if_asked(monitor)
             },
         )?;
         let nearest = if has_match.into_inner() { Vec::new() } else { nearest.into_names() };

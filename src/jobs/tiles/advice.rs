@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::base::geo::{self, Bounds};
-use crate::runtime::{Remedy, Warning};
+use crate::runtime::{Remedy, Warning, WarningKind};
 
 /// Above this many tiles, a folder costs far more than an archive.
 const MANY_FILES: u64 = 1_000_000;
@@ -20,7 +20,11 @@ impl Plan<'_> {
         }
         let level = detail.level.number;
         let message = format!("the box misses level {level}, so zoom {zoom} has no tile");
-        Some(Warning::new(message).with(Remedy::for_empty_box(disc, detail.level, bounds)))
+        Some(WarningKind::Output.because(message).with(Remedy::for_empty_box(
+            disc,
+            detail.level,
+            bounds,
+        )))
     }
 
     /// Warns if the job has too many tiles for a folder.
@@ -47,7 +51,7 @@ impl Plan<'_> {
 pub fn too_many_files(count: u64) -> Option<Warning> {
     let gigabytes = count.saturating_mul(BYTES_A_FILE) / 1_000_000_000;
     let message = format!("this writes {} files, about {gigabytes} GB", in_thousands(count));
-    (count > MANY_FILES).then(|| Warning::new(message))
+    (count > MANY_FILES).then(|| WarningKind::Output.because(message))
 }
 
 fn in_thousands(count: u64) -> String {

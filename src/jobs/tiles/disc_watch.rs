@@ -1,11 +1,9 @@
 //! Makes sure that the tiles of one run come from one version of the disc, read without failure.
 
-use anyhow::{Context, Result, bail};
-
 use super::Plan;
 use crate::kiwi::disc::Fingerprint;
 use crate::kiwi::media::Condition;
-use crate::runtime::{JobErrorKind, Remedy};
+use crate::runtime::{Context, JobErrorKind, Remedy, Result, bail};
 
 pub struct DiscWatch<'a> {
     plan: &'a Plan<'a>,
@@ -37,12 +35,13 @@ impl<'a> DiscWatch<'a> {
     fn judge(&self, condition: Condition) -> Result<()> {
         let name = self.plan.path.display();
         match condition {
-            Condition::Changed => bail!(JobErrorKind::Input.because(format!(
+            Condition::Changed => bail!(
+                Input,
                 "{name} changed while its tiles were being drawn, so the set is unfinished"
-            ))),
+            ),
             Condition::ReadFailed if !self.plan.renderer.lenient => {
                 let message = format!("a read of {name} failed, so the set is unfinished");
-                bail!(JobErrorKind::Io.because(message).with(Remedy::ReadAgain))
+                Err(JobErrorKind::Io.because(message).with(Remedy::ReadAgain))
             }
             _ => Ok(()),
         }

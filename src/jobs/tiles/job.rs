@@ -3,8 +3,6 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-
 use super::disc_watch::DiscWatch;
 use super::pipeline::Pipeline;
 use super::tasks::Splitter;
@@ -13,7 +11,9 @@ use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
 use crate::runtime::inputs::{Input, Selection, checked_bounds};
-use crate::runtime::{Diagnostics, FailureCollector, JobError, JobErrorKind, Monitor, Remedy};
+use crate::runtime::{
+    Diagnostics, FailureCollector, JobError, JobErrorKind, Monitor, Remedy, Result,
+};
 use crate::style::Style;
 use crate::tileset::job_list::{JobList, JobShard};
 use crate::tileset::output::OutputKind;
@@ -236,7 +236,7 @@ impl TileJob {
             }
             if self.output.overwrite && has_old_file && self.output.kind() != OutputKind::Folder {
                 let message = format!("{} is kept as it was", self.output.path.display());
-                bail!(JobErrorKind::Input.because(message));
+                return Err(JobErrorKind::Input.because(message));
             }
             Ok(JobList::begun(&scope, number))
         })

@@ -1,11 +1,10 @@
 //! Draws and encodes single tiles.
 
-use anyhow::{Context, Result};
-
 use crate::base::geo::Tile;
 use crate::picture::encode::{Compression, Encoder, Png};
 use crate::picture::{Drawn, Rgba};
 use crate::render::{Canvas, LevelOfDetail, MapRenderer, MapView, Notice};
+use crate::runtime::{Context, Result};
 
 /// The canvas and the encoder of one thread. Both `tiles` and `serve` use it, so their bytes agree.
 pub struct TileMaker {

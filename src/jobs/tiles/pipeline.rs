@@ -3,8 +3,6 @@
 //! A worker stores the tiles of a folder itself. Those of an archive have to arrive in order, so
 //! they go to the calling thread, which is the archive's only writer.
 
-use anyhow::Result;
-
 use super::disc_watch::DiscWatch;
 use super::tasks::{Splitter, Task, Treatment};
 use super::{Plan, TileMaker};
@@ -12,11 +10,10 @@ use crate::picture::Rgba;
 use crate::picture::encode::{Compression, Png};
 use crate::render::Notice;
 use crate::runtime::workers::{self, Lead};
-use crate::runtime::{Monitor, stop_if_asked};
+use crate::runtime::{Context, Monitor, Result, stop_if_asked};
 use crate::tileset::TileCounts;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::sink::Sink;
-use anyhow::Context;
 
 /// Tasks come in Hilbert order, so a chunk of them is a compact area that shares its parcels.
 const CHUNKING: Chunking = Chunking { weight: 64, ahead: 8 };

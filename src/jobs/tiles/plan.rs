@@ -11,14 +11,13 @@
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
-use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use super::metatile::Metatile;
 use crate::base::geo::{self, Bounds, MAX_ZOOM};
 use crate::kiwi::disc::{CellRange, Disc, Level};
 use crate::render::{LevelOfDetail, MapRenderer, finest_zoom};
-use crate::runtime::{Diagnostics, JobErrorKind, Remedy};
+use crate::runtime::{Diagnostics, JobErrorKind, Remedy, Result, bail};
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::{JobScope, JobShard};
 
@@ -113,10 +112,7 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let zooms = zooms.unwrap_or_else(|| default_zooms(&renderer.disc));
         if zooms.is_empty() || *zooms.end() > MAX_ZOOM {
-            bail!(
-                JobErrorKind::Options
-                    .because(format!("expected rising zooms from 0 to {MAX_ZOOM}"))
-            );
+            bail!(Options, "expected rising zooms from 0 to {MAX_ZOOM}");
         }
         let zooms = zooms.map(|zoom| Ok((zoom, renderer.detail(zoom)?))).collect::<Result<_>>()?;
         Ok(Self {
@@ -140,9 +136,9 @@ impl<'a> Plan<'a> {
         let mut remedy = Remedy::SeeLevels;
         if let Some(warning) = self.missed_level() {
             message = format!("{message}: {warning}");
-            remedy = warning.remedy.unwrap_or(remedy);
+            remedy = warning.remedy().cloned().unwrap_or(remedy);
         }
-        bail!(JobErrorKind::Options.because(message).with(remedy))
+        Err(JobErrorKind::Options.because(message).with(remedy))
     }
 
     /// Narrows the plan to one shard.

@@ -171,7 +171,7 @@ impl Validation {
                     on_finding(Finding { input: input.clone(), located });
                 }
                 monitor.advance(parcels);
-                Ok(stop_if_asked(monitor)?)
+                stop_if_asked(monitor)
             };
             workers::in_order(tasks(), PARCELS_PER_CHUNK, || (), examine, &mut hand_on)?;
             // Reading a disc block by block would get around the limits that have ended its first pass.

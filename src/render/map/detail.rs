@@ -3,7 +3,7 @@
 use crate::base::geo::{MAX_ZOOM, zoom_of_denominator};
 use crate::kiwi::Scale;
 use crate::kiwi::disc::{Disc, Level};
-use crate::render::{RenderError, RenderOptions};
+use crate::render::{RenderError, RenderErrorKind, RenderOptions};
 
 #[derive(Clone, Copy, Debug)]
 pub struct LevelOfDetail<'d> {
@@ -20,9 +20,12 @@ impl<'d> LevelOfDetail<'d> {
         options: &RenderOptions,
     ) -> Result<Self, RenderError> {
         let level = match options.level {
-            Some(number) => disc.level(number).map_err(RenderError)?,
+            Some(number) => {
+                disc.level(number).map_err(|reason| RenderErrorKind::Options.because(reason))?
+            }
             None => nearest_level(disc, zoom).ok_or_else(|| {
-                RenderError("no level of the disc states a scale; choose a level".into())
+                RenderErrorKind::Options
+                    .because("no level of the disc states a scale; choose a level")
             })?,
         };
         Ok(Self { level, scale: options.scale.unwrap_or_else(|| nearest_scale(disc, level, zoom)) })

@@ -6,7 +6,7 @@ use super::{MapRenderer, MapView};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::kiwi::disc::Disc;
 use crate::picture::Picture;
-use crate::render::{Canvas, RenderError, RenderOptions, SceneBuilder};
+use crate::render::{Canvas, RenderError, RenderErrorKind, RenderOptions, SceneBuilder};
 use crate::style::Style;
 
 /// Draws the Web Mercator tiles of a disc. Threads can share one, and its cache of parcels.
@@ -31,7 +31,8 @@ impl TileRenderer {
     /// If there is no such tile or level, or a parcel that the tile needs is damaged.
     pub fn render(&self, zoom: u8, x: u32, y: u32) -> Result<Picture, RenderError> {
         let tile = Tile::new(zoom, x, y).ok_or_else(|| {
-            RenderError(format!("there is no tile {zoom}/{x}/{y} (zooms end at {MAX_ZOOM})"))
+            RenderErrorKind::Options
+                .because(format!("there is no tile {zoom}/{x}/{y} (zooms end at {MAX_ZOOM})"))
         })?;
         let view = MapView::of_tile(tile, self.0.detail(zoom)?, self.0.settings());
         let (mut canvas, mut first_error) = (Canvas::default(), None);

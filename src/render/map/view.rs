@@ -6,7 +6,7 @@ use crate::kiwi::Scale;
 use crate::kiwi::disc::{Disc, FrameRef, LevelNumber};
 use crate::render::raster::{Vec2, Window};
 use crate::render::scene::{Mercator, Projection};
-use crate::render::{RenderError, Settings};
+use crate::render::{RenderError, RenderErrorKind, Settings};
 use crate::style::StyleContext;
 
 const MAX_WORLDS_HIGH: f64 = 4.0;
@@ -83,7 +83,7 @@ impl<'d> MapView<'d> {
         let (Window { width, height, .. }, world) = (settings.window()?, view.mercator.size.y);
         // Far beyond the map's edge, latitudes can no longer be told apart.
         if f64::from(height) > MAX_WORLDS_HIGH * world {
-            return Err(RenderError(format!(
+            return Err(RenderErrorKind::Options.because(format!(
                 "the whole world is {world} pixels high at zoom {zoom}; choose a higher zoom for a picture of {height}"
             )));
         }
@@ -109,9 +109,8 @@ impl<'d> MapView<'d> {
         let span =
             Vec2 { x: geo::mercator_x(bounds.east), y: geo::mercator_y(bounds.south) } - corner;
         if span.x.min(span.y) < 1e-9 {
-            return Err(RenderError(
-                "the box is under 4 cm across, or lies beyond 85 degrees of latitude".into(),
-            ));
+            return Err(RenderErrorKind::Options
+                .because("the box is under 4 cm across, or lies beyond 85 degrees of latitude"));
         }
         let window = settings.window_shaped(span.x / span.y)?;
         let pixels = Vec2 { x: window.width.into(), y: window.height.into() };

@@ -15,7 +15,7 @@ use super::surface::Surface;
 use super::target::{PaintTarget, Stroking};
 use super::untangle::{Untangled, untangle};
 use crate::picture::{Drawn, Picture};
-use crate::render::RenderError;
+use crate::render::{RenderError, RenderErrorKind};
 use crate::style::{Color, Pen};
 
 /// A fill of more rings goes to tiny-skia, since untangling compares them pair by pair.
@@ -43,10 +43,9 @@ impl Canvas {
 
     pub fn finish(&mut self) -> Result<Drawn<'_>, RenderError> {
         if self.budget.is_spent() {
-            return Err(RenderError(
+            return Err(RenderErrorKind::Limit.because(
                 "the picture is past the limit of drawing work: its lines and areas cover it \
-                 hundreds of times over; try a smaller size, thinner lines or a filter"
-                    .into(),
+                 hundreds of times over; try a smaller size, thinner lines or a filter",
             ));
         }
         Ok(self.surface.finish())

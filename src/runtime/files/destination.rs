@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use anyhow::{Context, Result, bail};
-
 use super::Lock;
 use super::storage::with_retries;
 use crate::runtime::error::JobErrorKind;
+use crate::runtime::{Context, Result, bail};
 
 /// As on Linux.
 const MAX_LINKS: usize = 40;
@@ -61,6 +60,7 @@ impl Destination {
         let kept =
             names.find(|name| !name.exists()).filter(|name| fs::rename(finished, name).is_ok());
         bail!(
+            Io,
             "{error}; another program may have it open. The finished file is kept as {}",
             kept.as_deref().unwrap_or(finished).display()
         )
@@ -73,7 +73,7 @@ impl Destination {
             let name = self.path.display();
             format!("another run is writing {name}; wait for it, or give each its own output")
         };
-        Ok(lock.ok_or_else(|| JobErrorKind::Busy.because(message()))?)
+        lock.ok_or_else(|| JobErrorKind::Busy.because(message()))
     }
 }
 

@@ -6,8 +6,6 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-
 use super::destination::{Destination, cannot_write};
 use super::staged::{self, StagedFile};
 use super::walk::resolved;
@@ -15,6 +13,7 @@ use super::{FileKind, is_standard, read_up_to};
 use crate::base::lfs;
 use crate::kiwi::sniff;
 use crate::runtime::error::JobErrorKind;
+use crate::runtime::{Context, Result, bail};
 
 /// A path that may be written.
 #[derive(Clone, Debug)]
@@ -30,7 +29,7 @@ impl OutputFile {
         if let Some(extension) = kind.contradicted_by(path) {
             let message =
                 format!("{}: only {} is written, not {extension}", path.display(), kind.name);
-            bail!(JobErrorKind::Options.because(message));
+            return Err(JobErrorKind::Options.because(message));
         }
         let old = old_file(path).with_context(|| cannot_write(path))?;
         if let Some(old) = &old {
@@ -38,12 +37,13 @@ impl OutputFile {
             let head = head.with_context(|| cannot_write(path))?;
             lfs::refuse_pointer(&head).with_context(|| cannot_write(path))?;
             if !kind.owns(path, &head) {
-                bail!(JobErrorKind::Exists.because(format!(
+                bail!(
+                    Exists,
                     "{} is not {} that bgrender has written, so it is never replaced; move it, or \
                      choose another name",
                     path.display(),
                     kind.name
-                )));
+                );
             }
         }
         Ok(Self { path: path.to_owned(), old })
@@ -124,7 +124,7 @@ impl Outputs {
         if self.0.iter().any(|other| other.starts_with(&place) || place.starts_with(other)) {
             let name =
                 if is_standard(path) { "standard output".into() } else { path.to_string_lossy() };
-            bail!(JobErrorKind::Options.because(format!("two outputs would go to {name}")));
+            bail!(Options, "two outputs would go to {name}");
         }
         self.0.push(place);
         Ok(())
@@ -134,11 +134,11 @@ impl Outputs {
 /// Refuses what cannot be or become a folder.
 pub fn check_folder(path: &Path) -> Result<()> {
     if is_standard(path) {
-        bail!("expected a folder, not standard output");
+        bail!(Options, "expected a folder, not standard output");
     }
     match path.ancestors().find(|known| known.exists()) {
         Some(file) if !file.is_dir() => {
-            bail!("expected a folder, but {} is a file", file.display())
+            bail!(Options, "expected a folder, but {} is a file", file.display())
         }
         _ => Ok(()),
     }

@@ -4,13 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
 use same_file::Handle;
 use tempfile::TempPath;
 
 use super::destination::{Destination, cannot_write, rename};
 use super::scratch::{self, Listed};
 use super::storage;
+use crate::runtime::{Context, Result};
 
 /// A file that appears under its name only on [`commit`](Self::commit), and vanishes if dropped.
 #[derive(Debug)]

@@ -2,10 +2,10 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
 
 use super::names::composed;
+use crate::runtime::{JobErrorKind, Result};
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
@@ -60,7 +60,7 @@ pub fn files_under(
                 Ok(_) => {}
                 // A link back up the tree leads to nothing new.
                 Err(error) if error.loop_ancestor().is_some() => {}
-                Err(error) => return Some(Err(anyhow!("{error}"))),
+                Err(error) => return Some(Err(JobErrorKind::Io.because(error))),
             }
         }
     })

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use super::input::{Content, Input, Reading};
@@ -11,9 +10,9 @@ use super::{NamedParcel, Selection};
 use crate::base::lfs::LfsPointer;
 use crate::kiwi::{Fault, Rule, media};
 use crate::runtime::diagnostics::Diagnostics;
-use crate::runtime::files;
-use crate::runtime::monitor::{Monitor, Warning};
+use crate::runtime::monitor::Monitor;
 use crate::runtime::wording::counted;
+use crate::runtime::{JobError, Result, WarningKind, bail, files};
 
 #[derive(Debug)]
 struct NamedInput {
@@ -74,7 +73,11 @@ impl Collection {
                 }
                 Err(error) if may_be_stray && is_not_kiwi(&error) => strays.push(path),
                 // The goldens may lie in the input folder, and their pointers are named later.
-                Err(error) if may_be_stray && error.is::<LfsPointer>() && is_picture(&path) => {
+                Err(error)
+                    if may_be_stray
+                        && error.cause::<LfsPointer>().is_some()
+                        && is_picture(&path) =>
+                {
                     strays.push(path)
                 }
                 Err(error) => diagnostics.error(error),
@@ -88,10 +91,8 @@ impl Collection {
         let news: Vec<&PathBuf> = strays.iter().filter(is_news).collect();
         if let Some(first) = news.first() {
             let (count, first) = (counted(news.len(), "file"), first.display());
-            let mut note =
-                Warning::new(format!("passed over {count} with no KIWI data, such as {first}"));
-            note.is_note = true;
-            monitor.warn(&note);
+            let message = format!("passed over {count} with no KIWI data, such as {first}");
+            monitor.warn(&WarningKind::PassedOver.because(message));
         }
         let indexes =
             named_inputs.iter().map(|named| files::folded(&named.name)).zip(0..).collect();
@@ -164,6 +165,7 @@ impl Collection {
 
 fn clash(first: &NamedInput, second: &NamedInput) -> Result<()> {
     bail!(
+        Options,
         "{} and {} would both be written as {}; rename one, or give the folder that holds both",
         first.input.path.display(),
         second.input.path.display(),
@@ -238,8 +240,8 @@ fn is_named_as_map_data(path: &Path) -> bool {
         && !["METADATA.KWI", "LOADING.KWI"].iter().any(|other| name.eq_ignore_ascii_case(other))
 }
 
-fn is_not_kiwi(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<Fault>().is_some_and(|fault| fault.rule == Rule::NotKiwi)
+fn is_not_kiwi(error: &JobError) -> bool {
+    error.cause::<Fault>().is_some_and(|fault| fault.rule == Rule::NotKiwi)
 }
 
 fn is_picture(path: &Path) -> bool {

@@ -6,16 +6,15 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
-
 use crate::base::lfs;
 use crate::kiwi::disc::{Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, media, sniff};
 use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::error::{JobError, JobErrorKind};
 use crate::runtime::files::is_standard;
-use crate::runtime::monitor::{Monitor, Warning};
+use crate::runtime::monitor::Monitor;
 use crate::runtime::remedy::Remedy;
+use crate::runtime::{Context, Result, WarningKind, bail};
 
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
@@ -46,10 +45,11 @@ impl Reading {
         }
         match inputs.clone().into_iter().next() {
             Some(first) if self.cells.is_some() && inputs.into_iter().all(Input::is_disc) => {
-                bail!(JobErrorKind::Options.because(format!(
+                bail!(
+                    Options,
                     "{}: a number of cells is for loose parcels; a disc's index gives its own",
                     first.path.display()
-                )))
+                )
             }
             _ => Ok(()),
         }
@@ -63,7 +63,7 @@ pub fn require_a_disc<'a>(inputs: impl IntoIterator<Item = &'a Input>, what: &st
         Some(first) if !inputs.any(Input::is_disc) => {
             let name = first.path.display();
             let message = format!("{name} is a loose parcel, and only a disc has {what}");
-            bail!(JobErrorKind::Options.because(message).with(Remedy::DropOptionsOfDiscs))
+            Err(JobErrorKind::Options.because(message).with(Remedy::DropOptionsOfDiscs))
         }
         _ => Ok(()),
     }
@@ -108,7 +108,7 @@ impl Input {
     /// # Errors
     /// If the path cannot be read, is neither, or the disc's headers are damaged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, JobError> {
-        Self::open_as(path.as_ref(), Reading::default()).map_err(JobError::of)
+        Self::open_as(path.as_ref(), Reading::default())
     }
 
     pub(crate) fn open_as(path: &Path, reading: Reading) -> Result<Self> {
@@ -133,10 +133,10 @@ impl Input {
     /// Warns of what is odd about a disc as a whole, such as its size or its format text.
     pub(crate) fn warn_of_headers(&self, monitor: &dyn Monitor) {
         let Content::Disc(disc) = &self.content else { return };
-        let encoding = disc.encoding_warning().map(Warning::new);
+        let encoding = disc.encoding_warning().map(|message| WarningKind::Data.because(message));
         let encoding = encoding.map(|warning| warning.with(Remedy::ChooseEncoding));
         let others = [disc.truncation_warning(), disc.format_warning()].into_iter().flatten();
-        for warning in others.map(Warning::new).chain(encoding) {
+        for warning in others.map(|message| WarningKind::Data.because(message)).chain(encoding) {
             monitor.warn(&warning.about(self.path.display()));
         }
     }
@@ -145,7 +145,7 @@ impl Input {
     pub(crate) fn warn_as_map(&self, monitor: &dyn Monitor) {
         self.warn_of_headers(monitor);
         if let Err(error) = self.require_wgs84() {
-            monitor.warn(&Warning::new(error));
+            monitor.warn(&WarningKind::Data.because(error));
         }
     }
 
@@ -165,11 +165,12 @@ impl Input {
     pub(crate) fn disc(&self) -> Result<&Arc<Disc>> {
         match &self.content {
             Content::Disc(disc) => Ok(disc),
-            Content::Frame { .. } => bail!(JobErrorKind::Input.because(format!(
+            Content::Frame { .. } => bail!(
+                Input,
                 "{}: expected a disc, but this is one parcel, \
                  whose size in degrees only its disc knows",
                 self.path.display()
-            ))),
+            ),
         }
     }
 
@@ -222,7 +223,7 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
     let open_disc = || match Disc::open_as(path, mark) {
         Ok(disc) => Ok(content(disc)),
         Err(error) if path.is_dir() && error.is_not_found() => {
-            bail!(JobErrorKind::Input.because(error).with(Remedy::DrawFolderInBatch))
+            Err(JobErrorKind::Input.because(error).with(Remedy::DrawFolderInBatch))
         }
         Err(error) => Err(error.into()),
     };
@@ -254,7 +255,7 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
     }
     if !stream.read_up_to(MAX_PIPED_DISC_LEN)? {
         let most = MAX_PIPED_DISC_LEN >> 20;
-        bail!("a disc in a pipe may have up to {most} MiB; give its path instead");
+        bail!(Input, "a disc in a pipe may have up to {most} MiB; give its path instead");
     }
     Ok(content(Disc::from_bytes_as(stream.bytes, mark)?))
 }

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
 use super::input::{Content, Input};
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
 use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
 use crate::render::{ParcelView, SceneBuilder, Visibility};
+use crate::runtime::Result;
 use crate::runtime::blanks::DrawnParcel;
 use crate::runtime::diagnostics::Diagnostics;
 

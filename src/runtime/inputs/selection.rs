@@ -1,12 +1,11 @@
 //! The parcels that a job takes of an input.
 
-use anyhow::Result;
-
 use super::InputParcel;
 use super::input::{Content, Input, require_a_disc};
 use crate::base::geo::Bounds;
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level, LevelNumber, LocatedFault, ParcelId};
+use crate::runtime::Result;
 use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::error::{JobError, JobErrorKind};
 

@@ -6,10 +6,10 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::Result;
 use serde_json::json;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::runtime::Result;
 use crate::runtime::files::{self, FileKind, OutputFile};
 use crate::tileset::compat;
 use crate::tileset::metadata::TileSetMetadata;

@@ -4,14 +4,13 @@ use std::fs::{self, DirEntry, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::base::geo::MAX_ZOOM;
 #[cfg(feature = "mbtiles")]
 use crate::base::geo::Tile;
-use crate::runtime::files;
+use crate::runtime::{Context, JobErrorKind, Result, files};
 use crate::tileset::output::TILEJSON;
 
 pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
@@ -21,7 +20,9 @@ pub struct FolderReader(pub PathBuf);
 impl FolderReader {
     pub fn metadata(&self) -> Result<Value> {
         let bytes = self.read(TILEJSON.as_ref()).context(TILEJSON)?;
-        serde_json::from_slice(&bytes).context(TILEJSON)
+        serde_json::from_slice(&bytes)
+            .map_err(|error| JobErrorKind::Input.of(error))
+            .context(TILEJSON)
     }
 
     /// The pictures at any depth, in the order of their names.
@@ -31,7 +32,7 @@ impl FolderReader {
         };
         let found = files::files_under(&self.0, |_| false)
             .filter(move |found| found.as_ref().map_or(true, is_picture));
-        found.map(|path| Ok(path?.strip_prefix(&self.0)?.to_owned()))
+        found.map(|path| path.map(|path| path.strip_prefix(&self.0).unwrap_or(&path).to_owned()))
     }
 
     /// The pictures whose names are those of tiles.

@@ -6,13 +6,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-
 use super::reader::tiles_in;
 use super::{FolderReader, page};
 use crate::base::geo::Tile;
-use crate::runtime::JobErrorKind;
 use crate::runtime::files::{self, BriefLock, FileKind, OutputFile, SharedLock};
+use crate::runtime::{Context, Result, bail};
 use crate::tileset::job_list::JobList;
 use crate::tileset::metadata::TileSetMetadata;
 use crate::tileset::output::{Output, TILEJSON};
@@ -147,11 +145,12 @@ fn contents_to_add_to(
             return Ok(found);
         }
     } else if !is_alone {
-        bail!(JobErrorKind::Busy.because(format!(
+        bail!(
+            Busy,
             "another run is writing {} from another disc or in another style; wait for it, or give \
              each its own output",
             root.display()
-        )));
+        );
     } else if !output.overwrite && (found.has_tiles || found.state.is_some()) {
         own.check_same_map(found.state.as_ref(), root)?;
     }

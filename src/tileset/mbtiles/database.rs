@@ -2,11 +2,24 @@
 
 use std::path::Path;
 
-use anyhow::Result;
 use rusqlite::{Connection, OpenFlags, Row};
 use serde_json::Value;
 
 use crate::base::geo::Tile;
+use crate::runtime::{JobError, JobErrorKind, Result};
+
+#[doc(hidden)]
+impl From<rusqlite::Error> for JobError {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase, Unknown};
+        match error.sqlite_error_code() {
+            None | Some(DatabaseCorrupt | NotADatabase | Unknown) => {
+                JobErrorKind::Input.because(error)
+            }
+            Some(_) => JobErrorKind::Io.because(error),
+        }
+    }
+}
 
 pub const AT_TILE: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
 

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::Result;
 use rusqlite::OpenFlags;
 
 use super::database::connect;
+use crate::runtime::Result;
 use crate::runtime::files::storage;
 
 /// SQLite takes an unsupported flush for a failed one.

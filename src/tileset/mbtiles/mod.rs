@@ -7,12 +7,10 @@ mod tables;
 mod workfile;
 mod writer;
 
-use anyhow::Result;
-
 use self::writer::MbtilesWriter;
 use super::archive::Archive;
 use super::{Output, ResumeState, TileSetMetadata};
-use crate::runtime::Monitor;
+use crate::runtime::{Monitor, Result};
 
 pub fn open<'m>(
     output: &Output,

@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard};
 
-use anyhow::{Context, Result, ensure};
 use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
 use serde_json::Value;
 
 use super::database::{AT_TILE, connect, flipped, key, read_fields};
 use crate::base::geo::Tile;
 use crate::base::mutex::locked;
+use crate::runtime::{Context, Result, bail, ensure};
 
 pub struct MbtilesReader(Mutex<Connection>);
 
@@ -52,8 +52,9 @@ impl MbtilesReader {
         let mut rows = query.query([])?;
         while let Some(row) = rows.next()? {
             let (zoom, column, row) = (row.get(0)?, row.get(1)?, row.get(2)?);
-            let tile = Tile::new(zoom, column, row)
-                .with_context(|| format!("there is no tile {zoom}/{column}/{row}"))?;
+            let Some(tile) = Tile::new(zoom, column, row) else {
+                bail!(Input, "there is no tile {zoom}/{column}/{row}");
+            };
             visit(flipped(tile))?;
         }
         Ok(())
@@ -83,6 +84,7 @@ fn connect_immutable(path: &Path) -> Result<Connection> {
     log.push("-wal");
     ensure!(
         !std::fs::metadata(log).is_ok_and(|log| log.len() > 0),
+        Input,
         "some of it is in its -wal file, which cannot be read here; copy both to a writable folder"
     );
     let escaped = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}"));

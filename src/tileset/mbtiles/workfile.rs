@@ -4,10 +4,8 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use anyhow::{Context, Result};
-
 use crate::runtime::files::{self, Destination, OutputFile};
-use crate::runtime::{Monitor, Remedy, Warning};
+use crate::runtime::{Context, Monitor, Remedy, Result, WarningKind};
 use crate::tileset::output::{MBTILES_FILE, Output};
 
 pub struct WorkFile {
@@ -25,7 +23,8 @@ impl WorkFile {
         let part = part_path(target, &destination);
         OutputFile::claim(&part, MBTILES_FILE)?;
         let leftover = |fate: &str| {
-            Warning::new(format!("{} is an unfinished replacement, and {fate}", part.display()))
+            WarningKind::Output
+                .because(format!("{} is an unfinished replacement, and {fate}", part.display()))
         };
         let (is_replacement, warning) = match (output.resume, output.overwrite) {
             (true, true) => (true, leftover("is continued")),

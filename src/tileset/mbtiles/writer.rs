@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::Value;
 
@@ -11,7 +10,9 @@ use super::file_system;
 use super::tables::{SCHEMA, Tables};
 use super::workfile::WorkFile;
 use crate::runtime::files::{self, Destination};
-use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning, stop_if_asked};
+use crate::runtime::{
+    Context, JobErrorKind, Monitor, Remedy, Result, WarningKind, bail, stop_if_asked,
+};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
@@ -54,10 +55,11 @@ impl<'m> MbtilesWriter<'m> {
         let context = files::cannot_write(&file.path);
         let folder = Destination::of(&file.path)?.folder().to_owned();
         if !file_system::has_locks(&folder).context(context.clone())? {
-            bail!(JobErrorKind::Io.because(format!(
+            bail!(
+                Io,
                 "{context}: MBTiles needs file locks, and this file system has none that work; \
                  write it to a local disk, or write a folder or PMTiles"
-            )));
+            );
         }
         let can_sync = file_system::can_sync(&folder).context(context.clone())?;
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
@@ -74,7 +76,7 @@ impl<'m> MbtilesWriter<'m> {
         writer.is_resumed = writer.begin(can_sync).context(context.clone())?;
         if writer.is_resumed && !output.resume {
             let message = format!("another run has just created {}", writer.file.path.display());
-            bail!(JobErrorKind::Busy.because(message));
+            return Err(JobErrorKind::Busy.because(message));
         }
         if writer.is_resumed {
             writer.load()?;
@@ -82,7 +84,7 @@ impl<'m> MbtilesWriter<'m> {
             // There is nothing in it to resume.
             drop(writer.connection);
             writer.file.discard();
-            return Err(error.context(context));
+            return Err(error.about(context));
         }
         Ok(writer)
     }
@@ -118,7 +120,7 @@ impl<'m> MbtilesWriter<'m> {
             }
             if tries == TRIES_IN_SILENCE {
                 let message = "another program is reading the archive; waiting until it lets go";
-                self.monitor.warn(&Warning::new(message));
+                self.monitor.warn(&WarningKind::Output.because(message));
             }
             std::thread::sleep(RETRY_EVERY);
         }

@@ -7,13 +7,12 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
 use flate2::write::GzEncoder;
 
 use super::directory::{self, Entry};
 use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
 use crate::runtime::files::{self, StagedFile};
-use crate::runtime::{JobErrorKind, Monitor, Remedy, Warning};
+use crate::runtime::{Context, JobErrorKind, Monitor, Remedy, Result, WarningKind};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
@@ -95,9 +94,9 @@ impl Archive for PmtilesWriter<'_> {
             );
             // The other shards may have all of a job's tiles, but an old file would pass for this one.
             if !is_shard || path.exists() {
-                bail!(JobErrorKind::Options.because(message));
+                return Err(JobErrorKind::Options.because(message));
             }
-            monitor.warn(&Warning::new(message));
+            monitor.warn(&WarningKind::Output.because(message));
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);

@@ -1,23 +1,21 @@
 //! Reads a directory of a PMTiles file.
 
-use anyhow::{Context, Result, ensure};
-
+use crate::runtime::{JobErrorKind, Result, bail, ensure};
 use crate::tileset::pmtiles::directory::Entry;
 
 pub fn decode(mut bytes: &[u8]) -> Result<Vec<Entry>> {
     let most = bytes.len() as u64 / 4;
     let mut number = || -> Result<u64> {
-        let len = 1 + bytes
-            .iter()
-            .take(10)
-            .position(|byte| byte & 0x80 == 0)
-            .context("a directory is cut short")?;
+        let Some(last) = bytes.iter().take(10).position(|byte| byte & 0x80 == 0) else {
+            bail!(Input, "a directory is cut short");
+        };
         let digits;
-        (digits, bytes) = bytes.split_at(len);
+        (digits, bytes) = bytes.split_at(last + 1);
         Ok(digits.iter().rev().fold(0, |number, digit| number << 7 | u64::from(digit & 0x7f)))
     };
+    let too_long = |what| JobErrorKind::Input.because(format!("{what} is too long"));
     let count = number()?;
-    ensure!(count <= most, "a directory counts more entries than it has bytes for");
+    ensure!(count <= most, Input, "a directory counts more entries than it has bytes for");
     let mut entries = vec![Entry::default(); count as usize];
     let mut id = 0_u64;
     for entry in &mut entries {
@@ -25,10 +23,10 @@ pub fn decode(mut bytes: &[u8]) -> Result<Vec<Entry>> {
         entry.id = id;
     }
     for entry in &mut entries {
-        entry.count = number()?.try_into().context("a run of tiles is too long")?;
+        entry.count = number()?.try_into().map_err(|_| too_long("a run of tiles"))?;
     }
     for entry in &mut entries {
-        entry.len = number()?.try_into().context("a tile is too long")?;
+        entry.len = number()?.try_into().map_err(|_| too_long("a tile"))?;
     }
     let mut end = 0;
     for entry in &mut entries {

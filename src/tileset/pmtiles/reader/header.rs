@@ -1,7 +1,6 @@
 //! Reads the header of a PMTiles file.
 
-use anyhow::{Result, bail, ensure};
-
+use crate::runtime::{Result, bail, ensure};
 use crate::tileset::packing::Packing;
 use crate::tileset::pmtiles::header::{ArchiveLayout, Codec, LEN, MAGIC, Section, Summary};
 
@@ -13,7 +12,7 @@ impl Codec {
             2 => Packing::Gzip,
             3 => Packing::Brotli,
             4 => Packing::Zstd,
-            other => bail!("compression {other} is unknown"),
+            other => bail!(Input, "compression {other} is unknown"),
         })
     }
 }
@@ -38,6 +37,7 @@ impl ArchiveLayout {
     pub fn read(header: &[u8; LEN]) -> Result<Self> {
         ensure!(
             header.starts_with(MAGIC),
+            Input,
             "expected PMTiles version 3, found version {}",
             header[7]
         );

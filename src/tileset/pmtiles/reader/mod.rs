@@ -6,13 +6,13 @@ mod header;
 use std::fs::File;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
 
 use super::directory::Entry;
 use super::header::{ArchiveLayout, LEN, Section, Summary};
 use crate::base::geo::MAX_ZOOM;
 use crate::kiwi::media::medium::read_file_at;
+use crate::runtime::{Context, JobErrorKind, Result, ensure};
 use crate::tileset::id;
 use crate::tileset::packing::MAX_TILE_LEN;
 use crate::tileset::stored::StoredRun;
@@ -40,6 +40,7 @@ impl PmtilesReader {
     pub fn metadata(&self) -> Result<Value> {
         let mut fields: Map<String, Value> =
             serde_json::from_slice(&self.internal(self.layout.metadata)?)
+                .map_err(|error| JobErrorKind::Input.of(error))
                 .context("the metadata is not a JSON object")?;
         let Summary { zooms: [first, last], bounds, centre: [lon, lat], centre_zoom, .. } =
             self.summary;
@@ -82,10 +83,10 @@ impl PmtilesReader {
                 open.pop();
                 continue;
             };
-            ensure!(id >= *end, "the directories are out of order");
+            ensure!(id >= *end, Input, "the directories are out of order");
             if count > 0 {
                 *end = id.saturating_add(count.into());
-                ensure!(*end <= id::END, "it has tiles beyond zoom {MAX_ZOOM}");
+                ensure!(*end <= id::END, Input, "it has tiles beyond zoom {MAX_ZOOM}");
                 return Ok(Some(StoredRun { ids: id..*end, bytes: Some([offset, len.into()]) }));
             }
             let leaf = Section {
@@ -95,6 +96,7 @@ impl PmtilesReader {
             let entries = directory::decode(&self.internal(leaf)?)?;
             ensure!(
                 open.len() < MAX_DEPTH && !entries.is_empty(),
+                Input,
                 "a leaf directory is empty or nested too deep"
             );
             open.push(entries.into_iter());
@@ -110,8 +112,8 @@ impl PmtilesReader {
     }
 
     fn bytes(&self, Section { offset, len }: Section, limit: u64) -> Result<Vec<u8>> {
-        ensure!(len <= self.len.saturating_sub(offset), "the file is cut short");
-        ensure!(len <= limit, "a part of it is past the limit of {limit} bytes");
+        ensure!(len <= self.len.saturating_sub(offset), Input, "the file is cut short");
+        ensure!(len <= limit, Input, "a part of it is past the limit of {limit} bytes");
         let mut bytes = vec![0; len as usize];
         read_file_at(&self.file, &mut bytes, offset)?;
         Ok(bytes)
