@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use crate::base::saved_text;
 use crate::jobs::attributes::decoded::Decoded;
 use crate::jobs::export;
 use crate::jobs::tiles::{Plan, TileMaker, describe};
@@ -198,14 +197,14 @@ pub fn pmtiles(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// As METADATA.KWI, in any of the forms in which people save text.
+/// As METADATA.KWI.
 pub fn metadata_file(bytes: &[u8]) {
-    black_box(saved_text::decode(bytes).map(|text| MetadataFile::parse(&text)).is_ok());
+    black_box(MetadataFile::parse(&encoding_rs::UTF_8.decode(bytes).0));
 }
 
 /// As a cue sheet, and as a partition table with an image of raw sectors or a volume behind it.
 pub fn copy_of_a_disc(bytes: &[u8]) {
-    black_box(saved_text::decode(bytes).map(|text| file_in_cue(&text)).is_ok());
+    black_box(file_in_cue(&encoding_rs::UTF_8.decode(bytes).0));
     let (table, rest) = bytes.split_at(bytes.len().min(66));
     // No mutation is spent on the empty sectors before the volume's descriptors.
     for descriptors_at in [512 + 16 * 2048, 16 * 2352 + 16] {

@@ -4,4 +4,3 @@ pub mod cache;
 pub mod geo;
 pub mod lfs;
 pub mod mutex;
-pub mod saved_text;

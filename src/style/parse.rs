@@ -7,7 +7,6 @@ use toml::de::DeTable;
 use super::keys::{self, TOP_KEYS};
 use super::value::{Mistake, Value, entries};
 use super::{Color, Style, background, name, road};
-use crate::base::saved_text;
 
 /// Of each kind.
 const MAX_RULES: usize = 4096;
@@ -40,7 +39,8 @@ impl Style {
         Self::built_in_text(name)?.parse().ok()
     }
 
-    /// Reads a style file as it was saved: UTF-8, UTF-16 or a Windows code page.
+    /// Reads a style file in UTF-8, or in UTF-16 with a byte-order mark. Its comments may be in any
+    /// code page.
     ///
     /// # Errors
     /// On the first mistake, with its line.
@@ -49,10 +49,7 @@ impl Style {
             let message = format!("the style is larger than the limit of {MAX_FILE_LEN} bytes");
             return Err(StyleError { line: 1, message });
         }
-        parse(
-            &saved_text::decode(bytes)
-                .map_err(|message| StyleError { line: 1, message: message.into() })?,
-        )
+        parse(&encoding_rs::UTF_8.decode(bytes).0)
     }
 
     pub(crate) fn built_in_text(name: &str) -> Option<&'static str> {

@@ -9,7 +9,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::{lfs, saved_text};
+use crate::base::lfs;
 use crate::jobs::batch::{BatchRequest, Scales};
 use crate::kiwi::{Layers, Scale, TypeCode, TypeRange};
 use crate::render::RenderOptions;
@@ -24,7 +24,7 @@ const HEADING: &str = "# How bgrender draws the goldens in this folder.\n";
 const FILE: FileKind = FileKind {
     name: "a golden folder's flags",
     extensions: &[],
-    starts: |head| saved_text::decode(head).is_ok_and(|text| text.contains("layers")),
+    starts: |head| encoding_rs::UTF_8.decode(head).0.contains("layers"),
 };
 /// Stands for a style or a font that a program has handed over, and that no file holds.
 const UNSAVED: &str = "<not a file>";
@@ -89,8 +89,7 @@ impl Flags {
         let read = || -> Result<Self> {
             lfs::refuse_pointer_at(&path)?;
             let bytes = files::read_up_to(File::open(&path)?, MAX_LEN)?;
-            let text =
-                saved_text::decode(&bytes).map_err(|reason| JobErrorKind::Input.because(reason))?;
+            let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
             toml::from_str(&text).map_err(|error: toml::de::Error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");
                 let line = before.matches('\n').count() + 1;

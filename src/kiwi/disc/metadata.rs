@@ -1,6 +1,5 @@
 //! METADATA.KWI: statements such as `CHCD ::=ISO 8859-1 ;`, in a file beside ALLDATA.KWI.
 
-use crate::base::saved_text;
 use crate::kiwi::Encoding;
 use crate::kiwi::media::disc_files::DiscFiles;
 
@@ -25,8 +24,8 @@ impl MetadataFile {
             Err(error) => Err(error.to_string()),
             Ok(file) => file.read(0, MAX_LEN).map_err(|fault| fault.to_string()),
         };
-        match bytes.and_then(|bytes| Ok(saved_text::decode(&bytes)?)) {
-            Ok(text) => Self::parse(&text),
+        match bytes {
+            Ok(bytes) => Self::parse(&encoding_rs::UTF_8.decode(&bytes).0),
             Err(reason) => Self { trouble: Some(reason), ..Self::default() },
         }
     }

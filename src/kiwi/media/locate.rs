@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::disc_files::{self, DiscFiles};
 use super::file::DiscFile;
-use crate::base::{lfs, saved_text};
+use crate::base::lfs;
 
 pub const MAIN_FILE: &str = "ALLDATA.KWI";
 const IMAGE_ENDINGS: [&str; 3] = [".iso", ".nrg", ".mdf"];
@@ -100,11 +100,8 @@ fn data_file(sheet: &Path, endings: &[&str]) -> io::Result<PathBuf> {
     lfs::refuse_pointer(&bytes)?;
     let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
     // Ripping programs on Windows write the file's name in the system's code page.
-    let texts = [
-        saved_text::decode(&bytes).ok(),
-        Some(encoding_rs::WINDOWS_1252.decode(&bytes).0.into_owned()),
-    ];
-    let stated = texts.into_iter().flatten().filter_map(|text| file_in_cue(&text));
+    let texts = [encoding_rs::UTF_8, encoding_rs::WINDOWS_1252].map(|code| code.decode(&bytes).0);
+    let stated = texts.iter().filter_map(|text| file_in_cue(text));
     let names: Vec<String> =
         stated.chain(endings.iter().map(|ending| format!("{stem}.{ending}"))).collect();
     let folder = sheet.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
