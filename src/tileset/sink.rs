@@ -11,8 +11,10 @@ use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use super::{ResumeState, TileSetMetadata, mbtiles};
 use crate::base::mutex::locked;
-use crate::runtime::files::{self, Destination, Lock};
-use crate::runtime::{JobErrorKind, Monitor, Remedy, Result, WarningKind, counted, stop_if_asked};
+use crate::runtime::files::Lock;
+use crate::runtime::{
+    JobErrorKind, Monitor, Remedy, Result, WarningKind, counted, ensure, stop_if_asked,
+};
 
 /// A long run of equal tiles is stored in parts of this many rows, so that the job can be stopped
 /// between them.
@@ -220,15 +222,19 @@ impl<'m> Writer<'m> {
             let message = format!("{name} is not a file, so it cannot become an archive");
             return Err(JobErrorKind::Exists.because(message));
         }
-        if let Some(folder) = path.parent() {
-            files::create_folder(folder)?;
-        }
-        let _lock = Destination::of(path)?.lock()?;
+        let lock = output.claim()?.lock()?;
+        // SQLite would take a lock that cannot be had at all for one that another program holds.
+        ensure!(
+            lock.keeps_others_out || output.kind() != OutputKind::Mbtiles,
+            Io,
+            "cannot write {name}: MBTiles needs file locks, and this file system has none that \
+             work; write it to a local disk, or write a folder or PMTiles"
+        );
         if path.exists() && !output.resume && !output.overwrite {
             return Err(JobErrorKind::Exists.because(format!("{name} exists")).with(if_it_exists));
         }
         let archive = open()?;
-        Ok(Self::Archive { is_resumed: archive.is_resumed(), archive: archive.into(), _lock })
+        Ok(Self::Archive { is_resumed: archive.is_resumed(), archive: archive.into(), _lock: lock })
     }
 }
 

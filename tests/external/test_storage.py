@@ -37,10 +37,12 @@ def test_a_failed_fsync_is_an_error(sh, output):
 
 
 def test_an_error_on_closing_a_tile_leaves_the_set_unfinished(sh):
-    tile = "out/0/0/0.png"
-    strace = failing("close", "EDQUOT", f"-P {Path.cwd()}/{tile}.part")
-    assert "quota" in sh(f"{strace} bgrender tiles sample.kwi --zoom 0 -o out 2>&1", 2)
-    assert not Path(tile).exists()
+    job = "bgrender tiles sample.kwi --zoom 0 --jobs 1"
+    sh(f"strace -f -y -o trace -e trace=close {job} -o trial")
+    calls = [line for line in Path("trace").read_text().splitlines() if "close(" in line]
+    number = 1 + next(index for index, call in enumerate(calls) if "/0/0/.bgrender-" in call)
+    assert "quota" in sh(f"{failing('close', f'EDQUOT:when={number}')} {job} -o out 2>&1", 2)
+    assert not Path("out/0/0/0.png").exists()
     assert not state("out")["finished"]
 
 
@@ -69,15 +71,19 @@ def test_mbtiles_is_refused_where_locks_do_not_work(sh):
     assert not Path("out.mbtiles").exists()
 
 
-def test_shards_keep_each_others_records_where_locks_do_not_work(sh):
+def test_where_locks_do_not_work_only_a_shard_is_refused_a_folder(sh):
+    strace = failing("flock", "ENOLCK")
+    assert "shards need file locks" in sh(f"{strace} {JOB} --shard 1/2 -o out 2>&1", 2)
+    sh(f"{strace} {JOB} --shard 1/2 -o part.pmtiles")
+    sh(f"{strace} {JOB} -o out")
+
+
+def test_shards_keep_each_others_records(sh):
     # Each rename is slow, so that the shards' updates of tiles.json would overlap.
-    strace = (
-        "strace -f -o /dev/null -e trace=flock,/^rename -e inject=flock:error=ENOLCK "
-        "-e inject=/^rename:delay_enter=100000"
-    )
+    strace = "strace -f -o /dev/null -e trace=/^rename -e inject=/^rename:delay_enter=100000"
     job = "bgrender tiles sample.kwi --zoom 9 --jobs 1 -o out"
     sh(f"for k in 1 2 3 4 5 6; do {strace} {job} --shard $k/6 & done; wait")
-    sh("bgrender merge --strict out -o whole.pmtiles")
+    sh("bgrender merge out -o whole.pmtiles")
     assert [job["shards"] for job in state("out")["jobs"]] == [1]
 
 

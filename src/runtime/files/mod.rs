@@ -1,6 +1,5 @@
 //! Writes the user's files without loss, locks them against other runs, and walks folders.
 
-mod destination;
 mod kind;
 mod lock;
 mod names;
@@ -14,11 +13,10 @@ mod walk;
 use std::io::{self, Read};
 use std::path::Path;
 
-pub use self::destination::{Destination, cannot_write};
 pub use self::kind::{FileKind, mentions, promised_format};
-pub use self::lock::{BriefLock, Lock, SharedLock};
+pub use self::lock::{Lock, SharedLock};
 pub use self::names::{composed, folded};
-pub use self::output::{OutputFile, Outputs, check_folder, create_folder};
+pub use self::output::{OutputFile, Outputs, cannot_write, check_folder, create_folder};
 pub use self::pattern::expand_patterns;
 pub use self::staged::StagedFile;
 pub use self::walk::{files_under, has_extension, is_within, resolved, with_slashes};

@@ -6,61 +6,80 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::destination::{Destination, cannot_write};
-use super::staged::{self, StagedFile};
+use same_file::Handle;
+
+use super::staged::{StagedFile, folder_of, rename_or_keep};
 use super::walk::resolved;
-use super::{FileKind, is_standard, read_up_to};
+use super::{FileKind, Lock, is_standard, read_up_to};
 use crate::base::lfs;
 use crate::kiwi::sniff;
-use crate::runtime::error::JobErrorKind;
-use crate::runtime::{Context, Result, bail};
+use crate::runtime::{Context, JobError, Result, bail};
 
-/// A path that may be written.
+/// As on Linux.
+const MAX_LINKS: usize = 40;
+
+/// A path that may be written. A link stays a link: the file at its end is replaced, and keeps its mode.
 #[derive(Clone, Debug)]
 pub struct OutputFile {
     path: PathBuf,
-    /// The file that is there now, at the end of any links. A pipe or a device does not count.
-    old: Option<PathBuf>,
+    /// Where the links of `path` end.
+    target: PathBuf,
+    found: Found,
+}
+
+/// What is at a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Found {
+    Nothing,
+    File,
+    /// A device, a pipe or one of the process's open files. It is written to, and never replaced.
+    Stream,
 }
 
 impl OutputFile {
-    /// Refuses a name that promises another format, and a file that is of another `kind`.
-    pub fn claim(path: &Path, kind: FileKind) -> Result<Self> {
+    /// Takes the path for a file of this `kind`. It touches nothing.
+    ///
+    /// # Errors
+    /// If the name promises another format, or a file of another kind is there.
+    pub fn claim(path: &Path, kind: FileKind) -> Result<Self, JobError> {
+        let name = path.display();
         if let Some(extension) = kind.contradicted_by(path) {
-            let message =
-                format!("{}: only {} is written, not {extension}", path.display(), kind.name);
-            return Err(JobErrorKind::Options.because(message));
+            bail!(Options, "{name}: only {} is written, not {extension}", kind.name);
         }
-        let old = old_file(path).with_context(|| cannot_write(path))?;
-        if let Some(old) = &old {
-            let head = File::open(old).and_then(|file| read_up_to(file, sniff::HEAD_LEN as u64));
+        let (target, found) = follow(path).with_context(|| cannot_write(path))?;
+        if found == Found::File {
+            let head =
+                File::open(&target).and_then(|file| read_up_to(file, sniff::HEAD_LEN as u64));
             let head = head.with_context(|| cannot_write(path))?;
             lfs::refuse_pointer(&head).with_context(|| cannot_write(path))?;
             if !kind.owns(path, &head) {
                 bail!(
                     Exists,
-                    "{} is not {} that bgrender has written, so it is never replaced; move it, or \
-                     choose another name",
-                    path.display(),
+                    "{name} is not {} that bgrender has written, so it is never replaced; move it, \
+                     or choose another name",
                     kind.name
                 );
             }
         }
-        Ok(Self { path: path.to_owned(), old })
+        Ok(Self { path: path.to_owned(), target, found })
     }
 
+    /// As it was given.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
     /// Whether writing it would replace a file.
     pub fn has_old_file(&self) -> bool {
-        self.old.is_some()
+        self.found == Found::File
     }
 
     /// Removes the file that is there. A link to it stays, and leads to the next one.
-    pub fn remove(&self) -> Result<()> {
-        match self.old.as_ref().map(fs::remove_file) {
+    ///
+    /// # Errors
+    /// If it cannot be removed.
+    pub fn remove(&self) -> Result<(), JobError> {
+        match self.has_old_file().then(|| fs::remove_file(&self.target)) {
             Some(Err(error)) if error.kind() != io::ErrorKind::NotFound => {
                 Err(error).with_context(|| format!("cannot remove {}", self.path.display()))
             }
@@ -69,37 +88,114 @@ impl OutputFile {
     }
 
     /// Makes its folder, and opens a file that takes its place once it is whole.
-    pub fn stage(&self) -> Result<StagedFile> {
-        StagedFile::create(&self.path)
+    ///
+    /// # Errors
+    /// If either cannot be made.
+    pub fn stage(&self) -> Result<StagedFile, JobError> {
+        let staged = match self.found {
+            Found::Stream => (standard_stream(&self.path).map(Ok))
+                .unwrap_or_else(|| File::options().append(true).open(&self.path))
+                .map(|stream| StagedFile::of_stream(stream, &self.path)),
+            _ => StagedFile::beside(&self.target, &self.path)
+                .inspect(|staged| self.lend_mode(|mode| staged.file().set_permissions(mode))),
+        };
+        staged.with_context(|| cannot_write(&self.path))
     }
 
-    pub fn write(&self, bytes: &[u8]) -> Result<()> {
-        let staged = self.stage()?;
-        staged.file().write_all(bytes).with_context(|| cannot_write(&self.path))?;
-        staged.commit()
+    /// Replaces it with `bytes`.
+    ///
+    /// # Errors
+    /// If that fails. The old file then stays as it was.
+    pub fn write(&self, bytes: &[u8]) -> Result<(), JobError> {
+        self.staged_with(bytes)?.commit()
     }
 
-    /// Like [`write`](Self::write) in fewer system calls, without waiting for the storage.
-    pub fn write_one_of_many(&self, bytes: &[u8]) -> Result<()> {
-        match staged::write_quickly(&self.path, bytes) {
-            Ok(true) => Ok(()),
-            Ok(false) => self.write(bytes).inspect(|()| staged::remove_leftover(&self.path)),
-            Err(error) => Err(error).with_context(|| cannot_write(&self.path)),
+    /// Like [`write`](Self::write), without waiting for the storage.
+    pub(crate) fn write_one_of_many(&self, bytes: &[u8]) -> Result<()> {
+        self.staged_with(bytes)?.commit_unsynced()
+    }
+
+    /// Puts a `finished` file in its place. If that fails, the error says where the file is.
+    pub(crate) fn replace_with(&self, finished: &Path) -> Result<()> {
+        self.lend_mode(|mode| fs::set_permissions(finished, mode));
+        rename_or_keep(finished, &self.target)
+    }
+
+    pub(crate) fn target(&self) -> &Path {
+        &self.target
+    }
+
+    /// Where there is room for temporary files.
+    pub(crate) fn folder(&self) -> &Path {
+        folder_of(&self.target)
+    }
+
+    /// Keeps other runs from writing here until the lock is dropped, or the process ends.
+    pub(crate) fn lock(&self) -> Result<Lock> {
+        create_folder(self.folder())?;
+        match Lock::try_take(&self.target).with_context(|| cannot_write(&self.path))? {
+            Some(lock) => Ok(lock),
+            None => bail!(
+                Busy,
+                "another run is writing {}; wait for it, or give each its own output",
+                self.path.display()
+            ),
+        }
+    }
+
+    fn staged_with(&self, bytes: &[u8]) -> Result<StagedFile> {
+        let mut staged = self.stage()?;
+        staged.write_all(bytes).with_context(|| cannot_write(&self.path))?;
+        Ok(staged)
+    }
+
+    /// Not every file system has modes, so this may fail.
+    fn lend_mode(&self, set: impl FnOnce(fs::Permissions) -> io::Result<()>) {
+        if self.has_old_file() {
+            fs::metadata(&self.target).and_then(|old| set(old.permissions())).ok();
         }
     }
 }
 
-fn old_file(path: &Path) -> io::Result<Option<PathBuf>> {
-    let found = match fs::metadata(path) {
-        _ if is_standard(path) => return Ok(None),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        found => found?,
-    };
-    if found.is_dir() {
-        return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder"));
+/// Follows the links of `name` to their end.
+fn follow(name: &Path) -> io::Result<(PathBuf, Found)> {
+    let mut path = name.to_owned();
+    for _ in 0..MAX_LINKS {
+        let found = match fs::symlink_metadata(&path) {
+            _ if is_standard(&path) => Found::Stream,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Found::Nothing,
+            Err(error) => return Err(error),
+            Ok(_) if is_descriptor(&path) => Found::Stream,
+            Ok(link) if link.is_symlink() => {
+                path = folder_of(&path).join(fs::read_link(&path)?);
+                continue;
+            }
+            Ok(folder) if folder.is_dir() => {
+                return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder"));
+            }
+            Ok(file) if file.is_file() && standard_stream(&path).is_none() => Found::File,
+            Ok(_) => Found::Stream,
+        };
+        return Ok((path, found));
     }
-    let destination = Destination::of(path)?;
-    Ok((!staged::is_stream(path, &destination)).then_some(destination.path))
+    Err(io::Error::other("its links go round in a circle"))
+}
+
+/// Whether it names one of the process's open files, as the target of /dev/stdout does.
+fn is_descriptor(path: &Path) -> bool {
+    let is_the_systems = |real: PathBuf| real.starts_with("/proc") || real.starts_with("/dev");
+    folder_of(path).ends_with("fd") && folder_of(path).canonicalize().is_ok_and(is_the_systems)
+}
+
+/// Standard output or error, if it is redirected to the file at `path`. It shares their position.
+fn standard_stream(path: &Path) -> Option<File> {
+    let named = path.is_file().then(|| Handle::from_path(path))?.ok()?;
+    let mut streams = [Handle::stdout(), Handle::stderr()].into_iter().flatten();
+    streams.find(|stream| *stream == named)?.as_file().try_clone().ok()
+}
+
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
 }
 
 /// The outputs that a user has named for one run.
@@ -117,7 +213,7 @@ impl Outputs {
     /// Keeps other outputs from `path`, which may be `-`.
     pub fn reserve(&mut self, path: &Path) -> Result<()> {
         let name = if is_standard(path) { Path::new("/dev/stdout") } else { path };
-        let place = Destination::of(name).ok().and_then(|found| resolved(&found.path));
+        let place = follow(name).ok().and_then(|(target, _)| resolved(&target));
         let Some(place) = place.filter(|place| place != Path::new("/dev/null")) else {
             return Ok(());
         };

@@ -1,145 +1,133 @@
-//! Writes a file under a temporary name and renames it, so that it appears whole or not at all.
+//! The one way in which a file is replaced: it is written under a temporary name and renamed, so it
+//! appears whole or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use same_file::Handle;
 use tempfile::TempPath;
 
-use super::destination::{Destination, cannot_write, rename};
-use super::scratch::{self, Listed};
-use super::storage;
-use crate::runtime::{Context, Result};
+use super::scratch::Listed;
+use super::{cannot_write, storage};
+use crate::runtime::{Context, JobError, Result};
 
-/// A file that appears under its name only on [`commit`](Self::commit), and vanishes if dropped.
+/// A file that appears under its name only on [`commit`](Self::commit), and vanishes if it is dropped.
 #[derive(Debug)]
 pub struct StagedFile {
+    /// What messages call it.
     name: PathBuf,
-    destination: Destination,
     file: File,
     /// `None` for a device, a pipe or an open file, which a rename would replace.
-    temporary: Option<TempPath>,
-    _listed: Option<Listed>,
+    rename: Option<Rename>,
+}
+
+#[derive(Debug)]
+struct Rename {
+    from: TempPath,
+    to: PathBuf,
+    _listed: Listed,
 }
 
 impl StagedFile {
-    pub(super) fn create(path: &Path) -> Result<Self> {
-        Self::try_create(path).with_context(|| cannot_write(path))
-    }
-
-    fn try_create(path: &Path) -> io::Result<Self> {
-        let destination = Destination::of(path)?;
-        let (file, temporary) = if let Some(stream) = standard_stream(path) {
-            (stream, None)
-        } else if is_stream(path, &destination) {
-            (File::options().append(true).open(path)?, None)
-        } else {
-            fs::create_dir_all(destination.folder())?;
-            // Opened by hand, because tempfile's own files are private to the user.
-            let open =
-                |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-            let made = tempfile::Builder::new()
-                .prefix(".bgrender-")
-                .suffix(".part")
-                .make_in(destination.folder(), open)?;
-            destination.lend_mode(made.path());
-            let (file, temporary) = made.into_parts();
-            (file, Some(temporary))
+    /// Makes the folder of `target` if that is missing.
+    pub(super) fn beside(target: &Path, name: &Path) -> io::Result<Self> {
+        let folder = folder_of(target);
+        // Opened by hand, because tempfile's own files are private to the user.
+        let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        let create = || {
+            let mut builder = tempfile::Builder::new();
+            builder.prefix(".bgrender-").suffix(".part");
+            Listed::make(|| builder.make_in(folder, open), |made| made.path())
         };
-        let _listed = temporary.as_deref().map(Listed::new);
-        Ok(Self { name: path.to_owned(), destination, file, temporary, _listed })
+        let (made, _listed) = match create() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                fs::create_dir_all(folder).and_then(|()| create())
+            }
+            created => created,
+        }?;
+        let (file, from) = made.into_parts();
+        let rename = Some(Rename { from, to: target.to_owned(), _listed });
+        Ok(Self { name: name.to_owned(), file, rename })
     }
 
-    pub fn file(&self) -> &File {
+    pub(super) fn of_stream(file: File, name: &Path) -> Self {
+        Self { name: name.to_owned(), file, rename: None }
+    }
+
+    pub(crate) fn file(&self) -> &File {
         &self.file
     }
 
-    /// Where there is room for more temporary files.
-    pub fn folder(&self) -> &Path {
-        self.destination.folder()
+    /// Waits for the storage, and puts the file in its place.
+    ///
+    /// # Errors
+    /// If either fails. The old file then stays as it was.
+    pub fn commit(self) -> Result<(), JobError> {
+        self.sync()?;
+        self.commit_unsynced()
     }
 
-    pub fn commit(self) -> Result<()> {
-        let Some(temporary) = self.temporary else { return Ok(()) };
-        sync_and_close(self.file)
-            .and_then(|()| self.destination.take(&temporary))
-            .with_context(|| cannot_write(&self.name))
+    /// For one of many small files, where waiting for each would take most of the time.
+    pub(super) fn commit_unsynced(self) -> Result<()> {
+        let Some(Rename { from, to, _listed }) = self.rename else { return Ok(()) };
+        let renamed = storage::close(self.file).and_then(|()| storage::rename(&from, &to));
+        renamed.with_context(|| cannot_write(&self.name))?;
+        from.keep().ok();
+        Ok(())
     }
 
-    /// For a file that took long to make: if it cannot take its place, it is kept beside it.
-    pub fn commit_or_keep(self) -> Result<()> {
-        let Some(mut temporary) = self.temporary else { return Ok(()) };
-        sync_and_close(self.file).with_context(|| cannot_write(&self.name))?;
-        temporary.disable_cleanup(true);
-        self.destination.take_or_keep(&temporary).with_context(|| cannot_write(&self.name))
+    /// For a file that took long to make: if it cannot take its place, it is kept.
+    pub(crate) fn commit_or_keep(self) -> Result<()> {
+        self.sync()?;
+        let Some(Rename { mut from, to, _listed }) = self.rename else { return Ok(()) };
+        storage::close(self.file).with_context(|| cannot_write(&self.name))?;
+        from.disable_cleanup(true);
+        rename_or_keep(&from, &to)
     }
-}
 
-fn sync_and_close(file: File) -> io::Result<()> {
-    storage::sync(&file)?;
-    storage::close(file)
-}
-
-/// Whether `path` leads to a device, a pipe or an open file. Those are written to, and never replaced.
-pub fn is_stream(path: &Path, destination: &Destination) -> bool {
-    destination.is_descriptor
-        || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
-        || standard_stream(path).is_some()
-}
-
-/// Standard output or error, if it is redirected to the file at `path`. It shares their position.
-fn standard_stream(path: &Path) -> Option<File> {
-    let named = path.is_file().then(|| Handle::from_path(path))?.ok()?;
-    let stream = [Handle::stdout(), Handle::stderr()]
-        .into_iter()
-        .flatten()
-        .find(|stream| *stream == named)?;
-    stream.as_file().try_clone().ok()
-}
-
-/// Writes through the fixed name `NAME.part`, so that the next run clears away what a killed one left.
-/// Returns `false`, and does nothing, if that name is taken or `name` is anything but a plain file.
-pub fn write_quickly(name: &Path, bytes: &[u8]) -> io::Result<bool> {
-    let old = fs::symlink_metadata(name).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return Ok(false);
-    }
-    let temporary = name.with_added_extension("part");
-    let write = || write_through(&temporary, name, old.as_ref(), bytes);
-    let written = scratch::undisturbed(|| match write() {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            fs::create_dir_all(name.parent().ok_or(error)?)?;
-            write()
-        }
-        written => written,
-    });
-    match written {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
-        written => written.map(|()| true),
+    fn sync(&self) -> Result<()> {
+        let synced = self.rename.as_ref().map_or(Ok(false), |_| storage::sync(&self.file));
+        synced.map(drop).with_context(|| cannot_write(&self.name))
     }
 }
 
-/// It may be a living run's, which is writing the same file, so it goes only once that file is there.
-pub fn remove_leftover(name: &Path) {
-    fs::remove_file(name.with_added_extension("part")).ok();
+impl Write for StagedFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
 }
 
-fn write_through(
-    temporary: &Path,
-    path: &Path,
-    old: Option<&fs::Metadata>,
-    bytes: &[u8],
-) -> io::Result<()> {
-    let mut file = File::create_new(temporary)?;
-    if let Some(old) = old {
-        // Not every file system has modes.
-        file.set_permissions(old.permissions()).ok();
-    }
-    let written = file.write_all(bytes).and_then(|()| storage::close(file));
-    match written.and_then(|()| rename(temporary, path)) {
-        // Another run has written the same file meanwhile, and cleared ours away.
-        Err(error) if error.kind() == io::ErrorKind::NotFound && path.is_file() => Ok(()),
-        renamed => renamed.inspect_err(|_| drop(fs::remove_file(temporary))),
+pub(super) fn rename_or_keep(finished: &Path, target: &Path) -> Result<()> {
+    storage::rename(finished, target).map_err(|error| {
+        let message = format!(
+            "{}: {error}; another program may have it open. The finished file is kept as {}",
+            cannot_write(target),
+            finished.display()
+        );
+        JobError::from(error).reworded(message)
+    })
+}
+
+pub(super) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_finished_file_that_cannot_take_its_place_is_kept_and_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("map.pmtiles");
+        let mut staged = StagedFile::beside(&target, &target).unwrap();
+        staged.write_all(b"tiles").unwrap();
+        fs::create_dir(&target).unwrap();
+        let message = staged.commit_or_keep().unwrap_err().to_string();
+        assert_eq!(fs::read(message.split_once("kept as ").unwrap().1).unwrap(), b"tiles");
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
 use std::time::Duration;
 
 /// On Windows, a file cannot be replaced while a viewer or a virus scanner has it open, and cannot
@@ -18,6 +19,10 @@ pub fn with_retries<T>(mut operation: impl FnMut() -> io::Result<T>) -> io::Resu
         }
         result => result,
     })
+}
+
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    with_retries(|| std::fs::rename(from, to))
 }
 
 /// Flushes `file` to storage, since some file systems report a full disk only then. Returns `false`

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use super::reader::tiles_in;
 use super::{FolderReader, page};
 use crate::base::geo::Tile;
-use crate::runtime::files::{self, BriefLock, FileKind, OutputFile, SharedLock};
-use crate::runtime::{Context, Result, bail};
+use crate::runtime::files::{self, FileKind, Lock, OutputFile, SharedLock};
+use crate::runtime::{Context, Result, bail, ensure};
 use crate::tileset::job_list::JobList;
 use crate::tileset::metadata::TileSetMetadata;
 use crate::tileset::output::{Output, TILEJSON};
@@ -50,7 +50,14 @@ impl FolderWriter {
         let before = FolderContents::in_folder(root);
         let expected = before.matching(&state).and_then(|stored| stored.jobs.tile_count);
         let has_lost_tiles = expected.is_some_and(|expected| count_tiles(root) < expected);
-        let _lock = lock_tilejson(root)?;
+        let lock = lock_tilejson(root)?;
+        ensure!(
+            lock.keeps_others_out || !output.is_shard,
+            Io,
+            "{}: shards need file locks to share a folder, and this file system has none that work; \
+             write each shard to a PMTiles file of its own, and merge those",
+            files::cannot_write(root)
+        );
         let writers = SharedLock::take(&root.join(WRITERS));
         let writers = writers.with_context(|| files::cannot_write(root))?;
         let mut found = match contents_to_add_to(output, &state, writers.is_alone()) {
@@ -201,9 +208,9 @@ fn count_tiles(root: &Path) -> u64 {
     FolderReader(root.to_owned()).count_tiles()
 }
 
-fn lock_tilejson(root: &Path) -> Result<BriefLock> {
+fn lock_tilejson(root: &Path) -> Result<Lock> {
     let path = root.join(TILEJSON);
-    BriefLock::wait_for(&path).with_context(|| files::cannot_write(&path))
+    Lock::wait_for(&path).with_context(|| files::cannot_write(&path))
 }
 
 fn write_tilejson(output: &Output, metadata: &TileSetMetadata, state: &ResumeState) -> Result<()> {

@@ -1,7 +1,6 @@
 //! MBTiles: tiles in SQLite, with rows counted from the south.
 
 pub mod database;
-mod file_system;
 pub mod reader;
 mod tables;
 mod workfile;

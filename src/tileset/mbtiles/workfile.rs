@@ -4,23 +4,24 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::runtime::files::{self, Destination, OutputFile};
+use crate::runtime::files::{self, OutputFile};
 use crate::runtime::{Context, Monitor, Remedy, Result, WarningKind};
 use crate::tileset::output::{MBTILES_FILE, Output};
 
 pub struct WorkFile {
     pub path: PathBuf,
-    /// The archive that this file replaces in the end, if it is a replacement.
-    replaces: Option<Destination>,
+    pub archive: OutputFile,
+    /// Whether this file takes the archive's place in the end.
+    is_replacement: bool,
 }
 
 impl WorkFile {
     /// Only a run that may overwrite is given the replacement of an archive that is there. The
     /// user hears what becomes of one that an earlier run has left.
     pub fn choose(output: &Output, monitor: &dyn Monitor) -> Result<Self> {
-        let target = &output.path;
-        let destination = Destination::of(target).with_context(|| files::cannot_write(target))?;
-        let part = part_path(target, &destination);
+        let (archive, target) = (output.claim()?, &output.path);
+        // It lies beside the target of a link, so that a rename can finish it.
+        let part = archive.target().with_added_extension("part");
         OutputFile::claim(&part, MBTILES_FILE)?;
         let leftover = |fate: &str| {
             WarningKind::Output
@@ -38,38 +39,31 @@ impl WorkFile {
         if output.overwrite && !output.resume {
             remove_database(&part).with_context(|| files::cannot_write(&part))?;
         }
-        Ok(match is_replacement {
-            true => Self { path: part, replaces: Some(destination) },
-            false => Self { path: target.clone(), replaces: None },
+        Ok(Self {
+            path: if is_replacement { part } else { target.clone() },
+            archive,
+            is_replacement,
         })
     }
 
     /// The way in which a later run can continue this file.
     pub fn way_back(&self) -> Remedy {
-        if self.replaces.is_some() { Remedy::ResumeOverwrite } else { Remedy::Resume }
+        if self.is_replacement { Remedy::ResumeOverwrite } else { Remedy::Resume }
     }
 
     /// Puts a replacement in the archive's place. The database must have been closed.
     pub fn publish(&self) -> Result<()> {
-        let Some(target) = &self.replaces else { return Ok(()) };
-        let context = || files::cannot_write(&target.path);
-        remove_journals(&target.path).with_context(context)?;
-        target.take_or_keep(&self.path).with_context(context)
+        if !self.is_replacement {
+            return Ok(());
+        }
+        let context = || files::cannot_write(self.archive.path());
+        remove_journals(self.archive.target()).with_context(context)?;
+        self.archive.replace_with(&self.path)
     }
 
     pub fn discard(&self) {
         remove_database(&self.path).ok();
     }
-}
-
-/// The replacement lies beside the target of a link, so that a rename can finish it. Release 0.1
-/// put it beside the link itself, and one that is found there is still used.
-fn part_path(target: &Path, destination: &Destination) -> PathBuf {
-    let by_name = target.with_added_extension("part");
-    if target.is_symlink() && !by_name.exists() {
-        return destination.path.with_added_extension("part");
-    }
-    by_name
 }
 
 /// A journal left from the old database would be played into the new one.

@@ -6,13 +6,10 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::Value;
 
 use super::database::{connect, read_fields};
-use super::file_system;
 use super::tables::{SCHEMA, Tables};
 use super::workfile::WorkFile;
-use crate::runtime::files::{self, Destination};
-use crate::runtime::{
-    Context, JobErrorKind, Monitor, Remedy, Result, WarningKind, bail, stop_if_asked,
-};
+use crate::runtime::files::{self, storage};
+use crate::runtime::{Context, JobErrorKind, Monitor, Remedy, Result, WarningKind, stop_if_asked};
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
 use crate::tileset::job_list::JobList;
@@ -53,18 +50,12 @@ impl<'m> MbtilesWriter<'m> {
     ) -> Result<Self> {
         let file = WorkFile::choose(output, monitor)?;
         let context = files::cannot_write(&file.path);
-        let folder = Destination::of(&file.path)?.folder().to_owned();
-        if !file_system::has_locks(&folder).context(context.clone())? {
-            bail!(
-                Io,
-                "{context}: MBTiles needs file locks, and this file system has none that work; \
-                 write it to a local disk, or write a folder or PMTiles"
-            );
-        }
-        let can_sync = file_system::can_sync(&folder).context(context.clone())?;
+        // SQLite takes an unsupported flush for a failed one.
+        let trial = tempfile::tempfile_in(file.archive.folder());
+        let can_sync = trial.and_then(|trial| storage::sync(&trial)).context(&context)?;
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
         let mut writer = Self {
-            connection: connect(&file.path, flags).context(context.clone())?,
+            connection: connect(&file.path, flags).context(&context)?,
             file,
             metadata,
             state,
@@ -73,7 +64,7 @@ impl<'m> MbtilesWriter<'m> {
             last_commit: Instant::now(),
             monitor,
         };
-        writer.is_resumed = writer.begin(can_sync).context(context.clone())?;
+        writer.is_resumed = writer.begin(can_sync).context(&context)?;
         if writer.is_resumed && !output.resume {
             let message = format!("another run has just created {}", writer.file.path.display());
             return Err(JobErrorKind::Busy.because(message));
@@ -187,7 +178,7 @@ impl<'m> MbtilesWriter<'m> {
 
     fn close(mut self) -> Result<WorkFile> {
         let context = files::cannot_write(&self.file.path);
-        self.commit().context(context.clone())?;
+        self.commit().context(&context)?;
         self.connection.close().map_err(|(_, error)| error).context(context)?;
         Ok(self.file)
     }

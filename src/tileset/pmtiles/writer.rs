@@ -5,7 +5,7 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use flate2::write::GzEncoder;
 
@@ -62,8 +62,9 @@ impl<'m> PmtilesWriter<'m> {
         state: ResumeState,
         monitor: &'m dyn Monitor,
     ) -> Result<Self> {
-        let (staged, path) = (output.claim()?.stage()?, &output.path);
-        let body = Body::new(&staged).with_context(|| files::cannot_write(path))?;
+        let (file, path) = (output.claim()?, &output.path);
+        let staged = file.stage()?;
+        let body = Body::new(&staged, file.folder()).with_context(|| files::cannot_write(path))?;
         Ok(Self {
             staged,
             path: path.clone(),
@@ -111,10 +112,10 @@ impl Archive for PmtilesWriter<'_> {
 }
 
 impl Body {
-    fn new(staged: &StagedFile) -> io::Result<Self> {
+    fn new(staged: &StagedFile, folder: &Path) -> io::Result<Self> {
         let mut out = BufWriter::with_capacity(BUFFER_LEN, staged.file().try_clone()?);
         out.write_all(&[0; ROOT_END])?;
-        let spool = BufWriter::new(tempfile::tempfile_in(staged.folder())?);
+        let spool = BufWriter::new(tempfile::tempfile_in(folder)?);
         Ok(Self {
             out,
             tiles_len: 0,
