@@ -17,7 +17,7 @@ use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, SceneBuilder};
 use crate::runtime::{Diagnostics, Result};
 use crate::tileset::store::{Store, side_by_side};
-use crate::tileset::{ResumeState, TileSetMetadata, id};
+use crate::tileset::{SetState, TileSetMetadata, id};
 use crate::{
     Disc, DiscDiff, Input, JobError, Layers, Monitor, Parcel, RenderOptions, Style, TileJob,
     Validation,
@@ -186,12 +186,12 @@ pub fn pmtiles(bytes: &[u8]) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, bytes)?;
     let Some(store) = Store::open(file.path())? else { return Ok(()) };
-    if let Ok(fields) = store.metadata() {
-        black_box((TileSetMetadata::from_fields(&fields), ResumeState::from_fields(&fields)));
+    if let Ok(fields) = store.reader.metadata() {
+        black_box((TileSetMetadata::from_fields(&fields), SetState::read(&fields, None)));
     }
     for run in side_by_side(&[&store])?.take(64) {
         for stored in run?.stored.iter().flatten() {
-            black_box(store.read(stored)?);
+            black_box(store.reader.read(stored)?);
         }
     }
     Ok(())

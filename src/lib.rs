@@ -38,20 +38,20 @@
 //! |---|---|
 //! | Draw a part of a disc as one picture | [`Region`] |
 //! | Write a disc as tiles | [`TileJob`] |
-//! | Join tile sets, or convert one | `Merge` |
+//! | Join tile sets, or convert one | [`Merge`] |
 //! | Draw a picture of each parcel | [`Batch`] |
 //! | Write GeoJSON | [`Export`] |
 //! | Look up a name | [`Search`] |
 //! | List what departs from the format | [`Validation`] |
 //! | Fail a test when a picture changes | [`GoldenCheck`] |
-//! | Compare pictures or tile sets | `Diff` |
+//! | Compare pictures or tile sets | [`Diff`] |
 //! | List what changed between two discs | [`DiscDiff`] |
 //!
 //! # Features
 //!
 //! The default feature `cli` builds the program. Without it, the library needs no C compiler, and
-//! has no HTTP server or argument parser. The feature `mbtiles` adds SQLite, which writing MBTiles,
-//! `Merge` and `Diff` need.
+//! has no HTTP server or argument parser. The feature `mbtiles` adds SQLite, which reading
+//! and writing MBTiles needs.
 
 #![warn(missing_docs, missing_debug_implementations)]
 #![cfg_attr(
@@ -90,11 +90,9 @@ pub use cli::main as program_main;
 pub use jobs::batch::{Batch, BatchCounts};
 pub use jobs::check::GoldenCheck;
 pub use jobs::comparison::Comparison;
-#[cfg(feature = "mbtiles")]
 pub use jobs::diff::Diff;
 pub use jobs::disc_diff::{DiscComparison, DiscDiff, ItemChange, ParcelChange};
 pub use jobs::export::Export;
-#[cfg(feature = "mbtiles")]
 pub use jobs::merge::Merge;
 pub use jobs::region::Region;
 pub use jobs::search::{Search, SearchMatch, SearchResults};

@@ -15,7 +15,7 @@ use crate::tileset::job_list::{JobList, JobScope, JobShard};
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
 use crate::tileset::store::{Store, side_by_side};
-use crate::tileset::{Output, ResumeState, TileCounts, TileSetMetadata, id};
+use crate::tileset::{Output, SetRun, SetState, TileCounts, TileSetMetadata, id};
 
 /// Of the missing shards of one job, at most this many are named.
 const MAX_SHARDS_NAMED: usize = 100;
@@ -24,7 +24,7 @@ const MAX_SHARDS_NAMED: usize = 100;
 struct MergeInput {
     store: Store,
     metadata: TileSetMetadata,
-    state: ResumeState,
+    state: SetState,
     /// How many tiles have been deleted from it since its last run.
     deleted: u64,
 }
@@ -118,8 +118,8 @@ fn merge(
     }
     output.claim()?;
     let inputs = paths.iter().map(|path| MergeInput::open(path)).collect::<Result<Vec<_>>>()?;
-    let (metadata, mut state) = describe_whole(&inputs)?;
-    report_gaps(&inputs, &state.jobs, is_strict, monitor)?;
+    let (metadata, whole) = describe_whole(&inputs)?;
+    report_gaps(&inputs, whole.jobs(), is_strict, monitor)?;
     let stores: Vec<&Store> = inputs.iter().map(|input| &input.store).collect();
     if output.kind() == OutputKind::Folder
         && let Some(warning) = too_many_files(count_tiles(&stores, monitor)?)
@@ -136,13 +136,16 @@ fn merge(
         skip_empty: Some(false),
         merge: Some(format!(
             "{:016x}",
-            xxh3_64(&serde_json::to_vec(&state.jobs).map_err(io::Error::from)?)
+            xxh3_64(&serde_json::to_vec(whole.jobs()).map_err(io::Error::from)?)
         )),
     };
-    let mut jobs = std::mem::replace(&mut state.jobs, JobList::begun(&scope, 1));
-    state.jobs.has_damaged_tiles = jobs.has_damaged_tiles;
+    let mut state = SetState::new(whole.map.clone(), JobList::begun(&scope, 1));
+    if whole.is_damaged() {
+        state.note_damage();
+    }
+    let mut jobs = whole.jobs().clone();
     jobs.join(&JobList::finished(&scope, 1));
-    Sink::write(output, metadata, state, monitor, |sink, counts| {
+    Sink::write(SetRun { output, metadata, state, options: None, monitor }, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
         Ok(jobs)
     })
@@ -156,39 +159,34 @@ impl MergeInput {
         };
         let (metadata, mut state) =
             origin(&store).with_context(|| format!("cannot merge {name}"))?;
-        let deleted = match state.jobs.tile_count.take() {
-            Some(expected) => expected.saturating_sub(store.count()?),
-            None => 0,
-        };
-        if deleted > 0 {
-            state.jobs.reopen_all();
-        }
+        let deleted = state.audit(|| store.reader.count()).context(name)?;
         Ok(Self { store, metadata, state, deleted })
     }
 }
 
 /// Refuses a set that does not even belong with itself, such as one with tiles of two maps.
-fn origin(store: &Store) -> Result<(TileSetMetadata, ResumeState)> {
+fn origin(store: &Store) -> Result<(TileSetMetadata, SetState)> {
     const UNKNOWN: &str = "it does not say what it was made from";
-    let fields = store.metadata().context(UNKNOWN)?;
+    let fields = store.reader.metadata().context(UNKNOWN)?;
     let (metadata, state) = TileSetMetadata::from_fields(&fields)
-        .zip(ResumeState::from_fields(&fields))
+        .zip(SetState::read(&fields, None))
         .ok_or_else(|| JobErrorKind::Input.because(UNKNOWN))?;
     state
-        .difference(&state)
+        .map
+        .difference(&state.map)
         .map_or(Ok(()), |reason| Err(JobErrorKind::Mismatch.because(reason)))?;
     Ok((metadata, state))
 }
 
 /// Refuses parts that do not belong together.
-fn describe_whole(inputs: &[MergeInput]) -> Result<(TileSetMetadata, ResumeState)> {
+fn describe_whole(inputs: &[MergeInput]) -> Result<(TileSetMetadata, SetState)> {
     // The part with the deepest zoom knows best where to open the map.
     let deepest = inputs.iter().rev().max_by_key(|input| input.metadata.zooms.end());
     let Some(deepest) = deepest else { bail!(Options, "expected an input") };
     let (mut metadata, mut state) = (deepest.metadata.clone(), deepest.state.clone());
     let mut credits: Vec<&str> = Vec::new();
     for input in inputs {
-        if let Some(reason) = state.difference(&input.state) {
+        if let Some(reason) = state.map.difference(&input.state.map) {
             let [own, other] = [input, deepest].map(|input| input.store.path.display());
             let message = format!("cannot merge {own} with {other}: {reason}");
             return Err(JobErrorKind::Mismatch.because(message));
@@ -221,7 +219,7 @@ fn report_gaps(
             let deleted = counted(input.deleted, "tile");
             messages.push(format!("{name} has lost {deleted} since it was written"));
         }
-        let unfinished = input.state.jobs.unfinished();
+        let unfinished = input.state.jobs().unfinished();
         messages.extend(unfinished.iter().map(|shard| format!("{name} is unfinished in {shard}")));
     }
     for (listed, more) in jobs.missing(MAX_SHARDS_NAMED) {
@@ -265,7 +263,7 @@ fn copy(
         let first = holders.find_map(|(store, stored)| Some((store, stored.as_ref()?)));
         let Some((store, stored)) = first else { continue };
         let place = || format!("{}: tile {}", store.path.display(), id::tile(aligned.ids.start));
-        let png = store.read(stored).with_context(place)?;
+        let png = store.reader.read(stored).with_context(place)?;
         lfs::refuse_pointer(&png).with_context(place)?;
         if !png.starts_with(b"\x89PNG") {
             let message = format!(

@@ -6,11 +6,9 @@ pub mod batch;
 pub mod census;
 pub mod check;
 pub mod comparison;
-#[cfg(feature = "mbtiles")]
 pub mod diff;
 pub mod disc_diff;
 pub mod export;
-#[cfg(feature = "mbtiles")]
 pub mod merge;
 pub mod region;
 pub mod search;

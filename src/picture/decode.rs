@@ -1,4 +1,4 @@
-//! Decodes picture files to 8-bit RGBA: PNG, and with the feature `mbtiles` also JPEG and WebP.
+//! Decodes picture files to 8-bit RGBA: PNG, JPEG and WebP.
 
 use std::error::Error;
 use std::io::Cursor;

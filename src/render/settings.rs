@@ -15,7 +15,6 @@ const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub options: RenderOptions,
-    pub style_fingerprint: u128,
     /// A hash that is equal for settings which draw the same tiles. It keys the caches, and is
     /// stored with tile sets for resuming.
     pub identity: u128,
@@ -31,7 +30,7 @@ impl Settings {
         }
         let style_fingerprint = style.fingerprint(options.layers);
         let identity = options.identity(style_fingerprint);
-        Ok(Self { options: options.clone(), style_fingerprint, identity })
+        Ok(Self { options: options.clone(), identity })
     }
 
     /// The window of a parcel's picture.

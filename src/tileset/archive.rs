@@ -1,7 +1,7 @@
 //! The interface that the writers of MBTiles and PMTiles have in common.
 
+use super::SetState;
 use super::id::TileRun;
-use super::job_list::JobList;
 use crate::runtime::{Remedy, Result};
 
 /// A tile set in a single file, which one thread fills.
@@ -16,8 +16,10 @@ pub trait Archive: Send {
     }
     /// Stores a run of tiles that all have the bytes `png`. Runs must come in rising order.
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()>;
-    /// The list of jobs that the archive will store.
-    fn jobs(&mut self) -> &mut JobList;
+    /// The state that the archive will store.
+    fn state(&mut self) -> &mut SetState;
+    /// How many tiles it holds.
+    fn count(&self) -> Result<u64>;
     /// Ends a run that is complete. The archive takes the place of any that it replaces.
     fn publish(self: Box<Self>) -> Result<()>;
     /// Ends a run that broke off. It keeps what can be resumed, and returns how to resume it.

@@ -17,7 +17,6 @@ pub const fn first_of(zoom: u8) -> u64 {
     ((1 << (2 * zoom)) - 1) / 3
 }
 
-#[cfg(any(test, feature = "mbtiles"))]
 pub fn of(tile: Tile) -> u64 {
     first_of(tile.zoom)
         + if tile.zoom == 0 { 0 } else { fast_hilbert::xy2h(tile.x, tile.y, tile.zoom) }

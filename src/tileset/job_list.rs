@@ -28,7 +28,7 @@ pub struct JobScope {
     /// this has no tile.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tiles: Option<u64>,
-    /// Whether it leaves out empty tiles. `None` for a job of an earlier release, which did not say.
+    /// Whether it leaves out empty tiles. `None` if the set does not say.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub skip_empty: Option<bool>,
     /// For a merge, a hash of the jobs of its inputs. Those jobs replace this record once the merge
@@ -42,7 +42,7 @@ impl JobScope {
         self.merge.is_some()
     }
 
-    /// A job of an earlier release may be the same as one that skips empty tiles, or one that does not.
+    /// A job that does not say whether it skips empty tiles may be the same as either kind.
     fn is_same_job(&self, other: &Self) -> bool {
         let agrees =
             self.skip_empty.zip(other.skip_empty).is_none_or(|(own, theirs)| own == theirs);
@@ -118,22 +118,11 @@ impl JobRecord {
 #[serde(from = "StoredJobs", into = "StoredJobs")]
 pub struct JobList {
     records: Vec<JobRecord>,
-    /// The set also has tiles from a release that listed no jobs. They may be any shard's.
-    pub has_unlisted_tiles: bool,
-    /// The set holds tiles in which a damaged parcel shows as bare ground.
-    pub has_damaged_tiles: bool,
-    /// How many tiles the set held when a run last ended. If it has fewer, some have been deleted.
-    pub tile_count: Option<u64>,
+    /// The set also has tiles of jobs that are not listed. They may be any shard's.
+    has_unlisted_tiles: bool,
 }
 
 impl JobList {
-    pub const EMPTY: Self = Self {
-        records: Vec::new(),
-        has_unlisted_tiles: false,
-        has_damaged_tiles: false,
-        tile_count: None,
-    };
-
     pub fn begun(scope: &JobScope, shard: u32) -> Self {
         Self::of(JobRecord {
             scope: scope.clone(),
@@ -151,14 +140,13 @@ impl JobList {
     }
 
     fn of(record: JobRecord) -> Self {
-        Self { records: vec![record], ..Self::EMPTY }
+        Self { records: vec![record], has_unlisted_tiles: false }
     }
 
     /// Adds the jobs of tiles that join this set. A shard that either list has finished is
     /// finished.
     pub fn join(&mut self, other: &Self) {
         self.has_unlisted_tiles |= other.has_unlisted_tiles;
-        self.has_damaged_tiles |= other.has_damaged_tiles;
         for theirs in &other.records {
             let Some(own) = self.record_of(&theirs.scope) else {
                 self.records.push(theirs.clone());
@@ -192,7 +180,6 @@ impl JobList {
         for record in &mut self.records {
             record.unfinished.append(&mut record.finished);
         }
-        self.tile_count = None;
     }
 
     fn record_of(&mut self, scope: &JobScope) -> Option<&mut JobRecord> {
@@ -216,7 +203,6 @@ impl JobList {
 
     /// For each job, up to `most` of the shards that were never begun in this set, and the number
     /// of the rest. Nothing is known to be missing if the set has unlisted tiles.
-    #[cfg(feature = "mbtiles")]
     pub fn missing(&self, most: usize) -> Vec<(Vec<JobShard>, usize)> {
         let missing_of = |record: &JobRecord| {
             let (last, begun) =
@@ -275,7 +261,7 @@ impl fmt::Display for JobShard {
     }
 }
 
-/// The list as it is stored. A set from release 0.1 has none of these keys.
+/// The list as it is stored.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct StoredJobs {
@@ -286,21 +272,15 @@ struct StoredJobs {
     jobs: Vec<JobRecord>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     unlisted: bool,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    damaged: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    tile_count: Option<u64>,
 }
 
 impl From<JobList> for StoredJobs {
     fn from(list: JobList) -> Self {
         let jobs = list.essential();
-        let has_jobs = !jobs.is_empty();
+        let finished = jobs.iter().all(|job| job.unfinished.is_empty());
         Self {
-            finished: has_jobs.then(|| jobs.iter().all(|job| job.unfinished.is_empty())),
-            unlisted: has_jobs && list.has_unlisted_tiles,
-            damaged: list.has_damaged_tiles,
-            tile_count: list.tile_count,
+            finished: (!jobs.is_empty()).then_some(finished),
+            unlisted: list.has_unlisted_tiles,
             jobs,
         }
     }
@@ -308,11 +288,6 @@ impl From<JobList> for StoredJobs {
 
 impl From<StoredJobs> for JobList {
     fn from(stored: StoredJobs) -> Self {
-        Self {
-            has_unlisted_tiles: stored.unlisted || stored.jobs.is_empty(),
-            has_damaged_tiles: stored.damaged,
-            tile_count: stored.tile_count,
-            records: stored.jobs,
-        }
+        Self { has_unlisted_tiles: stored.unlisted, records: stored.jobs }
     }
 }

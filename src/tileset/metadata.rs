@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde_json::{Value, json};
 
-use super::ResumeState;
+use super::SetState;
 use super::field::field;
 use crate::base::geo::LonLat;
 
@@ -58,7 +58,7 @@ impl TileSetMetadata {
     }
 
     /// The keys that TileJSON, MBTiles and PMTiles have in common.
-    pub fn fields(&self, state: Option<&ResumeState>) -> serde_json::Map<String, Value> {
+    pub fn fields(&self, state: Option<&SetState>) -> serde_json::Map<String, Value> {
         let fields = [
             ("name", json!(self.name)),
             ("description", json!(self.description)),
@@ -82,7 +82,7 @@ impl TileSetMetadata {
 
     /// The TileJSON document. The addresses of tiles start with `base`, unless the set has a public
     /// address.
-    pub fn tilejson(&self, base: &str, state: Option<&ResumeState>) -> Value {
+    pub fn tilejson(&self, base: &str, state: Option<&SetState>) -> Value {
         let url = self.url.clone().unwrap_or_else(|| format!("{base}{TILE_PATH}"));
         let head =
             [("tilejson", json!("3.0.0")), ("tiles", json!([url])), ("scheme", json!("xyz"))];

@@ -7,14 +7,15 @@ use super::archive::Archive;
 use super::folder::FolderWriter;
 use super::id::{self, TileRun};
 use super::job_list::JobList;
+use super::mbtiles;
 use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
-use super::{ResumeState, TileSetMetadata, mbtiles};
 use crate::base::mutex::locked;
 use crate::runtime::files::Lock;
 use crate::runtime::{
     JobErrorKind, Monitor, Remedy, Result, WarningKind, counted, ensure, stop_if_asked,
 };
+use crate::tileset::SetRun;
 
 /// A long run of equal tiles is stored in parts of this many rows, so that the job can be stopped
 /// between them.
@@ -52,7 +53,7 @@ pub struct Sink<'m> {
 }
 
 enum Writer<'m> {
-    Folder(Box<FolderWriter>),
+    Folder(Box<FolderWriter<'m>>),
     Archive {
         archive: Mutex<Box<dyn Archive + 'm>>,
         /// This is copied here, since asking the archive would wait for the thread that writes it.
@@ -65,13 +66,11 @@ impl<'m> Sink<'m> {
     /// Opens the output, calls `fill` to store the tiles, and publishes the set with the jobs that
     /// `fill` returns. If that fails or is stopped, what can be resumed is kept.
     pub fn write(
-        output: &Output,
-        metadata: TileSetMetadata,
-        state: ResumeState,
-        monitor: &'m dyn Monitor,
+        run: SetRun<'m>,
         fill: impl FnOnce(&Self, &mut TileCounts) -> Result<JobList>,
     ) -> Result<TileCounts> {
-        let sink = Self::open(output, metadata, state, monitor)?;
+        let output = run.output;
+        let sink = Self::open(run)?;
         let mut counts = TileCounts::default();
         let error = match fill(&sink, &mut counts) {
             Ok(jobs) => return sink.publish(&jobs, output).map(|()| counts),
@@ -91,28 +90,22 @@ impl<'m> Sink<'m> {
         })
     }
 
-    fn open(
-        output: &Output,
-        mut metadata: TileSetMetadata,
-        state: ResumeState,
-        monitor: &'m dyn Monitor,
-    ) -> Result<Self> {
-        metadata.attribution = output.attribution.clone().or(metadata.attribution);
-        metadata.url = output.url.clone();
+    fn open(mut run: SetRun<'m>) -> Result<Self> {
+        let SetRun { output, monitor, .. } = run;
+        run.metadata.attribution = output.attribution.clone().or(run.metadata.attribution);
+        run.metadata.url = output.url.clone();
         let writer = match output.kind() {
-            OutputKind::Folder => {
-                Writer::Folder(FolderWriter::open(output, metadata, state)?.into())
+            OutputKind::Folder => Writer::Folder(FolderWriter::open(run)?.into()),
+            OutputKind::Mbtiles => {
+                Writer::of_archive(output, Remedy::OverwriteOrResume, || mbtiles::writer(run))?
             }
-            OutputKind::Mbtiles => Writer::of_archive(output, Remedy::OverwriteOrResume, || {
-                mbtiles::open(output, metadata, state, monitor)
-            })?,
             OutputKind::Pmtiles => Writer::of_archive(output, Remedy::Overwrite, || {
-                Ok(Box::new(PmtilesWriter::create(output, metadata, state, monitor)?))
+                Ok(Box::new(PmtilesWriter::create(run)?))
             })?,
         };
         let had_damaged_tiles = match &writer {
             Writer::Folder(folder) => folder.had_damaged_tiles,
-            Writer::Archive { archive, .. } => locked(archive).jobs().has_damaged_tiles,
+            Writer::Archive { archive, .. } => locked(archive).state().is_damaged(),
         };
         let has_damaged_tiles = had_damaged_tiles.into();
         Ok(Self { kind: output.kind(), writer, had_damaged_tiles, has_damaged_tiles, monitor })
@@ -129,7 +122,7 @@ impl<'m> Sink<'m> {
         match &self.writer {
             _ if *is_noted => {}
             Writer::Folder(folder) => folder.note_damage()?,
-            Writer::Archive { archive, .. } => locked(archive).jobs().has_damaged_tiles = true,
+            Writer::Archive { archive, .. } => locked(archive).state().note_damage(),
         }
         *is_noted = true;
         Ok(())
@@ -160,7 +153,10 @@ impl<'m> Sink<'m> {
 
     pub fn put(&self, ids: TileRun, png: &[u8]) -> Result<()> {
         match &self.writer {
-            Writer::Folder(folder) => self.each_tile(ids, |id| folder.put(id::tile(id), png)),
+            Writer::Folder(folder) => ids.into_iter().try_for_each(|id| {
+                stop_if_asked(self.monitor)?;
+                folder.put(id::tile(id), png)
+            }),
             Writer::Archive { archive, .. } if self.takes_runs() => locked(archive).put(ids, png),
             Writer::Archive { archive, .. } => {
                 for start in ids.clone().step_by(ROWS_BETWEEN_STOPS as usize) {
@@ -172,22 +168,15 @@ impl<'m> Sink<'m> {
         }
     }
 
-    fn each_tile(&self, ids: TileRun, store: impl Fn(u64) -> Result<()>) -> Result<()> {
-        for id in ids {
-            stop_if_asked(self.monitor)?;
-            store(id)?;
-        }
-        Ok(())
-    }
-
     /// Completes the set, and warns of its other jobs that are still unfinished.
     fn publish(self, done: &JobList, output: &Output) -> Result<()> {
         let jobs = match self.writer {
             Writer::Folder(folder) => folder.close(Some(done))?,
             Writer::Archive { archive, _lock, .. } => {
                 let mut archive = unwrapped(archive);
-                archive.jobs().join(done);
-                let jobs = archive.jobs().clone();
+                let count = archive.count()?;
+                archive.state().end(done, count);
+                let jobs = archive.state().jobs().clone();
                 archive.publish()?;
                 Some(jobs)
             }

@@ -1,15 +1,16 @@
-//! Stands in for the MBTiles writer in a build that has no SQLite.
+//! Stands in for MBTiles in a build that has no SQLite.
 
+use std::path::Path;
+
+use super::SetRun;
 use super::archive::Archive;
-use super::{Output, ResumeState, TileSetMetadata};
-use crate::runtime::{JobErrorKind, Monitor, Result, bail};
+use super::reader::SetReader;
+use crate::runtime::{Result, bail};
 
-pub fn open(
-    output: &Output,
-    _: TileSetMetadata,
-    _: ResumeState,
-    _: &dyn Monitor,
-) -> Result<Box<dyn Archive>> {
-    let name = output.path.display();
-    bail!(Options, "{name}: MBTiles needs the feature `mbtiles`")
+pub fn writer(run: SetRun<'_>) -> Result<Box<dyn Archive>> {
+    bail!(Options, "{}: MBTiles needs the feature `mbtiles`", run.output.path.display())
+}
+
+pub fn reader(_: &Path) -> Result<Box<dyn SetReader>> {
+    bail!(Options, "MBTiles needs the feature `mbtiles`")
 }

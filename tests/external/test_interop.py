@@ -122,6 +122,7 @@ def test_converted_archives_merge_and_resume(sh):
     sh(f"{convert} a.mbtiles a.pmtiles && {convert} b.pmtiles b.mbtiles")
     refusal = sh("bgrender merge --strict a.pmtiles b.mbtiles -o all.pmtiles 2>&1", status=2)
     assert "Shard 3 of 3 is missing" in refusal
-    sh(f"{job} --shard 3/3 --resume -o b.mbtiles")
-    sh("bgrender merge --strict a.pmtiles b.mbtiles -o all.pmtiles")
+    sh("bgrender merge --partial a.pmtiles b.mbtiles -o both.mbtiles")
+    sh(f"{job} --shard 3/3 --resume -o both.mbtiles")
+    sh("bgrender merge both.mbtiles -o all.pmtiles")
     sh("bgrender diff whole all.pmtiles")

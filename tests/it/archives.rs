@@ -74,22 +74,12 @@ fn failures_past_the_limit_of_a_listing_are_counted() {
 }
 
 #[test]
-fn diff_reads_every_tile_compression_and_refuses_a_damaged_directory() {
+fn diff_reads_tiles_in_gzip_and_refuses_a_damaged_directory() {
     let (sandbox, png) = (Sandbox::new(), painted(4, 4, |_, _| RED).to_png());
     sandbox.write("tiles/0/0/0.png", &png);
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
     std::io::Write::write_all(&mut gzip, &png).unwrap();
-    // Each holds the bytes in one uncompressed block: RFC 7932, section 9.2, and RFC 8878, 3.1.1.
-    let brotli = [&((png.len() as u32 - 1) << 4 | 1 << 20).to_le_bytes()[..3], &png, &[3]].concat();
-    let zstd = [
-        &[0x28, 0xb5, 0x2f, 0xfd, 0x20, png.len() as u8][..],
-        &((png.len() as u32) << 3 | 1).to_le_bytes()[..3],
-        &png,
-    ]
-    .concat();
-    for (tile, compression) in
-        [png.clone(), png.clone(), gzip.finish().unwrap(), brotli, zstd].iter().zip(0..)
-    {
+    for (tile, compression) in [png.clone(), png.clone(), gzip.finish().unwrap()].iter().zip(0..) {
         sandbox.write("in.pmtiles", pmtiles(0, 1, tile, compression));
         sandbox.write("in/0/0/0.png", tile);
         let archive = Connection::open(sandbox.path("in.mbtiles")).unwrap();
@@ -101,6 +91,8 @@ fn diff_reads_every_tile_compression_and_refuses_a_damaged_directory() {
             sandbox.ok(&format!("diff tiles {packed}")).prints("1 same");
         }
     }
+    sandbox.write("in.pmtiles", pmtiles(0, 1, &png, 3));
+    sandbox.run("diff tiles in.pmtiles").exits(2).prints("compressed in Brotli");
     let whole = pmtiles(0, 1, &png, 1);
     for len in [20, 129, whole.len() - 1] {
         sandbox.write("in.pmtiles", &whole[..len]);
@@ -188,6 +180,16 @@ fn an_mbtiles_without_an_index_is_compared_and_left_as_it_is() {
     let before = sandbox.read("bare.mbtiles");
     sandbox.ok("diff t.mbtiles bare.mbtiles");
     assert!(sandbox.read("bare.mbtiles") == before);
+}
+
+#[test]
+fn an_mbtiles_whose_view_never_ends_is_refused() {
+    let sandbox = Sandbox::new();
+    let view = "CREATE VIEW tiles AS
+        WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers)
+        SELECT 0 AS zoom_level, 0 AS tile_column, 0 AS tile_row, x'00' AS tile_data FROM numbers";
+    Connection::open(sandbox.path("endless.mbtiles")).unwrap().execute_batch(view).unwrap();
+    sandbox.refuses("diff endless.mbtiles endless.mbtiles", "its views are past the limit");
 }
 
 #[test]

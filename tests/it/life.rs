@@ -162,7 +162,7 @@ fn one_damaged_slot_in_a_full_block_is_not_passed_off_as_ground() {
 
 /// As `pmtiles convert` leaves them; tests/external runs the converter itself.
 #[test]
-fn an_archive_with_flat_tables_and_bracketed_lists_merges_and_resumes() {
+fn an_archive_with_flat_tables_and_bracketed_lists_merges_into_one_that_resumes() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("{SMALL_JOB} -o whole"));
     sandbox.ok(&format!("{SMALL_JOB} --shard 1/2 -o ours.mbtiles"));
@@ -175,13 +175,14 @@ fn an_archive_with_flat_tables_and_bracketed_lists_merges_and_resumes() {
     );
     Connection::open(sandbox.path("flat.mbtiles")).unwrap().execute_batch(&convert).unwrap();
     sandbox
-        .run("merge --partial flat.mbtiles -o half.pmtiles")
+        .run("merge --partial flat.mbtiles -o half.mbtiles")
         .exits(0)
         .says("Shard 2 of 2 is missing");
-    sandbox.ok(&format!("{SMALL_JOB} --resume -o flat.mbtiles")).prints("already there");
-    sandbox.ok("merge --strict flat.mbtiles -o all.pmtiles");
+    sandbox.refuses(&format!("{SMALL_JOB} --resume -o flat.mbtiles"), "merge it into a new");
+    sandbox.ok(&format!("{SMALL_JOB} --resume -o half.mbtiles")).prints("already there");
+    sandbox.ok("merge --strict half.mbtiles -o all.pmtiles");
     sandbox.ok("diff whole all.pmtiles");
-    assert_eq!(metadata(&sandbox, "flat.mbtiles", "bounds"), "24.5,60.0,25.3,60.3");
+    assert_eq!(metadata(&sandbox, "half.mbtiles", "bounds"), "24.5,60.0,25.3,60.3");
 }
 
 #[cfg(unix)]

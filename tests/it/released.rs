@@ -289,20 +289,14 @@ fn assert_kept(then: &Value, now: &Value, path: &str) {
 }
 
 #[test]
-fn a_released_page_is_updated_unless_it_was_edited() {
-    let is_updated = |from: &str, to: &str| {
-        let (sandbox, path) = (released().with_streets(), "0be47c7/whole/index.html");
-        let page = String::from_utf8(sandbox.read(path)).unwrap();
-        assert!(page.contains(from));
-        sandbox.write(path, page.replace(from, to));
-        sandbox
-            .run("tiles streets.kwi --zoom 3 -o 0be47c7/whole --overwrite --attribution Ours")
-            .exits(0);
-        String::from_utf8(sandbox.read(path)).unwrap().contains("Ours")
-    };
-    assert!(is_updated("HELSINKI", "HELSINKI"));
-    assert!(!is_updated("HELSINKI", "MY TOWN"));
-    assert!(!is_updated("#e8e8e8", "#000"));
+fn a_page_without_a_checksum_is_left_to_the_user() {
+    let (sandbox, path) = (released().with_streets(), "0be47c7/whole/index.html");
+    let (page, job) = (sandbox.read(path), format!("{NAMES_JOB} -o 0be47c7/whole --resume"));
+    sandbox.ok(&job);
+    assert_eq!(sandbox.read(path), page);
+    std::fs::remove_file(sandbox.path(path)).unwrap();
+    sandbox.ok(&job);
+    assert_ne!(sandbox.read(path), page);
 }
 
 #[test]

@@ -181,7 +181,6 @@ fn a_printed_style_draws_what_the_built_in_one_draws() {
 }
 
 #[test]
-fn a_style_pasted_from_a_web_page_is_accepted_or_its_odd_character_named() {
-    let plain: Style = "land = '#fff'\n[[rule]]\nfill = '#000'".parse().unwrap();
+fn a_style_pasted_from_a_web_page_has_its_odd_character_named() {
     assert!("land = “#fff”".parse::<Style>().unwrap_err().to_string().contains("“ (U+201C)"));
 }

@@ -2,7 +2,6 @@
 //! values are written as on the command line, and its paths are relative to the folder.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -88,7 +87,7 @@ impl Flags {
         let path = folder.join(FILE_NAME);
         let read = || -> Result<Self> {
             lfs::refuse_pointer_at(&path)?;
-            let bytes = files::read_up_to(File::open(&path)?, MAX_LEN)?;
+            let bytes = files::read_up_to(files::open_plain(&path)?, MAX_LEN)?;
             let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
             toml::from_str(&text).map_err(|error: toml::de::Error| {
                 let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or("");

@@ -172,7 +172,7 @@ impl<'a> Run<'a> {
         match fs::symlink_metadata(self.folder.path.join(name)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => PictureFile::Absent,
             _ => PictureFile::decode(Some(
-                FolderReader(self.folder.path.to_owned()).read(name).map_err(Into::into),
+                FolderReader(self.folder.path.to_owned()).read_file(name).map_err(Into::into),
             )),
         }
     }

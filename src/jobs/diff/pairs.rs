@@ -10,10 +10,9 @@ use crate::runtime::inputs::map_data_under;
 use crate::runtime::{Context, Result, bail, files};
 use crate::tileset::folder::FolderReader;
 use crate::tileset::folder::reader::tile_named;
-use crate::tileset::id;
 use crate::tileset::output::TILEJSON;
-use crate::tileset::packing::unpack_tile;
 use crate::tileset::store::{AlignedRun, Store, side_by_side};
+use crate::tileset::{id, unpack_tile};
 
 /// The expected set and the actual one.
 pub enum Sets {
@@ -82,7 +81,7 @@ impl Sets {
             }
             Self::Stores(stores) => stores.each_ref(),
         };
-        let folders = stores.map(Store::as_folder);
+        let folders = stores.map(|store| store.folder.as_ref());
         if let [Some(expected), Some(actual)] = folders {
             return Ok(by_name([expected, actual]));
         }
@@ -103,17 +102,17 @@ impl Sets {
         [0, 1].map(|side| match (self, pair) {
             (Self::Pictures(files, _), _) => Some(Ok(files[side].clone())),
             (Self::Stores(stores), Pair::Tiles(aligned)) => {
-                Some(stores[side].read(aligned.stored[side].as_ref()?))
+                Some(stores[side].reader.read(aligned.stored[side].as_ref()?))
             }
             (Self::Stores(stores), Pair::Named(names)) => {
-                Some(read_named(stores[side].as_folder()?, names[side].as_ref()?))
+                Some(read_named(stores[side].folder.as_ref()?, names[side].as_ref()?))
             }
         })
     }
 }
 
 fn read_named(folder: &FolderReader, name: &Path) -> Result<Vec<u8>> {
-    let bytes = folder.read(name)?;
+    let bytes = folder.read_file(name)?;
     if tile_named(name).is_some() { unpack_tile(bytes) } else { Ok(bytes) }
 }
 

@@ -18,7 +18,7 @@ use crate::style::Style;
 use crate::tileset::job_list::{JobList, JobShard};
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
-use crate::tileset::{Output, ResumeState, TileCounts};
+use crate::tileset::{MapIdentity, Output, SetRun, SetState, TileCounts};
 
 /// Renders a disc as Web Mercator tiles: into a folder of `z/x/y.png`, or into an archive whose name
 /// ends in `.pmtiles` or, with the feature `mbtiles`, in `.mbtiles`.
@@ -213,12 +213,17 @@ impl TileJob {
         }
 
         let watch = &DiscWatch::begin(plan)?;
-        let metadata = describe::metadata(plan);
-        let mut state = ResumeState::of(plan.renderer, &watch.fingerprint, self.compression);
+        let map = MapIdentity::of(plan.renderer, &watch.fingerprint, self.compression);
         monitor.begin(&|| plan.counts().iter().sum());
         let JobShard { scope, number } = plan.job_shard(self.skips_empty);
-        state.jobs = JobList::begun(&scope, number);
-        Sink::write(&self.output, metadata, state, monitor, |sink, counts| {
+        let run = SetRun {
+            output: &self.output,
+            metadata: describe::metadata(plan),
+            state: SetState::new(map, JobList::begun(&scope, number)),
+            options: Some(&self.options),
+            monitor,
+        };
+        Sink::write(run, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
             let splitter = Splitter { plan, sink, skips_empty };
             Pipeline { splitter, watch, compression, monitor }.run(counts)?;

@@ -15,7 +15,6 @@ mod pipeline;
 pub mod plan;
 mod tasks;
 
-#[cfg(feature = "mbtiles")]
 pub use self::advice::too_many_files;
 pub use self::job::TileJob;
 pub use self::maker::TileMaker;

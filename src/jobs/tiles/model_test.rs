@@ -18,7 +18,7 @@ use crate::jobs::merge::Merge;
 use crate::runtime::inputs::Input;
 use crate::runtime::{JobError, JobErrorKind, Monitor};
 use crate::tileset::store::{Store, side_by_side};
-use crate::tileset::{Output, ResumeState, id, mbtiles};
+use crate::tileset::{Output, SetState, id, mbtiles};
 use crate::{RenderOptions, Style, TileRenderer};
 
 const DISC: &str = "tests/data/sample.kwi";
@@ -393,7 +393,7 @@ impl Model {
         let path = self.path(name);
         let Some(set) = self.sets.get_mut(name) else { return };
         let ids: Tiles = set.tiles.keys().copied().collect();
-        let is_finished = read(&path).1.jobs.unfinished().is_empty();
+        let is_finished = read(&path).1.jobs().unfinished().is_empty();
         if ids.len() < 2 || name.ends_with("pmtiles") || !is_finished {
             return;
         }
@@ -417,7 +417,7 @@ impl Model {
             let (tiles, state) = read(&self.folder.path().join(name));
             assert_eq!(tiles, set.tiles, "{name}");
             assert!(tiles.values().all(|&style| style == set.style), "{name} holds two maps");
-            let is_finished = state.jobs.unfinished().is_empty();
+            let is_finished = state.jobs().unfinished().is_empty();
             let is_whole = set.has(&set.promised);
             assert!(!is_finished || is_whole || set.has_unseen_hole, "{name} has holes");
             assert!(is_finished || !set.has_seen_all_through(), "{name} is finished");
@@ -426,15 +426,15 @@ impl Model {
 }
 
 /// The style of each tile, by its bytes, and the stored state.
-fn read(path: &Path) -> (HashMap<u64, usize>, ResumeState) {
+fn read(path: &Path) -> (HashMap<u64, usize>, SetState) {
     let store = Store::open(path).unwrap().unwrap();
     let mut tiles = HashMap::new();
     for aligned in side_by_side(&[&store]).unwrap().map(Result::unwrap) {
-        let png = store.read(aligned.stored[0].as_ref().unwrap()).unwrap();
+        let png = store.reader.read(aligned.stored[0].as_ref().unwrap()).unwrap();
         let style_of = |id| WORLD.bytes.iter().position(|bytes| bytes[&id] == png).unwrap();
         tiles.extend(aligned.ids.map(|id| (id, style_of(id))));
     }
-    (tiles, ResumeState::from_fields(&store.metadata().unwrap()).unwrap())
+    (tiles, SetState::read(&store.reader.metadata().unwrap(), None).unwrap())
 }
 
 fn any_run() -> impl Strategy<Value = Run> {

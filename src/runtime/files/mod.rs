@@ -10,6 +10,7 @@ mod staged;
 pub mod storage;
 mod walk;
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -35,4 +36,12 @@ pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(len).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Opens a file that the user has not named. Opening a pipe would wait for its writer without end.
+pub fn open_plain(path: &Path) -> io::Result<File> {
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a plain file"));
+    }
+    File::open(path)
 }

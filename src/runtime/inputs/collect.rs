@@ -175,7 +175,6 @@ fn clash(first: &NamedInput, second: &NamedInput) -> Result<()> {
 
 /// The output names of the parcels and discs below a folder, even damaged ones, lazily. A folder with an
 /// ALLDATA.KWI, and anything that is no folder, has none.
-#[cfg(feature = "mbtiles")]
 pub fn map_data_under(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_map_data = |candidate: &Candidate| {
         !candidate.may_be_stray

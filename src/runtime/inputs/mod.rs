@@ -9,7 +9,6 @@ pub mod resources;
 mod selection;
 
 pub use self::collect::Collection;
-#[cfg(feature = "mbtiles")]
 pub use self::collect::map_data_under;
 pub use self::input::{Content, Input, Reading, require_a_disc};
 pub use self::narrowing::Narrowing;

@@ -11,7 +11,6 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::runtime::Result;
 use crate::runtime::files::{self, FileKind, OutputFile};
-use crate::tileset::compat;
 use crate::tileset::metadata::TileSetMetadata;
 use crate::web;
 
@@ -24,24 +23,13 @@ const PAGE: FileKind = FileKind {
     starts: |head| files::mentions(head, "<title>Map</title>"),
 };
 
-/// `zooms` are those that have tiles, and `former` is what the folder said of itself before this run.
-pub fn write(
-    root: &Path,
-    metadata: &TileSetMetadata,
-    zooms: &[u8],
-    former: Option<&TileSetMetadata>,
-) -> Result<()> {
+/// `zooms` are those that have tiles.
+pub fn write(root: &Path, metadata: &TileSetMetadata, zooms: &[u8]) -> Result<()> {
     let path = root.join("index.html");
-    let is_unedited = |page: String| {
-        has_its_checksum(&page)
-            || former.is_some_and(|former| {
-                compat::is_former_page(&page, &former.name, former.attribution.as_deref())
-            })
-    };
     let may_write = path.symlink_metadata().map_or(true, |found| {
         found.is_file()
             && found.len() <= MAX_LEN
-            && fs::read_to_string(&path).is_ok_and(is_unedited)
+            && fs::read_to_string(&path).is_ok_and(|page| has_its_checksum(&page))
     });
     if !may_write {
         return Ok(());

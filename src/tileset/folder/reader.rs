@@ -1,30 +1,23 @@
 //! Reads a folder of pictures, which may be tiles.
 
-use std::fs::{self, DirEntry, File};
+use std::fs::{self, DirEntry};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::base::geo::MAX_ZOOM;
-#[cfg(feature = "mbtiles")]
-use crate::base::geo::Tile;
+use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::runtime::{Context, JobErrorKind, Result, files};
+use crate::tileset::id;
 use crate::tileset::output::TILEJSON;
+use crate::tileset::reader::{Runs, SetReader, StoredRun, single_tiles, unpack_tile};
 
-pub const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
+const EXTENSIONS: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 
 pub struct FolderReader(pub PathBuf);
 
 impl FolderReader {
-    pub fn metadata(&self) -> Result<Value> {
-        let bytes = self.read(TILEJSON.as_ref()).context(TILEJSON)?;
-        serde_json::from_slice(&bytes)
-            .map_err(|error| JobErrorKind::Input.of(error))
-            .context(TILEJSON)
-    }
-
     /// The pictures at any depth, in the order of their names.
     pub fn names(&self) -> impl Iterator<Item = Result<PathBuf>> {
         let is_picture = |path: &PathBuf| {
@@ -33,18 +26,6 @@ impl FolderReader {
         let found = files::files_under(&self.0, |_| false)
             .filter(move |found| found.as_ref().map_or(true, is_picture));
         found.map(|path| path.map(|path| path.strip_prefix(&self.0).unwrap_or(&path).to_owned()))
-    }
-
-    /// The pictures whose names are those of tiles.
-    #[cfg(feature = "mbtiles")]
-    pub fn tiles(&self) -> impl Iterator<Item = Result<Tile>> {
-        self.names().filter_map(|name| name.map(|name| tile_named(&name)).transpose())
-    }
-
-    /// How many PNG tiles it holds. This looks only at names, and is several times quicker than
-    /// a walk. What cannot be listed does not count.
-    pub fn count_tiles(&self) -> u64 {
-        self.columns().into_par_iter().map(|column| tiles_in(&column).count() as u64).sum()
     }
 
     /// The zooms that have a column.
@@ -61,8 +42,33 @@ impl FolderReader {
         numbered_in(&self.0.join(zoom.to_string()), "")
     }
 
-    pub fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
-        files::read_up_to(File::open(self.0.join(name))?, files::MAX_PICTURE_LEN)
+    pub fn read_file(&self, name: &Path) -> io::Result<Vec<u8>> {
+        files::read_up_to(files::open_plain(&self.0.join(name))?, files::MAX_PICTURE_LEN)
+    }
+}
+
+impl SetReader for FolderReader {
+    fn metadata(&self) -> Result<Value> {
+        let bytes = self.read_file(TILEJSON.as_ref()).context(TILEJSON)?;
+        serde_json::from_slice(&bytes)
+            .map_err(|error| JobErrorKind::Input.of(error).about(TILEJSON))
+    }
+
+    fn count(&self) -> Result<u64> {
+        Ok(self.columns().into_par_iter().map(|column| tiles_in(&column).count() as u64).sum())
+    }
+
+    fn runs(&self) -> Result<Runs<'_>> {
+        let tiles = self.names().filter_map(|name| name.map(|name| tile_named(&name)).transpose());
+        Ok(single_tiles(tiles.map(|tile| tile.map(id::of)).collect::<Result<_>>()?))
+    }
+
+    fn read(&self, stored: &StoredRun) -> Result<Vec<u8>> {
+        let tile = id::tile(stored.ids.start);
+        let read = |extension| self.read_file(format!("{tile}.{extension}").as_ref());
+        let is_absent = |error: &io::Error| error.kind() == io::ErrorKind::NotFound;
+        let found = EXTENSIONS.iter().map(read).find(|file| !file.as_ref().is_err_and(is_absent));
+        unpack_tile(found.unwrap_or_else(|| Err(io::ErrorKind::NotFound.into()))?)
     }
 }
 
@@ -86,7 +92,6 @@ fn numbered_in(folder: &Path, ending: &'static str) -> impl Iterator<Item = Path
 }
 
 /// The tile whose name is exactly `z/x/y` with one of the extensions.
-#[cfg(feature = "mbtiles")]
 pub fn tile_named(name: &Path) -> Option<Tile> {
     if !EXTENSIONS.contains(&name.extension()?.to_str()?) {
         return None;

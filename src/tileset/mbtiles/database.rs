@@ -11,11 +11,13 @@ use crate::runtime::{JobError, JobErrorKind, Result};
 #[doc(hidden)]
 impl From<rusqlite::Error> for JobError {
     fn from(error: rusqlite::Error) -> Self {
-        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase, Unknown};
+        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase, OperationInterrupted, Unknown};
         match error.sqlite_error_code() {
             None | Some(DatabaseCorrupt | NotADatabase | Unknown) => {
                 JobErrorKind::Input.because(error)
             }
+            Some(OperationInterrupted) => JobErrorKind::Input
+                .because("its views are past the limit of 1000 steps for each byte of the file"),
             Some(_) => JobErrorKind::Io.because(error),
         }
     }

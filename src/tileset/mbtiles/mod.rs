@@ -1,21 +1,24 @@
 //! MBTiles: tiles in SQLite, with rows counted from the south.
 
 pub mod database;
-pub mod reader;
+mod reader;
 mod tables;
 mod workfile;
 mod writer;
 
-use self::writer::MbtilesWriter;
-use super::archive::Archive;
-use super::{Output, ResumeState, TileSetMetadata};
-use crate::runtime::{Monitor, Result};
+use std::path::Path;
 
-pub fn open<'m>(
-    output: &Output,
-    metadata: TileSetMetadata,
-    state: ResumeState,
-    monitor: &'m dyn Monitor,
-) -> Result<Box<dyn Archive + 'm>> {
-    Ok(Box::new(MbtilesWriter::open(output, metadata, state, monitor)?))
+use self::reader::MbtilesReader;
+use self::writer::MbtilesWriter;
+use super::SetRun;
+use super::archive::Archive;
+use super::reader::SetReader;
+use crate::runtime::Result;
+
+pub fn writer<'a>(run: SetRun<'a>) -> Result<Box<dyn Archive + 'a>> {
+    Ok(Box::new(MbtilesWriter::open(run)?))
+}
+
+pub fn reader(path: &Path) -> Result<Box<dyn SetReader>> {
+    Ok(Box::new(MbtilesReader::open(path)?))
 }

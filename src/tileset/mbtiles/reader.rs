@@ -1,8 +1,10 @@
 //! Reads any MBTiles file, whatever made it.
 
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::Mutex;
 
+use roaring::RoaringTreemap;
+use rusqlite::limits::Limit;
 use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
 use serde_json::Value;
 
@@ -10,6 +12,8 @@ use super::database::{AT_TILE, connect, flipped, key, read_fields};
 use crate::base::geo::Tile;
 use crate::base::mutex::locked;
 use crate::runtime::{Context, Result, bail, ensure};
+use crate::tileset::id;
+use crate::tileset::reader::{MAX_TILE_LEN, Runs, SetReader, StoredRun, single_tiles, unpack_tile};
 
 pub struct MbtilesReader(Mutex<Connection>);
 
@@ -30,23 +34,25 @@ impl MbtilesReader {
             }
             _ => {}
         }
+        limit_work(&mut connection)?;
         index_if_needed(&connection)?;
         Ok(Self(Mutex::new(connection)))
     }
+}
 
-    pub fn metadata(&self) -> Result<Value> {
-        read_fields(&self.lock())
+impl SetReader for MbtilesReader {
+    fn metadata(&self) -> Result<Value> {
+        read_fields(&locked(&self.0))
     }
 
-    pub fn count(&self) -> Result<u64> {
+    fn count(&self) -> Result<u64> {
         let count: i64 =
-            self.lock().query_row("SELECT count(*) FROM tiles", [], |row| row.get(0))?;
+            locked(&self.0).query_row("SELECT count(*) FROM tiles", [], |row| row.get(0))?;
         Ok(count.cast_unsigned())
     }
 
-    /// In any order.
-    pub fn for_each_tile(&self, mut visit: impl FnMut(Tile) -> Result<()>) -> Result<()> {
-        let connection = self.lock();
+    fn runs(&self) -> Result<Runs<'_>> {
+        let (connection, mut ids) = (locked(&self.0), RoaringTreemap::new());
         let mut query =
             connection.prepare("SELECT zoom_level, tile_column, tile_row FROM tiles")?;
         let mut rows = query.query([])?;
@@ -55,20 +61,30 @@ impl MbtilesReader {
             let Some(tile) = Tile::new(zoom, column, row) else {
                 bail!(Input, "there is no tile {zoom}/{column}/{row}");
             };
-            visit(flipped(tile))?;
+            ids.insert(id::of(flipped(tile)));
         }
-        Ok(())
+        Ok(single_tiles(ids))
     }
 
-    pub fn read(&self, tile: Tile) -> Result<Vec<u8>> {
-        let connection = self.lock();
+    fn read(&self, stored: &StoredRun) -> Result<Vec<u8>> {
+        let connection = locked(&self.0);
         let mut query = connection.prepare_cached(&lookup())?;
-        Ok(query.query_row(key(tile), |row| row.get(0))?)
+        unpack_tile(query.query_row(key(id::tile(stored.ids.start)), |row| row.get(0))?)
     }
+}
 
-    fn lock(&self) -> MutexGuard<'_, Connection> {
-        locked(&self.0)
-    }
+/// A view is a program, and a small one can run without end. So SQLite gets a number of steps that
+/// grows with the file: many times what listing and reading all of its tiles takes.
+fn limit_work(connection: &mut Connection) -> Result<()> {
+    const STEPS_AT_ONCE: i32 = 1000;
+    let size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
+    let mut rounds_left: i64 = connection.query_row(size, [], |row| row.get(0))?;
+    connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, MAX_TILE_LEN as i32)?;
+    let is_past_limit = move || {
+        rounds_left -= 1;
+        rounds_left < 0
+    };
+    Ok(connection.progress_handler(STEPS_AT_ONCE, Some(is_past_limit))?)
 }
 
 /// SQLite looks at a database and its journals only when it is first read.

@@ -6,17 +6,15 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::Value;
 
 use super::database::{connect, read_fields};
-use super::tables::{SCHEMA, Tables};
+use super::tables::{self, Images, SCHEMA};
 use super::workfile::WorkFile;
 use crate::runtime::files::{self, storage};
-use crate::runtime::{Context, JobErrorKind, Monitor, Remedy, Result, WarningKind, stop_if_asked};
+use crate::runtime::{Context, JobErrorKind, Remedy, Result, WarningKind, bail, stop_if_asked};
+use crate::tileset::SetRun;
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
-use crate::tileset::job_list::JobList;
 use crate::tileset::metadata::TileSetMetadata;
-use crate::tileset::output::Output;
-use crate::tileset::recent::RecentTiles;
-use crate::tileset::state::ResumeState;
+use crate::tileset::state::SetState;
 
 /// The time between commits, which is the most work that a kill can lose.
 const COMMIT_EVERY: Duration = Duration::from_millis(500);
@@ -33,22 +31,16 @@ const TRIES_IN_SILENCE: u32 = 100;
 pub struct MbtilesWriter<'m> {
     connection: Connection,
     file: WorkFile,
-    metadata: TileSetMetadata,
-    state: ResumeState,
-    tables: Tables,
+    /// Its metadata and state grow into those of the whole archive.
+    run: SetRun<'m>,
+    images: Images,
     is_resumed: bool,
     last_commit: Instant,
-    monitor: &'m dyn Monitor,
 }
 
 impl<'m> MbtilesWriter<'m> {
-    pub fn open(
-        output: &Output,
-        metadata: TileSetMetadata,
-        state: ResumeState,
-        monitor: &'m dyn Monitor,
-    ) -> Result<Self> {
-        let file = WorkFile::choose(output, monitor)?;
+    pub fn open(run: SetRun<'m>) -> Result<Self> {
+        let file = WorkFile::choose(run.output, run.monitor)?;
         let context = files::cannot_write(&file.path);
         // SQLite takes an unsupported flush for a failed one.
         let trial = tempfile::tempfile_in(file.archive.folder());
@@ -57,15 +49,13 @@ impl<'m> MbtilesWriter<'m> {
         let mut writer = Self {
             connection: connect(&file.path, flags).context(&context)?,
             file,
-            metadata,
-            state,
-            tables: Tables::Shared(RecentTiles::default()),
+            run,
+            images: Images::default(),
             is_resumed: false,
             last_commit: Instant::now(),
-            monitor,
         };
         writer.is_resumed = writer.begin(can_sync).context(&context)?;
-        if writer.is_resumed && !output.resume {
+        if writer.is_resumed && !writer.run.output.resume {
             let message = format!("another run has just created {}", writer.file.path.display());
             return Err(JobErrorKind::Busy.because(message));
         }
@@ -107,11 +97,11 @@ impl<'m> MbtilesWriter<'m> {
                 result => return Ok(result?),
             }
             if tries >= TRIES_BEFORE_STOPPING {
-                stop_if_asked(self.monitor)?;
+                stop_if_asked(self.run.monitor)?;
             }
             if tries == TRIES_IN_SILENCE {
                 let message = "another program is reading the archive; waiting until it lets go";
-                self.monitor.warn(&WarningKind::Output.because(message));
+                self.run.monitor.warn(&WarningKind::Output.because(message));
             }
             std::thread::sleep(RETRY_EVERY);
         }
@@ -120,31 +110,32 @@ impl<'m> MbtilesWriter<'m> {
 
     fn load(&mut self) -> Result<()> {
         let fields = read_fields(&self.connection).unwrap_or_default();
-        let stored = ResumeState::from_fields(&fields);
-        let stored = self.state.check_same_map(stored.as_ref(), &self.file.path)?;
-        self.state = self.state.continuing(stored);
+        let mut stored = self.run.stored_state(&fields, &self.file.path)?;
+        let context = format!("cannot resume {}", self.file.path.display());
+        let Some(images) = Images::found_in(&self.connection).context(&context)? else {
+            bail!(
+                Input,
+                "{context}: another program has converted it; merge it into a new archive"
+            );
+        };
+        stored.audit(|| self.count())?;
+        stored.begin(&self.run.state);
+        (self.images, self.run.state) = (images, stored);
         if let Some(stored) = TileSetMetadata::from_fields(&fields) {
-            self.metadata.include(stored.bounds);
-        }
-        self.tables = Tables::found_in(&self.connection)
-            .with_context(|| format!("cannot resume {}", self.file.path.display()))?;
-        if let Some(expected) = self.state.jobs.tile_count
-            && self.count_tiles()? < expected
-        {
-            self.state.jobs.reopen_all();
+            self.run.metadata.include(stored.bounds);
         }
         // From now on the archive says that this job is under way.
         self.checkpoint().with_context(|| files::cannot_write(&self.file.path))
     }
 
-    fn count_tiles(&self) -> Result<u64> {
-        self.tables.count(&self.connection).with_context(|| files::cannot_write(&self.file.path))
-    }
-
     fn insert(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
-        let image = self.tables.add_image(&self.connection, png)?;
+        let image = self.images.add(&self.connection, png)?;
         for first in ids.clone().step_by(TILES_AT_ONCE) {
-            image.place(&self.connection, (first..ids.end).take(TILES_AT_ONCE).map(id::tile))?;
+            tables::place(
+                &self.connection,
+                image,
+                (first..ids.end).take(TILES_AT_ONCE).map(id::tile),
+            )?;
             if self.last_commit.elapsed() > COMMIT_EVERY {
                 self.checkpoint()?;
             }
@@ -160,18 +151,16 @@ impl<'m> MbtilesWriter<'m> {
 
     /// Every commit carries metadata that is true of the tiles stored so far.
     fn commit(&mut self) -> Result<()> {
-        if let Some(zooms) = self.tables.zooms(&self.connection)? {
-            self.metadata.zooms = zooms;
+        if let Some(zooms) = tables::zooms(&self.connection)? {
+            self.run.metadata.zooms = zooms;
         }
-        for (name, value) in self.metadata.fields(Some(&self.state)) {
+        for (name, value) in self.run.metadata.fields(Some(&self.run.state)) {
             let text = match value {
                 Value::String(text) => text,
                 other => other.to_string().trim_matches(['[', ']']).to_owned(),
             };
-            // A converter's table may have no key to replace by.
-            self.connection.execute("DELETE FROM metadata WHERE name = ?1", [&name])?;
             self.connection
-                .execute("INSERT INTO metadata (name, value) VALUES (?1, ?2)", [name, text])?;
+                .execute("INSERT OR REPLACE INTO metadata VALUES (?1, ?2)", [name, text])?;
         }
         self.when_free("COMMIT")
     }
@@ -190,19 +179,22 @@ impl Archive for MbtilesWriter<'_> {
     }
 
     fn has(&self, id: u64) -> bool {
-        self.tables.has(&self.connection, id::tile(id)).unwrap_or(false)
+        tables::has(&self.connection, id::tile(id)).unwrap_or(false)
     }
 
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
         self.insert(ids, png).with_context(|| files::cannot_write(&self.file.path))
     }
 
-    fn jobs(&mut self) -> &mut JobList {
-        &mut self.state.jobs
+    fn state(&mut self) -> &mut SetState {
+        &mut self.run.state
     }
 
-    fn publish(mut self: Box<Self>) -> Result<()> {
-        self.state.jobs.tile_count = Some(self.count_tiles()?);
+    fn count(&self) -> Result<u64> {
+        tables::count(&self.connection).with_context(|| files::cannot_write(&self.file.path))
+    }
+
+    fn publish(self: Box<Self>) -> Result<()> {
         self.close()?.publish()
     }
 

@@ -2,7 +2,6 @@
 
 pub mod directory;
 pub mod header;
-#[cfg(feature = "mbtiles")]
 pub mod reader;
 mod writer;
 

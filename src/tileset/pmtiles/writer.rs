@@ -5,21 +5,20 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use flate2::write::GzEncoder;
 
 use super::directory::{self, Entry};
 use super::header::{self, ArchiveLayout, Codec, ROOT_END, Section, Summary};
 use crate::runtime::files::{self, StagedFile};
-use crate::runtime::{Context, JobErrorKind, Monitor, Remedy, Result, WarningKind};
+use crate::runtime::{Context, JobErrorKind, Remedy, Result, WarningKind};
+use crate::tileset::SetRun;
 use crate::tileset::archive::Archive;
 use crate::tileset::id::{self, TileRun};
-use crate::tileset::job_list::JobList;
 use crate::tileset::metadata::TileSetMetadata;
-use crate::tileset::output::Output;
 use crate::tileset::recent::{RecentTiles, digest};
-use crate::tileset::state::ResumeState;
+use crate::tileset::state::SetState;
 
 const BUFFER_LEN: usize = 256 << 10;
 const MIN_LEAF_ENTRIES: u64 = 4096;
@@ -32,12 +31,8 @@ const MAX_ROOT_ENTRIES: u64 = 16_384;
 
 pub struct PmtilesWriter<'m> {
     staged: StagedFile,
-    path: PathBuf,
-    is_shard: bool,
-    metadata: TileSetMetadata,
-    state: ResumeState,
+    run: SetRun<'m>,
     body: Body,
-    monitor: &'m dyn Monitor,
 }
 
 /// The tiles written so far, and their directory entries.
@@ -56,53 +51,44 @@ struct Body {
 }
 
 impl<'m> PmtilesWriter<'m> {
-    pub fn create(
-        output: &Output,
-        metadata: TileSetMetadata,
-        state: ResumeState,
-        monitor: &'m dyn Monitor,
-    ) -> Result<Self> {
-        let (file, path) = (output.claim()?, &output.path);
+    pub fn create(run: SetRun<'m>) -> Result<Self> {
+        let file = run.output.claim()?;
         let staged = file.stage()?;
-        let body = Body::new(&staged, file.folder()).with_context(|| files::cannot_write(path))?;
-        Ok(Self {
-            staged,
-            path: path.clone(),
-            is_shard: output.is_shard,
-            metadata,
-            state,
-            body,
-            monitor,
-        })
+        let body = Body::new(&staged, file.folder()).context(files::cannot_write(file.path()))?;
+        Ok(Self { staged, run, body })
     }
 }
 
 impl Archive for PmtilesWriter<'_> {
     fn put(&mut self, ids: TileRun, png: &[u8]) -> Result<()> {
-        self.body.put(ids, png).with_context(|| files::cannot_write(&self.path))
+        self.body.put(ids, png).with_context(|| files::cannot_write(&self.run.output.path))
     }
 
-    fn jobs(&mut self) -> &mut JobList {
-        &mut self.state.jobs
+    fn state(&mut self) -> &mut SetState {
+        &mut self.run.state
+    }
+
+    fn count(&self) -> Result<u64> {
+        Ok(self.body.addressed)
     }
 
     fn publish(self: Box<Self>) -> Result<()> {
-        let Self { staged, path, is_shard, mut metadata, mut state, body, monitor } = *self;
+        let Self { staged, run: SetRun { output, mut metadata, state, monitor, .. }, body } = *self;
+        let path = &output.path;
         let (Some(first), Some(last)) = (body.first_id, body.pending) else {
             let name = path.display();
             let message = format!(
                 "there is no tile, and a PMTiles archive cannot be empty; {name} is not written"
             );
             // The other shards may have all of a job's tiles, but an old file would pass for this one.
-            if !is_shard || path.exists() {
+            if !output.is_shard || path.exists() {
                 return Err(JobErrorKind::Options.because(message));
             }
             monitor.warn(&WarningKind::Output.because(message));
             return Ok(());
         };
         metadata.zooms = id::zoom(first)..=id::zoom(last.id);
-        state.jobs.tile_count = Some(body.addressed);
-        body.finish(&metadata, &state).with_context(|| files::cannot_write(&path))?;
+        body.finish(&metadata, &state).with_context(|| files::cannot_write(path))?;
         staged.commit_or_keep()
     }
 
@@ -177,7 +163,7 @@ impl Body {
         )
     }
 
-    fn finish(mut self, metadata: &TileSetMetadata, state: &ResumeState) -> io::Result<()> {
+    fn finish(mut self, metadata: &TileSetMetadata, state: &SetState) -> io::Result<()> {
         self.spool_entry(self.pending)?;
         let tiles = Section { offset: ROOT_END as u64, len: self.tiles_len };
         let json =

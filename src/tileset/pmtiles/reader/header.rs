@@ -1,19 +1,20 @@
 //! Reads the header of a PMTiles file.
 
 use crate::runtime::{Result, bail, ensure};
-use crate::tileset::packing::Packing;
 use crate::tileset::pmtiles::header::{ArchiveLayout, Codec, LEN, MAGIC, Section, Summary};
+use crate::tileset::reader::gunzip;
 
 impl Codec {
-    pub fn packing(self) -> Result<Packing> {
-        Ok(match self.0 {
+    pub fn unpack(self, bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>> {
+        let name = match self {
             // 0 stands for unknown, and is written for none.
-            0 | 1 => Packing::None,
-            2 => Packing::Gzip,
-            3 => Packing::Brotli,
-            4 => Packing::Zstd,
-            other => bail!(Input, "compression {other} is unknown"),
-        })
+            Self(0) | Self::NONE => return Ok(bytes),
+            Self::GZIP => return gunzip(&bytes, limit),
+            Self(3) => "Brotli",
+            Self(4) => "Zstandard",
+            Self(_) => "an unknown way",
+        };
+        bail!(Input, "it is compressed in {name}, and only gzip is read")
     }
 }
 

@@ -14,8 +14,7 @@ use crate::base::geo::MAX_ZOOM;
 use crate::kiwi::media::medium::read_file_at;
 use crate::runtime::{Context, JobErrorKind, Result, ensure};
 use crate::tileset::id;
-use crate::tileset::packing::MAX_TILE_LEN;
-use crate::tileset::stored::StoredRun;
+use crate::tileset::reader::{MAX_TILE_LEN, Runs, SetReader, StoredRun};
 
 const MAX_DIRECTORY_LEN: u64 = 16 << 20;
 const MAX_DEPTH: usize = 4;
@@ -33,43 +32,6 @@ impl PmtilesReader {
         read_file_at(&file, &mut header, 0).context("the header is cut short")?;
         let (layout, summary) = (ArchiveLayout::read(&header)?, Summary::read(&header));
         Ok(Self { len: file.metadata()?.len(), file, layout, summary })
-    }
-
-    /// The JSON metadata, completed from the header, where a converter may have moved some of its
-    /// keys.
-    pub fn metadata(&self) -> Result<Value> {
-        let mut fields: Map<String, Value> =
-            serde_json::from_slice(&self.internal(self.layout.metadata)?)
-                .map_err(|error| JobErrorKind::Input.of(error))
-                .context("the metadata is not a JSON object")?;
-        let Summary { zooms: [first, last], bounds, centre: [lon, lat], centre_zoom, .. } =
-            self.summary;
-        for (key, value) in [
-            ("minzoom", json!(first)),
-            ("maxzoom", json!(last)),
-            ("bounds", json!(bounds)),
-            ("center", json!([lon, lat, centre_zoom])),
-        ] {
-            fields.entry(key).or_insert(value);
-        }
-        Ok(fields.into())
-    }
-
-    /// The runs of tiles in rising order. The iterator ends after its first error.
-    pub fn runs(&self) -> Result<impl Iterator<Item = Result<StoredRun>>> {
-        let mut open = vec![directory::decode(&self.internal(self.layout.root)?)?.into_iter()];
-        let mut end = 0;
-        Ok(std::iter::from_fn(move || {
-            self.next_run(&mut open, &mut end).inspect_err(|_| open.clear()).transpose()
-        }))
-    }
-
-    pub fn read(&self, [offset, len]: [u64; 2]) -> Result<Vec<u8>> {
-        let bytes = self.bytes(
-            Section { offset: self.layout.tiles.offset.saturating_add(offset), len },
-            MAX_TILE_LEN,
-        )?;
-        self.layout.tile_codec.packing()?.unpack(bytes, MAX_TILE_LEN)
     }
 
     /// `open` holds what is left of each directory from the root down; `end` is the next free ID.
@@ -107,7 +69,6 @@ impl PmtilesReader {
     fn internal(&self, section: Section) -> Result<Vec<u8>> {
         self.layout
             .internal_codec
-            .packing()?
             .unpack(self.bytes(section, MAX_DIRECTORY_LEN)?, MAX_DIRECTORY_LEN)
     }
 
@@ -117,5 +78,49 @@ impl PmtilesReader {
         let mut bytes = vec![0; len as usize];
         read_file_at(&self.file, &mut bytes, offset)?;
         Ok(bytes)
+    }
+}
+
+impl SetReader for PmtilesReader {
+    /// The JSON metadata, completed from the header, where a converter may have moved some of its
+    /// keys.
+    fn metadata(&self) -> Result<Value> {
+        let mut fields: Map<String, Value> =
+            serde_json::from_slice(&self.internal(self.layout.metadata)?)
+                .map_err(|error| JobErrorKind::Input.of(error))
+                .context("the metadata is not a JSON object")?;
+        let Summary { zooms: [first, last], bounds, centre: [lon, lat], centre_zoom, .. } =
+            self.summary;
+        for (key, value) in [
+            ("minzoom", json!(first)),
+            ("maxzoom", json!(last)),
+            ("bounds", json!(bounds)),
+            ("center", json!([lon, lat, centre_zoom])),
+        ] {
+            fields.entry(key).or_insert(value);
+        }
+        Ok(fields.into())
+    }
+
+    /// The iterator ends after its first error.
+    fn runs(&self) -> Result<Runs<'_>> {
+        let mut open = vec![directory::decode(&self.internal(self.layout.root)?)?.into_iter()];
+        let mut end = 0;
+        Ok(Box::new(std::iter::from_fn(move || {
+            self.next_run(&mut open, &mut end).inspect_err(|_| open.clear()).transpose()
+        })))
+    }
+
+    fn read(&self, stored: &StoredRun) -> Result<Vec<u8>> {
+        let [offset, len] = stored.bytes.unwrap_or_default();
+        let bytes = self.bytes(
+            Section { offset: self.layout.tiles.offset.saturating_add(offset), len },
+            MAX_TILE_LEN,
+        )?;
+        self.layout.tile_codec.unpack(bytes, MAX_TILE_LEN)
+    }
+
+    fn count(&self) -> Result<u64> {
+        self.runs()?.map(|run| run.map(|run| run.ids.end - run.ids.start)).sum()
     }
 }
