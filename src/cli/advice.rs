@@ -1,14 +1,12 @@
 //! The remedies that jobs name, in the words of the command line.
 
-use std::fmt::Display;
-
 use crate::runtime::Remedy;
 
 /// `message`, and what to do about it.
-pub fn with_advice(message: impl Display, remedy: Option<&Remedy>) -> String {
+pub fn with_advice(message: String, remedy: Option<&Remedy>) -> String {
     match remedy {
         Some(remedy) => format!("{message}; {}", advice(remedy)),
-        None => message.to_string(),
+        None => message,
     }
 }
 

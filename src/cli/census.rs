@@ -1,6 +1,7 @@
 //! `bgrender inspect --census`
 
 use std::collections::BTreeMap;
+use std::io;
 
 use anyhow::Result;
 use serde_json::{Map, Value, json};
@@ -10,6 +11,7 @@ use crate::jobs::census::Census;
 use crate::kiwi::disc::{LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Fault, Layers, Rule};
 use crate::runtime::inputs::{Content, Input, InputParcel, Selection};
+use crate::runtime::wording::Table;
 use crate::runtime::{Diagnostics, JobError, workers};
 use crate::style::Style;
 
@@ -24,8 +26,8 @@ pub fn print(
     style: &Style,
     diagnostics: &Diagnostics,
     as_json: bool,
-) -> Result<()> {
-    let levels = take(input, style, diagnostics)?;
+) -> io::Result<()> {
+    let levels = take(input, style, diagnostics).map_err(io::Error::other)?;
     let facts = match &input.content {
         Content::Disc(disc) => vec![
             ("format", json!(disc.volume().format)),
@@ -46,7 +48,7 @@ pub fn print(
     let fact = |(key, value): &(&str, Value)| {
         vec![(*key).into(), value.as_str().unwrap_or("not stated").into()]
     };
-    out.table(&facts.iter().map(fact).collect::<Vec<_>>())?;
+    out.table(&Table(facts.iter().map(fact).collect::<Vec<_>>()))?;
     for (level, census) in levels.iter().rev() {
         out.line("")?;
         level.iter().try_for_each(|level| out.line(format_args!("level {level}")))?;
@@ -55,7 +57,7 @@ pub fn print(
             let heading = if last.replace(heading) == Some(heading) { "" } else { heading.name() };
             vec![heading.replace('_', " "), key.to_string(), format!("{count:>9}")]
         });
-        out.table(&rows.collect::<Vec<_>>())?;
+        out.table(&Table(rows.collect::<Vec<_>>()))?;
     }
     Ok(())
 }

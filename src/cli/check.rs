@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::args::BatchArgs;
-use super::compare::CompareArgs;
 use super::console;
 use super::monitor::Terminal;
+use super::report::CompareArgs;
 use super::status::Status;
 use crate::jobs::check::GoldenCheck;
-use crate::jobs::comparison::results::PictureStatus;
 use crate::kiwi::Layers;
+use crate::report::Subject;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,7 +46,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (parcels, compare) = (&args.batch, &args.compare);
-    let outputs = compare.clear_outputs(None)?;
+    let delivery = compare.delivery(Subject::Pictures, None)?;
     parcels.draw.check_all_names(Layers::ALL)?;
     let mut check = GoldenCheck::new(&parcels.inputs, &args.golden)
         .options(&parcels.options()?)
@@ -57,8 +57,7 @@ pub fn run(args: &Args) -> Result<Status> {
         .reading(parcels.read.format.reading())
         .update(args.update)
         .prune(args.prune)
-        .tolerance(compare.tolerance())
-        .lists_all(compare.lists_all());
+        .tolerance(compare.tolerance());
     check = args.only.iter().fold(check, GoldenCheck::only);
     if parcels.draw.style.is_some() {
         check = check.style(&parcels.draw.style()?).style_from(parcels.draw.style_file());
@@ -69,7 +68,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let terminal = Terminal::counting("parcels");
     let comparison = parcels.select.boxed(check, GoldenCheck::bbox)?.run(&terminal)?;
     terminal.finish();
-    if args.update && comparison.count(PictureStatus::Orphan) > 0 {
+    if args.update && comparison.count("orphan") > 0 {
         console::say(if args.prune {
             "note: --prune removes only PNG files named as goldens are, and none whose input may \
              still exist; move the others yourself"
@@ -77,5 +76,5 @@ pub fn run(args: &Args) -> Result<Status> {
             "note: add --prune to remove the goldens whose input is gone"
         });
     }
-    args.compare.deliver(&comparison, &outputs)
+    delivery.finish(&comparison, true)
 }

@@ -2,29 +2,21 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
-use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::advice::with_advice;
 use super::status::Status;
 pub use crate::runtime::counted;
-use crate::runtime::files::{self, OutputFile};
-use crate::runtime::{ErrorList, JobError, JobErrorKind, printable};
+use crate::runtime::wording::Table;
+use crate::runtime::{JobError, JobErrorKind, printable};
 
-/// A longer cell pushes the rest of its own row along, and widens no other.
-const MAX_COLUMN_WIDTH: usize = 60;
-const CANNOT_PRINT: &str = "cannot write to standard output";
+const STANDARD_OUTPUT: &str = "to standard output";
 
 /// One line on standard error. If that fails, there is nowhere left to say so.
 pub fn say(line: impl Display) {
     io::stderr().write_all((printable(line) + "\n").as_bytes()).ok();
-}
-
-/// For JSON.
-pub fn messages(errors: &ErrorList) -> Vec<String> {
-    errors.listed.iter().map(ToString::to_string).collect()
 }
 
 /// Shows the error that ended the command.
@@ -49,7 +41,7 @@ pub fn usage(error: &clap::Error) -> Result<Status> {
         error.to_string().lines().for_each(say);
         return Ok(Status::Error);
     }
-    error.print().context(CANNOT_PRINT)?;
+    error.print().map_err(cannot_write(STANDARD_OUTPUT))?;
     Ok(Status::Fine)
 }
 
@@ -63,106 +55,64 @@ pub fn unless_closed(result: Result<()>) -> Result<()> {
     result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
 }
 
-/// Standard output, for results.
+/// Puts the name of an output into an error of writing it.
+pub fn cannot_write(name: &str) -> impl Fn(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
+}
+
+/// Standard output, for results. As a writer, it takes text and JSON.
 pub struct Out(BufWriter<Stdout>);
 
 impl Out {
+    pub fn new() -> Self {
+        Self(BufWriter::new(io::stdout()))
+    }
+
     /// Runs `print`, then flushes.
-    pub fn with(print: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let mut out = Self(BufWriter::new(io::stdout()));
+    pub fn with(print: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<()> {
+        let mut out = Self::new();
         print(&mut out)?;
-        out.0.flush().context(CANNOT_PRINT)
+        Ok(out.flush()?)
     }
 
-    pub fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        self.0.write_all(bytes).context(CANNOT_PRINT)
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes).map_err(cannot_write(STANDARD_OUTPUT))
     }
 
-    pub fn line(&mut self, line: impl Display) -> Result<()> {
-        self.bytes((printable(line).trim_end().to_owned() + "\n").as_bytes())
+    pub fn line(&mut self, line: impl Display) -> io::Result<()> {
+        writeln!(self, "{}", printable(line))
     }
 
-    pub fn json(&mut self, value: &impl serde::Serialize) -> Result<()> {
-        // JSON escapes the low control characters, but not these, which terminals also obey.
-        let text = serde_json::to_string(value)?;
-        for part in text.split_inclusive(char::is_control) {
-            match part.chars().next_back().filter(|last| last.is_control()) {
-                Some(last) => self.bytes(
-                    format!("{}\\u{:04x}", part.trim_end_matches(last), u32::from(last)).as_bytes(),
-                )?,
-                None => self.bytes(part.as_bytes())?,
+    pub fn table(&mut self, table: &Table) -> io::Result<()> {
+        table.lines().iter().try_for_each(|line| self.line(line))
+    }
+
+    pub fn json_line(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
+        serde_json::to_writer(&mut *self, value)?;
+        writeln!(self)
+    }
+}
+
+impl Write for Out {
+    /// JSON escapes the low control characters, but not DEL and the high ones, which terminals also obey.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (len, written) = match *bytes {
+            [] => (0, Ok(())),
+            [0x7f, ..] => (1, self.write_bytes(b"\\u007f")),
+            [0xc2, code @ 0x80..=0x9f, ..] => {
+                (2, self.write_bytes(format!("\\u{code:04x}").as_bytes()))
             }
-        }
-        Ok(())
-    }
-
-    pub fn json_line(&mut self, value: &impl serde::Serialize) -> Result<()> {
-        self.json(value)?;
-        self.bytes(b"\n")
-    }
-
-    /// Rows in aligned columns.
-    pub fn table(&mut self, rows: &[Vec<String>]) -> Result<()> {
-        let width = |column: usize| {
-            rows.iter()
-                .filter_map(|row| row.get(column))
-                .map(|cell| cell.chars().count().min(MAX_COLUMN_WIDTH))
-                .max()
-                .unwrap_or(0)
+            [_, ref rest @ ..] => {
+                let len = 1 + rest.iter().take_while(|byte| ![0x7f, 0xc2].contains(byte)).count();
+                (len, self.write_bytes(&bytes[..len]))
+            }
         };
-        let widths: Vec<usize> =
-            (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
-        rows.iter().try_for_each(|row| {
-            self.line(
-                row.iter()
-                    .zip(&widths)
-                    .map(|(cell, &width)| format!("{cell:width$}  "))
-                    .collect::<String>(),
-            )
-        })
+        written.map(|()| len)
     }
-}
 
-/// Has `write` fill a file, or standard output for `-`. The file appears only if that succeeds.
-pub fn stream_output(
-    output: &OutputFile,
-    write: impl FnOnce(&mut dyn Write) -> Result<()>,
-) -> Result<()> {
-    let path = output.path();
-    // Only an error of the system is one of writing. Any other names its own cause.
-    let explain = |error: anyhow::Error, context: String| {
-        if error.chain().any(|cause| cause.is::<io::Error>()) {
-            error.context(context)
-        } else {
-            error
-        }
-    };
-    if files::is_standard(path) {
-        return Out::with(|out| {
-            write(&mut out.0).map_err(|error| explain(error, CANNOT_PRINT.into()))
-        });
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush().map_err(cannot_write(STANDARD_OUTPUT))
     }
-    let staged = output.stage()?;
-    let mut file = BufWriter::new(staged.file());
-    let written = write(&mut file).and_then(|()| Ok(file.flush()?));
-    written.map_err(|error| explain(error, files::cannot_write(path)))?;
-    drop(file);
-    Ok(staged.commit()?)
-}
-
-/// What a failed run could make is worth having, but not at the price of an earlier run's file.
-pub fn keep_old_file_if_failed(output: &OutputFile, status: Status) -> Result<()> {
-    if status == Status::Error && output.has_old_file() {
-        bail!("{} is kept as it was; --lenient leaves the damage out", output.path().display());
-    }
-    Ok(())
-}
-
-pub fn refuse_terminal(path: &Path) -> Result<()> {
-    if files::is_standard(path) && io::stdout().is_terminal() {
-        bail!("a picture is not written to a terminal; redirect it, or name a file with -o");
-    }
-    Ok(())
 }
 
 /// A bar on a terminal and nothing elsewhere; only a terminal pays for `count`.

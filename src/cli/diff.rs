@@ -4,16 +4,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::compare::CompareArgs;
-use super::diff_discs::{self, DiscArgs};
+use super::args::{FormatArgs, SelectArgs};
 use super::monitor::Terminal;
+use super::report::CompareArgs;
 use super::status::Status;
+use crate::DiscDiff;
 use crate::jobs::diff::Diff;
 use crate::kiwi::disc::OpenError;
-use crate::kiwi::{Fault, Rule};
+use crate::kiwi::{Fault, Layers, Rule};
 use crate::picture::{PictureFormat, Tolerance};
+use crate::report::Subject;
 use crate::runtime::files;
-use crate::runtime::inputs::{Input, map_data_under};
+use crate::runtime::inputs::{Input, Reading, map_data_under};
 use crate::tileset::store::Store;
 
 const EXAMPLES: &str = "\
@@ -40,31 +42,79 @@ pub struct Args {
     discs: DiscArgs,
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Discs and parcels")]
+struct DiscArgs {
+    /// Write the changed items as GeoJSON, each with the property `change`
+    #[arg(long, value_name = "FILE")]
+    geojson: Option<PathBuf>,
+    /// background, roads or names, or a list of them [default: all]
+    #[arg(long, alias = "layer", value_name = "LIST")]
+    layers: Option<Layers>,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    format: FormatArgs,
+}
+
 pub fn run(args: &Args) -> Result<Status> {
-    let (compare, paths) = (&args.compare, [&*args.expected, &*args.actual]);
-    let outputs = compare.clear_outputs(args.discs.geojson.as_deref())?;
+    let paths = [&*args.expected, &*args.actual];
     let are_folders = are_folders_of_map_data(paths);
     if are_folders
         || args.discs.format.reading().kind.is_some()
         || paths.into_iter().any(holds_kiwi)
     {
-        ensure!(
-            compare.tolerance() == Tolerance::exact(),
-            "--tolerance and --max-pixels are for pictures; discs are compared item by item"
-        );
-        return diff_discs::run(paths, are_folders, &args.discs, compare, &outputs);
+        diff_map_data(args, are_folders)
+    } else {
+        diff_pictures(args)
     }
-    args.discs.refuse_for_pictures()?;
-    let mut diff = Diff::new(&args.expected, &args.actual)
-        .tolerance(compare.tolerance())
-        .lists_all(compare.lists_all());
-    if let Some(folder) = &compare.report {
-        diff = diff.report(folder);
-    }
+}
+
+fn diff_pictures(Args { expected, actual, compare, discs }: &Args) -> Result<Status> {
+    let delivery = compare.delivery(Subject::Pictures, discs.geojson.as_deref())?;
+    let is_narrowed =
+        discs.layers.is_some() || discs.select.level.is_some() || discs.select.bbox.is_some();
+    ensure!(
+        !is_narrowed && discs.geojson.is_none() && discs.format.reading() == Reading::default(),
+        "--cells, --datum, --encoding, --geojson, --layers, --level and --bbox are for discs and \
+         parcels"
+    );
+    let diff = Diff::new(expected, actual).tolerance(compare.tolerance());
     let terminal = Terminal::counting("pictures");
-    let comparison = diff.run(&terminal)?;
+    let comparison = compare.report.iter().fold(diff, Diff::report).run(&terminal)?;
     terminal.finish();
-    compare.deliver(&comparison, &outputs)
+    delivery.finish(&comparison, true)
+}
+
+fn diff_map_data(
+    Args { expected, actual, compare, discs }: &Args,
+    are_folders: bool,
+) -> Result<Status> {
+    let mut delivery = compare.delivery(Subject::Parcels, discs.geojson.as_deref())?;
+    ensure!(
+        compare.tolerance() == Tolerance::exact(),
+        "--tolerance and --max-pixels are for pictures; discs are compared item by item"
+    );
+    let diff = DiscDiff::new()
+        .layers(discs.layers.unwrap_or(Layers::ALL))
+        .features(discs.geojson.is_some())
+        .reading(discs.format.reading());
+    let diff = discs.select.level.iter().fold(diff, |diff, level| diff.level(level.0));
+    let diff =
+        discs.select.boxed(compare.report.iter().fold(diff, DiscDiff::report), DiscDiff::bbox)?;
+    let terminal = Terminal::counting("parcels");
+    let on_change = |change| {
+        delivery.add(&change);
+        delivery.add_features(&change);
+    };
+    let comparison = if are_folders {
+        diff.run_on_folders(expected, actual, &terminal, on_change)?
+    } else {
+        let [old, new] = [expected, actual].map(|path| discs.format.open_quietly(path));
+        diff.run(&old?, &new?, &terminal, on_change)?
+    };
+    terminal.finish();
+    delivery.finish(&comparison.report, true)
 }
 
 /// Whether they are to be compared file by file. A folder that holds just one disc stands for it.

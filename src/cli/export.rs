@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
-use super::console;
 use super::monitor::Terminal;
 use super::status::Status;
+use super::target::Target;
 use crate::jobs::export::Export;
-use crate::jobs::export::collection::GEOJSON;
 use crate::kiwi::Scale;
-use crate::runtime::files::OutputFile;
+use crate::runtime::files::{FileKind, Outputs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +43,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let output = OutputFile::claim(&args.output, GEOJSON)?;
+    let output = Target::claim(&args.output, FileKind::GEOJSON, &mut Outputs::default())?;
     let (input, terminal) = (args.read.format.open_quietly(&args.input)?, Terminal::default());
     let export = Export::new()
         .options(&args.select.narrowed(args.filter.options(), Some(args.scale)))
@@ -52,16 +51,16 @@ pub fn run(args: &Args) -> Result<Status> {
         .lenient(args.read.lenient);
     let export = args.select.boxed(export, Export::bbox)?;
     if input.is_disc() {
-        console::stream_output(&output, |out| {
+        output.write_with(|out| {
             export.run(&input, out, &terminal)?;
-            console::keep_old_file_if_failed(&output, terminal.finish())
+            output.keep_old_file_if_failed(terminal.finish())
         })?;
     } else {
         // What could be read of a disc is worth having; of one damaged parcel, nothing is.
         let mut geojson = Vec::new();
         export.run(&input, &mut geojson, &terminal)?;
         if terminal.finish() == Status::Fine {
-            console::stream_output(&output, |out| Ok(out.write_all(&geojson)?))?;
+            output.write_with(|out| Ok(out.write_all(&geojson)?))?;
         }
     }
     Ok(terminal.finish())

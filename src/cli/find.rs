@@ -12,6 +12,7 @@ use super::status::Status;
 use crate::jobs::search::json::matches_to_json;
 use crate::jobs::search::{Search, SearchMatch};
 use crate::kiwi::Point;
+use crate::runtime::wording::Table;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,7 +50,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let status = terminal.finish();
     console::unless_closed(Out::with(|out| {
         if !args.json {
-            return out.table(&results.matches.iter().map(row).collect::<Vec<_>>());
+            return out.table(&Table(results.matches.iter().map(row).collect()));
         }
         let matches = matches_to_json(&results.matches);
         out.json_line(&json!({ "matches": matches, "complete": results.is_complete }))

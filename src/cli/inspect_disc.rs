@@ -1,9 +1,9 @@
 //! What `bgrender inspect` says of a disc. It reads the index, and of the parcels only
 //! as many as it takes to know the layers.
 
+use std::io;
 use std::path::Path;
 
-use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::console::Out;
@@ -13,6 +13,7 @@ use crate::kiwi::disc::{Disc, DiscParcel, Level};
 use crate::kiwi::{Checks, Ground, Layers};
 use crate::render::{LevelOfDetail, RenderOptions, finest_zoom};
 use crate::runtime::Diagnostics;
+use crate::runtime::wording::Table;
 
 struct LevelSummary<'d> {
     level: &'d Level,
@@ -136,7 +137,7 @@ pub fn print(
     diagnostics: &Diagnostics,
     layers: Layers,
     as_json: bool,
-) -> Result<()> {
+) -> io::Result<()> {
     let volume = disc.volume();
     let levels: Vec<_> = disc
         .levels()
@@ -171,14 +172,14 @@ pub fn print(
         ["ground", &format!("{under} under parcels, {outside} elsewhere")],
     ];
     let facts = facts.map(|row| row.map(String::from).to_vec());
-    out.table(&facts.into_iter().chain(unread_layers(stored, layers)).collect::<Vec<_>>())?;
+    out.table(&Table(facts.into_iter().chain(unread_layers(stored, layers)).collect::<Vec<_>>()))?;
     out.line("")?;
     let heading = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"]
         .map(String::from)
         .to_vec();
-    out.table(
-        &[heading].into_iter().chain(levels.iter().map(LevelSummary::to_row)).collect::<Vec<_>>(),
-    )
+    out.table(&Table(
+        [heading].into_iter().chain(levels.iter().map(LevelSummary::to_row)).collect::<Vec<_>>(),
+    ))
 }
 
 /// The zooms that show `level` by themselves, up to the disc's finest.

@@ -1,16 +1,17 @@
 //! What `bgrender inspect` says of one parcel.
 
 use std::collections::BTreeMap;
+use std::io;
 
-use anyhow::Result;
 use serde_json::json;
 
 use super::console::{Out, counted};
 use crate::jobs::attributes::decoded::Decoded;
 use crate::kiwi::map_frame::Layout;
 use crate::kiwi::{Item, Layers, Parcel, Record, ScaleFlags, TypeCode};
+use crate::runtime::wording::Table;
 
-pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
+pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> io::Result<()> {
     let mut json = json!({
         "kind": if parcel.header.is_some() { "map-frame" } else { "background" },
         "corner": parcel.header.as_ref().map(|header| [header.corner.lon, header.corner.lat]),
@@ -32,7 +33,7 @@ pub fn print_json(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
     out.json_line(&json)
 }
 
-pub fn print(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
+pub fn print(out: &mut Out, parcel: &Parcel<'_>) -> io::Result<()> {
     let kind = match parcel.header.as_ref().map(|header| header.layout()) {
         None => "bare background frame".into(),
         Some(Layout::Ordinary) => "map frame".into(),
@@ -54,7 +55,7 @@ pub fn print(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
     facts.push(vec!["content".into(), content(parcel)]);
     facts.push(vec!["scales".into(), parcel.scales_in_use().to_string()]);
     facts.extend(unread_layers(parcel.stored_layers(), parcel.layers()));
-    out.table(&facts)?;
+    out.table(&Table(facts))?;
 
     let headings = [
         (Layers::BACKGROUND, ["element", "type", "name", "shape", "records", "points", "scales"]),
@@ -65,7 +66,7 @@ pub fn print(out: &mut Out, parcel: &Parcel<'_>) -> Result<()> {
         let rows = rows(parcel.live_items().filter(|item| item.layer() == layer));
         if !rows.is_empty() {
             out.line("")?;
-            out.table(&[vec![heading.map(String::from).to_vec()], rows].concat())?;
+            out.table(&Table([vec![heading.map(String::from).to_vec()], rows].concat()))?;
         }
     }
     Ok(())

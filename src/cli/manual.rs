@@ -45,7 +45,7 @@ pub struct ManArgs {
 pub fn completions(args: &CompletionsArgs, mut program: Command) -> Result<Status> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut program, "bgrender", &mut script);
-    Out::with(|out| out.bytes(&script))?;
+    Out::with(|out| out.write_bytes(&script))?;
     Ok(Status::Fine)
 }
 
@@ -59,7 +59,7 @@ pub fn man(args: &ManArgs, program: Command) -> Result<Status> {
             Some(folder) => {
                 OutputFile::claim(&folder.join(man.get_filename()), MAN_PAGE)?.write(&page)?
             }
-            None => return Out::with(|out| out.bytes(&page)).map(|()| Status::Fine),
+            None => return Out::with(|out| out.write_bytes(&page)).map(|()| Status::Fine),
         }
     }
     Ok(Status::Fine)

@@ -64,12 +64,12 @@ impl Monitor for Terminal {
 
     fn warn(&self, warning: &Warning) {
         let prefix = if warning.kind() == WarningKind::PassedOver { "note" } else { "warning" };
-        self.say(format!("{prefix}: {}", with_advice(warning, warning.remedy())));
+        self.say(format!("{prefix}: {}", with_advice(warning.to_string(), warning.remedy())));
     }
 
     fn recover(&self, error: JobError) -> Result<(), JobError> {
         self.has_failed.store(true, Ordering::Relaxed);
-        self.say(format!("error: {}", with_advice(&error, error.remedy())));
+        self.say(format!("error: {}", with_advice(error.to_string(), error.remedy())));
         Ok(())
     }
 }

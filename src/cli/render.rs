@@ -10,6 +10,7 @@ use super::advice::with_advice;
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
 use super::status::Status;
+use super::target::Target;
 use super::world_file::{Georeference, Spacing, claim_sidecars};
 use super::{console, welcome};
 use crate::base::geo::{LonLat, MAX_ZOOM};
@@ -71,9 +72,9 @@ pub fn run(args: Args) -> Result<Status> {
     if args.world_file && is_standard(output) {
         bail!("--world-file writes files beside the picture, so -o needs a file's name");
     }
-    console::refuse_terminal(output)?;
     let mut outputs = Outputs::default();
-    let picture_file = outputs.claim(output, FileKind::PICTURE)?;
+    let picture_file = Target::claim(output, FileKind::PICTURE, &mut outputs)?;
+    picture_file.refuse_terminal()?;
     let sidecars = claim_sidecars(output, &mut outputs).into_iter();
     // Without --world-file, a user's own file under such a name is in nobody's way.
     let sidecars =
@@ -127,8 +128,8 @@ pub fn run(args: Args) -> Result<Status> {
         }
     };
     let Some(file) = file else { return Ok(terminal.finish()) };
-    console::keep_old_file_if_failed(&picture_file, terminal.finish())?;
-    console::stream_output(&picture_file, |out| {
+    picture_file.keep_old_file_if_failed(terminal.finish())?;
+    picture_file.write_with(|out| {
         out.write_all(&file)?;
         // They would put the new picture in the old one's place.
         Ok(sidecars.iter().try_for_each(OutputFile::remove)?)
@@ -199,7 +200,7 @@ fn input_parcel<'a>(input: &'a Input, args: &Args) -> Result<InputParcel<'a>> {
         });
     }
     bail!(with_advice(
-        format_args!("{name}: there is no parcel at {place}"),
+        format!("{name}: there is no parcel at {place}"),
         swap.or(Some(Remedy::SeeLevels)).as_ref()
     ))
 }

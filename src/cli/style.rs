@@ -22,6 +22,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    Out::with(|out| out.bytes(Style::built_in_text(&args.name).unwrap_or_default().as_bytes()))?;
+    Out::with(|out| {
+        out.write_bytes(Style::built_in_text(&args.name).unwrap_or_default().as_bytes())
+    })?;
     Ok(Status::Fine)
 }

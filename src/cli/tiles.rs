@@ -18,6 +18,7 @@ use crate::jobs::tiles::{Plan, Shard, TileJob};
 use crate::kiwi::disc::Disc;
 use crate::kiwi::{Layers, Scale};
 use crate::runtime::Monitor;
+use crate::runtime::wording::Table;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -152,7 +153,7 @@ fn print_counts(plan: &Plan<'_>) -> Result<()> {
         ]);
     }
     Out::with(|out| {
-        out.table(&rows)?;
+        out.table(&Table(rows))?;
         out.line(format_args!("{} in all", counted(counts.iter().sum::<u64>(), "tile")))
     })
 }

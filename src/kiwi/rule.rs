@@ -12,6 +12,7 @@ pub enum Severity {
 }
 
 impl Severity {
+    /// `error`, `warning` or `note`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Error => "error",
@@ -39,7 +40,6 @@ macro_rules! rules {
         }
 
         impl Rule {
-            #[cfg(any(test, feature = "cli"))]
             pub const ALL: &[Self] = &[$($(Self::$variant,)*)*];
 
             pub fn name(self) -> &'static str {

@@ -28,6 +28,12 @@ impl Tolerance {
         Self { pixels, ..self }
     }
 
+    /// What it allows, as a report lists it.
+    pub(crate) fn settings(self) -> impl Iterator<Item = (String, String)> {
+        let all = [("tolerance", self.channel.into()), ("max-pixels", self.pixels)].into_iter();
+        all.filter(|(_, value)| *value > 0).map(|(name, value)| (name.into(), value.to_string()))
+    }
+
     /// The largest difference of a channel, if it counts as a change. The colour of a pixel that
     /// is fully transparent in both never does.
     pub(crate) fn change(self, expected: Rgba, actual: Rgba) -> Option<u8> {

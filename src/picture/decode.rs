@@ -43,6 +43,14 @@ pub fn decode(bytes: &[u8]) -> Result<Picture, DecodeError> {
     decoded.map_err(|reason| DecodeError { format, reason: reason.to_string() })
 }
 
+/// How many pixels a file's header states; 0 if that cannot be read.
+pub fn pixel_count(bytes: &[u8]) -> u64 {
+    let reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format().ok();
+    let (width, height) =
+        reader.and_then(|reader| reader.into_dimensions().ok()).unwrap_or_default();
+    u64::from(width) * u64::from(height)
+}
+
 fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture, Box<dyn Error>> {
     if format == ImageFormat::Png {
         // The decoder panics on such a palette.
@@ -57,8 +65,11 @@ fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture, Box<dyn Error
     if u64::from(width) * u64::from(height) > MAX_PIXELS {
         return Err(format!("{width} x {height} is past the limit of {MAX_PIXELS} pixels").into());
     }
-    let rgba = DynamicImage::from_decoder(decoder)?.into_rgba8();
-    Ok(Picture::from_rgba(width, height, &rgba).ok_or("it has no pixels")?)
+    let rgba = DynamicImage::from_decoder(decoder)?.into_rgba8().into_raw().into_boxed_slice();
+    // A copy would double the memory of a large picture.
+    let pixels =
+        bytemuck::try_cast_slice_box(rgba).ok().map(Vec::from).filter(|pixels| !pixels.is_empty());
+    Ok(Picture { width, height, pixels: pixels.ok_or("it has no pixels")? })
 }
 
 /// Walks the markers as ITU-T T.81, annex B lays them out. A search for the bytes of the end marker

@@ -7,10 +7,11 @@ mod error;
 mod error_list;
 pub mod files;
 pub mod inputs;
+pub mod json_stream;
 mod monitor;
 mod queue;
 mod remedy;
-mod wording;
+pub mod wording;
 pub mod workers;
 
 #[cfg(feature = "cli")]

@@ -2,7 +2,10 @@
 
 use std::fmt::Display;
 
-/// Control characters and those that reorder text, as escapes.
+/// A longer cell pushes the rest of its own row along, and widens no other.
+const MAX_COLUMN_WIDTH: usize = 60;
+
+/// The text with escapes for control characters, and for those that reorder text or that XML forbids.
 pub fn printable(text: impl Display) -> String {
     let mut safe = String::new();
     for character in text.to_string().chars() {
@@ -10,7 +13,9 @@ pub fn printable(text: impl Display) -> String {
             '\0'..='\x1f'
             | '\x7f'..='\u{9f}'
             | '\u{202a}'..='\u{202e}'
-            | '\u{2066}'..='\u{2069}' => safe.extend(character.escape_default()),
+            | '\u{2066}'..='\u{2069}'
+            | '\u{fffe}'
+            | '\u{ffff}' => safe.extend(character.escape_default()),
             _ => safe.push(character),
         }
     }
@@ -21,4 +26,30 @@ pub fn printable(text: impl Display) -> String {
 pub fn counted(count: impl Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// Rows of cells.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Table(pub Vec<Vec<String>>);
+
+impl Table {
+    /// A table with a first row of headings.
+    pub fn new(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self([headings.iter().map(ToString::to_string).collect()].into_iter().chain(rows).collect())
+    }
+
+    /// Its rows in aligned columns.
+    pub fn lines(&self) -> Vec<String> {
+        let width = |column: usize| {
+            let cells = self.0.iter().filter_map(|row| row.get(column));
+            cells.map(|cell| cell.chars().count().min(MAX_COLUMN_WIDTH)).max().unwrap_or(0)
+        };
+        let columns = self.0.iter().map(Vec::len).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..columns).map(width).collect();
+        let line = |row: &Vec<String>| {
+            let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
+            cells.collect::<String>().trim_end().to_owned()
+        };
+        self.0.iter().map(line).collect()
+    }
 }

@@ -3,7 +3,7 @@
 //! Each thread fetches its own next chunk, and the calling thread is one of them. A thread that
 //! only handed out work would be one more than there are cores, and the others would wait for it.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 pub use super::queue::Lead;
 use super::queue::Queue;
@@ -14,6 +14,7 @@ use crate::runtime::Result;
 const CHUNKS_AHEAD: usize = 4;
 /// Chunks grow only once each thread could have had this many of their size.
 const MIN_CHUNKS: usize = 4;
+const MAX_PIXELS_SIDE_BY_SIDE: u64 = 1 << 24;
 
 /// Runs `work` on each task, `chunk_len` tasks at a time, with a `State` that each thread keeps.
 /// `consume` gets the results on the calling thread, and its first error ends the run.
@@ -26,6 +27,13 @@ pub fn in_order<Task, State: Send, Done: Send>(
 ) -> Result<()> {
     let lead = Lead { chunks: CHUNKS_AHEAD, bytes: usize::MAX, bytes_of: |_| 0 };
     in_order_by_chunks(chunks(tasks, chunk_len, |_| 1), lead, new_state, work, consume)
+}
+
+/// Large pictures are made and compared one at a time, so that their memory does not multiply with the
+/// threads. For a picture of so many `pixels`, this waits for its turn, which lasts until it is dropped.
+pub fn turn_for_picture(pixels: u64) -> Option<MutexGuard<'static, ()>> {
+    static TURN: Mutex<()> = Mutex::new(());
+    (pixels > MAX_PIXELS_SIDE_BY_SIDE).then(|| locked(&TURN))
 }
 
 /// Groups tasks until they weigh `full`. Chunks start small, so that a short run is shared out too.

@@ -10,8 +10,3 @@ pub fn joined(modules: &[&str]) -> String {
     let lines = modules.iter().flat_map(|module| module.split_inclusive('\n'));
     lines.filter(|line| !line.starts_with("import ")).collect()
 }
-
-/// JSON for a page's `<script>` element. It has no `<`, so no text in it can end that element.
-pub fn script_data(json: &str) -> String {
-    json.replace('<', "\\u003c")
-}

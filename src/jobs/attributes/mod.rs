@@ -84,6 +84,11 @@ impl Located {
         }
     }
 
+    /// With other texts for its name and its district's.
+    pub fn named(self, [name, district]: [Option<String>; 2]) -> Self {
+        Self { name, district, ..self }
+    }
+
     /// As in `list 9, road of type 3 (throughway), "MAIN ROAD", at byte 120`.
     pub fn in_words(&self, item: Item<'_>) -> String {
         let what = match item {

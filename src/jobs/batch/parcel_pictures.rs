@@ -148,8 +148,10 @@ impl ParcelPictures {
         use_it: impl Fn(Rendered<'_>) -> Result<T> + Sync,
         mut consume: impl FnMut(Vec<T>),
     ) -> Result<()> {
+        let new_state = || (Canvas::default(), Encoder::new(self.compression));
         let work = |(canvas, encoder): &mut (Canvas, Encoder), named: NamedParcel<'_>| {
             let (parcel, layers) = (&named.input_parcel, self.scenes.settings.options.layers);
+            let turn = workers::turn_for_picture(self.scenes.settings.window()?.area() as u64);
             let pictures =
                 parcel.with_sound_frames(layers, diagnostics, |frames| -> Result<Vec<T>> {
                     let mut results = Vec::new();
@@ -173,6 +175,9 @@ impl ParcelPictures {
                     Ok(results)
                 });
             diagnostics.check_glyphs(&self.scenes);
+            if turn.is_some() {
+                (*canvas, *encoder) = new_state();
+            }
             pictures.unwrap_or(Ok(Vec::new()))
         };
         let may_be_wanted = |named: &NamedParcel<'_>| {
@@ -182,7 +187,6 @@ impl ParcelPictures {
         let parcels =
             || self.collection.named_parcels(self.selection, diagnostics).filter(may_be_wanted);
         monitor.begin(&|| parcels().count() as u64);
-        let new_state = || (Canvas::default(), Encoder::new(self.compression));
         workers::in_order(parcels(), PARCELS_PER_CHUNK, new_state, work, |results| {
             consume(results?);
             monitor.advance(1);

@@ -5,10 +5,11 @@
 //! pixels that those are. So a park whose colour has changed beats both the small things on it, which
 //! have few changed pixels, and the land under it, of which most is unchanged or hidden.
 
-use serde_json::json;
+use serde::Serialize;
+use serde_json::value::to_raw_value;
 
 use crate::jobs::attributes::Located;
-use crate::jobs::comparison::notes::{Note, Notes};
+use crate::jobs::comparison::judgement::Suspects;
 use crate::picture::{Picture, PixelChanges, Tolerance};
 use crate::render::{ParcelView, PickedItem, SceneBuilder, Window, pick_in_parcel};
 use crate::runtime::Result;
@@ -21,8 +22,15 @@ const WEIGHT_OF_HIDDEN: f64 = 0.5;
 
 struct Suspect {
     score: f64,
-    is_drawn: bool,
-    note: Note,
+    in_words: String,
+    record: NamedRecord,
+}
+
+#[derive(Serialize)]
+struct NamedRecord {
+    #[serde(flatten)]
+    located: Located,
+    drawn: bool,
 }
 
 /// The items whose ink lies on a changed pixel. Those that are drawn and those that are not stay
@@ -33,7 +41,7 @@ pub fn records_under(
     tolerance: Tolerance,
     view: &ParcelView<'_>,
     scenes: &SceneBuilder,
-) -> Result<Notes> {
+) -> Result<Suspects> {
     let ((left, top), (right, bottom)) = (changes.top_left, changes.bottom_right);
     let window = Window::at(left.into(), top.into(), right - left + 1, bottom - top + 1);
     let index = |x: i64, y: i64| y as usize * actual.width as usize + x as usize;
@@ -51,24 +59,19 @@ pub fn records_under(
         }
         let weight = if picked.is_drawn { 1.0 } else { WEIGHT_OF_HIDDEN };
         let score = weight * changed * changed / visible;
-        suspects.push(Suspect { score, is_drawn: picked.is_drawn, note: note(&picked) });
+        let (located, drawn) = (Located::of(picked.item, picked.frame, None), picked.is_drawn);
+        let in_words = located.in_words(picked.item) + if drawn { "" } else { ", not drawn" };
+        suspects.push(Suspect { score, in_words, record: NamedRecord { located, drawn } });
     };
     let search = pick_in_parcel(view, scenes, scenes.settings.window()?, window, is_changed, add);
 
     suspects.sort_by(|a, b| b.score.total_cmp(&a.score));
-    let is_likeliest_drawn = suspects.first().is_none_or(|likeliest| likeliest.is_drawn);
-    suspects.sort_by_key(|suspect| suspect.is_drawn != is_likeliest_drawn);
-    Ok(Notes {
+    let is_likeliest_drawn = suspects.first().is_none_or(|likeliest| likeliest.record.drawn);
+    suspects.sort_by_key(|suspect| suspect.record.drawn != is_likeliest_drawn);
+    let encoded = |own: Suspect| Some((own.in_words, to_raw_value(&own.record).ok()?));
+    Ok(Suspects {
         unlisted: suspects.len().saturating_sub(MAX_RECORDS_NAMED),
-        listed: suspects.into_iter().take(MAX_RECORDS_NAMED).map(|suspect| suspect.note).collect(),
+        listed: suspects.into_iter().take(MAX_RECORDS_NAMED).filter_map(encoded).collect(),
         is_search_cut_short: search.is_break(),
     })
-}
-
-fn note(&PickedItem { frame, item, is_drawn, .. }: &PickedItem<'_>) -> Note {
-    let located = Located::of(item, frame, None);
-    let text = located.in_words(item) + if is_drawn { "" } else { ", not drawn" };
-    let mut data = json!(located);
-    data["drawn"] = is_drawn.into();
-    Note { text, data }
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use crate::base::lfs;
 use crate::jobs::batch::{BatchRequest, Scales};
@@ -192,6 +193,19 @@ impl Flags {
             self.fonts = vec![UNSAVED.into()];
         }
         Ok(())
+    }
+
+    /// The style, and each flag that is not as in a new folder. A report names those that narrow a run apart.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let [own, usual] = [self, &Self::unrecorded(false)].map(|flags| json!(flags));
+        let is_told_apart =
+            |name: &str| ["layers", "scale", "elements", "types", "input-folders"].contains(&name);
+        let flags = own.as_object().into_iter().flatten();
+        let flags = flags.filter(|(name, value)| {
+            !is_told_apart(name) && (*name == "style" || usual[name.as_str()] != **value)
+        });
+        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+        flags.map(|(name, value)| (name.clone(), text(value))).collect()
     }
 
     pub fn scales(&self) -> Result<Scales> {

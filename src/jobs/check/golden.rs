@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::run::{self, CheckRequest};
 use crate::jobs::batch::{BatchRequest, Scales};
-use crate::jobs::comparison::Comparison;
+use crate::jobs::comparison::results::Comparison;
 use crate::kiwi::{Encoding, Scale};
 use crate::picture::Tolerance;
 use crate::picture::encode::Compression;
@@ -146,13 +146,6 @@ impl GoldenCheck {
     #[cfg(feature = "cli")]
     pub(crate) fn reading(mut self, reading: Reading) -> Self {
         self.0.batch.reading = reading;
-        self
-    }
-
-    /// Whether the pictures that are the same are listed too, and not only counted.
-    #[cfg(feature = "cli")]
-    pub(crate) fn lists_all(mut self, lists_all: bool) -> Self {
-        self.0.judging.lists_all = lists_all;
         self
     }
 

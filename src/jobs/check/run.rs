@@ -11,12 +11,13 @@ use super::input_folders::InputFolders;
 use super::only::NameFilter;
 use crate::base::mutex::locked;
 use crate::jobs::batch::{BatchRequest, ParcelPictures, PictureName, Rendered, Scales};
-use crate::jobs::comparison::Comparison;
-use crate::jobs::comparison::judge::{Judge, Judgement, Judging, Outcome};
+use crate::jobs::comparison::judge::{Judge, Judging};
+use crate::jobs::comparison::judgement::{Judgement, Outcome};
 use crate::jobs::comparison::picture_file::PictureFile;
-use crate::jobs::comparison::results::PictureStatus;
+use crate::jobs::comparison::results::{Comparison, Results};
 use crate::kiwi::Scale;
 use crate::picture::Difference;
+use crate::report::{Report, Subject};
 use crate::runtime::files::{self, FileKind, OutputFile};
 use crate::runtime::{Context, Diagnostics, JobErrorKind, Monitor, Result};
 use crate::tileset::folder::FolderReader;
@@ -39,6 +40,7 @@ struct Run<'a> {
     batch: ParcelPictures,
     judge: Judge,
     diagnostics: &'a Diagnostics,
+    settings: Vec<(String, String)>,
     /// The flags that an update has yet to store.
     unrecorded: Mutex<Option<Flags>>,
     /// The input folders of earlier runs.
@@ -52,21 +54,23 @@ pub fn run(
     diagnostics: &Diagnostics,
     monitor: &dyn Monitor,
 ) -> Result<Comparison> {
+    let inputs = request.batch.paths.iter().chain([&request.golden]);
+    let mut report = Report::begin(Subject::Pictures, inputs);
     let run = Run::open(request, diagnostics, monitor)?;
-    let mut comparison = run.judge.new_comparison();
-    comparison.narrowing = run.batch.narrowing();
+    (report.narrowing, report.settings) = (run.batch.narrowing(), run.settings.clone());
     if !request.only.0.is_empty() {
-        comparison.narrowing.add_list("Only the goldens that match", &request.only.0);
+        report.narrowing.add_list("Only the goldens that match", &request.only.0);
     }
+    let mut results = Results::new(report, &run.judge);
     let is_blank = run.batch.is_blank(diagnostics);
     if !(is_blank && request.update) {
-        run.compare(&mut comparison, monitor)?;
+        run.compare(&mut results, monitor)?;
     }
-    if is_blank && comparison.failures() == 0 && !diagnostics.has_errors() {
+    if is_blank && results.report.failures() == 0 && !diagnostics.has_errors() {
         let message = "every picture is blank, so goldens of them would guard nothing";
         diagnostics.error(JobErrorKind::Options.because(message));
     }
-    run.judge.conclude(comparison, diagnostics)
+    results.conclude(diagnostics)
 }
 
 impl<'a> Run<'a> {
@@ -97,6 +101,7 @@ impl<'a> Run<'a> {
             Scales::These(scales) if has_other_scales => Some(scales),
             _ => None,
         };
+        let settings = flags.settings();
         let unrecorded =
             (request.update && recorded.as_ref() != Some(&flags)).then_some(flags).into();
         Ok(Self {
@@ -105,21 +110,21 @@ impl<'a> Run<'a> {
             batch,
             judge,
             diagnostics,
+            settings,
             unrecorded,
             recorded_folders,
             scales_narrowed_to,
         })
     }
 
-    fn compare(&self, comparison: &mut Comparison, monitor: &dyn Monitor) -> Result<()> {
+    fn compare(&self, results: &mut Results<'_>, monitor: &dyn Monitor) -> Result<()> {
         let (is_wanted, mut produced) = (self.request.only.matcher(), Produced::default());
         let check = |rendered: Rendered<'_>| self.check(rendered);
         self.batch.run(self.diagnostics, monitor, &is_wanted, check, |checked| {
             for (name, judgement) in checked {
-                comparison.add(judgement.status(), 1, || judgement.to_row(&name));
+                results.add(&judgement, &name);
                 produced.add(name);
             }
-            self.judge.keep_up_with(comparison);
         })?;
         // After an error, or with no input at all, a golden that was not met may well have an input.
         if self.diagnostics.has_errors() || self.batch.collection.inputs().next().is_none() {
@@ -131,7 +136,7 @@ impl<'a> Run<'a> {
         // Damage that lenient reading has skipped may hide parcels, too.
         let may_prune = self.request.prune
             && !self.diagnostics.has_skipped_damage()
-            && comparison.count(PictureStatus::Unreadable) == 0;
+            && results.report.count("unreadable") == 0;
         // Without a record, only a golden that was met shows that the names count from these folders.
         let knows_folders = !self.recorded_folders.is_empty() || self.folder.has_any_of(&produced);
         let mut folders = InputFolders::new(
@@ -145,11 +150,9 @@ impl<'a> Run<'a> {
                 self.batch.has_input_for(name) || (knows_folders && folders.lack_input_of(golden))
             };
             let is_pruned = may_prune && PictureName::parse(name).is_some_and(is_obsolete);
-            let judgement = self.check_orphan(name, is_pruned)?;
-            comparison.add(judgement.status(), 1, || judgement.to_row(name));
-            self.judge.keep_up_with(comparison);
+            results.add(&self.check_orphan(name, is_pruned)?, name);
         }
-        if comparison.total() > 0 { self.record_flags() } else { Ok(()) }
+        if results.report.total() > 0 { self.record_flags() } else { Ok(()) }
     }
 
     /// Whether the golden is of a parcel or a scale that this run was told to pass over.
@@ -192,7 +195,7 @@ impl<'a> Run<'a> {
             && let Some(pair) = expected.picture().zip(actual.picture())
         {
             let tolerance = self.request.judging.tolerance;
-            judgement.notes =
+            judgement.suspects =
                 records_under(changes, pair, tolerance, rendered.view, &self.batch.scenes)?;
         }
         Ok((name, judgement))

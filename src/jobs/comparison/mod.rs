@@ -1,12 +1,8 @@
-//! What `check` and `diff` share: judging pairs of pictures, the results, and the HTML report.
+//! What `check` and `diff` share: judging pairs of pictures, and telling a report of them.
 
+mod figures;
 pub mod judge;
-pub mod notes;
-mod page;
+pub mod judgement;
 mod patches;
 pub mod picture_file;
-mod report;
-pub mod report_folder;
 pub mod results;
-
-pub use self::results::Comparison;

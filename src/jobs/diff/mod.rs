@@ -6,12 +6,14 @@ mod pairs;
 use std::path::PathBuf;
 
 use self::pairs::{Pair, Sets};
-use super::comparison::Comparison;
-use super::comparison::judge::{Judge, Judgement, Judging, Outcome};
+use super::comparison::judge::{Judge, Judging};
+use super::comparison::judgement::Judgement;
 use super::comparison::picture_file::PictureFile;
-use super::comparison::results::Row;
+use super::comparison::results::{Comparison, Results};
+use crate::picture::decode::pixel_count;
 use crate::picture::{PictureFormat, Tolerance};
-use crate::runtime::{Diagnostics, JobError, Monitor, Result, files, stop_if_asked, workers};
+use crate::report::{Report, Subject};
+use crate::runtime::{Diagnostics, JobError, Monitor, Result, stop_if_asked, workers};
 
 const PAIRS_PER_CHUNK: usize = 256;
 /// A comparison of up to so many pictures lists the tiles of a run one by one.
@@ -58,13 +60,6 @@ impl Diff {
         self
     }
 
-    /// Whether the pictures that are the same are listed too, and not only counted.
-    #[cfg(feature = "cli")]
-    pub(crate) fn lists_all(mut self, lists_all: bool) -> Self {
-        self.judging.lists_all = lists_all;
-        self
-    }
-
     /// A picture that differs is no error: see [`Comparison::passed`].
     ///
     /// # Errors
@@ -72,11 +67,11 @@ impl Diff {
     pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
         let [expected, actual] = &self.paths;
         Diagnostics::during(false, monitor, |diagnostics| {
+            let report = Report::begin(Subject::Pictures, &self.paths);
             let judge = Judge::new(&self.judging, &[expected, actual])?;
-            let sets = Sets::open(expected, actual)?;
-            let mut comparison = judge.new_comparison();
-            compare_pairs(&sets, &judge, &mut comparison, monitor)?;
-            judge.conclude(comparison, diagnostics)
+            let mut results = Results::new(report, &judge);
+            compare_pairs(&Sets::open(expected, actual)?, &judge, &mut results, monitor)?;
+            results.conclude(diagnostics)
         })
     }
 }
@@ -84,7 +79,7 @@ impl Diff {
 fn compare_pairs(
     sets: &Sets,
     judge: &Judge,
-    comparison: &mut Comparison,
+    results: &mut Results<'_>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let mut pairs = sets.pairs()?;
@@ -105,13 +100,11 @@ fn compare_pairs(
     workers::in_order(pairs, PAIRS_PER_CHUNK, LastJudged::default, work, |judged| {
         let (judgement, pair) = judged?;
         if lists_singly {
-            for index in 0..pair.count() {
-                comparison.add(judgement.status(), 1, || judgement.to_row(&pair.name(index)));
-            }
+            (0..pair.count()).for_each(|index| results.add(&judgement, &pair.name(index)));
         } else {
-            comparison.add(judgement.status(), pair.count(), || row_of_run(&judgement, &pair));
+            let ends = [0, pair.count() - 1].map(|index| pair.name(index));
+            results.add_run(&judgement, [&ends[0], &ends[1]], pair.count());
         }
-        judge.keep_up_with(comparison);
         monitor.advance(pair.count());
         stop_if_asked(monitor)
     })
@@ -123,6 +116,8 @@ fn judge_files(
     last: &mut LastJudged,
 ) -> Result<Judgement> {
     let judge_decoded = |files: [Option<Result<Vec<u8>>>; 2]| {
+        let largest = files.iter().flatten().flatten().map(|bytes| pixel_count(bytes)).max();
+        let _turn = workers::turn_for_picture(largest.unwrap_or(0));
         let [expected, actual] = files.map(PictureFile::decode);
         judge.judge(&expected, &actual)
     };
@@ -132,12 +127,7 @@ fn judge_files(
     let files = files.map(|file| file.and_then(Result::ok));
     match (&files, &last) {
         ([Some(expected), Some(actual)], _) if expected == actual && looks_whole(actual) => {
-            Ok(Judgement {
-                outcome: Outcome::Same,
-                notes: Default::default(),
-                is_resolved: false,
-                shown: None,
-            })
+            Ok(Judgement::default())
         }
         (_, Some((last_files, judgement))) if *last_files == files => Ok(judgement.clone()),
         _ => {
@@ -146,12 +136,6 @@ fn judge_files(
             Ok(judgement)
         }
     }
-}
-
-fn row_of_run(judgement: &Judgement, pair: &Pair) -> Row {
-    let count = pair.count();
-    let last_name = (count > 1).then(|| files::with_slashes(&pair.name(count - 1)));
-    Row { count, last_name, ..judgement.to_row(&pair.name(0)) }
 }
 
 /// Whether it starts and ends as a picture does, which is all that two equal files are asked.

@@ -1,16 +1,16 @@
-//! What has changed in a parcel, for programs and in words.
+//! What has changed in a parcel.
 
 use std::fmt;
 
-use serde_json::Value;
+use serde_json::value::RawValue;
 
-use super::content::LINK_KEYS;
 use crate::base::geo::LonLat;
-use crate::kiwi::{Layers, Point, Shape};
+use crate::kiwi::{Layers, Point};
+use crate::report::{Line, Row};
 use crate::runtime::{counted, printable};
 
-/// In words, a longer value is only said to have changed.
-const MAX_VALUE_LEN: usize = 60;
+/// The row of a parcel has so many lines.
+const MAX_LINES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verb {
@@ -29,7 +29,8 @@ impl Verb {
     }
 }
 
-/// A parcel that differs between two discs. It displays as a heading and a list of its changes.
+/// A parcel that differs between two discs. It displays as a heading and a list of its changes, and
+/// serializes as the program prints it.
 #[derive(Clone, Debug)]
 pub struct ParcelChange {
     pub(crate) name: Option<String>,
@@ -39,8 +40,7 @@ pub struct ParcelChange {
     pub(crate) remark: Option<String>,
     pub(crate) changes: Vec<ItemChange>,
     /// The parcel's outline as a GeoJSON feature, if that was asked for and there is a remark.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program writes it out"))]
-    pub(crate) feature: Option<Value>,
+    pub(crate) feature: Option<Box<RawValue>>,
 }
 
 /// A record, road or name that was added, removed or changed. It displays as a sentence.
@@ -48,20 +48,18 @@ pub struct ParcelChange {
 pub struct ItemChange {
     pub(crate) verb: Verb,
     pub(crate) layer: Layers,
-    /// What kind of item it is, as in `road (throughway)`.
-    pub(crate) noun: String,
+    /// All that is said of it, but for its place.
+    pub(crate) sentence: String,
     pub(crate) name: Option<String>,
     /// A point on the item, in parcel units and on a disc in degrees.
     pub(crate) point: Option<Point>,
     pub(crate) place: Option<LonLat>,
-    /// Each key that differs, with its old value and its new one.
-    pub(crate) values: Vec<(String, [Value; 2])>,
-    pub(crate) shape: Shape,
+    /// Each key that differs, with its old value and its new one as JSON text, which is compact.
+    pub(crate) values: Vec<(String, [Box<RawValue>; 2])>,
     /// The points of the old item and of the new one.
     pub(crate) points: [Vec<Point>; 2],
     /// The item as a GeoJSON feature, if that was asked for.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program writes it out"))]
-    pub(crate) feature: Option<Value>,
+    pub(crate) feature: Option<Box<RawValue>>,
 }
 
 impl ParcelChange {
@@ -98,20 +96,35 @@ impl ParcelChange {
         self.remark.iter().cloned().chain(count).collect::<Vec<_>>().join("; ")
     }
 
-    /// A line for each of the first `most` groups of changes that read the same, and one that counts
-    /// the rest.
-    pub(crate) fn lines(&self, most: usize) -> Vec<String> {
-        let listed: Vec<_> = self.changes.chunk_by(ItemChange::reads_as).take(most).collect();
-        let more = self.changes.len() - listed.iter().map(|group| group.len()).sum::<usize>();
-        let rest = (more > 0).then(|| format!("and {}", counted(more, "more change")));
-        listed.into_iter().map(group_in_words).chain(rest).collect()
+    /// Its outline if all of it has changed, and its changed items, as GeoJSON features. There are none
+    /// unless the job was asked for [`features`](crate::DiscDiff::features).
+    pub fn features(&self) -> impl Iterator<Item = &RawValue> {
+        let items = self.changes.iter().map(|change| &change.feature);
+        [&self.feature].into_iter().chain(items).filter_map(Option::as_deref)
+    }
+
+    /// The changes that read the same but for their places, as the pieces of one street do.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &[ItemChange]> {
+        self.changes.chunk_by(|one, other| one.sentence == other.sentence)
+    }
+
+    pub(crate) fn to_row(&self) -> Row {
+        let line =
+            |group: &[ItemChange]| Line { text: group_in_words(group), items: group.len() as u64 };
+        let mut row = Row::new(self.status(), true, self.title(), self.summary());
+        row.lines = self.groups().take(MAX_LINES).map(line).collect();
+        row.untold = self.groups().skip(MAX_LINES).map(|group| group.len() as u64).sum();
+        row.rest_in_words =
+            |more| (more > 0).then(|| format!("and {}", counted(more, "more change")));
+        row
     }
 
     /// Roughly the memory that it holds.
     pub(crate) fn bytes(&self) -> usize {
-        const VALUES_A_POINT: usize = 4;
-        let points = |change: &ItemChange| change.points[0].len() + change.points[1].len() + 4;
-        self.changes.iter().map(points).sum::<usize>() * VALUES_A_POINT * size_of::<Value>()
+        const A_POINT: usize = 64;
+        const AN_ITEM: usize = 1024;
+        let points = |change: &ItemChange| change.points[0].len() + change.points[1].len();
+        self.changes.iter().map(|change| AN_ITEM + A_POINT * points(change)).sum()
     }
 }
 
@@ -142,71 +155,22 @@ impl ItemChange {
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         self.values.iter().map(|(key, _)| key.as_str())
     }
-
-    /// Whether the two read the same but for their places, as the pieces of one street do.
-    pub(crate) fn reads_as(&self, other: &Self) -> bool {
-        self.sentence() == other.sentence()
-    }
-
-    /// All but the place, as in `changed road (walkway) "A": name from "A" to "B"`.
-    pub(crate) fn sentence(&self) -> String {
-        let name = self.name.as_ref().map_or(String::new(), |name| format!(" \"{name}\""));
-        let values: Vec<String> =
-            self.values.iter().map(|(key, values)| key_in_words(key, values)).collect();
-        let colon = if values.is_empty() { "" } else { ": " };
-        format!("{} {}{name}{colon}{}", self.verb.name(), self.noun, values.join("; "))
-    }
 }
 
 /// The sentence of a group that is not empty, with the place of its first item.
-pub fn group_in_words(group: &[ItemChange]) -> String {
+fn group_in_words(group: &[ItemChange]) -> String {
     let first = &group[0];
     let place = match (first.place, first.point) {
         (Some(place), _) => Some(format!("at {place}")),
         (None, point) => point.map(|Point { x, y }| format!("at x {x}, y {y}")),
     };
-    let sentence = first.sentence();
+    let sentence = &first.sentence;
     match (group.len(), place) {
-        (1, None) => sentence,
+        (1, None) => sentence.clone(),
         (1, Some(place)) => format!("{sentence}, {place}"),
         (count, None) => format!("{sentence}, {count} times"),
         (count, Some(place)) => format!("{sentence}, {count} times, first {place}"),
     }
-}
-
-fn key_in_words(key: &str, values: &[Value; 2]) -> String {
-    if let Some((first, differing, count)) =
-        differing_links(values).filter(|_| LINK_KEYS.contains(&key))
-    {
-        return format!("{} on {differing} of its {count} links", key_in_words(key, &first));
-    }
-    let [old, new] = values.each_ref().map(|value| match value {
-        Value::Null => "none".into(),
-        Value::Array(list) if list.is_empty() => "none".into(),
-        Value::Number(code) if key == "type_code" => format!("{:#x}", code.as_u64().unwrap_or(0)),
-        value => value.to_string(),
-    });
-    match key {
-        "order" => "its place in the drawing order".into(),
-        "undecoded" => "its bytes that are not decoded".into(),
-        "points" | "point" => format!("its {key}"),
-        _ if old.len().max(new.len()) > MAX_VALUE_LEN => format!("its {key}"),
-        _ => format!("{key} from {old} to {new}"),
-    }
-}
-
-/// Where a key has a value for each link, and all links that differ have changed in one way: that
-/// change, the number of those links, and the number of all.
-fn differing_links(values: &[Value; 2]) -> Option<([Value; 2], usize, usize)> {
-    let count = values.iter().find_map(Value::as_array)?.len();
-    let [old, new] = values.each_ref().map(|value| match value {
-        Value::Array(each) => each.clone(),
-        one => vec![one.clone(); count],
-    });
-    let differing: Vec<_> = old.iter().zip(&new).filter(|(old, new)| old != new).collect();
-    let first = *differing.first()?;
-    (old.len() == new.len() && differing.iter().all(|&other| other == first))
-        .then(|| ([first.0.clone(), first.1.clone()], differing.len(), count))
 }
 
 impl fmt::Display for ItemChange {
@@ -218,6 +182,6 @@ impl fmt::Display for ItemChange {
 impl fmt::Display for ParcelChange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}: {}", self.status(), self.title(), self.summary())?;
-        self.lines(usize::MAX).iter().try_for_each(|line| write!(f, "\n  {}", printable(line)))
+        self.groups().map(group_in_words).try_for_each(|line| write!(f, "\n  {}", printable(line)))
     }
 }

@@ -5,20 +5,48 @@
 
 use std::hash::{Hash, Hasher};
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value};
-use xxhash_rust::xxh3::Xxh3Default;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use crate::jobs::attributes::Attributes;
-use crate::kiwi::{Item, Name, Parcel, Point};
+use crate::kiwi::{Item, Parcel, Point};
 
 /// The keys of a link, which count as keys of its road.
 pub const LINK_KEYS: [&str; 4] = ["one_way", "planned", "tunnel", "bridge"];
+
+/// A longer name is told by its start and a checksum, since thousands of items may refer to it.
+const MAX_NAME_LEN: usize = 200;
+
+/// The text and the tags of each name that the items of a frame refer to, by its name offset.
+pub struct Texts(FxHashMap<u32, [String; 2]>);
+
+impl Texts {
+    pub fn of(frame: &Parcel<'_>) -> Self {
+        let offsets: FxHashSet<u32> =
+            frame.items().flat_map(Item::name_offsets).flatten().collect();
+        let texts = |offset| {
+            let name = frame.names.at(offset)?;
+            let text = name.text().filter(|_| !name.is_deleted()).unwrap_or_default();
+            Some((offset, [shortened(&text), shortened(&name.tags())]))
+        };
+        Self(offsets.into_iter().filter_map(texts).collect())
+    }
+}
+
+fn shortened(text: &str) -> String {
+    match text.chars().nth(MAX_NAME_LEN) {
+        Some(_) => format!("{text:.MAX_NAME_LEN$}… #{:016x}", xxh3_64(text.as_bytes())),
+        None => text.to_owned(),
+    }
+}
 
 /// An item, with the frame that holds it.
 #[derive(Clone, Copy)]
 pub struct FrameItem<'a> {
     pub item: Item<'a>,
     pub frame: &'a Parcel<'a>,
+    pub texts: &'a Texts,
     /// The index of the frame among those of its parcel.
     pub frame_index: usize,
     /// The column and row of the frame within a divided parcel.
@@ -43,7 +71,7 @@ impl FrameItem<'_> {
         let mut attributes = Xxh3Default::new();
         // Attributes are plain numbers and texts, so serializing them cannot fail.
         attributes.update(&serde_json::to_vec(&self.attributes()).unwrap_or_default());
-        (self.frame.names_of(self.item), self.class(), self.pens(), self.tags(), self.undecoded())
+        (self.names(), self.class(), self.pens(), self.tags(), self.undecoded())
             .hash(&mut attributes);
         Digest { geometry: self.hash_with((points, text)), attributes: attributes.finish() }
     }
@@ -70,10 +98,21 @@ impl FrameItem<'_> {
     }
 
     pub fn name(self) -> Option<String> {
+        self.names().into_iter().next()?
+    }
+
+    /// Its own name or text, and that of its district.
+    pub fn names(self) -> [Option<String>; 2] {
         match self.item {
-            Item::Name(name) => name.text().map(Into::into),
-            _ => self.frame.names_of(self.item).into_iter().next()?,
+            Item::Name(name) => [name.text().map(|text| shortened(&text)), None],
+            _ => self.referred(0).map(|text| Some(text).filter(|text| !text.is_empty())),
         }
+    }
+
+    /// The texts, by `part` 0, or the tags, by 1, of the two names that it refers to.
+    fn referred(self, part: usize) -> [String; 2] {
+        let texts = self.item.name_offsets().map(|offset| self.texts.0.get(&offset?));
+        texts.map(|texts| texts.map(|texts| texts[part].clone()).unwrap_or_default())
     }
 
     /// All of its content, by key. A key that has one value for all links of a road has just that value.
@@ -89,7 +128,9 @@ impl FrameItem<'_> {
                 );
             }
         }
-        let [name, district] = self.frame.names_of(self.item);
+        // The text of a name is among its attributes already.
+        let is_a_name = matches!(self.item, Item::Name(_));
+        let [name, district] = self.names().map(|text| text.filter(|_| !is_a_name));
         let points: Vec<_> = self.item.points().into_iter().map(|Point { x, y }| [x, y]).collect();
         let further = [
             ("name", name.into()),
@@ -99,7 +140,7 @@ impl FrameItem<'_> {
             ("class", self.class().into()),
             ("pen_down", one_or_each(self.pens().into_iter().map(Value::from).collect())),
             (
-                if matches!(self.item, Item::Name(_)) { "point" } else { "points" },
+                if is_a_name { "point" } else { "points" },
                 points.into_iter().map(Value::from).collect(),
             ),
         ];
@@ -109,8 +150,7 @@ impl FrameItem<'_> {
 
     /// The tags of a road's name and of its district's, which say what kind of name each part is.
     fn tags(self) -> Option<[String; 2]> {
-        let names = self.item.name_offsets().map(|offset| self.frame.names.at(offset?));
-        let tags = names.map(|name| name.map(Name::tags).unwrap_or_default());
+        let tags = self.referred(1);
         tags.iter().any(|tags| !tags.is_empty()).then_some(tags)
     }
 

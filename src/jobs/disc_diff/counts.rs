@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::path::PathBuf;
+
+use serde_json::{Value, json};
 
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Item, Layers, Parcel, TypeCode};
-use crate::runtime::inputs::Narrowing;
-use crate::runtime::{ErrorList, counted};
+use crate::report::Report;
+use crate::runtime::counted;
+use crate::runtime::wording::Table;
 
 /// What one level of one disc holds, in the layers that are compared.
 #[derive(Clone, Debug, Default)]
@@ -58,6 +60,50 @@ pub struct LevelComparison {
     pub counts: [LevelCounts; 2],
 }
 
+impl LevelComparison {
+    /// The counts side by side, as in `9 -> 8`.
+    fn cells(&self) -> Vec<String> {
+        let [old, new] = self.counts.each_ref().map(|counts| {
+            let LevelCounts { parcels, records, roads, names, largest_frame, .. } = *counts;
+            [parcels, records, roads, names, largest_frame as u64]
+        });
+        let cell = |(old, new)| format!("{old} {} {new}", if old == new { "=" } else { "->" });
+        let level = self.level.map_or("-".into(), |level| level.to_string());
+        [level].into_iter().chain(old.into_iter().zip(new).map(cell)).collect()
+    }
+
+    /// The type codes that only one side has, 0 for the old or 1 for the new.
+    fn own_codes(&self, side: usize) -> impl Iterator<Item = &TypeCode> {
+        self.counts[side].type_codes.difference(&self.counts[1 - side].type_codes)
+    }
+
+    fn lone_type_codes(&self) -> Vec<String> {
+        let level = self.level.map_or(String::new(), |level| format!("level {level}: "));
+        let line = |(side, name)| {
+            let codes: Vec<String> = self.own_codes(side).map(ToString::to_string).collect();
+            (!codes.is_empty())
+                .then(|| format!("{level}type codes only in the {name} one: {}", codes.join(", ")))
+        };
+        [(0, "old"), (1, "new")].into_iter().filter_map(line).collect()
+    }
+
+    fn to_json(&self) -> Value {
+        let [old, new] = [0, 1].map(|side| {
+            let LevelCounts { parcels, records, roads, names, largest_frame, .. } =
+                self.counts[side];
+            json!({
+                "parcels": parcels,
+                "records": records,
+                "roads": roads,
+                "names": names,
+                "largest_frame": largest_frame,
+                "own_type_codes": self.own_codes(side).map(|code| code.0).collect::<Value>(),
+            })
+        });
+        json!({ "level": self.level.map(|level| level.0), "old": old, "new": new })
+    }
+}
+
 /// How many parcels of two discs are the same, and how many are not. It displays as one line.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -76,41 +122,44 @@ pub struct DiscComparison {
     /// What differs outside the parcels, in words: a level's grid or scales, the ground, the datum, or
     /// data that is not decoded.
     pub differences: Vec<String>,
-    pub(crate) levels: Vec<LevelComparison>,
-    pub(crate) errors: ErrorList,
-    pub(crate) narrowing: Narrowing,
-    pub(crate) report_page: Option<PathBuf>,
+    /// All of this, with the counts of each level and a row for each of the first parcels that differ.
+    pub report: Report,
 }
 
 impl DiscComparison {
     /// Whether both could be read, and have the same content.
     pub fn passed(&self) -> bool {
-        self.changed + self.added + self.removed + self.unreadable == 0
-            && self.differences.is_empty()
-            && self.errors.is_empty()
+        self.report.passed()
     }
 
-    pub(crate) fn counts(&self) -> [(&'static str, u64); 5] {
-        [
-            ("same", self.same),
-            ("changed", self.changed),
-            ("added", self.added),
-            ("removed", self.removed),
-            ("unreadable", self.unreadable),
-        ]
+    /// Puts the totals, and the counts of the `levels`, into the report.
+    pub(super) fn sum_up(&mut self, levels: &[LevelComparison]) {
+        let Self { same, changed, added, removed, unreadable, .. } = *self;
+        let (report, levels) = (&mut self.report, levels.iter().rev());
+        report.counts = vec![
+            ("same", same),
+            ("changed", changed),
+            ("added", added),
+            ("removed", removed),
+            ("unreadable", unreadable),
+        ];
+        report.failures = changed + added + removed;
+        report.summary =
+            format!("{} compared: {}", counted(report.total(), "parcel"), report.counts_in_words());
+        report.outside = self.differences.len() as u64;
+        if report.outside > 0 {
+            report.summary += &format!("; {} outside them", counted(report.outside, "difference"));
+        }
+        let headings = ["level", "parcels", "records", "roads", "names", "largest frame"];
+        report.table = Table::new(&headings, levels.clone().map(LevelComparison::cells));
+        report.remarks = levels.clone().flat_map(LevelComparison::lone_type_codes).collect();
+        report.further_keys.insert("levels".into(), levels.map(LevelComparison::to_json).collect());
+        report.further_keys.insert("differences".into(), json!(self.differences));
     }
 }
 
 impl fmt::Display for DiscComparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let total: u64 = self.counts().iter().map(|(_, count)| count).sum();
-        write!(f, "{} compared: {} same", counted(total, "parcel"), self.same)?;
-        for (status, count) in self.counts().into_iter().skip(1).filter(|(_, count)| *count > 0) {
-            write!(f, ", {count} {status}")?;
-        }
-        match self.differences.len() {
-            0 => Ok(()),
-            count => write!(f, "; {} outside them", counted(count, "difference")),
-        }
+        f.write_str(&self.report.summary)
     }
 }

@@ -1,17 +1,18 @@
 //! The entry point that compares two discs or two parcels.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::change::{ParcelChange, Verb};
 use super::counts::{DiscComparison, LevelComparison, LevelCounts};
+use super::figures::FigureWriter;
 use super::pairs::{self, DiscLevel, Pair, Slot};
 use super::parcel::{Comparer, Verdict};
-use super::report::Report;
 use super::{folders, headers};
-use crate::jobs::comparison::report_folder::ReportFolder;
 use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, LevelNumber};
+use crate::report::folder::ReportFolder;
+use crate::report::{Report, Row, Subject};
 use crate::runtime::inputs::{
     Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, checked_bounds,
 };
@@ -24,6 +25,7 @@ use crate::runtime::{
 /// `MIN_PAIR_BYTES`, so that a chunk of open sea has a bounded number of them.
 const CHUNK_BYTES: usize = 128 << 10;
 const MIN_PAIR_BYTES: usize = 512;
+const MAX_ROWS: usize = 1000;
 const CHUNKS_AHEAD: usize = 8;
 /// Each thread may have this many bytes of changes that wait for their turn.
 const MAX_WAITING_BYTES: usize = 16 << 20;
@@ -94,12 +96,11 @@ impl<'a> LevelPairs<'a> {
 
 /// A comparison that is about to begin.
 struct Work<'a> {
-    /// Of the old input and the new one.
-    names: [&'a Path; 2],
+    report: Report,
     levels: Vec<LevelPairs<'a>>,
     /// What differs outside the parcels.
     differences: Vec<String>,
-    report: Option<Report>,
+    figures: Option<FigureWriter>,
 }
 
 impl DiscDiff {
@@ -133,9 +134,9 @@ impl DiscDiff {
         Self { report: Some(folder.into()), ..self }
     }
 
-    /// Gives each change a GeoJSON feature.
-    #[cfg(feature = "cli")]
-    pub(crate) fn features(self, makes_features: bool) -> Self {
+    /// Gives each change its GeoJSON [`features`](ParcelChange::features). A disc that is not in WGS 84
+    /// is then refused.
+    pub fn features(self, makes_features: bool) -> Self {
         Self { makes_features, ..self }
     }
 
@@ -158,13 +159,17 @@ impl DiscDiff {
         monitor: &dyn Monitor,
         mut on_change: impl FnMut(ParcelChange),
     ) -> Result<DiscComparison, JobError> {
+        let report = Report::begin(Subject::Parcels, [&old.path, &new.path]);
+        if self.makes_features {
+            old.require_wgs84().and(new.require_wgs84())?;
+        }
         [old, new].iter().for_each(|input| input.warn_as_map(monitor));
         Diagnostics::during(false, monitor, |diagnostics| {
             [old, new].iter().for_each(|input| input.watch(diagnostics));
-            let (report, mut differences) = (self.clear_report(&[])?, Vec::new());
+            let (figures, mut differences) = (self.clear_report(&[])?, Vec::new());
             self.selection.check([new]).or_else(|_| self.selection.check([old]))?;
             let levels = self.levels([old, new], diagnostics, &mut differences)?;
-            let work = Work { names: [&old.path, &new.path], levels, differences, report };
+            let work = Work { report, levels, differences, figures };
             self.compare(work, diagnostics, monitor, &|_, _| {}, &mut on_change)
         })
     }
@@ -183,7 +188,8 @@ impl DiscDiff {
     ) -> Result<DiscComparison, JobError> {
         let names = [old.as_ref(), new.as_ref()];
         Diagnostics::during(false, monitor, |diagnostics| {
-            let report = self.clear_report(&names)?;
+            let (report, figures) =
+                (Report::begin(Subject::Parcels, names), self.clear_report(&names)?);
             let [old, new] = names.map(|folder| {
                 let paths = [folder.to_owned()];
                 Collection::gather(&paths, self.reading, self.selection, diagnostics, monitor)
@@ -192,7 +198,7 @@ impl DiscDiff {
             let collections = [old?, new?];
             let inputs = folders::inputs(&collections);
             let differences = folders::other_differences(&collections, names)?;
-            let mut work = Work { names, levels: Vec::new(), differences, report };
+            let mut work = Work { report, levels: Vec::new(), differences, figures };
             let (mut loose, mut input_names) = (Vec::new(), HashMap::new());
             for (name, pair) in &inputs {
                 input_names.extend(pair.iter().flatten().map(|input| (&input.path, name)));
@@ -224,39 +230,62 @@ impl DiscDiff {
         })
     }
 
-    fn clear_report(&self, compared: &[&Path]) -> Result<Option<Report>> {
-        let cleared =
-            |folder: &PathBuf| Report::new(ReportFolder::clear(folder, compared)?, self.layers);
+    fn clear_report(&self, compared: &[&Path]) -> Result<Option<FigureWriter>> {
+        let cleared = |folder: &PathBuf| {
+            FigureWriter::new(ReportFolder::clear(folder, compared)?, self.layers)
+        };
         self.report.as_ref().map(cleared).transpose()
     }
 
     fn compare(
         &self,
-        Work { names, levels, differences, mut report }: Work<'_>,
+        Work { mut report, levels, differences, mut figures }: Work<'_>,
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
         rename: &dyn Fn(&Pair<'_>, &mut ParcelChange),
         on_change: &mut dyn FnMut(ParcelChange),
     ) -> Result<DiscComparison> {
-        let narrowing = Narrowing::to(self.layers, self.selection);
-        let mut comparison = DiscComparison { differences, narrowing, ..DiscComparison::default() };
+        report.narrowing = Narrowing::to(self.layers, self.selection);
+        report.settings = self.reading.settings();
+        for difference in &differences {
+            report.add(Row::new("changed", true, difference.clone(), String::new()));
+        }
+        let mut comparison = DiscComparison { differences, ..DiscComparison::default() };
         let comparer =
             Comparer { layers: self.layers, makes_features: self.makes_features, diagnostics };
+        let mut totals = BTreeMap::new();
         for level in levels {
-            compare_level(level, &comparer, &mut comparison, monitor, |pair, mut change| {
-                rename(pair, &mut change);
-                report.iter_mut().try_for_each(|report| report.add(pair, &change))?;
-                on_change(change);
-                Ok(())
-            })?;
+            // The discs of a folder share the counts of each level.
+            let counts = totals.entry(level.level).or_default();
+            compare_level(
+                level,
+                &comparer,
+                &mut comparison,
+                counts,
+                monitor,
+                |pair, mut change| {
+                    rename(pair, &mut change);
+                    if report.rows.len() < MAX_ROWS {
+                        let mut row = change.to_row();
+                        if let Some(figures) = &mut figures {
+                            row.figures = figures.add(pair, &change, row.lines.len())?;
+                        }
+                        report.add(row);
+                    }
+                    on_change(change);
+                    Ok(())
+                },
+            )?;
         }
-        let mut counts = comparison.levels.iter().flat_map(|level| &level.counts);
-        if counts.all(|counts| counts.parcels == 0) && !diagnostics.has_errors() {
+        if totals.values().flatten().all(|counts| counts.parcels == 0) && !diagnostics.has_errors()
+        {
             diagnostics.error(JobErrorKind::Options.because("there is no parcel to compare"));
         }
-        comparison.errors = diagnostics.errors();
-        comparison.report_page =
-            report.map(|report| report.finish(names, &comparison)).transpose()?;
+        comparison.report = report;
+        let levels = totals.into_iter().map(|(level, counts)| LevelComparison { level, counts });
+        comparison.sum_up(&levels.collect::<Vec<_>>());
+        comparison.report.conclude(diagnostics);
+        figures.iter().try_for_each(|figures| figures.folder.write_page(&mut comparison.report))?;
         Ok(comparison)
     }
 
@@ -312,9 +341,10 @@ impl DiscDiff {
 }
 
 fn compare_level<'a>(
-    LevelPairs { level, pairs, are_comparable }: LevelPairs<'a>,
+    LevelPairs { pairs, are_comparable, .. }: LevelPairs<'a>,
     comparer: &Comparer<'_>,
     comparison: &mut DiscComparison,
+    totals: &mut [LevelCounts; 2],
     monitor: &dyn Monitor,
     mut on_change: impl FnMut(&Pair<'a>, ParcelChange) -> Result<()>,
 ) -> Result<()> {
@@ -337,14 +367,8 @@ fn compare_level<'a>(
         }
         result
     };
-    // The discs of a folder share the counts of each level.
-    let place = comparison.levels.binary_search_by_key(&level, |totals| totals.level);
-    let mut totals = match place {
-        Ok(index) => comparison.levels.remove(index),
-        Err(_) => LevelComparison { level, ..LevelComparison::default() },
-    };
     let collect = |result: ChunkResult<'a>| {
-        totals.counts.iter_mut().zip(&result.counts).for_each(|(total, counts)| total.join(counts));
+        totals.iter_mut().zip(&result.counts).for_each(|(total, counts)| total.join(counts));
         comparison.same += result.same;
         comparison.unreadable += result.unreadable;
         for (pair, change) in result.different {
@@ -363,7 +387,5 @@ fn compare_level<'a>(
     let bytes_of =
         |result: &ChunkResult<'_>| result.different.iter().map(|(_, change)| change.bytes()).sum();
     let lead = Lead { chunks: CHUNKS_AHEAD, bytes: MAX_WAITING_BYTES, bytes_of };
-    workers::in_order_by_chunks(chunks, lead, || (), work, collect)?;
-    comparison.levels.insert(place.unwrap_or_else(|index| index), totals);
-    Ok(())
+    workers::in_order_by_chunks(chunks, lead, || (), work, collect)
 }

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
-use serde_json::{Value, json};
+use serde_json::Value;
+use serde_json::value::to_raw_value;
 
 use super::change::{ItemChange, ParcelChange, Verb};
-use super::content::FrameItem;
+use super::content::{FrameItem, Texts};
 use super::counts::LevelCounts;
-use super::frames;
 use super::matching::{Changed, match_items};
 use super::pairs::{Pair, Slot};
+use super::{frames, json, words};
 use crate::base::geo::Bounds;
 use crate::jobs::export::geojson::feature;
 use crate::kiwi::{Cells, Item, Layers, Parcel};
@@ -116,31 +117,29 @@ impl Comparer<'_> {
             );
             return self.different(versions[1], Verb::Changed, Some(remark), Vec::new());
         }
-        let items = versions.map(|version| version.items(self.layers));
+        let texts = versions.map(|version| Vec::from_iter(version.frames.iter().map(Texts::of)));
+        let items = [0, 1].map(|side| versions[side].items(&texts[side], self.layers));
         let matching = match_items([&items[0], &items[1]]);
         let mut changes = Vec::new();
         for Changed { couple: [old, new], is_reordered } in matching.changed {
             let both = [items[0][old], items[1][new]];
             let mut values = differing_values(both);
             values.extend(is_reordered.then(|| ("order".into(), [old, new].map(Value::from))));
-            changes.push(ItemChange {
-                values,
-                name: both[0].name().or_else(|| both[1].name()),
-                points: both.map(|own| own.item.points()),
-                ..self.item_change(Verb::Changed, both[1], versions[1])
-            });
+            changes.extend(self.item_change(both.map(Some), &values, versions));
         }
-        for (side, verb) in [Verb::Removed, Verb::Added].into_iter().enumerate() {
+        for side in [0, 1] {
             let single = matching.single[side].iter().map(|&index| items[side][index]);
             for own in single.filter(|own| !own.is_referred_to) {
-                let mut change = self.item_change(verb, own, versions[side]);
-                change.points[side] = own.item.points();
-                changes.push(change);
+                changes.extend(self.item_change(
+                    [0, 1].map(|at| (at == side).then_some(own)),
+                    &[],
+                    versions,
+                ));
             }
         }
         // Named items come first, since people know them.
-        changes
-            .sort_by_cached_key(|change| (change.name.is_none(), change.verb, change.sentence()));
+        let order = |change: &ItemChange| (change.name.is_none(), change.verb);
+        changes.sort_by(|a, b| order(a).cmp(&order(b)).then_with(|| a.sentence.cmp(&b.sentence)));
 
         let [old_parts, new_parts] = versions.map(Version::parts);
         let mut remarks = BTreeSet::new();
@@ -168,41 +167,52 @@ impl Comparer<'_> {
         let bounds =
             version.parcel.on_disc.as_ref().map(|(level, parcel)| level.grid.bounds(&parcel.cells));
         let name = version.parcel.parcel_id().map(|id| id.to_string());
-        let feature = bounds.filter(|_| self.makes_features && remark.is_some()).map(outline);
-        Verdict::Different(Box::new(ParcelChange {
-            name,
-            verb,
-            place: bounds.map(Bounds::centre),
-            remark,
-            changes,
-            feature,
-        }))
+        let outlined = bounds.filter(|_| self.makes_features && remark.is_some());
+        let place = bounds.map(Bounds::centre);
+        let mut change = ParcelChange { name, verb, place, remark, changes, feature: None };
+        change.feature = outlined.and_then(|bounds| json::parcel_feature(&change, bounds));
+        Verdict::Different(change.into())
     }
 
-    /// The change has no values and no points yet.
-    fn item_change(&self, verb: Verb, own: FrameItem<'_>, version: Version<'_>) -> ItemChange {
+    /// Takes the old item, the new one, or both with the `values` that differ.
+    fn item_change(
+        &self,
+        items: [Option<FrameItem<'_>>; 2],
+        values: &[(String, [Value; 2])],
+        versions: [Version<'_>; 2],
+    ) -> Option<ItemChange> {
+        let (verb, own, version) = match items {
+            [Some(_), Some(new)] => (Verb::Changed, new, versions[1]),
+            [None, new] => (Verb::Added, new?, versions[1]),
+            [old, None] => (Verb::Removed, old?, versions[0]),
+        };
         let (item, frame_ref) = (own.item, version.parcel.frame_refs().nth(own.frame_index));
-        let point = item.place();
-        ItemChange {
+        let (point, name) = (item.place(), items.into_iter().find_map(|own| own?.name()));
+        let as_text = |(key, [old, new]): &(String, [Value; 2])| {
+            Some((key.clone(), [to_raw_value(old).ok()?, to_raw_value(new).ok()?]))
+        };
+        let mut change = ItemChange {
             verb,
             layer: item.layer(),
-            noun: noun(item),
-            name: own.name(),
+            sentence: words::sentence(verb.name(), item, name.as_deref(), values),
+            name,
             point,
             place: frame_ref
                 .map(|frame| point.map_or(frame.bounds().centre(), |point| frame.lon_lat(point))),
-            values: Vec::new(),
-            shape: item.shape(),
-            points: Default::default(),
-            feature: self
-                .makes_features
-                .then(|| json!(feature(item, own.frame, frame_ref.as_ref()))),
+            values: values.iter().filter_map(as_text).collect(),
+            points: items.map(|own| own.map(|own| own.item.points()).unwrap_or_default()),
+            feature: None,
+        };
+        if self.makes_features {
+            let feature = feature(item, own.frame, frame_ref.as_ref());
+            change.feature = json::item_feature(&change, feature, own.names());
         }
+        Some(change)
     }
 }
 
 impl<'a> Version<'a> {
-    fn items(self, layers: Layers) -> Vec<FrameItem<'a>> {
+    fn items(self, texts: &'a [Texts], layers: Layers) -> Vec<FrameItem<'a>> {
         let (mut items, mut frame_refs) = (Vec::new(), self.parcel.frame_refs());
         for (frame_index, frame) in self.frames.iter().enumerate() {
             let part = frame_refs.next().and_then(|frame_ref| frame_ref.parcel_id().part);
@@ -212,7 +222,7 @@ impl<'a> Version<'a> {
             items.extend(compared().map(|item| {
                 let is_referred_to = matches!(item, Item::Name(name)
                     if name.can_be_attached() && !name.is_deleted() && referred.contains(&name.name_offset()));
-                FrameItem { item, frame, frame_index, part, is_referred_to }
+                FrameItem { item, frame, texts: &texts[frame_index], frame_index, part, is_referred_to }
             }));
         }
         items
@@ -241,34 +251,4 @@ fn differing_values(both: [FrameItem<'_>; 2]) -> Vec<(String, [Value; 2])> {
     let values =
         keys.map(|key| (key.clone(), [&old, &new].map(|content| content.get(key).cloned().into())));
     values.filter(|(_, [old, new]): &(_, [Value; 2])| old != new).collect()
-}
-
-fn noun(item: Item<'_>) -> String {
-    let meaning = |name: Option<&str>| name.map_or(String::new(), |name| format!(" ({name})"));
-    match item {
-        Item::Record(record) => {
-            format!(
-                "{} of type {}{}",
-                record.shape().name(),
-                record.type_code(),
-                meaning(record.type_code().name())
-            )
-        }
-        Item::Road(road) => format!("road{}", meaning(road.road_type().name())),
-        Item::Name(name) => format!("name{}", meaning(Some(name.topic().name()))),
-    }
-}
-
-/// A feature that covers `bounds`, cut in two where that crosses the antimeridian.
-fn outline(bounds: Bounds) -> Value {
-    let [west, south, east, north] = bounds.wrapped();
-    let polygon = |west: f64, east: f64| {
-        [[[west, south], [east, south], [east, north], [west, north], [west, south]]]
-    };
-    let geometry = if west < east {
-        json!({ "type": "Polygon", "coordinates": polygon(west, east) })
-    } else {
-        json!({ "type": "MultiPolygon", "coordinates": [polygon(west, 180.0), polygon(-180.0, east)] })
-    };
-    json!({ "type": "Feature", "geometry": geometry, "properties": {} })
 }

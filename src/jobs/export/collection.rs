@@ -2,45 +2,59 @@
 
 use std::io::{self, Write};
 
-#[cfg(feature = "cli")]
+use serde_json::value::RawValue;
+use serde_json::{Map, json};
+
+use crate::report::Report;
 use crate::runtime::files::FileKind;
 use crate::runtime::inputs::Narrowing;
+use crate::runtime::json_stream::JsonStream;
 
-const OPENING: &[u8] = br#"{"type":"FeatureCollection","features":["#;
-
-#[cfg(feature = "cli")]
-pub const GEOJSON: FileKind = FileKind {
-    name: "GeoJSON",
-    extensions: &["geojson", "json"],
-    starts: |head| head.starts_with(OPENING),
-};
-
-pub struct FeatureCollection<Out> {
-    out: Out,
-    count: u64,
+impl FileKind {
+    /// What an [`Export`](crate::Export) or a [`GeoJsonWriter`] writes.
+    pub const GEOJSON: Self = Self {
+        name: "GeoJSON",
+        extensions: &["geojson", "json"],
+        starts: |head| head.starts_with(br#"{"type":"FeatureCollection","features":["#),
+    };
 }
 
-impl<Out: Write> FeatureCollection<Out> {
-    pub fn begin(mut out: Out) -> io::Result<Self> {
-        out.write_all(OPENING)?;
-        Ok(Self { out, count: 0 })
+/// Writes a feature collection as its features come, such as those of a
+/// [`ParcelChange`](crate::ParcelChange::features).
+#[derive(Debug)]
+pub struct GeoJsonWriter<Out>(JsonStream<Out>);
+
+impl<Out: Write> GeoJsonWriter<Out> {
+    /// Opens the collection.
+    ///
+    /// # Errors
+    /// As `out` does.
+    pub fn begin(out: Out) -> io::Result<Self> {
+        JsonStream::begin(out, &[("type", "FeatureCollection")], "features").map(Self)
     }
 
-    /// `feature` is the JSON text of one feature.
-    pub fn add(&mut self, feature: &[u8]) -> io::Result<()> {
-        self.out.write_all(if self.count == 0 { b"\n" } else { b",\n" })?;
-        self.count += 1;
-        self.out.write_all(feature)
+    /// Adds one feature.
+    ///
+    /// # Errors
+    /// As `out` does.
+    pub fn add(&mut self, feature: &RawValue) -> io::Result<()> {
+        self.0.add(feature)
     }
 
-    /// Returns the number of features.
-    pub fn finish(mut self, narrowing: &Narrowing) -> io::Result<u64> {
-        self.out.write_all(b"\n]")?;
-        if !narrowing.sentences().is_empty() {
-            self.out.write_all(br#","narrowed":"#)?;
-            serde_json::to_writer(&mut self.out, narrowing)?;
-        }
-        self.out.write_all(b"}\n")?;
-        Ok(self.count)
+    /// Closes it, with what narrowed the job of `report`, and gives `out` back.
+    ///
+    /// # Errors
+    /// As `out` does.
+    pub fn finish(self, report: &Report) -> io::Result<Out> {
+        self.finish_with(&report.narrowing)
+    }
+
+    pub(super) fn count(&self) -> u64 {
+        self.0.count
+    }
+
+    pub(super) fn finish_with(self, narrowing: &Narrowing) -> io::Result<Out> {
+        let narrowed = ("narrowed".to_owned(), json!(narrowing));
+        self.0.finish(&Map::from_iter((!narrowing.sentences().is_empty()).then_some(narrowed)))
     }
 }

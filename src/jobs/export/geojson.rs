@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::meridian::Half;
+use crate::base::geo::Bounds;
 use crate::jobs::attributes::{Attributes, Located};
 use crate::kiwi::background::crossing::{simple_rings, winding_around};
 use crate::kiwi::disc::FrameRef;
@@ -30,10 +31,33 @@ enum Geometry {
 
 #[derive(Debug, Serialize)]
 #[serde(tag = "type")]
-pub struct Feature {
+pub struct Feature<Properties = Located> {
     /// `None` if nothing of the record has length or area.
     geometry: Option<Geometry>,
-    properties: Located,
+    properties: Properties,
+}
+
+impl<Properties> Feature<Properties> {
+    /// It covers `bounds`, and is cut in two where they cross the antimeridian.
+    pub fn outline(bounds: Bounds, properties: Properties) -> Self {
+        let [west, south, east, north] = bounds.wrapped();
+        let polygon = |west: f64, east: f64| {
+            let ring = [[west, south], [east, south], [east, north], [west, north], [west, south]];
+            vec![ring.map(Position::Degrees).into()]
+        };
+        let geometry = match west < east {
+            true => Geometry::Polygon(polygon(west, east)),
+            false => Geometry::MultiPolygon(vec![polygon(west, 180.0), polygon(-180.0, east)]),
+        };
+        Self { geometry: Some(geometry), properties }
+    }
+
+    pub fn with_properties<Other>(
+        self,
+        extend: impl FnOnce(Properties) -> Other,
+    ) -> Feature<Other> {
+        Feature { geometry: self.geometry, properties: extend(self.properties) }
+    }
 }
 
 /// In degrees if `frame_ref` says where the frame lies, else in parcel units.

@@ -3,7 +3,9 @@
 use std::io;
 use std::io::Write;
 
-use super::collection::FeatureCollection;
+use serde_json::value::{RawValue, to_raw_value};
+
+use super::collection::GeoJsonWriter;
 use super::geojson::feature;
 use crate::base::geo::Bounds;
 use crate::kiwi::{Item, Layers, Parcel, Scale};
@@ -90,7 +92,7 @@ impl Export {
                 parcel.with_sound_frames(options.layers, diagnostics, encode).transpose()
             };
             monitor.begin(&|| parcels().count() as u64);
-            let mut collection = FeatureCollection::begin(out)?;
+            let mut collection = GeoJsonWriter::begin(out)?;
             workers::in_order(
                 parcels(),
                 PARCELS_PER_CHUNK,
@@ -105,7 +107,8 @@ impl Export {
                 },
             )?;
             let asked = Selection { level: self.options.level, ..selection };
-            let count = collection.finish(&Narrowing::to_drawn(
+            let count = collection.count();
+            collection.finish_with(&Narrowing::to_drawn(
                 &options,
                 options.scale.as_slice(),
                 asked,
@@ -138,7 +141,11 @@ impl Export {
     }
 
     /// The JSON text of each feature.
-    fn features_of(&self, parcel: &InputParcel<'_>, frames: &[Parcel<'_>]) -> Result<Vec<Vec<u8>>> {
+    fn features_of(
+        &self,
+        parcel: &InputParcel<'_>,
+        frames: &[Parcel<'_>],
+    ) -> Result<Vec<Box<RawValue>>> {
         let is_wanted = |item: &Item<'_>| {
             (self.includes_deleted || !item.is_deleted())
                 && item.scales().permits(self.options.scale.unwrap_or(Scale::All))
@@ -149,7 +156,7 @@ impl Export {
             let frame_ref = frame_refs.next();
             for item in frame.items().filter(is_wanted) {
                 features.push(
-                    serde_json::to_vec(&feature(item, frame, frame_ref.as_ref()))
+                    to_raw_value(&feature(item, frame, frame_ref.as_ref()))
                         .map_err(io::Error::from)?,
                 );
             }

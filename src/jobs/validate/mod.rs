@@ -1,22 +1,26 @@
 //! The entry point that lists every departure from the format.
 
 mod borders;
+mod finding;
 mod rim;
+mod summary;
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use self::borders::Neighbourhood;
+pub use self::finding::Finding;
+pub use self::summary::ValidationSummary;
+use self::summary::{Gate, Tally};
 use crate::kiwi::disc::{FrameRef, LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel, Rule, Severity};
+use crate::report::{Report, Subject};
 use crate::runtime::inputs::{
-    Collection, Content, Input, InputParcel, Reading, Selection, checked_bounds, require_a_disc,
+    Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, checked_bounds,
+    require_a_disc,
 };
-use crate::runtime::{
-    Diagnostics, ErrorList, JobError, JobErrorKind, Monitor, stop_if_asked, workers,
-};
+use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, bail, stop_if_asked, workers};
 
 const PARCELS_PER_CHUNK: usize = 16;
 
@@ -40,37 +44,7 @@ pub struct Validation {
     reading: Reading,
     /// `None` checks them in the layers that are read, where there is a disc.
     checks_borders: Option<bool>,
-}
-
-/// What a validation has been through.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ValidationSummary {
-    /// How many parcels it has read.
-    pub parcels: u64,
-    /// How many findings it has handed on.
-    pub findings: u64,
-    has_failing_finding: bool,
-    pub(crate) errors: ErrorList,
-}
-
-impl ValidationSummary {
-    /// Whether every input could be read, and nothing worse than a note was found.
-    pub fn passed(&self) -> bool {
-        !self.has_failing_finding && self.errors.is_empty()
-    }
-
-    /// Whether every input could be read, and nothing at all was found.
-    pub fn is_clean(&self) -> bool {
-        self.findings == 0 && self.errors.is_empty()
-    }
-}
-
-/// A [`Fault`], with the input and the parcel that have it.
-#[derive(Clone, Debug)]
-pub struct Finding {
-    input: PathBuf,
-    pub(crate) located: LocatedFault,
+    gate: Gate,
 }
 
 impl Validation {
@@ -83,6 +57,7 @@ impl Validation {
             selection: Selection::default(),
             reading: Reading::default(),
             checks_borders: None,
+            gate: Gate { lowest_failing: Severity::Warning, ignored: Vec::new() },
         }
     }
 
@@ -102,6 +77,28 @@ impl Validation {
     /// that are read; `true` adds the background and the roads to those.
     pub fn borders(self, borders: bool) -> Self {
         Self { checks_borders: Some(borders), ..self }
+    }
+
+    /// The lowest severity that fails the validation. By default it is a warning.
+    pub fn fail_on(mut self, severity: Severity) -> Self {
+        self.gate.lowest_failing = severity;
+        self
+    }
+
+    /// Only counts the findings of a rule: they are not handed on, and do not fail.
+    ///
+    /// # Errors
+    /// If no rule has that name.
+    pub fn ignore(mut self, rule: &str) -> Result<Self, JobError> {
+        let name = rule.trim().to_ascii_lowercase();
+        match Rule::ALL.iter().min_by_key(|rule| strsim::levenshtein(rule.name(), &name)) {
+            Some(&rule) if rule.name() == name => self.gate.ignored.push(rule),
+            nearest => {
+                let nearest = nearest.map_or("", |rule| rule.name());
+                bail!(Options, "{rule}: there is no such rule; the nearest is {nearest}")
+            }
+        }
+        Ok(self)
     }
 
     /// Of a disc, only this level.
@@ -137,6 +134,7 @@ impl Validation {
         mut on_finding: impl FnMut(Finding),
     ) -> Result<ValidationSummary, JobError> {
         Diagnostics::during(false, monitor, |diagnostics| {
+            let mut tally = Tally::new(self.begin_report(), &self.gate);
             let collection = Collection::gather(
                 &self.paths,
                 self.reading,
@@ -157,18 +155,14 @@ impl Validation {
                 Err(fault_of_the_index) => (input, 0, vec![fault_of_the_index]),
             };
             monitor.begin(&|| tasks().filter(|(_, task)| task.is_ok()).count() as u64);
-            let mut summary = ValidationSummary::default();
             let past_a_limit = RefCell::new(HashSet::new());
             let mut hand_on = |(input, parcels, faults): (&PathBuf, u64, Vec<LocatedFault>)| {
-                summary.parcels += parcels;
-                summary.findings += faults.len() as u64;
+                tally.summary.parcels += parcels;
                 for located in faults {
-                    summary.has_failing_finding |=
-                        located.fault.rule.severity() <= Severity::Warning;
                     if located.fault.rule == Rule::Limit {
                         past_a_limit.borrow_mut().insert(input.clone());
                     }
-                    on_finding(Finding { input: input.clone(), located });
+                    tally.add(input, located).into_iter().for_each(&mut on_finding);
                 }
                 monitor.advance(parcels);
                 stop_if_asked(monitor)
@@ -189,22 +183,22 @@ impl Validation {
                     &mut hand_on,
                 )?;
             }
-            if summary.parcels + summary.findings == 0 && !diagnostics.has_errors() {
+            if tally.summary.parcels + tally.summary.findings == 0 && !diagnostics.has_errors() {
                 diagnostics
                     .error(JobErrorKind::Options.because("the inputs hold no parcel to validate"));
             }
-            Ok(ValidationSummary { errors: diagnostics.errors(), ..summary })
+            Ok(tally.conclude(diagnostics))
         })
     }
 
-    #[cfg(feature = "cli")]
-    pub(crate) fn narrowing(&self) -> crate::runtime::inputs::Narrowing {
-        let mut narrowing =
-            crate::runtime::inputs::Narrowing::to(self.layers_read(), self.selection);
+    fn begin_report(&self) -> Report {
+        let mut report = Report::begin(Subject::Findings, &self.paths);
+        report.settings = self.reading.settings();
+        report.narrowing = Narrowing::to(self.layers_read(), self.selection);
         if self.checks_borders == Some(false) {
-            narrowing.add("Not checked: the borders between parcels");
+            report.narrowing.add("Not checked: the borders between parcels");
         }
-        narrowing
+        report
     }
 
     /// The checks of borders skip a damaged frame, so the layers that they read are validated too.
@@ -269,38 +263,4 @@ fn located_faults(frame: &Parcel<'_>, frame_ref: Option<FrameRef<'_>>) -> Vec<Lo
         None => frame_ref.locate(fault),
     };
     faults.map(locate).collect()
-}
-
-impl Finding {
-    /// The parcel file or the disc.
-    pub fn input(&self) -> &Path {
-        &self.input
-    }
-
-    /// On a disc, the parcel's name, such as `level0/1822_2888`.
-    pub fn parcel(&self) -> Option<String> {
-        self.located.parcel_id.map(|(id, _)| id.to_string())
-    }
-
-    /// On a disc, the longitude and latitude of the faulty item, or else the middle of its frame.
-    pub fn position(&self) -> Option<[f64; 2]> {
-        self.located.parcel_id.map(|(_, place)| place.to_array())
-    }
-
-    /// The rule that is broken, and where.
-    pub fn fault(&self) -> &Fault {
-        &self.located.fault
-    }
-
-    /// `error` if the bytes cannot be read, `warning` if the map in a car would be wrong, and `note`
-    /// if it is odd and harmless.
-    pub fn severity(&self) -> &'static str {
-        self.fault().rule.severity().name()
-    }
-}
-
-impl fmt::Display for Finding {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.input.display(), self.located)
-    }
 }

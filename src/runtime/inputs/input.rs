@@ -38,6 +38,15 @@ pub struct Reading {
 }
 
 impl Reading {
+    /// What has been said, as a report lists it.
+    pub(crate) fn settings(&self) -> Vec<(String, String)> {
+        let cells = self.cells.map(|cells| format!("{}x{}", cells.columns, cells.rows));
+        let encoding = self.encoding.map(|encoding| encoding.to_string());
+        let datum = self.is_wgs84.then(|| "WGS 84".to_owned());
+        let all = [("cells", cells), ("encoding", encoding), ("datum", datum)].into_iter();
+        all.filter_map(|(name, value)| Some((name.into(), value?))).collect()
+    }
+
     /// Refuses what has been said of a kind of input that is not among `inputs`.
     pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Input> + Clone) -> Result<()> {
         if self.is_wgs84 {

@@ -3,10 +3,11 @@
 //! The page's last line is a checksum of the rest. A later run replaces the page only if that still
 //! holds, since the user may have edited the page or put another in its place.
 
-use std::fs;
 use std::path::Path;
+use std::{fs, io};
 
-use serde_json::json;
+use askama::Template;
+use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::runtime::Result;
@@ -23,6 +24,13 @@ const PAGE: FileKind = FileKind {
     starts: |head| files::mentions(head, "<title>Map</title>"),
 };
 
+#[derive(Template)]
+#[template(path = "tiles.html")]
+struct Page {
+    data: Value,
+    script: String,
+}
+
 /// `zooms` are those that have tiles.
 pub fn write(root: &Path, metadata: &TileSetMetadata, zooms: &[u8]) -> Result<()> {
     let path = root.join("index.html");
@@ -34,11 +42,11 @@ pub fn write(root: &Path, metadata: &TileSetMetadata, zooms: &[u8]) -> Result<()
     if !may_write {
         return Ok(());
     }
-    let page = page(metadata, zooms);
+    let page = page(metadata, zooms).render().map_err(io::Error::other)? + "\n";
     OutputFile::claim(&path, PAGE)?.write((page.clone() + &checksum_line(&page)).as_bytes())
 }
 
-fn page(metadata: &TileSetMetadata, zooms: &[u8]) -> String {
+fn page(metadata: &TileSetMetadata, zooms: &[u8]) -> Page {
     let opening_zoom = [metadata.centre_zoom()];
     let data = json!({
         "name": metadata.name,
@@ -48,9 +56,7 @@ fn page(metadata: &TileSetMetadata, zooms: &[u8]) -> String {
         "zooms": if zooms.is_empty() { &opening_zoom[..] } else { zooms },
     });
     let script = web::joined(&[&web::MAP_SCRIPTS[..], &[include_str!("page.js")]].concat());
-    include_str!("page.html")
-        .replace("/* page.js */", &script)
-        .replace("\"page.json\"", &web::script_data(&data.to_string()))
+    Page { data, script }
 }
 
 fn checksum_line(page: &str) -> String {

@@ -1,16 +1,23 @@
 // Shows one entry's pictures in panes that pan and zoom together.
 
 /**
+ * @typedef {object} Mark
+ * @property {number[]} bounds Its left, top, right and bottom pixel.
+ * @property {string | null} path Without one, it is a patch of changed pixels.
+ * @property {string} color
+ * @property {number | null} figure The index of the one figure that it lies on.
+ * @property {number | null} line The index of the line that tells of it.
+ *
  * @typedef {object} Pictures
- * @property {(string | null)[]} files Expected, actual and difference.
+ * @property {{caption: string, file: string | null}[]} figures
  * @property {[number, number]} size
- * @property {number[][]} patches The left, top, right and bottom pixel of each.
+ * @property {Mark[]} marks
  */
 
 const MAX_ZOOM = 64;
-const ROLES = ["Expected", "Actual", "Difference"];
-/** So many pixels show around a patch that is magnified. */
-const PATCH_MARGIN = 8;
+const SVG = "http://www.w3.org/2000/svg";
+/** So many pixels show around a mark that is magnified: a patch, or an item on its map. */
+const [PATCH_MARGIN, ITEM_MARGIN] = [8, 48];
 /** A press that moves more than this many pixels is a drag. */
 const DRAG_SLOP = 4;
 
@@ -18,9 +25,9 @@ const DRAG_SLOP = 4;
 export const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 
 /** @type {Pictures} */
-const NO_PICTURES = { files: [], size: [1, 1], patches: [] };
+const NO_PICTURES = { figures: [], size: [1, 1], marks: [] };
 let pictures = NO_PICTURES;
-let nextPatch = 0;
+let nextMark = 0;
 /** The picture's point in the middle of every pane, and screen pixels to a picture pixel. */
 const view = { x: 0, y: 0, zoom: 1 };
 
@@ -42,33 +49,60 @@ export function element(tag, className, ...children) {
 export function showPictures(shown) {
   pictures = shown ?? NO_PICTURES;
   byId("tools").hidden = !shown;
-  offerPatch(0);
+  offerMark(0);
   buildPanes();
   fit();
 }
 
+/** A line that has a mark leads to it. @type {(lines: string[], shown?: Pictures | null) => void} */
+export const showLines = (lines, shown) => {
+  const marks = shown?.marks ?? [];
+  const items = lines.map((text, line) => {
+    const index = marks.findIndex((mark) => mark.line === line);
+    if (index < 0) return element("li", "", text);
+    const button = element("button", "", text);
+    button.style.color = marks[index].color;
+    button.onclick = () => magnify(index);
+    return element("li", "", button);
+  });
+  byId("records").replaceChildren(...items);
+};
+
+/** One figure's picture, with the shapes of its items over it. @param {number} figure */
+function layer(figure) {
+  const { caption, file } = pictures.figures[figure];
+  if (!file) return element("div", "layer", "None");
+  const shapes = document.createElementNS(SVG, "svg");
+  shapes.setAttribute("viewBox", `0 0 ${pictures.size.join(" ")}`);
+  pictures.marks.forEach((mark, index) => {
+    if (!mark.path || (mark.figure ?? figure) !== figure) return;
+    const shape = shapes.appendChild(document.createElementNS(SVG, "path"));
+    shape.setAttribute("d", mark.path);
+    shape.setAttribute("stroke", mark.color);
+    shape.dataset.index = String(index);
+  });
+  return element("div", "layer", Object.assign(new Image(), { src: file, alt: caption }), shapes);
+}
+
 function buildPanes() {
   const mode = byId("mode").value;
-  /** @type {(caption: string, sources: (string | null)[]) => HTMLElement} */
-  const figure = (caption, sources) => {
-    const layers = sources.map((src) =>
-      element("div", "layer", src ? Object.assign(new Image(), { src, alt: caption }) : "None"),
-    );
-    const outlines = pictures.patches.map((_, index) => {
+  /** @type {(caption: string, figures: number[]) => HTMLElement} */
+  const figure = (caption, figures) => {
+    const outlines = pictures.marks.flatMap((mark, index) => {
       const outline = element("i", "patch");
       outline.dataset.index = String(index);
-      return outline;
+      return mark.path ? [] : [outline];
     });
-    const pane = element("div", "pane", ...layers, ...outlines);
+    const pane = element("div", "pane", ...figures.map(layer), ...outlines);
     return element("figure", mode, element("figcaption", "", caption), pane);
   };
-  const caption =
-    mode === "slider" ? "Expected on the left, actual on the right" : "Expected and actual in turn";
+  const captions = pictures.figures.map(({ caption }) => caption);
+  const both = captions.slice(0, 2).join(mode === "slider" ? " | " : " \u21c4 ");
   const figures =
-    mode === "side"
-      ? pictures.files.map((file, role) => figure(ROLES[role], [file]))
-      : [figure(caption, pictures.files.slice(0, 2))];
-  byId("panes").replaceChildren(...(pictures.files.length ? figures : []));
+    mode === "side" || captions.length < 2
+      ? captions.map((caption, index) => figure(caption, [index]))
+      : [figure(both, [0, 1])];
+  byId("panes").replaceChildren(...figures);
   byId("slider").hidden = mode !== "slider";
 }
 
@@ -82,9 +116,13 @@ function layOut() {
   for (const image of document.querySelectorAll("img")) {
     image.style.transform = `translate(${left}px, ${top}px) scale(${view.zoom})`;
   }
+  const [across, down] = pictures.size.map((side) => `${side * view.zoom}px`);
+  for (const { style } of document.querySelectorAll("svg")) {
+    Object.assign(style, { left: `${left}px`, top: `${top}px`, width: across, height: down });
+  }
   byId("panes").classList.toggle("enlarged", view.zoom >= 1);
   for (const outline of document.querySelectorAll("i")) {
-    const [x0, y0, x1, y1] = pictures.patches[Number(outline.dataset.index)];
+    const [x0, y0, x1, y1] = pictures.marks[Number(outline.dataset.index)].bounds;
     outline.style.translate = `${left + x0 * view.zoom}px ${top + y0 * view.zoom}px`;
     outline.style.width = `${(x1 - x0 + 1) * view.zoom}px`;
     outline.style.height = `${(y1 - y0 + 1) * view.zoom}px`;
@@ -113,20 +151,30 @@ function fit() {
 }
 
 /** @param {number} index */
-function offerPatch(index) {
-  const count = pictures.patches.length;
-  nextPatch = index % count;
+function offerMark(index) {
+  const count = pictures.marks.length;
+  const noun = pictures.marks[0]?.path ? "mark" : "patch";
+  nextMark = index % count;
   byId("change").hidden = !count;
-  byId("change").textContent = `Magnify patch ${nextPatch + 1} of ${count}`;
+  byId("change").textContent = `Magnify ${noun} ${nextMark + 1} of ${count}`;
 }
 
 /** @param {number} index */
 function magnify(index) {
-  if (!pictures.patches.length) return;
-  const [left, top, right, bottom] = pictures.patches[index];
-  const [before, after] = [PATCH_MARGIN, PATCH_MARGIN + 1];
-  showBox([left - before, top - before, right + after, bottom + after]);
-  offerPatch(index + 1);
+  if (!pictures.marks.length) return;
+  const { bounds, path, line } = pictures.marks[index];
+  const [left, top, right, bottom] = bounds;
+  const margin = path ? ITEM_MARGIN : PATCH_MARGIN;
+  showBox([left - margin, top - margin, right + margin + 1, bottom + margin + 1]);
+  for (const shape of document.querySelectorAll("path")) {
+    shape.classList.toggle("chosen", pictures.marks[Number(shape.dataset.index)].line === line);
+  }
+  [...byId("records").children].forEach((item, own) => {
+    item.ariaCurrent = String(own === line);
+    if (own === line) item.scrollIntoView({ block: "nearest" });
+  });
+  document.querySelector(".pane")?.scrollIntoView({ block: "nearest" });
+  offerMark(index + 1);
 }
 
 /**
@@ -169,14 +217,14 @@ export function connectPanes() {
       `(${Math.floor(view.x + dx / view.zoom)}, ${Math.floor(view.y + dy / view.zoom)})`;
   };
   panes.onclick = ({ target }) => {
-    const index = target instanceof HTMLElement ? target.dataset.index : undefined;
+    const index = target instanceof Element ? target.getAttribute("data-index") : null;
     if (index && travel <= DRAG_SLOP) magnify(Number(index));
   };
   byId("mode").onchange = () => {
     buildPanes();
     layOut();
   };
-  byId("change").onclick = () => magnify(nextPatch);
+  byId("change").onclick = () => magnify(nextMark);
   byId("slider").oninput = window.onresize = layOut;
   byId("fit").onclick = fit;
   byId("in").onclick = () => zoomBy(2);

@@ -1,6 +1,6 @@
 // The list of a report's entries, and the one that is chosen. The address names that one.
 
-import { byId, connectPanes, element, showPictures } from "./panes.js";
+import { byId, connectPanes, element, showLines, showPictures } from "./panes.js";
 
 /**
  * @typedef {object} Entry
@@ -8,7 +8,8 @@ import { byId, connectPanes, element, showPictures } from "./panes.js";
  * @property {string} link The fragment of its address.
  * @property {string} status
  * @property {string} message
- * @property {string[]} records
+ * @property {boolean} fails
+ * @property {string[]} lines
  * @property {import("./panes.js").Pictures | null} shown
  */
 
@@ -25,15 +26,16 @@ function select(index) {
   listPage();
   const entry = matching.at(selected);
   byId("name").textContent = entry?.name ?? "Nothing to show";
-  byId("message").textContent = entry ? entry.message || "This picture is as expected." : "";
-  byId("records").replaceChildren(...(entry?.records ?? []).map((line) => element("li", "", line)));
+  byId("message").textContent = entry?.message || (entry?.fails === false ? "It is as expected." : "");
+  showLines(entry?.lines ?? [], entry?.shown);
   showPictures(entry?.shown);
 }
 
 function listPage() {
   const [list, first] = [byId("list"), selected - (selected % PAGE_LENGTH)];
   const hasFocus = list.contains(document.activeElement);
-  const rows = matching.slice(first, first + PAGE_LENGTH).map(({ name, link, status }, offset) => {
+  const rows = matching.slice(first, first + PAGE_LENGTH).map((entry, offset) => {
+    const { name, link, status, fails } = entry;
     const isCurrent = first + offset === selected;
     // The list is one stop for the Tab key, and the arrow keys move within it.
     const state = {
@@ -41,7 +43,7 @@ function listPage() {
       ariaCurrent: String(isCurrent),
       tabIndex: isCurrent ? 0 : -1,
     };
-    return Object.assign(element("a", "", element("b", status, status), name), state);
+    return Object.assign(element("a", "", element("b", fails ? "" : "passes", status), name), state);
   });
   list.replaceChildren(...rows);
   rows[selected - first]?.scrollIntoView({ block: "nearest" });
@@ -67,8 +69,8 @@ function readAddress() {
   }
   const index = matching.findIndex(isLinked);
   select(index);
-  if (index < 0 && location.hash.startsWith("#picture/")) {
-    byId("message").prepend("The address names a picture that is not in this report. ");
+  if (index < 0 && location.hash.includes("/")) {
+    byId("message").prepend("The address names something that is not in this report. ");
   }
 }
 

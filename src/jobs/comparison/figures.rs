@@ -1,29 +1,29 @@
-//! The report: pictures of each failure, and one page that needs no server.
+//! The pictures that a report shows of a failure: the expected, the actual, and their difference.
 
-use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashSet;
 
-use super::page;
 use super::patches::patches;
-use super::report_folder::{PICTURES, ReportFolder};
-use super::results::{Comparison, PICTURE_ROLES, ReportPictures};
 use crate::base::mutex::locked;
 use crate::picture::{Picture, Rgba, Tolerance};
+use crate::report::folder::{PICTURE_ROLES, PICTURES, ReportFolder};
+use crate::report::{Figure, Figures, Mark};
 use crate::runtime::Result;
 
 const CHANGED: Rgba = [0xff, 0x00, 0x50, 0xff];
+const OUTLINE: &str = "#1a5fd0";
+const CAPTIONS: [&str; 3] = ["Expected", "Actual", "Difference"];
 
-pub struct HtmlReport {
-    folder: ReportFolder,
+pub struct FigureWriter {
+    pub folder: ReportFolder,
     /// The pairs of pictures that have been written, by their hashes.
     written: Mutex<FxHashSet<u64>>,
     is_full: AtomicBool,
 }
 
-impl HtmlReport {
+impl FigureWriter {
     pub fn new(folder: ReportFolder) -> Self {
         Self { folder, written: Mutex::default(), is_full: false.into() }
     }
@@ -35,7 +35,7 @@ impl HtmlReport {
         expected: Option<&Picture>,
         actual: Option<&Picture>,
         tolerance: Tolerance,
-    ) -> Result<Option<ReportPictures>> {
+    ) -> Result<Option<Box<Figures>>> {
         if self.is_full.load(Ordering::Relaxed) {
             return Ok(None);
         }
@@ -44,40 +44,27 @@ impl HtmlReport {
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));
-        let mut shown = ReportPictures {
-            patches: difference
-                .iter()
-                .flat_map(|difference| patches(difference, CHANGED))
-                .collect(),
-            ..ReportPictures::default()
-        };
-        for ((picture, role), file) in [expected, actual, difference.as_ref()]
-            .into_iter()
-            .zip(PICTURE_ROLES)
-            .zip(&mut shown.files)
-        {
-            let Some(picture) = picture else { continue };
-            let address = file.insert(format!("{PICTURES}/{id:016x}-{role}.png"));
-            if is_new {
-                self.folder.write_picture(address, &picture.to_png())?;
+        let outline =
+            |bounds| Mark { bounds, path: None, color: OUTLINE, figure: None, line: None };
+        let patches = difference.iter().flat_map(|difference| patches(difference, CHANGED));
+        let mut shown = Figures { marks: patches.map(outline).collect(), ..Figures::default() };
+        for (role, picture) in [expected, actual, difference.as_ref()].into_iter().enumerate() {
+            let address = format!("{PICTURES}/{id:016x}-{}.png", PICTURE_ROLES[role]);
+            if let Some(picture) = picture {
+                shown.size = (shown.size.0.max(picture.width), shown.size.1.max(picture.height));
+                if is_new {
+                    self.folder.write_picture(&address, &picture.to_png())?;
+                }
             }
-            shown.size = (shown.size.0.max(picture.width), shown.size.1.max(picture.height));
+            shown
+                .figures
+                .push(Figure { caption: CAPTIONS[role].into(), file: picture.map(|_| address) });
         }
-        Ok(Some(shown))
+        Ok(Some(shown.into()))
     }
 
     pub fn stop_adding(&self) {
         self.is_full.store(true, Ordering::Relaxed);
-    }
-
-    /// Returns the page's path.
-    pub fn write_page(&self, comparison: &Comparison) -> Result<PathBuf> {
-        let rows = page::listed_rows(comparison);
-        // Threads work ahead, and may have written pictures for rows that then found no room.
-        let shown = rows.iter().flat_map(|row| &row.shown).flat_map(|shown| &shown.files);
-        let shown: FxHashSet<&str> = shown.flatten().map(String::as_str).collect();
-        self.folder.remove_pictures_but(|address| shown.contains(address))?;
-        self.folder.write_page(&page::page(comparison, &rows))
     }
 }
 

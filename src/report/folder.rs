@@ -1,23 +1,28 @@
 //! The folder of a report, of pictures or of discs: one page, and the pictures that it shows.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use super::results::PICTURE_ROLES;
+use rustc_hash::FxHashSet;
+
+use super::Report;
 use crate::runtime::files::{self, FileKind, OutputFile, Outputs};
-use crate::runtime::{Result, bail};
+use crate::runtime::{JobError, Result, bail};
 
 /// The subfolder of a report of pictures, and that of a report of discs.
 pub const PICTURES: &str = "pictures";
 pub const PARCELS: &str = "parcels";
+/// The endings of the names in each.
+pub const PICTURE_ROLES: [&str; 3] = ["expected", "actual", "difference"];
 pub const VERSIONS: [&str; 2] = ["before", "after"];
 
 const PAGE: FileKind = FileKind {
     name: "a report",
     extensions: &[],
     starts: |head| {
-        let titles = ["bgrender report</title>", "<title>bgrender: what changed</title>"];
-        titles.iter().any(|title| files::mentions(head, title))
+        ["bgrender report</title>", "<title>bgrender: "]
+            .iter()
+            .any(|title| files::mentions(head, title))
     },
 };
 
@@ -26,17 +31,22 @@ pub struct ReportFolder {
     page: OutputFile,
 }
 
-impl ReportFolder {
+impl Outputs {
     /// Claims the page of a report in `folder`.
-    pub fn claim_page(folder: &Path, outputs: &mut Outputs) -> Result<OutputFile> {
+    ///
+    /// # Errors
+    /// As for [`claim`](Self::claim), and if `folder` is a file.
+    pub fn claim_report(&mut self, folder: &Path) -> Result<OutputFile, JobError> {
         files::check_folder(folder)?;
-        outputs.claim(&folder.join("index.html"), PAGE)
+        self.claim(&folder.join("index.html"), PAGE)
     }
+}
 
+impl ReportFolder {
     /// Removes an earlier report, so that it cannot be taken for that of a run which fails. `compared`
     /// are the folders and files whose pictures the report's own must not mingle with.
     pub fn clear(folder: &Path, compared: &[&Path]) -> Result<Self> {
-        let page = Self::claim_page(folder, &mut Outputs::default())?;
+        let page = Outputs::default().claim_report(folder)?;
         page.remove()?;
         for own in [PICTURES, PARCELS].map(|name| folder.join(name)) {
             let overlaps =
@@ -56,7 +66,7 @@ impl ReportFolder {
     }
 
     /// `is_kept` gets each picture's address, relative to the page.
-    pub fn remove_pictures_but(&self, is_kept: impl Fn(&str) -> bool) -> Result<()> {
+    fn remove_pictures_but(&self, is_kept: impl Fn(&str) -> bool) -> Result<()> {
         for subfolder in [PICTURES, PARCELS] {
             for entry in fs::read_dir(self.folder.join(subfolder)).into_iter().flatten().flatten() {
                 let name = entry.file_name().to_string_lossy().into_owned();
@@ -72,10 +82,16 @@ impl ReportFolder {
         OutputFile::claim(&self.folder.join(address), FileKind::PICTURE)?.write_one_of_many(png)
     }
 
-    /// Returns the page's path.
-    pub fn write_page(&self, html: &str) -> Result<PathBuf> {
-        self.page.write(html.as_bytes())?;
-        Ok(self.page.path().to_owned())
+    /// To be called once `report` is concluded.
+    pub fn write_page(&self, report: &mut Report) -> Result<()> {
+        let rows = report.rows_on_page();
+        // Threads work ahead, and may have written pictures for rows that then found no room.
+        let figures = rows.iter().flat_map(|row| &row.figures).flat_map(|shown| &shown.figures);
+        let shown: FxHashSet<&str> = figures.filter_map(|figure| figure.file.as_deref()).collect();
+        self.remove_pictures_but(|address| shown.contains(address))?;
+        self.page.write(report.to_html(&rows).map_err(io::Error::other)?.as_bytes())?;
+        report.page = Some(self.page.path().to_owned());
+        Ok(())
     }
 }
 
