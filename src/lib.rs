@@ -31,21 +31,27 @@
 //!
 //! # Jobs
 //!
-//! The `bgrender` program draws, compares and checks through these. Each tells a [`Monitor`] of its progress
+//! The `bgrender` program does all its work through these. Each tells a [`Monitor`] of its progress
 //! and warnings, can be stopped by it, and fails with a [`JobError`].
 //!
 //! | To | Use |
 //! |---|---|
 //! | Draw a part of a disc as one picture | [`Region`] |
+//! | Draw one parcel | [`ParcelPicture`] |
+//! | Draw tiles on demand, from a disc that may change | [`Viewer`] |
 //! | Write a disc as tiles | [`TileJob`] |
 //! | Join tile sets, or convert one | [`Merge`] |
 //! | Draw a picture of each parcel | [`Batch`] |
 //! | Write GeoJSON | [`Export`] |
+//! | Save a disc's parcels as files | [`Extract`] |
+//! | Describe a parcel or a disc | [`Inspection`] |
 //! | Look up a name | [`Search`] |
 //! | List what departs from the format | [`Validation`] |
 //! | Fail a test when a picture changes | [`GoldenCheck`] |
 //! | Compare pictures or tile sets | [`Diff`] |
 //! | List what changed between two discs | [`DiscDiff`] |
+//!
+//! The last four end in a [`Report`], which can be written as text, JSON, JUnit or a page.
 //!
 //! # Features
 //!
@@ -77,40 +83,39 @@ mod text;
 mod tileset;
 mod web;
 
-#[cfg(feature = "cli")]
-mod cli;
 #[cfg(fuzzing)]
 pub mod fuzzing;
-#[cfg(feature = "cli")]
-mod serve;
 
-/// The entry point of the `bgrender` program. It is not part of the library's interface.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use cli::main as program_main;
+pub use base::geo::MAX_ZOOM;
 pub use jobs::batch::{Batch, BatchCounts};
 pub use jobs::check::GoldenCheck;
 pub use jobs::comparison::results::Comparison;
-pub use jobs::diff::Diff;
+pub use jobs::diff::{Contents, Diff};
 pub use jobs::disc_diff::{DiscComparison, DiscDiff, ItemChange, ParcelChange};
 pub use jobs::export::Export;
 pub use jobs::export::collection::GeoJsonWriter;
+pub use jobs::extract::Extract;
+pub use jobs::georeference::{Georeference, PlacedPicture};
+pub use jobs::inspect::{Description, Inspection};
 pub use jobs::merge::Merge;
+pub use jobs::parcel_picture::ParcelPicture;
 pub use jobs::region::Region;
 pub use jobs::search::{Search, SearchMatch, SearchResults};
-pub use jobs::tiles::TileJob;
+pub use jobs::tiles::{FinerLevel, TileJob, ZoomCount};
 pub use jobs::validate::{Finding, Validation, ValidationSummary};
-pub use kiwi::Severity;
+pub use jobs::viewer::{LiveMap, MapChoice, Viewer, ViewerSetup, ViewerStyle};
 pub use kiwi::disc::{Disc, Level, OpenError, PlacedParcel};
-pub use kiwi::{Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType};
-pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, TypeCode, Vertex};
-pub use picture::Picture;
+pub use kiwi::{Cells, Encoding, Layers, Link, Name, NameKind, OneWay, Road, RoadType, Severity};
+pub use kiwi::{Fault, HeightRun, Parcel, Point, Pointer, Record, Scale, Shape, Vertex};
+pub use kiwi::{TypeCode, TypeRange};
 pub use picture::encode::Compression;
-pub use picture::{DecodeError, Difference, PixelChanges, Tolerance, compare};
-pub use render::{RenderError, RenderErrorKind, RenderOptions, TileRenderer, render};
+pub use picture::{DecodeError, Difference, Picture, PixelChanges, Tolerance, compare};
+pub use render::{RenderError, RenderErrorKind, RenderOptions, Size, TileRenderer, render};
 pub use report::{JsonWriter, Report, Row, Subject, Verdict};
+pub use runtime::files::scratch::remove_temporary_files_then;
 pub use runtime::files::{FileKind, OutputFile, Outputs, StagedFile};
-pub use runtime::inputs::Input;
+pub use runtime::inputs::{Input, InputFormat, Reading, Source};
+pub use runtime::wording::{Table, counted, printable};
 pub use runtime::{JobError, JobErrorKind, Monitor, Remedy, Warning, WarningKind};
 pub use style::{Style, StyleError};
 pub use text::{Font, FontError};

@@ -51,7 +51,6 @@ impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
     }
 
     /// It does not wait for a value that is being made.
-    #[cfg(feature = "cli")]
     pub fn get(&self, key: &K) -> Option<V> {
         self.0.get(key)
     }

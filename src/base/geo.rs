@@ -4,10 +4,10 @@
 
 use std::f64::consts::{PI, TAU};
 use std::fmt;
-use std::str::FromStr;
 
 /// The side of a web tile at a pixel ratio of 1.
 pub const TILE_SIZE: u32 = 256;
+/// The highest zoom of web tiles.
 pub const MAX_ZOOM: u8 = 24;
 /// Where the square Web Mercator world ends.
 pub const MAX_LATITUDE: f64 = 85.051_128_779_806_59;
@@ -35,15 +35,6 @@ impl LonLat {
     /// With the longitude within -180 to 180.
     pub fn to_array(self) -> [f64; 2] {
         [wrap_longitude(self.lon), self.lat]
-    }
-}
-
-impl FromStr for LonLat {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let [lon, lat] = numbers(text).ok_or("expected LON,LAT in degrees")?;
-        Self::new(lon, lat)
     }
 }
 
@@ -137,13 +128,6 @@ impl Bounds {
         }
     }
 
-    /// The numbers from which [`new`](Self::new) gives exactly these bounds again.
-    #[cfg(feature = "cli")]
-    pub fn as_given(self) -> [f64; 4] {
-        let east = if self.east > 180.0 { self.east - 360.0 } else { self.east };
-        [self.west, self.south, east, self.north]
-    }
-
     /// West, south, east, north as users write them: west > east across the antimeridian.
     pub fn wrapped(self) -> [f64; 4] {
         if self.east - self.west >= 360.0 {
@@ -154,22 +138,8 @@ impl Bounds {
     }
 }
 
-impl FromStr for Bounds {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let [west, south, east, north] = numbers(text).ok_or("expected W,S,E,N in degrees")?;
-        Self::new(west, south, east, north)
-    }
-}
-
 /// What to add to a longitude to look for it in a box that may cross the antimeridian.
 pub const LON_SHIFTS: [f64; 3] = [-360.0, 0.0, 360.0];
-
-fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
-    numbers?.try_into().ok()
-}
 
 pub fn wrap_longitude(lon: f64) -> f64 {
     if lon > 180.0 { lon - 360.0 } else { lon }
@@ -242,17 +212,10 @@ mod tests {
 
     #[test]
     fn boxes_meet_across_the_antimeridian() {
-        let pacific: Bounds = "170,-10,-170,10".parse().unwrap();
-        let samoa: Bounds = "-175,-20,-160,0".parse().unwrap();
+        let pacific = Bounds::new(170.0, -10.0, -170.0, 10.0).unwrap();
+        let samoa = Bounds::new(-175.0, -20.0, -160.0, 0.0).unwrap();
         let shared = pacific.intersection(samoa).unwrap();
         assert_eq!(shared.wrapped(), [-175.0, -10.0, -170.0, 0.0]);
         assert_eq!(pacific.wrapped(), [170.0, -10.0, -170.0, 10.0]);
-    }
-
-    #[test]
-    fn bad_boxes_are_refused() {
-        for text in ["1,2,3", "0,5,1,4", "0,0,0,1", "nan,0,1,1", "0,0,181,1", "0,0,1,inf"] {
-            assert!(text.parse::<Bounds>().is_err(), "{text}");
-        }
     }
 }

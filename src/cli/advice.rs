@@ -1,27 +1,29 @@
 //! The remedies that jobs name, in the words of the command line.
 
-use crate::runtime::Remedy;
+use bgrender::Remedy;
 
 /// `message`, and what to do about it.
 pub fn with_advice(message: String, remedy: Option<&Remedy>) -> String {
-    match remedy {
-        Some(remedy) => format!("{message}; {}", advice(remedy)),
+    match remedy.and_then(advice) {
+        Some(advice) => format!("{message}; {advice}"),
         None => message,
     }
 }
 
-fn advice(remedy: &Remedy) -> String {
+fn advice(remedy: &Remedy) -> Option<String> {
     let advice = match remedy {
         Remedy::AddFont => "add a font with --font FILE, or see --encoding if the text is garbled",
         Remedy::ListAllFaults => "`bgrender validate --all` lists them all",
         Remedy::SeeLevels => "`bgrender inspect` shows each level's zooms, and where the data lies",
         Remedy::SwapPosition(place) => {
-            return format!("longitude comes first: did you mean {place}?");
+            return Some(format!("longitude comes first: did you mean {place}?"));
         }
         Remedy::SwapBox(bounds) => {
-            return format!("longitude comes first: did you mean --bbox {bounds}?");
+            return Some(format!("longitude comes first: did you mean --bbox {bounds}?"));
         }
-        Remedy::CheckOnly(pattern) => return format!("give that folder, and --only {pattern}"),
+        Remedy::CheckOnly(pattern) => {
+            return Some(format!("give that folder, and --only {pattern}"));
+        }
         Remedy::WriteFewerFiles => {
             "an output in .pmtiles or .mbtiles is far smaller, and --skip-empty, --bbox or --zoom \
              makes fewer"
@@ -39,9 +41,14 @@ fn advice(remedy: &Remedy) -> String {
         Remedy::DrawAllLayers => "--layers all draws it",
         Remedy::DrawAllScales => "--scale all draws them",
         Remedy::DrawFolderInBatch => "`bgrender batch` takes a folder of parcels",
-        Remedy::DropOptionsOfDiscs => "--borders, --datum, --bbox and --level are for discs",
+        Remedy::DropOptionsOfDiscs => "--at, --borders, --datum, --bbox and --level are for discs",
         Remedy::TakeAsWgs84 => "--datum wgs84 takes them as they are",
         Remedy::NarrowSearch => "give more text or --bbox",
+        Remedy::ChoosePart => {
+            "choose a part with --center LON,LAT --zoom Z, --at LON,LAT or --bbox W,S,E,N, or see \
+             `bgrender tiles` and `bgrender serve`"
+        }
+        _ => return None,
     };
-    advice.into()
+    Some(advice.into())
 }

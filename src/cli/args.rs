@@ -3,18 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use bgrender::{
+    Cells, Compression, Encoding, Font, Input, InputFormat, JobError, Layers, Reading,
+    RenderOptions, Scale, Size, Source, Style, TypeCode, TypeRange,
+};
 
-use super::console;
-use super::monitor::Terminal;
-use crate::base::geo::Bounds;
-use crate::kiwi::disc::LevelNumber;
-use crate::kiwi::{Cells, Encoding, FrameKind, Layers, MAX_ELEMENTS, Scale, TypeCode, TypeRange};
-use crate::picture::encode::Compression;
-use crate::render::{RenderOptions, Size};
-use crate::runtime::JobError;
-use crate::runtime::inputs::input::InputKind;
-use crate::runtime::inputs::{Input, Reading, Selection, resources};
-use crate::style::Style;
+use super::degrees::BoundingBox;
+use super::{console, names};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -54,25 +49,21 @@ enum Format {
 }
 
 impl FormatArgs {
-    /// For a job, which gives its own warnings.
-    pub fn open_quietly(&self, path: &Path) -> Result<Input> {
-        let input = Input::open_as(path, self.reading())?;
-        self.reading().check([&input])?;
-        Ok(input)
-    }
-
     pub fn open(&self, path: &Path) -> Result<Input> {
-        self.open_quietly(path).inspect(|input| input.warn_of_headers(&Terminal::default()))
+        Ok(self.reading().open(names::source(path))?)
     }
 
     pub fn reading(&self) -> Reading {
-        let kind = match self.input_format {
+        let mut reading = Reading::default();
+        reading.format = match self.input_format {
             Format::Auto => None,
-            Format::Background => Some(InputKind::Frame(FrameKind::Background)),
-            Format::MapFrame => Some(InputKind::Frame(FrameKind::MapFrame)),
-            Format::Disc => Some(InputKind::Disc),
+            Format::Background => Some(InputFormat::Background),
+            Format::MapFrame => Some(InputFormat::MapFrame),
+            Format::Disc => Some(InputFormat::Disc),
         };
-        Reading { kind, cells: self.cells, encoding: self.encoding, is_wgs84: self.datum.is_some() }
+        (reading.cells, reading.encoding) = (self.cells, self.encoding);
+        reading.is_wgs84 = self.datum.is_some();
+        reading
     }
 }
 
@@ -91,20 +82,26 @@ pub struct ReadArgs {
 pub struct SelectArgs {
     /// Use this level of a disc
     #[arg(long, value_name = "L", allow_negative_numbers = true)]
-    pub level: Option<LevelNumber>,
+    pub level: Option<i8>,
     /// Use this box of a disc, in degrees; west > east crosses 180
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
-    pub bbox: Option<Bounds>,
+    pub bbox: Option<BoundingBox>,
 }
 
 impl SelectArgs {
-    pub fn selection(&self) -> Selection {
-        Selection { level: self.level, bounds: self.bbox }
-    }
-
     /// Adds the level and a scale flag, where they are given.
     pub fn narrowed(&self, options: RenderOptions, scale: Option<Scale>) -> RenderOptions {
-        RenderOptions { level: self.level, scale, ..options }
+        narrowed(options, self.level, scale)
+    }
+
+    /// Gives `job` the level and the box by its methods, where there are any.
+    pub fn apply<Job>(
+        &self,
+        job: Job,
+        level: fn(Job, i8) -> Job,
+        bbox: fn(Job, [f64; 4]) -> Result<Job, JobError>,
+    ) -> Result<Job> {
+        self.boxed(self.level.into_iter().fold(job, level), bbox)
     }
 
     /// Gives `job` the box by its method `bbox`, if there is one.
@@ -114,10 +111,16 @@ impl SelectArgs {
         bbox: fn(Job, [f64; 4]) -> Result<Job, JobError>,
     ) -> Result<Job> {
         Ok(match self.bbox {
-            Some(bounds) => bbox(job, bounds.as_given())?,
+            Some(BoundingBox(bounds)) => bbox(job, bounds)?,
             None => job,
         })
     }
+}
+
+pub fn narrowed(options: RenderOptions, level: Option<i8>, scale: Option<Scale>) -> RenderOptions {
+    scale
+        .into_iter()
+        .fold(level.into_iter().fold(options, RenderOptions::level), RenderOptions::scale)
 }
 
 #[derive(clap::Args)]
@@ -149,8 +152,7 @@ pub struct FilterArgs {
 }
 
 fn element_range(text: &str) -> Result<TypeRange, &'static str> {
-    let range =
-        text.parse::<TypeRange>().ok().filter(|range| usize::from(*range.0.end()) < MAX_ELEMENTS);
+    let range = text.parse::<TypeRange>().ok().filter(|range| *range.0.end() <= 31);
     range.ok_or("expected an element from 0 to 31, or a rising range of them")
 }
 
@@ -231,8 +233,7 @@ impl DrawArgs {
 
     /// Warns of the chosen layers that it has no rule for.
     pub fn style(&self) -> Result<Style> {
-        Ok(resources::load_style(self.style_name())
-            .inspect(|style| self.warn_of_bare_layers(style))?)
+        Ok(Style::load(self.style_name()).inspect(|style| self.warn_of_bare_layers(style))?)
     }
 
     /// For a command that draws `default_layers` unless it is given others.
@@ -258,9 +259,7 @@ impl DrawArgs {
         if self.no_antialias {
             options = options.antialias(false);
         }
-        self.font
-            .iter()
-            .try_fold(options, |options, path| Ok(options.font(resources::load_font(path)?)))
+        self.font.iter().try_fold(options, |options, path| Ok(options.font(Font::load(path)?)))
     }
 
     fn warn_of_bare_layers(&self, style: &Style) {
@@ -279,7 +278,7 @@ impl DrawArgs {
 pub struct BatchArgs {
     /// Parcels, discs, and folders of them
     #[arg(required = true, value_name = "INPUT")]
-    pub inputs: Vec<PathBuf>,
+    inputs: Vec<PathBuf>,
     /// Display scale flags, each 1 to 5 or `all`; one picture for each [default: 1; for new goldens, those in use]
     #[arg(long, value_name = "S,S..", value_delimiter = ',')]
     pub scale: Vec<Scale>,
@@ -295,6 +294,10 @@ pub struct BatchArgs {
 }
 
 impl BatchArgs {
+    pub fn sources(&self) -> Vec<Source> {
+        names::sources(&self.inputs)
+    }
+
     pub fn options(&self) -> Result<RenderOptions> {
         let options = self.select.narrowed(self.draw.options()?, None);
         Ok(self.size.into_iter().fold(options, RenderOptions::sized))

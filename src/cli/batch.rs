@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
+use bgrender::{Batch, BatchCounts, Layers, counted};
 
 use super::args::BatchArgs;
-use super::console::{self, Out, counted};
+use super::console::{self};
 use super::monitor::Terminal;
 use super::status::Status;
-use crate::jobs::batch::{Batch, BatchCounts};
-use crate::kiwi::Layers;
+use super::target::output_folder;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,14 +32,14 @@ pub fn run(args: &Args) -> Result<Status> {
     let started = Instant::now();
     let (parcels, terminal) = (&args.batch, Terminal::counting("parcels"));
     parcels.draw.check_all_names(Layers::BACKGROUND)?;
-    let batch = Batch::new(&parcels.inputs, &args.output)
+    let batch = Batch::new(parcels.sources(), output_folder(&args.output)?)
         .options(&parcels.options()?)
         .style(&parcels.draw.style()?)
         .scales(parcels.scale.iter().copied())
         .compression(parcels.draw.compression())
         .lenient(parcels.read.lenient)
         .reading(parcels.read.format.reading());
-    let BatchCounts { parcels, pictures } =
+    let BatchCounts { parcels, pictures, .. } =
         parcels.select.boxed(batch, Batch::bbox)?.run(&terminal)?;
     let status = terminal.finish();
     let seconds = started.elapsed().as_secs_f64();
@@ -49,6 +49,6 @@ pub fn run(args: &Args) -> Result<Status> {
         "{pictures} of {parcels} in {seconds:.2} s ({rate:.0} parcels/s) to {}",
         args.output.display()
     );
-    console::unless_closed(Out::with(|out| out.line(summary)))?;
+    console::print(summary)?;
     Ok(status)
 }

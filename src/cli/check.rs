@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bgrender::{GoldenCheck, Layers, Subject};
 
 use super::args::BatchArgs;
 use super::console;
 use super::monitor::Terminal;
 use super::report::CompareArgs;
 use super::status::Status;
-use crate::jobs::check::GoldenCheck;
-use crate::kiwi::Layers;
-use crate::report::Subject;
+use super::target::output_folder;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +47,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (parcels, compare) = (&args.batch, &args.compare);
     let delivery = compare.delivery(Subject::Pictures, None)?;
     parcels.draw.check_all_names(Layers::ALL)?;
-    let mut check = GoldenCheck::new(&parcels.inputs, &args.golden)
+    let mut check = GoldenCheck::new(parcels.sources(), output_folder(&args.golden)?)
         .options(&parcels.options()?)
         .fonts_from(&parcels.draw.font)
         .scales(parcels.scale.iter().copied())
@@ -60,7 +59,8 @@ pub fn run(args: &Args) -> Result<Status> {
         .tolerance(compare.tolerance());
     check = args.only.iter().fold(check, GoldenCheck::only);
     if parcels.draw.style.is_some() {
-        check = check.style(&parcels.draw.style()?).style_from(parcels.draw.style_file());
+        check = check.style(&parcels.draw.style()?);
+        check = parcels.draw.style_file().into_iter().fold(check, GoldenCheck::style_from);
     }
     if let Some(folder) = &compare.report {
         check = check.report(folder);

@@ -4,13 +4,11 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use anyhow::Result;
+use bgrender::{JobError, JobErrorKind, Table, printable};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::advice::with_advice;
 use super::status::Status;
-pub use crate::runtime::counted;
-use crate::runtime::wording::Table;
-use crate::runtime::{JobError, JobErrorKind, printable};
 
 const STANDARD_OUTPUT: &str = "to standard output";
 
@@ -55,6 +53,11 @@ pub fn unless_closed(result: Result<()>) -> Result<()> {
     result.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
 }
 
+/// One line on standard output.
+pub fn print(line: impl Display) -> Result<()> {
+    Out::with(|out| out.line(line))
+}
+
 /// Puts the name of an output into an error of writing it.
 pub fn cannot_write(name: &str) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
@@ -68,11 +71,10 @@ impl Out {
         Self(BufWriter::new(io::stdout()))
     }
 
-    /// Runs `print`, then flushes.
+    /// Runs `print`, then flushes. The command's status survives a reader that has left.
     pub fn with(print: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<()> {
         let mut out = Self::new();
-        print(&mut out)?;
-        Ok(out.flush()?)
+        unless_closed(print(&mut out).and_then(|()| out.flush()).map_err(Into::into))
     }
 
     pub fn write_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {

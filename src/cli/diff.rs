@@ -1,22 +1,15 @@
 //! `bgrender diff`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use bgrender::{Contents, Diff, DiscDiff, Layers, Reading, Source, Subject, Tolerance};
 
 use super::args::{FormatArgs, SelectArgs};
 use super::monitor::Terminal;
+use super::names;
 use super::report::CompareArgs;
 use super::status::Status;
-use crate::DiscDiff;
-use crate::jobs::diff::Diff;
-use crate::kiwi::disc::OpenError;
-use crate::kiwi::{Fault, Layers, Rule};
-use crate::picture::{PictureFormat, Tolerance};
-use crate::report::Subject;
-use crate::runtime::files;
-use crate::runtime::inputs::{Input, Reading, map_data_under};
-use crate::tileset::store::Store;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,19 +51,19 @@ struct DiscArgs {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let paths = [&*args.expected, &*args.actual];
-    let are_folders = are_folders_of_map_data(paths);
-    if are_folders
-        || args.discs.format.reading().kind.is_some()
-        || paths.into_iter().any(holds_kiwi)
-    {
-        diff_map_data(args, are_folders)
-    } else {
-        diff_pictures(args)
+    let sources = [&args.expected, &args.actual].map(|path| names::source(path));
+    match Contents::of(sources.each_ref()) {
+        Contents::Pictures if args.discs.format.reading().format.is_none() => {
+            diff_pictures(args, sources)
+        }
+        contents => diff_map_data(args, contents == Contents::FolderOfMapData),
     }
 }
 
-fn diff_pictures(Args { expected, actual, compare, discs }: &Args) -> Result<Status> {
+fn diff_pictures(
+    Args { compare, discs, .. }: &Args,
+    [expected, actual]: [Source; 2],
+) -> Result<Status> {
     let delivery = compare.delivery(Subject::Pictures, discs.geojson.as_deref())?;
     let is_narrowed =
         discs.layers.is_some() || discs.select.level.is_some() || discs.select.bbox.is_some();
@@ -99,9 +92,8 @@ fn diff_map_data(
         .layers(discs.layers.unwrap_or(Layers::ALL))
         .features(discs.geojson.is_some())
         .reading(discs.format.reading());
-    let diff = discs.select.level.iter().fold(diff, |diff, level| diff.level(level.0));
-    let diff =
-        discs.select.boxed(compare.report.iter().fold(diff, DiscDiff::report), DiscDiff::bbox)?;
+    let diff = compare.report.iter().fold(diff, DiscDiff::report);
+    let diff = discs.select.apply(diff, DiscDiff::level, DiscDiff::bbox)?;
     let terminal = Terminal::counting("parcels");
     let on_change = |change| {
         delivery.add(&change);
@@ -110,42 +102,9 @@ fn diff_map_data(
     let comparison = if are_folders {
         diff.run_on_folders(expected, actual, &terminal, on_change)?
     } else {
-        let [old, new] = [expected, actual].map(|path| discs.format.open_quietly(path));
+        let [old, new] = [expected, actual].map(|path| discs.format.open(path));
         diff.run(&old?, &new?, &terminal, on_change)?
     };
     terminal.finish();
     delivery.finish(&comparison.report, true)
-}
-
-/// Whether they are to be compared file by file. A folder that holds just one disc stands for it.
-fn are_folders_of_map_data(paths: [&Path; 2]) -> bool {
-    let is_several = |path: &Path| {
-        let mut names = map_data_under(path);
-        names
-            .next()
-            .is_some_and(|first| names.any(|other| other != first) || Input::open(path).is_err())
-    };
-    paths.iter().all(|path| path.is_dir() && !path.join("tiles.json").exists())
-        && paths.into_iter().any(is_several)
-}
-
-/// Whether the path leads to a disc or a parcel, even a damaged one. A pipe can be read only once, so
-/// it is not looked into, and the other input decides.
-fn holds_kiwi(path: &Path) -> bool {
-    let is_pictures = if path.is_file() {
-        let head = std::fs::File::open(path).and_then(|file| files::read_up_to(file, 16));
-        head.is_ok_and(|head| PictureFormat::of(&head).is_some() || Store::is_archive(&head))
-    } else {
-        path.join("tiles.json").exists()
-    };
-    if is_pictures || files::is_standard(path) || !(path.is_file() || path.is_dir()) {
-        return false;
-    }
-    let is_damage = |cause: &(dyn std::error::Error + 'static)| {
-        let fault =
-            cause.downcast_ref::<Fault>().or_else(|| cause.downcast_ref::<OpenError>()?.fault());
-        fault.is_some_and(|fault| fault.rule != Rule::NotKiwi)
-    };
-    Input::open_as(path, Default::default())
-        .map_or_else(|error| std::error::Error::source(&error).is_some_and(is_damage), |_| true)
 }

@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bgrender::{Export, FileKind, Outputs, Scale};
 
 use super::args::{FilterArgs, ReadArgs, SelectArgs};
 use super::monitor::Terminal;
 use super::status::Status;
 use super::target::Target;
-use crate::jobs::export::Export;
-use crate::kiwi::Scale;
-use crate::runtime::files::{FileKind, Outputs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,13 +42,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let output = Target::claim(&args.output, FileKind::GEOJSON, &mut Outputs::default())?;
-    let (input, terminal) = (args.read.format.open_quietly(&args.input)?, Terminal::default());
+    let (input, terminal) = (args.read.format.open(&args.input)?, Terminal::default());
     let export = Export::new()
         .options(&args.select.narrowed(args.filter.options(), Some(args.scale)))
         .include_deleted(args.include_deleted)
         .lenient(args.read.lenient);
     let export = args.select.boxed(export, Export::bbox)?;
-    if input.is_disc() {
+    if input.as_disc().is_some() {
         output.write_with(|out| {
             export.run(&input, out, &terminal)?;
             output.keep_old_file_if_failed(terminal.finish())

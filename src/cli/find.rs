@@ -3,16 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bgrender::{Point, Search, SearchMatch, Table};
 use serde_json::json;
 
 use super::args::{ReadArgs, SelectArgs};
 use super::console::{self, Out};
 use super::monitor::Terminal;
 use super::status::Status;
-use crate::jobs::search::json::matches_to_json;
-use crate::jobs::search::{Search, SearchMatch};
-use crate::kiwi::Point;
-use crate::runtime::wording::Table;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,23 +37,20 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (input, mut search) = (args.read.format.open_quietly(&args.input)?, args.text.clone());
-    if let Some(level) = args.select.level {
-        search = search.level(level.0);
-    }
-    let search = args.select.boxed(search.lenient(args.read.lenient), Search::bbox)?;
+    let (input, search) = (args.read.format.open(&args.input)?, args.text.clone());
+    let search =
+        args.select.apply(search.lenient(args.read.lenient), Search::level, Search::bbox)?;
     let terminal = Terminal::counting("parcels");
     let results = search.run(&input, &terminal)?;
     let status = terminal.finish();
-    console::unless_closed(Out::with(|out| {
+    Out::with(|out| {
         if !args.json {
             return out.table(&Table(results.matches.iter().map(row).collect()));
         }
-        let matches = matches_to_json(&results.matches);
-        out.json_line(&json!({ "matches": matches, "complete": results.is_complete }))
-    }))?;
+        out.json_line(&json!({ "matches": results.matches, "complete": results.is_complete }))
+    })?;
     if status == Status::Fine && results.matches.is_empty() {
-        console::say(format_args!("{}: no name matches", input.path.display()));
+        console::say(format_args!("{}: no name matches", args.input.display()));
         if !results.nearest.is_empty() {
             console::say(format_args!("the nearest: {}", results.nearest.join("; ")));
         }

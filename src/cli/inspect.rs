@@ -1,17 +1,15 @@
 //! `bgrender inspect`
 
+use std::io;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bgrender::{Description, Inspection, Layers, Style};
 
 use super::args::{LayerArgs, ReadArgs};
-use super::console::{self, Out};
+use super::console::Out;
+use super::monitor::Terminal;
 use super::status::Status;
-use super::{census, inspect_disc, inspect_parcel, monitor};
-use crate::kiwi::Layers;
-use crate::runtime::Diagnostics;
-use crate::runtime::inputs::resources::load_style;
-use crate::runtime::inputs::{Content, InputParcel};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,33 +39,38 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let input = args.read.format.open(&args.input)?;
-    let diagnostics = Diagnostics::new(args.read.lenient);
-    input.watch(&diagnostics);
-    let layers = args.layers.or(Layers::BACKGROUND);
-    let printed =
-        match &input.content {
-            _ if args.census => {
-                let style = load_style(&args.style)?;
-                Some(Out::with(|out| census::print(out, &input, &style, &diagnostics, args.json)))
-            }
-            Content::Disc(disc) => Some(Out::with(|out| {
-                inspect_disc::print(out, disc, &input.path, &diagnostics, layers, args.json)
-            })),
-            Content::Frame { .. } => InputParcel { input: &input, on_disc: None }
-                .with_sound_frames(layers, &diagnostics, |frames| {
-                    Out::with(|out| {
-                        frames.iter().try_for_each(|frame| {
-                            if args.json {
-                                inspect_parcel::print_json(out, frame)
-                            } else {
-                                inspect_parcel::print(out, frame)
-                            }
-                        })
-                    })
-                }),
-        };
-    let status = monitor::conclude(&diagnostics);
-    console::unless_closed(printed.unwrap_or(Ok(())))?;
-    Ok(status)
+    let (input, terminal) = (args.read.format.open(&args.input)?, Terminal::counting("parcels"));
+    let mut inspection =
+        Inspection::new().layers(args.layers.or(Layers::BACKGROUND)).lenient(args.read.lenient);
+    if args.census {
+        inspection = inspection.census(&Style::load(&args.style)?);
+    }
+    if args.json {
+        let json = inspection.to_json(&input, &terminal)?;
+        terminal.finish();
+        Out::with(|out| json.iter().try_for_each(|json| out.json_line(json)))?;
+    } else {
+        let description = inspection.describe(&input, &terminal)?;
+        terminal.finish();
+        Out::with(|out| {
+            description.into_iter().try_for_each(|description| print(out, description))
+        })?;
+    }
+    Ok(terminal.finish())
+}
+
+fn print(
+    out: &mut Out,
+    Description { mut facts, unread_layers, tables, .. }: Description,
+) -> io::Result<()> {
+    if !unread_layers.is_empty() {
+        let mention = format!("{}; add --layers all to use them", unread_layers.join(" and "));
+        facts.0.push(vec!["also".into(), mention]);
+    }
+    out.table(&facts)?;
+    tables.iter().try_for_each(|(title, table)| {
+        out.line("")?;
+        title.iter().try_for_each(|title| out.line(title))?;
+        out.table(table)
+    })
 }

@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bgrender::{FileKind, OutputFile};
 use clap::Command;
 use clap_mangen::Man;
 
 use super::console::Out;
 use super::status::Status;
-use crate::runtime::files::{self, FileKind, OutputFile};
 
 const MAN_PAGE: FileKind = FileKind {
     name: "a man page",
     extensions: &[],
-    starts: |head| files::mentions(head, ".TH bgrender"),
+    starts: |head| String::from_utf8_lossy(head).contains(".TH bgrender"),
 };
 
 const COMPLETIONS_EXAMPLES: &str = "\

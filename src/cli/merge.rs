@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
+use bgrender::Merge;
 
 use super::monitor::Terminal;
+use super::names::expand_patterns;
 use super::output::{OutputArgs, print_summary};
 use super::status::Status;
-use crate::jobs::merge::Merge;
-use crate::runtime::files;
+use super::target::output_folder;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,13 +39,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
-    let mut merge = Merge::new(files::expand_patterns(&args.inputs), &args.output)
-        .url(args.tile_set.url(&args.output)?)
+    let mut merge = Merge::new(expand_patterns(&args.inputs), output_folder(&args.output)?)
         .strict(!args.partial)
         .overwrite(args.tile_set.overwrite);
     if let Some(attribution) = &args.tile_set.attribution {
         merge = merge.attribution(attribution);
     }
+    merge = args.tile_set.public_url().into_iter().fold(merge, Merge::public_url);
     let counts = merge.run(&terminal)?;
     let status = terminal.finish();
     print_summary(&args.output, counts, started)?;

@@ -3,19 +3,18 @@
 mod advice;
 mod args;
 mod batch;
-mod census;
 mod check;
 mod console;
+pub mod degrees;
 mod diff;
 mod export;
 mod extract;
 mod find;
 mod inspect;
-mod inspect_disc;
-mod inspect_parcel;
 mod manual;
 mod merge;
 mod monitor;
+mod names;
 mod output;
 mod public_url;
 mod render;
@@ -28,7 +27,6 @@ mod target;
 mod tiles;
 mod validate;
 mod welcome;
-mod world_file;
 
 use std::process::ExitCode;
 

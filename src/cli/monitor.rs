@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use bgrender::{JobError, Monitor, Warning, WarningKind};
 use indicatif::ProgressBar;
 
 use super::advice::with_advice;
 use super::status::Status;
 use super::{console, signals};
-use crate::runtime::{Diagnostics, JobError, Monitor, Warning, WarningKind};
 
 #[derive(Default)]
 pub struct Terminal {
@@ -72,10 +72,4 @@ impl Monitor for Terminal {
         self.say(format!("error: {}", with_advice(error.to_string(), error.remedy())));
         Ok(())
     }
-}
-
-/// Shows what was gathered, and returns the status that it implies.
-pub fn conclude(diagnostics: &Diagnostics) -> Status {
-    let delivered = diagnostics.deliver(&Terminal::default());
-    if delivered.is_err() || diagnostics.has_errors() { Status::Error } else { Status::Fine }
 }

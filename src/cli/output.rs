@@ -3,13 +3,12 @@
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use bgrender::{TileCounts, counted};
 use indicatif::HumanBytes;
 
-use super::console::{self, Out, counted};
+use super::console::{self};
 use super::public_url::PublicUrl;
-use crate::tileset::TileCounts;
-use crate::tileset::output::OutputKind;
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -25,19 +24,15 @@ pub struct OutputArgs {
 }
 
 impl OutputArgs {
-    /// The template of a tile's public address.
-    pub fn url(&self, output: &Path) -> Result<Option<String>> {
-        if self.public_url.is_some() && OutputKind::of(output) != OutputKind::Folder {
-            bail!("--public-url is for a folder; an archive holds no address");
-        }
-        Ok(self.public_url.as_ref().map(PublicUrl::tiles))
+    pub fn public_url(&self) -> Option<&str> {
+        self.public_url.as_ref().map(|url| url.base.as_str())
     }
 }
 
 pub fn print_summary(output: &Path, counts: TileCounts, started: Instant) -> Result<()> {
-    let TileCounts { written, kept, skipped, bytes } = counts;
+    let TileCounts { written, kept, skipped, bytes, .. } = counts;
     // No file was written, and a warning has said so.
-    if OutputKind::of(output) == OutputKind::Pmtiles && written == 0 {
+    if !output.exists() {
         return Ok(());
     }
     let others: String = [(kept, "already there"), (skipped, "empty ones left out")]
@@ -58,5 +53,5 @@ pub fn print_summary(output: &Path, counts: TileCounts, started: Instant) -> Res
         written as f64 / seconds,
         output.display()
     );
-    console::unless_closed(Out::with(|out| out.line(summary)))
+    console::print(summary)
 }

@@ -4,26 +4,18 @@ use std::str::FromStr;
 
 use hyper::Uri;
 
-use crate::tileset::metadata::TILE_PATH;
-
 #[derive(Clone, Debug)]
 pub struct PublicUrl {
     /// It ends in a slash.
-    base: String,
+    pub base: String,
     pub host: String,
-}
-
-impl PublicUrl {
-    pub fn tiles(&self) -> String {
-        format!("{}{TILE_PATH}", self.base)
-    }
 }
 
 impl FromStr for PublicUrl {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let base = text.trim().trim_end_matches(TILE_PATH).trim_end_matches('/');
+        let base = text.trim().trim_end_matches("{z}/{x}/{y}.png").trim_end_matches('/');
         let uri = base.parse::<Uri>().ok().filter(|uri| {
             matches!(uri.scheme_str(), Some("http" | "https"))
                 && !base.contains(['?', '#', '@', '{'])

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use bgrender::{
+    FileKind, GeoJsonWriter, JsonWriter, Outputs, ParcelChange, Report, Row, Subject, Tolerance,
+};
 use serde::Serialize;
 
 use super::advice::with_advice;
 use super::console::{self, Out};
 use super::status::Status;
-use super::target::{Target, Writer};
-use crate::{
-    FileKind, GeoJsonWriter, JsonWriter, Outputs, ParcelChange, Report, Row, Subject, Tolerance,
-};
+use super::target::{Target, Writer, output_folder};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Report")]
@@ -69,7 +69,8 @@ impl ReportArgs {
         };
         let junit = claim(self.junit.as_deref(), FileKind::JUNIT)?;
         let geojson = claim(geojson, FileKind::GEOJSON)?;
-        let page = page.map(|folder| outputs.claim_report(folder)).transpose()?.map(Target::File);
+        let page = page.map(output_folder).transpose()?.map(|folder| outputs.claim_report(folder));
+        let page = page.transpose()?.map(Target::File);
         let targets = || [&junit, &geojson, &page].into_iter().flatten();
         targets().try_for_each(Target::remove)?;
         let prints_text = !self.json && !targets().any(Target::is_standard_output);

@@ -2,21 +2,17 @@
 
 use std::net::{IpAddr, TcpListener};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use bgrender::{Scale, Style, Viewer, ViewerSetup, ViewerStyle};
 
-use super::args::{DrawArgs, ReadArgs};
-use super::console::{self, Out};
-use super::monitor::{self, Terminal};
+use super::args::{DrawArgs, ReadArgs, narrowed};
+use super::console::{self};
+use super::monitor::Terminal;
 use super::public_url::PublicUrl;
-use super::signals;
 use super::status::Status;
-use crate::kiwi::Scale;
-use crate::kiwi::disc::LevelNumber;
-use crate::render::RenderOptions;
-use crate::serve::{self, Access, DiscSource, Origin, Site, StyleSource};
-use crate::style::{BUILT_IN, Style};
+use super::{names, signals};
+use crate::serve::{self, Access, Origin};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +44,7 @@ pub struct Args {
     scale: Option<Scale>,
     /// Use this level of the disc at every zoom
     #[arg(long, value_name = "L", allow_negative_numbers = true)]
-    level: Option<LevelNumber>,
+    level: Option<i8>,
     #[command(flatten)]
     draw: DrawArgs,
     #[command(flatten)]
@@ -56,38 +52,31 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let style = args.draw.style()?;
-    let source = DiscSource {
-        path: args.disc.clone(),
-        reading: args.read.format.reading(),
-        options: RenderOptions { scale: args.scale, level: args.level, ..args.draw.options()? },
-        lenient: args.read.lenient,
-        url: args.public_url.as_ref().map(PublicUrl::tiles),
-        monitor: Box::new(Terminal::default()),
-    };
-    let site = Arc::new(Site::new(source, styles(args, style), args.draw.compression())?);
+    let mut setup = ViewerSetup::new(names::source(&args.disc), styles(args, args.draw.style()?));
+    setup.reading = args.read.format.reading();
+    setup.options = narrowed(args.draw.options()?, args.level, args.scale);
+    setup.compression = args.draw.compression();
+    setup.lenient = args.read.lenient;
+    setup.public_url = args.public_url.as_ref().map(|url| url.base.clone());
+    let viewer = Viewer::open(setup, Terminal::default())?;
 
     let listener = TcpListener::bind((args.host, args.port)).with_context(|| {
         format!("cannot listen on {} port {}; choose another with --port", args.host, args.port)
     })?;
     let address = listener.local_addr()?;
     signals::only_ask_to_stop()?;
-    console::unless_closed(Out::with(|out| {
-        out.line(format_args!("Serving on http://{address}/ (Ctrl-C stops)"))
-    }))?;
+    console::print(format_args!("Serving on http://{address}/ (Ctrl-C stops)"))?;
     let access = Access {
         is_loopback: address.ip().to_canonical().is_loopback(),
         public_host: args.public_url.as_ref().map(|url| url.host.clone()),
         origins: args.cors.clone(),
     };
-    serve::run(Arc::clone(&site), listener, access, signals::is_stopped, || {
-        monitor::conclude(&site.last_edition().diagnostics);
-    })?;
+    serve::run(viewer.into(), listener, access, signals::is_stopped)?;
     Ok(Status::Fine)
 }
 
 /// The chosen style first, then the built-in ones.
-fn styles(args: &Args, chosen: Style) -> Vec<StyleSource> {
+fn styles(args: &Args, chosen: Style) -> Vec<ViewerStyle> {
     let file = args.draw.style_file().map(PathBuf::from);
     let name = args.draw.style_name().file_name().unwrap_or_default().to_string_lossy();
     let name = match (&file, Style::built_in_text(&name)) {
@@ -95,8 +84,8 @@ fn styles(args: &Args, chosen: Style) -> Vec<StyleSource> {
         (Some(_), Some(_)) => format!("{name} (file)"),
         (Some(_), None) => name.into_owned(),
     };
-    let others = BUILT_IN.iter().filter(|style| style.0 != name).filter_map(|&(name, _)| {
-        Some(StyleSource { name: name.into(), style: Style::built_in(name)?, file: None })
+    let others = Style::built_in_names().filter(|other| *other != name).filter_map(|name| {
+        Some(ViewerStyle { name: name.into(), style: Style::built_in(name)?, file: None })
     });
-    [StyleSource { name: name.clone(), style: chosen, file }].into_iter().chain(others).collect()
+    [ViewerStyle { name: name.clone(), style: chosen, file }].into_iter().chain(others).collect()
 }

@@ -10,10 +10,9 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
+use bgrender::remove_temporary_files_then;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
-
-use crate::runtime::files;
 
 const POLL: Duration = Duration::from_millis(20);
 /// What a job gets to save its work. Past that it is ended, which its output is built to survive.
@@ -51,7 +50,7 @@ pub fn is_stopped() -> bool {
 /// Returns only if no signal has come.
 pub fn end_if_stopped() {
     if is_stopped() {
-        files::scratch::remove_temporary_files_then(die);
+        remove_temporary_files_then(die);
     }
 }
 

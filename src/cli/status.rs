@@ -1,6 +1,6 @@
 //! The exit status of the program.
 
-use crate::Verdict;
+use bgrender::Verdict;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {

@@ -1,11 +1,11 @@
 //! `bgrender style`
 
 use anyhow::Result;
+use bgrender::Style;
 use clap::builder::PossibleValuesParser;
 
 use super::console::Out;
 use super::status::Status;
-use crate::style::{BUILT_IN, Style};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,7 +17,7 @@ Examples:
 pub struct Args {
     /// The style to print
     #[arg(default_value = "day", ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(BUILT_IN.map(|style| style.0)))]
+    #[arg(value_parser = PossibleValuesParser::new(Style::built_in_names()))]
     name: String,
 }
 

@@ -4,10 +4,10 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use bgrender::{FileKind, OutputFile, Outputs, StagedFile};
 
 use super::console::{self, Out};
 use super::status::Status;
-use crate::{FileKind, OutputFile, Outputs, StagedFile};
 
 pub enum Target {
     StandardOutput,
@@ -18,6 +18,13 @@ pub enum Target {
 pub enum Writer {
     StandardOutput(Out),
     File(BufWriter<StagedFile>, String),
+}
+
+pub fn output_folder(path: &Path) -> Result<&Path> {
+    if path.as_os_str() == "-" {
+        bail!("expected a folder, not standard output");
+    }
+    Ok(path)
 }
 
 impl Target {

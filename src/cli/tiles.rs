@@ -5,20 +5,14 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
+use bgrender::{FinerLevel, Layers, MAX_ZOOM, Scale, Table, TileJob, ZoomCount, counted};
 
 use super::args::{DrawArgs, ReadArgs, SelectArgs};
-use super::console::{self, Out, counted};
-use super::inspect_disc::zooms_of;
+use super::console::{self, Out};
 use super::monitor::Terminal;
 use super::output::{OutputArgs, print_summary};
 use super::status::Status;
-use crate::base::geo::{Bounds, MAX_ZOOM};
-use crate::jobs::tiles::plan::default_zooms;
-use crate::jobs::tiles::{Plan, Shard, TileJob};
-use crate::kiwi::disc::Disc;
-use crate::kiwi::{Layers, Scale};
-use crate::runtime::Monitor;
-use crate::runtime::wording::Table;
+use super::target::output_folder;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,31 +70,30 @@ fn zoom_range(text: &str) -> Result<RangeInclusive<u8>, String> {
 fn shard(text: &str) -> Result<(u32, u32), &'static str> {
     let (number, count) = text.split_once('/').unwrap_or_default();
     let (number, count) = (number.parse().unwrap_or(0), count.parse().unwrap_or(0));
-    Shard::new(number, count).map(|_| (number, count))
+    (1..=count)
+        .contains(&number)
+        .then_some((number, count))
+        .ok_or("expected K/N, with K from 1 to N")
 }
 
 pub fn run(args: &Args) -> Result<Status> {
     let (started, terminal) = (Instant::now(), Terminal::counting("tiles"));
     let output = args.output.as_deref().unwrap_or(Path::new(""));
     let job = job(args, output)?;
-    let input = args.read.format.open_quietly(&args.disc)?;
+    let input = args.read.format.open(&args.disc)?;
     if args.dry_run {
-        let printed = job.with_plan(&input, &terminal, |plan| {
-            if let Some(warning) = plan.missed_level() {
-                terminal.warn(&warning);
-            }
-            Ok(print_counts(plan))
-        });
-        return printed?.map(|()| terminal.finish());
+        print_counts(&job.count(&input, &terminal)?)?;
+        return Ok(terminal.finish());
     }
     let counts = job.run(&input, &terminal)?;
     let status = terminal.finish();
     print_summary(output, counts, started)?;
-    if args.zoom.is_none()
-        && args.select.level.is_none()
-        && let Some(advice) = finer_zooms(input.disc()?, args.select.bbox)
-    {
-        console::unless_closed(Out::with(|out| out.line(advice)))?;
+    if let Some(FinerLevel { level, zooms, last_default_zoom, .. }) = job.finer_level(&input) {
+        console::print(format_args!(
+            "The default zooms end at {last_default_zoom}, before level {level}, which has the \
+             streets. For those, add --zoom 0-{} --layers all, best with a --bbox.",
+            zooms.end()
+        ))?;
     }
     Ok(status)
 }
@@ -108,8 +101,7 @@ pub fn run(args: &Args) -> Result<Status> {
 fn job(args: &Args, output: &Path) -> Result<TileJob> {
     args.draw.check_all_names(Layers::BACKGROUND)?;
     let (number, count) = args.shard.unwrap_or((1, 1));
-    let mut job = TileJob::new(output)
-        .url(args.tile_set.url(output)?)
+    let mut job = TileJob::new(output_folder(output)?)
         .options(&args.select.narrowed(args.draw.options()?, args.scale))
         .style(&args.draw.style()?)
         .resume(args.resume)
@@ -124,36 +116,17 @@ fn job(args: &Args, output: &Path) -> Result<TileJob> {
     if let Some(attribution) = &args.tile_set.attribution {
         job = job.attribution(attribution);
     }
+    job = args.tile_set.public_url().into_iter().fold(job, TileJob::public_url);
     args.select.boxed(job, TileJob::bbox)
 }
 
-/// If the default zooms end before the finest level that has parcels.
-fn finer_zooms(disc: &Disc, bounds: Option<Bounds>) -> Option<String> {
-    let finest = disc.levels().iter().rfind(|level| disc.has_parcel(level, bounds))?;
-    let (last_default, zooms) = (*default_zooms(disc).end(), zooms_of(disc, finest));
-    let (&first, last) = (zooms.first()?, zooms.last()?);
-    (first > last_default).then(|| {
-        format!(
-            "The default zooms end at {last_default}, before level {}, which has the streets. \
-             For those, add --zoom 0-{last} --layers all, best with a --bbox.",
-            finest.number
-        )
-    })
-}
-
-fn print_counts(plan: &Plan<'_>) -> Result<()> {
-    let counts = plan.counts();
-    let mut rows = vec![["zoom", "level", "scale", "tiles"].map(String::from).to_vec()];
-    for ((zoom, detail), count) in plan.zooms.iter().zip(&counts) {
-        rows.push(vec![
-            zoom.to_string(),
-            detail.level.number.to_string(),
-            detail.scale.to_string(),
-            count.to_string(),
-        ]);
-    }
+fn print_counts(counts: &[ZoomCount]) -> Result<()> {
+    let row = |ZoomCount { zoom, level, scale, tiles, .. }: &ZoomCount| {
+        vec![zoom.to_string(), level.to_string(), scale.to_string(), tiles.to_string()]
+    };
+    let total: u64 = counts.iter().map(|count| count.tiles).sum();
     Out::with(|out| {
-        out.table(&Table(rows))?;
-        out.line(format_args!("{} in all", counted(counts.iter().sum::<u64>(), "tile")))
+        out.table(&Table::new(&["zoom", "level", "scale", "tiles"], counts.iter().map(row)))?;
+        out.line(format_args!("{} in all", counted(total, "tile")))
     })
 }

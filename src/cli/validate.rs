@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bgrender::{Layers, Severity, Subject, Validation};
 
 use super::args::{FormatArgs, LayerArgs, SelectArgs};
 use super::monitor::Terminal;
+use super::names;
 use super::report::ReportArgs;
 use super::status::Status;
-use crate::{Layers, Severity, Subject, Validation};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,19 +62,17 @@ fn severity(text: &str) -> Result<Severity, &'static str> {
 
 pub fn run(args: &Args) -> Result<Status> {
     let mut delivery = args.report.delivery(Subject::Findings, None, None)?;
-    let mut validation = Validation::new(&args.inputs)
+    let mut validation = Validation::new(names::sources(&args.inputs))
         .layers(args.layers.or(Layers::ALL))
         .fail_on(args.fail_on)
         .reading(args.format.reading());
     if args.borders || args.no_borders {
         validation = validation.borders(args.borders);
     }
-    if let Some(level) = args.select.level {
-        validation = validation.level(level.0);
-    }
     let validation = args.ignore.iter().try_fold(validation, |own, rule| own.ignore(rule))?;
+    let validation = args.select.apply(validation, Validation::level, Validation::bbox)?;
     let (terminal, mut has_failed) = (Terminal::counting("parcels"), false);
-    let summary = args.select.boxed(validation, Validation::bbox)?.run(&terminal, |finding| {
+    let summary = validation.run(&terminal, |finding| {
         if !args.summary {
             delivery.add(&finding);
         }

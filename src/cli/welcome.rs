@@ -4,14 +4,15 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::Result;
+use bgrender::Input;
 
 use super::console;
+use super::monitor::Terminal;
 use super::status::Status;
-use crate::runtime::inputs::{Content, Input};
 
 pub fn run(path: &Path, input: Result<Input>) -> Status {
     match input {
-        Ok(input) => advise(&input),
+        Ok(input) => advise(path, &input),
         Err(error) => console::fail(error),
     }
     if may_have_been_dropped(path) {
@@ -21,12 +22,13 @@ pub fn run(path: &Path, input: Result<Input>) -> Status {
     Status::Error
 }
 
-fn advise(input: &Input) {
-    let name = input.path.display().to_string();
+fn advise(path: &Path, input: &Input) {
+    input.warn_of_headers(&Terminal::default());
+    let name = path.display().to_string();
     let is_plain = |letter: char| letter.is_alphanumeric() || "./\\:_-".contains(letter);
     let quoted = if name.chars().all(is_plain) { name.clone() } else { format!("\"{name}\"") };
-    let (kind, commands) = match &input.content {
-        Content::Disc(disc) => (
+    let (kind, commands) = match input.as_disc() {
+        Some(disc) => (
             format!("a KIWI disc, {:?}", disc.title()),
             vec![
                 ("see it in a browser", format!("serve {quoted}")),
@@ -34,7 +36,7 @@ fn advise(input: &Input) {
                 ("make web tiles", format!("tiles {quoted} --layers all -o map.pmtiles")),
             ],
         ),
-        Content::Frame { .. } => (
+        None => (
             "one parcel of a KIWI map".into(),
             vec![
                 ("draw it", format!("{quoted} --layers all -o out.png")),

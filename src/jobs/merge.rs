@@ -12,6 +12,7 @@ use crate::runtime::{
     stop_if_asked,
 };
 use crate::tileset::job_list::{JobList, JobScope, JobShard};
+use crate::tileset::metadata::TILE_PATH;
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
 use crate::tileset::store::{Store, side_by_side};
@@ -84,10 +85,9 @@ impl Merge {
         self
     }
 
-    /// The template of a tile's public address, for the TileJSON of a folder.
-    #[cfg(feature = "cli")]
-    pub(crate) fn url(mut self, url: Option<String>) -> Self {
-        self.output.url = url;
+    /// The address that a folder will be published at, for its TileJSON. It ends in a slash.
+    pub fn public_url(mut self, url: &str) -> Self {
+        self.output.url = Some(format!("{url}{TILE_PATH}"));
         self
     }
 
@@ -145,7 +145,7 @@ fn merge(
     }
     let mut jobs = whole.jobs().clone();
     jobs.join(&JobList::finished(&scope, 1));
-    Sink::write(SetRun { output, metadata, state, options: None, monitor }, |sink, counts| {
+    Sink::write(SetRun { output, metadata, state, settings: None, monitor }, |sink, counts| {
         copy(&stores, sink, counts, monitor)?;
         Ok(jobs)
     })

@@ -1,11 +1,12 @@
 //! The entry point that draws a part of a disc as one picture.
 
+use super::georeference::{PlacedPicture, Spacing};
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM};
 use crate::picture::{Drawn, Picture};
 use crate::render::{
     Canvas, MapRenderer, MapView, Notice, RenderError, RenderOptions, SceneBuilder, Shaping, Size,
 };
-use crate::runtime::inputs::{Input, checked_bounds};
+use crate::runtime::inputs::{Input, checked_bounds, checked_place};
 use crate::runtime::{
     Context, Diagnostics, JobError, JobErrorKind, Monitor, Remedy, Result, Warning, WarningKind,
     stop_if_asked,
@@ -65,9 +66,8 @@ impl Region {
     ///
     /// # Errors
     /// If that is no position, or the zoom is above 24.
-    pub fn around([lon, lat]: [f64; 2], zoom: u8) -> Result<Self, JobError> {
-        let center =
-            LonLat::new(lon, lat).map_err(|reason| JobErrorKind::Options.because(reason))?;
+    pub fn around(place: [f64; 2], zoom: u8) -> Result<Self, JobError> {
+        let center = checked_place(place)?;
         if zoom > MAX_ZOOM {
             return Err(JobErrorKind::Options.because(format!("zooms end at {MAX_ZOOM}")));
         }
@@ -112,15 +112,18 @@ impl Region {
     /// If the input is no disc or is damaged, the picture is past the limits of size or work, or
     /// `monitor` stops the job.
     pub fn render(&self, input: &Input, monitor: &dyn Monitor) -> Result<Picture, JobError> {
-        self.render_with_bounds(input, monitor).map(|(picture, _)| picture)
+        self.render_placed(input, monitor).map(|placed| placed.picture)
     }
 
-    /// Also returns the box that the picture's edges lie on.
-    pub(crate) fn render_with_bounds(
+    /// Also tells where the picture lies.
+    ///
+    /// # Errors
+    /// As for [`render`](Self::render).
+    pub fn render_placed(
         &self,
         input: &Input,
         monitor: &dyn Monitor,
-    ) -> Result<(Picture, Bounds), JobError> {
+    ) -> Result<PlacedPicture, JobError> {
         input.warn_as_map(monitor);
         Diagnostics::during(self.lenient, monitor, |diagnostics| {
             input.watch(diagnostics);
@@ -139,7 +142,7 @@ impl Region {
             if let Some(warning) = self.missed_level(&renderer, &view, bounds) {
                 monitor.warn(&warning.about(name()));
             }
-            Ok((picture, bounds))
+            Ok(PlacedPicture::new(picture, Spacing::WebMercator, Some(bounds)))
         })
     }
 

@@ -41,27 +41,27 @@ pub struct Vertex {
     pub pen_down: bool,
 }
 
-/// How many cells a parcel spans.
+/// How many cells a parcel spans. It parses from `4x2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cells {
-    pub columns: u32,
-    pub rows: u32,
+    pub(crate) columns: u32,
+    pub(crate) rows: u32,
 }
 
 impl Cells {
-    pub const ONE: Self = Self::square(1);
+    pub(crate) const ONE: Self = Self::square(1);
     /// Three bits of a coordinate give the cell within an integrated parcel.
-    pub const MAX_INTEGRATED: u32 = 8;
+    pub(crate) const MAX_INTEGRATED: u32 = 8;
 
-    pub const fn square(side: u32) -> Self {
+    pub(crate) const fn square(side: u32) -> Self {
         Self { columns: side, rows: side }
     }
 
-    pub fn count(self) -> u64 {
+    pub(crate) fn count(self) -> u64 {
         u64::from(self.columns) * u64::from(self.rows)
     }
 
-    pub fn extent(self) -> Extent {
+    pub(crate) fn extent(self) -> Extent {
         let units = |cells: u32| f64::from(cells) * f64::from(CELL_UNITS);
         Extent { west: 0.0, south: 0.0, east: units(self.columns), north: units(self.rows) }
     }

@@ -18,7 +18,8 @@ impl Layers {
     /// The whole map.
     pub const ALL: Self = Self(7);
 
-    pub(crate) const NONE: Self = Self(0);
+    /// No layer.
+    pub const NONE: Self = Self(0);
     const NAMED: [(&str, Self); 3] =
         [("background", Self::BACKGROUND), ("roads", Self::ROADS), ("names", Self::NAMES)];
 

@@ -325,7 +325,6 @@ impl<'a> Parcel<'a> {
     }
 
     /// The layers that the directory has a frame for, decoded or not.
-    #[cfg(feature = "cli")]
     pub(crate) fn stored_layers(&self) -> Layers {
         let Some(header) = &self.header else { return Layers::BACKGROUND };
         let entries = [

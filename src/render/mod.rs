@@ -19,7 +19,7 @@ mod tests;
 
 pub use self::error::{RenderError, RenderErrorKind};
 pub use self::map::TileRenderer;
-pub use self::map::{LevelOfDetail, MapRenderer, MapView, Notice, Shaping, finest_zoom};
+pub use self::map::{LevelOfDetail, MapRenderer, MapView, Notice, Shaping, finest_zoom, zooms_of};
 pub use self::options::{RenderOptions, Size};
 pub use self::parcel::ParcelView;
 pub use self::parcel::render;

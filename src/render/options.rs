@@ -9,11 +9,12 @@ use crate::text::Font;
 
 pub const MAX_SIDE: u32 = 16_384;
 
-/// A picture's size before the pixel ratio.
+/// A picture's size before the pixel ratio. It parses from `512` or `800x600`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Size {
     /// The length of the longer side. The other side follows from the shape of what is shown.
     Side(u32),
+    /// The width and the height.
     Exact(u32, u32),
 }
 
@@ -112,7 +113,8 @@ impl RenderOptions {
         self.sized(Size::Exact(width, height))
     }
 
-    pub(crate) fn sized(self, size: Size) -> Self {
+    /// Like [`size`](Self::size), or for a region only its longer side.
+    pub fn sized(self, size: Size) -> Self {
         Self { size, given: Given { size: true, ..self.given }, ..self }
     }
 

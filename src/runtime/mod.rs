@@ -14,7 +14,6 @@ mod remedy;
 pub mod wording;
 pub mod workers;
 
-#[cfg(feature = "cli")]
 pub use self::blanks::{Blanks, DrawnParcel};
 pub use self::diagnostics::Diagnostics;
 pub use self::error::{Context, JobError, JobErrorKind, Result};

@@ -36,6 +36,8 @@ pub enum Remedy {
     ChooseEncoding,
     /// Choose another level.
     ChooseLevel,
+    /// Choose a place or a box of the disc.
+    ChoosePart,
     /// Draw every layer.
     DrawAllLayers,
     /// Draw the items of every scale.

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use bgrender::{JobError, JobErrorKind};
 use bytes::Bytes;
 use http_body_util::Full;
 use hyper::StatusCode;
@@ -73,8 +74,15 @@ pub fn failure(reason: impl Display) -> Refusal {
     Refusal(StatusCode::INTERNAL_SERVER_ERROR, reason.to_string())
 }
 
-pub fn unavailable(reason: impl Display) -> Refusal {
-    Refusal(StatusCode::SERVICE_UNAVAILABLE, reason.to_string())
+impl From<JobError> for Refusal {
+    fn from(error: JobError) -> Self {
+        let status = match error.kind() {
+            JobErrorKind::Options => StatusCode::BAD_REQUEST,
+            JobErrorKind::Input => StatusCode::SERVICE_UNAVAILABLE,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        Self(status, error.to_string())
+    }
 }
 
 /// The value of a key in the request's query.

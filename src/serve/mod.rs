@@ -1,13 +1,9 @@
 //! A disc over HTTP: tiles drawn on demand, and a viewer for them.
 
 mod assets;
-mod edition;
 mod guard;
 mod message;
-mod offered;
-mod places;
 mod routes;
-mod site;
 
 use std::convert::Infallible;
 use std::net::TcpListener;
@@ -20,26 +16,24 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::time::timeout;
 
-use crate::runtime::Result;
+use anyhow::Result;
+use bgrender::Viewer;
 
 pub use self::guard::{Access, Origin};
-pub use self::offered::StyleSource;
-pub use self::site::{DiscSource, Site};
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long requests under way get to finish.
 const GRACE: Duration = Duration::from_secs(1);
 
 /// A client is disconnected if its next request is not complete after this long.
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(15);
+const REQUEST_TIMEOUT: Duration = Duration::from_millis(if cfg!(test) { 50 } else { 15_000 });
 
-/// Serves until it `is_stopped`, and calls `on_tick` all the while.
+/// Serves until it `is_stopped`.
 pub fn run(
-    site: Arc<Site>,
+    viewer: Arc<Viewer>,
     listener: TcpListener,
     access: Access,
     is_stopped: fn() -> bool,
-    mut on_tick: impl FnMut(),
 ) -> Result<()> {
     listener.set_nonblocking(true)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
@@ -47,8 +41,8 @@ pub fn run(
         let listener = tokio::net::TcpListener::from_std(listener)?;
         let (access, connections) = (Arc::new(access), GracefulShutdown::new());
         while !is_stopped() {
-            on_tick();
-            timeout(TICK, accept(&listener, &connections, &site, &access)).await.ok();
+            viewer.deliver_diagnostics();
+            timeout(TICK, accept(&listener, &connections, &viewer, &access)).await.ok();
         }
         drop(listener);
         timeout(GRACE, connections.shutdown()).await.ok();
@@ -63,17 +57,17 @@ pub fn run(
 async fn accept(
     listener: &tokio::net::TcpListener,
     connections: &GracefulShutdown,
-    site: &Arc<Site>,
+    viewer: &Arc<Viewer>,
     access: &Arc<Access>,
 ) {
     while let Ok((stream, _)) = listener.accept().await {
         stream.set_nodelay(true).ok();
-        let (site, access) = (Arc::clone(site), Arc::clone(access));
+        let (viewer, access) = (Arc::clone(viewer), Arc::clone(access));
         let service = service_fn(move |request| {
             let (request, _) = request.into_parts();
-            let (site, access) = (Arc::clone(&site), Arc::clone(&access));
+            let (viewer, access) = (Arc::clone(&viewer), Arc::clone(&access));
             async move {
-                let answer = routes::answer(site, &request);
+                let answer = routes::answer(viewer, &request);
                 Ok::<_, Infallible>(guard::check(&access, &request, answer).await)
             }
         });
@@ -85,4 +79,29 @@ async fn accept(
     }
     // Most likely no socket is left. Trying again before the next tick would only spin.
     std::future::pending().await
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Read, Write};
+    use std::net::TcpStream;
+
+    use bgrender::ViewerSetup;
+
+    use super::*;
+
+    #[test]
+    fn a_client_without_a_complete_request_is_disconnected() {
+        let viewer = Viewer::open(ViewerSetup::new("tests/data/sample.kwi", Vec::new()), ());
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap();
+        let access = Access { is_loopback: true, public_host: None, origins: Vec::new() };
+        std::thread::spawn(|| run(viewer.unwrap().into(), listener, access, || false));
+        for sent in ["", "GET / HT", "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"] {
+            let mut client = TcpStream::connect(address).unwrap();
+            client.write_all(sent.as_bytes()).unwrap();
+            client.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+            client.read_to_end(&mut Vec::new()).unwrap();
+        }
+    }
 }

@@ -2,26 +2,23 @@
 
 use std::sync::Arc;
 
+use bgrender::{JobError, Layers, LiveMap, MAX_ZOOM, MapChoice, Search, Viewer};
+use bytes::Bytes;
 use hyper::header::{self, HeaderValue};
 use hyper::{Method, StatusCode};
 use percent_encoding::percent_decode_str;
+use serde_json::Value;
 
-use super::edition::Edition;
 use super::message::{
     Refusal, Request, Response, bad_request, empty, failure, json, not_found, optional, required,
-    tagged, unavailable,
+    tagged,
 };
-use super::offered::Variant;
-use super::site::Site;
-use super::{assets, guard, places};
-use crate::base::geo::{Bounds, LonLat, MAX_ZOOM, Tile};
-use crate::jobs::search::Search;
-use crate::kiwi::Layers;
-use crate::render::MapRenderer;
+use super::{assets, guard};
+use crate::cli::degrees::{BoundingBox, Position};
 
 type Answer = Result<Response, Refusal>;
 
-pub async fn answer(site: Arc<Site>, request: &Request) -> Answer {
+pub async fn answer(viewer: Arc<Viewer>, request: &Request) -> Answer {
     if !matches!(request.method, Method::GET | Method::HEAD) {
         let mut response = empty(StatusCode::METHOD_NOT_ALLOWED);
         response.headers_mut().insert(header::ALLOW, HeaderValue::from_static("GET,HEAD"));
@@ -31,14 +28,32 @@ pub async fn answer(site: Arc<Site>, request: &Request) -> Answer {
         return Ok(tagged(kind, text, request));
     }
     match request.uri.path() {
-        "/viewer/state.json" => aside(move || site.state()).await.map(json),
-        "/viewer/records.json" => records(site, request).await,
-        "/viewer/view.json" => view(site, request).await,
-        "/viewer/locate.json" => locate(site, request).await,
-        "/viewer/find.json" => find(site, request).await,
-        "/viewer/parcels.json" => parcels(site, request).await,
-        "/tiles.json" => tilejson(site, request).await,
-        _ => tile(site, request).await,
+        "/viewer/state.json" => aside(move || viewer.state()).await.map(json),
+        "/viewer/records.json" => {
+            let (Position(place), zoom) = (required(request, "at")?, required(request, "zoom")?);
+            ask(viewer, request, move |map| map.items_at(place, zoom)).await
+        }
+        "/viewer/view.json" => {
+            let (Position(place), zoom) = (required(request, "at")?, required(request, "zoom")?);
+            ask(viewer, request, move |map| map.view_at(place, zoom)).await
+        }
+        "/viewer/locate.json" => {
+            let parcel: Option<String> = optional(request, "parcel")?;
+            let place = optional(request, "at")?.map(|Position(place)| place);
+            ask(viewer, request, move |map| map.locate(parcel.as_deref(), place)).await
+        }
+        "/viewer/parcels.json" => {
+            let (BoundingBox(bbox), zoom) =
+                (required(request, "bbox")?, required(request, "zoom")?);
+            ask(viewer, request, move |map| map.outlines(bbox, zoom)).await
+        }
+        "/viewer/find.json" => find(viewer, request).await,
+        "/tiles.json" => {
+            let base = format!("http://{}/", guard::host(request)?);
+            let tilejson = aside(move || viewer.tilejson(&base)).await?;
+            Ok(tagged("application/json", tilejson.to_string(), request))
+        }
+        _ => tile(viewer, request).await,
     }
 }
 
@@ -61,139 +76,68 @@ async fn aside<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> 
     tokio::task::spawn_blocking(work).await.map_err(failure)
 }
 
-async fn edition_to_read(site: &Arc<Site>) -> Result<Arc<Edition>, Refusal> {
-    let site = Arc::clone(site);
-    aside(move || site.edition_to_read())
-        .await?
-        .map_err(|error| unavailable(format_args!("{error:#}")))
-}
-
-/// An answer that was made while the disc changed may mix two versions, and is not given.
-fn unless_changed<T>(edition: &Edition, answer: Result<T, Refusal>) -> Result<T, Refusal> {
-    if edition.condition().may_have_changed() {
-        return Err(unavailable("the disc has just changed"));
+/// The map in the style, layers and labels that the query asks for.
+async fn map(viewer: Arc<Viewer>, request: &Request, is_doubled: bool) -> Result<LiveMap, Refusal> {
+    let mut choice = MapChoice::default();
+    choice.style = optional(request, "style")?;
+    if choice.style.as_ref().is_some_and(|name| !viewer.has_style(name)) {
+        return Err(not_found("there is no such style"));
     }
-    answer
-}
-
-async fn read_on_worker<T: Send + 'static>(
-    edition: Arc<Edition>,
-    read: impl FnOnce(&Edition) -> Result<T, Refusal> + Send + 'static,
-) -> Result<T, Refusal> {
-    on_worker(move || unless_changed(&edition, read(&edition))).await?
-}
-
-/// For the style, layers and labels that the query asks for.
-fn renderer(
-    site: &Site,
-    edition: &Edition,
-    request: &Request,
-    is_doubled: bool,
-) -> Result<MapRenderer, Refusal> {
-    let offered = site
-        .offered(optional::<String>(request, "style")?.as_deref())
-        .ok_or_else(|| not_found("there is no such style"))?;
-    let options = &edition.base.settings().options;
-    let layers = match optional::<String>(request, "layers")?.as_deref() {
-        None => options.layers,
+    choice.layers = match optional::<String>(request, "layers")?.as_deref() {
         // The page, with every switch off.
-        Some("") => Layers::NONE,
-        Some(list) => list.parse().map_err(bad_request)?,
+        Some("") => Some(Layers::NONE),
+        list => list.map(str::parse).transpose().map_err(bad_request)?,
     };
-    let all_names = optional(request, "all_names")?.unwrap_or(options.all_names);
-    offered
-        .current()
-        .renderer(&edition.base, Variant { layers, all_names, is_doubled })
-        .map_err(bad_request)
+    (choice.all_names, choice.is_doubled) = (optional(request, "all_names")?, is_doubled);
+    Ok(aside(move || viewer.map(&choice)).await??)
 }
 
-/// The tile, and whether it is wanted at double resolution.
-fn parse_tile(path: &str) -> Option<(Tile, bool)> {
+async fn ask(
+    viewer: Arc<Viewer>,
+    request: &Request,
+    question: impl FnOnce(&LiveMap) -> Result<Value, JobError> + Send + 'static,
+) -> Answer {
+    let map = map(viewer, request, false).await?;
+    Ok(json(on_worker(move || question(&map)).await??))
+}
+
+/// The zoom, x and y of a tile, and whether it is wanted at double resolution.
+fn parse_tile(path: &str) -> Option<(u8, u32, u32, bool)> {
     let number = |text: &str| text.parse::<u32>().ok().filter(|_| !text.starts_with('+'));
     let segments = path.strip_prefix('/')?.split('/');
     let segments =
         Vec::from_iter(segments.map(|text| percent_decode_str(text).decode_utf8_lossy()));
     let [zoom, x, file] = segments.as_slice() else { return None };
     let stem = file.strip_suffix(".png")?;
-    let y = stem.strip_suffix("@2x").unwrap_or(stem);
-    Some((Tile::new(number(zoom)?.try_into().ok()?, number(x)?, number(y)?)?, y != stem))
+    let row = stem.strip_suffix("@2x").unwrap_or(stem);
+    let (zoom, x, y) = (number(zoom)?.try_into().ok()?, number(x)?, number(row)?);
+    (zoom <= MAX_ZOOM && x.max(y) < 1_u32 << zoom).then_some((zoom, x, y, row != stem))
 }
 
-async fn tile(site: Arc<Site>, request: &Request) -> Answer {
-    let (tile, is_doubled) = parse_tile(request.uri.path())
+async fn tile(viewer: Arc<Viewer>, request: &Request) -> Answer {
+    let (zoom, x, y, is_doubled) = parse_tile(request.uri.path())
         .ok_or_else(|| not_found("there is no such route or tile"))?;
-    let edition = edition_to_read(&site).await?;
-    let renderer = renderer(&site, &edition, request, is_doubled)?;
-    let png = match edition.cached_tile(&renderer, tile) {
-        Some(png) => png?,
-        None => {
-            let draw = move |edition: &Edition| edition.tile(&renderer, tile, site.compression);
-            read_on_worker(edition, draw).await?
-        }
+    let map = map(viewer, request, is_doubled).await?;
+    let png = match map.cached_tile(zoom, x, y) {
+        Some(png) => png,
+        None => on_worker(move || map.tile(zoom, x, y)).await?,
     };
-    Ok(tagged("image/png", png, request))
-}
-
-async fn tilejson(site: Arc<Site>, request: &Request) -> Answer {
-    let host = guard::host(request)?;
-    let edition = aside(move || site.follow().unwrap_or_else(|_| site.last_edition())).await?;
-    let tilejson = edition.metadata.tilejson(&format!("http://{host}/"), None);
-    Ok(tagged("application/json", tilejson.to_string(), request))
-}
-
-fn zoom(request: &Request) -> Result<u8, Refusal> {
-    let zoom = required(request, "zoom")?;
-    (zoom <= MAX_ZOOM)
-        .then_some(zoom)
-        .ok_or_else(|| bad_request(format!("zooms end at {MAX_ZOOM}")))
-}
-
-async fn records(site: Arc<Site>, request: &Request) -> Answer {
-    let (place, zoom) = (required::<LonLat>(request, "at")?, zoom(request)?);
-    let edition = edition_to_read(&site).await?;
-    let renderer = renderer(&site, &edition, request, false)?;
-    let read = move |_: &Edition| places::records(&renderer, place, zoom).map_err(bad_request);
-    read_on_worker(edition, read).await.map(json)
-}
-
-async fn view(site: Arc<Site>, request: &Request) -> Answer {
-    let (place, zoom) = (required::<LonLat>(request, "at")?, zoom(request)?);
-    let edition = edition_to_read(&site).await?;
-    let renderer = renderer(&site, &edition, request, false)?;
-    let read = move |edition: &Edition| {
-        places::view(&renderer, &edition.input.path, place, zoom).map_err(bad_request)
-    };
-    read_on_worker(edition, read).await.map(json)
-}
-
-async fn locate(site: Arc<Site>, request: &Request) -> Answer {
-    let (parcel_id, place) = (optional(request, "parcel")?, optional(request, "at")?);
-    let read = move |edition: &Edition| {
-        places::locate(&edition.base.disc, parcel_id, place).map_err(bad_request)
-    };
-    read_on_worker(edition_to_read(&site).await?, read).await.map(json)
-}
-
-async fn parcels(site: Arc<Site>, request: &Request) -> Answer {
-    let (bounds, zoom) = (required::<Bounds>(request, "bbox")?, zoom(request)?);
-    let read =
-        move |edition: &Edition| places::outlines(&edition.base, bounds, zoom).map_err(bad_request);
-    read_on_worker(edition_to_read(&site).await?, read).await.map(json)
+    Ok(tagged("image/png", Bytes::from_owner(png?), request))
 }
 
 /// A search has a thread of its own, and leaves at least one of rayon's to the tiles.
-async fn find(site: Arc<Site>, request: &Request) -> Answer {
+async fn find(viewer: Arc<Viewer>, request: &Request) -> Answer {
     static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
-    let wanted = Search::new(&required::<String>(request, "text")?).map_err(bad_request)?;
+    let wanted = Search::new(&required::<String>(request, "text")?)?;
     let _turn = TURN.lock().await;
-    let edition = edition_to_read(&site).await?;
+    let map = map(viewer, request, false).await?;
     let (sender, receiver) = tokio::sync::oneshot::channel();
     let search = move || {
-        let found = edition.find(&wanted, || !sender.is_closed());
-        drop(sender.send(unless_changed(&edition, found.map_err(failure))));
+        let found = map.find(&wanted, &|| !sender.is_closed());
+        drop(sender.send(found));
     };
     std::thread::Builder::new().spawn(search).map_err(failure)?;
-    receiver.await.map_err(failure)?.map(json)
+    Ok(json(receiver.await.map_err(failure)??))
 }
 
 #[cfg(test)]

@@ -12,10 +12,7 @@ impl Style {
     }
 
     /// Those of `layers` beyond the background that it has no rule for, each with its table's name.
-    pub(crate) fn bare_layers(
-        &self,
-        layers: Layers,
-    ) -> impl Iterator<Item = (Layers, &'static str)> {
+    pub fn bare_layers(&self, layers: Layers) -> impl Iterator<Item = (Layers, &'static str)> {
         let tables = [
             (Layers::ROADS, "road", self.roads.is_empty()),
             (Layers::NAMES, "name", self.names.is_empty()),

@@ -1,7 +1,6 @@
 //! A style: the validated lookup from what a parcel holds to its look.
 
 mod background;
-#[cfg(feature = "cli")]
 mod coverage;
 mod criteria;
 mod identity;
@@ -17,8 +16,8 @@ pub use self::criteria::StyleContext;
 use self::identity::Identity;
 pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
 pub use self::name::{NameLook, NameTraits};
+pub use self::parse::MAX_FILE_LEN;
 pub use self::parse::StyleError;
-pub use self::parse::{BUILT_IN, MAX_FILE_LEN};
 pub use self::road::RoadLook;
 use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
 

@@ -11,7 +11,7 @@ use super::{Color, Style, background, name, road};
 /// Of each kind.
 const MAX_RULES: usize = 4096;
 
-pub const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 3] = [
     ("day", include_str!("../../styles/day.toml")),
     ("night", include_str!("../../styles/night.toml")),
     ("debug", include_str!("../../styles/debug.toml")),
@@ -52,7 +52,13 @@ impl Style {
         parse(&encoding_rs::UTF_8.decode(bytes).0)
     }
 
-    pub(crate) fn built_in_text(name: &str) -> Option<&'static str> {
+    /// The names of the styles inside the library.
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.into_iter().map(|(name, _)| name)
+    }
+
+    /// The file of a built-in style, to start another from.
+    pub fn built_in_text(name: &str) -> Option<&'static str> {
         BUILT_IN.iter().find(|style| style.0.eq_ignore_ascii_case(name)).map(|style| style.1)
     }
 

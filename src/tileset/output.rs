@@ -68,6 +68,9 @@ impl Output {
     pub fn claim(&self) -> Result<OutputFile> {
         let path = &self.path;
         match self.kind() {
+            OutputKind::Pmtiles | OutputKind::Mbtiles if self.url.is_some() => {
+                bail!(Options, "a public address is for a folder; an archive holds none")
+            }
             OutputKind::Pmtiles if self.resume => bail!(
                 Options,
                 "a PMTiles file is written whole and cannot be resumed; \

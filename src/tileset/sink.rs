@@ -31,8 +31,8 @@ pub struct TileCounts {
     pub kept: u64,
     /// Left out for being all land or all sea.
     pub skipped: u64,
-    /// Of the written ones, each counted in full.
-    pub(crate) bytes: u64,
+    /// The size of the written ones, each counted in full.
+    pub bytes: u64,
 }
 
 impl TileCounts {

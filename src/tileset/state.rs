@@ -15,7 +15,7 @@ use super::field::field;
 use super::identity::MapIdentity;
 use super::job_list::JobList;
 use super::migration::migrate;
-use crate::render::RenderOptions;
+use crate::render::Settings;
 use crate::runtime::Result;
 
 /// It is stored with the tiles, under the key `bgrender`.
@@ -39,10 +39,10 @@ impl SetState {
         Self { map, jobs, damaged: false, tile_count: None }
     }
 
-    /// Reads it from a set's metadata, for a run that may draw with some `options`.
-    pub fn read(fields: &Value, options: Option<&RenderOptions>) -> Option<Self> {
+    /// Reads it from a set's metadata, for a run that may draw with some `settings`.
+    pub fn read(fields: &Value, settings: Option<&Settings>) -> Option<Self> {
         let mut stored: Value = field(fields, "bgrender")?;
-        migrate(&mut stored, options)?;
+        migrate(&mut stored, settings)?;
         Self::deserialize(stored).ok()
     }
 

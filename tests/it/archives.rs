@@ -39,7 +39,7 @@ fn a_run_of_tiles_is_one_row_of_every_listing() {
     let diff = "diff a.pmtiles b.pmtiles --report report --junit junit.xml";
     // Zooms 0 to 7 have 21,845 tiles, and the curve of each ends in the north-east corner.
     let ran = sandbox.run(diff).exits(1).prints("0/0/0.png and 21844 more up to 7/127/0.png");
-    assert_eq!(ran.out.lines().count(), 3 + 2);
+    assert_eq!(ran.out.lines().count(), 3 + 4);
     let json = sandbox.run(&format!("{diff} --json")).json();
     let counts = json["pictures"].as_array().unwrap().iter().map(|row| row["count"].as_u64());
     assert!(counts.flatten().eq([21_845, 21_845, 3_999_978_155]));
@@ -67,7 +67,7 @@ fn failures_past_the_limit_of_a_listing_are_counted() {
     Connection::open(sandbox.path("b.mbtiles")).unwrap().execute(many, [blue]).unwrap();
     let diff = "diff a.pmtiles b.mbtiles --report report --junit junit.xml";
     let ran = sandbox.run(diff).exits(1).prints("and 3 more failures").prints("50002 missing");
-    assert_eq!(ran.out.lines().count(), 50_000 + 3);
+    assert_eq!(ran.out.lines().count(), 50_000 + 5);
     assert!(String::from_utf8(sandbox.read("junit.xml")).unwrap().contains("3 of them failed"));
     assert_eq!(sandbox.names("report/pictures").len(), 2);
     assert_eq!(sandbox.run("diff a.pmtiles b.mbtiles --json").json()["unlisted_pictures"], 3);

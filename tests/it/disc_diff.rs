@@ -183,8 +183,8 @@ fn every_output_has_the_change_and_keeps_a_disc_s_text_as_text() {
     for text in [&ran.out, &junit, &page] {
         assert!(text.contains("level0/0_0") && !text.contains('\u{1b}'), "{text}");
     }
-    for markup in [&junit, &page] {
-        assert!(markup.contains("&lt;b&gt;") && !markup.contains("\"<b>"), "{markup}");
+    for (markup, escaped) in [(&junit, "&lt;b&gt;"), (&page, "&#60;b&#62;")] {
+        assert!(markup.contains(escaped) && !markup.contains("<b>\\u"), "{markup}");
     }
     let geojson: Value = serde_json::from_slice(&sandbox.read("changes.geojson")).unwrap();
     let [feature] = &geojson["features"].as_array().unwrap()[..] else { panic!("{geojson}") };
@@ -206,7 +206,7 @@ fn the_report_magnifies_and_marks_a_change_that_alters_no_pixel() {
     );
     let page = text_of(&sandbox, "report/index.html");
     // A quarter of the parcel's side is shown, with the pond in the middle.
-    assert_eq!(page.matches("d=\"M192.0,320.0 ").count(), 2, "{page}");
+    assert_eq!(page.matches("d=\"M192,320 ").count(), 2, "{page}");
     assert!(page.contains("auxiliary from none to 7") && page.contains("magnified 4 times"));
     let picture = sandbox.picture("report/parcels/1-after.png");
     assert!(

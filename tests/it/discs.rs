@@ -76,7 +76,7 @@ fn parcels_land_where_the_index_puts_them() {
         );
         assert_eq!(sandbox.picture("out.png").colors(), [color], "{lon},{lat}");
     }
-    assert_eq!(sandbox.ok("validate disc --layers all").out, "0 findings in 6 parcels\n");
+    sandbox.ok("validate disc --layers all").prints("0 findings in 6 parcels\n");
 }
 
 #[test]

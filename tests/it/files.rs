@@ -76,7 +76,7 @@ fn unusual_names_work_and_stay_text() {
             .exits(0);
         let failure =
             run("check --size 9 --golden", &[&folder.join("golden"), &folder.join(&name)]).exits(1);
-        assert_eq!((failure.out.lines().count(), failure.out.contains('\x1b')), (4, false));
+        assert_eq!((failure.out.lines().count(), failure.out.contains('\x1b')), (7, false));
     }
 }
 

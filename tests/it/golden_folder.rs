@@ -71,7 +71,9 @@ fn a_flag_that_is_given_wins_and_only_an_update_records_it() {
 
     sandbox.write("p/other.bin", park(100, 0b11000));
     sandbox.ok("check p --golden g --update").prints("other-s2.png: new");
-    sandbox.ok("check p --golden g --scale 1").prints("Only scale 1\n3 compared");
+    sandbox
+        .ok("check p --golden g --scale 1")
+        .prints("With size 32, style night\nOnly scale 1\nPassed");
 }
 
 #[test]
@@ -180,7 +182,9 @@ fn the_library_keeps_the_same_folder_as_the_program() {
     let check =
         |golden: &str| GoldenCheck::new([sandbox.path("streets.bin")], sandbox.path(golden));
     let small = RenderOptions::new().size(64, 64);
-    let in_file = check("g").options(&small).style_file(sandbox.path("flat-streets.toml")).unwrap();
+    let file = sandbox.path("flat-streets.toml");
+    let in_file =
+        check("g").options(&small).style(&bgrender::Style::load(&file).unwrap()).style_from(file);
     assert!(in_file.update(true).run(&()).unwrap().passed());
     sandbox.ok("check streets.bin --golden g --layers all").prints("3 same");
     assert!(check("g").run(&()).unwrap().passed());

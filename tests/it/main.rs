@@ -32,6 +32,7 @@ mod parsing;
 mod regions;
 mod regression;
 mod released;
+mod reports;
 mod roads;
 #[cfg(unix)]
 mod runs;

@@ -75,7 +75,11 @@ fn a_folder_s_page_follows_later_runs_until_it_is_edited() {
 fn a_folder_keeps_its_credit_its_address_and_a_page_that_is_there() {
     let sandbox = Sandbox::new();
     sandbox.ok("tiles lake.kwi --zoom 1 -o out --attribution </script> --public-url https://example.org/map/");
-    assert!(String::from_utf8(sandbox.read("out/index.html")).unwrap().contains("\\u003c/script>"));
+    assert!(
+        String::from_utf8(sandbox.read("out/index.html"))
+            .unwrap()
+            .contains("\\u003c/script\\u003e")
+    );
     sandbox.write("out/index.html", "mine");
     sandbox.ok("tiles lake.kwi --zoom 2 -o out --resume");
     let stored = tilejson(&sandbox, "out");

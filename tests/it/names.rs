@@ -91,7 +91,7 @@ fn roads_and_records_carry_their_names_which_stay_text() {
     let ran = sandbox.run("check in.bin --golden golden --layers all --junit j.xml").exits(1);
     assert!(!ran.prints("(highway), \"54; <b>\\u{1b}[2J&\"").out.contains('\x1b'));
     assert!(
-        String::from_utf8(sandbox.read("j.xml")).unwrap().contains("54; &lt;b&gt;\u{fffd}[2J&amp;")
+        String::from_utf8(sandbox.read("j.xml")).unwrap().contains("54; &lt;b&gt;\\u{1b}[2J&amp;")
     );
 }
 

@@ -61,7 +61,7 @@ fn a_world_file_gives_the_size_of_a_pixel_and_the_middle_of_the_first() {
     );
     assert!(String::from_utf8(sandbox.read("box.png.aux.xml")).unwrap().contains("EPSG:3857"));
 
-    sandbox.refuses("parcel.bin --world-file -o a.png", "is for discs");
+    sandbox.refuses("parcel.bin --world-file -o a.png", "are for discs");
     sandbox.refuses("disc --at 0.5,0.5 --world-file -o -", "a file's name");
     sandbox.write("a.pgw", "land = '#fff'");
     sandbox.refuses("disc --at 0.5,0.5 --world-file --style a.pgw -o a.png", "never replaced");

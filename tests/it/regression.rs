@@ -233,7 +233,8 @@ fn the_report_shows_each_failure_and_names_stay_text() {
     assert!(!String::from_utf8(sandbox.read("report/index.html")).unwrap().contains("<!--"));
     let junit = String::from_utf8(sandbox.read("out/junit.xml")).unwrap();
     assert!(
-        junit.contains("tests=\"3\" failures=\"2\" errors=\"0\"") && !junit.contains(hostile),
+        junit.contains("tests=\"3\" skipped=\"0\" failures=\"2\" errors=\"0\"")
+            && !junit.contains(hostile),
         "{junit}"
     );
 

@@ -423,17 +423,3 @@ fn a_cached_tile_does_not_wait_for_a_worker() {
     };
     assert!(waiting.iter().any(is_unanswered));
 }
-
-#[test]
-fn a_client_without_a_complete_request_is_disconnected() {
-    let server = Server::start(&Sandbox::new(), "lake.kwi");
-    let clients = ["", "GET / HT", "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"].map(|sent| {
-        let mut client = TcpStream::connect(&server.address).unwrap();
-        client.write_all(sent.as_bytes()).unwrap();
-        client.set_read_timeout(Some(std::time::Duration::from_secs(120))).unwrap();
-        client
-    });
-    for mut client in clients {
-        client.read_to_end(&mut Vec::new()).unwrap();
-    }
-}

@@ -109,7 +109,7 @@ fn holes_bridges_and_touching_are_no_faults() {
         Rec::area(1, &[(0, 0), (50, 50), (100, 0), (100, 100), (50, 50), (0, 100)]),
     ];
     assert_eq!(findings(&sandbox, &frame(&sound)), []);
-    assert_eq!(sandbox.ok("validate parcel.bin --layers all").out, "0 findings in 1 parcel\n");
+    sandbox.ok("validate parcel.bin --layers all").prints("0 findings in 1 parcel\n");
 }
 
 #[test]

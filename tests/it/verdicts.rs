@@ -314,7 +314,10 @@ fn the_missing_glyph_that_is_named_does_not_depend_on_the_threads() {
 #[test]
 fn one_cause_gives_one_message_with_a_count() {
     let sandbox = Sandbox::new().with_faults();
-    let ran = sandbox.run("validate homemade.kwi").exits(1).prints("and 67 more of these rules");
+    let ran = sandbox
+        .run("validate homemade.kwi")
+        .exits(1)
+        .prints("and 67 more findings; `bgrender validate --all`");
     assert_eq!(ran.out.matches("[no-scale-flag]").count(), 3);
     assert_eq!(
         sandbox.run("validate homemade.kwi --all").out.matches("[no-scale-flag]").count(),

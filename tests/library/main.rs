@@ -1,6 +1,5 @@
 //! The tests that need no program, and so also run without the feature `cli`.
 
-mod architecture;
 mod jobs;
 mod released_0be47c7;
 mod released_8898ab6;

@@ -1,6 +1,5 @@
 //! Anything that a parcel holds, as JSON and in words: the same in every command.
 
-#[cfg(feature = "cli")]
 pub mod decoded;
 mod name;
 mod record;

@@ -7,9 +7,7 @@ use crate::kiwi::{Encoding, Scale};
 use crate::picture::encode::Compression;
 use crate::render::RenderOptions;
 use crate::runtime::files::{FileKind, OutputFile};
-#[cfg(feature = "cli")]
-use crate::runtime::inputs::Reading;
-use crate::runtime::inputs::checked_bounds;
+use crate::runtime::inputs::{Reading, Source, checked_bounds};
 use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, files};
 use crate::style::Style;
 
@@ -46,11 +44,11 @@ pub struct BatchCounts {
 impl Batch {
     /// Takes parcels, discs and folders of them, and the folder to write to.
     pub fn new(
-        inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
+        inputs: impl IntoIterator<Item = impl Into<Source>>,
         folder: impl Into<PathBuf>,
     ) -> Self {
-        let paths = inputs.into_iter().map(Into::into).collect();
-        Self { request: BatchRequest { paths, ..BatchRequest::default() }, folder: folder.into() }
+        let sources = inputs.into_iter().map(Into::into).collect();
+        Self { request: BatchRequest { sources, ..BatchRequest::default() }, folder: folder.into() }
     }
 
     /// The style to draw in.
@@ -98,9 +96,8 @@ impl Batch {
         self
     }
 
-    /// What the user has said about the format of the inputs.
-    #[cfg(feature = "cli")]
-    pub(crate) fn reading(mut self, reading: Reading) -> Self {
+    /// How to read the inputs.
+    pub fn reading(mut self, reading: Reading) -> Self {
         self.request.reading = reading;
         self
     }

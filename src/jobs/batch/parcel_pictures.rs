@@ -9,7 +9,7 @@ use crate::kiwi::{Parcel, Scale};
 use crate::picture::Drawn;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Visibility};
-use crate::runtime::inputs::{Collection, NamedParcel, Narrowing, Reading, Selection};
+use crate::runtime::inputs::{Collection, NamedParcel, Narrowing, Reading, Selection, Source};
 use crate::runtime::{Context, Diagnostics, Monitor, Result, stop_if_asked, workers};
 use crate::style::Style;
 
@@ -44,7 +44,7 @@ impl Scales {
 #[derive(Clone, Debug, Default)]
 pub struct BatchRequest {
     /// Parcels, discs, and folders of them.
-    pub paths: Vec<PathBuf>,
+    pub sources: Vec<Source>,
     pub reading: Reading,
     pub bounds: Option<Bounds>,
     pub style: Style,
@@ -84,7 +84,7 @@ impl ParcelPictures {
         let scales = request.scales.given(&request.options).or_else(default);
         let selection = Selection { level: request.options.level, bounds: request.bounds };
         let collection =
-            Collection::gather(&request.paths, request.reading, selection, diagnostics, monitor)?;
+            Collection::gather(&request.sources, request.reading, selection, diagnostics, monitor)?;
         collection.check_names()?;
         Ok(Self { collection, selection, scales, scenes, compression: request.compression })
     }

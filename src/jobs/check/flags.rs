@@ -14,9 +14,9 @@ use crate::jobs::batch::{BatchRequest, Scales};
 use crate::kiwi::{Layers, Scale, TypeCode, TypeRange};
 use crate::render::RenderOptions;
 use crate::runtime::files::{self, FileKind, OutputFile};
-use crate::runtime::inputs::resources;
 use crate::runtime::{Context, JobErrorKind, Result};
-use crate::style::{BUILT_IN, Style};
+use crate::style::Style;
+use crate::text::Font;
 
 const FILE_NAME: &str = "bgrender.toml";
 const MAX_LEN: u64 = 16 << 20;
@@ -32,7 +32,7 @@ const SCALES_IN_USE: &str = "in use";
 
 /// What the caller has said about the style and the fonts, beyond its [`BatchRequest`].
 #[derive(Clone, Debug, Default)]
-pub struct Sources {
+pub struct Origins {
     pub has_style: bool,
     pub style_file: Option<PathBuf>,
     pub font_files: Vec<PathBuf>,
@@ -108,12 +108,12 @@ impl Flags {
     pub fn settle(
         &mut self,
         request: &mut BatchRequest,
-        sources: &Sources,
+        origins: &Origins,
         folder: &Path,
     ) -> Result<()> {
         self.settle_options(request)
-            .and_then(|()| self.settle_style(request, sources, folder))
-            .and_then(|()| self.settle_fonts(&mut request.options, sources, folder))
+            .and_then(|()| self.settle_style(request, origins, folder))
+            .and_then(|()| self.settle_fonts(&mut request.options, origins, folder))
             .with_context(|| folder.join(FILE_NAME).display().to_string())
     }
 
@@ -158,20 +158,20 @@ impl Flags {
     fn settle_style(
         &mut self,
         request: &mut BatchRequest,
-        sources: &Sources,
+        origins: &Origins,
         folder: &Path,
     ) -> Result<()> {
-        if !sources.has_style {
+        if !origins.has_style {
             request.style = match Style::built_in(&self.style) {
                 Some(style) => style,
-                None => resources::load_style(&stored_path(&self.style, folder, "style")?)?,
+                None => Style::load(&stored_path(&self.style, folder, "style")?)?,
             };
             return Ok(());
         }
         let is_same = |name: &&str| Style::built_in(name).as_ref() == Some(&request.style);
-        self.style = match &sources.style_file {
+        self.style = match &origins.style_file {
             Some(file) => path_to_store(file, folder),
-            None => BUILT_IN.iter().map(|style| style.0).find(is_same).unwrap_or(UNSAVED).into(),
+            None => Style::built_in_names().find(is_same).unwrap_or(UNSAVED).into(),
         };
         Ok(())
     }
@@ -179,16 +179,16 @@ impl Flags {
     fn settle_fonts(
         &mut self,
         options: &mut RenderOptions,
-        sources: &Sources,
+        origins: &Origins,
         folder: &Path,
     ) -> Result<()> {
         if options.fonts.is_empty() {
             for stored in &self.fonts {
-                options.fonts.push(resources::load_font(&stored_path(stored, folder, "font")?)?);
+                options.fonts.push(Font::load(&stored_path(stored, folder, "font")?)?);
             }
-        } else if options.fonts.len() == sources.font_files.len() {
+        } else if options.fonts.len() == origins.font_files.len() {
             self.fonts =
-                sources.font_files.iter().map(|file| path_to_store(file, folder)).collect();
+                origins.font_files.iter().map(|file| path_to_store(file, folder)).collect();
         } else {
             self.fonts = vec![UNSAVED.into()];
         }

@@ -1,6 +1,6 @@
 //! The entry point that holds parcels to a folder of expected pictures.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::run::{self, CheckRequest};
 use crate::jobs::batch::{BatchRequest, Scales};
@@ -9,9 +9,7 @@ use crate::kiwi::{Encoding, Scale};
 use crate::picture::Tolerance;
 use crate::picture::encode::Compression;
 use crate::render::RenderOptions;
-#[cfg(feature = "cli")]
-use crate::runtime::inputs::Reading;
-use crate::runtime::inputs::{checked_bounds, resources};
+use crate::runtime::inputs::{Reading, Source, checked_bounds};
 use crate::runtime::{Diagnostics, JobError, Monitor};
 use crate::style::Style;
 
@@ -39,41 +37,31 @@ pub struct GoldenCheck(CheckRequest);
 impl GoldenCheck {
     /// Takes parcels, discs and folders of them, and the folder of goldens.
     pub fn new(
-        inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
+        inputs: impl IntoIterator<Item = impl Into<Source>>,
         golden: impl Into<PathBuf>,
     ) -> Self {
-        let paths = inputs.into_iter().map(Into::into).collect();
-        let batch = BatchRequest { paths, ..BatchRequest::default() };
+        let sources = inputs.into_iter().map(Into::into).collect();
+        let batch = BatchRequest { sources, ..BatchRequest::default() };
         Self(CheckRequest { batch, golden: golden.into(), ..CheckRequest::default() })
     }
 
-    /// The style to draw in. Unless it is a built-in one, the folder can only remember that every run
-    /// has to give it.
+    /// The style to draw in. Unless it is built in or [from a file](Self::style_from), every run has to
+    /// give it.
     pub fn style(mut self, style: &Style) -> Self {
         self.0.batch.style = style.clone();
-        (self.0.sources.has_style, self.0.sources.style_file) = (true, None);
+        (self.0.origins.has_style, self.0.origins.style_file) = (true, None);
         self
     }
 
-    /// The style to draw in, from a file whose place the folder remembers.
-    ///
-    /// # Errors
-    /// If the file cannot be read, or has a mistake.
-    pub fn style_file(self, path: impl AsRef<Path>) -> Result<Self, JobError> {
-        let path = path.as_ref();
-        let style = resources::load_style(&Path::new(".").join(path))?;
-        Ok(self.style(&style).style_from(Some(path)))
-    }
-
-    /// Says which file the style was read from.
-    pub(crate) fn style_from(mut self, file: Option<&Path>) -> Self {
-        self.0.sources.style_file = file.map(Path::to_owned);
+    /// Says which file the [`style`](Self::style) was read from, so that the folder remembers it.
+    pub fn style_from(mut self, file: impl Into<PathBuf>) -> Self {
+        self.0.origins.style_file = Some(file.into());
         self
     }
 
     /// Says which files the fonts of the options were read from, so that the folder remembers them.
     pub fn fonts_from(mut self, files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        self.0.sources.font_files = files.into_iter().map(Into::into).collect();
+        self.0.origins.font_files = files.into_iter().map(Into::into).collect();
         self
     }
 
@@ -142,9 +130,8 @@ impl GoldenCheck {
         self
     }
 
-    /// What the user has said about the format of the inputs.
-    #[cfg(feature = "cli")]
-    pub(crate) fn reading(mut self, reading: Reading) -> Self {
+    /// How to read the inputs.
+    pub fn reading(mut self, reading: Reading) -> Self {
         self.0.batch.reading = reading;
         self
     }

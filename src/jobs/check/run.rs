@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::{fs, io};
 
 use super::explain::records_under;
-use super::flags::{Flags, Sources};
+use super::flags::{Flags, Origins};
 use super::folder::{GoldenFolder, Produced};
 use super::input_folders::InputFolders;
 use super::only::NameFilter;
@@ -19,6 +19,7 @@ use crate::kiwi::Scale;
 use crate::picture::Difference;
 use crate::report::{Report, Subject};
 use crate::runtime::files::{self, FileKind, OutputFile};
+use crate::runtime::inputs::Source;
 use crate::runtime::{Context, Diagnostics, JobErrorKind, Monitor, Result};
 use crate::tileset::folder::FolderReader;
 
@@ -26,7 +27,7 @@ use crate::tileset::folder::FolderReader;
 #[derive(Clone, Debug, Default)]
 pub struct CheckRequest {
     pub batch: BatchRequest,
-    pub sources: Sources,
+    pub origins: Origins,
     pub golden: PathBuf,
     pub only: NameFilter,
     pub update: bool,
@@ -54,7 +55,7 @@ pub fn run(
     diagnostics: &Diagnostics,
     monitor: &dyn Monitor,
 ) -> Result<Comparison> {
-    let inputs = request.batch.paths.iter().chain([&request.golden]);
+    let inputs = request.batch.sources.iter().map(Source::name).chain([&*request.golden]);
     let mut report = Report::begin(Subject::Pictures, inputs);
     let run = Run::open(request, diagnostics, monitor)?;
     (report.narrowing, report.settings) = (run.batch.narrowing(), run.settings.clone());
@@ -84,7 +85,7 @@ impl<'a> Run<'a> {
         let recorded = Flags::read(folder.path)?;
         let mut flags = recorded.clone().unwrap_or_else(|| Flags::unrecorded(folder.has_goldens()));
         let mut drawing = request.batch.clone();
-        flags.settle(&mut drawing, &request.sources, folder.path)?;
+        flags.settle(&mut drawing, &request.origins, folder.path)?;
         let batch = ParcelPictures::open(&drawing, diagnostics, monitor)?;
         if request.update {
             folder.check_not_picked_out(&batch)?;

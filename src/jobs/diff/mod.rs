@@ -1,10 +1,12 @@
 //! Compares two sets of pictures. A run of equal tiles is read, judged and listed as one, so the
 //! time and the space follow the size of the archives, not their number of tiles.
 
+mod contents;
 mod pairs;
 
 use std::path::PathBuf;
 
+pub use self::contents::Contents;
 use self::pairs::{Pair, Sets};
 use super::comparison::judge::{Judge, Judging};
 use super::comparison::judgement::Judgement;
@@ -13,6 +15,7 @@ use super::comparison::results::{Comparison, Results};
 use crate::picture::decode::pixel_count;
 use crate::picture::{PictureFormat, Tolerance};
 use crate::report::{Report, Subject};
+use crate::runtime::inputs::Source;
 use crate::runtime::{Diagnostics, JobError, Monitor, Result, stop_if_asked, workers};
 
 const PAIRS_PER_CHUNK: usize = 256;
@@ -38,14 +41,14 @@ type LastJudged = Option<([Option<Vec<u8>>; 2], Judgement)>;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Diff {
-    paths: [PathBuf; 2],
+    sources: [Source; 2],
     judging: Judging,
 }
 
 impl Diff {
     /// Takes the expected picture or set, and the actual one.
-    pub fn new(expected: impl Into<PathBuf>, actual: impl Into<PathBuf>) -> Self {
-        Self { paths: [expected.into(), actual.into()], judging: Judging::default() }
+    pub fn new(expected: impl Into<Source>, actual: impl Into<Source>) -> Self {
+        Self { sources: [expected.into(), actual.into()], judging: Judging::default() }
     }
 
     /// How much two pictures may differ. By default, not at all.
@@ -65,12 +68,12 @@ impl Diff {
     /// # Errors
     /// If either side cannot be opened, there is nothing to compare, or `monitor` stops the job.
     pub fn run(&self, monitor: &dyn Monitor) -> Result<Comparison, JobError> {
-        let [expected, actual] = &self.paths;
+        let names = self.sources.each_ref().map(Source::name);
         Diagnostics::during(false, monitor, |diagnostics| {
-            let report = Report::begin(Subject::Pictures, &self.paths);
-            let judge = Judge::new(&self.judging, &[expected, actual])?;
+            let report = Report::begin(Subject::Pictures, names);
+            let judge = Judge::new(&self.judging, &names)?;
             let mut results = Results::new(report, &judge);
-            compare_pairs(&Sets::open(expected, actual)?, &judge, &mut results, monitor)?;
+            compare_pairs(&Sets::open(&self.sources)?, &judge, &mut results, monitor)?;
             results.conclude(diagnostics)
         })
     }

@@ -1,12 +1,10 @@
 //! Pairs the pictures of two sets by name, in a stream: folders, archives, or single pictures.
 
 use std::cmp::Ordering;
-use std::fs::File;
-use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::picture::PictureFormat;
-use crate::runtime::inputs::map_data_under;
+use crate::runtime::inputs::{Source, map_data_under};
 use crate::runtime::{Context, Result, bail, files};
 use crate::tileset::folder::FolderReader;
 use crate::tileset::folder::reader::tile_named;
@@ -46,8 +44,9 @@ impl Pair {
 type Pairs<'a> = Box<dyn Iterator<Item = Result<Pair>> + Send + 'a>;
 
 impl Sets {
-    pub fn open(expected: &Path, actual: &Path) -> Result<Self> {
-        for folder in [expected, actual].into_iter().filter(|path| !path.join(TILEJSON).exists()) {
+    pub fn open([expected, actual]: &[Source; 2]) -> Result<Self> {
+        let paths = [expected, actual].into_iter().filter_map(Source::path);
+        for folder in paths.filter(|path| !path.join(TILEJSON).exists()) {
             if let Some(name) = map_data_under(folder).next() {
                 bail!(
                     Input,
@@ -57,13 +56,12 @@ impl Sets {
                 );
             }
         }
-        let store =
-            |path: &Path| if files::is_standard(path) { Ok(None) } else { Store::open(path) };
-        let picture = |path: &Path| read_picture(path).with_context(|| path.display().to_string());
+        let store = |source: &Source| source.path().map_or(Ok(None), Store::open);
+        let picture = |source: &Source| read_picture(source).context(source);
         match (store(expected)?, store(actual)?) {
             (Some(expected), Some(actual)) => Ok(Self::Stores(Box::new([expected, actual]))),
             (None, None) => {
-                Ok(Self::Pictures([picture(expected)?, picture(actual)?], actual.to_owned()))
+                Ok(Self::Pictures([picture(expected)?, picture(actual)?], actual.name().to_owned()))
             }
             (first, _) => {
                 picture(if first.is_none() { expected } else { actual })?;
@@ -116,11 +114,10 @@ fn read_named(folder: &FolderReader, name: &Path) -> Result<Vec<u8>> {
     if tile_named(name).is_some() { unpack_tile(bytes) } else { Ok(bytes) }
 }
 
-fn read_picture(path: &Path) -> Result<Vec<u8>> {
-    let mut file: Box<dyn io::Read> =
-        if files::is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+fn read_picture(source: &Source) -> Result<Vec<u8>> {
+    let mut file = source.open()?;
     let mut bytes = files::read_up_to(&mut file, 16)?;
-    if PictureFormat::of(&bytes).is_none() && !files::is_standard(path) {
+    if PictureFormat::of(&bytes).is_none() && source.path().is_some() {
         bail!(
             Options,
             "expected a PNG, JPEG or WebP picture, a folder of them, an MBTiles or PMTiles \

@@ -140,9 +140,8 @@ impl DiscDiff {
         Self { makes_features, ..self }
     }
 
-    /// What the user has said about the format of the inputs in two folders.
-    #[cfg(feature = "cli")]
-    pub(crate) fn reading(self, reading: Reading) -> Self {
+    /// How to read the inputs in two folders.
+    pub fn reading(self, reading: Reading) -> Self {
         Self { reading, ..self }
     }
 
@@ -191,8 +190,8 @@ impl DiscDiff {
             let (report, figures) =
                 (Report::begin(Subject::Parcels, names), self.clear_report(&names)?);
             let [old, new] = names.map(|folder| {
-                let paths = [folder.to_owned()];
-                Collection::gather(&paths, self.reading, self.selection, diagnostics, monitor)
+                let sources = [folder.into()];
+                Collection::gather(&sources, self.reading, self.selection, diagnostics, monitor)
                     .and_then(|collection| collection.check_names().map(|()| collection))
             });
             let collections = [old?, new?];

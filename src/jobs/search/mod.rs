@@ -2,8 +2,6 @@
 
 mod fold;
 mod hit;
-#[cfg(feature = "cli")]
-pub mod json;
 mod nearest;
 mod places;
 mod query;

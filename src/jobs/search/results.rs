@@ -1,5 +1,7 @@
 //! What a search returns.
 
+use serde::{Serialize, Serializer};
+
 use crate::kiwi::Point;
 
 /// What a search found.
@@ -16,8 +18,8 @@ pub struct SearchResults {
     pub(crate) omits_house_number: bool,
 }
 
-/// One place that has a matching name.
-#[derive(Clone, Debug, PartialEq)]
+/// One place that has a matching name. It serializes as the program prints it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct SearchMatch {
     /// As the disc spells it.
@@ -29,10 +31,16 @@ pub struct SearchMatch {
     /// Longitude and latitude; `None` in a loose parcel.
     pub at: Option<[f64; 2]>,
     /// In the units of its parcel.
+    #[serde(serialize_with = "as_pair")]
     pub point: Point,
     /// The level of the disc that it was found on.
     pub level: Option<i8>,
     /// Whether the position is only near what was asked for: the middle of a parcel that has the name but
     /// does not place it, or a street whose house number was asked for.
+    #[serde(rename = "approximate")]
     pub is_approximate: bool,
+}
+
+fn as_pair<S: Serializer>(point: &Point, serializer: S) -> Result<S::Ok, S::Error> {
+    [point.x, point.y].serialize(serializer)
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::disc_watch::DiscWatch;
 use super::pipeline::Pipeline;
 use super::tasks::Splitter;
-use super::{Plan, Shard, describe};
+use super::{FinerLevel, Plan, Shard, ZoomCount, describe};
 use crate::base::geo::Bounds;
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, RenderOptions, SceneBuilder};
@@ -16,6 +16,7 @@ use crate::runtime::{
 };
 use crate::style::Style;
 use crate::tileset::job_list::{JobList, JobShard};
+use crate::tileset::metadata::TILE_PATH;
 use crate::tileset::output::OutputKind;
 use crate::tileset::sink::Sink;
 use crate::tileset::{MapIdentity, Output, SetRun, SetState, TileCounts};
@@ -133,10 +134,9 @@ impl TileJob {
         self
     }
 
-    /// The template of a tile's public address, for the TileJSON of a folder.
-    #[cfg(feature = "cli")]
-    pub(crate) fn url(mut self, url: Option<String>) -> Self {
-        self.output.url = url;
+    /// The address that a folder will be published at, for its TileJSON. It ends in a slash.
+    pub fn public_url(mut self, url: &str) -> Self {
+        self.output.url = Some(format!("{url}{TILE_PATH}"));
         self
     }
 
@@ -180,6 +180,23 @@ impl TileJob {
         Ok((counts, collector.into_failures()))
     }
 
+    /// Counts the tiles of each zoom, and writes nothing.
+    ///
+    /// # Errors
+    /// If the input is no disc, its index is damaged, or it is not in WGS 84.
+    pub fn count(&self, input: &Input, monitor: &dyn Monitor) -> Result<Vec<ZoomCount>, JobError> {
+        self.with_plan(input, monitor, |plan| {
+            plan.missed_level().iter().for_each(|warning| monitor.warn(warning));
+            Ok(plan.zoom_counts())
+        })
+    }
+
+    /// The finest level with parcels, if the job leaves it out only by its default zooms.
+    pub fn finer_level(&self, input: &Input) -> Option<FinerLevel> {
+        let is_by_default = self.zooms.is_none() && self.options.level.is_none();
+        FinerLevel::of(input.as_disc().filter(|_| is_by_default)?, self.bounds)
+    }
+
     /// Hands `use_it` the plan, and then `monitor` all that was wrong with the disc.
     pub(crate) fn with_plan<T>(
         &self,
@@ -220,7 +237,7 @@ impl TileJob {
             output: &self.output,
             metadata: describe::metadata(plan),
             state: SetState::new(map, JobList::begun(&scope, number)),
-            options: Some(&self.options),
+            settings: Some(plan.renderer.settings()),
             monitor,
         };
         Sink::write(run, |sink, counts| {

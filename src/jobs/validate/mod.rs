@@ -17,7 +17,7 @@ use crate::kiwi::disc::{FrameRef, LevelNumber, LocatedFault};
 use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel, Rule, Severity};
 use crate::report::{Report, Subject};
 use crate::runtime::inputs::{
-    Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, checked_bounds,
+    Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, Source, checked_bounds,
     require_a_disc,
 };
 use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, bail, stop_if_asked, workers};
@@ -38,7 +38,7 @@ const PARCELS_PER_CHUNK: usize = 16;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Validation {
-    paths: Vec<PathBuf>,
+    sources: Vec<Source>,
     layers: Layers,
     selection: Selection,
     reading: Reading,
@@ -50,9 +50,9 @@ pub struct Validation {
 impl Validation {
     /// Takes parcels, discs, and folders of them. By default it reads every layer, and checks
     /// the [borders](Self::borders).
-    pub fn new(inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+    pub fn new(inputs: impl IntoIterator<Item = impl Into<Source>>) -> Self {
         Self {
-            paths: inputs.into_iter().map(Into::into).collect(),
+            sources: inputs.into_iter().map(Into::into).collect(),
             layers: Layers::ALL,
             selection: Selection::default(),
             reading: Reading::default(),
@@ -116,9 +116,8 @@ impl Validation {
         Ok(self)
     }
 
-    /// What the user has said about the format of the inputs.
-    #[cfg(feature = "cli")]
-    pub(crate) fn reading(mut self, reading: Reading) -> Self {
+    /// How to read the inputs.
+    pub fn reading(mut self, reading: Reading) -> Self {
         self.reading = reading;
         self
     }
@@ -136,7 +135,7 @@ impl Validation {
         Diagnostics::during(false, monitor, |diagnostics| {
             let mut tally = Tally::new(self.begin_report(), &self.gate);
             let collection = Collection::gather(
-                &self.paths,
+                &self.sources,
                 self.reading,
                 self.selection,
                 diagnostics,
@@ -192,7 +191,7 @@ impl Validation {
     }
 
     fn begin_report(&self) -> Report {
-        let mut report = Report::begin(Subject::Findings, &self.paths);
+        let mut report = Report::begin(Subject::Findings, self.sources.iter().map(Source::name));
         report.settings = self.reading.settings();
         report.narrowing = Narrowing::to(self.layers_read(), self.selection);
         if self.checks_borders == Some(false) {

@@ -164,7 +164,6 @@ impl<'a> FrameRef<'a> {
     }
 
     /// Whether its file ends before it does. A sound disc's last frame may lack only its padding.
-    #[cfg(feature = "cli")]
     pub fn is_cut_short(&self) -> bool {
         self.end() > self.frame.file.len()
     }

@@ -34,7 +34,7 @@ pub use self::placed::PlacedParcel;
 use self::volume::Volume;
 use super::encoding::until_nul;
 use super::media::Condition;
-use super::{Encoding, Fault, Rule};
+use super::{Encoding, Rule};
 use crate::base::cache::{Cache, Weigh};
 use crate::base::geo::Bounds;
 
@@ -174,24 +174,31 @@ impl Disc {
         parcels: impl Iterator<Item = Result<DiscParcel, LocatedFault>>,
     ) -> impl Iterator<Item = Result<DiscParcel, LocatedFault>> {
         parcels.scan(Some(0), move |walked, parcel| {
-            let total =
-                (*walked)? + parcel.as_ref().map_or(0, |parcel| parcel.len_beyond(FREE_FRAME_LEN));
-            *walked =
-                (total <= FREE_BYTES || total <= MAX_PASSES * self.headers.len()).then_some(total);
-            if walked.is_some() {
-                return Some(parcel);
-            }
-            let message = format!(
-                "the slots share their frames past the limit of {MAX_PASSES} times the disc's size"
-            );
-            let fault = Fault::new(Rule::Limit, self.headers.index.offset, message);
-            Some(Err(LocatedFault::in_cells(
-                level,
-                &level.grid.all(),
-                &self.headers.index_file,
-                fault,
-            )))
+            let mut total = (*walked)?;
+            let parcel = parcel.and_then(|parcel| {
+                let counted = self.count_in_walk(level, &parcel, &mut total);
+                *walked = counted.is_ok().then_some(total);
+                counted.map(|()| parcel)
+            });
+            Some(parcel)
         })
+    }
+
+    /// Adds a parcel to the bytes that one pass over a level has `walked`, and fails past the limit.
+    pub(crate) fn count_in_walk(
+        &self,
+        level: &Level,
+        parcel: &DiscParcel,
+        walked: &mut u64,
+    ) -> Result<(), LocatedFault> {
+        *walked += parcel.len_beyond(FREE_FRAME_LEN);
+        if *walked <= FREE_BYTES || *walked <= MAX_PASSES * self.headers.len() {
+            return Ok(());
+        }
+        let message = format!(
+            "the slots share their frames past the limit of {MAX_PASSES} times the disc's size"
+        );
+        Err(self.fault_in_cells(level, &level.grid.all(), Rule::Limit, &message))
     }
 
     fn directory(&self, level: &Level) -> &Directory {
@@ -211,7 +218,7 @@ impl Disc {
     }
 }
 
-#[cfg(all(test, feature = "cli"))]
+#[cfg(all(test, feature = "mbtiles"))]
 impl Disc {
     /// From now on, what has not been read yet cannot be.
     pub(crate) fn scratch(&self) {

@@ -45,7 +45,6 @@ impl OpenError {
         matches!(&self.0, Cause::Io(error) if error.kind() == io::ErrorKind::NotFound)
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn fault(&self) -> Option<&Fault> {
         match &self.0 {
             Cause::Format(located) => Some(&located.fault),

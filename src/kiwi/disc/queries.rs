@@ -123,7 +123,6 @@ impl Disc {
     }
 
     /// Whether the disc has a map frame of this name, with exactly these bytes.
-    #[cfg(feature = "cli")]
     pub(crate) fn has_frame(&self, id: super::ParcelId, bytes: &[u8]) -> bool {
         let Ok(level) = self.level(id.level) else { return false };
         let cell = CellRange::at(id.column, id.row, crate::kiwi::Cells::ONE);

@@ -20,7 +20,6 @@ pub enum Condition {
 }
 
 impl Condition {
-    #[cfg(feature = "cli")]
     pub fn may_have_changed(self) -> bool {
         matches!(self, Self::Touched | Self::Changed)
     }

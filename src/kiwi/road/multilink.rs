@@ -100,7 +100,6 @@ pub struct Road<'a> {
     road_type: RoadType,
     is_deleted: bool,
     is_toll: bool,
-    #[cfg(feature = "cli")]
     pub(crate) undecoded: UndecodedFields,
     link_id: Option<u32>,
     shape: &'a [u8],
@@ -228,7 +227,6 @@ impl<'a> Road<'a> {
             road_type: RoadType(bits(attributes, 15, 12) as u8),
             is_deleted: bit(size_word, IS_DELETED),
             is_toll: bit(attributes, IS_TOLL),
-            #[cfg(feature = "cli")]
             undecoded,
             link_id,
             shape,

@@ -115,7 +115,13 @@ impl Picture {
     /// Encodes the picture as a PNG file.
     #[must_use]
     pub fn to_png(&self) -> Vec<u8> {
+        self.to_png_with(Compression::default())
+    }
+
+    /// The same, with a choice of how hard to compress.
+    #[must_use]
+    pub fn to_png_with(&self, compression: Compression) -> Vec<u8> {
         // Writing to memory cannot fail, and a picture has at least one pixel.
-        Encoder::default().encode(self.as_drawn()).map(|png| png.bytes).unwrap_or_default()
+        Encoder::new(compression).encode(self.as_drawn()).map(|png| png.bytes).unwrap_or_default()
     }
 }

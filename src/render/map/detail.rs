@@ -82,3 +82,12 @@ pub fn finest_zoom(levels: &[Level]) -> u8 {
         .min()
         .map_or(MAX_ZOOM, |least| (zoom_of_denominator(least).round() as u8).min(MAX_ZOOM))
 }
+
+/// The zooms that show `level` by themselves, up to the disc's finest.
+pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
+    let shows = |&zoom: &u8| {
+        let detail = LevelOfDetail::at_zoom(disc, zoom.into(), &RenderOptions::new());
+        detail.is_ok_and(|detail| detail.level.number == level.number)
+    };
+    (0..=finest_zoom(disc.levels())).filter(shows).collect()
+}

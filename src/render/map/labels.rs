@@ -119,7 +119,8 @@ mod tests {
                 renderer.detail(zoom).unwrap(),
                 renderer.settings(),
             );
-            let all = view.mercator.rect("24.9,60.3,25.2,60.45".parse().unwrap());
+            let all =
+                view.mercator.rect(crate::base::geo::Bounds::new(24.9, 60.3, 25.2, 60.45).unwrap());
             view.window = Window::at(
                 all.left as i64,
                 all.top as i64,

@@ -3,7 +3,6 @@
 mod bucket_cache;
 mod detail;
 mod draw;
-#[cfg(feature = "cli")]
 mod interactive;
 mod labelled;
 mod labels;
@@ -17,7 +16,7 @@ mod tile_renderer;
 mod view;
 
 pub use self::detail::LevelOfDetail;
-pub use self::detail::finest_zoom;
+pub use self::detail::{finest_zoom, zooms_of};
 pub use self::map_renderer::MapRenderer;
 pub use self::notice::Notice;
 pub use self::tile_renderer::TileRenderer;

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::{MapRenderer, MapView};
 use crate::base::cache::testing::{CAPACITY, MADE};
-use crate::base::geo::Tile;
+use crate::base::geo::{Bounds, Tile};
 use crate::kiwi::Checks;
 use crate::render::raster::{Window, cut_line};
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
@@ -87,7 +87,11 @@ fn only_the_names_near_a_window_are_set_in_type() {
 }
 
 /// Of the streets that are half as long again as their name at zoom 17: how many carry it, and how many there are.
-fn streets_named(path: &str, bbox: &str, all_names: bool) -> (usize, usize) {
+fn streets_named(
+    path: &str,
+    [west, south, east, north]: [f64; 4],
+    all_names: bool,
+) -> (usize, usize) {
     let options = RenderOptions::new().layers(Layers::ALL).all_names(all_names);
     let scenes = SceneBuilder::new(&Style::default(), &options).unwrap();
     let renderer = MapRenderer::new(Disc::open(path).unwrap().into(), scenes, false);
@@ -96,7 +100,7 @@ fn streets_named(path: &str, bbox: &str, all_names: bool) -> (usize, usize) {
         renderer.detail(17).unwrap(),
         renderer.settings(),
     );
-    let all = view.mercator.rect(bbox.parse().unwrap());
+    let all = view.mercator.rect(Bounds::new(west, south, east, north).unwrap());
     view.window =
         Window::at(all.left as i64, all.top as i64, all.width() as u32, all.height() as u32);
     let mut shown = HashSet::new();
@@ -135,7 +139,7 @@ fn streets_named(path: &str, bbox: &str, all_names: bool) -> (usize, usize) {
 #[test]
 fn with_all_names_nine_in_ten_streets_carry_their_name() {
     let count =
-        |all_names| streets_named("tests/data/streets.kwi", "24.9,60.15,25,60.2", all_names);
+        |all_names| streets_named("tests/data/streets.kwi", [24.9, 60.15, 25.0, 60.2], all_names);
     let ((before, _), (named, all)) = (count(false), count(true));
     println!("{named} of {all}, and {before} without the flag");
     assert!(all > 40 && before < named && 10 * named >= 9 * all, "{before}, {named} of {all}");

@@ -26,6 +26,7 @@ pub struct FileKind {
 }
 
 impl FileKind {
+    /// A PNG or WebP picture.
     pub const PICTURE: Self = Self {
         name: "PNG or WebP",
         extensions: &["png", "webp"],

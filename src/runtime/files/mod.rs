@@ -4,7 +4,6 @@ mod kind;
 mod lock;
 mod names;
 mod output;
-mod pattern;
 pub mod scratch;
 mod staged;
 pub mod storage;
@@ -18,18 +17,12 @@ pub use self::kind::{FileKind, mentions, promised_format};
 pub use self::lock::{Lock, SharedLock};
 pub use self::names::{composed, folded};
 pub use self::output::{OutputFile, Outputs, cannot_write, check_folder, create_folder};
-pub use self::pattern::expand_patterns;
-pub use self::staged::StagedFile;
+pub use self::staged::{StagedFile, remove_leftovers};
 pub use self::walk::{files_under, has_extension, is_within, resolved, with_slashes};
 
 /// The limit on the size of a picture file: twice the raw pixels of the largest picture that can be
 /// drawn.
 pub const MAX_PICTURE_LEN: u64 = 512 << 20;
-
-/// `-` stands for standard input or output.
-pub fn is_standard(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
 
 /// Reads no more than `len` bytes, so that a huge or endless file cannot exhaust the memory.
 pub fn read_up_to(file: impl Read, len: u64) -> io::Result<Vec<u8>> {

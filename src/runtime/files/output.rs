@@ -10,10 +10,10 @@ use same_file::Handle;
 
 use super::staged::{StagedFile, folder_of, rename_or_keep};
 use super::walk::resolved;
-use super::{FileKind, Lock, is_standard, read_up_to};
+use super::{FileKind, Lock, read_up_to};
 use crate::base::lfs;
 use crate::kiwi::sniff;
-use crate::runtime::{Context, JobError, Result, bail};
+use crate::runtime::{Context, JobError, Result, bail, ensure};
 
 /// As on Linux.
 const MAX_LINKS: usize = 40;
@@ -112,6 +112,8 @@ impl OutputFile {
 
     /// Like [`write`](Self::write), without waiting for the storage.
     pub(crate) fn write_one_of_many(&self, bytes: &[u8]) -> Result<()> {
+        // The user has not named this file, so nobody would read a pipe that has its name.
+        ensure!(self.found != Found::Stream, Exists, "{} is not a plain file", self.path.display());
         self.staged_with(bytes)?.commit_unsynced()
     }
 
@@ -162,7 +164,6 @@ fn follow(name: &Path) -> io::Result<(PathBuf, Found)> {
     let mut path = name.to_owned();
     for _ in 0..MAX_LINKS {
         let found = match fs::symlink_metadata(&path) {
-            _ if is_standard(&path) => Found::Stream,
             Err(error) if error.kind() == io::ErrorKind::NotFound => Found::Nothing,
             Err(error) => return Err(error),
             Ok(_) if is_descriptor(&path) => Found::Stream,
@@ -204,23 +205,26 @@ pub struct Outputs(Vec<PathBuf>);
 
 impl Outputs {
     /// Like [`OutputFile::claim`], and refuses a path that another output has, or needs as its folder.
-    pub fn claim(&mut self, path: &Path, kind: FileKind) -> Result<OutputFile> {
+    ///
+    /// # Errors
+    /// If it is refused.
+    pub fn claim(&mut self, path: &Path, kind: FileKind) -> Result<OutputFile, JobError> {
         let file = OutputFile::claim(path, kind)?;
         self.reserve(path)?;
         Ok(file)
     }
 
-    /// Keeps other outputs from `path`, which may be `-`.
-    pub fn reserve(&mut self, path: &Path) -> Result<()> {
-        let name = if is_standard(path) { Path::new("/dev/stdout") } else { path };
-        let place = follow(name).ok().and_then(|(target, _)| resolved(&target));
+    /// Keeps other outputs from `path`, such as `/dev/stdout`.
+    ///
+    /// # Errors
+    /// If another output has it.
+    pub fn reserve(&mut self, path: &Path) -> Result<(), JobError> {
+        let place = follow(path).ok().and_then(|(target, _)| resolved(&target));
         let Some(place) = place.filter(|place| place != Path::new("/dev/null")) else {
             return Ok(());
         };
         if self.0.iter().any(|other| other.starts_with(&place) || place.starts_with(other)) {
-            let name =
-                if is_standard(path) { "standard output".into() } else { path.to_string_lossy() };
-            bail!(Options, "two outputs would go to {name}");
+            bail!(Options, "two outputs would go to {}", path.display());
         }
         self.0.push(place);
         Ok(())
@@ -229,9 +233,6 @@ impl Outputs {
 
 /// Refuses what cannot be or become a folder.
 pub fn check_folder(path: &Path) -> Result<()> {
-    if is_standard(path) {
-        bail!(Options, "expected a folder, not standard output");
-    }
     match path.ancestors().find(|known| known.exists()) {
         Some(file) if !file.is_dir() => {
             bail!(Options, "expected a folder, but {} is a file", file.display())

@@ -11,6 +11,9 @@ use super::scratch::Listed;
 use super::{cannot_write, storage};
 use crate::runtime::{Context, JobError, Result};
 
+const PREFIX: &str = ".bgrender-";
+const SUFFIX: &str = ".part";
+
 /// A file that appears under its name only on [`commit`](Self::commit), and vanishes if it is dropped.
 #[derive(Debug)]
 pub struct StagedFile {
@@ -36,7 +39,7 @@ impl StagedFile {
         let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
         let create = || {
             let mut builder = tempfile::Builder::new();
-            builder.prefix(".bgrender-").suffix(".part");
+            builder.prefix(PREFIX).suffix(SUFFIX);
             Listed::make(|| builder.make_in(folder, open), |made| made.path())
         };
         let (made, _listed) = match create() {
@@ -110,6 +113,19 @@ pub(super) fn rename_or_keep(finished: &Path, target: &Path) -> Result<()> {
         );
         JobError::from(error).reworded(message)
     })
+}
+
+/// Removes the temporary files that a killed run has left in a folder. No run may be writing there.
+pub fn remove_leftovers(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry
+            .file_name()
+            .to_str()
+            .is_some_and(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX))
+        {
+            fs::remove_file(entry.path()).ok();
+        }
+    }
 }
 
 pub(super) fn folder_of(file: &Path) -> &Path {

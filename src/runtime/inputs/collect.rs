@@ -1,12 +1,11 @@
-//! Turns the paths on a command line into inputs with distinct output names.
+//! Turns the files and folders that a job is given into inputs with distinct output names.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::input::{Content, Input, Reading};
-use super::{NamedParcel, Selection};
+use super::{Content, Input, NamedParcel, Reading, Selection, Source};
 use crate::base::lfs::LfsPointer;
 use crate::kiwi::{Fault, Rule, media};
 use crate::runtime::diagnostics::Diagnostics;
@@ -33,7 +32,7 @@ pub struct Collection {
 }
 
 struct Candidate {
-    path: PathBuf,
+    source: Source,
     name: PathBuf,
     /// A file that was named, or is named like a parcel or a disc, must be KIWI data.
     may_be_stray: bool,
@@ -42,29 +41,34 @@ struct Candidate {
 impl Collection {
     /// An input that cannot be opened goes to `diagnostics`, and the rest are kept.
     pub fn gather(
-        paths: &[PathBuf],
+        sources: &[Source],
         reading: Reading,
         selection: Selection,
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let paths: Vec<PathBuf> =
-            files::expand_patterns(paths).iter().map(|path| media::whole_drive(path)).collect();
-        let mut folders: Vec<PathBuf> = paths.iter().filter_map(|path| folder_of(path)).collect();
+        let paths = sources.iter().map(|source| source.path().map(media::whole_drive));
+        let paths: Vec<Option<PathBuf>> = paths.collect();
+        let mut folders: Vec<PathBuf> =
+            paths.iter().flatten().filter_map(|path| folder_of(path)).collect();
         folders.dedup();
         let candidates: Vec<Candidate> = (paths.iter())
-            .flat_map(|path| candidates(path))
+            .flat_map(|path| candidates(path.as_deref()))
             .filter_map(|candidate| candidate.map_err(|error| diagnostics.error(error)).ok())
             .collect();
         let open = |candidate: &Candidate| {
-            let mut input = Input::open_as(&candidate.path, reading)?;
-            input.release();
+            let mut input = Input::open_as(&candidate.source, reading)?;
+            if candidate.source.path().is_some_and(Path::is_file) {
+                input.release();
+            }
             Ok(input)
         };
         let opened: Vec<Result<Input>> = candidates.par_iter().map(open).collect();
 
         let (mut named_inputs, mut strays) = (Vec::new(), Vec::new());
-        for (Candidate { path, name, may_be_stray }, opened) in candidates.into_iter().zip(opened) {
+        for (Candidate { source, name, may_be_stray }, opened) in candidates.into_iter().zip(opened)
+        {
+            let path = source.name().to_owned();
             match opened {
                 Ok(input) => {
                     input.warn_of_headers(monitor);
@@ -178,8 +182,8 @@ fn clash(first: &NamedInput, second: &NamedInput) -> Result<()> {
 pub fn map_data_under(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_map_data = |candidate: &Candidate| {
         !candidate.may_be_stray
-            || (!is_picture(&candidate.path)
-                && Input::open_as(&candidate.path, Reading::default()).is_ok())
+            || (!is_picture(candidate.source.name())
+                && Input::open_as(&candidate.source, Reading::default()).is_ok())
     };
     let found = is_searched(folder).then(|| candidates_under(folder)).into_iter().flatten();
     found.flatten().filter(is_map_data).map(|candidate| candidate.name)
@@ -190,19 +194,21 @@ fn holds_disc(folder: &Path) -> bool {
 }
 
 fn is_searched(path: &Path) -> bool {
-    !files::is_standard(path) && !media::is_raw_drive(path) && path.is_dir() && !holds_disc(path)
+    !media::is_raw_drive(path) && path.is_dir() && !holds_disc(path)
 }
 
 /// The folder that the output names of `path` count from.
 fn folder_of(path: &Path) -> Option<PathBuf> {
-    let whole = std::path::absolute(path).ok().filter(|_| !files::is_standard(path))?;
+    let whole = std::path::absolute(path).ok()?;
     if is_searched(path) { Some(whole) } else { whole.parent().map(Path::to_owned) }
 }
 
-fn candidates(path: &Path) -> Vec<Result<Candidate>> {
+/// `None` is standard input.
+fn candidates(path: Option<&Path>) -> Vec<Result<Candidate>> {
+    let named = |source, name| vec![Ok(Candidate { source, name, may_be_stray: false })];
+    let Some(path) = path else { return named(Source::STANDARD_INPUT, "stdin".into()) };
     if !is_searched(path) {
         let name = match path.file_name() {
-            _ if files::is_standard(path) => "stdin".into(),
             Some(name) => without_extension(path, name.as_ref()),
             None => path
                 .canonicalize()
@@ -210,7 +216,7 @@ fn candidates(path: &Path) -> Vec<Result<Candidate>> {
                 .and_then(|path| path.file_name().map(PathBuf::from))
                 .unwrap_or("disc".into()),
         };
-        return vec![Ok(Candidate { path: path.to_owned(), name, may_be_stray: false })];
+        return named(path.into(), name);
     }
     candidates_under(path).collect()
 }
@@ -219,7 +225,7 @@ fn candidates_under(folder: &Path) -> impl Iterator<Item = Result<Candidate>> {
     let candidate = move |found: PathBuf| Candidate {
         name: without_extension(&found, found.strip_prefix(folder).unwrap_or(&found)),
         may_be_stray: !is_named_as_map_data(&found),
-        path: found,
+        source: found.into(),
     };
     // A cue sheet would only lead to an image that is found anyway.
     let found = files::files_under(folder, holds_disc)

@@ -6,12 +6,12 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::{InputFormat, Reading, Source};
 use crate::base::lfs;
 use crate::kiwi::disc::{Disc, Mark};
 use crate::kiwi::{Cells, Encoding, Fault, FrameKind, Rule, media, sniff};
 use crate::runtime::diagnostics::Diagnostics;
 use crate::runtime::error::{JobError, JobErrorKind};
-use crate::runtime::files::is_standard;
 use crate::runtime::monitor::Monitor;
 use crate::runtime::remedy::Remedy;
 use crate::runtime::{Context, Result, WarningKind, bail};
@@ -19,36 +19,22 @@ use crate::runtime::{Context, Result, WarningKind, bail};
 /// A disc that arrives through a pipe has to be held in memory.
 const MAX_PIPED_DISC_LEN: usize = 500 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum InputKind {
-    Frame(FrameKind),
-    Disc,
-}
-
-/// What the user has said about the inputs.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Reading {
-    /// `None` to tell it by content.
-    pub kind: Option<InputKind>,
-    /// Overrides a loose frame's extent.
-    pub cells: Option<Cells>,
-    pub encoding: Option<Encoding>,
-    /// Takes a disc's positions as WGS 84, whatever it states.
-    pub is_wgs84: bool,
-}
-
 impl Reading {
-    /// What has been said, as a report lists it.
-    pub(crate) fn settings(&self) -> Vec<(String, String)> {
-        let cells = self.cells.map(|cells| format!("{}x{}", cells.columns, cells.rows));
-        let encoding = self.encoding.map(|encoding| encoding.to_string());
-        let datum = self.is_wgs84.then(|| "WGS 84".to_owned());
-        let all = [("cells", cells), ("encoding", encoding), ("datum", datum)].into_iter();
-        all.filter_map(|(name, value)| Some((name.into(), value?))).collect()
+    /// Opens one input in this way.
+    ///
+    /// # Errors
+    /// As for [`Input::open`], and if something has been said that does not apply to it.
+    pub fn open(self, source: impl Into<Source>) -> Result<Input, JobError> {
+        let input = Input::open_as(&source.into(), self)?;
+        self.check([&input])?;
+        Ok(input)
     }
 
     /// Refuses what has been said of a kind of input that is not among `inputs`.
-    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Input> + Clone) -> Result<()> {
+    pub(crate) fn check<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Input> + Clone,
+    ) -> Result<()> {
         if self.is_wgs84 {
             require_a_disc(inputs.clone(), "a datum")?;
         }
@@ -112,24 +98,28 @@ impl From<Disc> for Input {
 }
 
 impl Input {
-    /// Opens a parcel, or whatever [`Disc::open`] does, told apart by content. `-` is standard input.
+    /// Opens a parcel, or whatever [`Disc::open`] does, told apart by content.
     ///
     /// # Errors
     /// If the path cannot be read, is neither, or the disc's headers are damaged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, JobError> {
-        Self::open_as(path.as_ref(), Reading::default())
+        Self::open_as(&path.as_ref().into(), Reading::default())
     }
 
-    pub(crate) fn open_as(path: &Path, reading: Reading) -> Result<Self> {
-        let mut content = content_of(path, reading);
-        if reading.kind.is_none()
+    /// The disc, unless it is a loose parcel.
+    pub fn as_disc(&self) -> Option<&Disc> {
+        self.disc().ok().map(AsRef::as_ref)
+    }
+
+    pub(crate) fn open_as(source: &Source, reading: Reading) -> Result<Self> {
+        let mut content = content_of(source, reading);
+        if reading.format.is_none()
             && !matches!(content, Ok(Content::Disc(_)))
-            && let Some(fault) = foreign_by_name(path)
+            && let Some(fault) = source.path().and_then(foreign_by_name)
         {
             content = Err(fault.into());
         }
-        let content = content.with_context(|| path.display().to_string())?;
-        Ok(Self { path: path.to_owned(), content })
+        Ok(Self { path: source.name().to_owned(), content: content.context(source)? })
     }
 
     /// Makes it an error of the run if the disc is rewritten from now on.
@@ -139,8 +129,8 @@ impl Input {
         }
     }
 
-    /// Warns of what is odd about a disc as a whole, such as its size or its format text.
-    pub(crate) fn warn_of_headers(&self, monitor: &dyn Monitor) {
+    /// Warns of what is odd about a disc as a whole, such as its size or its format text. Every job does so.
+    pub fn warn_of_headers(&self, monitor: &dyn Monitor) {
         let Content::Disc(disc) = &self.content else { return };
         let encoding = disc.encoding_warning().map(|message| WarningKind::Data.because(message));
         let encoding = encoding.map(|warning| warning.with(Remedy::ChooseEncoding));
@@ -159,7 +149,10 @@ impl Input {
     }
 
     /// Refuses a disc whose positions would pass for WGS 84 in an output that says they are.
-    pub(crate) fn require_wgs84(&self) -> Result<(), JobError> {
+    ///
+    /// # Errors
+    /// If the disc states another datum.
+    pub fn require_wgs84(&self) -> Result<(), JobError> {
         let Content::Disc(disc) = &self.content else { return Ok(()) };
         disc.datum_warning().map_or(Ok(()), |warning| {
             let message = format!("{}: {warning}", self.path.display());
@@ -183,12 +176,9 @@ impl Input {
         }
     }
 
-    /// Frees a frame's bytes, if they can be read again.
+    /// Frees the bytes of a frame that can be read again from its path.
     pub(crate) fn release(&mut self) {
-        if let Content::Frame { bytes, .. } = &mut self.content
-            && !is_standard(&self.path)
-            && self.path.is_file()
-        {
+        if let Content::Frame { bytes, .. } = &mut self.content {
             *bytes = None;
         }
     }
@@ -220,47 +210,50 @@ fn is_named(path: &Path, name: &str) -> bool {
     path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name))
 }
 
-fn content_of(path: &Path, reading: Reading) -> Result<Content> {
+fn content_of(source: &Source, reading: Reading) -> Result<Content> {
     // A file that the user calls a disc is read as one, however it starts.
-    let mark = if reading.kind == Some(InputKind::Disc) { Mark::Optional } else { Mark::Required };
+    let mark =
+        if reading.format == Some(InputFormat::Disc) { Mark::Optional } else { Mark::Required };
     let content = |mut disc: Disc| {
         if let Some(encoding) = reading.encoding {
             disc = disc.with_encoding(encoding);
         }
         Content::Disc(if reading.is_wgs84 { disc.with_wgs84_datum() } else { disc }.into())
     };
-    let open_disc = || match Disc::open_as(path, mark) {
+    let open_disc = |path: &Path| match Disc::open_as(path, mark) {
         Ok(disc) => Ok(content(disc)),
         Err(error) if path.is_dir() && error.is_not_found() => {
             Err(JobErrorKind::Input.because(error).with(Remedy::DrawFolderInBatch))
         }
         Err(error) => Err(error.into()),
     };
-    let leads_to_a_disc = media::is_raw_drive(path)
-        || path.is_dir()
-        || (reading.kind.is_none() && media::is_sheet(path));
-    if leads_to_a_disc && !is_standard(path) {
-        return open_disc();
+    let leads_to_a_disc = |path: &&Path| {
+        media::is_raw_drive(path)
+            || path.is_dir()
+            || (reading.format.is_none() && media::is_sheet(path))
+    };
+    if let Some(path) = source.path().filter(leads_to_a_disc) {
+        return open_disc(path);
     }
 
-    let mut stream = Stream::open(path)?;
+    let (mut stream, seekable) = Stream::open(source)?;
     stream.read_up_to(sniff::HEAD_LEN)?;
     lfs::refuse_pointer(&stream.bytes)?;
-    let is_named_as_disc = stream.is_seekable
-        && is_named(path, "ALLDATA.KWI")
+    let is_named_as_disc = seekable.is_some_and(|path| is_named(path, "ALLDATA.KWI"))
         && sniff::frame_kind(&stream.bytes).is_err();
-    let kind = match reading.kind {
-        Some(kind) => kind,
-        None if sniff::is_disc(&stream.bytes) || is_named_as_disc => InputKind::Disc,
-        None => InputKind::Frame(stream.frame_kind()?),
+    let frame_kind = match reading.format {
+        Some(InputFormat::Background) => Some(FrameKind::Background),
+        Some(InputFormat::MapFrame) => Some(FrameKind::MapFrame),
+        None if !sniff::is_disc(&stream.bytes) && !is_named_as_disc => Some(stream.frame_kind()?),
+        Some(InputFormat::Disc) | None => None,
     };
-    if let InputKind::Frame(kind) = kind {
+    if let Some(kind) = frame_kind {
         stream.read_frame()?;
         let (cells, encoding) = (reading.cells, reading.encoding.unwrap_or_default());
         return Ok(Content::Frame { kind, cells, encoding, bytes: Some(stream.bytes) });
     }
-    if stream.is_seekable {
-        return open_disc();
+    if let Some(path) = seekable {
+        return open_disc(path);
     }
     if !stream.read_up_to(MAX_PIPED_DISC_LEN)? {
         let most = MAX_PIPED_DISC_LEN >> 20;
@@ -272,24 +265,18 @@ fn content_of(path: &Path, reading: Reading) -> Result<Content> {
 /// A file or a pipe, with what has been read of it.
 struct Stream {
     reader: Box<dyn Read>,
-    is_seekable: bool,
     has_ended: bool,
     bytes: Vec<u8>,
 }
 
 impl Stream {
-    fn open(path: &Path) -> io::Result<Self> {
-        if is_standard(path) {
-            return Ok(Self {
-                reader: Box::new(io::stdin()),
-                is_seekable: false,
-                has_ended: false,
-                bytes: Vec::new(),
-            });
-        }
+    /// Also returns the path, if it is of something that can be read by position.
+    fn open(source: &Source) -> io::Result<(Self, Option<&Path>)> {
+        let of = |reader| Self { reader, has_ended: false, bytes: Vec::new() };
+        let Some(path) = source.path() else { return Ok((of(source.open()?), None)) };
         let mut file = File::open(path)?;
-        let is_seekable = file.stream_position().is_ok();
-        Ok(Self { reader: Box::new(file), is_seekable, has_ended: false, bytes: Vec::new() })
+        let seekable = file.stream_position().is_ok().then_some(path);
+        Ok((of(Box::new(file)), seekable))
     }
 
     fn frame_kind(&mut self) -> Result<FrameKind> {

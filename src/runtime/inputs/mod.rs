@@ -2,15 +2,19 @@
 //! it selects of them.
 
 mod collect;
-pub mod input;
+mod input;
 mod narrowing;
 mod parcel;
-pub mod resources;
+mod reading;
+mod resources;
 mod selection;
+mod source;
 
 pub use self::collect::Collection;
 pub use self::collect::map_data_under;
-pub use self::input::{Content, Input, Reading, require_a_disc};
+pub use self::input::{Content, Input, require_a_disc};
 pub use self::narrowing::Narrowing;
 pub use self::parcel::{InputParcel, NamedParcel};
-pub use self::selection::{Selection, checked_bounds};
+pub use self::reading::{InputFormat, Reading};
+pub use self::selection::{Selection, checked_bounds, checked_place};
+pub use self::source::Source;

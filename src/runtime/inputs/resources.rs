@@ -5,32 +5,44 @@ use std::path::Path;
 
 use crate::base::lfs;
 use crate::runtime::files::read_up_to;
-use crate::runtime::{Context, JobErrorKind, Result, bail};
-use crate::style::{self, BUILT_IN, Style};
+use crate::runtime::{Context, JobError, JobErrorKind, Result, bail};
+use crate::style::{self, Style};
 use crate::text::Font;
 
 const MAX_FONT_LEN: u64 = 256 << 20;
 
-/// A built-in style by its name, or a file.
-pub fn load_style(name: &Path) -> Result<Style> {
-    if let Some(style) = name.to_str().and_then(Style::built_in) {
-        return Ok(style);
+impl Style {
+    /// A built-in style by its name, or else the style in a file.
+    ///
+    /// # Errors
+    /// If there is no such style, or the file cannot be read or has a mistake.
+    pub fn load(name: impl AsRef<Path>) -> Result<Self, JobError> {
+        let name = name.as_ref();
+        if let Some(style) = name.to_str().and_then(Self::built_in) {
+            return Ok(style);
+        }
+        if !name.exists() {
+            let names = Self::built_in_names().collect::<Vec<_>>().join(", ");
+            bail!(Input, "{}: no such style file; the built-in styles are {names}", name.display());
+        }
+        Self::read(name).context(name.display())
     }
-    if !name.exists() {
-        let names = BUILT_IN.map(|style| style.0).join(", ");
-        bail!(Input, "{}: no such style file; the built-in styles are {names}", name.display());
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        lfs::refuse_pointer_at(path)?;
+        let bytes = read_up_to(File::open(path)?, style::MAX_FILE_LEN as u64 + 1)?;
+        Self::from_bytes(&bytes).map_err(|error| JobErrorKind::Input.of(error))
     }
-    read_style(name).with_context(|| name.display().to_string())
 }
 
-pub fn read_style(path: &Path) -> Result<Style> {
-    lfs::refuse_pointer_at(path)?;
-    let bytes = read_up_to(File::open(path)?, style::MAX_FILE_LEN as u64 + 1)?;
-    Style::from_bytes(&bytes).map_err(|error| JobErrorKind::Input.of(error))
-}
-
-pub fn load_font(path: &Path) -> Result<Font> {
-    read_font(path).with_context(|| path.display().to_string())
+impl Font {
+    /// The font in a file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is no font.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, JobError> {
+        read_font(path.as_ref()).context(path.as_ref().display())
+    }
 }
 
 fn read_font(path: &Path) -> Result<Font> {

@@ -2,7 +2,7 @@
 
 use super::InputParcel;
 use super::input::{Content, Input, require_a_disc};
-use crate::base::geo::Bounds;
+use crate::base::geo::{Bounds, LonLat};
 use crate::kiwi::Cells;
 use crate::kiwi::disc::{CellRange, Disc, Level, LevelNumber, LocatedFault, ParcelId};
 use crate::runtime::Result;
@@ -91,4 +91,9 @@ impl Selection {
 /// Checks a caller's bounding box of west, south, east and north.
 pub fn checked_bounds([west, south, east, north]: [f64; 4]) -> Result<Bounds, JobError> {
     Bounds::new(west, south, east, north).map_err(|reason| JobErrorKind::Options.because(reason))
+}
+
+/// Checks a caller's longitude and latitude.
+pub fn checked_place([lon, lat]: [f64; 2]) -> Result<LonLat> {
+    LonLat::new(lon, lat).map_err(|reason| JobErrorKind::Options.because(reason))
 }

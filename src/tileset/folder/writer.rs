@@ -55,6 +55,9 @@ impl<'a> FolderWriter<'a> {
         if lost > 0 {
             whole.audit(|| folder.count())?;
         }
+        if writers.is_alone() && !whole.jobs().unfinished().is_empty() {
+            folder.columns().iter().chain([root]).for_each(|own| files::remove_leftovers(own));
+        }
         whole.begin(&run.state);
         write_tilejson(run.output, &run.metadata, &whole)?;
         Ok(Self { run, folder, had_damaged_tiles: whole.is_damaged(), writers })

@@ -1,8 +1,18 @@
-//! Expands `*` and `?` in a list of inputs, which the shells of Windows leave to the program.
+//! What the names of inputs stand for: `-` for standard input, and `*` and `?`, which the shells of Windows
+//! leave to the program, for the files that match.
 
 use std::path::{Component, Path, PathBuf};
 
+use bgrender::Source;
 use glob::{MatchOptions, Pattern};
+
+pub fn source(path: &Path) -> Source {
+    if path.as_os_str() == "-" { Source::STANDARD_INPUT } else { path.into() }
+}
+
+pub fn sources(paths: &[PathBuf]) -> Vec<Source> {
+    expand_patterns(paths).iter().map(|path| source(path)).collect()
+}
 
 /// A path that exists is taken as it is. So is one that matches nothing, to be reported as missing.
 pub fn expand_patterns(paths: &[PathBuf]) -> Vec<PathBuf> {

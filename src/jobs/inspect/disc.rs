@@ -1,17 +1,15 @@
-//! What `bgrender inspect` says of a disc. It reads the index, and of the parcels only
+//! The description of a disc. It reads the index, and of the parcels only
 //! as many as it takes to know the layers.
 
-use std::io;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::console::Out;
-use super::inspect_parcel::unread_layers;
+use super::{Description, Inspected, fact};
 use crate::base::geo::Bounds;
 use crate::kiwi::disc::{Disc, DiscParcel, Level};
 use crate::kiwi::{Checks, Ground, Layers};
-use crate::render::{LevelOfDetail, RenderOptions, finest_zoom};
+use crate::render::zooms_of;
 use crate::runtime::Diagnostics;
 use crate::runtime::wording::Table;
 
@@ -130,63 +128,64 @@ fn in_degrees(bounds: Bounds) -> String {
     bounds.wrapped().map(|degrees| ((degrees * 1e4).round() / 1e4).to_string()).join(",")
 }
 
-pub fn print(
-    out: &mut Out,
-    disc: &Disc,
-    path: &Path,
-    diagnostics: &Diagnostics,
-    layers: Layers,
-    as_json: bool,
-) -> io::Result<()> {
-    let volume = disc.volume();
-    let levels: Vec<_> = disc
-        .levels()
-        .iter()
-        .map(|level| LevelSummary::of(disc, level, path, diagnostics))
-        .collect();
-    let (under, outside) =
-        (name_of(volume.grounds.under_parcels), name_of(volume.grounds.outside_parcels));
-    let stored = stored_layers(disc, &levels);
-    if as_json {
-        return out.json_line(&json!({
+pub struct DiscSummary<'d> {
+    disc: &'d Disc,
+    levels: Vec<LevelSummary<'d>>,
+    stored: Layers,
+}
+
+impl<'d> DiscSummary<'d> {
+    pub fn of(disc: &'d Disc, path: &Path, diagnostics: &Diagnostics) -> Self {
+        let levels =
+            disc.levels().iter().map(|level| LevelSummary::of(disc, level, path, diagnostics));
+        let levels: Vec<_> = levels.collect();
+        Self { disc, stored: stored_layers(disc, &levels), levels }
+    }
+
+    /// What lies under the parcels, and what elsewhere.
+    fn grounds(&self) -> [&'static str; 2] {
+        let grounds = self.disc.volume().grounds;
+        [grounds.under_parcels, grounds.outside_parcels].map(name_of)
+    }
+}
+
+impl Inspected for DiscSummary<'_> {
+    fn describe(&self, read: Layers) -> Description {
+        let (disc, [under, outside]) = (self.disc, self.grounds());
+        let facts = vec![
+            fact("kind", "disc"),
+            fact("title", disc.title()),
+            fact("format", &disc.volume().format),
+            fact("version", disc.data_version()),
+            fact("encoding", disc.encoding()),
+            fact("datum", disc.datum().unwrap_or("not stated")),
+            fact("coverage", format!("{} (west, south, east, north)", in_degrees(disc.coverage()))),
+            fact("ground", format!("{under} under parcels, {outside} elsewhere")),
+        ];
+        let headings = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"];
+        Description {
+            facts: Table(facts),
+            unread_layers: self.stored.without(read).names(),
+            tables: vec![(
+                None,
+                Table::new(&headings, self.levels.iter().map(LevelSummary::to_row)),
+            )],
+        }
+    }
+
+    fn to_json(&self) -> Value {
+        let (disc, [under, outside]) = (self.disc, self.grounds());
+        json!({
             "kind": "disc",
             "title": disc.title(),
-            "format": volume.format,
+            "format": disc.volume().format,
             "version": disc.data_version(),
             "encoding": disc.encoding().to_string(),
             "datum": disc.datum(),
             "coverage": disc.coverage().wrapped(),
             "ground": { "parcels": under, "elsewhere": outside },
-            "layers": stored.names(),
-            "levels": levels.iter().map(LevelSummary::to_json).collect::<Value>(),
-        }));
+            "layers": self.stored.names(),
+            "levels": self.levels.iter().map(LevelSummary::to_json).collect::<Value>(),
+        })
     }
-    let facts = [
-        ["kind", "disc"],
-        ["title", disc.title()],
-        ["format", &volume.format],
-        ["version", &disc.data_version()],
-        ["encoding", &disc.encoding().to_string()],
-        ["datum", disc.datum().unwrap_or("not stated")],
-        ["coverage", &format!("{} (west, south, east, north)", in_degrees(disc.coverage()))],
-        ["ground", &format!("{under} under parcels, {outside} elsewhere")],
-    ];
-    let facts = facts.map(|row| row.map(String::from).to_vec());
-    out.table(&Table(facts.into_iter().chain(unread_layers(stored, layers)).collect::<Vec<_>>()))?;
-    out.line("")?;
-    let heading = ["level", "grid", "scales (flag=denominator)", "zooms", "parcels", "data"]
-        .map(String::from)
-        .to_vec();
-    out.table(&Table(
-        [heading].into_iter().chain(levels.iter().map(LevelSummary::to_row)).collect::<Vec<_>>(),
-    ))
-}
-
-/// The zooms that show `level` by themselves, up to the disc's finest.
-pub fn zooms_of(disc: &Disc, level: &Level) -> Vec<u8> {
-    let shows = |&zoom: &u8| {
-        let detail = LevelOfDetail::at_zoom(disc, zoom.into(), &RenderOptions::new());
-        detail.is_ok_and(|detail| detail.level.number == level.number)
-    };
-    (0..=finest_zoom(disc.levels())).filter(shows).collect()
 }

@@ -7,24 +7,34 @@ use std::time::{Duration, Instant};
 use crate::base::mutex::locked;
 use crate::kiwi::Layers;
 use crate::render::MapRenderer;
-use crate::runtime::inputs::resources;
 use crate::runtime::{Context, Result};
 use crate::style::Style;
 
 /// A file is read again at most this often.
 const RECHECK_AFTER: Duration = Duration::from_millis(100);
 
-pub struct StyleSource {
+/// A style that a [`Viewer`](super::Viewer) offers.
+#[derive(Clone, Debug)]
+pub struct ViewerStyle {
+    /// What a [`MapChoice`] calls it.
     pub name: String,
+    /// How it draws at first.
     pub style: Style,
+    /// The file that it follows, if it has one.
     pub file: Option<PathBuf>,
 }
 
-/// What a request may choose besides the style.
-#[derive(Clone, Copy)]
-pub struct Variant {
-    pub layers: Layers,
-    pub all_names: bool,
+/// What a client may choose. By default, all is as the [`ViewerSetup`](super::ViewerSetup) has it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MapChoice {
+    /// The name of a style.
+    pub style: Option<String>,
+    /// The layers to draw, which may be none.
+    pub layers: Option<Layers>,
+    /// As [`RenderOptions::all_names`](crate::RenderOptions::all_names) takes it.
+    pub all_names: Option<bool>,
+    /// Whether to draw at twice the pixel ratio.
     pub is_doubled: bool,
 }
 
@@ -42,10 +52,13 @@ impl LoadedStyle {
     }
 
     /// Takes the disc, the caches and the other options from `base`.
-    pub fn renderer(&self, base: &MapRenderer, variant: Variant) -> Result<MapRenderer> {
-        let options =
-            base.settings().options.clone().layers(variant.layers).all_names(variant.all_names);
-        let ratio = options.pixel_ratio * if variant.is_doubled { 2.0 } else { 1.0 };
+    pub fn renderer(&self, base: &MapRenderer, choice: &MapChoice) -> Result<MapRenderer> {
+        let own = &base.settings().options;
+        let options = own
+            .clone()
+            .layers(choice.layers.unwrap_or(own.layers))
+            .all_names(choice.all_names.unwrap_or(own.all_names));
+        let ratio = options.pixel_ratio * if choice.is_doubled { 2.0 } else { 1.0 };
         Ok(base.restyled(&self.style, &options.pixel_ratio(ratio))?)
     }
 }
@@ -57,10 +70,10 @@ pub struct OfferedStyle {
 }
 
 impl OfferedStyle {
-    pub fn new(source: StyleSource, base: &MapRenderer) -> Result<Self> {
+    pub fn new(source: ViewerStyle, base: &MapRenderer) -> Result<Self> {
         let current = LoadedStyle::new(source.style);
-        let doubled = Variant { layers: Layers::BACKGROUND, all_names: false, is_doubled: true };
-        current.renderer(base, doubled).context("for @2x tiles")?;
+        let doubled = MapChoice { is_doubled: true, ..MapChoice::default() };
+        current.renderer(base, &doubled).context("for @2x tiles")?;
         Ok(Self {
             name: source.name,
             file: source.file,
@@ -71,7 +84,7 @@ impl OfferedStyle {
     pub fn current(&self) -> LoadedStyle {
         let (current, checked) = &mut *locked(&self.state);
         if let Some(file) = self.file.as_ref().filter(|_| checked.elapsed() >= RECHECK_AFTER) {
-            match resources::read_style(file).with_context(|| self.name.clone()) {
+            match Style::read(file).with_context(|| self.name.clone()) {
                 Ok(style) if style == *current.style => current.error = None,
                 Ok(style) => *current = LoadedStyle::new(style),
                 Err(error) => current.error = Some(format!("{error:#}")),

@@ -3,9 +3,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::runtime::Result;
+use crate::runtime::{JobError, Result};
 
 use crate::base::geo::{self, Bounds};
+use crate::picture::Picture;
 use crate::runtime::files::{self, FileKind, OutputFile, Outputs};
 
 const WORLD_FILE: FileKind = FileKind {
@@ -33,12 +34,30 @@ pub enum Spacing {
     Degrees,
 }
 
+/// Where on the globe a picture lies.
 #[derive(Clone, Copy, Debug)]
 pub struct Georeference {
-    pub spacing: Spacing,
+    spacing: Spacing,
     /// Of the picture's outer edges.
-    pub bounds: Bounds,
-    pub size: [u32; 2],
+    bounds: Bounds,
+    size: [u32; 2],
+}
+
+/// A picture, with its place if it is of a disc.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlacedPicture {
+    /// The pixels.
+    pub picture: Picture,
+    /// `None` for a loose parcel.
+    pub georeference: Option<Georeference>,
+}
+
+impl PlacedPicture {
+    pub(super) fn new(picture: Picture, spacing: Spacing, bounds: Option<Bounds>) -> Self {
+        let size = [picture.width(), picture.height()];
+        Self { picture, georeference: bounds.map(|bounds| Georeference { spacing, bounds, size }) }
+    }
 }
 
 /// The world file's name has the first and last letters of the picture's extension, and a `w`.
@@ -51,14 +70,17 @@ fn sidecar_paths(picture: &Path) -> [PathBuf; 2] {
     [picture.with_extension(world), picture.with_added_extension("aux.xml")]
 }
 
-/// The world file of a picture, and its `.aux.xml`. Either is an error if a user's file has its name.
-pub fn claim_sidecars(picture: &Path, outputs: &mut Outputs) -> [Result<OutputFile>; 2] {
-    let [world, auxiliary] = sidecar_paths(picture);
-    [outputs.claim(&world, WORLD_FILE), outputs.claim(&auxiliary, AUXILIARY_FILE)]
-}
-
 impl Georeference {
-    /// In the order of [`claim_sidecars`].
+    /// Claims the world file of a `picture`, and its `.aux.xml`. Either is an error if a user's file has its name.
+    pub fn claim_sidecars(
+        picture: &Path,
+        outputs: &mut Outputs,
+    ) -> [Result<OutputFile, JobError>; 2] {
+        let [world, auxiliary] = sidecar_paths(picture);
+        [outputs.claim(&world, WORLD_FILE), outputs.claim(&auxiliary, AUXILIARY_FILE)]
+    }
+
+    /// The text of those two files.
     pub fn sidecars(self) -> [String; 2] {
         let bounds =
             self.bounds.shifted(-360.0 * ((self.bounds.west + 180.0 + 1e-9) / 360.0).floor());

@@ -3,14 +3,11 @@
 
 use std::sync::{Arc, Mutex};
 
-use bytes::Bytes;
 use serde_json::{Value, json};
 
-use super::message::{Refusal, failure, unavailable};
 use crate::base::cache::{Cache, Weigh};
 use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::base::mutex::locked;
-use crate::jobs::search::json::matches_to_json;
 use crate::jobs::search::{Search, SearchResults};
 use crate::jobs::tiles::{Plan, TileMaker, describe};
 use crate::kiwi::media::Condition;
@@ -18,17 +15,17 @@ use crate::kiwi::{Checks, Layers, Rule};
 use crate::picture::encode::Compression;
 use crate::render::{MapRenderer, Notice};
 use crate::runtime::inputs::Input;
-use crate::runtime::{Diagnostics, Monitor, Result};
+use crate::runtime::{Diagnostics, JobErrorKind, Monitor, Result, bail};
 use crate::tileset::TileSetMetadata;
 
 const TILE_CACHE_BYTES: u64 = 32 << 20;
 const MAX_MATCHES: usize = 50;
 
-type Made = Result<Bytes, Refusal>;
+type Made = Result<Arc<[u8]>>;
 
 impl Weigh for Made {
     fn bytes(&self) -> usize {
-        self.as_ref().map_or(0, Bytes::len)
+        self.as_ref().map_or(0, |png| png.len())
     }
 }
 
@@ -113,7 +110,8 @@ impl Edition {
     pub fn tile(&self, renderer: &MapRenderer, tile: Tile, compression: Compression) -> Made {
         self.tiles.get_or_make(&(renderer.settings().identity, tile), || {
             let idle = || locked(&self.idle_makers);
-            let detail = renderer.detail(tile.zoom).map_err(failure)?;
+            let detail =
+                renderer.detail(tile.zoom).map_err(|error| JobErrorKind::Other.of(error))?;
             let maker = idle().pop();
             let (mut maker, mut loss) =
                 (maker.unwrap_or_else(|| TileMaker::new(compression)), None);
@@ -127,11 +125,11 @@ impl Edition {
             match (png, loss) {
                 (Ok(png), None) => Ok(png.bytes.into()),
                 (Ok(_), Some(loss)) => {
-                    Err(unavailable(format_args!("the disc is half written or damaged: {loss}")))
+                    bail!(Input, "the disc is half written or damaged: {loss}")
                 }
                 (Err(error), _) => {
-                    self.diagnostics.error(error.about(self.input.path.display().to_string()));
-                    Err(failure(format_args!("tile {tile} cannot be drawn")))
+                    self.diagnostics.error(error.about(self.input.path.display()));
+                    bail!(Other, "tile {tile} cannot be drawn")
                 }
             }
         })
@@ -141,7 +139,7 @@ impl Edition {
     pub fn find(&self, search: &Search, is_wanted: impl Fn() -> bool + Sync) -> Result<Value> {
         let SearchResults { matches, nearest, .. } =
             search.run_with(&self.input, &self.diagnostics, &WhileWanted(is_wanted))?;
-        let listed = matches_to_json(&matches[..matches.len().min(MAX_MATCHES)]);
+        let listed = &matches[..matches.len().min(MAX_MATCHES)];
         Ok(json!({ "count": matches.len(), "matches": listed, "nearest": nearest }))
     }
 }

@@ -1,0 +1,108 @@
+//! What every report states, in each of its forms, and what it costs.
+
+use serde_json::json;
+
+use crate::support::Sandbox;
+use crate::support::disc::{Disc, Level};
+use crate::support::frame::Rec;
+
+fn text_of(sandbox: &Sandbox, name: &str) -> String {
+    String::from_utf8(sandbox.read(name)).unwrap()
+}
+
+#[test]
+fn each_form_states_the_verdict_the_inputs_and_the_flags() {
+    let sandbox = Sandbox::new().with_mistakes();
+    sandbox.ok("check parcel.bin --golden g --update --size 32");
+    let page = "--report r";
+    for (command, page, inputs, setting, narrowed) in [
+        (
+            "check parcel.bin --golden g --style night --scale 1",
+            page,
+            &["parcel.bin", "g"][..],
+            ("style", "night"),
+            "Only scale 1",
+        ),
+        (
+            "diff g/parcel-s1.png g/parcel-s3.png --tolerance 1",
+            page,
+            &["g/parcel-s1.png", "g/parcel-s3.png"],
+            ("tolerance", "1"),
+            "",
+        ),
+        (
+            "diff good.kwi sea-lost.kwi --level 2 --encoding utf-8",
+            page,
+            &["good.kwi", "sea-lost.kwi"],
+            ("encoding", "UTF-8"),
+            "Only level 2",
+        ),
+        (
+            "validate good.kwi --fail-on note --level 10",
+            "",
+            &["good.kwi"],
+            ("fail-on", "note"),
+            "Only level 10",
+        ),
+    ] {
+        let text = sandbox.run(&format!("{command} {page} --junit j.xml")).exits(1).out;
+        let pages = (!page.is_empty()).then(|| text_of(&sandbox, "r/index.html"));
+        for form in [text, text_of(&sandbox, "j.xml")].into_iter().chain(pages) {
+            for stated in inputs.iter().chain(&["Failed: ", setting.0, setting.1, narrowed]) {
+                assert!(form.contains(stated), "{command}: {stated}");
+            }
+        }
+        let json = sandbox.run(&format!("{command} --json")).exits(1).json();
+        assert_eq!(
+            [&json["verdict"], &json["inputs"], &json["settings"][setting.0]],
+            [&json!("failed"), &json!(inputs), &json!(setting.1)]
+        );
+        assert!(json["narrowed"].to_string().contains(narrowed));
+    }
+}
+
+#[test]
+fn junit_times_every_case_and_has_a_few_lines_for_each() {
+    let sandbox = Sandbox::new().with_streets();
+    sandbox.ok("check streets.bin --golden g --update");
+    sandbox.run("check streets.bin --golden g --style night --junit j.xml").exits(1);
+    let xml = text_of(&sandbox, "j.xml");
+    let timed = xml.lines().filter(|line| line.trim_start().starts_with("<test"));
+    assert!(timed.clone().all(|line| line.contains(" time=\"")), "{xml}");
+    let cases = timed.count() - 2;
+    assert!(cases > 0 && xml.len() < 700 + 800 * cases, "{xml}");
+}
+
+#[test]
+fn only_the_first_failures_name_all_their_records() {
+    let points: Vec<Rec> =
+        (0..30).map(|index| Rec::point(0x480, (100 * index + 99, 2000))).collect();
+    let level =
+        (0..64).fold(Level::new(0, &[5000]), |level, cell| level.with(cell % 8, cell / 8, &points));
+    let sandbox = Sandbox::new();
+    sandbox.write("in.kwi", Disc::new(level).bytes());
+    sandbox.ok("check in.kwi --golden g --size 64 --update");
+    let json = sandbox.run("check in.kwi --golden g --style night --json").exits(1).json();
+    let pictures = json["pictures"].as_array().unwrap();
+    let named = |count: usize| {
+        let has_them = |picture: &&serde_json::Value| {
+            picture["records"].as_array().unwrap().len() == count
+                && picture["unlisted_records"] == 30 - count
+        };
+        pictures.iter().filter(has_them).count()
+    };
+    assert_eq!([named(30), named(10)], [200, 64 * 5 - 200]);
+}
+
+#[test]
+fn marks_have_their_looks_in_attributes() {
+    let sandbox = Sandbox::new().with_mistakes();
+    sandbox.run("diff good.kwi dropped-street.kwi --report r").exits(1);
+    let page = text_of(&sandbox, "r/index.html");
+    let paths: Vec<&str> =
+        page.split("<path ").skip(1).map(|rest| rest.split('>').next().unwrap()).collect();
+    assert!(
+        !paths.is_empty()
+            && paths.iter().all(|path| path.contains(r##"fill="none" stroke="#d1003f""##))
+    );
+}
