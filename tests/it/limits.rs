@@ -5,7 +5,7 @@ use crate::names::parcel_of;
 use crate::support::Sandbox;
 use crate::support::disc::{Content, Disc, INDEX_AT, Level};
 use crate::support::frame::{ORDINARY, Rec, frame, patched, whole_frame, words};
-use crate::support::name::{name_frame, place};
+use crate::support::name::{FIRST_NAME, attached, name_frame, place};
 use crate::support::road::{Way, road_frame};
 
 fn scribble() -> Rec {
@@ -105,6 +105,18 @@ fn blocks_and_slots_that_share_their_bytes_are_refused() {
     bytes[slots..].copy_from_slice(&slot.repeat(64 * 64));
     sandbox.write("slots.kwi", &bytes);
     sandbox.refuses("export slots.kwi -o out.json", "share their frames past the limit");
+    // No square of 64 cells is past the limit here, but all of them together are.
+    let mut wide =
+        Level { sets: (1, 1), blocks: (16, 16), cells: (16, 16), ..Level::new(0, &[50_000]) };
+    for cell in 0..32 * 32 {
+        wide = wide.with(
+            8 * (cell % 32),
+            8 * (cell / 32),
+            &vec![Rec { deleted: true, ..scribble() }; 12],
+        );
+    }
+    sandbox.write("wide.kwi", Disc { shares_frames: true, ..Disc::new(wide) }.bytes());
+    sandbox.refuses("diff wide.kwi wide.kwi", "share their frames past the limit");
 
     let block = bytes[table..][..6].to_vec();
     bytes[table..][..6 * 256].copy_from_slice(&block.repeat(256));
@@ -156,4 +168,53 @@ fn a_scribble_of_roads_is_refused_and_a_heap_of_labels_is_thinned_to_one() {
     let inked = |row: &[u8]| row.chunks(4).any(|pixel| pixel == [0, 0, 0, 255]);
     let rows = picture.rgba().chunks(4 * 512).filter(|row| inked(row)).count();
     assert!((40..=96).contains(&rows), "{rows} rows");
+}
+
+#[test]
+fn a_text_too_long_for_a_name_is_not_looked_for() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("find lake.kwi {}", "a".repeat(200))).exits(1);
+    sandbox.refuses(&format!("find lake.kwi {}", "a".repeat(201)), "at most 200 characters");
+}
+
+#[test]
+fn a_long_name_is_told_by_its_start_and_still_compared_whole() {
+    let sandbox = Sandbox::new();
+    for end in ["A", "B"] {
+        let names = name_frame(&[attached("X".repeat(5000) + end, false)]);
+        let named = Rec { name_words: Some(FIRST_NAME as u16 / 2), ..Rec::point(0x480, (9, 9)) };
+        let level =
+            Level::new(0, &[5000]).with_streets(0, 0, Vec::new(), names).with(0, 0, &[named]);
+        sandbox.write(format!("{end}.kwi"), Disc::new(level).bytes());
+    }
+    let ran = sandbox.run("diff A.kwi B.kwi --json").exits(1);
+    assert_eq!(ran.json()["parcels"][0]["changes"][0]["keys"][0], "name");
+    assert!(ran.out.len() < 3000, "{}", ran.out);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_golden_that_is_a_pipe_is_not_waited_for() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("check parcel.bin --golden g --size 16 --update");
+    let script = "rm g/parcel-s1.png && mkfifo g/parcel-s1.png";
+    assert!(sandbox.shell(script).status().unwrap().success());
+    sandbox.run("check parcel.bin --golden g").exits(2).prints("not a plain file");
+    sandbox.refuses("check parcel.bin --golden g --update", "parcel-s1.png");
+}
+
+#[cfg(unix)]
+#[test]
+fn folders_whose_links_branch_are_refused() {
+    let sandbox = Sandbox::new();
+    for depth in 0..40 {
+        std::fs::create_dir_all(sandbox.path(format!("in/{depth}"))).unwrap();
+        for link in ["a", "b"].into_iter().filter(|_| depth > 0) {
+            let link = sandbox.path(format!("in/{}/{link}", depth - 1));
+            std::os::unix::fs::symlink(format!("../{depth}"), link).unwrap();
+        }
+    }
+    for command in ["validate in", "diff in in", "check parcel.bin --golden in"] {
+        sandbox.refuses(command, "links lead to this folder in more than 256 ways");
+    }
 }

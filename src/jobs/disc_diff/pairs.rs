@@ -64,9 +64,19 @@ pub fn of_level<'a>(
     diagnostics: &'a Diagnostics,
 ) -> impl Iterator<Item = Pair<'a>> + use<'a> {
     let ranges = sides.iter().flatten().next().map(|side| side.level.grid.ranges(bounds));
-    ranges.into_iter().flatten().flat_map(move |selected| {
+    let pairs = ranges.into_iter().flatten().flat_map(move |selected| {
         let squares = occupied_squares(sides, &selected, diagnostics);
         squares.flat_map(move |square| in_square(sides, &square, &selected, diagnostics))
+    });
+    // Each square is a walk of its own, so the limit on shared frames is kept here for them all.
+    let mut walked = [0; 2];
+    pairs.take_while(move |pair| {
+        (0..2).all(|side| {
+            let on_disc = pair[side].parcel().and_then(|parcel| parcel.on_disc.as_ref());
+            let Some((own, (level, parcel))) = sides[side].zip(on_disc) else { return true };
+            let counted = own.disc.count_in_walk(level, parcel, &mut walked[side]);
+            counted.inspect_err(|located| diagnostics.fault(&own.input.path, located)).is_ok()
+        })
     })
 }
 

@@ -7,6 +7,7 @@ use super::short_forms;
 
 /// One for each bit of a [`WordSet`].
 const MAX_WORDS: usize = 32;
+const MAX_LEN: usize = 200;
 /// Among several words, a shorter one matches only at the start of a word: `rd` is not in `gardens`.
 const MIN_INNER_LEN: usize = 3;
 
@@ -144,6 +145,9 @@ impl FromStr for Query {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         if text.chars().all(|letter| letter.is_whitespace() || letter == '-') {
             return Err("expected a name, or a part of one");
+        }
+        if text.chars().count() > MAX_LEN {
+            return Err("expected a name of at most 200 characters");
         }
         let folded = Folded::of(text);
         let is_one_word = folded.words().count() == 1;

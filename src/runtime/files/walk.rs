@@ -1,11 +1,15 @@
 //! Questions about paths and folders.
 
+use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::names::composed;
 use crate::runtime::{JobErrorKind, Result};
+
+/// Links that branch lead to a folder in a number of ways that doubles with each.
+const MAX_VISITS: u32 = 256;
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
@@ -49,9 +53,27 @@ pub fn files_under(
         .sort_by(|a, b| composed(a.file_name().as_ref()).cmp(&composed(b.file_name().as_ref())))
         .into_iter()
         .filter_entry(is_visible);
+    let mut visits: HashMap<PathBuf, u32> = HashMap::new();
+    let mut is_past_limit = move |link: &walkdir::DirEntry| {
+        let visits = visits.entry(link.path().canonicalize().unwrap_or_default()).or_default();
+        *visits += 1;
+        *visits > MAX_VISITS
+    };
+    let mut has_given_up = false;
     std::iter::from_fn(move || {
-        loop {
+        while !has_given_up {
             match walk.next()? {
+                Ok(link)
+                    if link.path_is_symlink()
+                        && link.file_type().is_dir()
+                        && is_past_limit(&link) =>
+                {
+                    has_given_up = true;
+                    return Some(Err(JobErrorKind::Input.because(format!(
+                        "{}: links lead to this folder in more than {MAX_VISITS} ways",
+                        link.path().display()
+                    ))));
+                }
                 Ok(entry) if entry.file_type().is_file() => return Some(Ok(entry.into_path())),
                 Ok(entry) if entry.file_type().is_dir() && is_leaf(entry.path()) => {
                     walk.skip_current_dir();
@@ -63,5 +85,6 @@ pub fn files_under(
                 Err(error) => return Some(Err(JobErrorKind::Io.because(error))),
             }
         }
+        None
     })
 }
