@@ -1,25 +1,25 @@
 //! Drives the real program, and the library as its users see it.
 
 mod all_names;
-mod archives;
+mod awkward_shapes;
 mod batch;
 mod borders;
 mod cases;
+mod check;
+mod damaged_inputs;
 mod decks;
+mod diagnostics;
 mod disc_diff;
 mod disc_diff_bytes;
 mod disc_diff_properties;
 mod discs;
 mod drawing;
 mod export;
-mod faults;
-mod files;
 mod find;
-mod first_sight;
 mod golden;
 mod golden_folder;
+mod inspect;
 mod labels;
-mod life;
 mod limits;
 mod merge;
 mod misleading_labels;
@@ -27,20 +27,27 @@ mod names;
 mod open_sea;
 mod opening;
 mod options;
+#[cfg(unix)]
+mod output_links;
 mod outputs;
+mod overview;
 mod parsing;
+mod program;
 mod regions;
-mod regression;
 mod released;
 mod reports;
 mod roads;
-#[cfg(unix)]
-mod runs;
 mod seams;
 mod serve;
+#[cfg(unix)]
+mod signals;
 mod styles;
 mod support;
+mod tile_advice;
+mod tile_set_diff;
+mod tile_set_state;
+#[cfg(unix)]
+mod tile_set_writers;
 mod tiles;
 mod unreached;
 mod validate;
-mod verdicts;

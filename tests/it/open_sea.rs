@@ -79,3 +79,17 @@ fn a_sea_has_the_same_tiles_and_warnings_whether_it_is_counted_or_drawn() {
         assert_eq!(counted.err, drawn.err, "{name}");
     }
 }
+
+#[test]
+fn a_shard_takes_the_same_part_of_a_plain_sea_whether_it_is_counted_or_drawn() {
+    let sandbox = Sandbox::new();
+    let job = "tiles sample.kwi --level 12 --elements 31 --bbox 20,55,30,65 --zoom 10-11 --pixel-ratio 0.25";
+    for shard in 1..=3 {
+        sandbox.run(&format!("{job} --shard {shard}/3 -o {shard}.pmtiles")).exits(0);
+        sandbox.run(&format!("{job} --shard {shard}/3 -o {shard}.mbtiles")).exits(0);
+        sandbox.ok(&format!("diff {shard}.pmtiles {shard}.mbtiles"));
+    }
+    sandbox.run(&format!("{job} -o whole.pmtiles")).exits(0);
+    sandbox.ok("merge --strict 1.pmtiles 2.pmtiles 3.pmtiles -o merged.pmtiles");
+    sandbox.ok("diff whole.pmtiles merged.pmtiles");
+}

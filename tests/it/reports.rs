@@ -106,3 +106,14 @@ fn marks_have_their_looks_in_attributes() {
             && paths.iter().all(|path| path.contains(r##"fill="none" stroke="#d1003f""##))
     );
 }
+
+#[test]
+fn each_junit_error_has_a_name_of_its_own() {
+    let sandbox = Sandbox::new();
+    sandbox.run("check a.bin b.bin --golden golden --junit j.xml").exits(2);
+    let xml = String::from_utf8(sandbox.read("j.xml")).unwrap();
+    assert!(
+        xml.contains("name=\"error 1: a.bin") && xml.contains("name=\"error 2: b.bin"),
+        "{xml}"
+    );
+}

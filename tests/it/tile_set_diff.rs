@@ -210,14 +210,3 @@ fn an_mbtiles_that_a_kill_left_in_mid_commit_is_recovered() {
     assert!(sandbox.read("killed.mbtiles") != sandbox.read("before.mbtiles"));
     sandbox.ok("diff before.mbtiles killed.mbtiles");
 }
-
-#[test]
-fn each_junit_error_has_a_name_of_its_own() {
-    let sandbox = Sandbox::new();
-    sandbox.run("check a.bin b.bin --golden golden --junit j.xml").exits(2);
-    let xml = String::from_utf8(sandbox.read("j.xml")).unwrap();
-    assert!(
-        xml.contains("name=\"error 1: a.bin") && xml.contains("name=\"error 2: b.bin"),
-        "{xml}"
-    );
-}

@@ -1,4 +1,4 @@
-//! Files as people bring them, and outputs that never cost anything.
+//! What every command of the program has in common: names, pipes, help and patterns.
 
 use std::fs::File;
 use std::process::Stdio;
