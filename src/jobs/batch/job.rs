@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::{BatchRequest, ParcelPictures, Rendered, Scales};
 use crate::kiwi::{Encoding, Scale};
-use crate::picture::encode::Compression;
+use crate::picture::Drawn;
+use crate::picture::encode::{Compression, Encoder, Png};
 use crate::render::RenderOptions;
 use crate::runtime::files::{FileKind, OutputFile};
 use crate::runtime::inputs::{Reading, Source, checked_bounds};
@@ -110,12 +111,13 @@ impl Batch {
         Diagnostics::during(self.request.lenient, monitor, |diagnostics| {
             let pictures = ParcelPictures::open(&self.request, diagnostics, monitor)?;
             files::check_folder(&self.folder)?;
-            let write = |rendered: Rendered<'_>| {
+            let encode = |drawn: Drawn<'_>, encoder: &mut Encoder| Ok(encoder.encode(drawn)?);
+            let write = |rendered: Rendered<'_, Png>| {
                 let file = OutputFile::claim(&self.folder.join(&rendered.name), FileKind::PICTURE)?;
-                file.write_one_of_many(&rendered.encoder.encode(rendered.drawn)?.bytes)
+                file.write_one_of_many(&rendered.picture.bytes)
             };
             let mut counts = BatchCounts::default();
-            pictures.run(diagnostics, monitor, &|_| true, write, |written: Vec<()>| {
+            pictures.run(diagnostics, monitor, &|_| true, encode, write, |written: Vec<()>| {
                 counts.parcels += u64::from(!written.is_empty());
                 counts.pictures += written.len() as u64;
             })?;

@@ -64,11 +64,11 @@ pub struct ParcelPictures {
     compression: Compression,
 }
 
-pub struct Rendered<'a> {
+pub struct Rendered<'a, Kept> {
     /// Relative to the output folder.
     pub name: PathBuf,
     pub view: &'a ParcelView<'a>,
-    pub drawn: Drawn<'a>,
+    pub picture: Kept,
     pub encoder: &'a mut Encoder,
 }
 
@@ -138,14 +138,15 @@ impl ParcelPictures {
         if scales.is_empty() { [Scale::default()].into() } else { scales }
     }
 
-    /// Hands each picture whose name `is_wanted` to `use_it` on its worker thread, and each parcel's results to
-    /// `consume` in order. A parcel that cannot be drawn goes to `diagnostics`.
-    pub fn run<T: Send>(
+    /// Hands what `keep` makes of each picture whose name `is_wanted` to `use_it` on its worker thread, and
+    /// each parcel's results to `consume` in order. A parcel that cannot be drawn goes to `diagnostics`.
+    pub fn run<Kept, T: Send>(
         &self,
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
         is_wanted: &(dyn Fn(&Path) -> bool + Sync),
-        use_it: impl Fn(Rendered<'_>) -> Result<T> + Sync,
+        keep: fn(Drawn<'_>, &mut Encoder) -> Result<Kept>,
+        use_it: impl Fn(Rendered<'_, Kept>) -> Result<T> + Sync,
         mut consume: impl FnMut(Vec<T>),
     ) -> Result<()> {
         let new_state = || (Canvas::default(), Encoder::new(self.compression));
@@ -162,15 +163,17 @@ impl ParcelPictures {
                             continue;
                         }
                         parcel.note_visibility(&view, &self.scenes, diagnostics);
-                        match view.draw(&self.scenes, canvas).with_context(|| parcel.to_string()) {
-                            Ok(drawn) => results.push(use_it(Rendered {
-                                name,
-                                view: &view,
-                                drawn,
-                                encoder,
-                            })?),
-                            Err(error) => diagnostics.error(error),
+                        let drawn =
+                            view.draw(&self.scenes, canvas).with_context(|| parcel.to_string());
+                        let Ok(drawn) = drawn.map_err(|error| diagnostics.error(error)) else {
+                            continue;
+                        };
+                        let picture = keep(drawn, encoder)?;
+                        // Comparing a large picture needs the memory that drawing it has taken.
+                        if turn.is_some() {
+                            *canvas = Canvas::default();
                         }
+                        results.push(use_it(Rendered { name, view: &view, picture, encoder })?);
                     }
                     Ok(results)
                 });

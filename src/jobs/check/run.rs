@@ -16,7 +16,8 @@ use crate::jobs::comparison::judgement::{Judgement, Outcome};
 use crate::jobs::comparison::picture_file::PictureFile;
 use crate::jobs::comparison::results::{Comparison, Results};
 use crate::kiwi::Scale;
-use crate::picture::Difference;
+use crate::picture::encode::Encoder;
+use crate::picture::{Difference, Drawn, Picture};
 use crate::report::{Report, Subject};
 use crate::runtime::files::{self, FileKind, OutputFile};
 use crate::runtime::inputs::Source;
@@ -120,8 +121,9 @@ impl<'a> Run<'a> {
 
     fn compare(&self, results: &mut Results<'_>, monitor: &dyn Monitor) -> Result<()> {
         let (is_wanted, mut produced) = (self.request.only.matcher(), Produced::default());
-        let check = |rendered: Rendered<'_>| self.check(rendered);
-        self.batch.run(self.diagnostics, monitor, &is_wanted, check, |checked| {
+        let keep = |drawn: Drawn<'_>, _: &mut Encoder| Ok(drawn.to_picture());
+        let check = |rendered: Rendered<'_, Picture>| self.check(rendered);
+        self.batch.run(self.diagnostics, monitor, &is_wanted, keep, check, |checked| {
             for (name, judgement) in checked {
                 results.add(&judgement, &name);
                 produced.add(name);
@@ -181,16 +183,16 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn check(&self, rendered: Rendered<'_>) -> Result<(PathBuf, Judgement)> {
+    fn check(&self, rendered: Rendered<'_, Picture>) -> Result<(PathBuf, Judgement)> {
         let name = self.folder.golden_of(&rendered.name);
         let expected = self.stored(&name);
-        let actual = PictureFile::Present(rendered.drawn.to_picture());
+        let actual = PictureFile::Present(rendered.picture);
         let mut judgement = self.judge.judge(&expected, &actual)?;
         let may_update = self.request.update && !matches!(expected, PictureFile::LfsPointer);
-        if may_update && judgement.is_failure() {
+        if let Some(actual) = actual.picture().filter(|_| may_update && judgement.is_failure()) {
             let file = OutputFile::claim(&self.folder.path.join(&name), FileKind::PICTURE)?;
             self.record_flags()?;
-            file.write_one_of_many(&rendered.encoder.encode(rendered.drawn)?.bytes)?;
+            file.write_one_of_many(&rendered.encoder.encode(actual.as_drawn())?.bytes)?;
             judgement.is_resolved = true;
         } else if let Outcome::Changed(Difference::Pixels(changes)) = &judgement.outcome
             && let Some(pair) = expected.picture().zip(actual.picture())
