@@ -26,7 +26,8 @@ function select(index) {
   listPage();
   const entry = matching.at(selected);
   byId("name").textContent = entry?.name ?? "Nothing to show";
-  byId("message").textContent = entry?.message || (entry?.fails === false ? "It is as expected." : "");
+  byId("message").textContent =
+    entry?.message || (entry?.fails === false ? "It is as expected." : "");
   showLines(entry?.lines ?? [], entry?.shown);
   showPictures(entry?.shown);
 }
@@ -43,7 +44,10 @@ function listPage() {
       ariaCurrent: String(isCurrent),
       tabIndex: isCurrent ? 0 : -1,
     };
-    return Object.assign(element("a", "", element("b", fails ? "" : "passes", status), name), state);
+    return Object.assign(
+      element("a", "", element("b", fails ? "" : "passes", status), name),
+      state,
+    );
   });
   list.replaceChildren(...rows);
   rows[selected - first]?.scrollIntoView({ block: "nearest" });

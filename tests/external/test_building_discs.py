@@ -80,5 +80,5 @@ def test_a_mark_in_the_report_leads_to_its_change(sh, page, screenshots, width, 
     page.goto(Path("report/index.html").resolve().as_uri())
     page.screenshot(path=screenshots / f"disc-diff-{width}.png")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    page.locator("svg a").first.press("Enter")
-    assert "BULEVARDI" in page.inner_text("li:target")
+    page.locator(".layer path").first.dispatch_event("click")
+    assert "BULEVARDI" in page.inner_text('#records [aria-current="true"]')

@@ -467,9 +467,9 @@ fn any_step() -> impl Strategy<Value = Step> {
         })
 }
 
-/// The variable `PROPTEST_CASES` asks for more.
+/// The variable `HISTORIES` asks for more.
 fn cases() -> u32 {
-    std::env::var("PROPTEST_CASES").map_or(24, |cases| cases.parse().unwrap())
+    std::env::var("HISTORIES").map_or(24, |cases| cases.parse().unwrap())
 }
 
 proptest! {

@@ -22,7 +22,6 @@ const MAX_LINKS: usize = 40;
 #[derive(Clone, Debug)]
 pub struct OutputFile {
     path: PathBuf,
-    /// Where the links of `path` end.
     target: PathBuf,
     found: Found,
 }
@@ -117,13 +116,18 @@ impl OutputFile {
         self.staged_with(bytes)?.commit_unsynced()
     }
 
-    /// Puts a `finished` file in its place. If that fails, the error says where the file is.
-    pub(crate) fn replace_with(&self, finished: &Path) -> Result<()> {
+    /// Puts a `finished` file in its place, such as a database that was built beside its
+    /// [`target`](Self::target).
+    ///
+    /// # Errors
+    /// If that fails. The message says where the file is.
+    pub fn replace_with(&self, finished: &Path) -> Result<(), JobError> {
         self.lend_mode(|mode| fs::set_permissions(finished, mode));
         rename_or_keep(finished, &self.target)
     }
 
-    pub(crate) fn target(&self) -> &Path {
+    /// Where the links of its path end.
+    pub fn target(&self) -> &Path {
         &self.target
     }
 
