@@ -9,6 +9,7 @@ from pathlib import Path
 
 import against_mapnik
 import continent
+import costs
 import disc_diff
 import names
 import viewer
@@ -47,6 +48,7 @@ def main() -> None:
         parts["labels"] = partial(names.labels, rounds, DISCS, scratch)
         parts["find"] = partial(names.namesakes, rounds, scratch)
         parts["diff"] = partial(disc_diff.measure, rounds, DISCS, scratch)
+        parts["costs"] = partial(costs.measure, scratch)
         parts["whole"] = partial(whole_disc.every_tile, DISCS, scratch)
         if not set(arguments.parts) <= set(parts):
             parser.error(f"the parts are {', '.join(parts)}")
