@@ -37,7 +37,7 @@ struct MergeInput {
 /// use bgrender::{Input, Merge, TileJob};
 ///
 /// # let folder = tempfile::tempdir()?;
-/// # let [first, second, whole] = ["1.mbtiles", "2.mbtiles", "map.pmtiles"].map(|name| folder.path().join(name));
+/// # let [first, second, whole] = ["1.pmtiles", "2.pmtiles", "map.pmtiles"].map(|name| folder.path().join(name));
 /// let disc = Input::open("tests/data/sample.kwi")?;
 /// TileJob::new(&first).zooms(0..=1).shard(1, 2)?.run(&disc, &())?;
 /// TileJob::new(&second).zooms(0..=1).shard(2, 2)?.run(&disc, &())?;
