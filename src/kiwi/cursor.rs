@@ -10,6 +10,8 @@ use super::{CELL_UNITS, Fault, Point, Rule};
 const ZERO_FILL_LEN: usize = 32;
 /// A count of 12 bits wraps to 0 here.
 const COUNT_RANGE: usize = 1 << 12;
+/// A size of 12 bits wraps to 0 at so many bytes.
+const SIZE_RANGE: usize = 2 << 12;
 
 /// A size or an offset in 2-byte words: the format's SWS and D types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,6 +126,45 @@ impl<'a> Cursor<'a> {
         let mut rest = self.before(end);
         rest.len() >= COUNT_RANGE * least
             && (0..COUNT_RANGE).all(|_| rest.record(least, self.scope, "a record").is_ok())
+    }
+
+    /// The cursor spans a list of `count` records. If they fill it only once one of them is given what a
+    /// 12-bit size loses when it wraps, this returns that record's true bytes.
+    pub fn wrapped_record(&self, count: u16, least: usize) -> Option<Self> {
+        let step = |rest: &mut Self| rest.record(least, self.scope, "a record").is_ok();
+        let mut rest = *self;
+        while self.len() >= SIZE_RANGE && !rest.is_padding() && step(&mut rest) {}
+        if self.len() < SIZE_RANGE || rest.is_padding() {
+            return None;
+        }
+        let mut rest = *self;
+        for later in (0..count).rev() {
+            let stated = rest.clone().size12("a record's size").ok()?.bytes();
+            let fills_list = |&len: &usize| {
+                let mut after = rest.at(len);
+                (0..later).all(|_| step(&mut after)) && after.is_padding()
+            };
+            match (stated + SIZE_RANGE..=rest.len()).step_by(SIZE_RANGE).find(fills_list) {
+                Some(len) => return Some(rest.up_to(len, self.scope)),
+                None => step(&mut rest).then_some(())?,
+            }
+        }
+        None
+    }
+
+    /// Steps over the `wrapped` record, if that comes next, and reports it as `what`.
+    pub fn skip_wrapped(&mut self, wrapped: Option<Self>, what: &str, log: &mut Log) -> bool {
+        let Some(record) = wrapped.filter(|record| record.offset == self.offset) else {
+            return false;
+        };
+        let (len, most) = (record.len(), SIZE_RANGE - 2);
+        let message = format_args!(
+            "{what} has {len} bytes, so its 12-bit size has wrapped, and it is left out; split it into \
+             pieces of up to {most} bytes"
+        );
+        log.add(Rule::WrappedCount, self.offset, message);
+        *self = self.at(len);
+        true
     }
 
     pub fn array<const N: usize>(&mut self, what: impl Display) -> Result<[u8; N], Fault> {

@@ -14,6 +14,10 @@ const GUIDANCE_ADDRESS_AT: usize = 28;
 const REGION_COUNT_AT: usize = 34;
 const REGION_LEN: usize = 4;
 const ENTRY_LEN: usize = 6;
+/// A size of 16 bits wraps to 0 at so many bytes.
+const SIZE_RANGE: usize = 2 << 16;
+/// A map frame is padded to a logical sector, which has up to so many bytes.
+const MAX_PADDING: usize = 256;
 const MORE_NAMES_ENTRY: usize = 10;
 /// The entries that follow these are no offsets, but the addresses of the neighbours.
 const FURTHER_ENTRIES: std::ops::Range<usize> = 3..12;
@@ -153,7 +157,42 @@ impl MapHeader {
             );
             log.add(Rule::FrameBounds, entry.field_offset, message);
         }
+        let spare = self.room_from(start, frame).saturating_sub(len);
+        if spare >= SIZE_RANGE && spare % SIZE_RANGE < MAX_PADDING {
+            let message = format_args!(
+                "{} has over 128 KiB, so its 16-bit size has wrapped, and most of it is left out; \
+                 divide the parcel",
+                scope.0
+            );
+            log.add(Rule::WrappedCount, entry.field_offset + 4, message);
+        }
         (start >= self.min_len() && inner.len() > 0).then_some(inner)
+    }
+
+    /// How many bytes lie between `start` and the next frame, or the map frame's end.
+    fn room_from(&self, start: usize, frame: Cursor<'_>) -> usize {
+        let entries =
+            self.layer_entries().chain(self.further_entries(frame).map(|(_, entry)| entry));
+        let later = entries.filter_map(Entry::present_start).filter(|&other| other > start);
+        later.fold(frame.len(), usize::min).saturating_sub(start)
+    }
+
+    fn layer_entries(&self) -> impl Iterator<Item = Entry> + use<> {
+        [Some(self.roads), Some(self.background), self.names].into_iter().flatten()
+    }
+
+    /// Those that the header is long enough to have, with their indexes.
+    fn further_entries<'a>(
+        &self,
+        frame: Cursor<'a>,
+    ) -> impl Iterator<Item = (usize, Entry)> + use<'a> {
+        let stated_end = Some(self.stated_len).filter(|&len| len >= self.min_len());
+        let starts = self.layer_entries().filter_map(Entry::present_start);
+        let end = starts.chain(stated_end).fold(frame.len(), usize::min);
+        let mut directory =
+            frame.up_to(end, FRAME).at(self.directory_start + FURTHER_ENTRIES.start * ENTRY_LEN);
+        let present = FURTHER_ENTRIES.take(directory.len() / ENTRY_LEN);
+        present.filter_map(move |index| Some((index, Entry::read(&mut directory).ok()?)))
     }
 
     /// The header's flags, codes, real lengths and regions.
@@ -170,15 +209,8 @@ impl MapHeader {
         frame: Cursor<'a>,
         has_more_names: bool,
     ) -> impl Iterator<Item = (usize, &'a [u8])> + use<'a> {
-        let known = [Some(self.roads), Some(self.background), self.names].into_iter().flatten();
-        let stated_end = Some(self.stated_len).filter(|&len| len >= self.min_len());
-        let end =
-            known.filter_map(Entry::present_start).chain(stated_end).fold(frame.len(), usize::min);
-        let directory = frame.up_to(end, FRAME).at(self.directory_start);
-        let unread =
-            FURTHER_ENTRIES.filter(move |&index| !(has_more_names && index == MORE_NAMES_ENTRY));
-        unread.filter_map(move |index| {
-            let entry = Entry::read(&mut directory.at(index * ENTRY_LEN)).ok()?;
+        let is_unread = move |&(index, _): &_| !(has_more_names && index == MORE_NAMES_ENTRY);
+        self.further_entries(frame).filter(is_unread).filter_map(move |(index, entry)| {
             Some((index, frame.at(entry.present_start()?).up_to(entry.size.bytes(), FRAME).rest()))
         })
     }

@@ -51,3 +51,4 @@ mod tile_set_writers;
 mod tiles;
 mod unreached;
 mod validate;
+mod wrapped;

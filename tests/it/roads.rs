@@ -247,7 +247,7 @@ fn each_fault_of_a_road_frame_is_named_at_its_byte() {
     for (at, word, rule, found_at) in [
         (0, 0, "road-sizes", 0),
         (8, 2, "road-bounds", 8),
-        (12, 0, "no-scale-flag", 12),
+        (12, 0, "no-scale-flag", 14),
         (FIRST_WAY + 2, 0x8004, "multilink-size", FIRST_WAY + 2),
         (FIRST_WAY + 6, 5, "road-sizes", FIRST_WAY),
         (FIRST_WAY + 14, 0xf000, "reserved-bits", FIRST_WAY),

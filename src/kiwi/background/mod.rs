@@ -144,7 +144,7 @@ impl<'a> Reader<'a, '_> {
         let mut next = body.at(data_start);
         let mut reached = Reached::within(body, self.log);
         reached.add(body.offset()..next.offset());
-        let mut extents = Vec::new();
+        let (mut extents, starts) = (Vec::new(), unit_starts(body, count));
 
         for _ in 0..count {
             let offset = headers.offset();
@@ -186,7 +186,10 @@ impl<'a> Reader<'a, '_> {
                 has_heights: bit(word, 13),
             });
             let first = next.offset();
-            let result = self.records(&mut next, records, unit);
+            let end = starts.get(starts.partition_point(|&start| start <= first));
+            let wrapped =
+                next.before(*end.unwrap_or(&body.end())).wrapped_record(records, FIXED_LEN);
+            let result = self.records(&mut next, records, unit, wrapped);
             self.spans.push(first..next.offset());
             extents.push(UnitExtent { count_offset: offset + 2, start: first, rest: next });
             if unit.is_some() {
@@ -233,8 +236,12 @@ impl<'a> Reader<'a, '_> {
         list: &mut Cursor<'a>,
         count: u16,
         unit: Option<Unit>,
+        wrapped: Option<Cursor<'a>>,
     ) -> Result<(), Fault> {
         for number in 1..=count {
+            if list.skip_wrapped(wrapped, "the record", self.log) {
+                continue;
+            }
             let record =
                 list.record(FIXED_LEN, RECORD, format_args!("record {number} of {count}"))?;
             self.allowance.spend(record.len(), record.offset())?;
@@ -256,6 +263,15 @@ impl<'a> Reader<'a, '_> {
             end = end.max(span.end);
         }
     }
+}
+
+/// Where the `count` type units of an element state that they start, in rising order.
+fn unit_starts(body: Cursor<'_>, count: usize) -> Vec<u64> {
+    let start = |index| body.at(2 + index * ENTRY_LEN).offset16("a type unit offset").ok()?;
+    let mut starts: Vec<u64> =
+        (0..count).filter_map(start).map(|start| body.at(start.bytes()).offset()).collect();
+    starts.sort_unstable();
+    starts
 }
 
 /// Whether the bytes start with a record or with an element, which an expansion field would not.

@@ -8,6 +8,8 @@ use crate::kiwi::fault::{Fault, Log};
 const IS_PLANNED: u32 = 12;
 const IS_TUNNEL: u32 = 11;
 const IS_BRIDGE: u32 = 10;
+/// What a 10-bit count of intermediate points leaves behind when it wraps.
+const WRAPPED_STEPS_LEN: usize = 2 << 10;
 
 /// Which way a link may be driven. Forward is the order of its points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +30,27 @@ pub struct Node<'a> {
     pub word: u16,
     pub point: Point,
     steps: &'a [[u8; 2]],
+}
+
+impl Node<'_> {
+    fn stored_len(self) -> usize {
+        6 + size_of_val(self.steps)
+    }
+}
+
+/// Whether `count` nodes fill `shape` only once one of them is given 1024 more intermediate points.
+pub fn has_wrapped_steps(shape: &[u8], count: u16) -> bool {
+    let is_filled_by = |rest: &[u8], count| {
+        nodes(rest).fold((0, 0), |(found, len), node| (found + 1, len + node.stored_len()))
+            == (count, rest.len())
+    };
+    let mut end = 0;
+    shape.len() > WRAPPED_STEPS_LEN
+        && !is_filled_by(shape, count)
+        && nodes(shape).zip((0..count).rev()).any(|(node, later)| {
+            end += node.stored_len();
+            shape.get(end + WRAPPED_STEPS_LEN..).is_some_and(|rest| is_filled_by(rest, later))
+        })
 }
 
 /// Moves `cursor` past `count` nodes, and returns their bytes.
@@ -77,6 +100,10 @@ impl<'a> Link<'a> {
 
     pub(crate) fn ends(&self) -> [Point; 2] {
         [self.from.point, self.to]
+    }
+
+    pub(crate) fn has_length(&self) -> bool {
+        self.from.point != self.to || self.points().any(|point| point != self.to)
     }
 
     /// The same link, neither in a tunnel nor on a bridge.

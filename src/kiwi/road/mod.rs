@@ -104,10 +104,13 @@ impl Reader<'_, '_> {
 
     fn list(&mut self, index: u8, start: usize, count: u16) -> Result<(), Fault> {
         let mut cursor = self.frame.at(start);
-        let offset = cursor.offset();
         let list = List { index, word: cursor.u16("a road list's flags")? };
-        self.log.scale_flags(offset, list.scales(), "the list of roads");
+        let room = cursor.before(self.next_start(cursor));
+        let wrapped = room.wrapped_record(count, list.least_header_len());
         for number in 1..=count {
+            if cursor.skip_wrapped(wrapped, "the multilink", self.log) {
+                continue;
+            }
             let what = format_args!("multilink {number} of {count}");
             let multilink = cursor.record(list.least_header_len(), MULTILINK, what)?;
             self.allowance.spend(multilink.len(), multilink.offset())?;
@@ -118,12 +121,16 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
+    /// Where the first list in `rest` starts, or else where the frame ends.
+    fn next_start(&self, rest: Cursor<'_>) -> u64 {
+        let later_starts = self.list_starts.iter().filter(|&&start| start >= rest.offset());
+        later_starts.fold(self.frame.end(), |end, &start| end.min(start))
+    }
+
     /// `rest` is what follows the multilinks that list `index` counts.
     fn end_list(&mut self, index: u8, start: usize, rest: Cursor<'_>) {
         self.reached.add(self.frame.at(start).offset()..rest.offset());
-        let later_starts = self.list_starts.iter().filter(|&&start| start >= rest.offset());
-        let end = later_starts.fold(self.frame.end(), |end, &start| end.min(start));
-        if rest.holds_uncounted_records(MIN_MULTILINK_LEN, end) {
+        if rest.holds_uncounted_records(MIN_MULTILINK_LEN, self.next_start(rest)) {
             let message = format_args!(
                 "road list {index} has at least 4096 more multilinks than its 12-bit count says, \
                  and those are left out; divide the parcel"

@@ -11,6 +11,8 @@ pub(super) const MULTILINK: Scope = Scope("the multilink", Rule::MultilinkSize);
 /// A header with every size word and no optional field.
 const PLAIN_HEADER_LEN: usize = 16;
 const CONNECTION_LEN: usize = 8;
+/// A connection record numbers the nodes in nine bits, of which all ones means none.
+const MAX_NODES: usize = 511;
 /// The bits of a list's word that leave out the size of node additions, altitudes or regulations.
 const OMITS_SIZE: [u32; 3] = [2, 1, 0];
 const OMITS_CONNECTIONS: u32 = 3;
@@ -58,6 +60,10 @@ impl RoadType {
             "carpool lane",
         ];
         NAMES.get(usize::from(self.0)).copied()
+    }
+
+    pub(crate) fn is_ferry(self) -> bool {
+        self.0 == 10
     }
 }
 
@@ -201,13 +207,28 @@ impl<'a> Road<'a> {
             );
             return Err(Fault::new(Rule::MultilinkSize, offset + 2, message));
         }
+        if link::has_wrapped_steps(
+            whole.at(header_len).up_to(stated_shape_len, MULTILINK).rest(),
+            nodes,
+        ) {
+            let message = "a link has 1024 more intermediate points than its 10-bit count says, so \
+                its multilink is left out; split it into links of up to 1023";
+            return Err(Fault::new(Rule::WrappedCount, offset, message));
+        }
         let shape = link::read_shape(&mut whole.at(header_len), nodes, log)?;
 
         let address_at = header_len + stated_shape_len.max(shape.len()) + between_len;
         let sum = header_len + stated_shape_len + between_len + address_len;
         // Temporal data and expansions come last, and have no size word.
         let may_go_on = undecoded.temporal_data || undecoded.expansions;
-        if stated_shape_len != shape.len() || sum > whole.len() || (sum < whole.len() && !may_go_on)
+        let connections_len = header.part_lens[0];
+        if connections_len > 0 && address_at + address_len == whole.len() + connections_len {
+            let message = "the multilink has no connection records, though its list does not say that \
+                they are left out; each node needs one of 8 bytes";
+            log.add(Rule::RoadSizes, offset, message);
+        } else if stated_shape_len != shape.len()
+            || sum > whole.len()
+            || (sum < whole.len() && !may_go_on)
         {
             let message = format_args!(
                 "the multilink has {} bytes and its shape {}, but its header gives them {sum} and \
@@ -277,6 +298,11 @@ impl<'a> Road<'a> {
         first.into_iter().chain(self.links().flat_map(|link| link.points().skip(1)))
     }
 
+    /// Its first node and its last.
+    pub(crate) fn ends(&self) -> Option<[Point; 2]> {
+        Some([link::nodes(self.shape).next()?.point, link::nodes(self.shape).last()?.point])
+    }
+
     /// The ID of its first link.
     pub fn link_id(&self) -> Option<u32> {
         self.link_id
@@ -330,6 +356,15 @@ impl<'a> Road<'a> {
     /// Notes what reads well but may not make sense.
     pub(in crate::kiwi) fn lint(&self, extent: Extent, log: &mut Log) {
         extent.check_holds(self.points(), self.offset, log);
+        log.scale_flags(self.offset, self.scales(), "the road");
+        let nodes = link::nodes(self.shape).count();
+        if nodes > MAX_NODES {
+            let message = format_args!(
+                "the multilink has {nodes} nodes, but the 9 bits that number them in a connection \
+                 record wrap after {MAX_NODES}; split it"
+            );
+            log.add(Rule::ValueRange, self.offset + 4, message);
+        }
         if self.points().zip(self.points().skip(1)).all(|(a, b)| a == b) {
             log.add(Rule::Degenerate, self.offset, "the road has no length");
         }
