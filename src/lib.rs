@@ -46,7 +46,7 @@
 //! | Save a disc's parcels as files | [`Extract`] |
 //! | Describe a parcel or a disc | [`Inspection`] |
 //! | Look up a name | [`Search`] |
-//! | List what departs from the format | [`Validation`] |
+//! | Find what is wrong with a disc | [`Validation`] |
 //! | Fail a test when a picture changes | [`GoldenCheck`] |
 //! | Compare pictures or tile sets | [`Diff`] |
 //! | List what changed between two discs | [`DiscDiff`] |

@@ -43,6 +43,7 @@ fn advice(remedy: &Remedy) -> Option<String> {
         Remedy::DrawFolderInBatch => "`bgrender batch` takes a folder of parcels",
         Remedy::DropOptionsOfDiscs => "--at, --borders, --datum, --bbox and --level are for discs",
         Remedy::TakeAsWgs84 => "--datum wgs84 takes them as they are",
+        Remedy::UpdateBaseline => "--update writes one",
         Remedy::NarrowSearch => "give more text or --bbox",
         Remedy::ChoosePart => {
             "choose a part with --center LON,LAT --zoom Z, --at LON,LAT or --bbox W,S,E,N, or see \

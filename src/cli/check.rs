@@ -45,7 +45,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let (parcels, compare) = (&args.batch, &args.compare);
-    let delivery = compare.delivery(Subject::Pictures, None)?;
+    let delivery = compare.report.delivery(Subject::Pictures, None, None)?;
     parcels.draw.check_all_names(Layers::ALL)?;
     let mut check = GoldenCheck::new(parcels.sources(), output_folder(&args.golden)?)
         .options(&parcels.options()?)
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Result<Status> {
         check = check.style(&parcels.draw.style()?);
         check = parcels.draw.style_file().into_iter().fold(check, GoldenCheck::style_from);
     }
-    if let Some(folder) = &compare.report {
+    if let Some(folder) = &compare.report.page {
         check = check.report(folder);
     }
     let terminal = Terminal::counting("parcels");

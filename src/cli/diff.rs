@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use bgrender::{Contents, Diff, DiscDiff, Layers, Reading, Source, Subject, Tolerance};
+use bgrender::{
+    Contents, Diff, DiscDiff, Layers, ParcelChange, Reading, Source, Subject, Tolerance,
+};
 
 use super::args::{FormatArgs, SelectArgs};
 use super::monitor::Terminal;
@@ -64,7 +66,7 @@ fn diff_pictures(
     Args { compare, discs, .. }: &Args,
     [expected, actual]: [Source; 2],
 ) -> Result<Status> {
-    let delivery = compare.delivery(Subject::Pictures, discs.geojson.as_deref())?;
+    let delivery = compare.report.delivery(Subject::Pictures, discs.geojson.as_deref(), None)?;
     let is_narrowed =
         discs.layers.is_some() || discs.select.level.is_some() || discs.select.bbox.is_some();
     ensure!(
@@ -74,7 +76,7 @@ fn diff_pictures(
     );
     let diff = Diff::new(expected, actual).tolerance(compare.tolerance());
     let terminal = Terminal::counting("pictures");
-    let comparison = compare.report.iter().fold(diff, Diff::report).run(&terminal)?;
+    let comparison = compare.report.page.iter().fold(diff, Diff::report).run(&terminal)?;
     terminal.finish();
     delivery.finish(&comparison, true)
 }
@@ -83,7 +85,7 @@ fn diff_map_data(
     Args { expected, actual, compare, discs }: &Args,
     are_folders: bool,
 ) -> Result<Status> {
-    let mut delivery = compare.delivery(Subject::Parcels, discs.geojson.as_deref())?;
+    let mut delivery = compare.report.delivery(Subject::Parcels, discs.geojson.as_deref(), None)?;
     ensure!(
         compare.tolerance() == Tolerance::exact(),
         "--tolerance and --max-pixels are for pictures; discs are compared item by item"
@@ -92,12 +94,12 @@ fn diff_map_data(
         .layers(discs.layers.unwrap_or(Layers::ALL))
         .features(discs.geojson.is_some())
         .reading(discs.format.reading());
-    let diff = compare.report.iter().fold(diff, DiscDiff::report);
+    let diff = compare.report.page.iter().fold(diff, DiscDiff::report);
     let diff = discs.select.apply(diff, DiscDiff::level, DiscDiff::bbox)?;
     let terminal = Terminal::counting("parcels");
-    let on_change = |change| {
+    let on_change = |change: ParcelChange| {
         delivery.add(&change);
-        delivery.add_features(&change);
+        delivery.add_features(change.features());
     };
     let comparison = if are_folders {
         diff.run_on_folders(expected, actual, &terminal, on_change)?

@@ -1,13 +1,13 @@
 //! What `check`, `diff` and `validate` share: the flags for their report, and its delivery.
 
 use std::io::{self, Write};
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use bgrender::{
-    FileKind, GeoJsonWriter, JsonWriter, Outputs, ParcelChange, Report, Row, Subject, Tolerance,
-};
+use bgrender::{FileKind, GeoJsonWriter, JsonWriter, Outputs, Report, Row, Subject, Tolerance};
 use serde::Serialize;
+use serde_json::value::RawValue;
 
 use super::advice::with_advice;
 use super::console::{self, Out};
@@ -17,6 +17,9 @@ use super::target::{Target, Writer, output_folder};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Report")]
 pub struct ReportArgs {
+    /// Write an index.html to this folder, with pictures of what is reported
+    #[arg(long = "report", value_name = "DIR")]
+    pub page: Option<PathBuf>,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -34,33 +37,27 @@ pub struct CompareArgs {
     /// This many pixels of a picture may change
     #[arg(long, value_name = "N", default_value_t = 0)]
     max_pixels: u64,
-    /// Write an index.html with the pictures of what differs to this folder
-    #[arg(long, value_name = "DIR")]
-    pub report: Option<PathBuf>,
     #[command(flatten)]
-    outputs: ReportArgs,
+    pub report: ReportArgs,
 }
 
 impl CompareArgs {
     pub fn tolerance(&self) -> Tolerance {
         Tolerance::exact().channel(self.tolerance).pixels(self.max_pixels)
     }
-
-    pub fn delivery(&self, subject: Subject, geojson: Option<&Path>) -> Result<Delivery> {
-        self.outputs.delivery(subject, self.report.as_deref(), geojson)
-    }
 }
 
 impl ReportArgs {
     /// Claims the outputs, and then removes those of an earlier run. So however this run ends, none is
-    /// left to be taken for its own.
+    /// left to be taken for its own. None may have the path of the `baseline`.
     pub fn delivery(
         &self,
         subject: Subject,
-        page: Option<&Path>,
         geojson: Option<&Path>,
+        baseline: Option<&Path>,
     ) -> Result<Delivery> {
         let mut outputs = Outputs::default();
+        baseline.iter().try_for_each(|path| outputs.reserve(path))?;
         if self.json {
             Target::claim("-".as_ref(), FileKind::GEOJSON, &mut outputs)?;
         }
@@ -69,7 +66,12 @@ impl ReportArgs {
         };
         let junit = claim(self.junit.as_deref(), FileKind::JUNIT)?;
         let geojson = claim(geojson, FileKind::GEOJSON)?;
-        let page = page.map(output_folder).transpose()?.map(|folder| outputs.claim_report(folder));
+        let page = self
+            .page
+            .as_deref()
+            .map(output_folder)
+            .transpose()?
+            .map(|folder| outputs.claim_report(folder));
         let page = page.transpose()?.map(Target::File);
         let targets = || [&junit, &geojson, &page].into_iter().flatten();
         targets().try_for_each(Target::remove)?;
@@ -86,6 +88,7 @@ impl ReportArgs {
                 .map(GeoJsonWriter::begin)
                 .transpose()?,
             junit,
+            has_page: page.is_some(),
             lost: None,
         })
     }
@@ -100,6 +103,7 @@ pub struct Delivery {
     json: Option<JsonWriter<Out>>,
     features: Option<GeoJsonWriter<Writer>>,
     junit: Option<Target>,
+    has_page: bool,
     /// The first write that failed. A job cannot be told of it, so it is kept until the end.
     lost: Option<io::Error>,
 }
@@ -112,9 +116,13 @@ impl Delivery {
         }
     }
 
-    pub fn add_features(&mut self, change: &ParcelChange) {
-        if let (Some(features), None) = (&mut self.features, &self.lost) {
-            self.lost = change.features().try_for_each(|feature| features.add(feature)).err();
+    /// Adds to the GeoJSON. Without one, `features` is not asked for any.
+    pub fn add_features(
+        &mut self,
+        mut features: impl Iterator<Item = impl Deref<Target = RawValue>>,
+    ) {
+        if let (Some(writer), None) = (&mut self.features, &self.lost) {
+            self.lost = features.try_for_each(|feature| writer.add(&feature)).err();
         }
     }
 
@@ -128,7 +136,7 @@ impl Delivery {
     /// Whether nobody is left to read any of the outputs.
     pub fn has_lost_its_reader(&self) -> bool {
         let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
-        self.junit.is_none() && self.lost.as_ref().is_some_and(is_closed)
+        self.junit.is_none() && !self.has_page && self.lost.as_ref().is_some_and(is_closed)
     }
 
     /// Writes the rest. The text has the report's rows if it `lists_rows`.

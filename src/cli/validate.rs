@@ -14,12 +14,12 @@ use super::status::Status;
 const EXAMPLES: &str = "\
 Examples:
   bgrender validate ALLDATA.KWI
-  bgrender validate ALLDATA.KWI --level 0 --summary
-  bgrender validate ALLDATA.KWI --ignore open-ring
+  bgrender validate ALLDATA.KWI --report report --junit junit.xml
+  bgrender validate ALLDATA.KWI --baseline accepted.txt --update
 
 Exit status: 0 no finding that fails it, 1 such findings, 2 an input could not be opened.";
 
-/// List every departure from the format, by rule, parcel and byte offset
+/// Find what is wrong with a disc: departures from the format, and where it contradicts itself
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -29,10 +29,10 @@ pub struct Args {
     /// Print only the count for each rule
     #[arg(long)]
     summary: bool,
-    /// List every finding, not only the first few of each rule; JSON always does
+    /// List every breach of a rule by itself, also where many have one cause
     #[arg(long, conflicts_with = "summary")]
     all: bool,
-    /// Check that roads and coasts meet at the borders of parcels, and that no parcel is missing [default]
+    /// Check that roads and coasts meet at the borders of parcels, that no parcel is missing, and that the levels agree [default]
     #[arg(long, overrides_with = "no_borders")]
     borders: bool,
     /// Check each parcel only by itself
@@ -44,6 +44,15 @@ pub struct Args {
     /// Rules whose findings are only counted: they are not listed, and do not give status 1
     #[arg(long, value_name = "RULE,RULE", value_delimiter = ',')]
     ignore: Vec<String>,
+    /// Pass the findings that this file lists, and fail only on new ones
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Write the baseline, with every finding that would fail
+    #[arg(long, requires = "baseline")]
+    update: bool,
+    /// Write the findings as GeoJSON
+    #[arg(long, value_name = "FILE")]
+    geojson: Option<PathBuf>,
     #[command(flatten)]
     report: ReportArgs,
     #[command(flatten)]
@@ -61,14 +70,23 @@ fn severity(text: &str) -> Result<Severity, &'static str> {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let mut delivery = args.report.delivery(Subject::Findings, None, None)?;
+    let mut delivery = args.report.delivery(
+        Subject::Findings,
+        args.geojson.as_deref(),
+        args.baseline.as_deref(),
+    )?;
     let mut validation = Validation::new(names::sources(&args.inputs))
         .layers(args.layers.or(Layers::ALL))
         .fail_on(args.fail_on)
+        .itemized(args.all)
+        .update(args.update)
+        .features(args.geojson.is_some())
         .reading(args.format.reading());
     if args.borders || args.no_borders {
         validation = validation.borders(args.borders);
     }
+    let validation = args.baseline.iter().fold(validation, Validation::baseline);
+    let validation = args.report.page.iter().fold(validation, Validation::report);
     let validation = args.ignore.iter().try_fold(validation, |own, rule| own.ignore(rule))?;
     let validation = args.select.apply(validation, Validation::level, Validation::bbox)?;
     let (terminal, mut has_failed) = (Terminal::counting("parcels"), false);
@@ -76,12 +94,13 @@ pub fn run(args: &Args) -> Result<Status> {
         if !args.summary {
             delivery.add(&finding);
         }
+        delivery.add_features(std::iter::once_with(|| finding.feature()));
         if args.all {
             delivery.print(&finding.to_row());
         }
         // Once the reader has left, the run goes on only until its status is known.
         has_failed |= finding.is_failure();
-        if has_failed && delivery.has_lost_its_reader() {
+        if has_failed && !args.update && delivery.has_lost_its_reader() {
             terminal.abandon();
         }
     });

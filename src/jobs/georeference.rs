@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::runtime::{JobError, Result};
 
-use crate::base::geo::{self, Bounds};
+use crate::base::geo::{self, Bounds, LonLat};
 use crate::picture::Picture;
 use crate::runtime::files::{self, FileKind, OutputFile, Outputs};
 
@@ -78,6 +78,15 @@ impl Georeference {
     ) -> [Result<OutputFile, JobError>; 2] {
         let [world, auxiliary] = sidecar_paths(picture);
         [outputs.claim(&world, WORLD_FILE), outputs.claim(&auxiliary, AUXILIARY_FILE)]
+    }
+
+    /// The x and y of a place, on a picture in Web Mercator.
+    pub(crate) fn pixel_of(self, place: LonLat) -> [f64; 2] {
+        let Bounds { west, south, east, north } = self.bounds;
+        let from_middle = (place.lon - west.midpoint(east) + 180.0).rem_euclid(360.0) - 180.0;
+        let [top, y, bottom] = [north, place.lat, south].map(geo::mercator_y);
+        let shares = [0.5 + from_middle / (east - west), (y - top) / (bottom - top)];
+        [0, 1].map(|axis| shares[axis] * f64::from(self.size[axis]))
     }
 
     /// The text of those two files.

@@ -83,8 +83,10 @@ impl Item<'_> {
         let (Self::Record(record), Shape::Area) = (self, self.shape()) else { return Some(middle) };
         let mut outline = Vec::new();
         rings::trace_area(record, &mut outline);
-        // The middle of a bay lies on land.
-        if is_inside(middle, &outline) { Some(middle) } else { Some(outline.first()?.point) }
+        // The middle of a bay lies on land. Its westernmost point does not depend on where its ring starts.
+        let westernmost =
+            outline.iter().map(|vertex| vertex.point).min_by_key(|point| (point.x, point.y));
+        if is_inside(middle, &outline) { Some(middle) } else { westernmost }
     }
 
     /// Halfway along a line; for an area, the middle of the box around it.

@@ -320,6 +320,10 @@ impl<'a> Parcel<'a> {
         self.items().filter(|item| !item.is_deleted())
     }
 
+    pub(crate) fn live_roads(&self) -> impl Iterator<Item = &Road<'a>> {
+        self.roads.iter().filter(|road| !road.is_deleted())
+    }
+
     pub(crate) fn scales_in_use(&self) -> ScaleFlags {
         self.live_items().fold(ScaleFlags::default(), |all, item| all.union(item.scales()))
     }

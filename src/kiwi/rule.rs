@@ -100,8 +100,23 @@ rules! {
     }
     All {
         RoadUnmatched "road-unmatched" Warning,
+        OneWayUnmatched "one-way-unmatched" Warning,
         CoastUnmatched "coast-unmatched" Warning,
         ParcelHole "parcel-hole" Warning,
+        LevelEmpty "level-empty" Warning,
+        LevelWithoutRoads "level-without-roads" Warning,
+        LevelMismatch "level-mismatch" Warning,
+        RoadUnderWater "road-under-water" Warning,
+        JunctionMissed "junction-missed" Warning,
+        NameWithoutRoad "name-without-road" Warning,
+        LabelOffStreet "label-off-street" Warning,
+        LabelAcrossStreet "label-across-street" Warning,
+        NameUtf8 "name-utf8" Warning,
+        NameLostLetters "name-lost-letters" Warning,
+        WaterAsLine "water-as-line" Warning,
+        TypeCodeSwapped "type-code-swapped" Warning,
+        DuplicateItem "duplicate-item" Warning,
+        FormatText "format-text" Warning,
         OutsideParcel "outside-parcel" Warning,
         NoScaleFlag "no-scale-flag" Warning,
         ValueRange "value-range" Warning,
@@ -118,6 +133,20 @@ rules! {
         EmptyEntry "empty-entry" Note,
         Overlap "overlapping-data" Note,
         MapHeaderSize "map-frame-header-size" Note,
+    }
+}
+
+impl std::str::FromStr for Rule {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let name = format!("{:.60}", text.trim()).to_ascii_lowercase();
+        Self::ALL.iter().copied().find(|rule| rule.name() == name).ok_or_else(|| {
+            let names = Self::ALL.iter().map(|rule| rule.name());
+            let nearest =
+                names.min_by_key(|own| strsim::levenshtein(own, &name)).unwrap_or_default();
+            format!("{text:.60}: there is no such rule; the nearest is {nearest}")
+        })
     }
 }
 

@@ -40,6 +40,21 @@ pub struct TypeCode(pub u16);
 impl TypeCode {
     pub(crate) const OPEN_WATER: Self = Self(0x120);
     pub(crate) const SEA_OR_LAKE: Self = Self(0x121);
+    pub(crate) const ISLAND: Self = Self(0x128);
+
+    /// Open water, a sea or a lake, which only an area can show.
+    pub(crate) fn is_still_water(self) -> bool {
+        (0x120..=0x122).contains(&self.0)
+    }
+
+    /// Those, or a river or a canal.
+    pub(crate) fn is_water(self) -> bool {
+        (0x120..=0x124).contains(&self.0)
+    }
+
+    pub(crate) fn is_road(self) -> bool {
+        (0x210..=0x21f).contains(&self.0)
+    }
 
     /// The meaning of the code, where it is known.
     pub fn name(self) -> Option<&'static str> {
@@ -155,6 +170,8 @@ impl fmt::Display for Scale {
 pub struct ScaleFlags(pub u8);
 
 impl ScaleFlags {
+    pub const ALL: Self = Self(0b11111);
+
     /// From the top five bits of a word.
     pub fn from_word(word: u16) -> Self {
         Self((word >> 11) as u8)
@@ -174,6 +191,14 @@ impl ScaleFlags {
 
     pub fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+
+    pub fn shared_with(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     pub fn permits(self, scale: Scale) -> bool {

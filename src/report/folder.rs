@@ -15,6 +15,7 @@ pub const PARCELS: &str = "parcels";
 /// The endings of the names in each.
 pub const PICTURE_ROLES: [&str; 3] = ["expected", "actual", "difference"];
 pub const VERSIONS: [&str; 2] = ["before", "after"];
+pub const PLACE: &str = "place";
 
 const PAGE: FileKind = FileKind {
     name: "a report",
@@ -95,11 +96,11 @@ impl ReportFolder {
     }
 }
 
-/// A hash and a role, or the number of a parcel and its version.
+/// A hash and a role, or the number of a row and what the picture shows.
 fn is_own_picture(name: &str) -> bool {
     let parts = name.strip_suffix(".png").and_then(|stem| stem.split_once('-'));
     parts.is_some_and(|(id, role)| {
         (id.len() == 16 && u64::from_str_radix(id, 16).is_ok() && PICTURE_ROLES.contains(&role))
-            || (id.parse::<u8>().is_ok() && VERSIONS.contains(&role))
+            || (id.parse::<u8>().is_ok() && (VERSIONS.contains(&role) || role == PLACE))
     })
 }

@@ -61,9 +61,11 @@ pub struct Report {
     pub(crate) remarks: Vec<String>,
     /// Failures first.
     pub(crate) rows: Vec<Row>,
-    /// How many pictures or parcels have each status, or how many findings each rule.
+    /// How many pictures or parcels have each status, or how many breaches each rule.
     pub(crate) counts: Vec<(&'static str, u64)>,
-    /// How many of those fail.
+    /// How many of those breaches are summed in a finding with an earlier one.
+    pub(crate) summed: u64,
+    /// How many pictures, parcels or findings fail.
     pub(crate) failures: u64,
     /// How many further failures there are, which are of no picture, parcel or finding.
     pub(crate) outside: u64,
@@ -103,7 +105,8 @@ impl Report {
         self.failures + self.outside
     }
 
-    /// How many pictures or parcels have a status, such as `changed`, or how many findings a rule has.
+    /// How many pictures or parcels have a status, such as `changed`, or in how many places a rule is
+    /// broken.
     pub fn count(&self, status: &str) -> u64 {
         self.counts.iter().find(|(own, _)| *own == status).map_or(0, |(_, count)| *count)
     }
@@ -151,7 +154,7 @@ impl Report {
     }
 
     pub(crate) fn total(&self) -> u64 {
-        self.counts.iter().map(|(_, count)| count).sum()
+        self.counts.iter().map(|(_, count)| count).sum::<u64>() - self.summed
     }
 
     /// As in `2 same, 1 changed`. The first status is named even if nothing has it.

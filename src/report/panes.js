@@ -103,6 +103,7 @@ function buildPanes() {
       ? captions.map((caption, index) => figure(caption, [index]))
       : [figure(both, [0, 1])];
   byId("panes").replaceChildren(...figures);
+  byId("mode").hidden = captions.length < 2;
   byId("slider").hidden = mode !== "slider";
 }
 

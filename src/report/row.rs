@@ -11,7 +11,7 @@ use crate::runtime::Remedy;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Row {
-    /// The picture, the parcel, or the place of the finding.
+    /// The picture, the parcel, or the rule and the place of the finding.
     pub name: String,
     /// Such as `same`, `changed` or `warning`.
     pub status: &'static str,
@@ -21,6 +21,8 @@ pub struct Row {
     pub count: u64,
     /// What is the matter with it, in one line.
     pub message: String,
+    /// The text is brief, and leaves some rows to the other forms.
+    pub(crate) is_in_text: bool,
     /// The most telling comes first.
     pub(crate) lines: Vec<Line>,
     /// How many items no line tells of.
@@ -54,6 +56,7 @@ impl Row {
             is_failure,
             count: 1,
             message,
+            is_in_text: status != "same",
             lines: Vec::new(),
             untold: 0,
             rest_in_words: |_| None,

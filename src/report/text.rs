@@ -14,7 +14,7 @@ impl Report {
     /// a line, in the caller's own words.
     pub fn text(&self, advise: &dyn Fn(String, Option<&Remedy>) -> String) -> Vec<String> {
         let most = if self.subject == Subject::Parcels { MAX_PARCELS } else { usize::MAX };
-        let rows = self.rows.iter().filter(|row| row.status != "same").take(most);
+        let rows = self.rows.iter().filter(|row| row.is_in_text).take(most);
         let mut listing = Vec::new();
         rows.clone().for_each(|row| listing.extend(row.text(self.subject, advise)));
         let [failures, others] = self.unlisted(rows);
@@ -40,9 +40,15 @@ impl Report {
     }
 
     fn around(&self, listing: Vec<String>) -> Vec<String> {
-        let mut lines = [self.table.lines(), self.remarks.clone()].concat();
+        let overview = [self.table.lines(), self.remarks.clone()].concat();
+        // Findings may have been printed as they came, so their counts follow them.
+        let [mut lines, second] = if self.subject == Subject::Findings {
+            [listing, overview]
+        } else {
+            [overview, listing]
+        };
         lines.extend((!lines.is_empty()).then(String::new));
-        lines.extend(listing);
+        lines.extend(second);
         lines.extend(self.circumstances());
         let (verdict, reason) = self.verdict_in_words();
         lines.extend([format!("{verdict}: {reason}"), self.summary.clone()]);
@@ -62,7 +68,13 @@ impl Row {
         let label = match subject {
             Subject::Pictures => format!("{status:10}"),
             Subject::Parcels => format!("{status:8}"),
-            Subject::Findings => format!("{status}:"),
+            // The message of a finding has its place, and its first breach.
+            Subject::Findings => {
+                return vec![printable(advise(
+                    format!("{status}: {message}"),
+                    self.remedy.as_ref(),
+                ))];
+            }
         };
         let colon = if message.is_empty() { "" } else { ": " };
         let first = advise(format!("{label} {name}{colon}{message}"), self.remedy.as_ref());

@@ -50,6 +50,8 @@ pub enum Remedy {
     DropOptionsOfDiscs,
     /// Take the disc's positions as WGS 84.
     TakeAsWgs84,
+    /// Let the validation update its baseline.
+    UpdateBaseline,
     /// Check the whole folder, with only the goldens that match this pattern.
     CheckOnly(String),
 }

@@ -57,15 +57,17 @@ def test_a_recipe_fails_on_each_mistake_and_passes_the_same_content(service, mis
         assert re.search(r"changed|removed", log) and re.search(
             r"level\d/\S+ at 2\d\.\d+,60\.", log
         )
-        assert "<failure" in Path("junit.xml").read_text()
+        assert "<failure" in Path("reports/diff.xml").read_text()
     # Validation alone fails the job, where the mistake is in the last good build too.
     assert not pipeline(service, "sea-lost", "sea-lost")[0]
 
 
 @pytest.mark.parametrize("service", ["github", "gitlab"])
-def test_the_first_run_of_a_recipe_only_validates(service, mistakes):
+def test_the_first_run_of_a_recipe_only_validates(service):
+    shutil.unpack_archive(ROOT / "tests/data/first-build.tar.xz")
     assert pipeline(service, None, "good")[0]
-    assert not pipeline(service, None, "roads-off-the-border")[0]
+    assert not pipeline(service, None, "town-flooded")[0]
+    assert "<failure" in Path("reports/validate.xml").read_text()
 
 
 def test_gdal_reads_the_changes(sh, mistakes):
@@ -73,6 +75,16 @@ def test_gdal_reads_the_changes(sh, mistakes):
         sh(f"bgrender diff good.kwi {disc}.kwi --geojson changes.geojson", status=1)
         read = sh("ogr2ogr -f GeoJSON /vsistdout/ changes.geojson -where \"change = 'removed'\"")
         assert [feature["geometry"]["type"] for feature in json.loads(read)["features"]] == [kind]
+
+
+def test_the_findings_can_be_seen_in_a_browser_and_a_gis(sh, page, screenshots, width, mistakes):
+    sh("bgrender validate roads-off-the-border.kwi --report report --geojson f.geojson", status=1)
+    assert "Feature Count: 1" in sh("ogrinfo -so -al f.geojson -where \"severity = 'warning'\"")
+    page.goto(Path("report/index.html").resolve().as_uri())
+    page.locator("#records button").nth(2).click()
+    page.screenshot(path=screenshots / f"findings-{width}.png")
+    assert page.locator("path.chosen").count() == 1
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_a_mark_in_the_report_leads_to_its_change(sh, page, screenshots, width, mistakes):

@@ -33,7 +33,11 @@ fn a_disc_with_its_own_format_text_opens_with_one_warning() {
             "{command}: {}",
             ran.err
         );
-        assert_eq!(ran.err.matches("\"KIWI-W SYNTHETIC 001\"").count(), 1, "{command}");
+        assert_eq!(
+            (ran.out + &ran.err).matches("the format text is \"KIWI-W SYNTHETIC 001\"").count(),
+            1,
+            "{command}"
+        );
     }
     let draw = |disc| sandbox.run(&format!("{disc} --at 115.85,-31.95 --scale all -o -")).bytes;
     assert_eq!(draw("homemade.kwi"), draw("no-flags.kwi"));
@@ -114,7 +118,7 @@ fn records_lost_to_a_wrapped_count_are_a_warning_in_every_command() {
     sandbox.run("inspect wrapped-count.bin").exits(0).says("warning: wrapped-count.bin: byte");
 
     sandbox.write("full.bin", frame(&vec![Rec::point(0x480, (9, 9)); 4095]));
-    sandbox.ok("validate full.bin");
+    sandbox.ok("validate full.bin --ignore duplicate-item");
 }
 
 #[test]

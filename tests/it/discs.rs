@@ -76,7 +76,7 @@ fn parcels_land_where_the_index_puts_them() {
         );
         assert_eq!(sandbox.picture("out.png").colors(), [color], "{lon},{lat}");
     }
-    sandbox.ok("validate disc --layers all").prints("0 findings in 6 parcels\n");
+    sandbox.ok("validate disc --no-borders").prints("0 findings in 6 parcels\n");
 }
 
 #[test]
@@ -110,7 +110,8 @@ fn every_variation_of_the_index_gives_the_same_map() {
             expected,
             "variation {number}"
         );
-        sandbox.ok(&format!("validate disc{number}"));
+        // One part of the divided parcel is missing.
+        sandbox.run(&format!("validate disc{number}")).exits(1).prints("1 finding in");
     }
 }
 

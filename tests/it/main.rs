@@ -2,6 +2,7 @@
 
 mod all_names;
 mod awkward_shapes;
+mod baseline;
 mod batch;
 mod borders;
 mod cases;
@@ -16,6 +17,7 @@ mod discs;
 mod drawing;
 mod export;
 mod find;
+mod first_build;
 mod golden;
 mod golden_folder;
 mod inspect;

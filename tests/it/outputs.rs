@@ -9,7 +9,7 @@ use crate::support::frame::Rec;
 use crate::support::{Sandbox, data, repository};
 
 /// Each command with `OUT` for its output, the name to put there, and the file that it then writes.
-const OUTPUTS: [(&str, &str, &str); 17] = [
+const OUTPUTS: [(&str, &str, &str); 20] = [
     ("parcel.bin --size 16 -o OUT", "out/a.png", "out/a.png"),
     ("lake.kwi --at 10.5,40.5 --world-file -o OUT", "out/a.png", "out/a.pgw"),
     ("lake.kwi --at 10.5,40.5 --world-file -o OUT", "out/a.png", "out/a.png.aux.xml"),
@@ -21,6 +21,9 @@ const OUTPUTS: [(&str, &str, &str); 17] = [
     ("diff lake.kwi lake.kwi --geojson OUT", "out/a.geojson", "out/a.geojson"),
     ("diff lake.kwi lake.kwi --report OUT", "out", "out/index.html"),
     ("diff set.pmtiles set.pmtiles --report OUT", "out", "out/index.html"),
+    ("validate lake.kwi --junit OUT", "out/a.xml", "out/a.xml"),
+    ("validate lake.kwi --geojson OUT", "out/a.geojson", "out/a.geojson"),
+    ("validate lake.kwi --report OUT", "out", "out/index.html"),
     ("export lake.kwi -o OUT", "out/a.geojson", "out/a.geojson"),
     ("tiles lake.kwi --zoom 0 --overwrite -o OUT", "out", "out/tiles.json"),
     ("tiles lake.kwi --zoom 0 --overwrite -o OUT", "out/a.mbtiles", "out/a.mbtiles"),

@@ -326,7 +326,7 @@ fn json_only_gains_keys() {
         ("../0be47c7/json/inspect-parcel", "inspect tunnel.bin --layers all --json"),
         (
             "../0be47c7/json/validate",
-            "validate twice-crossed.bin streets.kwi --level 0 --layers all --json",
+            "validate twice-crossed.bin streets.kwi --level 0 --layers all --json --ignore duplicate-item,junction-missed",
         ),
     ] {
         let then = serde_json::from_slice(&sandbox.read(&format!("json/{name}.json"))).unwrap();

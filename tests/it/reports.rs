@@ -14,40 +14,34 @@ fn text_of(sandbox: &Sandbox, name: &str) -> String {
 fn each_form_states_the_verdict_the_inputs_and_the_flags() {
     let sandbox = Sandbox::new().with_mistakes();
     sandbox.ok("check parcel.bin --golden g --update --size 32");
-    let page = "--report r";
-    for (command, page, inputs, setting, narrowed) in [
+    for (command, inputs, setting, narrowed) in [
         (
             "check parcel.bin --golden g --style night --scale 1",
-            page,
             &["parcel.bin", "g"][..],
             ("style", "night"),
             "Only scale 1",
         ),
         (
             "diff g/parcel-s1.png g/parcel-s3.png --tolerance 1",
-            page,
             &["g/parcel-s1.png", "g/parcel-s3.png"],
             ("tolerance", "1"),
             "",
         ),
         (
             "diff good.kwi sea-lost.kwi --level 2 --encoding utf-8",
-            page,
             &["good.kwi", "sea-lost.kwi"],
             ("encoding", "UTF-8"),
             "Only level 2",
         ),
         (
             "validate good.kwi --fail-on note --level 10",
-            "",
             &["good.kwi"],
             ("fail-on", "note"),
             "Only level 10",
         ),
     ] {
-        let text = sandbox.run(&format!("{command} {page} --junit j.xml")).exits(1).out;
-        let pages = (!page.is_empty()).then(|| text_of(&sandbox, "r/index.html"));
-        for form in [text, text_of(&sandbox, "j.xml")].into_iter().chain(pages) {
+        let text = sandbox.run(&format!("{command} --report r --junit j.xml")).exits(1).out;
+        for form in [text, text_of(&sandbox, "j.xml"), text_of(&sandbox, "r/index.html")] {
             for stated in inputs.iter().chain(&["Failed: ", setting.0, setting.1, narrowed]) {
                 assert!(form.contains(stated), "{command}: {stated}");
             }
@@ -115,5 +109,39 @@ fn each_junit_error_has_a_name_of_its_own() {
     assert!(
         xml.contains("name=\"error 1: a.bin") && xml.contains("name=\"error 2: b.bin"),
         "{xml}"
+    );
+}
+
+#[test]
+fn a_validation_shows_each_finding_at_its_place() {
+    let sandbox = Sandbox::new().with_mistakes().with_faults();
+    let outputs = "--report report --junit junit.xml --geojson findings.geojson";
+    let json =
+        sandbox.run(&format!("validate roads-off-the-border.kwi --json {outputs}")).exits(1).json();
+    let read = |name| String::from_utf8(sandbox.read(name)).unwrap();
+    let collection: serde_json::Value = serde_json::from_str(&read("findings.geojson")).unwrap();
+    let (findings, features) =
+        (json["findings"].as_array().unwrap(), collection["features"].as_array().unwrap());
+    assert!(features.iter().map(|feature| &feature["properties"]).eq(findings));
+    let index = findings.iter().position(|finding| finding["rule"] == "road-unmatched").unwrap();
+    let points = features[index]["geometry"]["coordinates"].as_array().unwrap();
+    assert_eq!((points.len(), &points[0]), (54, &findings[index]["at"]));
+    assert_eq!(read("junit.xml").matches("<failure").count(), 1);
+    assert_eq!(sandbox.names("report/parcels").len(), findings.len());
+    assert!(read("report/index.html").contains("a9,9 0 1 0"));
+
+    // The picture of a gap has the gap in its middle, and that is drawn as sea.
+    sandbox.run(&format!("validate parcel-lost.kwi {outputs}")).exits(1);
+    let (picture, sea) = (
+        sandbox.picture("report/parcels/1-place.png"),
+        sandbox.render("parcel-lost.kwi --bbox 24.7,60.02,24.71,60.03 --level 2"),
+    );
+    assert_eq!(picture.rgba()[4 * (256 * 512 + 256)..][..4], sea.rgba()[..4]);
+    assert!(read("findings.geojson").contains("Polygon"));
+
+    sandbox.ok(&format!("validate twice-crossed.bin {outputs}"));
+    assert!(read("findings.geojson").contains(r#""geometry":null"#));
+    assert!(
+        sandbox.has("report/parcels/1-place.png") && !sandbox.has("report/parcels/4-place.png")
     );
 }

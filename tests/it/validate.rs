@@ -134,12 +134,10 @@ fn a_frame_is_checked_against_the_index() {
 fn findings_name_their_parcel_and_are_summed() {
     let sandbox = Sandbox::new();
     let flagless = Rec { scales: 0, ..square() };
-    let parts = vec![None, Some(frame(&[square()])), None, None];
-    let level = Level::new(0, &[50_000]).with(2, 3, &[flagless.clone(), flagless]).holding(
-        6,
-        1,
-        Content::Divided(1, parts),
-    );
+    let parts = [&[][..], &[square()], &[], &[]].map(|records| Some(frame(records))).into();
+    let level = Level::new(0, &[50_000])
+        .with(2, 3, &[Rec { code: 2, ..flagless.clone() }, flagless])
+        .holding(6, 1, Content::Divided(1, parts));
     Disc::new(level).save(&sandbox, "disc");
     sandbox
         .run("validate disc")
@@ -155,7 +153,8 @@ fn findings_name_their_parcel_and_are_summed() {
 
 /// A disc with five notes and one warning, in parcel 2_3.
 fn with_notes_and_a_warning() -> Sandbox {
-    let mut records = vec![Rec { pen_flag: true, ..square() }; 5];
+    let mut records =
+        Vec::from_iter((0x150..0x155).map(|code| Rec { pen_flag: true, code, ..square() }));
     records.push(Rec::area(1, &[(3000, 3000), (3000, 3090), (3090, 3000)]));
     let sandbox = Sandbox::new();
     Disc::new(Level::new(0, &[50_000]).with(2, 3, &records)).save(&sandbox, "disc");

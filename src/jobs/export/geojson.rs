@@ -23,6 +23,7 @@ type Line = Vec<Position>;
 #[serde(tag = "type", content = "coordinates")]
 enum Geometry {
     Point(Position),
+    MultiPoint(Vec<Position>),
     LineString(Line),
     MultiLineString(Vec<Line>),
     Polygon(Vec<Line>),
@@ -50,6 +51,12 @@ impl<Properties> Feature<Properties> {
             false => Geometry::MultiPolygon(vec![polygon(west, 180.0), polygon(-180.0, east)]),
         };
         Self { geometry: Some(geometry), properties }
+    }
+
+    /// Takes longitudes and latitudes.
+    pub fn points(places: impl Iterator<Item = [f64; 2]>, properties: Properties) -> Self {
+        let positions = places.map(Position::Degrees).collect();
+        Self { geometry: one_or_many(positions, Geometry::Point, Geometry::MultiPoint), properties }
     }
 
     pub fn with_properties<Other>(

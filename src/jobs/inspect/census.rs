@@ -89,7 +89,9 @@ impl Census {
         frame_ref: Option<FrameRef<'_>>,
         style: &Style,
     ) {
-        let layout = match frame.header.as_ref().map(|header| header.layout()) {
+        // On a disc the index decides, since a homemade frame may not state its layout.
+        let stated = frame.header.as_ref().map(|header| header.layout());
+        let layout = match frame_ref.map(|frame_ref| frame_ref.layout()).or(stated) {
             None => "without a header",
             Some(Layout::Ordinary) => "ordinary",
             Some(Layout::Integrated(_)) => "integrated",

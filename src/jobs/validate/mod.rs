@@ -1,30 +1,37 @@
-//! The entry point that lists every departure from the format.
+//! The entry point that finds what is wrong with parcels and discs.
+//!
+//! `run` reads them, and the `rules` hand in each `breach`. The `baseline` accepts some of those, `sums`
+//! makes one `finding` of all that have one cause, and the `tally` judges the findings.
 
-mod borders;
+mod baseline;
+mod breach;
+mod figures;
 mod finding;
-mod rim;
-mod summary;
+mod rules;
+mod run;
+mod sums;
+mod survey;
+mod tally;
 
-use std::cell::RefCell;
-use std::collections::HashSet;
 use std::path::PathBuf;
 
-use self::borders::Neighbourhood;
+use self::baseline::Baseline;
+use self::figures::FigureWriter;
 pub use self::finding::Finding;
-pub use self::summary::ValidationSummary;
-use self::summary::{Gate, Tally};
-use crate::kiwi::disc::{FrameRef, LevelNumber, LocatedFault};
-use crate::kiwi::{Checks, Encoding, Fault, Item, Layers, Parcel, Rule, Severity};
+use self::run::Run;
+pub use self::tally::ValidationSummary;
+use self::tally::{Gate, Tally};
+use crate::kiwi::disc::LevelNumber;
+use crate::kiwi::{Encoding, Layers, Severity};
+use crate::report::folder::ReportFolder;
 use crate::report::{Report, Subject};
 use crate::runtime::inputs::{
-    Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, Source, checked_bounds,
-    require_a_disc,
+    Collection, Input, Narrowing, Reading, Selection, Source, checked_bounds, require_a_disc,
 };
-use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, bail, stop_if_asked, workers};
+use crate::runtime::{Diagnostics, JobError, JobErrorKind, Monitor, ensure};
 
-const PARCELS_PER_CHUNK: usize = 16;
-
-/// Checks parcels and discs against the rules of the format.
+/// Checks parcels and discs against the rules of the format, and against themselves: a disc says most things
+/// twice, and an encoder's bug makes the two disagree.
 ///
 /// ```
 /// use bgrender::Validation;
@@ -45,6 +52,10 @@ pub struct Validation {
     /// `None` checks them in the layers that are read, where there is a disc.
     checks_borders: Option<bool>,
     gate: Gate,
+    baseline: Option<PathBuf>,
+    updates_baseline: bool,
+    report: Option<PathBuf>,
+    makes_features: bool,
 }
 
 impl Validation {
@@ -57,7 +68,15 @@ impl Validation {
             selection: Selection::default(),
             reading: Reading::default(),
             checks_borders: None,
-            gate: Gate { lowest_failing: Severity::Warning, ignored: Vec::new() },
+            gate: Gate {
+                lowest_failing: Severity::Warning,
+                ignored: Vec::new(),
+                is_itemized: false,
+            },
+            baseline: None,
+            updates_baseline: false,
+            report: None,
+            makes_features: false,
         }
     }
 
@@ -73,8 +92,8 @@ impl Validation {
     }
 
     /// Whether to check that the parcels of a disc fit together: that roads and coasts meet at their
-    /// borders, and that no parcel is missing between others. By default that is done in the layers
-    /// that are read; `true` adds the background and the roads to those.
+    /// borders, that no parcel is missing between others, and that the levels agree. By default that is
+    /// done in the layers that are read; `true` adds the background and the roads to those.
     pub fn borders(self, borders: bool) -> Self {
         Self { checks_borders: Some(borders), ..self }
     }
@@ -90,15 +109,38 @@ impl Validation {
     /// # Errors
     /// If no rule has that name.
     pub fn ignore(mut self, rule: &str) -> Result<Self, JobError> {
-        let name = rule.trim().to_ascii_lowercase();
-        match Rule::ALL.iter().min_by_key(|rule| strsim::levenshtein(rule.name(), &name)) {
-            Some(&rule) if rule.name() == name => self.gate.ignored.push(rule),
-            nearest => {
-                let nearest = nearest.map_or("", |rule| rule.name());
-                bail!(Options, "{rule}: there is no such rule; the nearest is {nearest}")
-            }
-        }
+        self.gate
+            .ignored
+            .push(rule.parse().map_err(|reason| JobErrorKind::Options.because(reason))?);
         Ok(self)
+    }
+
+    /// Hands on each breach of a rule as a finding of its own, even where many have one cause.
+    pub fn itemized(mut self, is_itemized: bool) -> Self {
+        self.gate.is_itemized = is_itemized;
+        self
+    }
+
+    /// Passes the breaches that a file lists, and reports only the others. Errors are never passed.
+    pub fn baseline(self, file: impl Into<PathBuf>) -> Self {
+        Self { baseline: Some(file.into()), ..self }
+    }
+
+    /// Rewrites the [`baseline`](Self::baseline), so that it lists all that would fail, and nothing that
+    /// has gone.
+    pub fn update(self, updates_baseline: bool) -> Self {
+        Self { updates_baseline, ..self }
+    }
+
+    /// Writes an `index.html` to a folder, which shows each finding marked on a picture of its place.
+    pub fn report(self, folder: impl Into<PathBuf>) -> Self {
+        Self { report: Some(folder.into()), ..self }
+    }
+
+    /// Says that the findings will be written as GeoJSON [features](Finding::feature). A disc that is not
+    /// in WGS 84 is then refused.
+    pub fn features(self, makes_features: bool) -> Self {
+        Self { makes_features, ..self }
     }
 
     /// Of a disc, only this level.
@@ -122,80 +164,73 @@ impl Validation {
         self
     }
 
-    /// Hands on each finding as it comes, in the order of the data, so a disc full of them takes no
-    /// memory.
+    /// Hands on the findings of the loose parcels, and then those of each disc, in the order of the data.
     ///
     /// # Errors
-    /// If an input cannot be opened, none holds a parcel, or `monitor` stops the job.
+    /// If an input or the baseline cannot be opened, no input holds a parcel, an output cannot be written,
+    /// or `monitor` stops the job.
     pub fn run(
         &self,
         monitor: &dyn Monitor,
         mut on_finding: impl FnMut(Finding),
     ) -> Result<ValidationSummary, JobError> {
         Diagnostics::during(false, monitor, |diagnostics| {
-            let mut tally = Tally::new(self.begin_report(), &self.gate);
-            let collection = Collection::gather(
+            let report = self.begin_report();
+            let folder = self
+                .report
+                .as_deref()
+                .map(|folder| ReportFolder::clear(folder, &[]))
+                .transpose()?;
+            ensure!(
+                self.baseline.is_some() || !self.updates_baseline,
+                Options,
+                "there is no baseline to update"
+            );
+            let baseline =
+                self.baseline.as_deref().map(|file| Baseline::open(file, self.updates_baseline));
+            let mut baseline = baseline.transpose()?;
+            let Self { reading, selection, .. } = *self;
+            let collection = Collection::gather_to_validate(
                 &self.sources,
-                self.reading,
-                self.selection,
+                reading,
+                selection,
                 diagnostics,
                 monitor,
             )?;
             if self.checks_borders == Some(true) {
                 require_a_disc(collection.inputs(), "borders between parcels")?;
             }
-            let tasks = || {
-                collection.inputs().flat_map(|input| {
-                    self.selection.parcels_and_notes(input).map(|task| (&input.path, task))
-                })
-            };
-            let examine = |(): &mut (), (input, task): (_, Result<InputParcel<'_>, _>)| match task {
-                Ok(parcel) => (input, 1, self.faults_of(&parcel, diagnostics)),
-                Err(fault_of_the_index) => (input, 0, vec![fault_of_the_index]),
-            };
-            monitor.begin(&|| tasks().filter(|(_, task)| task.is_ok()).count() as u64);
-            let past_a_limit = RefCell::new(HashSet::new());
-            let mut hand_on = |(input, parcels, faults): (&PathBuf, u64, Vec<LocatedFault>)| {
-                tally.summary.parcels += parcels;
-                for located in faults {
-                    if located.fault.rule == Rule::Limit {
-                        past_a_limit.borrow_mut().insert(input.clone());
-                    }
-                    tally.add(input, located).into_iter().for_each(&mut on_finding);
-                }
-                monitor.advance(parcels);
-                stop_if_asked(monitor)
-            };
-            workers::in_order(tasks(), PARCELS_PER_CHUNK, || (), examine, &mut hand_on)?;
-            // Reading a disc block by block would get around the limits that have ended its first pass.
-            let has_borders = |input: &&Input| {
-                self.checks_borders != Some(false) && !past_a_limit.borrow().contains(&input.path)
-            };
-            for input in collection.inputs().filter(has_borders) {
-                let check =
-                    |(): &mut (), blocks: Neighbourhood<'_>| (&input.path, 0, blocks.faults());
-                workers::in_order(
-                    self.neighbourhoods(input).into_iter(),
-                    1,
-                    || (),
-                    check,
-                    &mut hand_on,
-                )?;
+            if self.makes_features {
+                collection.inputs().try_for_each(Input::require_wgs84)?;
             }
-            if tally.summary.parcels + tally.summary.findings == 0 && !diagnostics.has_errors() {
-                diagnostics
-                    .error(JobErrorKind::Options.because("the inputs hold no parcel to validate"));
+            if let Some(baseline) = &mut baseline {
+                baseline.name_inputs(&collection);
             }
-            Ok(tally.conclude(diagnostics))
+
+            let mut tally = Tally::new(report, &self.gate, baseline, &mut on_finding);
+            let (layers, checks_borders) = (self.layers_read(), self.checks_borders != Some(false));
+            Run { layers, selection, checks_borders, diagnostics, monitor }
+                .check_all(&collection, &mut tally)?;
+            let has_errors = tally.summary.report.failures() > 0 || diagnostics.has_errors();
+            if tally.summary.parcels == 0 && !has_errors {
+                let message = "the inputs hold no parcel to validate";
+                diagnostics.error(JobErrorKind::Options.because(message));
+            }
+            tally.conclude(diagnostics, folder.map(|folder| FigureWriter::new(folder, &collection)))
         })
     }
 
     fn begin_report(&self) -> Report {
         let mut report = Report::begin(Subject::Findings, self.sources.iter().map(Source::name));
         report.settings = self.reading.settings();
+        report.settings.extend(
+            self.baseline.iter().map(|file| ("baseline".into(), file.display().to_string())),
+        );
         report.narrowing = Narrowing::to(self.layers_read(), self.selection);
         if self.checks_borders == Some(false) {
-            report.narrowing.add("Not checked: the borders between parcels");
+            report
+                .narrowing
+                .add("Not checked: the borders between parcels, and the levels against each other");
         }
         report
     }
@@ -208,58 +243,4 @@ impl Validation {
             self.layers
         }
     }
-
-    /// A loose parcel has no neighbours, and so none of these.
-    fn neighbourhoods<'d>(&self, input: &'d Input) -> Vec<Neighbourhood<'d>> {
-        let Content::Disc(disc) = &input.content else { return Vec::new() };
-        let mut all = Vec::new();
-        for level in self.selection.levels(disc) {
-            for selected in level.grid.ranges(self.selection.bounds) {
-                // A hole at the selection's west edge is found from the block beside it.
-                let blocks = disc.blocks_in(level, &selected.grown()).into_iter();
-                all.extend(blocks.map(|block| Neighbourhood {
-                    disc,
-                    level,
-                    layers: self.layers_read().without(Layers::NAMES),
-                    block,
-                    selected: selected.clone(),
-                }));
-            }
-        }
-        all
-    }
-
-    fn faults_of(&self, parcel: &InputParcel<'_>, diagnostics: &Diagnostics) -> Vec<LocatedFault> {
-        let mut faults = Vec::new();
-        let read = parcel.with_frames(self.layers_read(), Checks::All, |frames| {
-            let mut frame_refs = parcel.frame_refs();
-            for frame in frames {
-                faults.extend(located_faults(frame, frame_refs.next()));
-            }
-        });
-        if let Err(error) = read {
-            diagnostics.error(error);
-        }
-        faults.sort_by_key(|located| located.fault.offset);
-        faults
-    }
-}
-
-/// Gives each fault of a frame the place of the item whose bytes hold it, or else that of the frame.
-fn located_faults(frame: &Parcel<'_>, frame_ref: Option<FrameRef<'_>>) -> Vec<LocatedFault> {
-    let faults = frame.faults().iter().cloned();
-    let Some(frame_ref) = frame_ref.filter(|_| faults.len() > 0) else {
-        return faults.map(LocatedFault::from).collect();
-    };
-    let mut items: Vec<Item<'_>> = frame.items().collect();
-    items.sort_by_key(|item| item.offset());
-    let place_at = |offset: u64| {
-        let item = *items[..items.partition_point(|item| item.offset() <= offset)].last()?;
-        (offset < item.offset() + u64::from(item.stored_len())).then(|| item.place())?
-    };
-    let locate = |fault: Fault| match place_at(fault.offset) {
-        Some(point) => frame_ref.locate_at(frame_ref.lon_lat(point), fault),
-        None => frame_ref.locate(fault),
-    };
-    faults.map(locate).collect()
 }

@@ -13,7 +13,7 @@ use crate::kiwi::map_frame::{CORNER_AT, LAYOUT_AT, Layout, MapHeader, POSITION_A
 use crate::kiwi::media::file::DiscFile;
 use crate::kiwi::{
     CELL_UNITS, Cells, Checks, Extent, Fault, FrameKind, Layers, Parcel, Point, ReadOptions, Rule,
-    ScaleFlags, sniff,
+    sniff,
 };
 
 /// Two of the eighths of an arc second that a corner is stored in.
@@ -145,6 +145,17 @@ impl<'a> FrameRef<'a> {
         LocatedFault { parcel_id: Some((self.parcel_id(), place)), file, fault }
     }
 
+    /// As the index has it.
+    pub fn layout(&self) -> Layout {
+        match (self.frame.part, self.cells.size()) {
+            (Some(DividedPart { column, row, division_type, .. }), _) => {
+                Layout::Divided { division_type, column: column.into(), row: row.into() }
+            }
+            (None, Cells::ONE) => Layout::Ordinary,
+            (None, cells) => Layout::Integrated(cells),
+        }
+    }
+
     /// How many parts its parcel is divided into, if it is.
     pub fn division(&self) -> Option<Cells> {
         self.frame.part.map(|part| part.division)
@@ -196,13 +207,12 @@ impl<'a> FrameRef<'a> {
     where
         'a: 'b,
     {
-        let flags = self.level.scales.iter().map(|&(scale, _)| ScaleFlags::only(scale));
         let options = ReadOptions {
             offset: self.frame.offset,
             cells: Some(self.cells.size()),
             share: Some(self.share()),
             classes: self.level.classes.as_deref(),
-            level_scales: flags.reduce(ScaleFlags::union),
+            level_scales: self.level.scale_flags(),
             layers,
             encoding: self.level.encoding,
             cell_shape: Some(self.level.grid.cell_shape()),
@@ -233,14 +243,8 @@ impl<'a> FrameRef<'a> {
                 format_args!("the frame spans {stated} cells, but the index gives it {listed}");
             log.add(Rule::ParcelExtent, field(LAYOUT_AT), message);
         }
-        let listed_part = self.frame.part.map(|part| Layout::Divided {
-            division_type: part.division_type,
-            column: part.column.into(),
-            row: part.row.into(),
-        });
-        if Some(header.layout()).filter(|layout| matches!(layout, Layout::Divided { .. }))
-            != listed_part
-        {
+        let part = |layout| Some(layout).filter(|layout| matches!(layout, Layout::Divided { .. }));
+        if part(header.layout()) != part(self.layout()) {
             log.add(
                 Rule::MapHeaderKind,
                 field(LAYOUT_AT),

@@ -167,6 +167,11 @@ impl Level {
         &self.scales
     }
 
+    /// The flags that it has a scale for, unless it has no scale at all.
+    pub(crate) fn scale_flags(&self) -> Option<ScaleFlags> {
+        self.scales.iter().map(|&(scale, _)| ScaleFlags::only(scale)).reduce(ScaleFlags::union)
+    }
+
     fn read(
         record: Cursor<'_>,
         coverage: Bounds,

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{CellRange, Disc, DiscParcel, Level, LocatedFault};
 use crate::base::geo::{Bounds, LonLat};
+use crate::kiwi::sniff::FORMAT_TEXT_AT;
 use crate::kiwi::{Fault, Rule};
 
 impl Disc {
@@ -13,14 +14,15 @@ impl Disc {
     }
 
     /// Says so if its format text is not that of a pressed disc.
-    pub(crate) fn format_warning(&self) -> Option<String> {
+    pub(crate) fn format_fault(&self) -> Option<Fault> {
         let volume = self.volume();
         (!volume.has_usual_format).then(|| {
-            format!(
+            let message = format!(
                 "the format text is {:?}, where a pressed disc has \"FORMAT VERSION KIWI\" and a \
                  version; a car may refuse it",
                 volume.format
-            )
+            );
+            Fault::new(Rule::FormatText, FORMAT_TEXT_AT as u64, message)
         })
     }
 
@@ -132,7 +134,7 @@ impl Disc {
         })
     }
 
-    /// The faults of the index that do not stop it from being read.
+    /// The faults of the headers and the index that do not stop it from being read.
     pub(crate) fn notes(&self, levels: &[&Level]) -> Vec<LocatedFault> {
         let header = (self.headers.notes.iter().cloned()).map(|fault| LocatedFault {
             file: self.headers.index_file.name.clone(),
@@ -141,7 +143,12 @@ impl Disc {
         let directories = levels.iter().flat_map(|level| &self.directory(level).faults);
         let notes =
             directories.map(|(_, located)| located).filter(|located| !located.fault.is_error());
-        header.chain(notes.cloned()).collect()
+        self.format_fault()
+            .map(Into::into)
+            .into_iter()
+            .chain(header)
+            .chain(notes.cloned())
+            .collect()
     }
 }
 

@@ -235,6 +235,12 @@ impl<'a> Name<'a> {
             && self.text.is_some_and(|text| text.starts_with(DISTRICT_TAG.as_bytes()))
     }
 
+    /// Whether it is there for roads to refer to as their own name.
+    pub(crate) fn is_of_a_street(&self) -> bool {
+        let has_text = self.text.is_some_and(|text| !text.is_empty());
+        has_text && self.can_be_attached() && self.is_of_a_road() && !self.is_a_district()
+    }
+
     /// The first of a road's names that is neither a route number nor its district.
     pub(crate) fn street_name(&self) -> Option<String> {
         let text = self.stored_text()?;
@@ -252,6 +258,11 @@ impl<'a> Name<'a> {
 
     pub(crate) fn stored_text(&self) -> Option<Cow<'a, str>> {
         Some(self.list_info.encoding.decode(self.text?))
+    }
+
+    /// Before it is decoded.
+    pub(crate) fn text_bytes(&self) -> Option<&'a [u8]> {
+        self.text
     }
 
     pub(crate) fn list(&self) -> u8 {

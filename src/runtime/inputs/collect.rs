@@ -47,6 +47,20 @@ impl Collection {
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
+        let collection =
+            Self::gather_to_validate(sources, reading, selection, diagnostics, monitor)?;
+        collection.inputs().for_each(|input| input.warn_of_format_text(monitor));
+        Ok(collection)
+    }
+
+    /// The same, without the warning that a validation has a finding for.
+    pub fn gather_to_validate(
+        sources: &[Source],
+        reading: Reading,
+        selection: Selection,
+        diagnostics: &Diagnostics,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let paths = sources.iter().map(|source| source.path().map(media::whole_drive));
         let paths: Vec<Option<PathBuf>> = paths.collect();
         let mut folders: Vec<PathBuf> =
@@ -71,7 +85,7 @@ impl Collection {
             let path = source.name().to_owned();
             match opened {
                 Ok(input) => {
-                    input.warn_of_headers(monitor);
+                    input.warn_of_reading(monitor);
                     input.watch(diagnostics);
                     named_inputs.push(NamedInput { input, name });
                 }

@@ -131,11 +131,24 @@ impl Input {
 
     /// Warns of what is odd about a disc as a whole, such as its size or its format text. Every job does so.
     pub fn warn_of_headers(&self, monitor: &dyn Monitor) {
+        self.warn_of_reading(monitor);
+        self.warn_of_format_text(monitor);
+    }
+
+    pub(super) fn warn_of_format_text(&self, monitor: &dyn Monitor) {
+        if let Some(fault) = self.as_disc().and_then(Disc::format_fault) {
+            monitor.warn(&WarningKind::Data.because(fault.message).about(self.path.display()));
+        }
+    }
+
+    /// Warns of what may keep a disc from being read rightly.
+    pub(super) fn warn_of_reading(&self, monitor: &dyn Monitor) {
         let Content::Disc(disc) = &self.content else { return };
         let encoding = disc.encoding_warning().map(|message| WarningKind::Data.because(message));
         let encoding = encoding.map(|warning| warning.with(Remedy::ChooseEncoding));
-        let others = [disc.truncation_warning(), disc.format_warning()].into_iter().flatten();
-        for warning in others.map(|message| WarningKind::Data.because(message)).chain(encoding) {
+        let truncation =
+            disc.truncation_warning().map(|message| WarningKind::Data.because(message));
+        for warning in truncation.into_iter().chain(encoding) {
             monitor.warn(&warning.about(self.path.display()));
         }
     }

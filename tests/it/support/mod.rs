@@ -159,8 +159,17 @@ impl Sandbox {
 
     /// Adds `good.kwi`, `restored.kwi` with the same content, and eight discs with a mistake each.
     pub fn with_mistakes(self) -> Self {
+        self.with_archive("mistakes.tar.xz")
+    }
+
+    /// Adds `good.kwi`, 22 discs with one bug of a first build each, and three rebuilds.
+    pub fn with_first_build(self) -> Self {
+        self.with_archive("first-build.tar.xz")
+    }
+
+    fn with_archive(self, name: &str) -> Self {
         let mut archive = Vec::new();
-        lzma_rs::xz_decompress(&mut &data("mistakes.tar.xz")[..], &mut archive).unwrap();
+        lzma_rs::xz_decompress(&mut &data(name)[..], &mut archive).unwrap();
         tar::Archive::new(&archive[..]).unpack(self.0.path()).unwrap();
         self
     }
