@@ -12,6 +12,7 @@ import continent
 import costs
 import disc_diff
 import names
+import validation
 import viewer
 import whole_disc
 
@@ -47,6 +48,7 @@ def main() -> None:
         parts["commands"] = partial(whole_disc.every_command, DISCS)
         parts["labels"] = partial(names.labels, rounds, DISCS, scratch)
         parts["find"] = partial(names.namesakes, rounds, scratch)
+        parts["validate"] = partial(validation.measure, rounds, DISCS, scratch)
         parts["diff"] = partial(disc_diff.measure, rounds, DISCS, scratch)
         parts["costs"] = partial(costs.measure, scratch)
         parts["whole"] = partial(whole_disc.every_tile, DISCS, scratch)

@@ -253,8 +253,8 @@ def level_record(level: Level, set_record_at: int) -> bytes:
     )
 
 
-def write(path: Path, seed: int = 1) -> None:
-    write_disc(path, LEVELS, partial(parcel, random.Random(seed)))
+def write(path: Path, seed: int = 1, levels: list[Level] = LEVELS) -> None:
+    write_disc(path, levels, partial(parcel, random.Random(seed)))
 
 
 def write_disc(path: Path, levels: list[Level], parcel_at: ParcelAt) -> None:

@@ -12,6 +12,7 @@ from measuring import Runner, alternate, table, timed
 
 from workloads import BGRENDER
 
+ALL = ("--layers", "all")
 ITEM_COUNTS = (400, 4000)
 
 
@@ -35,8 +36,7 @@ def measure(rounds: int, discs: Path, scratch: Path) -> None:
         shutil.copy(disc, folder / "copy")
         continent.write(folder / "other", seed=2)
         runners = {
-            "`validate --no-borders`": runner("validate", disc, "--no-borders"),
-            "`validate`": runner("validate", disc),
+            "`inspect --census`": runner("inspect", disc, "--census", *ALL),
             "`diff` of two equal continents": runner("diff", disc, folder / "copy"),
             "`diff --json` of two with other land": runner(
                 "diff", disc, folder / "other", "--json"
