@@ -53,8 +53,11 @@ pub fn compare(
             own.extent.at([column, row].map(|at| (f64::from(at) + 0.5) / f64::from(PROBES)));
         Some(own.is_water(probe)? != upper.is_water(raised(probe))?)
     });
-    let (compared, differing) =
-        probes.fold((0, 0), |(all, some), differs| (all + 1, some + u32::from(differs)));
+    let (compared, differing) = match own.is_all_water() {
+        // Most parcels are plain sea or plain land, under more of the same.
+        ground @ Some(_) if ground == upper.is_all_water() => (1, 0),
+        _ => probes.fold((0, 0), |(all, some), differs| (all + 1, some + u32::from(differs))),
+    };
     if compared > 0 && is_sharp(0) && is_sharp(1) {
         let (percent, upper) = (100 * differing / compared, above.number);
         let message = || {

@@ -32,13 +32,13 @@ pub fn check(check: &mut FrameCheck<'_>) {
 
 fn check_water(check: &mut FrameCheck<'_>, roads: &[&Road<'_>]) {
     let water = WaterMask::of(std::slice::from_ref(check.frame));
+    let is_dry = water.is_all_water() == Some(false);
     for &road in roads {
         let has_a_deck = || road.links().any(|link| link.is_bridge() || link.is_tunnel());
         if road.road_type().is_ferry() || has_a_deck() {
             continue;
         }
-        let is_flooded =
-            !water.is_dry() && Item::Road(road).middle().is_some_and(|at| water.surrounds(at));
+        let is_flooded = !is_dry && Item::Road(road).middle().is_some_and(|at| water.surrounds(at));
         let complaint = is_flooded.then(|| format!("{} runs under water", in_words(check, road)));
         check.judge(&FLOODED, Item::Road(road), complaint);
     }

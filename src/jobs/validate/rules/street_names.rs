@@ -65,7 +65,7 @@ fn check_labels(check: &mut FrameCheck<'_>) {
         let text = label.text().unwrap_or_default();
         let (mut distance, mut least_turn) = (f64::INFINITY, f64::INFINITY);
         for &segment in streets.named(&text) {
-            let own = distance_to(segment, point);
+            let own = point.distance_to(segment);
             distance = distance.min(own);
             if own < ON_THE_STREET {
                 let turn = (bearing(segment, check.frame.unit_shape()) - f64::from(angle))
@@ -121,13 +121,6 @@ impl Streets {
         let offsets = self.offsets.get(name).map_or(unknown, Vec::as_slice);
         offsets.iter().filter_map(|offset| self.segments.get(offset)).flatten()
     }
-}
-
-fn distance_to([from, to]: Segment, point: Point) -> f64 {
-    let relative = |other: Point| [other.x - from.x, other.y - from.y].map(f64::from);
-    let ([dx, dy], [x, y]) = (relative(to), relative(point));
-    let along = ((x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
-    ((x - along * dx).powi(2) + (y - along * dy).powi(2)).sqrt()
 }
 
 /// In degrees clockwise from north, on the ground.

@@ -89,6 +89,11 @@ impl Survey {
         self.water.as_ref()?.is_water(self.extent.shares_at(position))
     }
 
+    /// Whether it is all water or all land, if it is either.
+    pub fn is_all_water(&self) -> Option<bool> {
+        self.water.as_ref()?.is_all_water()
+    }
+
     /// How many samples of its water lie along a length.
     pub fn samples_in(&self, length: f64, axis: usize) -> f64 {
         length / self.extent.size()[axis] * WaterMask::SIDE as f64
@@ -102,6 +107,8 @@ impl Survey {
 }
 
 impl Weigh for Arc<Survey> {
+    const MIN_BYTES: usize = 16 << 10;
+
     fn bytes(&self) -> usize {
         let places = self.places.iter().map(|place| size_of_val(place) + place.0.len());
         size_of::<Survey>() + self.rims.iter().map(Rim::bytes).chain(places).sum::<usize>()

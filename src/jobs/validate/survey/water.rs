@@ -44,8 +44,11 @@ impl WaterMask {
         mask
     }
 
-    pub fn is_dry(&self) -> bool {
-        self.rows == [0; Self::SIDE]
+    /// `None` if it has both water and land.
+    pub fn is_all_water(&self) -> Option<bool> {
+        [false, true]
+            .into_iter()
+            .find(|&is_water| self.rows == [u64::MAX * u64::from(is_water); Self::SIDE])
     }
 
     /// At these shares of the parcel's width and height. `None` outside it.
@@ -75,14 +78,16 @@ impl WaterMask {
     /// Each edge flips the samples to its east.
     fn samples_inside(&self, area: &Record<'_>) -> [u64; Self::SIDE] {
         let mut rows = [0; Self::SIDE];
-        let points = || area.vertices().map(|vertex| self.in_samples(vertex.point));
-        // The cast saturates at 0.
-        let first_from = |at: f64| (at.ceil() as usize).min(Self::SIDE);
-        for ([x0, y0], [x1, y1]) in points().zip(points().skip(1).chain(points().take(1))) {
-            let crossed = first_from(y0.min(y1))..first_from(y0.max(y1));
+        let mut points = area.vertices().map(|vertex| self.in_samples(vertex.point)).peekable();
+        let Some(&first) = points.peek() else { return rows };
+        // The cast saturates at 0, and is much quicker than `ceil`.
+        let first_beyond = |at: f64| ((at + 1.0) as usize).min(Self::SIDE);
+        while let Some([x0, y0]) = points.next() {
+            let [x1, y1] = *points.peek().unwrap_or(&first);
+            let (crossed, slope) =
+                (first_beyond(y0.min(y1))..first_beyond(y0.max(y1)), (x1 - x0) / (y1 - y0));
             for (row, y) in rows[crossed.clone()].iter_mut().zip(crossed) {
-                let x = x0 + (x1 - x0) * (y as f64 - y0) / (y1 - y0);
-                *row ^= u64::MAX.unbounded_shl(first_from(x) as u32);
+                *row ^= u64::MAX.unbounded_shl(first_beyond(x0 + slope * (y as f64 - y0)) as u32);
             }
         }
         rows
