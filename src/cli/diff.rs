@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use bgrender::{
-    Contents, Diff, DiscDiff, Layers, ParcelChange, Reading, Source, Subject, Tolerance,
-};
+use bgrender::{Contents, Diff, DiscDiff, Layers, ParcelChange, Reading, Source, Subject};
 
 use super::args::{FormatArgs, SelectArgs};
 use super::monitor::Terminal;
@@ -16,6 +14,7 @@ use super::status::Status;
 const EXAMPLES: &str = "\
 Examples:
   bgrender diff last-good/ALLDATA.KWI build/ALLDATA.KWI --report report --geojson changes.geojson
+  bgrender diff old.kwi new.kwi --tolerance 1
   bgrender diff before.png after.png
   bgrender diff 2025.mbtiles 2026.pmtiles --tolerance 2 --report report
 
@@ -87,10 +86,11 @@ fn diff_map_data(
 ) -> Result<Status> {
     let mut delivery = compare.report.delivery(Subject::Parcels, discs.geojson.as_deref(), None)?;
     ensure!(
-        compare.tolerance() == Tolerance::exact(),
-        "--tolerance and --max-pixels are for pictures; discs are compared item by item"
+        compare.max_pixels == 0,
+        "--max-pixels is for pictures; discs are compared item by item"
     );
     let diff = DiscDiff::new()
+        .tolerance(compare.tolerance.into())
         .layers(discs.layers.unwrap_or(Layers::ALL))
         .features(discs.geojson.is_some())
         .reading(discs.format.reading());

@@ -31,12 +31,12 @@ pub struct ReportArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Comparison")]
 pub struct CompareArgs {
-    /// A pixel has changed only if a channel differs by more than this
+    /// A pixel has changed only if a channel differs by more than this. In discs and parcels, a point may move by so many units
     #[arg(long, value_name = "0-255", default_value_t = 0)]
-    tolerance: u8,
+    pub tolerance: u8,
     /// This many pixels of a picture may change
     #[arg(long, value_name = "N", default_value_t = 0)]
-    max_pixels: u64,
+    pub max_pixels: u64,
     #[command(flatten)]
     pub report: ReportArgs,
 }

@@ -3,6 +3,7 @@
 pub mod attributes;
 pub mod batch;
 pub mod check;
+mod close_up;
 pub mod comparison;
 pub mod diff;
 pub mod disc_diff;

@@ -10,7 +10,7 @@ use super::fault::Log;
 pub const CELL_UNITS: i32 = 4096;
 
 /// A position in parcel units: 4096 to a cell, from the south-west corner.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Point {
     /// Grows eastward.
     pub x: i32,
@@ -22,6 +22,19 @@ impl Point {
     pub(crate) fn distance(self, other: Self) -> f64 {
         let (dx, dy) = (f64::from(other.x - self.x), f64::from(other.y - self.y));
         (dx * dx + dy * dy).sqrt()
+    }
+
+    /// The greater of its distances in x and in y.
+    pub(crate) fn units_from(self, other: Self) -> u32 {
+        self.x.abs_diff(other.x).max(self.y.abs_diff(other.y))
+    }
+
+    /// To the nearest point of a segment.
+    pub(crate) fn distance_to(self, [from, to]: [Self; 2]) -> f64 {
+        let relative = |other: Self| [other.x - from.x, other.y - from.y].map(f64::from);
+        let ([dx, dy], [x, y]) = (relative(to), relative(self));
+        let along = ((x * dx + y * dy) / (dx * dx + dy * dy).max(1.0)).clamp(0.0, 1.0);
+        ((x - along * dx).powi(2) + (y - along * dy).powi(2)).sqrt()
     }
 
     /// Positive if `self` lies left of the line from `a` to `b`, zero if on it.
@@ -104,6 +117,16 @@ impl Extent {
             south: edge(row, division.rows),
             east: edge(column + 1, division.columns),
             north: edge(row + 1, division.rows),
+        }
+    }
+
+    pub fn shifted(self, Point { x, y }: Point) -> Self {
+        let [x, y] = [x, y].map(f64::from);
+        Self {
+            west: self.west + x,
+            south: self.south + y,
+            east: self.east + x,
+            north: self.north + y,
         }
     }
 

@@ -84,8 +84,7 @@ impl Item<'_> {
         let mut outline = Vec::new();
         rings::trace_area(record, &mut outline);
         // The middle of a bay lies on land. Its westernmost point does not depend on where its ring starts.
-        let westernmost =
-            outline.iter().map(|vertex| vertex.point).min_by_key(|point| (point.x, point.y));
+        let westernmost = outline.iter().map(|vertex| vertex.point).min();
         if is_inside(middle, &outline) { Some(middle) } else { westernmost }
     }
 

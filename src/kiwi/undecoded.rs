@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{Item, Layers, Parcel};
 
-impl Parcel<'_> {
+impl<'a> Parcel<'a> {
     /// What an item holds beyond the fields that are decoded.
     pub(crate) fn undecoded_in(&self, item: Item<'_>) -> Vec<u8> {
         let stored = self.stored(item.offset()..item.offset() + u64::from(item.stored_len()));
@@ -28,17 +28,23 @@ impl Parcel<'_> {
     /// The map frame's header fields and the frames that belong to no layer, each with its name.
     pub(crate) fn undecoded_of_map_frame(&self) -> BTreeMap<String, Vec<u8>> {
         let Some(header) = &self.header else { return BTreeMap::new() };
-        let frame = self.stored(header.offset..u64::MAX);
-        let has_more_names = self.names.all.iter().any(|name| name.entry() != 2);
-        let frames = header.further_frames(frame, has_more_names).map(|(entry, bytes)| {
-            (format!("the frame of directory entry {entry}"), without_padding(bytes))
+        let fields = header.undecoded_fields(self.stored(header.offset..u64::MAX));
+        let frames = self.undecoded_frames();
+        let frames = frames.map(|(entry, bytes)| {
+            (format!("the frame of directory entry {entry}"), bytes.to_vec())
         });
-        let fields = ("the map frame's header".to_owned(), header.undecoded_fields(frame));
+        frames.chain([("the map frame's header".to_owned(), fields)]).collect()
+    }
+
+    /// The frames that belong to no layer, by their directory entries.
+    pub(crate) fn undecoded_frames(&self) -> impl Iterator<Item = (usize, &'a [u8])> {
+        let has_more_names = self.names.all.iter().any(|name| name.entry() != 2);
+        let frames = self.header.iter().flat_map(move |header| {
+            header.further_frames(self.stored(header.offset..u64::MAX), has_more_names)
+        });
         frames
+            .map(|(entry, bytes)| (entry, without_padding(bytes)))
             .filter(|(_, bytes)| !bytes.is_empty())
-            .map(|(name, bytes)| (name, bytes.to_vec()))
-            .chain([fields])
-            .collect()
     }
 }
 

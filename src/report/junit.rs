@@ -13,6 +13,7 @@ const NAME: &str = "bgrender";
 /// With these, a file stays well under the 30 MB that GitLab takes.
 const MAX_FAILURES: usize = 20_000;
 const MAX_LINES: usize = 3;
+const MAX_CAUSES: usize = 20;
 const MAX_LINE_LEN: usize = 300;
 
 impl FileKind {
@@ -34,6 +35,9 @@ impl Report {
     pub fn write_junit(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut suite = TestSuite::new(NAME);
         suite.set_time(self.time).add_properties(self.properties());
+        if !self.causes.is_empty() {
+            suite.set_system_out(self.first_causes(MAX_CAUSES).join("\n"));
+        }
         // The errors are numbered, since CI servers show only one case of each name.
         for (error, number) in self.errors.with_rest().zip(1..) {
             let error = error.to_string();
@@ -62,6 +66,7 @@ impl Report {
     fn properties(&self) -> Vec<Property> {
         let (verdict, reason) = self.verdict_in_words();
         let mut pairs = vec![("verdict", format!("{verdict}: {reason}"))];
+        pairs.extend(self.first_causes(MAX_CAUSES).into_iter().map(|cause| ("cause", cause)));
         pairs.extend(self.inputs.iter().map(|input| ("input", input.display().to_string())));
         pairs.extend(self.settings.iter().map(|(name, value)| (name.as_str(), value.clone())));
         pairs.extend(self.narrowing.sentences().iter().map(|text| ("narrowed", text.clone())));

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::Row;
 use crate::runtime::inputs::Narrowing;
-use crate::runtime::wording::{Table, counted};
+use crate::runtime::wording::{Table, counted, printable};
 use crate::runtime::{Diagnostics, ErrorList, JobError};
 
 /// What the rows of a [`Report`] are.
@@ -56,6 +56,10 @@ pub struct Report {
     pub(crate) narrowing: Narrowing,
     /// The settings that the result depends on, besides those that narrow it, each with its value.
     pub(crate) settings: Vec<(String, String)>,
+    /// What has changed, by cause, the gravest first.
+    pub(crate) causes: Vec<String>,
+    /// What each colour of a mark means.
+    pub(crate) legend: &'static [(&'static str, &'static str)],
     /// What stands before the rows, such as the counts of each level.
     pub(crate) table: Table,
     pub(crate) remarks: Vec<String>,
@@ -116,6 +120,11 @@ impl Report {
         &self.rows
     }
 
+    /// Of a [`DiscDiff`](crate::DiscDiff): a sentence for each kind of change, the gravest first.
+    pub fn causes(&self) -> &[String] {
+        &self.causes
+    }
+
     /// What kept the job from judging everything. The first hundred are kept.
     pub fn errors(&self) -> &[JobError] {
         &self.errors.listed
@@ -174,6 +183,14 @@ impl Report {
             *own = own.saturating_sub(row.count);
         }
         rest
+    }
+
+    /// The first `most` causes, and a line that counts the rest.
+    pub(super) fn first_causes(&self, most: usize) -> Vec<String> {
+        let rest = self.causes.len().saturating_sub(most);
+        let rest = (rest > 0)
+            .then(|| format!("and {}, which the JSON lists", counted(rest, "more cause")));
+        self.causes.iter().take(most).map(printable).chain(rest).collect()
     }
 
     /// The verdict as a word, and its reason. Errors come first, since what they cost has no row.

@@ -6,12 +6,13 @@
  * @property {string | null} path Without one, it is a patch of changed pixels.
  * @property {string} color
  * @property {number | null} figure The index of the one figure that it lies on.
- * @property {number | null} line The index of the line that tells of it.
+ * @property {number[]} lines The indexes of the lines that tell of it.
  *
  * @typedef {object} Pictures
  * @property {{caption: string, file: string | null}[]} figures
  * @property {[number, number]} size
  * @property {Mark[]} marks
+ * @property {boolean} is_explained Whether the lines name what lies under the marks.
  */
 
 const MAX_ZOOM = 64;
@@ -25,9 +26,11 @@ const DRAG_SLOP = 4;
 export const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 
 /** @type {Pictures} */
-const NO_PICTURES = { figures: [], size: [1, 1], marks: [] };
+const NO_PICTURES = { figures: [], size: [1, 1], marks: [], is_explained: false };
 let pictures = NO_PICTURES;
 let nextMark = 0;
+/** The index of the mark that is magnified. */
+let chosen = -1;
 /** The picture's point in the middle of every pane, and screen pixels to a picture pixel. */
 const view = { x: 0, y: 0, zoom: 1 };
 
@@ -58,11 +61,11 @@ export function showPictures(shown) {
 export const showLines = (lines, shown) => {
   const marks = shown?.marks ?? [];
   const items = lines.map((text, line) => {
-    const index = marks.findIndex((mark) => mark.line === line);
+    const index = marks.findIndex((mark) => mark.lines.includes(line));
     if (index < 0) return element("li", "", text);
     const button = element("button", "", text);
-    button.style.color = marks[index].color;
-    button.onclick = () => magnify(index);
+    if (marks[index].path) button.style.color = marks[index].color;
+    button.onclick = () => magnify(marks[chosen]?.lines.includes(line) ? chosen : index);
     return element("li", "", button);
   });
   byId("records").replaceChildren(...items);
@@ -118,7 +121,7 @@ function layOut() {
     image.style.transform = `translate(${left}px, ${top}px) scale(${view.zoom})`;
   }
   const [across, down] = pictures.size.map((side) => `${side * view.zoom}px`);
-  for (const { style } of document.querySelectorAll("svg")) {
+  for (const { style } of byId("panes").querySelectorAll("svg")) {
     Object.assign(style, { left: `${left}px`, top: `${top}px`, width: across, height: down });
   }
   byId("panes").classList.toggle("enlarged", view.zoom >= 1);
@@ -148,6 +151,7 @@ function showBox([left, top, right, bottom]) {
 }
 
 function fit() {
+  choose(-1);
   showBox([0, 0, ...pictures.size]);
 }
 
@@ -163,19 +167,34 @@ function offerMark(index) {
 /** @param {number} index */
 function magnify(index) {
   if (!pictures.marks.length) return;
-  const { bounds, path, line } = pictures.marks[index];
+  const { bounds, path } = pictures.marks[index];
   const [left, top, right, bottom] = bounds;
   const margin = path ? ITEM_MARGIN : PATCH_MARGIN;
+  choose(index);
   showBox([left - margin, top - margin, right + margin + 1, bottom + margin + 1]);
-  for (const shape of document.querySelectorAll("path")) {
-    shape.classList.toggle("chosen", pictures.marks[Number(shape.dataset.index)].line === line);
-  }
-  [...byId("records").children].forEach((item, own) => {
-    item.ariaCurrent = String(own === line);
-    if (own === line) item.scrollIntoView({ block: "nearest" });
-  });
   document.querySelector(".pane")?.scrollIntoView({ block: "nearest" });
   offerMark(index + 1);
+}
+
+/** Highlights an item's mark and its line, or lists only what lies under a patch. @param {number} index */
+function choose(index) {
+  chosen = index;
+  const lines = pictures.marks[index]?.lines;
+  for (const shape of byId("panes").querySelectorAll("path")) {
+    const [line] = pictures.marks[Number(shape.dataset.index)].lines;
+    shape.classList.toggle("chosen", lines?.includes(line) ?? false);
+  }
+  const where = lines ? `patch ${index + 1}` : "the changed pixels";
+  byId("under").hidden = !pictures.is_explained;
+  byId("under").textContent = `Under ${where} now. A record that has been removed cannot be named.`;
+  byId("records")
+    .querySelectorAll("li")
+    .forEach((item, line) => {
+      const isOwn = lines?.includes(line);
+      item.hidden = pictures.is_explained && isOwn === false;
+      item.ariaCurrent = String(!pictures.is_explained && isOwn === true);
+      if (item.ariaCurrent === "true") item.scrollIntoView({ block: "nearest" });
+    });
 }
 
 /**
@@ -200,6 +219,8 @@ export function connectPanes() {
   const panes = byId("panes");
   let travel = 0;
   panes.onwheel = (event) => {
+    // Where the page can scroll, the wheel is for that. A pinch on a trackpad comes with Ctrl.
+    if (!event.ctrlKey && document.documentElement.scrollHeight > innerHeight) return;
     event.preventDefault();
     zoomBy(event.deltaY < 0 ? 1.25 : 0.8, ...fromMiddle(event));
   };

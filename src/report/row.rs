@@ -83,6 +83,8 @@ pub struct Figures {
     /// Enough for the largest.
     pub size: (u32, u32),
     pub marks: Vec<Mark>,
+    /// Whether the row's lines name what lies under the marks.
+    pub is_explained: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -96,11 +98,22 @@ pub struct Figure {
 pub struct Mark {
     /// The leftmost, topmost, rightmost and bottommost pixel.
     pub bounds: [u32; 4],
+    /// A pixel on it, near which its number stands.
+    #[serde(skip)]
+    pub anchor: [u32; 2],
     /// The shape of an item as an SVG path. Without one, the bounds are outlined.
     pub path: Option<String>,
     pub color: &'static str,
     /// The index of the figure that it lies on, unless it lies on all.
     pub figure: Option<usize>,
-    /// The index of the row's line that tells of it.
-    pub line: Option<usize>,
+    /// The indexes of the row's lines that tell of it.
+    pub lines: Vec<usize>,
+}
+
+impl Mark {
+    /// Whether its bounds hold a pixel.
+    pub fn holds(&self, x: i64, y: i64) -> bool {
+        let [left, top, right, bottom] = self.bounds.map(i64::from);
+        (left..=right).contains(&x) && (top..=bottom).contains(&y)
+    }
 }

@@ -8,6 +8,7 @@ use crate::runtime::wording::{counted, printable};
 
 const MAX_LINES_A_ROW: usize = 10;
 const MAX_PARCELS: usize = 20;
+const MAX_CAUSES: usize = 20;
 
 impl Report {
     /// Its table, its rows and its verdict, with a disc's text made harmless. `advise` adds a remedy to
@@ -18,7 +19,7 @@ impl Report {
         let mut listing = Vec::new();
         rows.clone().for_each(|row| listing.extend(row.text(self.subject, advise)));
         let [failures, others] = self.unlisted(rows);
-        listing.extend(match self.subject {
+        let rest = match self.subject {
             Subject::Findings => (failures + others > 0).then(|| {
                 let line = format!("and {}", counted(failures + others, "more finding"));
                 advise(line, Some(&Remedy::ListAllFaults))
@@ -27,10 +28,14 @@ impl Report {
             Subject::Pictures => {
                 Some(format!("and {failures} more failures, which are only counted"))
             }
+            Subject::Parcels if listing.is_empty() => {
+                Some("The JSON lists each item that has moved.".into())
+            }
             Subject::Parcels => {
                 Some(format!("and {}, which the JSON lists", counted(failures, "more parcel")))
             }
-        });
+        };
+        listing.extend(rest);
         self.around(listing)
     }
 
@@ -42,13 +47,17 @@ impl Report {
     fn around(&self, listing: Vec<String>) -> Vec<String> {
         let overview = [self.table.lines(), self.remarks.clone()].concat();
         // Findings may have been printed as they came, so their counts follow them.
-        let [mut lines, second] = if self.subject == Subject::Findings {
+        let [first, second] = if self.subject == Subject::Findings {
             [listing, overview]
         } else {
             [overview, listing]
         };
-        lines.extend((!lines.is_empty()).then(String::new));
-        lines.extend(second);
+        let paragraphs =
+            [self.first_causes(MAX_CAUSES), first].into_iter().filter(|lines| !lines.is_empty());
+        let mut lines: Vec<String> = paragraphs
+            .flat_map(|lines| lines.into_iter().chain([String::new()]))
+            .chain(second)
+            .collect();
         lines.extend(self.circumstances());
         let (verdict, reason) = self.verdict_in_words();
         lines.extend([format!("{verdict}: {reason}"), self.summary.clone()]);

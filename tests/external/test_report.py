@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -150,3 +151,30 @@ def test_a_run_with_a_damaged_input_does_not_look_like_a_pass(sh, page, width, s
     expect(page.locator("h1")).to_have_text("Failed: 1 error, so not everything was compared")
     expect(page.locator("#errors")).to_be_in_viewport()
     page.screenshot(path=screenshots / f"damaged-{width}.png")
+
+
+@pytest.mark.parametrize("screen", [(390, 664), (844, 390)])
+def test_on_a_small_screen_the_wheel_scrolls_and_the_pictures_show(sh, page, screen, screenshots):
+    report_of_specks(sh)
+    page.set_viewport_size({"width": screen[0], "height": screen[1]})
+    open_report(page)
+    pane, zoom = page.locator(".pane").first, page.inner_text("#zoom")
+    assert pane.bounding_box()["height"] > 250
+    pane.hover()
+    before = page.evaluate("scrollY")
+    page.mouse.wheel(0, -200 if before else 200)
+    page.wait_for_function(f"scrollY !== {before}")
+    expect(page.locator("#zoom")).to_have_text(zoom)
+    page.screenshot(path=screenshots / f"small-{screen[0]}.png")
+
+
+def test_a_patch_lists_its_own_records(sh, page):
+    sh("bgrender check parcel.bin --golden golden --scale 3 --update")
+    sh("bgrender style day | sed 's/#d1495b/#3050d0/' > mine.toml")
+    sh("bgrender check parcel.bin --golden golden --style mine.toml --report report", status=1)
+    open_report(page)
+    hospitals = page.locator("#records li:visible", has_text="hospital")
+    expect(hospitals).to_have_count(3)
+    page.click("#change")
+    expect(page.locator("#under")).to_contain_text("Under patch 1 now")
+    expect(hospitals).to_have_count(1)

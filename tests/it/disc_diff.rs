@@ -41,8 +41,12 @@ fn each_mistake_is_named_with_its_parcel() {
             "level0/1820_2884",
             "one_way from \"forward\" to \"backward\" on 1 of its 8 links",
         ),
-        ("scale-flags-lost", "level0/1822_2888", "scales from [1,2,3] to [1]"),
-        ("roads-off-the-border", "level0/1822_2888", "\"LIISANKATU\": its points"),
+        (
+            "scale-flags-lost",
+            "level0/1822_2888",
+            "203 roads lost scales 2 and 3, so they vanish at 1:10,000 and 1:20,000",
+        ),
+        ("roads-off-the-border", "level0/1822_2888", "52 items moved by up to 12 units"),
         ("coast-inverted", "level0/1823_2888", "removed area of type 0x121"),
         ("sea-lost", "level2/457_720", "removed area of type 0x121"),
         ("parcel-lost", "level2/455_722", "removed  level2/455_722 at 24.93750,60.20833"),
@@ -83,7 +87,17 @@ fn the_json_has_the_keys_with_their_values_and_a_place() {
     assert_eq!(json["levels"][0]["new"]["own_type_codes"], json!([0x121]));
     let text =
         sandbox.run("diff old.kwi new.kwi").prints("1 -> 2").prints("only in the new one: 0x121");
-    assert!(text.out.starts_with("level  parcels"), "{}", text.out);
+    let causes =
+        ["level 0: 1 parcel added: level0/5_5", "level 0: 1 record lost scales 2, 3, 4 and 5"];
+    assert!(
+        text.out.starts_with(&format!("{}\n\nlevel  parcels", causes.join("\n"))),
+        "{}",
+        text.out
+    );
+    assert_eq!(
+        json["causes"][1],
+        json!({ "change": "changed", "count": 1, "levels": [0], "message": causes[1] })
+    );
 }
 
 #[test]
@@ -102,7 +116,7 @@ fn a_level_a_box_and_layers_narrow_the_comparison() {
     }
     sandbox.refuses("diff good.kwi good.kwi --level 1", "level");
     sandbox.refuses("diff good.kwi good.kwi --level 0 --bbox 10,10,11,11", "no parcel to compare");
-    sandbox.refuses("diff good.kwi good.kwi --tolerance 2", "are for pictures");
+    sandbox.refuses("diff good.kwi good.kwi --max-pixels 2", "is for pictures");
     sandbox.refuses("diff good.kwi parcel.bin", "a disc cannot be compared with a loose parcel");
 }
 
@@ -150,10 +164,10 @@ fn other_layouts_grids_and_scales_are_said() {
     let ordinary = || level().with(0, 0, &[lake()]).with(1, 0, &[]);
     let divided = Content::Divided(1, vec![Some(frame(&[])), None, None, None]);
     let others = [
-        (ordinary().holding(0, 0, divided), "was an ordinary parcel and is now divided into"),
+        (ordinary().holding(0, 0, divided), "in 1 cell, one disc has a parcel or a part where"),
         (
             level().holding(0, 0, Content::Integrated((2, 1), frame(&[]))),
-            "integrates this cell in level0/0_0",
+            "1 area of type 0x121 (sea or inland water) removed",
         ),
         (
             Level { cells: (2, 2), ..ordinary() },
@@ -205,13 +219,13 @@ fn the_report_magnifies_and_marks_a_change_that_alters_no_pixel() {
         sandbox.read("report/parcels/1-after.png")
     );
     let page = text_of(&sandbox, "report/index.html");
-    // A quarter of the parcel's side is shown, with the pond in the middle.
-    assert_eq!(page.matches("d=\"M192,320 ").count(), 2, "{page}");
-    assert!(page.contains("auxiliary from none to 7") && page.contains("magnified 4 times"));
+    assert_eq!(page.matches("<path d=").count(), 2, "{page}");
+    assert!(page.contains("auxiliary from none to 7") && page.contains("changed or moved"));
+    // A fifth of a cell's height is shown across, so the pond is 200 pixels high, around the middle.
     let picture = sandbox.picture("report/parcels/1-after.png");
+    assert_eq!((picture.width(), picture.height()), (640, 320));
     assert!(
-        picture.at(195, 317) == picture.at(256, 256)
-            && picture.at(188, 324) != picture.at(256, 256)
+        picture.at(320, 65) == picture.at(320, 160) && picture.at(320, 55) != picture.at(320, 160)
     );
 
     sandbox.ok("diff old.kwi old.kwi --report report");
@@ -228,4 +242,61 @@ fn long_lists_are_cut_and_the_rest_is_counted() {
     sandbox.run("diff old.kwi new.kwi").prints("and 4 more changes").prints("and 5 more parcels");
     let json = sandbox.run("diff old.kwi new.kwi --json").json();
     assert_eq!(json["parcels"][24]["changes"].as_array().unwrap().len(), 14);
+}
+
+#[test]
+fn a_rebuild_is_told_by_its_causes_the_gravest_first() {
+    let sandbox = Sandbox::new().with_first_build();
+    let causes = |arguments: &str| {
+        let text = sandbox.run(&format!("diff good.kwi {arguments}")).exits(1).out;
+        text.lines().take_while(|line| !line.is_empty()).map(String::from).collect::<Vec<_>>()
+    };
+    sandbox.ok("diff good.kwi rebuild-other-start.kwi");
+    sandbox.ok("diff good.kwi rebuild-rounding.kwi --tolerance 1").prints("With tolerance 1");
+    assert_eq!(
+        causes("rebuild-rounding.kwi"),
+        ["levels 8, 6, 4, 2, 0: 2,952 items moved by 1 unit"]
+    );
+    assert!(!sandbox.run("diff good.kwi rebuild-rounding.kwi").out.contains("changed  level"));
+    let lost = "level 0: 1 street removed: FABIANINKATU";
+    assert_eq!(causes("rebuild-rounding-street-lost.kwi --tolerance 1"), [lost]);
+    assert_eq!(
+        causes("roads-no-flags.kwi"),
+        [
+            "level 0: all 344 roads lost scales 1, 2 and 3, so they vanish at 1:5,000, 1:10,000 and 1:20,000"
+        ]
+    );
+
+    let outputs = "--report report --junit junit.xml --geojson changes.geojson";
+    assert_eq!(causes(&format!("rebuild-rounding-street-lost.kwi {outputs}"))[0], lost);
+    assert!(text_of(&sandbox, "changes.geojson").contains(&format!("\"causes\":[\"{lost}")));
+    for output in ["report/index.html", "junit.xml"] {
+        let text = text_of(&sandbox, output);
+        let places = [lost, "level0/1822_2888", "level8/"].map(|words| text.find(words).unwrap());
+        assert!(places.is_sorted(), "{output}");
+    }
+}
+
+#[test]
+fn the_report_is_drawn_at_a_scale_that_shows_the_loss_and_has_each_side_s_direction() {
+    let sandbox = Sandbox::new().with_mistakes();
+    sandbox.run("diff good.kwi scale-flags-lost.kwi --report report").exits(1);
+    assert_ne!(
+        sandbox.read("report/parcels/1-before.png"),
+        sandbox.read("report/parcels/1-after.png")
+    );
+    let page = text_of(&sandbox, "report/index.html");
+    assert!(page.contains("After, at 1:10,000") && !page.contains("scales from"));
+
+    sandbox.run("diff good.kwi one-ways-reversed.kwi --report report").exits(1);
+    let page = text_of(&sandbox, "report/index.html");
+    for figure in page.split("<figure>").skip(1) {
+        let numbers = figure.split("<text ").skip(1).map(|rest| rest.split('>').next().unwrap());
+        assert_eq!(numbers.collect::<std::collections::HashSet<_>>().len(), 24);
+    }
+    // The streets are the same on both sides, so only their arrowheads can tell the marks apart.
+    let paths: Vec<&str> =
+        page.split("<path d=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    let (before, after) = paths.split_at(24);
+    assert!(before.iter().zip(after).all(|(before, after)| before != after));
 }

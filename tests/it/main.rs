@@ -12,6 +12,7 @@ mod decks;
 mod diagnostics;
 mod disc_diff;
 mod disc_diff_bytes;
+mod disc_diff_meaning;
 mod disc_diff_properties;
 mod discs;
 mod drawing;

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::support::Sandbox;
 use crate::support::disc::{Disc, Level};
-use crate::support::frame::Rec;
+use crate::support::frame::{Rec, frame};
 
 fn text_of(sandbox: &Sandbox, name: &str) -> String {
     String::from_utf8(sandbox.read(name)).unwrap()
@@ -136,7 +136,10 @@ fn a_validation_shows_each_finding_at_its_place() {
         sandbox.picture("report/parcels/1-place.png"),
         sandbox.render("parcel-lost.kwi --bbox 24.7,60.02,24.71,60.03 --level 2"),
     );
-    assert_eq!(picture.rgba()[4 * (256 * 512 + 256)..][..4], sea.rgba()[..4]);
+    assert_eq!(
+        picture.rgba()[4 * (picture.height() / 2 * 640 + 320) as usize..][..4],
+        sea.rgba()[..4]
+    );
     assert!(read("findings.geojson").contains("Polygon"));
 
     sandbox.ok(&format!("validate twice-crossed.bin {outputs}"));
@@ -144,4 +147,21 @@ fn a_validation_shows_each_finding_at_its_place() {
     assert!(
         sandbox.has("report/parcels/1-place.png") && !sandbox.has("report/parcels/4-place.png")
     );
+}
+
+#[test]
+fn each_patch_of_a_failing_picture_has_its_own_records() {
+    let sandbox = Sandbox::new();
+    let points = |[first, second]: [u16; 2]| {
+        frame(&[Rec::point(first, (500, 3500)), Rec::point(second, (3500, 500))])
+    };
+    sandbox.write("in.bin", points([0x480, 0x620]));
+    sandbox.ok("check in.bin --golden g --scale 1 --update");
+    sandbox.write("in.bin", points([0x620, 0x480]));
+    sandbox.run("check in.bin --golden g --report r").exits(1);
+    let page = text_of(&sandbox, "r/index.html");
+    let lists = page.split("A record that has been removed cannot be named.</h3>").skip(1);
+    let lists: Vec<&str> = lists.map(|rest| rest.split("</ul>").next().unwrap()).collect();
+    assert_eq!(lists.iter().map(|list| list.matches("<li>").count()).collect::<Vec<_>>(), [1, 1]);
+    assert!(lists[0].contains("0x620") && lists[1].contains("0x480"), "{lists:?}");
 }

@@ -27,12 +27,13 @@ impl Attributes {
         }
     }
 
-    /// Clears the byte offsets and link IDs, which say only how the item is stored.
-    pub fn without_storage(self) -> Self {
+    /// Clears what belongs to single points or links, and the byte offsets and link IDs, which say only how
+    /// the item is stored.
+    pub fn of_the_whole(self) -> Self {
         match self {
-            Self::Record(record) => Self::Record(record.without_storage()),
-            Self::Road(road) => Self::Road(road.without_storage()),
-            Self::Name(name) => Self::Name(name.without_storage()),
+            Self::Record(record) => Self::Record(record.of_the_whole()),
+            Self::Road(road) => Self::Road(road.of_the_whole()),
+            Self::Name(name) => Self::Name(name.of_the_whole()),
         }
     }
 }

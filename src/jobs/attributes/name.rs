@@ -27,7 +27,7 @@ pub struct Attributes {
 }
 
 impl Attributes {
-    pub fn without_storage(self) -> Self {
+    pub fn of_the_whole(self) -> Self {
         Self { name_offset: 0, ..self }
     }
 

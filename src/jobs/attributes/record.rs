@@ -43,12 +43,17 @@ pub struct Attributes {
 }
 
 impl Attributes {
-    pub fn without_storage(self) -> Self {
+    pub fn of_the_whole(self) -> Self {
         let is_an_offset = matches!(
             self.pointer,
             Some(PointerField::FrameAOffset(_) | PointerField::FrameBOffset(_))
         );
-        Self { name_offset: None, pointer: self.pointer.filter(|_| !is_an_offset), ..self }
+        Self {
+            heights: Vec::new(),
+            name_offset: None,
+            pointer: self.pointer.filter(|_| !is_an_offset),
+            ..self
+        }
     }
 
     pub fn of(record: &Record<'_>) -> Self {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::kiwi::{Link, OneWay, Road};
+use crate::kiwi::{Link, Road};
 
 #[derive(Debug, Serialize)]
 struct LinkFlags {
@@ -14,14 +14,8 @@ struct LinkFlags {
 
 impl LinkFlags {
     fn of(link: Link<'_>) -> Self {
-        let one_way = match link.one_way() {
-            OneWay::No => "no",
-            OneWay::Forward => "forward",
-            OneWay::Backward => "backward",
-            OneWay::Closed => "closed",
-        };
         Self {
-            one_way,
+            one_way: link.one_way().name(),
             planned: link.is_planned(),
             tunnel: link.is_tunnel(),
             bridge: link.is_bridge(),
@@ -49,8 +43,15 @@ pub struct Attributes {
 }
 
 impl Attributes {
-    pub fn without_storage(self) -> Self {
-        Self { link_id: None, area_offset: None, name_offset: None, ..self }
+    pub fn of_the_whole(self) -> Self {
+        Self {
+            nodes: Vec::new(),
+            links: Vec::new(),
+            link_id: None,
+            area_offset: None,
+            name_offset: None,
+            ..self
+        }
     }
 
     pub fn of(road: &Road<'_>) -> Self {

@@ -198,8 +198,16 @@ impl<'a> Run<'a> {
             && let Some(pair) = expected.picture().zip(actual.picture())
         {
             let tolerance = self.request.judging.tolerance;
-            judgement.suspects =
-                records_under(changes, pair, tolerance, rendered.view, &self.batch.scenes)?;
+            judgement.figures.iter_mut().for_each(|figures| figures.is_explained = true);
+            let patches = judgement.figures.as_ref().map_or(&[][..], |figures| &figures.marks);
+            judgement.suspects = records_under(
+                changes,
+                patches,
+                pair,
+                tolerance,
+                rendered.view,
+                &self.batch.scenes,
+            )?;
         }
         Ok((name, judgement))
     }

@@ -44,8 +44,14 @@ impl FigureWriter {
         let difference = expected
             .zip(actual)
             .and_then(|(expected, actual)| difference(expected, actual, tolerance));
-        let outline =
-            |bounds| Mark { bounds, path: None, color: OUTLINE, figure: None, line: None };
+        let outline = |bounds @ [left, top, ..]: [u32; 4]| Mark {
+            bounds,
+            anchor: [left, top],
+            path: None,
+            color: OUTLINE,
+            figure: None,
+            lines: Vec::new(),
+        };
         let patches = difference.iter().flat_map(|difference| patches(difference, CHANGED));
         let mut shown = Figures { marks: patches.map(outline).collect(), ..Figures::default() };
         for (role, picture) in [expected, actual, difference.as_ref()].into_iter().enumerate() {

@@ -26,6 +26,8 @@ pub enum Outcome {
 pub struct Suspects {
     /// Each record, road or name, in words and as JSON. The likeliest cause comes first.
     pub listed: Vec<(String, Box<RawValue>)>,
+    /// For each of those, a bit for each patch of changed pixels that it lies under.
+    pub patches: Vec<u64>,
     pub unlisted: usize,
     /// Whether the search reached its limit of work, so that there may be still more.
     pub is_search_cut_short: bool,
@@ -89,7 +91,7 @@ impl Judgement {
     /// The row of `count` pictures from `first` to `last`, which names up to `most_named` suspects.
     pub fn to_row(&self, [first, last]: [&Path; 2], count: u64, most_named: usize) -> Row {
         let [name, last] = [first, last].map(with_slashes);
-        let Suspects { listed, unlisted, is_search_cut_short } = &self.suspects;
+        let Suspects { listed, unlisted, is_search_cut_short, .. } = &self.suspects;
         let named = &listed[..most_named.min(listed.len())];
         let (message, unnamed) = (self.message(), unlisted + listed.len() - named.len());
         let json = PictureJson {
@@ -114,6 +116,17 @@ impl Judgement {
             }
         };
         row
+    }
+
+    /// Its pictures, where each patch leads to those of the first `most_named` suspects that lie under it.
+    pub fn figures_naming(&self, most_named: usize) -> Option<Box<Figures>> {
+        let mut figures = self.figures.clone()?;
+        for (patch, mark) in figures.marks.iter_mut().enumerate() {
+            let suspects = self.suspects.patches.iter().take(most_named).enumerate();
+            mark.lines =
+                suspects.filter(|(_, own)| *own >> patch & 1 == 1).map(|(line, _)| line).collect();
+        }
+        Some(figures)
     }
 
     fn message(&self) -> String {

@@ -11,8 +11,9 @@ use crate::picture::{Picture, Rgba};
 pub type Patch = [u32; 4];
 
 const SMALLEST_CELL: u32 = 8;
-/// The cells grow until there are no more patches than this, so every pixel stays in one.
-const MAX_PATCHES: usize = 64;
+/// The cells grow until there are no more patches than this, so every pixel stays in one. A word has a
+/// bit for each.
+const MAX_PATCHES: usize = u64::BITS as usize;
 
 /// The patches of the pixels that have the colour `changed`, from the top down.
 pub fn patches(picture: &Picture, changed: Rgba) -> Vec<Patch> {

@@ -52,7 +52,8 @@ impl<'j> Results<'j> {
             *listed += 1;
             let most_named = if *listed <= MAX_ROWS_IN_FULL { usize::MAX } else { FEW_SUSPECTS };
             let mut row = judgement.to_row(ends, count, most_named);
-            row.figures = judgement.figures.clone().filter(|_| *listed <= MAX_ROWS_SHOWN);
+            row.figures =
+                (*listed <= MAX_ROWS_SHOWN).then(|| judgement.figures_naming(most_named)).flatten();
             self.report.add(row);
         }
         if self.listed[0] >= MAX_ROWS_SHOWN {

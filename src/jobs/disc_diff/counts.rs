@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
+use super::causes::{Causes, Noun};
 use crate::kiwi::disc::LevelNumber;
 use crate::kiwi::{Item, Layers, Parcel, TypeCode};
 use crate::report::Report;
@@ -39,6 +40,17 @@ impl LevelCounts {
                     Item::Name(_) => self.names += 1,
                 }
             }
+        }
+    }
+
+    /// How many it has, if those are counted.
+    pub fn of(&self, noun: &Noun) -> Option<u64> {
+        match noun {
+            Noun::Parcel => Some(self.parcels),
+            Noun::Record => Some(self.records),
+            Noun::Road => Some(self.roads),
+            Noun::Name => Some(self.names),
+            _ => None,
         }
     }
 
@@ -119,10 +131,13 @@ pub struct DiscComparison {
     pub removed: u64,
     /// The parcels that could not be read on one side or the other.
     pub unreadable: u64,
+    /// How many of all those the two discs divide or integrate in other ways, which is no change.
+    pub relaid: u64,
     /// What differs outside the parcels, in words: a level's grid or scales, the ground, the datum, or
     /// data that is not decoded.
     pub differences: Vec<String>,
-    /// All of this, with the counts of each level and a row for each of the first parcels that differ.
+    /// All of this, with the [causes](Report::causes), the counts of each level, and a row for each of the
+    /// parcels with the gravest changes.
     pub report: Report,
 }
 
@@ -132,8 +147,11 @@ impl DiscComparison {
         self.report.passed()
     }
 
-    /// Puts the totals, and the counts of the `levels`, into the report.
-    pub(super) fn sum_up(&mut self, levels: &[LevelComparison]) {
+    /// Puts the totals, the `causes` and the counts of the `levels`, into the report.
+    pub(super) fn sum_up(&mut self, levels: &[LevelComparison], causes: &Causes) {
+        let (sentences, json) = causes.summary(levels);
+        self.report.causes = sentences;
+        self.report.further_keys.insert("causes".into(), json.into());
         let Self { same, changed, added, removed, unreadable, .. } = *self;
         let (report, levels) = (&mut self.report, levels.iter().rev());
         report.counts = vec![
@@ -153,6 +171,12 @@ impl DiscComparison {
         let headings = ["level", "parcels", "records", "roads", "names", "largest frame"];
         report.table = Table::new(&headings, levels.clone().map(LevelComparison::cells));
         report.remarks = levels.clone().flat_map(LevelComparison::lone_type_codes).collect();
+        if self.relaid > 0 {
+            let parcels = counted(self.relaid, "parcel");
+            report.remarks.push(format!(
+                "compared by their items, though divided or integrated in another way: {parcels}"
+            ));
+        }
         report.further_keys.insert("levels".into(), levels.map(LevelComparison::to_json).collect());
         report.further_keys.insert("differences".into(), json!(self.differences));
     }

@@ -1,121 +1,112 @@
 //! The pictures that a report shows of a changed parcel: before and after, with the changed items
 //! marked, so that a change which alters no pixel shows too.
 
-use std::fmt::Write;
-
-use super::change::{ItemChange, ParcelChange, Verb};
-use super::close_up::{CloseUp, SIDE};
-use super::pairs::{Pair, Slot};
-use crate::kiwi::{Cells, Checks, Layers, Scale};
-use crate::picture::encode::Encoder;
-use crate::render::{Canvas, RenderOptions, SceneBuilder};
+use super::causes::Gravity;
+use super::change::{Group, MAX_LINES, ParcelChange};
+use super::sites::Site;
+use crate::jobs::close_up::{CloseUp, Outline, Spot, View};
+use crate::kiwi::disc::Level;
+use crate::kiwi::{Layers, Point, Scale};
 use crate::report::folder::{PARCELS, ReportFolder, VERSIONS};
-use crate::report::{Figure, Figures, Mark};
+use crate::report::{Figure, Figures};
 use crate::runtime::Result;
-use crate::style::Style;
+use crate::runtime::inputs::Input;
+use crate::runtime::wording::grouped;
 
-/// So many parcels get pictures.
-const MAX_PARCELS: usize = 100;
-/// A mark has so many points at most, which keeps the page small.
-const MAX_POINTS: usize = 400;
-/// A point that is nearer than so many pixels to the one before it adds nothing to a mark.
-const MIN_STEP: u32 = 3;
+/// The marks of one parcel have about so many points, which keeps the page small. Further lines get a box.
+const MAX_POINTS: usize = 1200;
+/// The colour of each kind of mark.
+pub const LEGEND: [(&str, &str); 3] =
+    [("removed", "#d1003f"), ("added", "#00803c"), ("changed or moved", "#6a1fd0")];
 
-pub struct FigureWriter {
-    pub folder: ReportFolder,
-    scenes: SceneBuilder,
-    count: usize,
+/// What the pictures of one parcel will show.
+pub struct Sketch<'a> {
+    inputs: [Option<&'a Input>; 2],
+    level: Option<&'a Level>,
+    view: View,
+    scale: Scale,
+    /// For each line of the row, its colour, and its outline before and after.
+    marks: Vec<(&'static str, [Outline; 2])>,
 }
 
-impl FigureWriter {
-    pub fn new(folder: ReportFolder, layers: Layers) -> Result<Self> {
-        // The background is always drawn, since it tells where a parcel lies.
-        let options = RenderOptions::new().layers(layers | Layers::BACKGROUND).size(SIDE, SIDE);
-        Ok(Self { folder, scenes: SceneBuilder::new(&Style::default(), &options)?, count: 0 })
+impl<'a> Sketch<'a> {
+    pub fn of(site: &Site<'a>, change: &ParcelChange) -> Self {
+        let (mut groups, mut points_left, mut marks) = (change.groups(), MAX_POINTS, Vec::new());
+        // Rounding may have nudged everything, and must not draw the eye from what else has happened.
+        groups.retain(|group| {
+            group.cause.gravity < Gravity::Nudged || change.gravity() == Gravity::Nudged
+        });
+        for group in groups.iter().take(MAX_LINES) {
+            let points: usize =
+                group.items.iter().flat_map(|item| &item.points).map(Vec::len).sum();
+            // The shapes of very many items would hide the map, unless they show a direction.
+            let has_flows =
+                group.items.iter().any(|item| item.flows.iter().any(|own| !own.is_empty()));
+            let is_traced = points <= points_left && (has_flows || !group.is_summed);
+            points_left -= if is_traced { points } else { 0 };
+            let color = LEGEND[(group.cause.gravity as usize).min(LEGEND.len() - 1)].1;
+            marks.push((color, [0, 1].map(|side| outline(site, group, side, is_traced))));
+        }
+        let spots = marks.iter().flat_map(|(_, sides)| sides).flat_map(Outline::spots);
+        let whole = site.corners().into_iter().flatten().filter(|_| change.remark.is_some());
+        let level = site.first().and_then(|parcel| Some(parcel.on_disc.as_ref()?.0));
+        let mut scales =
+            groups.iter().flat_map(|group| &group.items).filter_map(|item| item.telling_scale);
+        Self {
+            inputs: site.inputs,
+            level,
+            view: View::around(spots.chain(whole))
+                .or(View::around(site.corners().into_iter().flatten())),
+            scale: scales.next().unwrap_or(Scale::All),
+            marks,
+        }
     }
 
-    /// Marks the changes of the first `lines` lines. Returns `None` once the page is full.
-    pub fn add(
-        &mut self,
-        pair: &Pair<'_>,
-        change: &ParcelChange,
-        lines: usize,
-    ) -> Result<Option<Box<Figures>>> {
-        if self.count == MAX_PARCELS {
-            return Ok(None);
-        }
-        self.count += 1;
-        let marked = change.groups().take(lines).map(<[_]>::len).sum();
-        let mut shown = Figures { size: (SIDE, SIDE), ..Figures::default() };
-        for (side, slot) in pair.iter().enumerate() {
-            let (figure, close_up) = self.draw(slot, &change.changes[..marked], side)?;
+    /// Writes the pictures under the `number` of their row.
+    pub fn draw(&self, folder: &ReportFolder, number: usize, layers: Layers) -> Result<Figures> {
+        let mut shown = Figures::default();
+        for (side, input) in self.inputs.into_iter().enumerate() {
+            let mut figure = Figure { caption: ["Before", "After"][side].into(), file: None };
+            // The background is always drawn, since it tells where a parcel lies.
+            let draw = |input| {
+                CloseUp::draw(input, self.level, self.view, layers | Layers::BACKGROUND, self.scale)
+            };
+            if let Some(close_up) = input.and_then(draw) {
+                let file = format!("{PARCELS}/{number}-{}.png", VERSIONS[side]);
+                folder.write_picture(&file, &close_up.picture.to_png())?;
+                (figure.file, shown.size) = (Some(file), close_up.size());
+                figure.caption += &self.scale_in_words();
+                let marks = self.marks.iter().enumerate();
+                shown.marks.extend(marks.filter_map(|(line, (color, outlines))| {
+                    close_up.mark(&outlines[side], color, Some(side), vec![line])
+                }));
+            }
             shown.figures.push(figure);
-            let groups = change.groups().take(lines).enumerate();
-            shown.marks.extend(
-                groups.filter_map(|(line, group)| mark(group, line, side, close_up.as_ref()?)),
-            );
         }
-        shown.marks.sort_by_key(|mark| mark.line);
-        Ok(Some(shown.into()))
+        shown.marks.sort_by_key(|mark| mark.lines.first().copied());
+        Ok(shown)
     }
 
-    /// Writes a picture of one side, 0 for old or 1 for new, around its `changes` and with the items of
-    /// all scales.
-    fn draw(
-        &self,
-        slot: &Slot<'_>,
-        changes: &[ItemChange],
-        side: usize,
-    ) -> Result<(Figure, Option<CloseUp>)> {
-        let figure = |remark: &str, file| Figure {
-            caption: ["Before", "After"][side].to_owned() + remark,
-            file,
-        };
-        let (Slot::Parcel(parcel) | Slot::Within(parcel)) = slot else {
-            return Ok((figure(": there is no parcel", None), None));
-        };
-        parcel.with_frames(self.scenes.settings.options.layers, Checks::ForDrawing, |frames| {
-            let close_up =
-                CloseUp::around(changes, frames.first().map_or(Cells::ONE, |frame| frame.cells));
-            let (view, mut canvas) = (parcel.view(frames, Scale::All), Canvas::default());
-            let Ok(drawn) =
-                view.draw_part(&self.scenes, close_up.whole(), close_up.part, &mut canvas)
-            else {
-                return Ok((figure(": too much to draw", None), None));
-            };
-            let name = format!("{PARCELS}/{}-{}.png", self.count, VERSIONS[side]);
-            self.folder.write_picture(&name, &Encoder::default().encode(drawn)?.bytes)?;
-            let remark = match close_up.magnification {
-                1 => String::new(),
-                times => format!(": a part of the parcel, magnified {times} times"),
-            };
-            Ok((figure(&remark, Some(name)), Some(close_up)))
-        })?
+    fn scale_in_words(&self) -> String {
+        let scales = self.level.into_iter().flat_map(|level| &level.scales);
+        match scales.into_iter().find(|(scale, _)| *scale == self.scale) {
+            Some((_, denominator)) => format!(", at 1:{}", grouped((*denominator).into())),
+            None if self.scale == Scale::All => String::new(),
+            None => format!(", at scale {}", self.scale),
+        }
     }
 }
 
-/// Highlights one side of a group of changes. `None` if that side has no points.
-fn mark(group: &[ItemChange], line: usize, side: usize, close_up: &CloseUp) -> Option<Mark> {
-    let (mut path, mut kept) = (String::new(), Vec::new());
-    for points in group.iter().map(|change| &change.points[side]) {
-        let mut pixels: Vec<[i32; 2]> =
-            points.iter().map(|&point| close_up.pixel(point).map(|at| at.round() as i32)).collect();
-        pixels.dedup_by(|next, last| (0..2).all(|axis| next[axis].abs_diff(last[axis]) < MIN_STEP));
-        pixels.truncate(MAX_POINTS - kept.len());
-        let corners = pixels.iter().map(|[x, y]| format!("{x},{y}")).collect::<Vec<_>>().join(" ");
-        if !pixels.is_empty() {
-            // The step of no length makes a single point show as a dot.
-            write!(path, "M{corners}h0").ok();
-        }
-        kept.extend(pixels);
+fn outline(site: &Site<'_>, group: &Group<'_>, side: usize, is_traced: bool) -> Outline {
+    let spots =
+        |points: &[Point]| points.iter().map(|&point| site.spot(point)).collect::<Vec<Spot>>();
+    let lines = group.items.iter().map(|item| spots(&item.points[side]));
+    if !is_traced {
+        return Outline::box_around(lines.flatten());
     }
-    let along =
-        |axis: usize| kept.iter().map(move |pixel| pixel[axis].clamp(0, SIDE as i32 - 1) as u32);
-    let bounds = [along(0).min()?, along(1).min()?, along(0).max()?, along(1).max()?];
-    let color = match group.first()?.verb {
-        Verb::Removed => "#d1003f",
-        Verb::Added => "#00803c",
-        Verb::Changed => "#6a1fd0",
-    };
-    Some(Mark { bounds, path: Some(path), color, figure: Some(side), line: Some(line) })
+    let flows = group.items.iter().flat_map(|item| &item.flows[side]);
+    Outline {
+        lines: lines.collect(),
+        arrows: flows.map(|ends| ends.map(|point| site.spot(point))).collect(),
+    }
 }

@@ -3,36 +3,37 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use super::causes::Causes;
 use super::change::{ParcelChange, Verb};
+use super::comparer::{Comparer, Verdict};
 use super::counts::{DiscComparison, LevelComparison, LevelCounts};
-use super::figures::FigureWriter;
-use super::pairs::{self, DiscLevel, Pair, Slot};
-use super::parcel::{Comparer, Verdict};
+use super::figures::LEGEND;
+use super::listing::Listing;
+use super::sites::{self, DiscLevel, Site};
 use super::{folders, headers};
 use crate::kiwi::Layers;
 use crate::kiwi::disc::{Disc, LevelNumber};
 use crate::report::folder::ReportFolder;
 use crate::report::{Report, Row, Subject};
 use crate::runtime::inputs::{
-    Collection, Content, Input, InputParcel, Narrowing, Reading, Selection, checked_bounds,
+    Collection, Content, Input, Narrowing, Reading, Selection, checked_bounds,
 };
 use crate::runtime::workers::{self, Lead};
 use crate::runtime::{
     Context, Diagnostics, JobError, JobErrorKind, Monitor, Result, bail, stop_if_asked,
 };
 
-/// A thread takes pairs until their frames have this many bytes. Each pair counts as at least
-/// `MIN_PAIR_BYTES`, so that a chunk of open sea has a bounded number of them.
+/// A thread takes sites until their frames have this many bytes. Each site counts as at least
+/// `MIN_SITE_BYTES`, so that a chunk of open sea has a bounded number of them.
 const CHUNK_BYTES: usize = 128 << 10;
-const MIN_PAIR_BYTES: usize = 512;
-const MAX_ROWS: usize = 1000;
+const MIN_SITE_BYTES: usize = 512;
 const CHUNKS_AHEAD: usize = 8;
 /// Each thread may have this many bytes of changes that wait for their turn.
 const MAX_WAITING_BYTES: usize = 16 << 20;
 
-/// Compares the content of two discs, or of two loose parcels: their records, roads and names. Byte
-/// offsets, link IDs and the order of roads and names are storage, and do not count. What bgrender
-/// cannot decode is compared as bytes.
+/// Compares the meaning of two discs, or of two loose parcels: their records, roads and names. Byte
+/// offsets, link IDs, the order of roads and names, where a ring or a line starts, and how parcels are
+/// divided or integrated are storage, and do not count. What bgrender cannot decode is compared as bytes.
 ///
 /// ```
 /// use bgrender::{DiscDiff, Input};
@@ -49,6 +50,7 @@ const MAX_WAITING_BYTES: usize = 16 << 20;
 #[must_use]
 pub struct DiscDiff {
     layers: Layers,
+    tolerance: u16,
     selection: Selection,
     reading: Reading,
     report: Option<PathBuf>,
@@ -59,6 +61,7 @@ impl Default for DiscDiff {
     fn default() -> Self {
         Self {
             layers: Layers::ALL,
+            tolerance: 0,
             selection: Selection::default(),
             reading: Reading::default(),
             report: None,
@@ -67,40 +70,38 @@ impl Default for DiscDiff {
     }
 }
 
-/// What a thread has found in a chunk of pairs.
+/// What a thread has found in a chunk of sites.
 #[derive(Default)]
 struct ChunkResult<'a> {
     counts: [LevelCounts; 2],
-    pairs: u64,
+    sites: u64,
     same: u64,
     unreadable: u64,
-    different: Vec<(Pair<'a>, ParcelChange)>,
+    relaid: u64,
+    different: Vec<(Site<'a>, ParcelChange)>,
 }
 
-/// Pairs of one level. If they are not comparable, they are only counted.
-struct LevelPairs<'a> {
+/// Sites of one level. If they are not comparable, they are only counted.
+struct LevelSites<'a> {
     level: Option<LevelNumber>,
-    pairs: Box<dyn Iterator<Item = Pair<'a>> + Send + 'a>,
+    sites: Box<dyn Iterator<Item = Site<'a>> + Send + 'a>,
     are_comparable: bool,
 }
 
-impl<'a> LevelPairs<'a> {
+impl<'a> LevelSites<'a> {
     fn of_loose(inputs: Vec<[Option<&'a Input>; 2]>) -> Self {
-        let slot = |input: Option<&'a Input>| {
-            input.map_or(Slot::Empty, |input| Slot::Parcel(InputParcel { input, on_disc: None }))
-        };
-        let pairs = Box::new(inputs.into_iter().map(move |pair| pair.map(slot)));
-        Self { level: None, pairs, are_comparable: true }
+        let sites = Box::new(inputs.into_iter().map(Site::of_loose));
+        Self { level: None, sites, are_comparable: true }
     }
 }
 
 /// A comparison that is about to begin.
 struct Work<'a> {
     report: Report,
-    levels: Vec<LevelPairs<'a>>,
+    levels: Vec<LevelSites<'a>>,
     /// What differs outside the parcels.
     differences: Vec<String>,
-    figures: Option<FigureWriter>,
+    folder: Option<ReportFolder>,
 }
 
 impl DiscDiff {
@@ -112,6 +113,11 @@ impl DiscDiff {
     /// The layers to compare.
     pub fn layers(self, layers: Layers) -> Self {
         Self { layers, ..self }
+    }
+
+    /// Lets each point move by so many units, in x and in y.
+    pub fn tolerance(self, units: u16) -> Self {
+        Self { tolerance: units, ..self }
     }
 
     /// Of two discs, only this level.
@@ -165,10 +171,10 @@ impl DiscDiff {
         [old, new].iter().for_each(|input| input.warn_as_map(monitor));
         Diagnostics::during(false, monitor, |diagnostics| {
             [old, new].iter().for_each(|input| input.watch(diagnostics));
-            let (figures, mut differences) = (self.clear_report(&[])?, Vec::new());
+            let (folder, mut differences) = (self.clear_report(&[])?, Vec::new());
             self.selection.check([new]).or_else(|_| self.selection.check([old]))?;
             let levels = self.levels([old, new], diagnostics, &mut differences)?;
-            let work = Work { report, levels, differences, figures };
+            let work = Work { report, levels, differences, folder };
             self.compare(work, diagnostics, monitor, &|_, _| {}, &mut on_change)
         })
     }
@@ -187,7 +193,7 @@ impl DiscDiff {
     ) -> Result<DiscComparison, JobError> {
         let names = [old.as_ref(), new.as_ref()];
         Diagnostics::during(false, monitor, |diagnostics| {
-            let (report, figures) =
+            let (report, folder) =
                 (Report::begin(Subject::Parcels, names), self.clear_report(&names)?);
             let [old, new] = names.map(|folder| {
                 let sources = [folder.into()];
@@ -197,7 +203,7 @@ impl DiscDiff {
             let collections = [old?, new?];
             let inputs = folders::inputs(&collections);
             let differences = folders::other_differences(&collections, names)?;
-            let mut work = Work { report, levels: Vec::new(), differences, figures };
+            let mut work = Work { report, levels: Vec::new(), differences, folder };
             let (mut loose, mut input_names) = (Vec::new(), HashMap::new());
             for (name, pair) in &inputs {
                 input_names.extend(pair.iter().flatten().map(|input| (&input.path, name)));
@@ -215,12 +221,9 @@ impl DiscDiff {
                     [old, _] => work.differences.push(folders::only_in_one(name, old.is_some())),
                 }
             }
-            work.levels.extend((!loose.is_empty()).then(|| LevelPairs::of_loose(loose)));
-            let name_after_input = |pair: &Pair<'_>, change: &mut ParcelChange| {
-                let input = pair
-                    .iter()
-                    .find_map(Slot::parcel)
-                    .and_then(|own| input_names.get(&own.input.path));
+            work.levels.extend((!loose.is_empty()).then(|| LevelSites::of_loose(loose)));
+            let name_after_input = |site: &Site<'_>, change: &mut ParcelChange| {
+                let input = site.first().and_then(|own| input_names.get(&own.input.path));
                 let parts =
                     input.map(|name| name.to_string()).into_iter().chain(change.name.take());
                 change.name = parts.reduce(|input, parcel| format!("{input}/{parcel}"));
@@ -229,50 +232,51 @@ impl DiscDiff {
         })
     }
 
-    fn clear_report(&self, compared: &[&Path]) -> Result<Option<FigureWriter>> {
-        let cleared = |folder: &PathBuf| {
-            FigureWriter::new(ReportFolder::clear(folder, compared)?, self.layers)
-        };
-        self.report.as_ref().map(cleared).transpose()
+    fn clear_report(&self, compared: &[&Path]) -> Result<Option<ReportFolder>> {
+        self.report.as_ref().map(|folder| ReportFolder::clear(folder, compared)).transpose()
     }
 
     fn compare(
         &self,
-        Work { mut report, levels, differences, mut figures }: Work<'_>,
+        Work { mut report, levels, differences, folder }: Work<'_>,
         diagnostics: &Diagnostics,
         monitor: &dyn Monitor,
-        rename: &dyn Fn(&Pair<'_>, &mut ParcelChange),
+        rename: &dyn Fn(&Site<'_>, &mut ParcelChange),
         on_change: &mut dyn FnMut(ParcelChange),
     ) -> Result<DiscComparison> {
         report.narrowing = Narrowing::to(self.layers, self.selection);
         report.settings = self.reading.settings();
+        report
+            .settings
+            .extend((self.tolerance > 0).then(|| ("tolerance".into(), self.tolerance.to_string())));
+        report.legend = &LEGEND;
+        let (mut causes, mut listing) = (Causes::default(), Listing::new(folder));
         for difference in &differences {
+            causes.add_difference(difference);
             report.add(Row::new("changed", true, difference.clone(), String::new()));
         }
         let mut comparison = DiscComparison { differences, ..DiscComparison::default() };
-        let comparer =
-            Comparer { layers: self.layers, makes_features: self.makes_features, diagnostics };
+        let comparer = Comparer {
+            layers: self.layers,
+            tolerance: self.tolerance.into(),
+            makes_features: self.makes_features,
+            diagnostics,
+        };
         let mut totals = BTreeMap::new();
         for level in levels {
             // The discs of a folder share the counts of each level.
-            let counts = totals.entry(level.level).or_default();
+            let (number, counts) = (level.level, totals.entry(level.level).or_default());
             compare_level(
                 level,
                 &comparer,
                 &mut comparison,
                 counts,
                 monitor,
-                |pair, mut change| {
-                    rename(pair, &mut change);
-                    if report.rows.len() < MAX_ROWS {
-                        let mut row = change.to_row();
-                        if let Some(figures) = &mut figures {
-                            row.figures = figures.add(pair, &change, row.lines.len())?;
-                        }
-                        report.add(row);
-                    }
+                |site, mut change| {
+                    rename(site, &mut change);
+                    causes.add(number, &change);
+                    listing.add(site, &change);
                     on_change(change);
-                    Ok(())
                 },
             )?;
         }
@@ -280,26 +284,27 @@ impl DiscDiff {
         {
             diagnostics.error(JobErrorKind::Options.because("there is no parcel to compare"));
         }
+        listing.add_to(&mut report, self.layers)?;
         comparison.report = report;
         let levels = totals.into_iter().map(|(level, counts)| LevelComparison { level, counts });
-        comparison.sum_up(&levels.collect::<Vec<_>>());
+        comparison.sum_up(&levels.collect::<Vec<_>>(), &causes);
         comparison.report.conclude(diagnostics);
-        figures.iter().try_for_each(|figures| figures.folder.write_page(&mut comparison.report))?;
+        listing.folder.iter().try_for_each(|folder| folder.write_page(&mut comparison.report))?;
         Ok(comparison)
     }
 
-    /// The pairs of each selected level, from the finest. Adds what differs in the discs' headers to
+    /// The sites of each selected level, from the finest. Adds what differs in the discs' headers to
     /// `differences`.
     fn levels<'a>(
         &self,
         inputs: [&'a Input; 2],
         diagnostics: &'a Diagnostics,
         differences: &mut Vec<String>,
-    ) -> Result<Vec<LevelPairs<'a>>> {
+    ) -> Result<Vec<LevelSites<'a>>> {
         let discs: [&Disc; 2] = match inputs.map(|input| &input.content) {
             [Content::Disc(old), Content::Disc(new)] => [old, new],
             [Content::Frame { .. }, Content::Frame { .. }] => {
-                return Ok(vec![LevelPairs::of_loose(vec![inputs.map(Some)])]);
+                return Ok(vec![LevelSites::of_loose(vec![inputs.map(Some)])]);
             }
             _ => bail!(Options, "a disc cannot be compared with a loose parcel"),
         };
@@ -312,7 +317,7 @@ impl DiscDiff {
             .flat_map(|disc| self.selection.levels(disc))
             .map(|level| level.number)
             .collect();
-        let pairs_of = |sides| pairs::of_level(sides, self.selection.bounds, diagnostics);
+        let sites_of = |sides| sites::of_level(sides, self.selection.bounds, diagnostics);
         let of_level = |number: LevelNumber| {
             let sides @ [old, new] = [0, 1].map(|side| {
                 Some(DiscLevel {
@@ -328,40 +333,39 @@ impl DiscDiff {
             );
             let are_comparable =
                 old.zip(new).is_none_or(|(old, new)| old.level.grid == new.level.grid);
-            let pairs: Box<dyn Iterator<Item = _> + Send> = if are_comparable {
-                Box::new(pairs_of(sides))
+            let sites: Box<dyn Iterator<Item = _> + Send> = if are_comparable {
+                Box::new(sites_of(sides))
             } else {
-                Box::new(pairs_of([old, None]).chain(pairs_of([None, new])))
+                Box::new(sites_of([old, None]).chain(sites_of([None, new])))
             };
-            LevelPairs { level: Some(number), pairs, are_comparable }
+            LevelSites { level: Some(number), sites, are_comparable }
         };
         Ok(numbers.into_iter().map(of_level).collect())
     }
 }
 
 fn compare_level<'a>(
-    LevelPairs { pairs, are_comparable, .. }: LevelPairs<'a>,
+    LevelSites { sites, are_comparable, .. }: LevelSites<'a>,
     comparer: &Comparer<'_>,
     comparison: &mut DiscComparison,
     totals: &mut [LevelCounts; 2],
     monitor: &dyn Monitor,
-    mut on_change: impl FnMut(&Pair<'a>, ParcelChange) -> Result<()>,
+    mut on_change: impl FnMut(&Site<'a>, ParcelChange),
 ) -> Result<()> {
-    let weigh = |pair: &Pair<'_>| {
-        let frames = pair.iter().filter_map(Slot::parcel).flat_map(InputParcel::frame_refs);
-        frames.map(|frame| frame.len()).sum::<usize>().max(MIN_PAIR_BYTES)
-    };
-    let work = |(): &mut (), pairs: Vec<Pair<'a>>| {
-        let mut result = ChunkResult { pairs: pairs.len() as u64, ..ChunkResult::default() };
-        for pair in pairs {
+    let weigh = |site: &Site<'_>| site.frame_lens().sum::<usize>().max(MIN_SITE_BYTES);
+    let work = |(): &mut (), sites: Vec<Site<'a>>| {
+        let mut result = ChunkResult { sites: sites.len() as u64, ..ChunkResult::default() };
+        for site in sites {
             if !are_comparable {
-                comparer.count(&pair, &mut result.counts);
+                comparer.count(&site, &mut result.counts);
                 continue;
             }
-            match comparer.compare(&pair, &mut result.counts) {
+            result.relaid +=
+                u64::from(site.parcels.iter().all(|own| !own.is_empty()) && site.is_relaid());
+            match comparer.compare(&site, &mut result.counts) {
                 Verdict::Same => result.same += 1,
                 Verdict::Unreadable => result.unreadable += 1,
-                Verdict::Different(change) => result.different.push((pair, *change)),
+                Verdict::Different(change) => result.different.push((site, *change)),
             }
         }
         result
@@ -369,20 +373,21 @@ fn compare_level<'a>(
     let collect = |result: ChunkResult<'a>| {
         totals.iter_mut().zip(&result.counts).for_each(|(total, counts)| total.join(counts));
         comparison.same += result.same;
+        comparison.relaid += result.relaid;
         comparison.unreadable += result.unreadable;
-        for (pair, change) in result.different {
+        for (site, change) in result.different {
             *match change.verb {
                 Verb::Removed => &mut comparison.removed,
                 Verb::Added => &mut comparison.added,
                 Verb::Changed => &mut comparison.changed,
             } += 1;
-            on_change(&pair, change)?;
+            on_change(&site, change);
         }
-        monitor.advance(result.pairs);
+        monitor.advance(result.sites);
         stop_if_asked(monitor)
     };
     // A whole chunk is one task, so that its counts are summed on its thread.
-    let chunks = workers::chunks(pairs, CHUNK_BYTES, weigh).map(|pairs| vec![pairs]);
+    let chunks = workers::chunks(sites, CHUNK_BYTES, weigh).map(|sites| vec![sites]);
     let bytes_of =
         |result: &ChunkResult<'_>| result.different.iter().map(|(_, change)| change.bytes()).sum();
     let lead = Lead { chunks: CHUNKS_AHEAD, bytes: MAX_WAITING_BYTES, bytes_of };

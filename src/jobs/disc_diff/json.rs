@@ -37,6 +37,8 @@ impl Serialize for ItemChange {
             keys: Vec<&'a str>,
             old: Values<'a>,
             new: Values<'a>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            distance: Option<u32>,
             message: &'a str,
         }
         let json = Json {
@@ -48,6 +50,7 @@ impl Serialize for ItemChange {
             keys: self.keys().collect(),
             old: Values(self, 0),
             new: Values(self, 1),
+            distance: self.distance(),
             message: &self.sentence,
         };
         json.serialize(serializer)

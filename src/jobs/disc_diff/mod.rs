@@ -1,22 +1,28 @@
-//! Compares the content of two discs or two parcels, item by item.
+//! Compares two discs or two parcels by their meaning, item by item.
 //!
-//! `folders` pairs inputs by name, and `pairs` parcels by level and cell. `parcel` compares one pair: `content` says what of an
-//! item counts, and `matching` finds each item's counterpart; `frames` compares the rest. `change` and `counts` hold the results,
-//! and `words`, `json` and `figures` tell of them, the last in a `close_up` of each parcel.
+//! `folders` pairs inputs by name, and `sites` parcels by the ground that they cover. The `comparer` takes one
+//! site. `content` and `course` say what of an item counts, `matching` and `recut` find its counterpart, and
+//! `difference` and `order` say what has changed; `frames` and `headers` compare the rest. `change`, `causes` and
+//! `counts` hold the results, and `words`, `json`, `listing` and `figures` tell of them.
 
+mod causes;
 mod change;
-mod close_up;
+mod comparer;
 mod content;
 mod counts;
+mod course;
+mod difference;
 mod figures;
 mod folders;
 mod frames;
 mod headers;
 mod job;
 mod json;
+mod listing;
 mod matching;
-mod pairs;
-mod parcel;
+mod order;
+mod recut;
+mod sites;
 mod words;
 
 pub use self::change::{ItemChange, ParcelChange};

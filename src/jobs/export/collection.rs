@@ -41,20 +41,23 @@ impl<Out: Write> GeoJsonWriter<Out> {
         self.0.add(feature)
     }
 
-    /// Closes it, with what narrowed the job of `report`, and gives `out` back.
+    /// Closes it, with the causes of `report` and what narrowed its job, and gives `out` back.
     ///
     /// # Errors
     /// As `out` does.
     pub fn finish(self, report: &Report) -> io::Result<Out> {
-        self.finish_with(&report.narrowing)
+        self.finish_with(&report.narrowing, report.causes())
     }
 
     pub(super) fn count(&self) -> u64 {
         self.0.count
     }
 
-    pub(super) fn finish_with(self, narrowing: &Narrowing) -> io::Result<Out> {
-        let narrowed = ("narrowed".to_owned(), json!(narrowing));
-        self.0.finish(&Map::from_iter((!narrowing.sentences().is_empty()).then_some(narrowed)))
+    pub(super) fn finish_with(self, narrowing: &Narrowing, causes: &[String]) -> io::Result<Out> {
+        let members = [("causes", causes), ("narrowed", narrowing.sentences())].into_iter();
+        let members = members.filter(|(_, sentences)| !sentences.is_empty());
+        self.0.finish(&Map::from_iter(
+            members.map(|(key, sentences)| (key.to_owned(), json!(sentences))),
+        ))
     }
 }

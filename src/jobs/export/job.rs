@@ -108,11 +108,10 @@ impl Export {
             )?;
             let asked = Selection { level: self.options.level, ..selection };
             let count = collection.count();
-            collection.finish_with(&Narrowing::to_drawn(
-                &options,
-                options.scale.as_slice(),
-                asked,
-            ))?;
+            collection.finish_with(
+                &Narrowing::to_drawn(&options, options.scale.as_slice(), asked),
+                &[],
+            )?;
             if count == 0 && !diagnostics.has_errors() {
                 diagnostics.warn(
                     WarningKind::Selection

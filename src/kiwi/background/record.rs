@@ -202,6 +202,15 @@ impl<'a> Record<'a> {
         })
     }
 
+    /// The altitude of each of its [`vertices`](Self::vertices), if it has heights.
+    pub(crate) fn altitudes(&self) -> impl Iterator<Item = i16> {
+        let markers = self.steps.iter().map(|&step| self.pen_up_flag && step == PEN_MARKER);
+        let all = self.heights().flat_map(|run| std::iter::repeat_n(run.metres, run.points.into()));
+        all.zip([false].into_iter().chain(markers))
+            .filter(|(_, is_marker)| !is_marker)
+            .map(|(metres, _)| metres)
+    }
+
     /// The byte offset of its name in the parcel's name frame.
     pub fn name_offset(&self) -> Option<u32> {
         self.name_offset.map(|words| 2 * words.0)

@@ -12,7 +12,7 @@ const IS_BRIDGE: u32 = 10;
 const WRAPPED_STEPS_LEN: usize = 2 << 10;
 
 /// Which way a link may be driven. Forward is the order of its points.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum OneWay {
     /// Both ways.
@@ -23,6 +23,17 @@ pub enum OneWay {
     Backward,
     /// Neither way.
     Closed,
+}
+
+impl OneWay {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::No => "no",
+            Self::Forward => "forward",
+            Self::Backward => "backward",
+            Self::Closed => "closed",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

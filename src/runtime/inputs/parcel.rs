@@ -1,10 +1,13 @@
 //! One parcel to work on, loose or on a disc.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
 
 use super::input::{Content, Input};
 use crate::kiwi::disc::{DiscParcel, FrameRef, Level, LocatedFault, ParcelId};
-use crate::kiwi::{Checks, Fault, Grounds, Layers, Parcel, ReadOptions, Scale};
+use crate::kiwi::{Checks, Fault, FrameKind, Grounds, Layers, Parcel, ReadOptions, Scale};
 use crate::render::{ParcelView, SceneBuilder, Visibility};
 use crate::runtime::Result;
 use crate::runtime::blanks::DrawnParcel;
@@ -14,6 +17,26 @@ use crate::runtime::diagnostics::Diagnostics;
 pub struct InputParcel<'a> {
     pub input: &'a Input,
     pub on_disc: Option<(&'a Level, DiscParcel)>,
+}
+
+/// The bytes of a parcel's frames.
+pub enum StoredFrames<'a> {
+    Loose(Cow<'a, [u8]>, FrameKind, ReadOptions<'a>),
+    OnDisc(Vec<(FrameRef<'a>, Result<Bytes, Fault>)>),
+}
+
+impl StoredFrames<'_> {
+    pub fn decode(&self, layers: Layers, checks: Checks) -> Vec<Parcel<'_>> {
+        match self {
+            Self::Loose(bytes, kind, options) => {
+                vec![Parcel::read(bytes, *kind, ReadOptions { layers, checks, ..*options })]
+            }
+            Self::OnDisc(frames) => frames
+                .iter()
+                .map(|(frame_ref, bytes)| frame_ref.parse(bytes, layers, checks))
+                .collect(),
+        }
+    }
 }
 
 impl InputParcel<'_> {
@@ -44,6 +67,19 @@ impl InputParcel<'_> {
         }
     }
 
+    /// Reads the bytes of its frames.
+    pub fn read(&self) -> Result<StoredFrames<'_>> {
+        Ok(match self.input.content {
+            Content::Frame { kind, cells, encoding, .. } => {
+                let options = ReadOptions { cells, encoding, ..ReadOptions::default() };
+                StoredFrames::Loose(self.input.frame_bytes()?, kind, options)
+            }
+            Content::Disc(_) => {
+                StoredFrames::OnDisc(self.frame_refs().map(|own| (own, own.read())).collect())
+            }
+        })
+    }
+
     /// Decodes its frames, whatever their faults, and passes them to `use_them`.
     pub fn with_frames<T>(
         &self,
@@ -51,18 +87,16 @@ impl InputParcel<'_> {
         checks: Checks,
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Result<T> {
-        if let Content::Frame { kind, cells, encoding, .. } = self.input.content {
-            let bytes = self.input.frame_bytes()?;
-            let options = ReadOptions { cells, layers, encoding, checks, ..ReadOptions::default() };
-            return Ok(use_them(&[Parcel::read(&bytes, kind, options)]));
-        }
-        let bytes: Vec<_> = self.frame_refs().map(|frame_ref| frame_ref.read()).collect();
-        let frames: Vec<_> = self
-            .frame_refs()
-            .zip(&bytes)
-            .map(|(frame_ref, bytes)| frame_ref.parse(bytes, layers, checks))
-            .collect();
-        Ok(use_them(&frames))
+        Ok(use_them(&self.read()?.decode(layers, checks)))
+    }
+
+    /// Sends the faults of its `frames` to `diagnostics`, and tells whether they leave it usable.
+    pub fn is_sound(&self, frames: &[Parcel<'_>], diagnostics: &Diagnostics) -> bool {
+        let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
+            !diagnostics
+                .faults(&self.input.path, frame.faults(), &|fault| self.locate(*index, fault))
+        };
+        frames.iter().enumerate().filter(is_unusable).count() == 0
     }
 
     /// Like [`with_frames`](Self::with_frames), with the faults sent to `diagnostics`; `None` if they
@@ -74,11 +108,7 @@ impl InputParcel<'_> {
         use_them: impl FnOnce(&[Parcel<'_>]) -> T,
     ) -> Option<T> {
         let checked = self.with_frames(layers, Checks::ForDrawing, |frames| {
-            let is_unusable = |(index, frame): &(usize, &Parcel<'_>)| {
-                !diagnostics
-                    .faults(&self.input.path, frame.faults(), &|fault| self.locate(*index, fault))
-            };
-            (frames.iter().enumerate().filter(is_unusable).count() == 0).then(|| use_them(frames))
+            self.is_sound(frames, diagnostics).then(|| use_them(frames))
         });
         checked.map_err(|error| diagnostics.error(error)).ok()?
     }

@@ -34,6 +34,8 @@ pub struct Level {
     pub parcels: HashMap<(u32, u32), Content>,
     /// The road frame and the name frame of a parcel.
     pub streets: HashMap<(u32, u32), [Vec<u8>; 2]>,
+    /// In place of the first of those: the road frame of each part, or of the whole.
+    pub roads_of_parts: HashMap<(u32, u32), Vec<Vec<u8>>>,
 }
 
 impl Level {
@@ -47,6 +49,7 @@ impl Level {
             cells: (4, 4),
             parcels: HashMap::new(),
             streets: HashMap::new(),
+            roads_of_parts: HashMap::new(),
         }
     }
 
@@ -183,12 +186,13 @@ impl Disc {
             );
             let home = Self::home(&[self.index_file, self.list_file, self.frame_file]);
             let [roads, names] = level.streets.get(&(column, row)).cloned().unwrap_or_default();
+            let mut own_roads = level.roads_of_parts.get(&(column, row)).into_iter().flatten();
             let mut store = |background: &[u8], layout: u32| {
                 self.append(
                     files,
                     home,
                     whole_frame(
-                        [&roads, background, &names],
+                        [own_roads.next().unwrap_or(&roads), background, &names],
                         layout as u16,
                         corner,
                         [y as u8, x as u8],
