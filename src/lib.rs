@@ -117,6 +117,6 @@ pub use runtime::files::{FileKind, OutputFile, Outputs, StagedFile};
 pub use runtime::inputs::{Input, InputFormat, Reading, Source};
 pub use runtime::wording::{Table, counted, printable};
 pub use runtime::{JobError, JobErrorKind, Monitor, Remedy, Warning, WarningKind};
-pub use style::{Style, StyleError};
+pub use style::{HiddenRule, Style, StyleError};
 pub use text::{Font, FontError};
 pub use tileset::TileCounts;

@@ -231,9 +231,9 @@ impl DrawArgs {
             .filter(|name| name.to_str().and_then(Style::built_in_text).is_none())
     }
 
-    /// Warns of the chosen layers that it has no rule for.
+    /// Warns of its rules that do nothing, and of the chosen layers that it has no rule for.
     pub fn style(&self) -> Result<Style> {
-        Ok(Style::load(self.style_name()).inspect(|style| self.warn_of_bare_layers(style))?)
+        Ok(Style::load(self.style_name()).inspect(|style| self.warn_of(style))?)
     }
 
     /// For a command that draws `default_layers` unless it is given others.
@@ -262,7 +262,10 @@ impl DrawArgs {
         self.font.iter().try_fold(options, |options, path| Ok(options.font(Font::load(path)?)))
     }
 
-    fn warn_of_bare_layers(&self, style: &Style) {
+    fn warn_of(&self, style: &Style) {
+        for rule in style.hidden_rules() {
+            console::say(format_args!("warning: {}: {rule}", self.style_name().display()));
+        }
         for (layer, table) in style.bare_layers(self.filter.layers.or(Layers::BACKGROUND)) {
             console::say(format_args!(
                 "warning: {}: the style has no [[{table}]] rule, so no {layer} are drawn; \

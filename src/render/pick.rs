@@ -197,16 +197,18 @@ impl Picker<'_> {
 /// no look, and gets a thin one.
 fn silhouette(shape: Shape, look: Option<Look>, pixel_ratio: f64) -> Look {
     let slim = Look {
-        stroke: Some(Pen::solid(Color::BLACK, 1.0)),
+        stroke: Some(Pen::solid(Color::BLACK, pixel_ratio)),
+        fill: Some(Color::BLACK),
         symbol: Symbol::Circle,
-        size: 6.0,
+        size: 6.0 * pixel_ratio,
         ..Look::default()
     };
-    let look = look.unwrap_or(Look { fill: Some(Color::BLACK), ..slim.scaled(pixel_ratio) });
+    let look = look.unwrap_or(slim);
     let solid = |pen: Pen| pen.redrawn(Color::BLACK, pen.width).undashed();
     Look {
         fill: (look.fill.is_some() && shape != Shape::Line).then_some(Color::BLACK),
-        stroke: look.stroke.map(solid),
+        casing: None,
+        stroke: look.outline().copied().map(solid),
         pen_up: look.pen_up.map(solid),
         ..look
     }

@@ -1,88 +1,173 @@
-//! The keys that more than one kind of rule has.
+//! The keys of a rule that give a look, and the one pen that they make for every layer.
 
-use super::criteria::Criteria;
+use super::fonts::{FontFiles, FontNumber};
+use super::length::{Length, Measure};
 use super::look::MAX_DASH_LENGTHS;
-use super::value::{Mistake, Value, nearest};
-use super::{Cap, Join, Pen, Symbol};
-use crate::base::geo::MAX_ZOOM;
-use crate::kiwi::{Scale, ScaleFlags};
+use super::rule::Layer;
+use super::value::{Mistake, Value};
+use super::{Cap, Color, Join, Pen, Symbol};
+use crate::text::Case;
 
-pub const TOP_KEYS: &[&str] = &["extends", "land", "sea", "rule", "road", "name"];
 const CAPS: &[(&str, Cap)] = &[("round", Cap::Round), ("butt", Cap::Butt), ("square", Cap::Square)];
 const JOINS: &[(&str, Join)] =
     &[("round", Join::Round), ("miter", Join::Miter), ("bevel", Join::Bevel)];
-pub const SYMBOLS: &[(&str, Symbol)] = &[
-    ("circle", Symbol::Circle),
-    ("square", Symbol::Square),
-    ("triangle", Symbol::Triangle),
-    ("diamond", Symbol::Diamond),
-    ("cross", Symbol::Cross),
-    ("star", Symbol::Star),
+const SYMBOLS: &[(&str, Option<Symbol>)] = &[
+    ("circle", Some(Symbol::Circle)),
+    ("square", Some(Symbol::Square)),
+    ("triangle", Some(Symbol::Triangle)),
+    ("diamond", Some(Symbol::Diamond)),
+    ("cross", Some(Symbol::Cross)),
+    ("star", Some(Symbol::Star)),
+    ("none", None),
 ];
+const CASES: &[(&str, Case)] =
+    &[("upper", Case::Upper), ("lower", Case::Lower), ("title", Case::Title)];
 
 /// For widths and symbol sizes, in pixels.
-pub const MAX_SIZE: f64 = 256.0;
+const MAX_SIZE: f64 = 256.0;
+const MAX_TEXT_SIZE: f64 = 128.0;
+const MAX_HALO_WIDTH: f64 = 16.0;
+const MAX_REPEAT: f64 = 2048.0;
 const MAX_DASH: f64 = 4096.0;
 /// For a dash and its gap together, in pixels.
 const MIN_DASH_PERIOD: f64 = 1.0;
 pub const DEFAULT_WIDTH: f64 = 1.0;
-pub const DEFAULT_SYMBOL_SIZE: f64 = 6.0;
 
-/// Hands each key of a rule's table to `read`, after checking that it is one of `keys`.
-pub fn each<'a>(
-    table: Value<'a>,
-    keys: &[&str],
-    mut read: impl FnMut(Value<'a>) -> Result<(), Mistake>,
-) -> Result<(), Mistake> {
-    let entries =
-        table.entries().ok_or_else(|| table.expected(&format!("[[{}]] tables", table.key)))?;
-    entries.into_iter().try_for_each(|(value, at)| {
-        if keys.contains(&value.key) {
-            return read(value);
+/// What a fill or a stroke is coloured with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ink {
+    Color(Color),
+    /// Each type code has a colour of its own. Only the background can ask for it.
+    ByType,
+}
+
+impl Ink {
+    pub fn color(self) -> Option<Color> {
+        match self {
+            Self::Color(color) => Some(color),
+            Self::ByType => None,
         }
-        Err(unknown(
-            value.key,
-            at,
-            keys,
-            TOP_KEYS.contains(&value.key).then_some("above the first [[rule]]"),
-        ))
-    })
+    }
 }
 
-/// `home` is where the key would be valid.
-pub fn unknown(key: &str, at: usize, valid: &[&str], home: Option<&str>) -> Mistake {
-    let message = match (home, nearest(key, valid)) {
-        (Some(home), _) => format!("`{key}` belongs {home}"),
-        (None, Some(word)) => format!("unknown key `{key:.60}`; did you mean `{word}`?"),
-        (None, None) => {
-            format!("unknown key `{key:.60}`; the keys here are `{}`", valid.join("`, `"))
+/// `None` is a key that the rule leaves out.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct LookKeys {
+    pub fill: Option<Ink>,
+    pub stroke: Option<Ink>,
+    pub width: Option<Length>,
+    pub dash: Option<[f64; MAX_DASH_LENGTHS]>,
+    pub cap: Option<Cap>,
+    pub join: Option<Join>,
+    pub casing: Option<Color>,
+    pub casing_width: Option<Length>,
+    /// `Some(None)` is `"none"`.
+    pub symbol: Option<Option<Symbol>>,
+    pub size: Option<Length>,
+    pub pen_up: Option<Color>,
+    pub arrows: Option<Color>,
+    pub color: Option<Color>,
+    pub halo: Option<Color>,
+    pub halo_width: Option<f64>,
+    pub shield: Option<Color>,
+    pub repeat: Option<f64>,
+    pub font: Option<FontNumber>,
+    pub case: Option<Case>,
+}
+
+impl LookKeys {
+    pub fn read(
+        &mut self,
+        value: Value<'_>,
+        layer: Layer,
+        fonts: &mut FontFiles<'_>,
+    ) -> Result<(), Mistake> {
+        let ink = || match layer {
+            Layer::Background if value.is_word("by-type") => Ok(Ink::ByType),
+            _ => value.color().map(Ink::Color),
+        };
+        let max_size = if layer == Layer::Names { MAX_TEXT_SIZE } else { MAX_SIZE };
+        match value.key {
+            "fill" => self.fill = Some(ink()?),
+            "stroke" => self.stroke = Some(ink()?),
+            "width" => self.width = Some(Length::parse(value, max_size)?),
+            "dash" => self.dash = Some(dash(value)?),
+            "cap" => self.cap = Some(value.keyword(CAPS)?),
+            "join" => self.join = Some(value.keyword(JOINS)?),
+            "casing" => self.casing = Some(value.color()?),
+            "casing_width" => self.casing_width = Some(Length::parse(value, max_size)?),
+            "symbol" => self.symbol = Some(value.keyword(SYMBOLS)?),
+            "size" => self.size = Some(Length::parse(value, max_size)?),
+            "pen_up" => self.pen_up = Some(value.color()?),
+            "arrows" => self.arrows = Some(value.color()?),
+            "color" => self.color = Some(value.color()?),
+            "halo" => self.halo = Some(value.color()?),
+            "halo_width" => self.halo_width = Some(value.number(0.0..=MAX_HALO_WIDTH)?),
+            "shield" => self.shield = Some(value.color()?),
+            "repeat" => self.repeat = Some(value.number(0.0..=MAX_REPEAT)?),
+            "font" => self.font = Some(fonts.number_of(value)?),
+            _ => self.case = Some(value.keyword(CASES)?),
         }
-    };
-    Mistake { at, message }
-}
-
-/// Reads `types`, `scales` or `zooms`.
-pub fn criterion(value: Value<'_>, criteria: &mut Criteria) -> Result<(), Mistake> {
-    match value.key {
-        "types" => criteria.types = Some(value.list(Value::code_range)?),
-        "scales" => criteria.scales = value.list(scale_flag)?.into_iter().reduce(ScaleFlags::union),
-        _ => criteria.zooms = Some(value.list(|zooms| zooms.range_up_to(MAX_ZOOM.into(), "zoom"))?),
+        Ok(())
     }
-    Ok(())
-}
 
-/// Reads `dash`, `cap` or `join`.
-pub fn pen(value: Value<'_>, pen: &mut Pen) -> Result<(), Mistake> {
-    match value.key {
-        "dash" => pen.dash = dash(value)?,
-        "cap" => pen.cap = value.keyword(CAPS)?,
-        _ => pen.join = value.keyword(JOINS)?,
+    /// These keys, with those that they leave out taken from `next`.
+    pub fn or(&self, next: &Self) -> Self {
+        Self {
+            fill: self.fill.or(next.fill),
+            stroke: self.stroke.or(next.stroke),
+            width: self.width.clone().or_else(|| next.width.clone()),
+            dash: self.dash.or(next.dash),
+            cap: self.cap.or(next.cap),
+            join: self.join.or(next.join),
+            casing: self.casing.or(next.casing),
+            casing_width: self.casing_width.clone().or_else(|| next.casing_width.clone()),
+            symbol: self.symbol.or(next.symbol),
+            size: self.size.clone().or_else(|| next.size.clone()),
+            pen_up: self.pen_up.or(next.pen_up),
+            arrows: self.arrows.or(next.arrows),
+            color: self.color.or(next.color),
+            halo: self.halo.or(next.halo),
+            halo_width: self.halo_width.or(next.halo_width),
+            shield: self.shield.or(next.shield),
+            repeat: self.repeat.or(next.repeat),
+            font: self.font.or(next.font),
+            case: self.case.or(next.case),
+        }
     }
-    Ok(())
-}
 
-fn scale_flag(value: Value<'_>) -> Result<ScaleFlags, Mistake> {
-    Ok(ScaleFlags::only(Scale::FLAGS[usize::from(value.whole_number(1..=5)?) - 1]))
+    /// Whether they can only be meant to change another look: they have no colour, and are not a
+    /// way to hide, as no keys or a length of 0 are.
+    pub fn only_adjust(&self, layer: Layer) -> bool {
+        let colors = [self.casing, self.pen_up, self.arrows, self.color, self.halo, self.shield];
+        let has_color = self.fill.or(self.stroke).is_some() || colors.iter().any(Option::is_some);
+        let hides =
+            [&self.width, &self.size].into_iter().flatten().any(|length| length.most() == 0.0);
+        // With these alone, a name has a whole look: it is black.
+        let idle = match layer {
+            Layer::Names => Self { symbol: self.symbol, repeat: self.repeat, ..Self::default() },
+            _ => Self::default(),
+        };
+        !has_color && !hides && *self != idle
+    }
+
+    /// The pen of the stroke, whose width may be 0.
+    pub fn pen(&self, color: Color, measure: Measure) -> Pen {
+        Pen {
+            color,
+            width: measure.of(&self.width, DEFAULT_WIDTH),
+            cap: self.cap.unwrap_or_default(),
+            join: self.join.unwrap_or_default(),
+            dash: self.dash.unwrap_or_default().map(|length| length * measure.ratio),
+        }
+    }
+
+    /// The solid pen that goes under `pen` and shows on both sides of it.
+    pub fn casing_of(&self, pen: Pen, measure: Measure) -> Option<Pen> {
+        let (color, edge) = (self.casing?, measure.of(&self.casing_width, DEFAULT_WIDTH));
+        (pen.width > 0.0 && edge > 0.0)
+            .then(|| pen.redrawn(color, pen.width + 2.0 * edge).undashed())
+    }
 }
 
 fn dash(value: Value<'_>) -> Result<[f64; MAX_DASH_LENGTHS], Mistake> {

@@ -7,6 +7,25 @@ use crate::base::geo::MAX_ZOOM;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Length(Vec<[f64; 2]>);
 
+/// Where a style's lengths are taken, and what they are multiplied by.
+#[derive(Clone, Copy)]
+pub struct Measure {
+    /// `None` takes each length where it is largest.
+    pub zoom: Option<f64>,
+    pub ratio: f64,
+}
+
+impl Measure {
+    /// The pixels of a length that a rule may have left out.
+    pub fn of(self, length: &Option<Length>, default: f64) -> f64 {
+        match (length, self.zoom) {
+            (None, _) => default * self.ratio,
+            (Some(length), None) => length.most() * self.ratio,
+            (Some(length), Some(zoom)) => length.at(zoom, self.ratio),
+        }
+    }
+}
+
 impl Length {
     pub fn fixed(pixels: f64) -> Self {
         Self(vec![[0.0, pixels]])
@@ -41,26 +60,22 @@ impl Length {
     }
 
     /// Between two stops it grows by an even ratio, as the map does; from or to 0, by even steps.
-    pub fn at(&self, zoom: f64) -> f64 {
+    fn at(&self, zoom: f64, ratio: f64) -> f64 {
         let (before, after) = self.0.split_at(self.0.partition_point(|stop| stop[0] <= zoom));
         match (before.last(), after.first()) {
             (Some(&[start, from]), Some(&[end, to])) => {
-                let share = (zoom - start) / (end - start);
+                let (from, to, share) = (from * ratio, to * ratio, (zoom - start) / (end - start));
                 if from.min(to) > 0.01 {
                     from * libm::pow(to / from, share)
                 } else {
                     from + (to - from) * share
                 }
             }
-            (first, last) => first.or(last).map_or(0.0, |stop| stop[1]),
+            (first, last) => first.or(last).map_or(0.0, |stop| stop[1] * ratio),
         }
     }
 
     pub fn most(&self) -> f64 {
         self.0.iter().map(|stop| stop[1]).fold(0.0, f64::max)
-    }
-
-    pub fn scale(&mut self, ratio: f64) {
-        self.0.iter_mut().for_each(|stop| stop[1] *= ratio);
     }
 }

@@ -1,6 +1,6 @@
 //! Colours, pens and symbols.
 
-use crate::kiwi::{Shape, TypeCode};
+use crate::kiwi::TypeCode;
 use crate::picture::Rgba;
 
 pub const MAX_DASH_LENGTHS: usize = 8;
@@ -115,41 +115,5 @@ impl Pen {
             _ => 1.0,
         };
         factor * self.width / 2.0
-    }
-
-    pub(super) fn scaled(self, ratio: f64) -> Self {
-        Self { width: self.width * ratio, dash: self.dash.map(|length| length * ratio), ..self }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Look {
-    pub fill: Option<Color>,
-    pub stroke: Option<Pen>,
-    /// Draws the edges that the record's pen-up markers hide.
-    pub pen_up: Option<Pen>,
-    pub symbol: Symbol,
-    /// The side of the square that holds the symbol.
-    pub size: f64,
-}
-
-impl Look {
-    pub fn has_pen(&self) -> bool {
-        self.stroke.is_some() || self.pen_up.is_some()
-    }
-
-    /// How far the ink can lie from the geometry, with a pixel for anti-aliasing.
-    pub fn reach(&self, shape: Shape) -> f64 {
-        let pens = self.stroke.iter().chain(&self.pen_up).map(Pen::reach).fold(0.0, f64::max);
-        1.0 + pens + if shape == Shape::Point { self.size / 2.0 } else { 0.0 }
-    }
-
-    pub fn scaled(self, ratio: f64) -> Self {
-        Self {
-            stroke: self.stroke.map(|pen| pen.scaled(ratio)),
-            pen_up: self.pen_up.map(|pen| pen.scaled(ratio)),
-            size: self.size * ratio,
-            ..self
-        }
     }
 }

@@ -1,8 +1,11 @@
 //! A style: the validated lookup from what a parcel holds to its look.
 
 mod background;
+mod cascade;
+mod codes;
 mod coverage;
 mod criteria;
+mod fonts;
 mod identity;
 mod keys;
 mod length;
@@ -10,25 +13,35 @@ mod look;
 mod name;
 mod parse;
 mod road;
+mod rule;
 mod value;
 
+pub use self::background::Look;
+pub use self::coverage::HiddenRule;
 pub use self::criteria::StyleContext;
-use self::identity::Identity;
-pub use self::look::{Cap, Color, Join, Look, Pen, Symbol};
+use self::criteria::Traits;
+use self::fonts::FontNumber;
+use self::length::Measure;
+pub use self::look::{Cap, Color, Join, Pen, Symbol};
 pub use self::name::{NameLook, NameTraits};
-pub use self::parse::MAX_FILE_LEN;
-pub use self::parse::StyleError;
+pub use self::parse::{MAX_FILE_LEN, StyleError};
 pub use self::road::RoadLook;
-use crate::kiwi::{ClassCode, Layers, Link, Record, Road};
+use self::rule::Rule;
+use crate::kiwi::{ClassCode, Layers, Link, NameKind, Record, Road, Shape, TypeCode};
+use crate::text::Font;
 
 /// Says how the background, roads and names are drawn. The default is the built-in style `day`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Style {
     pub(crate) land: Color,
     pub(crate) sea: Color,
-    background: Vec<background::Rule>,
-    roads: Vec<road::Rule>,
-    names: Vec<name::Rule>,
+    background: Vec<Rule>,
+    roads: Vec<Rule>,
+    names: Vec<Rule>,
+    pub(crate) fonts: Vec<Font>,
+    hidden_rules: Vec<HiddenRule>,
+    /// What every length is multiplied by.
+    ratio: f64,
 }
 
 impl Style {
@@ -39,9 +52,17 @@ impl Style {
         class: Option<ClassCode>,
         context: StyleContext,
     ) -> Option<(usize, Look)> {
-        let number =
-            self.background.iter().position(|rule| rule.matches(record, class, context))?;
-        let look = self.background[number].look_for(record.shape(), record.type_code());
+        let (shape, code) = (record.shape(), record.type_code());
+        let traits = Traits {
+            code: code.0,
+            scales: record.scales,
+            shape: Some(shape),
+            class,
+            underground: Some(record.is_underground()),
+            ..Traits::default()
+        };
+        let number = first_match(&self.background, &traits, context)?;
+        let look = Look::new(&self.background[number].look, shape, code, self.at(context.zoom));
         (look.fill.is_some() || look.has_pen()).then_some((number, look))
     }
 
@@ -52,52 +73,61 @@ impl Style {
         link: &Link<'_>,
         context: StyleContext,
     ) -> Option<usize> {
-        self.roads.iter().position(|rule| rule.matches(road, link, context))
+        let traits = Traits {
+            code: road.road_type().0.into(),
+            scales: road.scales(),
+            tunnel: Some(link.is_tunnel()),
+            bridge: Some(link.is_bridge()),
+            toll: Some(road.is_toll()),
+            ..Traits::default()
+        };
+        first_match(&self.roads, &traits, context)
     }
 
     pub(crate) fn road_look(&self, rule: usize, zoom: f64) -> Option<RoadLook> {
-        self.roads.get(rule)?.look(zoom)
+        RoadLook::new(&self.roads.get(rule)?.look, self.at(zoom))
     }
 
     pub(crate) fn name_look(&self, name: NameTraits, context: StyleContext) -> Option<NameLook> {
-        self.names.iter().find(|rule| rule.matches(name, context))?.look(name.kind, context.zoom)
+        let NameTraits { kind, type_code, scales } = name;
+        let traits = Traits { code: type_code.0, scales, kind: Some(kind), ..Traits::default() };
+        let rule = &self.names[first_match(&self.names, &traits, context)?];
+        Some(NameLook::new(&rule.look, kind, self.at(context.zoom))).filter(|look| look.size > 0.0)
     }
 
     pub(crate) fn largest_name_looks(&self) -> impl Iterator<Item = NameLook> {
-        self.names.iter().map(name::Rule::largest_look)
+        self.names.iter().map(|rule| NameLook::new(&rule.look, NameKind::TURNED, self.largest()))
     }
 
     /// How far, in pixels, the ink of a record or a road can lie from its geometry.
     pub(crate) fn reach(&self, layers: Layers) -> f64 {
-        let roads =
-            self.roads.iter().filter(|_| layers.contains(Layers::ROADS)).map(road::Rule::reach);
-        self.background.iter().map(background::Rule::reach).chain(roads).fold(0.0, f64::max)
+        let records = self.background.iter().map(|rule| {
+            let shape = rule.criteria.shape.unwrap_or(Shape::Point);
+            Look::new(&rule.look, shape, TypeCode(0), self.largest()).reach(shape)
+        });
+        let roads = self.roads.iter().filter(|_| layers.contains(Layers::ROADS));
+        let roads = roads.filter_map(|rule| RoadLook::new(&rule.look, self.largest()));
+        records.chain(roads.map(|look| look.reach())).fold(0.0, f64::max)
     }
 
     /// The style with every length multiplied by `ratio`.
     pub(crate) fn scaled(&self, ratio: f64) -> Self {
-        let mut style = self.clone();
-        style.background.iter_mut().for_each(|rule| rule.scale(ratio));
-        style.roads.iter_mut().for_each(|rule| rule.scale(ratio));
-        style.names.iter_mut().for_each(|rule| rule.scale(ratio));
-        style
+        Self { ratio, ..self.clone() }
     }
 
-    /// Identifies what the style means for `layers`. The rules of other layers do not count.
-    pub(crate) fn fingerprint(&self, layers: Layers) -> u128 {
-        let Self { land, sea, background, roads, names } = self;
-        let mut identity = Identity([land.0, sea.0].concat());
-        if layers.contains(Layers::BACKGROUND) {
-            background.iter().for_each(|rule| rule.identify(&mut identity));
-        }
-        if layers.contains(Layers::ROADS) {
-            identity.0.extend(b"roads");
-            roads.iter().for_each(|rule| rule.identify(&mut identity));
-        }
-        if layers.contains(Layers::NAMES) {
-            identity.0.extend(b"names");
-            names.iter().for_each(|rule| rule.identify(&mut identity));
-        }
-        xxhash_rust::xxh3::xxh3_128(&identity.0)
+    fn font(&self, number: FontNumber) -> Option<&Font> {
+        self.fonts.get(usize::from(number.0))
     }
+
+    fn at(&self, zoom: f64) -> Measure {
+        Measure { zoom: Some(zoom), ratio: self.ratio }
+    }
+
+    fn largest(&self) -> Measure {
+        Measure { zoom: None, ratio: self.ratio }
+    }
+}
+
+fn first_match(rules: &[Rule], traits: &Traits, context: StyleContext) -> Option<usize> {
+    rules.iter().position(|rule| rule.criteria.hold(traits, context))
 }

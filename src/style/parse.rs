@@ -4,12 +4,11 @@ use std::str::FromStr;
 
 use toml::de::DeTable;
 
-use super::keys::{self, TOP_KEYS};
+use super::cascade::{self, MAX_RULES};
+use super::fonts::{FontFiles, OpenFont};
+use super::rule::{Layer, TOP_KEYS, WrittenRule, unknown};
 use super::value::{Mistake, Value, entries};
-use super::{Color, Style, background, name, road};
-
-/// Of each kind.
-const MAX_RULES: usize = 4096;
+use super::{Color, HiddenRule, Style};
 
 const BUILT_IN: [(&str, &str); 3] = [
     ("day", include_str!("../../styles/day.toml")),
@@ -43,13 +42,24 @@ impl Style {
     /// code page.
     ///
     /// # Errors
-    /// On the first mistake, with its line.
+    /// On the first mistake, with its line. A `font` is one, since bytes have no folder to find it
+    /// in; [`load`](Self::load) reads such a style.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, StyleError> {
+        Self::with_fonts(bytes, &|_| {
+            Err("a `font` lies beside the style's file, so load the style from that file".into())
+        })
+    }
+
+    pub(crate) fn with_fonts(bytes: &[u8], open_font: &OpenFont<'_>) -> Result<Self, StyleError> {
         if bytes.len() > MAX_FILE_LEN {
             let message = format!("the style is larger than the limit of {MAX_FILE_LEN} bytes");
             return Err(StyleError { line: 1, message });
         }
-        parse(&encoding_rs::UTF_8.decode(bytes).0)
+        let text = encoding_rs::UTF_8.decode(bytes).0;
+        document(&text, open_font).map_err(|Mistake { at, message }| StyleError {
+            line: Lines::of(&text).at(at),
+            message,
+        })
     }
 
     /// The names of the styles inside the library.
@@ -69,6 +79,9 @@ impl Style {
             background: Vec::new(),
             roads: Vec::new(),
             names: Vec::new(),
+            fonts: Vec::new(),
+            hidden_rules: Vec::new(),
+            ratio: 1.0,
         }
     }
 }
@@ -87,25 +100,32 @@ impl FromStr for Style {
     }
 }
 
-fn parse(text: &str) -> Result<Style, StyleError> {
-    document(text).map_err(|Mistake { at, message }| {
-        let line = 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
-        StyleError { line, message }
-    })
+/// Where the lines of a text end.
+struct Lines(Vec<usize>);
+
+impl Lines {
+    fn of(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+    }
+
+    /// The line of a byte, counted from 1.
+    fn at(&self, byte: usize) -> usize {
+        1 + self.0.partition_point(|&end| end < byte)
+    }
 }
 
-fn document(text: &str) -> Result<Style, Mistake> {
+fn document(text: &str, open_font: &OpenFont<'_>) -> Result<Style, Mistake> {
+    let lines = Lines::of(text);
     let table = DeTable::parse(text).map_err(|error| {
         let at = error.span().map_or(0, |span| span.start);
-        let line =
-            text.split('\n').nth(text.bytes().take(at).filter(|&byte| byte == b'\n').count());
+        let line = text.split('\n').nth(lines.at(at) - 1);
         let line = line.unwrap_or_default().trim();
         let code = line.split(" #").next().filter(|code| !code.starts_with('#'));
         let odd = code.and_then(|code| code.chars().find(|letter| !letter.is_ascii())).map_or(
             String::new(),
             |letter| {
                 format!(
-                    "; it has the character {letter} (U+{:04X}), and keys and values are ASCII",
+                    "; it has the character {letter} (U+{:04X}), and keys and quotes are ASCII",
                     u32::from(letter)
                 )
             },
@@ -120,44 +140,57 @@ fn document(text: &str) -> Result<Style, Mistake> {
         });
     }
     let entries = entries(table.get_ref(), text);
-    let mut style = match entries.iter().find(|(value, _)| value.key == "extends") {
-        Some((value, _)) => document(value.keyword(&BUILT_IN)?)?,
+    let extends = entries.iter().find(|(value, _)| value.key == "extends").map(|entry| entry.0);
+    let mut style = match extends {
+        Some(value) => document(value.keyword(&BUILT_IN)?, open_font)?,
         None => Style::without_rules(),
     };
+    let mut fonts = FontFiles::new(open_font);
     for (value, at) in entries {
-        match value.key {
-            "extends" => {}
-            "land" => style.land = value.color()?,
-            "sea" => style.sea = value.color()?,
-            "rule" => put_first(value, at, background::Rule::parse, &mut style.background)?,
-            "road" => put_first(value, at, road::Rule::parse, &mut style.roads)?,
-            "name" => put_first(value, at, name::Rule::parse, &mut style.names)?,
-            key => {
-                let homes = [
-                    (background::KEYS, "under a [[rule]]"),
-                    (road::KEYS, "under a [[road]]"),
-                    (name::KEYS, "under a [[name]]"),
-                ];
-                let home = homes.into_iter().find(|(keys, _)| keys.contains(&key));
-                return Err(keys::unknown(key, at, TOP_KEYS, home.map(|home| home.1)));
+        match (value.key, Layer::ALL.into_iter().find(|layer| layer.table() == value.key)) {
+            ("extends", _) => {}
+            ("land", _) => style.land = value.color()?,
+            ("sea", _) => style.sea = value.color()?,
+            (_, Some(layer)) => {
+                let parse = |table: Value<'_>| {
+                    WrittenRule::parse(table, layer, extends.is_some(), &mut fonts)
+                };
+                style.put_first(layer, value.list(parse)?, &lines)?;
+            }
+            (key, None) => {
+                let home = Layer::ALL.into_iter().find(|layer| layer.keys().contains(&key));
+                let home = home.map(|layer| format!("under a [[{}]]", layer.table()));
+                return Err(unknown(key, at, TOP_KEYS, home.as_deref()));
             }
         }
     }
+    style.fonts = fonts.into_fonts();
+    style.hidden_rules.sort();
     Ok(style)
 }
 
-/// Puts the file's own rules before those that it inherits.
-fn put_first<Rule>(
-    tables: Value<'_>,
-    at: usize,
-    parse: fn(Value<'_>) -> Result<Rule, Mistake>,
-    rules: &mut Vec<Rule>,
-) -> Result<(), Mistake> {
-    let own = tables.list(parse)?;
-    if own.len() > MAX_RULES {
-        let message = format!("the style has more than the limit of {MAX_RULES} rules");
-        return Err(Mistake { at, message });
+impl Style {
+    /// Puts a file's own rules before those of the style that it extends.
+    fn put_first(
+        &mut self,
+        layer: Layer,
+        own: Vec<WrittenRule>,
+        lines: &Lines,
+    ) -> Result<(), Mistake> {
+        if let Some(&WrittenRule { at, .. }) = own.get(MAX_RULES) {
+            let message = format!("the style has more than the limit of {MAX_RULES} rules");
+            return Err(Mistake { at, message });
+        }
+        self.hidden_rules.extend(cascade::hidden(&own).map(|(rule, earlier)| HiddenRule {
+            line: lines.at(rule.at),
+            hidden_by: lines.at(earlier.at),
+        }));
+        let rules = match layer {
+            Layer::Background => &mut self.background,
+            Layer::Roads => &mut self.roads,
+            Layer::Names => &mut self.names,
+        };
+        *rules = cascade::settled(own, std::mem::take(rules))?;
+        Ok(())
     }
-    rules.splice(..0, own);
-    Ok(())
 }

@@ -1,6 +1,6 @@
 //! TOML values to the types of a style, with messages that say what was expected.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -24,14 +24,14 @@ pub struct Value<'a> {
 }
 
 impl<'a> Value<'a> {
+    pub fn mistake(self, message: String) -> Mistake {
+        Mistake { at: self.value.span().start, message }
+    }
+
     pub fn expected(self, what: &str) -> Mistake {
-        let span: Range<usize> = self.value.span();
         let found =
-            self.text.get(span.clone()).unwrap_or_default().lines().next().unwrap_or_default();
-        Mistake {
-            at: span.start,
-            message: format!("`{}` expects {what}, found {found:.60}", self.key),
-        }
+            self.text.get(self.value.span()).unwrap_or_default().lines().next().unwrap_or_default();
+        self.mistake(format!("`{}` expects {what}, found {found:.60}", self.key))
     }
 
     /// `None` unless it is a table.
@@ -97,7 +97,10 @@ impl<'a> Value<'a> {
     }
 
     /// A list that is not empty. One value alone stands for a list of it.
-    pub fn list<T>(self, item: impl Fn(Self) -> Result<T, Mistake>) -> Result<Vec<T>, Mistake> {
+    pub fn list<T>(
+        self,
+        mut item: impl FnMut(Self) -> Result<T, Mistake>,
+    ) -> Result<Vec<T>, Mistake> {
         match self.value.get_ref().as_array() {
             Some(items) if items.is_empty() => Err(self.expected("at least one value")),
             Some(items) => items.iter().map(|value| item(Self { value, ..self })).collect(),

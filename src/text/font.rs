@@ -1,6 +1,7 @@
 //! A font file, and the outlines of its glyphs.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use skrifa::instance::Size;
@@ -17,16 +18,28 @@ const NORMAL_WEIGHT: (&str, f32) = ("wght", 400.0);
 #[error("expected a TrueType or OpenType font, but {0}")]
 pub struct FontError(&'static str);
 
-/// A further font for labels, for characters that the built-in one lacks. Clones share the bytes.
+/// A font for labels. Clones share the bytes.
 #[derive(Clone)]
 pub struct Font {
     /// `None` for the built-in font.
     bytes: Option<Arc<Vec<u8>>>,
+    /// It only ever fills caches, so a panic cannot leave it in a wrong state.
+    pub(super) for_shaping: Arc<AssertUnwindSafe<harfrust::Font>>,
     pub(crate) hash: u128,
 }
 
+impl PartialEq for Font {
+    fn eq(&self, other: &Self) -> bool {
+        self.hash == other.hash
+    }
+}
+
 impl Font {
-    pub(super) const BUILT_IN: Self = Self { bytes: None, hash: 0 };
+    pub(super) fn built_in() -> Option<Self> {
+        let for_shaping =
+            at_normal_weight(harfrust::Font::new(dejavu::sans_condensed::regular(), 0)?);
+        Some(Self { bytes: None, for_shaping, hash: 0 })
+    }
 
     /// Takes a TrueType or OpenType file. Of a collection, the first font is used.
     ///
@@ -41,7 +54,11 @@ impl Font {
             return Err(FontError("this one is damaged, or maps no character"));
         }
         let glyphs = font.maxp().map_or(0, |maxp| maxp.num_glyphs());
-        let font = Self { hash: xxhash_rust::xxh3::xxh3_128(&bytes), bytes: Some(bytes.into()) };
+        let (hash, bytes) = (xxhash_rust::xxh3::xxh3_128(&bytes), Arc::new(bytes));
+        let for_shaping =
+            harfrust::Font::new(Arc::clone(&bytes) as Arc<dyn AsRef<[u8]> + Send + Sync>, 0);
+        let for_shaping = at_normal_weight(for_shaping.ok_or(FontError("this one is damaged"))?);
+        let font = Self { bytes: Some(bytes), for_shaping, hash };
         // A bitmap font may have the table for outlines, with nothing in it but glyph 0, the box.
         if !(1..glyphs).any(|glyph| font.outline(glyph.into()).is_some()) {
             return Err(FontError("this one is damaged, or has no outlines"));
@@ -67,13 +84,21 @@ impl Font {
         self.bytes.as_deref().map_or(dejavu::sans_condensed::regular(), Vec::as_slice)
     }
 
-    pub(super) fn for_shaping(&self) -> Option<harfrust::Font> {
-        let font = match self.bytes.clone() {
-            Some(bytes) => harfrust::Font::new(bytes as Arc<dyn AsRef<[u8]> + Send + Sync>, 0),
-            None => harfrust::Font::new(dejavu::sans_condensed::regular(), 0),
-        };
-        Some(font?.instance_builder().variations([NORMAL_WEIGHT]).build())
+    /// Tells fonts apart in the keys of caches.
+    pub(super) fn id(&self) -> FontId {
+        FontId(self.hash as u64)
     }
+
+    pub(super) fn has(&self, letter: char) -> bool {
+        self.for_shaping.charmap().map_unicode(letter).is_some_and(|glyph| glyph.to_u32() != 0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FontId(u64);
+
+fn at_normal_weight(font: harfrust::Font) -> Arc<AssertUnwindSafe<harfrust::Font>> {
+    AssertUnwindSafe(font.instance_builder().variations([NORMAL_WEIGHT]).build()).into()
 }
 
 impl fmt::Debug for Font {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use tiny_skia::Path;
 use unicode_bidi::ParagraphBidiInfo;
 
-use super::Font;
+use super::font::{Font, FontId};
 use crate::base::cache::{Cache, Weigh};
 use crate::base::mutex::locked;
 
@@ -22,8 +22,7 @@ const CAP_HEIGHT: f32 = 0.73;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct GlyphId {
-    /// An index among the typesetter's fonts.
-    pub font: usize,
+    pub font: FontId,
     pub number: u32,
 }
 
@@ -64,45 +63,53 @@ pub type Language = &'static str;
 
 pub struct Typesetter {
     /// The built-in font, then the fallbacks in order.
-    fonts: Vec<(Font, harfrust::Font)>,
-    lines: Cache<(String, Option<Language>), Arc<Line>>,
+    fonts: Vec<Font>,
+    lines: Cache<(String, Option<Language>, Option<FontId>), Arc<Line>>,
     outlines: Cache<GlyphId, Option<Arc<Path>>>,
     /// Making a plan takes longer than shaping a name with it. There are too few to need a bound.
     plans: Mutex<FxHashMap<Segment, Arc<ShapePlan>>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Setting {
-    font: usize,
+/// A part of a text that has one font and one script.
+struct Part<'f> {
+    bytes: Range<usize>,
+    font: &'f Font,
     script: Script,
 }
 
 /// What one call to the shaper needs to be uniform.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Segment {
-    setting: Setting,
+    font: FontId,
+    script: Script,
     direction: Direction,
     language: Option<Language>,
 }
 
 impl Typesetter {
     pub fn new(fallbacks: &[Font]) -> Self {
-        let fonts = [Font::BUILT_IN].into_iter().chain(fallbacks.iter().cloned());
         Self {
-            fonts: fonts.filter_map(|font| Some((font.clone(), font.for_shaping()?))).collect(),
+            fonts: Font::built_in().into_iter().chain(fallbacks.iter().cloned()).collect(),
             lines: Cache::new(CACHE_BYTES),
             outlines: Cache::new(CACHE_BYTES),
             plans: Mutex::default(),
         }
     }
 
-    /// Text that is wider than `max_ems` is cut, and ends in an ellipsis.
-    pub fn line(&self, text: &str, language: Option<Language>, max_ems: f32) -> Arc<Line> {
+    /// Text that is wider than `max_ems` is cut, and ends in an ellipsis. `first` comes before the
+    /// typesetter's own fonts.
+    pub fn line(
+        &self,
+        text: &str,
+        language: Option<Language>,
+        first: Option<&Font>,
+        max_ems: f32,
+    ) -> Arc<Line> {
         let printable =
             |letter: char| if letter.is_control() || letter.is_whitespace() { ' ' } else { letter };
         let shaped = |text: String| {
-            let key = (text, language);
-            self.lines.get_or_make(&key, || Arc::new(self.shape(&key.0, language)))
+            let key = (text, language, first.map(Font::id));
+            self.lines.get_or_make(&key, || Arc::new(self.shape(&key.0, language, first)))
         };
         let letters = || text.trim().chars().take(MAX_CHARACTERS).map(printable);
         let (mut line, mut kept) = (shaped(letters().collect()), letters().count());
@@ -114,22 +121,23 @@ impl Typesetter {
         line
     }
 
-    fn shape(&self, text: &str, language: Option<Language>) -> Line {
+    fn shape(&self, text: &str, language: Option<Language>, first: Option<&Font>) -> Line {
         let (mut line, mut pen) = (Line::default(), 0.0);
         if text.is_empty() {
             return line;
         }
+        let fonts = Vec::from_iter(first.into_iter().chain(&self.fonts));
         let (levels, runs) = ParagraphBidiInfo::new(text, None).visual_runs(0..text.len());
         for run in runs {
             let (is_rtl, text) = (levels[run.start].is_rtl(), &text[run]);
             let direction = if is_rtl { Direction::RightToLeft } else { Direction::LeftToRight };
-            let mut parts = self.parts(text);
+            let mut parts = parts(text, &fonts);
             if is_rtl {
                 parts.reverse();
             }
-            for (part, setting) in parts {
-                let segment = Segment { setting, direction, language };
-                self.shape_part(&text[part], segment, &mut pen, &mut line);
+            for Part { bytes, font, script } in parts {
+                let segment = Segment { font: font.id(), script, direction, language };
+                self.shape_part(&text[bytes], font, segment, &mut pen, &mut line);
             }
         }
         (line.half_width, line.half_height) = (pen.abs() / 2.0, CAP_HEIGHT / 2.0);
@@ -148,73 +156,30 @@ impl Typesetter {
         line
     }
 
-    /// Cuts `text` where its font or its script changes. Marks, digits and punctuation stay with
-    /// the letters before them.
-    fn parts(&self, text: &str) -> Vec<(Range<usize>, Setting)> {
-        let is_neutral = |script| [Script::COMMON, Script::INHERITED].contains(&script);
-        let mut parts: Vec<(Range<usize>, Setting)> = Vec::new();
-        let (mut word_end, mut word_font) = (0, None);
-        for (start, letter) in text.char_indices() {
-            let (end, script) =
-                (start + letter.len_utf8(), harfrust::unicode::script(letter.into()));
-            if start >= word_end {
-                let word =
-                    text[start..].split(|letter| !is_in_a_word(letter)).next().unwrap_or_default();
-                (word_end, word_font) = (start + word.len(), self.font_of_word(word));
-            }
-            let before = parts.last().map(|(_, setting)| setting.font);
-            let before = if is_neutral(script) { before } else { None };
-            let mut choices = word_font.into_iter().chain(before).chain(0..self.fonts.len());
-            let font = choices.find(|&font| self.may_set(font, letter)).or(before).unwrap_or(0);
-            match parts.last_mut() {
-                Some((part, last))
-                    if last.font == font
-                        && (is_neutral(script)
-                            || is_neutral(last.script)
-                            || last.script == script) =>
-                {
-                    part.end = end;
-                    last.script = if is_neutral(script) { last.script } else { script };
-                }
-                _ => parts.push((start..end, Setting { font, script })),
-            }
-        }
-        parts
-    }
-
-    /// The first font that has all its letters. Letters from two fonts would not join.
-    fn font_of_word(&self, word: &str) -> Option<usize> {
-        const JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
-        if word.is_empty() {
-            return None;
-        }
-        let letters = || word.chars().filter(|letter| !JOINERS.contains(letter));
-        (0..self.fonts.len()).find(|&font| letters().all(|letter| self.may_set(font, letter)))
-    }
-
-    /// Whether the font has the letter, or there is no other font to try.
-    fn may_set(&self, font: usize, letter: char) -> bool {
-        let glyph = || self.fonts[font].1.charmap().map_unicode(letter);
-        self.fonts.len() == 1 || glyph().is_some_and(|glyph| glyph.to_u32() != 0)
-    }
-
-    fn plan(&self, segment: Segment) -> Arc<ShapePlan> {
-        let Segment { setting: Setting { font, script }, direction, language } = segment;
+    fn plan(&self, font: &Font, segment: Segment) -> Arc<ShapePlan> {
+        let Segment { script, direction, language, .. } = segment;
         let mut plans = locked(&self.plans);
         Arc::clone(plans.entry(segment).or_insert_with(|| {
             let language = language.and_then(|tag| tag.parse().ok());
-            ShapePlan::new(&self.fonts[font].1, direction, Some(script), language.as_ref(), &[])
+            ShapePlan::new(&font.for_shaping.0, direction, Some(script), language.as_ref(), &[])
                 .into()
         }))
     }
 
-    fn shape_part(&self, text: &str, segment: Segment, pen: &mut f32, line: &mut Line) {
-        let (Segment { setting, direction, language }, plan) = (segment, self.plan(segment));
-        let (font, for_shaping) = &self.fonts[setting.font];
+    fn shape_part(
+        &self,
+        text: &str,
+        font: &Font,
+        segment: Segment,
+        pen: &mut f32,
+        line: &mut Line,
+    ) {
+        let Segment { script, direction, language, .. } = segment;
+        let (plan, for_shaping) = (self.plan(font, segment), &font.for_shaping.0);
         let mut buffer = Buffer::new();
         buffer.push_str(text);
         buffer.set_language(language.and_then(|tag| tag.parse().ok()));
-        buffer.set_script(Some(setting.script));
+        buffer.set_script(Some(script));
         buffer.set_direction(direction);
         let options = ShapeOptions::new().plan(Some(&plan));
         if harfrust::shape(&ShaperFont::new(for_shaping), &mut buffer, options).is_err() {
@@ -227,13 +192,54 @@ impl Typesetter {
                 line.missing =
                     line.missing.or_else(|| text.get(info.cluster as usize..)?.chars().next());
             }
-            let id = GlyphId { font: setting.font, number: info.glyph_id };
+            let id = GlyphId { font: segment.font, number: info.glyph_id };
             let outline = self.outlines.get_or_make(&id, || font.outline(id.number).map(Arc::new));
             let (x, y) = (*pen + ems(position.x_offset), -ems(position.y_offset));
             line.glyphs.extend(outline.map(|outline| Glyph { id, outline, x, y }));
             *pen += ems(position.x_advance);
         }
     }
+}
+
+/// Cuts `text` where its font or its script changes. Marks, digits and punctuation stay with the
+/// letters before them.
+fn parts<'f>(text: &str, fonts: &[&'f Font]) -> Vec<Part<'f>> {
+    let is_neutral = |script| [Script::COMMON, Script::INHERITED].contains(&script);
+    let mut parts: Vec<Part<'f>> = Vec::new();
+    let (mut word_end, mut word_font) = (0, None);
+    for (start, letter) in text.char_indices() {
+        let (end, script) = (start + letter.len_utf8(), harfrust::unicode::script(letter.into()));
+        if start >= word_end {
+            let word =
+                text[start..].split(|letter| !is_in_a_word(letter)).next().unwrap_or_default();
+            (word_end, word_font) = (start + word.len(), font_of_word(word, fonts));
+        }
+        let before = parts.last().map(|part| part.font).filter(|_| is_neutral(script));
+        let mut choices = word_font.into_iter().chain(before).chain(fonts.iter().copied());
+        let font = choices.find(|font| fonts.len() == 1 || font.has(letter));
+        let Some(font) = font.or(before).or(fonts.first().copied()) else { break };
+        match parts.last_mut() {
+            Some(last)
+                if last.font == font
+                    && (is_neutral(script) || is_neutral(last.script) || last.script == script) =>
+            {
+                last.bytes.end = end;
+                last.script = if is_neutral(script) { last.script } else { script };
+            }
+            _ => parts.push(Part { bytes: start..end, font, script }),
+        }
+    }
+    parts
+}
+
+/// The first of several fonts that has all its letters. Letters from two fonts would not join.
+fn font_of_word<'f>(word: &str, fonts: &[&'f Font]) -> Option<&'f Font> {
+    const JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
+    if word.is_empty() || fonts.len() == 1 {
+        return None;
+    }
+    let letters = || word.chars().filter(|letter| !JOINERS.contains(letter));
+    fonts.iter().copied().find(|font| letters().all(|letter| font.has(letter)))
 }
 
 fn is_in_a_word(letter: char) -> bool {

@@ -44,6 +44,7 @@ mod seams;
 mod serve;
 #[cfg(unix)]
 mod signals;
+mod style_language;
 mod styles;
 mod support;
 mod tile_advice;

@@ -127,7 +127,7 @@ fn streets_named(
     let width = |name: &str| {
         11.0 * 2.0
             * f64::from(
-                renderer.scenes.labeller.glyphs.typesetter.line(name, None, 99.0).half_width,
+                renderer.scenes.labeller.glyphs.typesetter.line(name, None, None, 99.0).half_width,
             )
     };
     lengths.retain(|name, length| *length >= 1.5 * width(name));

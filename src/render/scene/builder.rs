@@ -36,7 +36,7 @@ impl SceneBuilder {
     ) -> Result<Self, RenderError> {
         let settings = Settings::new(style, options)?;
         let style = style.scaled(options.pixel_ratio);
-        let labeller = Labeller::new(glyphs, style.largest_name_looks(), options.pixel_ratio);
+        let labeller = Labeller::new(glyphs, &style, options.pixel_ratio);
         Ok(Self { settings, reach: style.reach(options.layers), style, labeller })
     }
 

@@ -162,6 +162,11 @@ impl BackgroundPainter<'_> {
     }
 
     fn lines(&mut self, peers: &[BackgroundStep], look: &Look) {
+        if look.casing.is_some() {
+            // Every casing lies under every stroke, so that lines which meet flow into each other.
+            self.lines(peers, &Look { stroke: look.casing, ..Look::default() });
+            return self.lines(peers, &Look { casing: None, ..*look });
+        }
         let Some(pen) = look.stroke.filter(|pen| pen.color.is_opaque() && pen.cap == Cap::Round)
         else {
             return self.stroke_together(peers, look, |_| true);
@@ -261,7 +266,7 @@ impl BackgroundPainter<'_> {
             if let Some(color) = look.fill {
                 self.target.fill_rings(&outline, color);
             }
-            if let Some(pen) = &look.stroke {
+            for pen in look.casing.iter().chain(&look.stroke) {
                 let bounds = Rect::around(&outline.points);
                 self.lines.clear();
                 stroke::add(&outline.points, bounds, pen, bounds.grown(1.0), &mut self.lines);
@@ -273,6 +278,10 @@ impl BackgroundPainter<'_> {
 
 /// The look's pens in their order, each with a test for the paths that it draws.
 fn pens(look: &Look) -> impl Iterator<Item = (&Pen, fn(Role) -> bool)> {
-    let stroke = look.stroke.iter().map(|pen| (pen, Role::is_stroked as fn(Role) -> bool));
+    let stroke = look
+        .casing
+        .iter()
+        .chain(&look.stroke)
+        .map(|pen| (pen, Role::is_stroked as fn(Role) -> bool));
     stroke.chain(look.pen_up.iter().map(|pen| (pen, Role::is_pen_up as fn(Role) -> bool)))
 }

@@ -144,7 +144,7 @@ impl ProjectedFrame {
                 is_figure_of_eight: traced.is_figure_of_eight,
                 is_cut: traced.is_cut,
                 can_seam: traced.has_bare_edge
-                    || look.stroke.is_none_or(|pen| !pen.dashes().is_empty()),
+                    || look.outline().is_none_or(|pen| !pen.dashes().is_empty()),
             });
         }
         if let Some((shared, start)) = alike {

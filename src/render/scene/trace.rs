@@ -166,7 +166,7 @@ impl<'a> Tracer<'a> {
         let is_cut = ring.windows(2).any(|edge| !border(&edge[0], &edge[1]).is_empty());
         let is_bare = ring.iter().skip(1).any(|vertex| !vertex.pen_down);
         traced.has_bare_edge |= is_bare;
-        traced.is_figure_of_eight |= look.stroke.is_none() && rings::is_twisted(ring);
+        traced.is_figure_of_eight |= look.outline().is_none() && rings::is_twisted(ring);
         if ring.len() < 2 {
             return;
         }
@@ -176,7 +176,7 @@ impl<'a> Tracer<'a> {
         if look.fill.is_some() {
             self.cut_ring(ring, border);
         }
-        if look.stroke.is_some() {
+        if look.outline().is_some() {
             let is_outlined = |a: &Vertex, b: &Vertex| b.pen_down && border(a, b).is_empty();
             // The outline starts at a gap, so that the ring's own first point gets a join and not
             // two caps.

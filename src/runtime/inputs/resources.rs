@@ -12,7 +12,7 @@ use crate::text::Font;
 const MAX_FONT_LEN: u64 = 256 << 20;
 
 impl Style {
-    /// A built-in style by its name, or else the style in a file.
+    /// A built-in style by its name, or else the style in a file, with the fonts that it names.
     ///
     /// # Errors
     /// If there is no such style, or the file cannot be read or has a mistake.
@@ -31,7 +31,10 @@ impl Style {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         lfs::refuse_pointer_at(path)?;
         let bytes = read_up_to(File::open(path)?, style::MAX_FILE_LEN as u64 + 1)?;
-        Self::from_bytes(&bytes).map_err(|error| JobErrorKind::Input.of(error))
+        let open_font = |name: &str| {
+            Font::load(path.with_file_name(name)).map_err(|error| format!("{error:#}"))
+        };
+        Self::with_fonts(&bytes, &open_font).map_err(|error| JobErrorKind::Input.of(error))
     }
 }
 

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use super::GlyphCache;
 use super::label::{Label, LabelText, Priority, Wording, shield_half, symbol_size};
 use crate::render::raster::{Canvas, PaintTarget, PlacedGlyph, Polylines, Stroking, Vec2, symbol};
-use crate::style::{NameLook, Pen};
-use crate::text::Glyph;
+use crate::style::{NameLook, Pen, Style};
+use crate::text::{Font, Glyph};
 
 /// Text is cut to this many ems, and to this many pixels before the pixel ratio.
 const MAX_EMS: f64 = 32.0;
@@ -19,6 +19,8 @@ const SHIELD_CORNER: f64 = 0.25;
 /// Makes and paints the labels of one style at one pixel ratio.
 pub struct Labeller {
     pub glyphs: Arc<GlyphCache>,
+    /// Those that the style names.
+    fonts: Vec<Font>,
     pub pixel_ratio: f64,
     /// How far any label can lie from its anchor.
     pub reach: f64,
@@ -30,28 +32,35 @@ pub struct Labeller {
 }
 
 impl Labeller {
-    /// `looks` holds the largest look of each of the style's rules for names.
-    pub fn new(
-        glyphs: Arc<GlyphCache>,
-        looks: impl Iterator<Item = NameLook>,
-        pixel_ratio: f64,
-    ) -> Self {
+    /// `style` has been scaled by the pixel ratio.
+    pub fn new(glyphs: Arc<GlyphCache>, style: &Style, pixel_ratio: f64) -> Self {
+        let looks = style.largest_name_looks();
         let (reach, repeat) = looks.fold((0.0_f64, 0.0_f64), |(reach, repeat), look| {
             (reach.max(Label::reach(&look, max_width(&look, pixel_ratio))), repeat.max(look.repeat))
         });
 
-        Self { glyphs, pixel_ratio, reach, repeat, lowest_missing: u32::MAX.into() }
+        Self {
+            glyphs,
+            fonts: style.fonts.clone(),
+            pixel_ratio,
+            reach,
+            repeat,
+            lowest_missing: u32::MAX.into(),
+        }
     }
 
     /// Shapes the text. The result is horizontal and lies at the origin.
     pub(super) fn set(&self, wording: &Wording, look: &NameLook, priority: Priority) -> LabelText {
         let max_ems = (max_width(look, self.pixel_ratio) / look.size) as f32;
+        let font = look.font.and_then(|number| self.fonts.get(usize::from(number.0)));
+        let cased = look.case.map(|case| case.of(&wording.text));
+        let text = cased.as_ref().unwrap_or(&wording.text);
         LabelText {
             offset: wording.offset,
             priority,
             point: Vec2::default(),
             degrees: 0,
-            line: self.glyphs.typesetter.line(&wording.text, wording.language, max_ems),
+            line: self.glyphs.typesetter.line(text, wording.language, font, max_ems),
             text_hash: xxhash_rust::xxh3::xxh3_64(wording.text.as_bytes()),
         }
     }
