@@ -207,7 +207,7 @@ fn a_style_extends_a_built_in_one_and_a_bare_one_says_so() {
         ("[[road]]\nzooms = '16-12'", "`zooms` expects a zoom"),
         ("[[road]]\nwidth = { z12 = 1 }", "`width` expects zooms from 0 to 24"),
         ("[[road]]\ncasng = '#000'", "did you mean `casing`"),
-        ("casing = '#000'", "belongs under a [[road]]"),
+        ("arrows = '#000'", "belongs under a [[road]]"),
     ] {
         sandbox.write("bad.toml", text);
         sandbox.refuses("streets.bin --style bad.toml -o x.png", mistake);
