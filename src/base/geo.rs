@@ -56,10 +56,11 @@ pub struct Bounds {
 impl Bounds {
     pub const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
 
-    /// Takes an `east` below `west` to cross the antimeridian.
+    /// Takes an `east` below `west`, or past 180, to cross the antimeridian.
     pub fn new(west: f64, south: f64, east: f64, north: f64) -> Result<Self, String> {
         LonLat::new(west, south)?;
-        LonLat::new(east, north)?;
+        let is_past_180 = east > 180.0 && east <= west + 360.0;
+        LonLat::new(if is_past_180 { east - 360.0 } else { east }, north)?;
         let east = if east < west { east + 360.0 } else { east };
         if south >= north {
             return Err(format!("south ({south}) must be less than north ({north})"));

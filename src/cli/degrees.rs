@@ -41,7 +41,7 @@ mod tests {
 
     #[test]
     fn bad_boxes_are_refused() {
-        for text in ["1,2,3", "0,5,1,4", "0,0,0,1", "nan,0,1,1", "0,0,181,1", "0,0,1,inf"] {
+        for text in ["1,2,3", "0,5,1,4", "0,0,0,1", "nan,0,1,1", "0,0,361,1", "0,0,1,inf"] {
             assert!(text.parse::<BoundingBox>().is_err(), "{text}");
         }
     }

@@ -1,11 +1,12 @@
 //! `bgrender INPUT -o OUT.png`: one picture.
 
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use bgrender::{
-    FileKind, Georeference, Layers, MAX_ZOOM, OutputFile, Outputs, ParcelPicture, Picture,
-    PlacedPicture, Region, Scale, Size,
+    FileKind, Georeference, Layers, OutputFile, Outputs, ParcelPicture, Picture, PlacedPicture,
+    Region, Scale, Size,
 };
 use image::ExtendedColorType;
 use image::codecs::webp::WebPEncoder;
@@ -47,9 +48,12 @@ pub struct Args {
     /// Draw the map around this place, with the pixels that web tiles of --zoom have there
     #[arg(long, alias = "centre", value_name = "LON,LAT", allow_hyphen_values = true, requires = "zoom", conflicts_with_all = ["at", "bbox"])]
     center: Option<Position>,
-    /// With --center, the zoom of web tiles, from 0 to 24; streets show from about 15
-    #[arg(long, value_name = "Z", requires = "center", conflicts_with_all = ["at", "bbox"], value_parser = clap::value_parser!(u8).range(..=i64::from(MAX_ZOOM)))]
-    zoom: Option<u8>,
+    /// With --center, the zoom of web tiles, from 0 to 24, such as 14.5; streets show from about 15
+    #[arg(long, value_name = "Z", requires = "center", conflicts_with_all = ["at", "bbox"], allow_negative_numbers = true)]
+    zoom: Option<f64>,
+    /// Store in the PNG that N of its pixels make an inch, so that it prints at the right size
+    #[arg(long, value_name = "N")]
+    dpi: Option<NonZeroU16>,
     #[command(flatten)]
     draw: DrawArgs,
     #[command(flatten)]
@@ -63,6 +67,12 @@ pub fn run(args: Args) -> Result<Status> {
     let Some(output) = &args.output else {
         return Ok(welcome::run(path, args.read.format.open(path)));
     };
+    let is_webp =
+        output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("webp"));
+    ensure!(
+        !is_webp || args.dpi.is_none(),
+        "--dpi is stored only in a PNG, so -o needs a name in .png"
+    );
     let mut outputs = Outputs::default();
     let picture_file = Target::claim(output, FileKind::PICTURE, &mut outputs)?;
     let is_file = !picture_file.is_standard_output();
@@ -81,10 +91,11 @@ pub fn run(args: Args) -> Result<Status> {
         return Ok(terminal.finish());
     };
     picture_file.keep_old_file_if_failed(terminal.finish())?;
-    let is_webp =
-        output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("webp"));
-    let file =
-        if is_webp { to_webp(&picture)? } else { picture.to_png_with(args.draw.compression()) };
+    let file = match args.dpi {
+        _ if is_webp => to_webp(&picture)?,
+        Some(dpi) => picture.to_png_for_print(args.draw.compression(), dpi),
+        None => picture.to_png_with(args.draw.compression()),
+    };
     picture_file.write_with(|out| {
         out.write_all(&file)?;
         // They would put the new picture in the old one's place.

@@ -39,11 +39,12 @@ pub struct Region {
 #[derive(Clone, Copy, Debug)]
 enum Framing {
     Box(Bounds),
-    Center(LonLat, u8),
+    Center(LonLat, f64),
 }
 
 impl Region {
-    /// West, south, east and north, in degrees. West above east crosses the antimeridian.
+    /// West, south, east and north, in degrees. West above east, or an east past 180, crosses the
+    /// antimeridian.
     ///
     /// # Errors
     /// If that is no box.
@@ -51,7 +52,8 @@ impl Region {
         Ok(Self::framed(Framing::Box(checked_bounds(bbox)?)))
     }
 
-    /// The pixels that the web tiles of `zoom` have around a longitude and latitude.
+    /// The pixels that the web tiles of `zoom` have around a longitude and latitude. A zoom such as
+    /// 14.5 lies between two.
     ///
     /// ```
     /// use bgrender::{Input, Region, RenderOptions};
@@ -65,11 +67,12 @@ impl Region {
     /// ```
     ///
     /// # Errors
-    /// If that is no position, or the zoom is above 24.
-    pub fn around(place: [f64; 2], zoom: u8) -> Result<Self, JobError> {
-        let center = checked_place(place)?;
-        if zoom > MAX_ZOOM {
-            return Err(JobErrorKind::Options.because(format!("zooms end at {MAX_ZOOM}")));
+    /// If that is no position, or the zoom is not from 0 to 24.
+    pub fn around(place: [f64; 2], zoom: impl Into<f64>) -> Result<Self, JobError> {
+        let (center, zoom) = (checked_place(place)?, zoom.into());
+        if !(0.0..=MAX_ZOOM.into()).contains(&zoom) {
+            let message = format!("expected a zoom from 0 to {MAX_ZOOM}, found {zoom}");
+            return Err(JobErrorKind::Options.because(message));
         }
         Ok(Self::framed(Framing::Center(center, zoom)))
     }

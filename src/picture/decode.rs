@@ -5,10 +5,7 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use crate::picture::{Picture, PictureFormat};
-
-/// The largest picture that can be drawn has this many pixels.
-const MAX_PIXELS: u64 = 1 << 26;
+use crate::picture::{MAX_COMPARED_PIXELS, MAX_PIXELS, Picture, PictureFormat};
 
 /// Why bytes could not be read as a PNG picture.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -22,23 +19,24 @@ impl Picture {
     /// Decodes a PNG file of any colour type to 8-bit RGBA.
     ///
     /// # Errors
-    /// If the file is damaged, or has more than 2<sup>26</sup> pixels.
+    /// If the file is damaged, or has more than 150 million pixels.
     pub fn from_png(bytes: &[u8]) -> Result<Self, DecodeError> {
-        decode_as(ImageFormat::Png, bytes)
+        decode_as(ImageFormat::Png, bytes, MAX_PIXELS)
             .map_err(|reason| DecodeError { format: "PNG", reason: reason.to_string() })
     }
 }
 
-/// Decodes a file in the format that its signature names.
+/// Decodes a file to be compared, in the format that its signature names.
 pub fn decode(bytes: &[u8]) -> Result<Picture, DecodeError> {
+    let decoded_as = |format| decode_as(format, bytes, MAX_COMPARED_PIXELS);
     let (format, decoded) = match PictureFormat::of(bytes) {
         // The decoder would fill in the missing rows, and the picture would only seem changed.
         Some(PictureFormat::Jpeg) if !jpeg_has_end_marker(bytes) => {
             ("JPEG", Err("it is truncated".into()))
         }
-        Some(PictureFormat::Jpeg) => ("JPEG", decode_as(ImageFormat::Jpeg, bytes)),
-        Some(PictureFormat::WebP) => ("WebP", decode_as(ImageFormat::WebP, bytes)),
-        _ => return Picture::from_png(bytes),
+        Some(PictureFormat::Jpeg) => ("JPEG", decoded_as(ImageFormat::Jpeg)),
+        Some(PictureFormat::WebP) => ("WebP", decoded_as(ImageFormat::WebP)),
+        _ => ("PNG", decoded_as(ImageFormat::Png)),
     };
     decoded.map_err(|reason| DecodeError { format, reason: reason.to_string() })
 }
@@ -51,7 +49,11 @@ pub fn pixel_count(bytes: &[u8]) -> u64 {
     u64::from(width) * u64::from(height)
 }
 
-fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture, Box<dyn Error>> {
+fn decode_as(
+    format: ImageFormat,
+    bytes: &[u8],
+    max_pixels: u64,
+) -> Result<Picture, Box<dyn Error>> {
     if format == ImageFormat::Png {
         // The decoder panics on such a palette.
         let header = png::Decoder::new(Cursor::new(bytes)).read_info()?;
@@ -62,8 +64,8 @@ fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Picture, Box<dyn Error
     }
     let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
     let (width, height) = decoder.dimensions();
-    if u64::from(width) * u64::from(height) > MAX_PIXELS {
-        return Err(format!("{width} x {height} is past the limit of {MAX_PIXELS} pixels").into());
+    if u64::from(width) * u64::from(height) > max_pixels {
+        return Err(format!("{width} x {height} is past the limit of {max_pixels} pixels").into());
     }
     let rgba = DynamicImage::from_decoder(decoder)?.into_rgba8().into_raw().into_boxed_slice();
     // A copy would double the memory of a large picture.

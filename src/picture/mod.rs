@@ -7,4 +7,6 @@ mod pixels;
 
 pub use self::compare::{Difference, PixelChanges, Tolerance, compare};
 pub use self::decode::DecodeError;
-pub use self::pixels::{Band, Drawn, Picture, PictureFormat, Rgba};
+pub use self::pixels::{
+    Band, Drawn, MAX_COMPARED_PIXELS, MAX_PIXELS, Picture, PictureFormat, Rgba,
+};

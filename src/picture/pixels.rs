@@ -1,5 +1,10 @@
 //! A finished picture.
 
+/// The most pixels of a picture. A0 at 300 dpi has 139 million.
+pub const MAX_PIXELS: u64 = 150_000_000;
+/// The most pixels of a picture that may be compared, which holds three at once.
+pub const MAX_COMPARED_PIXELS: u64 = 1 << 26;
+
 /// Red, green, blue and straight alpha.
 pub type Rgba = [u8; 4];
 

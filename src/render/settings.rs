@@ -6,10 +6,10 @@ use super::options::MAX_SIDE;
 use super::raster::Window;
 use super::{RenderError, RenderOptions, Size};
 use crate::base::geo::TILE_SIZE;
+use crate::picture::MAX_PIXELS;
 use crate::render::RenderErrorKind;
 use crate::style::Style;
 
-const MAX_PIXELS: u64 = 1 << 26;
 const PIXEL_RATIOS: RangeInclusive<f64> = 0.25..=8.0;
 
 #[derive(Clone, Debug)]

@@ -19,9 +19,10 @@ fn scribble() -> Rec {
 #[test]
 fn a_size_past_the_limit_is_refused() {
     let sandbox = Sandbox::new();
-    for flags in ["--size 16385", "--size 0", "--size 9000x9000", "--size 8000 --pixel-ratio 3"] {
+    for flags in ["--size 16385", "--size 0", "--size 13000x13000", "--size 8000 --pixel-ratio 3"] {
         sandbox.refuses(&format!("parcel.bin -o out.png {flags}"), "limit");
     }
+    sandbox.refuses("check parcel.bin --golden g --update --size 9000", "limit of 67108864 pixels");
     sandbox.refuses("parcel.bin -o out.png --pixel-ratio nan", "pixel ratio");
     sandbox.refuses("tiles sample.kwi -o out --zoom 25", "0 to 24");
 }

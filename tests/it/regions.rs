@@ -111,6 +111,8 @@ fn a_centre_may_lie_at_the_edges_of_the_world() {
         ("sample.kwi --zoom 3", "--center"),
         ("sample.kwi --at 25,60 --zoom 3", "cannot be used"),
         ("sample.kwi --center 25,60 --zoom 25", "25"),
+        ("sample.kwi --center 25,60 --zoom -0.5", "from 0 to 24"),
+        ("sample.kwi --center 25,60 --zoom nan", "from 0 to 24"),
         ("sample.kwi --center 25,60 --zoom 0 --size 2000", "choose a higher zoom"),
         ("parcel.bin --center 25,60 --zoom 3", "are for discs"),
     ];
@@ -142,4 +144,35 @@ fn a_flag_that_does_less_than_it_seems_to_says_so() {
     sandbox.refuses("export parcel.bin -o a.GPKG", "only GeoJSON is written, not gpkg");
     sandbox.refuses("diff parcel.bin parcel.bin --geojson a.shp", "only GeoJSON is written");
     assert!(!sandbox.has("a.GPKG") && !sandbox.has("a.shp"));
+}
+
+#[test]
+fn half_a_zoom_enlarges_the_ground_by_the_root_of_two() {
+    let sandbox = Sandbox::new();
+    let level = Level::new(0, &[5000]).with(0, 0, &[Rec::rect(1, (0, 0), (4096, 4096))]);
+    // One red degree, with 180 degrees in its middle.
+    Disc { coverage: [179.5, -0.5, -172.5, 7.5], ..Disc::new(level) }.save(&sandbox, "disc");
+    let drawn =
+        |framing: &str| sandbox.render(&format!("disc --style probe.toml --size 600 {framing}"));
+    let red_width = |zoom: &str| {
+        let picture = drawn(&format!("--center 180,0 --zoom {zoom}"));
+        (0..600).filter(|&x| picture.at(x, 300) == RED).count() as f64
+    };
+    for zoom in [8.0, 8.5, 9.25] {
+        let degree = 256.0 * f64::exp2(zoom) / 360.0;
+        assert!((red_width(&format!("{zoom:?}")) - degree).abs() <= 1.0, "{zoom}");
+    }
+    assert_eq!(drawn("--center 180,0 --zoom 8.0"), drawn("--center 180,0 --zoom 8"));
+    assert_eq!(drawn("--bbox 179,-1,181,1"), drawn("--bbox 179,-1,-179,1"));
+}
+
+#[test]
+fn a_png_holds_its_dpi_as_pixels_per_metre() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("parcel.bin --dpi 300 -o print.png");
+    let chunk = [&b"pHYs"[..], &11_811_u32.to_be_bytes(), &11_811_u32.to_be_bytes(), &[1]].concat();
+    assert!(sandbox.read("print.png").windows(chunk.len()).any(|bytes| bytes == chunk));
+    assert_eq!(sandbox.picture("print.png"), sandbox.render("parcel.bin"));
+    sandbox.refuses("parcel.bin --dpi 300 -o print.webp", "only in a PNG");
+    sandbox.refuses("parcel.bin --dpi 0 -o print.png", "--dpi");
 }

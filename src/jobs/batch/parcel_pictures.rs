@@ -7,10 +7,11 @@ use super::picture_name::{PictureName, picture_name};
 use crate::base::geo::Bounds;
 use crate::kiwi::{Parcel, Scale};
 use crate::picture::Drawn;
+use crate::picture::MAX_COMPARED_PIXELS;
 use crate::picture::encode::{Compression, Encoder};
 use crate::render::{Canvas, ParcelView, RenderOptions, SceneBuilder, Visibility};
 use crate::runtime::inputs::{Collection, NamedParcel, Narrowing, Reading, Selection, Source};
-use crate::runtime::{Context, Diagnostics, Monitor, Result, stop_if_asked, workers};
+use crate::runtime::{Context, Diagnostics, JobErrorKind, Monitor, Result, stop_if_asked, workers};
 use crate::style::Style;
 
 const PARCELS_PER_CHUNK: usize = 16;
@@ -79,7 +80,11 @@ impl ParcelPictures {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let scenes = SceneBuilder::new(&request.style, &request.options)?;
-        scenes.settings.window()?;
+        if scenes.settings.window()?.area() as u64 > MAX_COMPARED_PIXELS {
+            return Err(JobErrorKind::Options.because(format!(
+                "each of many pictures has a limit of {MAX_COMPARED_PIXELS} pixels; draw a larger one alone"
+            )));
+        }
         let default = || (request.scales != Scales::InUse).then(|| [Scale::default()].into());
         let scales = request.scales.given(&request.options).or_else(default);
         let selection = Selection { level: request.options.level, bounds: request.bounds };

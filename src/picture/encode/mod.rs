@@ -9,9 +9,10 @@ mod scanlines;
 mod tests;
 
 use std::io::Write;
+use std::num::NonZeroU16;
 
 use flate2::write::ZlibEncoder;
-use png::{BitDepth, ColorType, EncodingError};
+use png::{BitDepth, ColorType, EncodingError, PixelDimensions, Unit};
 
 use self::deflate::Deflater;
 use self::scanlines::Scanlines;
@@ -19,6 +20,7 @@ use crate::picture::{Drawn, Picture, Rgba};
 
 /// How many one-colour pictures an encoder remembers.
 const MAX_PLAIN: usize = 8;
+const METRES_PER_INCH: f64 = 0.0254;
 
 /// How hard to compress a PNG file. The pixels are the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,6 +45,7 @@ pub struct Png {
 #[derive(Default)]
 pub struct Encoder {
     compression: Compression,
+    dpi: Option<NonZeroU16>,
     scanlines: Scanlines,
     deflater: Deflater,
     plain: Vec<((u32, u32, Rgba), Png)>,
@@ -80,7 +83,7 @@ impl Encoder {
     }
 
     fn write(&mut self, compression: Compression) -> Result<Vec<u8>, EncodingError> {
-        let ours = png_of(&self.scanlines, self.deflater.compress(&self.scanlines))?;
+        let ours = png_of(&self.scanlines, self.dpi, self.deflater.compress(&self.scanlines))?;
         if compression != Compression::Best {
             return Ok(ours);
         }
@@ -88,12 +91,20 @@ impl Encoder {
         let mut zlib = ZlibEncoder::new(Vec::new(), flate2::Compression::best());
         zlib.write_all(&self.scanlines.bytes)?;
         // On a sparse map our deflater sometimes wins.
-        Ok(std::cmp::min_by_key(png_of(&self.scanlines, &zlib.finish()?)?, ours, Vec::len))
+        Ok(std::cmp::min_by_key(
+            png_of(&self.scanlines, self.dpi, &zlib.finish()?)?,
+            ours,
+            Vec::len,
+        ))
     }
 }
 
 /// `compressed` is the zlib stream of `lines`.
-fn png_of(lines: &Scanlines, compressed: &[u8]) -> Result<Vec<u8>, EncodingError> {
+fn png_of(
+    lines: &Scanlines,
+    dpi: Option<NonZeroU16>,
+    compressed: &[u8],
+) -> Result<Vec<u8>, EncodingError> {
     let palette = lines.palette();
     let mut png = Vec::with_capacity(compressed.len() + 4 * palette.len() + 100);
     let mut header = png::Encoder::new(&mut png, lines.width, lines.height);
@@ -105,6 +116,10 @@ fn png_of(lines: &Scanlines, compressed: &[u8]) -> Result<Vec<u8>, EncodingError
     if let Some(last) = palette.iter().rposition(|color| color[3] != 255) {
         header.set_trns(Vec::from_iter(palette[..=last].iter().map(|color| color[3])));
     }
+    header.set_pixel_dims(dpi.map(|dpi| {
+        let per_metre = (f64::from(dpi.get()) / METRES_PER_INCH).round() as u32;
+        PixelDimensions { xppu: per_metre, yppu: per_metre, unit: Unit::Meter }
+    }));
     let mut writer = header.write_header()?;
     writer.write_chunk(png::chunk::IDAT, compressed)?;
     writer.finish()?;
@@ -121,7 +136,17 @@ impl Picture {
     /// The same, with a choice of how hard to compress.
     #[must_use]
     pub fn to_png_with(&self, compression: Compression) -> Vec<u8> {
+        self.encoded(Encoder::new(compression))
+    }
+
+    /// The same for paper: the file says that `dpi` of its pixels make an inch.
+    #[must_use]
+    pub fn to_png_for_print(&self, compression: Compression, dpi: NonZeroU16) -> Vec<u8> {
+        self.encoded(Encoder { dpi: Some(dpi), ..Encoder::new(compression) })
+    }
+
+    fn encoded(&self, mut encoder: Encoder) -> Vec<u8> {
         // Writing to memory cannot fail, and a picture has at least one pixel.
-        Encoder::new(compression).encode(self.as_drawn()).map(|png| png.bytes).unwrap_or_default()
+        encoder.encode(self.as_drawn()).map(|png| png.bytes).unwrap_or_default()
     }
 }

@@ -4,7 +4,6 @@ use std::cell::LazyCell;
 
 use super::level::LevelInView;
 use super::{MapRenderer, MapView, Notice};
-use crate::base::geo::Tile;
 use crate::kiwi::disc::DiscParcel;
 use crate::picture::{Drawn, Picture, Rgba};
 use crate::render::raster::{ColorProbe, PaintTarget, Window, as_drawn};
@@ -47,21 +46,21 @@ impl MapRenderer {
         view: &MapView<'_>,
         notify: &mut dyn FnMut(Notice<'_>),
     ) -> Result<Picture, RenderError> {
-        let (window, zoom, side) = (view.window, view.zoom as u8, self.settings().tile_size());
+        let (window, side) = (view.window, self.settings().tile_size());
         let mut picture =
             Picture::filled(window.width, window.height, as_drawn(self.outer_ground()));
-        let (count, mut canvas) = (1_i64 << zoom, Canvas::default());
-        let numbers = |start: i64, len: u32| {
-            start.div_euclid(side.into())..=(start + i64::from(len) - 1).div_euclid(side.into())
+        let (world, mut canvas) = (view.mercator.size.x as i64, Canvas::default());
+        let starts = |start: i64, len: u32| {
+            (start - start.rem_euclid(side.into())..start + i64::from(len)).step_by(side as usize)
         };
-        for row in numbers(window.top, window.height).filter(|row| (0..count).contains(row)) {
-            for column in numbers(window.left, window.width) {
-                let tile = Tile { zoom, x: column.rem_euclid(count) as u32, y: row as u32 };
-                let of_tile = MapView::of_tile(tile, view.detail, self.settings());
-                let drawn = self
-                    .draw(&MapView { is_stopped: view.is_stopped, ..of_tile }, &mut canvas, notify)?
-                    .to_picture();
-                let place = Window::at(column * i64::from(side), row * i64::from(side), side, side);
+        for top in starts(window.top, window.height).filter(|top| (0..world).contains(top)) {
+            for left in starts(window.left, window.width) {
+                let tile = MapView {
+                    window: Window::at(left.rem_euclid(world), top, side, side),
+                    ..*view
+                };
+                let drawn = self.draw(&tile, &mut canvas, notify)?.to_picture();
+                let place = Window::at(left, top, side, side);
                 let Some(shared) = window.cropped(place.rect()) else { continue };
                 for (to, from) in window.rows_of(shared).zip(place.rows_of(shared)) {
                     picture.pixels[to].copy_from_slice(&drawn.pixels[from]);

@@ -71,16 +71,18 @@ impl<'d> MapView<'d> {
         }
     }
 
-    /// The pixels that the tiles of `zoom` have around `center`.
+    /// The pixels that the tiles of `zoom` have around `center`. Between two whole zooms, the world
+    /// has the nearest whole number of pixels.
     pub fn of_center(
         disc: &'d Disc,
         center: LonLat,
-        zoom: u8,
+        zoom: f64,
         settings: &Settings,
     ) -> Result<Self, RenderError> {
-        let detail = LevelOfDetail::at_zoom(disc, zoom.into(), &settings.options)?;
-        let view = Self::of_tile(Tile { zoom, x: 0, y: 0 }, detail, settings);
-        let (Window { width, height, .. }, world) = (settings.window()?, view.mercator.size.y);
+        let detail = LevelOfDetail::at_zoom(disc, zoom, &settings.options)?;
+        let Window { width, height, .. } = settings.window()?;
+        let world = (f64::from(settings.tile_size()) * libm::exp2(zoom)).round();
+        let mercator = Mercator { size: Vec2 { x: world, y: world }, origin: Vec2::default() };
         // Far beyond the map's edge, latitudes can no longer be told apart.
         if f64::from(height) > MAX_WORLDS_HIGH * world {
             return Err(RenderErrorKind::Options.because(format!(
@@ -89,9 +91,9 @@ impl<'d> MapView<'d> {
         }
         let corner = |middle: f64, side: u32| (middle - f64::from(side) / 2.0).round() as i64;
         let lat = center.lat.clamp(-geo::MAX_LATITUDE, geo::MAX_LATITUDE);
-        let (left, top) =
-            (corner(view.mercator.x(center.lon), width), corner(view.mercator.y(lat), height));
-        Ok(Self { window: Window::at(left, top, width, height), ..view })
+        let (left, top) = (corner(mercator.x(center.lon), width), corner(mercator.y(lat), height));
+        let window = Window::at(left, top, width, height);
+        Ok(Self { detail, mercator, zoom, window, is_stopped: &|| false })
     }
 
     pub fn of_region(
