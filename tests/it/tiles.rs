@@ -124,6 +124,13 @@ fn the_three_outputs_hold_the_same_bytes_whatever_the_threads() {
         ask(&sandbox, "t.mbtiles", "SELECT count(*) FROM images"),
         Some(distinct.len() as i64)
     );
+    // Martin's `mbtiles` tool knows the layout by these declared types.
+    for table in ["map", "images"] {
+        let query = format!(
+            "SELECT type = 'TEXT' FROM pragma_table_info('{table}') WHERE name = 'tile_id'"
+        );
+        assert_eq!(ask(&sandbox, "t.mbtiles", &query), Some(1));
+    }
     // The PMTiles header: the length of the tile data at 64, and whether it is clustered at 96.
     assert_eq!(
         archive[64..72],

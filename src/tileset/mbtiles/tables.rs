@@ -8,11 +8,12 @@ use super::database::{AT_TILE, key};
 use crate::base::geo::Tile;
 use crate::tileset::recent::{GENERATION, RecentTiles, digest};
 
+/// A `tile_id` is a serial number. It is declared as text, since other tools know the layout by that.
 pub const SCHEMA: &str = "
     PRAGMA application_id = 0x4d504258;
     CREATE TABLE metadata (name TEXT NOT NULL PRIMARY KEY, value TEXT);
     CREATE TABLE images (
-        tile_id INTEGER PRIMARY KEY,
+        tile_id TEXT NOT NULL PRIMARY KEY,
         tile_hash BLOB NOT NULL,
         tile_data BLOB NOT NULL
     );
@@ -20,44 +21,52 @@ pub const SCHEMA: &str = "
         zoom_level INTEGER NOT NULL,
         tile_column INTEGER NOT NULL,
         tile_row INTEGER NOT NULL,
-        tile_id INTEGER NOT NULL,
+        tile_id TEXT NOT NULL,
         PRIMARY KEY (zoom_level, tile_column, tile_row)
     ) WITHOUT ROWID;
     CREATE VIEW tiles AS
         SELECT zoom_level, tile_column, tile_row, tile_data FROM map JOIN images USING (tile_id);
 ";
 
-/// Remembers the rows of the latest images.
+/// Remembers the numbers of the latest images.
 #[derive(Default)]
-pub struct Images(RecentTiles<i64>);
+pub struct Images {
+    recent: RecentTiles<i64>,
+    last_number: i64,
+}
 
 impl Images {
     /// Returns `None` for the tables of another program.
     pub fn found_in(connection: &Connection) -> Result<Option<Self>> {
-        let latest = "SELECT tile_hash, tile_id FROM images ORDER BY tile_id DESC";
+        let latest = "SELECT tile_hash, CAST(tile_id AS INTEGER) FROM images ORDER BY rowid DESC";
         let Ok(mut query) = connection.prepare(latest) else { return Ok(None) };
         // A tile whose image has been deleted is no tile, and has to be drawn again.
         connection
             .execute("DELETE FROM map WHERE tile_id NOT IN (SELECT tile_id FROM images)", [])?;
         let mut recent = RecentTiles::default();
         for image in query.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.take(GENERATION) {
-            let (digest, row) = image?;
-            recent.insert(digest, row);
+            let (digest, number) = image?;
+            recent.insert(digest, number);
         }
-        Ok(Some(Self(recent)))
+        let highest = "SELECT ifnull(max(CAST(tile_id AS INTEGER)), 0) FROM images";
+        Ok(Some(Self { recent, last_number: connection.query_row(highest, [], |row| row.get(0))? }))
     }
 
-    /// Returns the row that holds `png`.
+    /// Returns the number of the image that holds `png`.
     pub fn add(&mut self, connection: &Connection, png: &[u8]) -> Result<i64> {
         let digest = digest(png);
-        let row = match self.0.get(digest) {
-            Some(row) => row,
-            None => connection
-                .prepare_cached("INSERT INTO images (tile_hash, tile_data) VALUES (?1, ?2)")?
-                .insert(params![digest, png])?,
+        let number = match self.recent.get(digest) {
+            Some(number) => number,
+            None => {
+                self.last_number = self.last_number.saturating_add(1);
+                let mut insert =
+                    connection.prepare_cached("INSERT INTO images VALUES (?1, ?2, ?3)")?;
+                insert.execute(params![self.last_number, digest, png])?;
+                self.last_number
+            }
         };
-        self.0.insert(digest, row);
-        Ok(row)
+        self.recent.insert(digest, number);
+        Ok(number)
     }
 }
 
