@@ -88,6 +88,19 @@ def test_ogrinfo_reads_the_export_and_geos_agrees_on_what_is_invalid(sh):
     assert sorted(map(int, invalid)) == sorted(finding["offset"] for finding in findings)
 
 
+def test_the_manuals_line_gives_a_gis_one_table_for_each_layer(sh):
+    sh("bgrender export streets.kwi -o city.geojson")
+    line = re.search(r"^for layer in .*$", (ROOT / "docs/json.md").read_text(), re.MULTILINE)
+    assert sh(f"({line.group()}) 2>&1") == ""
+    exported = [one["properties"] for one in json.loads(Path("city.geojson").read_text())["features"]]
+    for layer in ["background", "roads", "names"]:
+        count = sum(one["layer"] == layer for one in exported)
+        assert f"Feature Count: {count}\n" in sh(f"ogrinfo -so city.gpkg {layer}")
+    tunnels = sum(one.get("tunnel") is True for one in exported)
+    assert tunnels > 0
+    assert f"Feature Count: {tunnels}\n" in sh("ogrinfo -so city.gpkg roads -where tunnel=1")
+
+
 def test_gdal_uses_the_tile_route_as_the_manual_says(sh, serve):
     address, _ = serve("sample.kwi")
     manual = (ROOT / "docs/viewer.md").read_text()

@@ -132,3 +132,20 @@ fn a_roads_nodes_index_the_coordinates_that_are_written() {
         assert_eq!(found.collect::<Vec<_>>(), nodes);
     }
 }
+
+#[test]
+fn a_flag_that_all_links_of_a_road_share_is_a_plain_property() {
+    use crate::support::road::{BACKWARD, BRIDGE, TUNNEL, Way, road_frame};
+    let way = Way::new(6, &[(0, 0), (900, 0), (900, 900)]);
+    let way = Way { flags: BACKWARD | TUNNEL, ..way };
+    let half_a_bridge = Way { flags: 0, node_flags: vec![BRIDGE], ..way.clone() };
+    let (sandbox, roads) = (Sandbox::new(), road_frame(&[way, half_a_bridge]));
+    Disc::new(Level::new(0, &[5000]).with_streets(0, 0, roads, vec![])).save(&sandbox, "disc");
+    let export = sandbox.ok("export disc --layers roads -o -").json();
+    let flags = |road: usize| {
+        ["one_way", "tunnel", "bridge"]
+            .map(|key| export["features"][road]["properties"][key].clone())
+    };
+    assert_eq!(flags(0), [json!("backward"), json!(true), json!(false)]);
+    assert_eq!(flags(1), [json!("no"), json!(false), Value::Null]);
+}

@@ -23,6 +23,15 @@ impl LinkFlags {
     }
 }
 
+/// The flags on which all links of a road agree, which a GIS can then take as plain columns.
+#[derive(Debug, Serialize)]
+struct SharedFlags {
+    one_way: Option<&'static str>,
+    planned: Option<bool>,
+    tunnel: Option<bool>,
+    bridge: Option<bool>,
+}
+
 /// Everything but the points.
 #[derive(Debug, Serialize)]
 pub struct Attributes {
@@ -34,6 +43,8 @@ pub struct Attributes {
     /// The index of each node among the points.
     pub nodes: Vec<usize>,
     links: Vec<LinkFlags>,
+    #[serde(flatten)]
+    shared_flags: Option<SharedFlags>,
     #[serde(skip_serializing_if = "Option::is_none")]
     link_id: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,6 +54,20 @@ pub struct Attributes {
 }
 
 impl Attributes {
+    /// Adds each flag of the links as one of the road, which is null where they differ.
+    pub fn add_shared_flags(&mut self) {
+        fn shared<T: PartialEq>(links: &[LinkFlags], flag: fn(&LinkFlags) -> T) -> Option<T> {
+            let first = flag(links.first()?);
+            links.iter().all(|link| flag(link) == first).then_some(first)
+        }
+        self.shared_flags = Some(SharedFlags {
+            one_way: shared(&self.links, |link| link.one_way),
+            planned: shared(&self.links, |link| link.planned),
+            tunnel: shared(&self.links, |link| link.tunnel),
+            bridge: shared(&self.links, |link| link.bridge),
+        });
+    }
+
     pub fn of_the_whole(self) -> Self {
         Self {
             nodes: Vec::new(),
@@ -67,6 +92,7 @@ impl Attributes {
             toll: road.is_toll(),
             nodes: road.points().next().map(|_| 0).into_iter().chain(ends).collect(),
             links: road.links().map(LinkFlags::of).collect(),
+            shared_flags: None,
             link_id: road.link_id(),
             area_offset: road.area_offset(),
             name_offset: road.name_offset(),

@@ -74,6 +74,7 @@ pub fn feature(item: Item<'_>, frame: &Parcel<'_>, frame_ref: Option<&FrameRef<'
     if let Attributes::Road(road) = &mut properties.attributes {
         let indexes = indexes_in(&line_points, &item.points());
         road.nodes = road.nodes.iter().filter_map(|&node| indexes.get(node).copied()).collect();
+        road.add_shared_flags();
     }
     Feature { geometry, properties }
 }
