@@ -48,11 +48,7 @@ pub async fn answer(viewer: Arc<Viewer>, request: &Request) -> Answer {
             ask(viewer, request, move |map| map.outlines(bbox, zoom)).await
         }
         "/viewer/find.json" => find(viewer, request).await,
-        "/tiles.json" => {
-            let base = format!("http://{}/", guard::host(request)?);
-            let tilejson = aside(move || viewer.tilejson(&base)).await?;
-            Ok(tagged("application/json", tilejson.to_string(), request))
-        }
+        "/tiles.json" => tilejson(viewer, request).await,
         _ => tile(viewer, request).await,
     }
 }
@@ -76,8 +72,8 @@ async fn aside<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> 
     tokio::task::spawn_blocking(work).await.map_err(failure)
 }
 
-/// The map in the style, layers and labels that the query asks for.
-async fn map(viewer: Arc<Viewer>, request: &Request, is_doubled: bool) -> Result<LiveMap, Refusal> {
+/// The style, layers and labels that the query asks for.
+fn choice(viewer: &Viewer, request: &Request) -> Result<MapChoice, Refusal> {
     let mut choice = MapChoice::default();
     choice.style = optional(request, "style")?;
     if choice.style.as_ref().is_some_and(|name| !viewer.has_style(name)) {
@@ -88,7 +84,13 @@ async fn map(viewer: Arc<Viewer>, request: &Request, is_doubled: bool) -> Result
         Some("") => Some(Layers::NONE),
         list => list.map(str::parse).transpose().map_err(bad_request)?,
     };
-    (choice.all_names, choice.is_doubled) = (optional(request, "all_names")?, is_doubled);
+    choice.all_names = optional(request, "all_names")?;
+    Ok(choice)
+}
+
+async fn map(viewer: Arc<Viewer>, request: &Request, is_doubled: bool) -> Result<LiveMap, Refusal> {
+    let mut choice = choice(&viewer, request)?;
+    choice.is_doubled = is_doubled;
     Ok(aside(move || viewer.map(&choice)).await??)
 }
 
@@ -99,6 +101,24 @@ async fn ask(
 ) -> Answer {
     let map = map(viewer, request, false).await?;
     Ok(json(on_worker(move || question(&map)).await??))
+}
+
+/// The tiles' addresses carry on the query, so that a client draws the map that it asked for.
+async fn tilejson(viewer: Arc<Viewer>, request: &Request) -> Answer {
+    let (base, mut query) = (format!("http://{}/", guard::host(request)?), Vec::new());
+    // A bad choice is refused here, and not at each tile.
+    choice(&viewer, request)?;
+    for key in ["style", "layers", "all_names"] {
+        query.extend(optional::<String>(request, key)?.map(|value| (key, value)));
+    }
+    let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish();
+    let mut tilejson = aside(move || viewer.tilejson(&base)).await?;
+    if let Value::String(address) = &mut tilejson["tiles"][0]
+        && !query.is_empty()
+    {
+        *address += &format!("?{query}");
+    }
+    Ok(tagged("application/json", tilejson.to_string(), request))
 }
 
 /// The zoom, x and y of a tile, and whether it is wanted at double resolution.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::SetState;
 use super::field::field;
-use crate::base::geo::LonLat;
+use crate::base::geo::{LonLat, TILE_SIZE};
 
 /// Where a tile lies below the address of its set.
 pub const TILE_PATH: &str = "{z}/{x}/{y}.png";
@@ -19,7 +19,6 @@ pub struct TileSetMetadata {
     /// The template of a tile's address, if it is not a relative one.
     pub url: Option<String>,
     pub is_overlay: bool,
-    pub tile_size: u32,
     /// West, south, east, north; never across the antimeridian, which clients cannot show.
     pub bounds: [f64; 4],
     pub centre: LonLat,
@@ -39,7 +38,6 @@ impl TileSetMetadata {
             attribution: text("attribution"),
             url: fields["tiles"][0].as_str().filter(|&url| url != TILE_PATH).map(String::from),
             is_overlay: fields["type"] == "overlay",
-            tile_size: field(fields, "tileSize")?,
             bounds: field(fields, "bounds")?,
             centre: LonLat { lon, lat },
             centre_zoom: centre_zoom as u8,
@@ -66,7 +64,8 @@ impl TileSetMetadata {
             ("version", json!("1.0.0")),
             ("type", json!(if self.is_overlay { "overlay" } else { "baselayer" })),
             ("format", json!("png")),
-            ("tileSize", json!(self.tile_size)),
+            // Clients take it as CSS pixels, so it is the same at every pixel ratio.
+            ("tileSize", json!(TILE_SIZE)),
             ("bounds", json!(self.bounds)),
             ("center", json!([self.centre.lon, self.centre.lat, self.centre_zoom()])),
             ("minzoom", json!(self.zooms.start())),

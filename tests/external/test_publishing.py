@@ -32,7 +32,7 @@ def show_in_maplibre(page, site, tilejson):
         <div id="map" style="height: 700px"></div><script>
         const map = new maplibregl.Map({{ container: "map", center: [24.945, 60.171], zoom: 15,
           style: {{ version: 8, layers: [{{ id: "map", type: "raster", source: "kiwi" }}],
-            sources: {{ kiwi: {{ type: "raster", url: "{tilejson}", tileSize: 256 }} }} }} }});
+            sources: {{ kiwi: {{ type: "raster", url: "{tilejson}" }} }} }} }});
         map.on("idle", () => document.title ||= "drawn");
         map.on("error", () => document.title = "refused");</script>""")
     # The query keeps the browser from showing the page that it loaded a moment ago.
@@ -53,6 +53,20 @@ def test_stock_maplibre_draws_from_a_folder_with_a_public_url(sh, site, page):
     sh(f"bgrender tiles streets.kwi --zoom 16 -o tiles --public-url {site}/tiles")
     assert show_in_maplibre(page, site, f"{site}/tiles/tiles.json") == "drawn"
     wait_until(page, lambda: PARK in colors(page))
+
+
+def test_in_stock_maplibre_tiles_of_ratio_2_are_sharper_and_not_larger(serve, site, page):
+    def asked_for(ratio):
+        address, _ = serve("streets.kwi", "--pixel-ratio", ratio, "--cors", site)
+        asked = []
+        page.on("request", lambda request: asked.append(request.url))
+        assert show_in_maplibre(page, site, f"{address}tiles.json?style=night") == "drawn"
+        return {url.removeprefix(address) for url in asked if ".png" in url}
+
+    plain = asked_for("1")
+    # MapLibre counts its zooms in tiles of 512 pixels.
+    assert plain and all(re.fullmatch(r"16/.*\.png\?style=night", tile) for tile in plain)
+    assert asked_for("2") == plain
 
 
 def test_a_folders_page_stays_within_what_is_stored(sh, page, width, screenshots):

@@ -95,6 +95,16 @@ fn it_serves_the_bytes_that_tiles_writes() {
 }
 
 #[test]
+fn tilejson_hands_its_query_on_to_the_tiles() {
+    let server = Server::start(&Sandbox::new(), "sample.kwi --pixel-ratio 2");
+    let tilejson = server.json("/tiles.json?layers=roads,names&other=1&style=night");
+    let address = tilejson["tiles"][0].as_str().unwrap();
+    assert!(address.ends_with("/{y}.png?style=night&layers=roads%2Cnames"), "{address}");
+    assert_eq!(tilejson["tileSize"], 256);
+    assert_eq!(server.get("/tiles.json?style=nihgt").status, 404);
+}
+
+#[test]
 fn an_etag_spares_the_body() {
     let server = Server::start(&Sandbox::new(), "sample.kwi");
     let reply = server.get("/4/9/4.png");

@@ -34,7 +34,6 @@ pub fn metadata(plan: &Plan<'_>) -> TileSetMetadata {
         attribution: None,
         url: None,
         is_overlay: settings.options.transparent,
-        tile_size: settings.tile_size(),
         bounds: [west, on_map(south), east, on_map(north)].map(rounded),
         centre: LonLat { lon: rounded(centre.lon), lat: rounded(on_map(centre.lat)) },
         centre_zoom,
