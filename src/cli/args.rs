@@ -179,7 +179,7 @@ impl FilterArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Drawing")]
 pub struct DrawArgs {
-    /// day, night, debug, or a TOML file [default: day]
+    /// day, night, debug, atlas, or a TOML file [default: day]
     #[arg(long, value_name = "NAME|FILE")]
     pub style: Option<PathBuf>,
     /// With names, also label the streets and areas that the disc names but does not label

@@ -44,6 +44,8 @@ pub struct Criteria {
     pub kinds: Option<Codes>,
     /// Each must be met. At `--scale all`, one record can meet two that share no flag.
     pub scales: Vec<ScaleFlags>,
+    /// Each must be met by the item's own flags, whatever the scale.
+    pub flags: Vec<ScaleFlags>,
     pub shape: Option<Shape>,
     pub underground: Option<bool>,
     pub tunnel: Option<bool>,
@@ -56,6 +58,8 @@ impl Criteria {
     pub fn read(&mut self, value: Value<'_>, layer: Layer) -> Result<bool, Mistake> {
         let codes = || value.list(Value::code_range).map(Codes::new);
         let up_to = |most, noun| value.list(|item| item.range_up_to(most, noun)).map(Codes::new);
+        let flags =
+            || value.list(scale_flag).map(|list| list.into_iter().reduce(ScaleFlags::union));
         match value.key {
             "types" if layer == Layer::Roads => {
                 self.types = Some(up_to(MAX_ROAD_TYPE, "road type")?)
@@ -64,9 +68,8 @@ impl Criteria {
             "zooms" => self.zooms = Some(up_to(MAX_ZOOM.into(), "zoom")?),
             "classes" => self.classes = Some(codes()?),
             "kinds" => self.kinds = Some(up_to(MAX_KIND, "kind")?),
-            "scales" => {
-                self.scales.extend(value.list(scale_flag)?.into_iter().reduce(ScaleFlags::union))
-            }
+            "scales" => self.scales.extend(flags()?),
+            "flags" => self.flags.extend(flags()?),
             "shape" => self.shape = Some(value.keyword(SHAPES)?),
             "underground" => self.underground = Some(value.boolean()?),
             "tunnel" => self.tunnel = Some(value.boolean()?),
@@ -95,6 +98,7 @@ impl Criteria {
             && lists(&self.kinds, traits.kind.map(|kind| kind.0.into()))
             && lists(&self.zooms, context.is_map.then(|| context.zoom.round() as u16))
             && self.scales.iter().all(|scales| scales.meets(drawn_at()))
+            && self.flags.iter().all(|flags| flags.meets(traits.scales))
     }
 
     /// Whether these hold wherever `other` do.
@@ -102,7 +106,9 @@ impl Criteria {
         let covers = |own: &Option<Codes>, other: &Option<Codes>| {
             own.as_ref().is_none_or(|own| other.as_ref().is_some_and(|other| own.covers(other)))
         };
-        let is_met = |own: &ScaleFlags| other.scales.iter().any(|&met| own.union(met) == *own);
+        let are_met = |own: &[ScaleFlags], met: &[ScaleFlags]| {
+            own.iter().all(|&own| met.iter().any(|&met| own.union(met) == own))
+        };
         allows(self.shape, other.shape)
             && allows(self.underground, other.underground)
             && allows(self.tunnel, other.tunnel)
@@ -112,7 +118,8 @@ impl Criteria {
             && covers(&self.zooms, &other.zooms)
             && covers(&self.classes, &other.classes)
             && covers(&self.kinds, &other.kinds)
-            && self.scales.iter().all(is_met)
+            && are_met(&self.scales, &other.scales)
+            && are_met(&self.flags, &other.flags)
     }
 
     /// The criteria that hold where both do, or `None` if they never do.
@@ -132,6 +139,7 @@ impl Criteria {
             classes: shared(&self.classes, &other.classes)?,
             kinds: shared(&self.kinds, &other.kinds)?,
             scales: [&self.scales[..], &other.scales].concat(),
+            flags: [&self.flags[..], &other.flags].concat(),
         })
     }
 }

@@ -104,6 +104,7 @@ impl Identity {
     fn scales(&mut self, criteria: &Criteria) {
         self.0.extend(criteria.scales.iter().map(|scales| scales.0));
         self.0.extend(criteria.scales.is_empty().then_some(0));
+        self.0.extend(criteria.flags.iter().flat_map(|flags| [b'f', flags.0]));
     }
 
     fn codes(&mut self, codes: &Option<Codes>) {

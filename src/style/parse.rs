@@ -10,10 +10,11 @@ use super::rule::{Layer, TOP_KEYS, WrittenRule, unknown};
 use super::value::{Mistake, Value, entries};
 use super::{Color, HiddenRule, Style};
 
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 4] = [
     ("day", include_str!("../../styles/day.toml")),
     ("night", include_str!("../../styles/night.toml")),
     ("debug", include_str!("../../styles/debug.toml")),
+    ("atlas", include_str!("../../styles/atlas.toml")),
 ];
 pub const MAX_FILE_LEN: usize = 1 << 20;
 
@@ -33,7 +34,7 @@ impl StyleError {
 }
 
 impl Style {
-    /// One of the styles inside the library: `day`, `night` or `debug`.
+    /// One of the styles inside the library: `day`, `night`, `debug` or `atlas`.
     pub fn built_in(name: &str) -> Option<Self> {
         Self::built_in_text(name)?.parse().ok()
     }

@@ -6,7 +6,7 @@ use super::keys::LookKeys;
 use super::value::{Mistake, Value, nearest};
 
 pub const TOP_KEYS: &[&str] = &["extends", "land", "sea", "rule", "road", "name"];
-const SHARED_KEYS: &[&str] = &["types", "scales", "zooms", "inherit"];
+const SHARED_KEYS: &[&str] = &["types", "scales", "flags", "zooms", "inherit"];
 const PEN_KEYS: &[&str] = &["stroke", "width", "dash", "cap", "join", "casing", "casing_width"];
 const BACKGROUND_KEYS: &[&str] =
     &["shape", "underground", "classes", "fill", "symbol", "size", "pen_up"];

@@ -15,7 +15,11 @@ impl Case {
             Self::Upper => text.to_uppercase(),
             Self::Lower => text.to_lowercase(),
             Self::Title => {
-                text.split_inclusive(|letter| !is_in_a_word(letter)).map(titled).collect()
+                // Discs in capitals have no capital for the sharp s.
+                let has_own_case =
+                    text.chars().any(|letter| letter.is_lowercase() && letter != 'ß');
+                let words = text.split_inclusive(|letter| !is_in_a_word(letter));
+                words.map(|word| titled(word, has_own_case)).collect()
             }
         }
     }
@@ -27,10 +31,8 @@ fn is_in_a_word(letter: char) -> bool {
     letter.is_alphanumeric() || is_combining_mark(letter) || APOSTROPHES.contains(&letter)
 }
 
-/// A word, with the space or the punctuation after it.
-fn titled(word: &str) -> String {
-    // Discs in capitals have no capital for the sharp s.
-    let has_own_case = word.chars().any(|letter| letter.is_lowercase() && letter != 'ß');
+/// A word, with the space or the punctuation after it. A name that has its own case keeps its capitals.
+fn titled(word: &str, has_own_case: bool) -> String {
     let is_code = word.starts_with(char::is_alphabetic) && word.contains(char::is_numeric);
     let word = if has_own_case || is_code { word.to_owned() } else { word.to_lowercase() };
     // "O'Brien" and "'Oasis'" start anew after the apostrophe, and "John's" does not.

@@ -100,7 +100,7 @@ fn title_case_keeps_codes_and_knows_apostrophes() {
         ("HAUPTSTRAßE", "Hauptstraße"),
         ("ΟΔΟΣ ΕΡΜΟΥ", "Οδος Ερμου"),
         ("E\u{301}COLE", "E\u{301}cole"),
-        ("McDonald road", "McDonald Road"),
+        ("WTC McDonald road", "WTC McDonald Road"),
         ("東京 ", "東京 "),
     ] {
         assert_eq!(Case::Title.of(stored), titled);

@@ -168,8 +168,9 @@ fn arrows_point_the_way_and_casings_are_never_dashed() {
 
 #[test]
 fn built_in_styles_show_every_road_type_in_tunnels_too() {
-    for (name, road_type) in
-        ["day", "night", "debug"].into_iter().flat_map(|name| (0..16).map(move |kind| (name, kind)))
+    for (name, road_type) in ["day", "night", "debug", "atlas"]
+        .into_iter()
+        .flat_map(|name| (0..16).map(move |kind| (name, kind)))
     {
         for flags in [0, TUNNEL] {
             let bytes = parcel_of(&road_frame(&[Way { road_type, flags, ..across() }]));

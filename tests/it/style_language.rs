@@ -66,6 +66,15 @@ fn the_background_follows_the_zoom() {
 }
 
 #[test]
+fn flags_match_an_items_own_at_any_scale() {
+    let square = |west, scales| Rec { scales, ..Rec::rect(1, (west, 0), (west + 2048, 4096)) };
+    let bytes = frame(&[square(0, 0b10000), square(2048, 0b11000)]);
+    let style = "[[rule]]\nflags = 2\nfill = '#f00'\n[[rule]]\nfill = '#00f'".parse().unwrap();
+    let picture = render(&Parcel::parse(&bytes).unwrap(), &style, &RenderOptions::new()).unwrap();
+    assert_eq!([picture.at(128, 256), picture.at(384, 256)], [BLUE, RED]);
+}
+
+#[test]
 fn a_rule_that_only_widens_or_enlarges_keeps_the_colours_of_the_style_that_it_extends() {
     let sandbox = Sandbox::new().with_streets();
     let night = Style::built_in_text("night").unwrap();
@@ -181,6 +190,8 @@ fn each_new_key_changes_the_picture_and_the_identity() {
         "[[rule]]\nwidth = { 10 = 3, 20 = 9 }",
         "[[rule]]\nwidth = 9",
         "[[rule]]\nzooms = 16",
+        "[[name]]\nflags = 3",
+        "[[name]]\nflags = 2",
     ] {
         let style = format!("extends = 'day'\n{rule}");
         let (picture, identity) = (drawn(&sandbox, &style, 16.0), identity(&sandbox, &style));

@@ -118,7 +118,7 @@ fn classes_come_from_the_discs_level_record() {
 #[test]
 fn built_in_styles_show_every_code_and_set_the_underground_apart() {
     let known = (0..=u16::MAX).filter(|&code| TypeCode(code).name().is_some());
-    for name in ["day", "night", "debug"] {
+    for name in ["day", "night", "debug", "atlas"] {
         let style = Style::built_in(name).unwrap();
         let draw = |records: &[Rec]| {
             render(
