@@ -4,3 +4,4 @@ pub mod cache;
 pub mod geo;
 pub mod lfs;
 pub mod mutex;
+pub mod threads;

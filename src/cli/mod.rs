@@ -130,9 +130,9 @@ fn run(cli: Cli) -> Result<Status> {
         Some(Command::Serve(_)) => {}
         _ => signals::end_at_once()?,
     }
-    let Some(command) = cli.command else { return render::run(cli.render) };
     let threads = rayon::ThreadPoolBuilder::new().num_threads(cli.jobs.unwrap_or(0).into());
     threads.build_global().context("cannot start the threads; try fewer --jobs")?;
+    let Some(command) = cli.command else { return render::run(cli.render) };
     match command {
         Command::Batch(args) => batch::run(&args),
         Command::Tiles(args) => tiles::run(&args),

@@ -2,6 +2,7 @@
 
 use super::georeference::{PlacedPicture, Spacing};
 use crate::base::geo::{Bounds, LonLat, MAX_ZOOM};
+use crate::base::threads::Threads;
 use crate::picture::{Drawn, Picture};
 use crate::render::{
     Canvas, MapRenderer, MapView, Notice, RenderError, RenderOptions, SceneBuilder, Shaping, Size,
@@ -109,7 +110,7 @@ impl Region {
         self
     }
 
-    /// Draws it. A damaged parcel shows as bare ground, if `monitor` recovers from it.
+    /// Draws it, on rayon's threads. A damaged parcel shows as bare ground, if `monitor` recovers from it.
     ///
     /// # Errors
     /// If the input is no disc or is damaged, the picture is past the limits of size or work, or
@@ -132,12 +133,15 @@ impl Region {
             input.watch(diagnostics);
             let name = || input.path.display().to_string();
             let scenes = SceneBuilder::new(&self.style, &self.options)?;
-            let renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
+            let mut renderer = MapRenderer::new(input.disc()?.clone(), scenes, self.lenient);
+            renderer.threads = Threads::All;
             let is_stopped = || monitor.is_stopped();
             let view =
                 MapView { is_stopped: &is_stopped, ..self.view(&renderer).with_context(name)? };
-            let drawn =
-                self.draw(&renderer, &view, &mut |notice| diagnostics.notice(&input.path, notice));
+            // On a thread of rayon's, the painter can take up work while it waits for the others.
+            let drawn = rayon::scope(|_| {
+                self.draw(&renderer, &view, &|notice| diagnostics.notice(&input.path, notice))
+            });
             stop_if_asked(monitor)?;
             diagnostics.check_glyphs(&renderer.scenes);
             let picture = drawn.with_context(name)?;
@@ -164,13 +168,13 @@ impl Region {
         &self,
         renderer: &MapRenderer,
         view: &MapView<'_>,
-        notify: &mut dyn FnMut(Notice<'_>),
+        notify: &(dyn Fn(Notice<'_>) + Sync),
     ) -> Result<Picture, RenderError> {
         if let Framing::Center(..) = self.framing {
             return renderer.draw_from_tiles(view, notify);
         }
-        let mut canvas = Canvas::default();
-        Ok(match renderer.draw(view, &mut canvas, notify)? {
+        let mut canvas = Canvas::new(renderer.threads);
+        Ok(match renderer.draw(view, &mut canvas, &mut |notice| notify(notice))? {
             Drawn::Pixels(_) => canvas.into_picture(),
             plain => plain.to_picture(),
         })

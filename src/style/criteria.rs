@@ -80,6 +80,7 @@ impl Criteria {
         Ok(true)
     }
 
+    #[inline(always)]
     pub fn hold(&self, traits: &Traits, context: StyleContext) -> bool {
         let lists = |codes: &Option<Codes>, code: Option<u16>| {
             codes.as_ref().is_none_or(|codes| code.is_some_and(|code| codes.has(code)))

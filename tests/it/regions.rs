@@ -176,3 +176,16 @@ fn a_png_holds_its_dpi_as_pixels_per_metre() {
     sandbox.refuses("parcel.bin --dpi 300 -o print.webp", "only in a PNG");
     sandbox.refuses("parcel.bin --dpi 0 -o print.png", "--dpi");
 }
+
+#[test]
+fn a_picture_has_the_same_bytes_whatever_the_jobs() {
+    let sandbox = Sandbox::new().with_streets();
+    for framing in ["--center 24.945,60.17 --zoom 15.5", "--bbox 24.9,60.15,25,60.2"] {
+        let bytes = |jobs: u8| {
+            let look = "--layers all --all-names --size 1100x800";
+            sandbox.ok(&format!("streets.kwi {framing} {look} --jobs {jobs} -o out.png"));
+            sandbox.read("out.png")
+        };
+        assert!(bytes(1) == bytes(5), "{framing}");
+    }
+}

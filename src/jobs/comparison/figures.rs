@@ -59,7 +59,7 @@ impl FigureWriter {
             if let Some(picture) = picture {
                 shown.size = (shown.size.0.max(picture.width), shown.size.1.max(picture.height));
                 if is_new {
-                    self.folder.write_picture(&address, &picture.to_png())?;
+                    self.folder.write_picture(&address, &picture.to_png_on_one_thread())?;
                 }
             }
             shown

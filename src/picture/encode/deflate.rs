@@ -1,4 +1,4 @@
-//! Writes the matcher's tokens as a zlib stream (RFC 1950 and 1951), in dynamic blocks.
+//! Writes the matcher's tokens as the dynamic blocks of RFC 1951.
 
 use fearless_simd::{Level, dispatch};
 
@@ -8,7 +8,6 @@ use super::scanlines::Scanlines;
 
 /// A picture with so few colours is sparse, and a search beyond a pixel's neighbours only costs.
 const FEW_COLORS: usize = 64;
-const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const TOKENS_PER_BLOCK: usize = 1 << 16;
 const END_OF_BLOCK: u16 = 256;
 const LONGEST_REPEAT: u16 = 285;
@@ -35,13 +34,11 @@ type Token = [Symbol; 2];
 pub struct Deflater {
     matcher: Matcher,
     tokens: Vec<Token>,
-    out: Vec<u8>,
 }
 
 impl Deflater {
-    pub fn compress(&mut self, lines: &Scanlines) -> &[u8] {
-        let out = &mut self.out;
-        ZLIB_HEADER[..].clone_into(out);
+    /// Adds the blocks of one strip of `lines` to `out`. They end on a whole byte.
+    pub fn compress(&mut self, lines: &Scanlines, bytes: &[u8], is_last: bool, out: &mut Vec<u8>) {
         let mut block = DeflateBlock {
             tokens: std::mem::take(&mut self.tokens),
             counts: [0; _],
@@ -49,17 +46,20 @@ impl Deflater {
             written_bits: 8 * out.len(),
             out,
         };
-        let (matcher, bytes, line_len) = (&mut self.matcher, &lines.bytes[..], lines.line_len());
+        let (matcher, line_len) = (&mut self.matcher, lines.line_len());
         dispatch!(Level::new(), simd => match (lines.color_type.samples(), lines.palette().len()) {
             (1, ..=FEW_COLORS) => matcher.run::<_, 1, false>(simd, bytes, line_len, &mut block),
             (1, _) => matcher.run::<_, 1, true>(simd, bytes, line_len, &mut block),
             (3, _) => matcher.run::<_, 3, true>(simd, bytes, line_len, &mut block),
             _ => matcher.run::<_, 4, true>(simd, bytes, line_len, &mut block),
         });
-        block.write(true);
+        block.write(is_last);
+        if !is_last {
+            // An empty stored block: three bits of 0, then from the next byte a length of 0 and its complement.
+            block.out.resize((block.written_bits + 3).div_ceil(8), 0);
+            block.out.extend([0, 0, 0xff, 0xff]);
+        }
         self.tokens = block.tokens;
-        out.extend(simd_adler32::adler32(&bytes).to_be_bytes());
-        out
     }
 }
 

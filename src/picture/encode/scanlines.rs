@@ -6,9 +6,12 @@ use fearless_simd::{Level, dispatch, prelude::*, u8x16, u8x64, u32x16};
 use png::ColorType;
 
 use super::palette::Palette;
+use crate::base::threads::Threads;
 use crate::picture::{Band, Rgba};
 
 const NO_FILTER: u8 = 0;
+/// Threads share a picture in strips of this many bytes. A tile at pixel ratio 2 is still one strip.
+const STRIP_LEN: usize = 2 << 20;
 /// Pixels are compared with those above this many at a time.
 const GROUP: usize = 64;
 
@@ -52,10 +55,10 @@ impl Scanlines {
         self.palette.index_of(color);
     }
 
-    pub fn read(&mut self, band: Band<'_>) {
-        dispatch!(Level::new(), simd => if self.index(simd, band).is_none() {
-            self.copy_colors(simd, band);
-        });
+    pub fn read(&mut self, band: Band<'_>, threads: Threads) {
+        if dispatch!(Level::new(), simd => self.index(simd, band)).is_none() {
+            self.copy_colors(band, threads);
+        }
         let line_len = self.line_len();
         self.bytes.truncate(line_len * band.height as usize);
         for (line, source) in band.sources().map(|row| band.top + row).enumerate() {
@@ -92,7 +95,12 @@ impl Scanlines {
         (self.width, self.height, self.color_type, self.depth) = (width, height, color_type, depth);
         self.palette.clear();
         // It is cut to its length at the end, so that trying a palette first clears no bytes.
-        self.bytes.resize(self.bytes.len().max(self.line_len() * height as usize), 0);
+        let len = self.line_len() * height as usize;
+        if self.bytes.capacity() < len {
+            // The system gives such memory only once it is written to.
+            self.bytes = vec![0; len];
+        }
+        self.bytes.resize(self.bytes.len().max(len), 0);
     }
 
     /// Each line starts as a copy of the one above, and only the pixels that differ are looked up.
@@ -124,20 +132,41 @@ impl Scanlines {
         Some(())
     }
 
-    #[inline(always)]
-    fn copy_colors<S: Simd>(&mut self, simd: S, band: Band<'_>) {
-        let all = band.pixels.iter().fold(u32::MAX, |all, &one| all & u32::from_le_bytes(one));
-        let color_type = if all >> 24 == 255 { ColorType::Rgb } else { ColorType::Rgba };
-        self.start(band.width, band.height, color_type, 8);
+    fn copy_colors(&mut self, band: Band<'_>, threads: Threads) {
+        let strip_rows = STRIP_LEN.div_ceil(size_of::<Rgba>() * band.width as usize);
+        let strips = || band.pixels.chunks(strip_rows * band.width as usize);
+        let is_opaque = |strip| dispatch!(Level::new(), simd => is_opaque(simd, strip));
+        let is_rgb = !threads.map(strips().collect(), is_opaque).contains(&false);
+        self.start(
+            band.width,
+            band.height,
+            if is_rgb { ColorType::Rgb } else { ColorType::Rgba },
+            8,
+        );
         let line_len = self.line_len();
-        for (line, row) in self.bytes.chunks_exact_mut(line_len).skip(band.top).zip(band.rows()) {
-            line[0] = NO_FILTER;
-            match color_type {
-                ColorType::Rgb => drop_alpha(simd, row, &mut line[1..]),
-                _ => line[1..].copy_from_slice(row.as_flattened()),
-            }
-        }
+        let lines = self.bytes[band.top * line_len..].chunks_mut(strip_rows * line_len);
+        threads.map(lines.zip(strips()).collect(), |(lines, strip)| {
+            let rows = strip.chunks_exact(band.width as usize);
+            dispatch!(Level::new(), simd => for (line, row) in lines.chunks_exact_mut(line_len).zip(rows) {
+                line[0] = NO_FILTER;
+                if is_rgb {
+                    drop_alpha(simd, row, &mut line[1..]);
+                } else {
+                    line[1..].copy_from_slice(row.as_flattened());
+                }
+            });
+        });
     }
+
+    /// Whole lines, of about [`STRIP_LEN`] bytes together.
+    pub fn strips(&self) -> std::slice::Chunks<'_, u8> {
+        self.bytes.chunks(STRIP_LEN.next_multiple_of(self.line_len()))
+    }
+}
+
+#[inline(always)]
+fn is_opaque<S: Simd>(_: S, pixels: &[Rgba]) -> bool {
+    pixels.iter().fold(u32::MAX, |all, &one| all & u32::from_le_bytes(one)) >> 24 == 255
 }
 
 /// One bit for each pixel that differs.

@@ -61,6 +61,15 @@ fn several_blocks_and_lines_longer_than_the_window_survive() {
 }
 
 #[test]
+fn a_picture_of_several_strips_survives_and_has_the_same_bytes_on_any_threads() {
+    for (width, colors, is_opaque) in [(4001, 200, true), (1403, 1000, true), (1405, 1000, false)] {
+        let picture = picture(width, 1100, colors, 3000, is_opaque);
+        assert_lossless(&picture);
+        assert!(picture.to_png() == encode(&picture, Compression::Default));
+    }
+}
+
+#[test]
 fn the_colour_type_is_the_smallest_that_holds_the_pixels() {
     // Bytes 24 and 25 of a PNG file are its bit depth and colour type.
     let kind = |colors, is_opaque, effort| {

@@ -5,8 +5,8 @@ use std::cell::LazyCell;
 use super::level::LevelInView;
 use super::{MapRenderer, MapView, Notice};
 use crate::kiwi::disc::DiscParcel;
-use crate::picture::{Drawn, Picture, Rgba};
-use crate::render::raster::{ColorProbe, PaintTarget, Window, as_drawn};
+use crate::picture::{Drawn, Rgba};
+use crate::render::raster::{ColorProbe, PaintTarget};
 use crate::render::scene::{IsUnderLabel, ShownLabels};
 use crate::render::{Canvas, RenderError};
 use crate::style::Color;
@@ -39,37 +39,6 @@ impl MapRenderer {
         canvas.finish()
     }
 
-    /// Draws each tile that the window meets, and cuts the window out of them. One large picture would
-    /// round edges from another origin, and so differ slightly from the tiles.
-    pub fn draw_from_tiles(
-        &self,
-        view: &MapView<'_>,
-        notify: &mut dyn FnMut(Notice<'_>),
-    ) -> Result<Picture, RenderError> {
-        let (window, side) = (view.window, self.settings().tile_size());
-        let mut picture =
-            Picture::filled(window.width, window.height, as_drawn(self.outer_ground()));
-        let (world, mut canvas) = (view.mercator.size.x as i64, Canvas::default());
-        let starts = |start: i64, len: u32| {
-            (start - start.rem_euclid(side.into())..start + i64::from(len)).step_by(side as usize)
-        };
-        for top in starts(window.top, window.height).filter(|top| (0..world).contains(top)) {
-            for left in starts(window.left, window.width) {
-                let tile = MapView {
-                    window: Window::at(left.rem_euclid(world), top, side, side),
-                    ..*view
-                };
-                let drawn = self.draw(&tile, &mut canvas, notify)?.to_picture();
-                let place = Window::at(left, top, side, side);
-                let Some(shared) = window.cropped(place.rect()) else { continue };
-                for (to, from) in window.rows_of(shared).zip(place.rows_of(shared)) {
-                    picture.pixels[to].copy_from_slice(&drawn.pixels[from]);
-                }
-            }
-        }
-        Ok(picture)
-    }
-
     /// The one colour of the whole window, if the geometry alone shows that it has only one. The
     /// time that this takes follows the number of frames, not of pixels.
     pub fn only_color(
@@ -96,7 +65,7 @@ impl MapRenderer {
             && parcels.next().is_none()
     }
 
-    fn outer_ground(&self) -> Color {
+    pub(super) fn outer_ground(&self) -> Color {
         self.scenes.ground(self.disc.volume().grounds.outside_parcels)
     }
 

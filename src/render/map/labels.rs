@@ -1,10 +1,12 @@
 //! Finds the labels for a window on a disc. The plane is divided into square buckets, each with the
 //! labels that are anchored in it, and all windows and threads share those buckets.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::bucket_cache::BucketKey;
-use super::{MapRenderer, MapView};
+use super::{MapRenderer, MapView, ShiftedFrame};
+use crate::base::threads::Threads;
 use crate::render::raster::{Rect, Vec2};
 use crate::render::scene::{Candidate, Label, LabelBucket, Labeller, Placer};
 
@@ -23,11 +25,18 @@ impl MapRenderer {
         let load = |id, rect| {
             let key =
                 BucketKey { settings: self.settings().identity, view: view.key(), bucket: id };
-            self.buckets.get_or_make(&key, || {
+            let make = || {
                 Arc::new(LabelBucket::new(labeller, |offer| {
-                    self.for_each_candidate(rect, view, offer)
+                    self.for_each_candidate(rect, view, &mut |candidate| {
+                        offer(candidate);
+                        ControlFlow::Continue(())
+                    });
                 }))
-            })
+            };
+            // The cache locks a key while its value is made, and threads that share work hold no lock.
+            let is_made_first = self.threads == Threads::All && self.buckets.get(&key).is_none();
+            let made = is_made_first.then(make);
+            self.buckets.get_or_make(&key, || made.unwrap_or_else(make))
         };
         // The grid of buckets starts at the corner of the world, so that a region and tiles agree
         // on it.
@@ -41,8 +50,9 @@ impl MapRenderer {
         let (rect, mut is_reached) = (view.window.rect(), false);
         if let Some(labeller) = self.labeller_for(view) {
             self.for_each_candidate(rect.grown(labeller.reach.ceil()), view, &mut |candidate| {
-                is_reached = is_reached
-                    || candidate.shaped(labeller).is_some_and(|label| label.bounds.meets(rect));
+                is_reached =
+                    candidate.shaped(labeller).is_some_and(|label| label.bounds.meets(rect));
+                if is_reached { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
         }
         is_reached
@@ -62,27 +72,29 @@ impl MapRenderer {
         &self,
         rect: Rect,
         view: &MapView<'_>,
-        visit: &mut dyn FnMut(Candidate<'_>),
+        visit: &mut dyn FnMut(Candidate<'_>) -> ControlFlow<()>,
     ) {
         let mut finer = Vec::<Rect>::new();
         for view in self.with_fallback_levels(view) {
-            let mut pixel_rects = Vec::new();
+            let (mut pixel_rects, mut flow) = (Vec::new(), ControlFlow::Continue(()));
+            let make = |frame: ShiftedFrame<'_>| self.labelled(frame, &view);
             // An anchor is rounded to a whole pixel, which may lie just off its parcel.
-            self.for_each_frame_in(rect.grown(1.0), &view, |frame| {
-                let Ok(frame) = frame else { return };
-                let labelled = self.labelled(frame, &view);
+            self.for_each_made_in(rect.grown(1.0), &view, make, |frame| {
+                let Ok((_, labelled)) = frame else { return flow };
                 let is_open = |candidate: &Candidate<'_>| {
                     !finer.iter().any(|pixel_rect| pixel_rect.holds(candidate.anchor()))
                 };
-                labelled.labels.anchored_in(rect).filter(is_open).for_each(&mut *visit);
+                flow = labelled.labels.anchored_in(rect).filter(is_open).try_for_each(&mut *visit);
                 pixel_rects.push(labelled.pixel_rect.intersection(rect));
+                flow
             });
             pixel_rects.retain(|pixel_rect| !pixel_rect.is_empty());
-            if pixel_rects
-                .iter()
-                .map(|pixel_rect| pixel_rect.width() * pixel_rect.height())
-                .sum::<f64>()
-                == rect.width() * rect.height()
+            if flow.is_break()
+                || pixel_rects
+                    .iter()
+                    .map(|pixel_rect| pixel_rect.width() * pixel_rect.height())
+                    .sum::<f64>()
+                    == rect.width() * rect.height()
             {
                 break;
             }

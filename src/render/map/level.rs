@@ -1,11 +1,14 @@
 //! Gathers and paints the frames that one level of a disc has in a window.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::prepared::PreparedFrame;
+use super::supply::{FrameToPaint, Supply};
+use super::view::KeptFrame;
 use super::{MapRenderer, MapView, Notice, ShiftedFrame};
-use crate::kiwi::disc::KeptFrameRef;
 use crate::render::raster::{Budget, PaintTarget, Rect};
-use crate::render::scene::{IsUnderLabel, PaintOrder, ProjectedFrame};
+use crate::render::scene::{IsUnderLabel, PaintOrder};
 
 /// The pixels on which one frame lays its ground.
 struct GroundRects {
@@ -13,16 +16,6 @@ struct GroundRects {
     /// The part that gets the ground colour of parcels. The rest gets that of places without a
     /// parcel.
     under_parcel: Rect,
-}
-
-enum FrameToPaint<'d> {
-    Held(Arc<ProjectedFrame>),
-    /// The frame did not fit in the memory of one picture, and is prepared again when its turn
-    /// comes.
-    OnDisc {
-        frame_ref: KeptFrameRef<'d>,
-        lon_shift: f64,
-    },
 }
 
 pub struct LevelInView<'d> {
@@ -56,21 +49,31 @@ impl<'d> LevelInView<'d> {
         };
         // Lines are clipped one reach outside their parcel, and their ink goes one reach further.
         let near = view.window.rect().grown(2.0 * renderer.scenes.reach);
-        renderer.for_each_frame_in(near, &view, |frame| match frame {
-            Ok(frame) => level.add(frame, notify),
-            Err(fault) => notify(Notice::DamagedIndex(&fault)),
+        let make = |frame: ShiftedFrame<'_>| {
+            let adds_labels = renderer.settings().options.adds_labels();
+            let label_work =
+                if adds_labels { renderer.labelled(frame, &view).labels.work } else { 0 };
+            (renderer.prepared(frame, &view, None), label_work)
+        };
+        renderer.for_each_made_in(near, &view, make, |frame| {
+            match frame {
+                Ok((frame, (prepared, label_work))) => {
+                    level.budget.spend(label_work as f64);
+                    level.add(frame, &prepared, notify);
+                }
+                Err(fault) => notify(Notice::DamagedIndex(&fault)),
+            }
+            if level.budget.is_spent() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         level
     }
 
-    fn add(&mut self, frame: ShiftedFrame<'_>, notify: &mut dyn FnMut(Notice<'_>)) {
-        if self.budget.is_spent() {
-            return;
-        }
-        let prepared = self.renderer.prepared(frame, &self.view, None);
-        if self.renderer.settings().options.adds_labels() {
-            self.budget.spend(self.renderer.labelled(frame, &self.view).labels.work as f64);
-        }
+    fn add(
+        &mut self,
+        frame: ShiftedFrame<'_>,
+        prepared: &PreparedFrame,
+        notify: &mut dyn FnMut(Notice<'_>),
+    ) {
         if !prepared.faults.is_empty() {
             notify(Notice::Faults(&frame.frame_ref, &prepared.faults));
         }
@@ -90,8 +93,10 @@ impl<'d> LevelInView<'d> {
         self.frames.push(if self.held_bytes <= self.renderer.max_held_bytes {
             FrameToPaint::Held(Arc::clone(projected))
         } else {
-            let frame_ref = KeptFrameRef::new(self.view.detail.level, frame.frame_ref);
-            FrameToPaint::OnDisc { frame_ref, lon_shift: frame.lon_shift }
+            FrameToPaint::OnDisc {
+                frame: KeptFrame::new(&self.view, frame),
+                parts: projected.parts(),
+            }
         });
     }
 
@@ -110,14 +115,7 @@ impl<'d> LevelInView<'d> {
             }
             target.set_ground(under_parcel, scenes.ground(volume.grounds.under_parcels));
         }
-        let frames = |number: usize, part| match &self.frames[number] {
-            _ if (self.view.is_stopped)() => None,
-            FrameToPaint::Held(projected) => Some(Arc::clone(projected)),
-            FrameToPaint::OnDisc { frame_ref, lon_shift } => {
-                let frame = ShiftedFrame { frame_ref: frame_ref.get(), lon_shift: *lon_shift };
-                Some(Arc::clone(&self.renderer.prepared(frame, &self.view, Some(part)).projected))
-            }
-        };
-        self.order.paint(target, &frames, is_under_label);
+        let supply = Supply { renderer: self.renderer, view: &self.view, frames: &self.frames };
+        supply.lend(|frames| self.order.paint(target, frames, is_under_label));
     }
 }

@@ -1,13 +1,15 @@
 //! A disc in one style, with the caches of what has been decoded and projected of it.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::bucket_cache::BucketCache;
 use super::labelled::LabelledFrame;
 use super::prepared::PreparedFrame;
-use super::view::ViewKey;
+use super::view::{KeptFrame, ViewKey};
 use super::{LevelOfDetail, MapView, ShiftedFrame};
 use crate::base::cache::Cache;
+use crate::base::threads::Threads;
 use crate::kiwi::disc::{Disc, LocatedFault, ParcelId};
 use crate::render::raster::Rect;
 use crate::render::scene::FramePart;
@@ -19,6 +21,9 @@ const FRAME_CACHE_BYTES: u64 = 24 << 20;
 /// One picture holds at most this many bytes of frames. Further frames are prepared again as they
 /// are needed.
 const MAX_HELD_BYTES: usize = 24 << 20;
+/// Threads share out so many frames at a time, or frames of so many stored bytes.
+const MAX_BATCH_FRAMES: usize = 256;
+pub(super) const MAX_BATCH_BYTES: usize = 1 << 20;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct FrameKey {
@@ -30,12 +35,16 @@ pub(super) struct FrameKey {
     part: Option<FramePart>,
 }
 
+/// A frame with what has been made of it, or the damage that hides some frames.
+type MadeFrame<'a, Made> = Result<(ShiftedFrame<'a>, Made), LocatedFault>;
+
 /// A disc in one style. Threads share it, and with it the parcels that any of them has decoded.
 pub struct MapRenderer {
     pub disc: Arc<Disc>,
     pub scenes: SceneBuilder,
     /// Draws what can be read of a damaged parcel, instead of only its ground.
     pub lenient: bool,
+    pub threads: Threads,
     pub(super) max_held_bytes: usize,
     pub(super) frames: Arc<Cache<FrameKey, Arc<PreparedFrame>>>,
     pub(super) labels: Arc<Cache<FrameKey, Arc<LabelledFrame>>>,
@@ -48,6 +57,7 @@ impl MapRenderer {
             disc,
             scenes,
             lenient,
+            threads: Threads::One,
             max_held_bytes: MAX_HELD_BYTES,
             frames: Arc::new(Cache::new(FRAME_CACHE_BYTES)),
             labels: Arc::new(Cache::new(LABEL_CACHE_BYTES)),
@@ -90,6 +100,39 @@ impl MapRenderer {
         }
     }
 
+    /// Like [`for_each_frame_in`](Self::for_each_frame_in), with what `make` has made of each frame, until
+    /// `visit` breaks off. The frames are visited in order, whichever threads have made them.
+    pub(super) fn for_each_made_in<'d, Made: Send>(
+        &self,
+        rect: Rect,
+        view: &MapView<'d>,
+        make: impl Fn(ShiftedFrame<'_>) -> Made + Sync,
+        mut visit: impl FnMut(MadeFrame<'_, Made>) -> ControlFlow<()>,
+    ) {
+        let (mut batch, mut bytes, mut flow) = (Vec::new(), 0, ControlFlow::Continue(()));
+        let finish =
+            |batch: Vec<KeptFrame<'d>>,
+             visit: &mut dyn FnMut(MadeFrame<'_, Made>) -> ControlFlow<()>| {
+                let made = self.threads.map(batch.iter().collect(), |frame| make(frame.get()));
+                batch.iter().zip(made).try_for_each(|(frame, made)| visit(Ok((frame.get(), made))))
+            };
+        self.for_each_frame_in(rect, view, |frame| match frame {
+            _ if flow.is_break() => {}
+            Err(fault) => flow = visit(Err(fault)),
+            Ok(frame) if self.threads == Threads::One => flow = visit(Ok((frame, make(frame)))),
+            Ok(frame) => {
+                batch.push(KeptFrame::new(view, frame));
+                bytes += frame.frame_ref.len();
+                if batch.len() == MAX_BATCH_FRAMES || bytes >= MAX_BATCH_BYTES {
+                    (flow, bytes) = (finish(std::mem::take(&mut batch), &mut visit), 0);
+                }
+            }
+        });
+        if flow.is_continue() {
+            let _ = finish(batch, &mut visit);
+        }
+    }
+
     /// The frame, decoded and projected for `view`, from the cache if it is there. With `part`, it
     /// has only what the painting of that part needs.
     pub(super) fn prepared(
@@ -104,6 +147,15 @@ impl MapRenderer {
                 Some(part) => PreparedFrame::of_part(&self.scenes, frame, view, part),
             })
         })
+    }
+
+    pub(super) fn is_prepared(
+        &self,
+        frame: ShiftedFrame<'_>,
+        view: &MapView<'_>,
+        part: FramePart,
+    ) -> bool {
+        self.frames.get(&self.key(frame, view, Some(part))).is_some()
     }
 
     /// The frame's labels for `view`, from the cache if they are there.

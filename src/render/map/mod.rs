@@ -8,8 +8,10 @@ mod labelled;
 mod labels;
 mod level;
 mod map_renderer;
+mod mosaic;
 mod notice;
 mod prepared;
+mod supply;
 #[cfg(test)]
 mod tests;
 mod tile_renderer;

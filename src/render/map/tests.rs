@@ -4,6 +4,7 @@ use std::sync::Arc;
 use super::{MapRenderer, MapView};
 use crate::base::cache::testing::{CAPACITY, MADE};
 use crate::base::geo::{Bounds, Tile};
+use crate::base::threads::Threads;
 use crate::kiwi::Checks;
 use crate::render::raster::{Window, cut_line};
 use crate::render::{Canvas, RenderOptions, SceneBuilder};
@@ -24,6 +25,7 @@ fn draw(
     style: &Style,
     cache_bytes: Option<u64>,
     held_bytes: Option<usize>,
+    threads: Threads,
 ) -> (Vec<Picture>, HashMap<&'static str, u64>) {
     CAPACITY.set(cache_bytes);
     let disc = Disc::open("tests/data/streets.kwi").unwrap().into();
@@ -31,6 +33,7 @@ fn draw(
         SceneBuilder::new(style, &RenderOptions::new().layers(Layers::ALL).all_names(true))
             .unwrap();
     let mut renderer = MapRenderer::new(disc, scenes, false);
+    renderer.threads = threads;
     renderer.max_held_bytes = held_bytes.unwrap_or(renderer.max_held_bytes);
     // Each lies on several frames, and the last on a coarser level's too. Two share their labels' buckets.
     let pictures = [
@@ -55,18 +58,30 @@ fn draw(
 #[test]
 fn no_bound_on_memory_changes_a_pixel() {
     for style in [Style::default(), AWKWARD.parse().unwrap()] {
-        let (expected, made) = draw(&style, None, None);
+        let (expected, made) = draw(&style, None, None, Threads::One);
         assert_eq!(made.len(), 7, "a cache is not in use: {made:?}");
 
         // There is room for some glyphs and texts, and for no frame.
-        let (pictures, made_again) = draw(&style, Some(16_000), Some(0));
+        let (pictures, made_again) = draw(&style, Some(16_000), Some(0), Threads::One);
         assert!(pictures == expected);
         for (value, count) in &made {
             assert!(made_again[value] > *count, "the cache of {value} was never full");
         }
         // Some frames are held, and the others are prepared again.
-        let (pictures, made_again) = draw(&style, None, Some(20_000));
+        let (pictures, made_again) = draw(&style, None, Some(20_000), Threads::One);
         assert!(pictures == expected && made_again != made);
+    }
+}
+
+#[test]
+fn no_number_of_threads_changes_a_pixel() {
+    let style = AWKWARD.parse().unwrap();
+    let expected = draw(&style, None, None, Threads::One).0;
+    for (count, cache_bytes) in [(1, None), (2, Some(16_000)), (5, None)] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap();
+        assert!(
+            pool.install(|| draw(&style, cache_bytes, Some(20_000), Threads::All)).0 == expected
+        );
     }
 }
 

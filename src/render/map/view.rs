@@ -3,7 +3,7 @@
 use super::LevelOfDetail;
 use crate::base::geo::{self, Bounds, LonLat, Tile};
 use crate::kiwi::Scale;
-use crate::kiwi::disc::{Disc, FrameRef, LevelNumber};
+use crate::kiwi::disc::{Disc, FrameRef, KeptFrameRef, LevelNumber};
 use crate::render::raster::{Vec2, Window};
 use crate::render::scene::{Mercator, Projection};
 use crate::render::{RenderError, RenderErrorKind, Settings};
@@ -34,6 +34,23 @@ pub struct ShiftedFrame<'a> {
     pub lon_shift: f64,
 }
 
+/// A [`ShiftedFrame`] that outlives the walk of the index.
+pub struct KeptFrame<'d> {
+    frame_ref: KeptFrameRef<'d>,
+    lon_shift: f64,
+}
+
+impl<'d> KeptFrame<'d> {
+    pub fn new(view: &MapView<'d>, frame: ShiftedFrame<'_>) -> Self {
+        let frame_ref = KeptFrameRef::new(view.detail.level, frame.frame_ref);
+        Self { frame_ref, lon_shift: frame.lon_shift }
+    }
+
+    pub fn get(&self) -> ShiftedFrame<'_> {
+        ShiftedFrame { frame_ref: self.frame_ref.get(), lon_shift: self.lon_shift }
+    }
+}
+
 /// A window onto the map, at one level of detail.
 #[derive(Clone, Copy)]
 pub struct MapView<'d> {
@@ -43,7 +60,7 @@ pub struct MapView<'d> {
     pub window: Window,
     /// Once this is true, drawing skips all further frames. The picture is then incomplete, and so may
     /// be the labels in the renderer's cache, so both must be discarded.
-    pub is_stopped: &'d dyn Fn() -> bool,
+    pub is_stopped: &'d (dyn Fn() -> bool + Sync),
 }
 
 impl<'d> MapView<'d> {

@@ -14,6 +14,7 @@ use super::stroke::MAX_POINTS;
 use super::surface::Surface;
 use super::target::{PaintTarget, Stroking};
 use super::untangle::{Untangled, untangle};
+use crate::base::threads::Threads;
 use crate::picture::{Drawn, Picture};
 use crate::render::{RenderError, RenderErrorKind};
 use crate::style::{Color, Pen};
@@ -34,6 +35,14 @@ pub struct Canvas {
 }
 
 impl Canvas {
+    /// `threads` fill its buffers. It still draws on one.
+    pub fn new(threads: Threads) -> Self {
+        let mut canvas = Self::default();
+        canvas.surface.threads = threads;
+        canvas.quick.set_threads(threads);
+        canvas
+    }
+
     pub fn begin(&mut self, window: Window, ground: Color, antialias: bool) {
         self.window = window;
         self.antialias = antialias;

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::brush::{Brush, LANES};
 use super::plane::{Rect, Window};
+use crate::base::threads::Threads;
 use crate::picture::{Band, Drawn, Picture, Rgba};
 use crate::style::Color;
 
@@ -25,6 +26,7 @@ pub struct Surface {
     /// Where the window's pixels start in `buffer`.
     start: usize,
     is_opaque: bool,
+    pub threads: Threads,
 }
 
 impl Surface {
@@ -98,7 +100,9 @@ impl Surface {
     fn include(&mut self, rows: Range<usize>) {
         let (window, row_len) = (self.window, self.window.width as usize);
         if self.band.is_empty() {
-            self.buffer.resize_with(CACHE_LINE + window.area() + LANES, || Color::CLEAR.0);
+            let len = CACHE_LINE + window.area() + LANES;
+            self.threads.grow(&mut self.buffer, len, Color::CLEAR.0);
+            self.buffer.truncate(len);
             self.start =
                 self.buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<Rgba>();
             self.band = rows.start..rows.start + 1;

@@ -18,7 +18,7 @@ mod trace;
 mod visibility;
 
 pub use self::builder::SceneBuilder;
-pub use self::frame_supply::FramePart;
+pub use self::frame_supply::{FramePart, FrameSupply};
 pub use self::labels::{
     BucketId, Candidate, FrameLabels, Label, LabelBucket, Labeller, Placer, ShownLabels,
 };

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::FramePart;
 use super::projection::Projection;
 use super::roads::{RoadGroup, Roads};
 use super::trace::{Geometry, Polyline, Topology, TracedShape, Tracer};
@@ -177,6 +178,16 @@ impl ProjectedFrame {
 
     pub fn group_at(&self, order: Order) -> Option<&FeatureGroup> {
         self.groups.get(self.groups.binary_search_by_key(&order, |group| group.order).ok()?)
+    }
+
+    /// The parts that have something to paint.
+    pub fn parts(&self) -> Vec<FramePart> {
+        let elements = self.groups.iter().map(|group| FramePart::Element(group.order.element));
+        let lists = self.roads.groups.iter().map(|group| FramePart::RoadList(group.rank.list));
+        let mut parts = Vec::from_iter(elements.chain(lists));
+        parts.dedup();
+        parts.shrink_to_fit();
+        parts
     }
 
     /// The bounding box of all its ink.

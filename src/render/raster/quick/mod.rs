@@ -21,6 +21,7 @@ pub use self::narrow::narrow_box;
 pub use self::thin::suits_thin;
 use super::brush::Brush;
 use super::plane::Polylines;
+use crate::base::threads::Threads;
 
 /// A line up to this width is thin. For a wider one, filling its outline is cheaper than measuring
 /// the distance of each pixel.
@@ -42,6 +43,10 @@ pub struct Quick {
 }
 
 impl Quick {
+    pub fn set_threads(&mut self, threads: Threads) {
+        self.thin.threads = threads;
+    }
+
     fn level(&self) -> Level {
         self.level.unwrap_or_else(Level::new)
     }

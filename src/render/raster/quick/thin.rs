@@ -9,6 +9,7 @@ use fearless_simd::{f32x8, prelude::*};
 
 use super::ends::Meeting;
 use super::lanes::{Lanes, clamp, lane_numbers, relative, whole};
+use crate::base::threads::Threads;
 use crate::render::raster::brush::{Brush, LANES};
 use crate::render::raster::plane::{Polylines, Rect, Vec2, Window};
 use crate::style::{Cap, Join, Pen};
@@ -33,6 +34,7 @@ pub struct Distances {
     marks: Vec<u64>,
     /// For each word of `marks` that is not zero, its index and that of its first pixel.
     marked: Vec<(usize, usize)>,
+    pub threads: Threads,
 }
 
 impl Distances {
@@ -48,7 +50,7 @@ impl Distances {
         let window = brush.window;
         let len = (window.width as usize).div_ceil(LANES) * strip_len(window);
         if self.squares.len() < len {
-            self.squares.resize(len, FAR);
+            self.threads.grow(&mut self.squares, len, FAR);
             self.marks.resize(len / WORD, 0);
         }
         let reach = width / 2.0 + 0.5;
