@@ -61,6 +61,7 @@ impl<'a> Names<'a> {
         let (main, more) = self.all.split_at(self.by_offset.len());
         let mut known = FxHashSet::default();
         if !more.is_empty() {
+            known.reserve(main.len());
             known.extend(main.iter().map(Name::sameness));
         }
         main.iter().chain(more.iter().filter(move |name| !known.contains(&name.sameness())))
@@ -132,6 +133,7 @@ impl Reader<'_, '_> {
 
     fn list(&mut self, list_info: NameList, start: usize, count: u16) -> Result<(), Fault> {
         let mut cursor = self.frame.at(start);
+        self.names.reserve(usize::from(count).min(cursor.len() / FIXED_LEN));
         for number in 1..=count {
             let record =
                 cursor.record(FIXED_LEN, RECORD, format_args!("name {number} of {count}"))?;

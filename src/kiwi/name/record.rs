@@ -1,6 +1,7 @@
 //! A name record: text, and what it belongs to or where it stands.
 
 use std::borrow::Cow;
+use std::hash::Hash;
 
 use crate::kiwi::cursor::{Cursor, bit, bits};
 use crate::kiwi::encoding::until_nul;
@@ -337,6 +338,11 @@ impl<'a> Name<'a> {
             _ => 2,
         };
         [class, self.scales().0.count_zeros() as u8]
+    }
+
+    /// Equal for the names of a frame that differ only in where they stand.
+    pub(crate) fn likeness(&self) -> impl Hash + Eq + use<'a> {
+        (self.text, self.attributes, self.type_code.0, self.deleted, self.is_of_a_road())
     }
 
     /// Equal for a record and its copy in the other frame.

@@ -52,8 +52,7 @@ pub struct Projection {
     /// Where the share lies, in pixels.
     pub rect: Rect,
     pixels_per_unit: Vec2,
-    /// How many times as many pixels a metre takes eastward as northward.
-    stretch: f64,
+    pub stretch: Stretch,
     curve: Option<Curve>,
 }
 
@@ -73,7 +72,7 @@ impl Projection {
             x: rect.width() / (share.east - share.west),
             y: rect.height() / (share.north - share.south),
         };
-        Self { share, rect, pixels_per_unit, stretch, curve }
+        Self { share, rect, pixels_per_unit, stretch: Stretch(stretch), curve }
     }
 
     /// Stretches the parcel's cells over `window`.
@@ -118,13 +117,6 @@ impl Projection {
         Self::new(share, mercator.rect(bounds), mercator.size.x / mercator.size.y, Some(curve))
     }
 
-    /// The slope in the picture, in whole degrees anticlockwise from level, of text that runs
-    /// `bearing` degrees clockwise from north on the ground, or the other way if that reads better.
-    pub fn slope_of(&self, bearing: u16) -> i16 {
-        let (sin, cos) = libm::sincos(f64::from(bearing % 180).to_radians());
-        libm::atan2(cos, sin * self.stretch).to_degrees().round() as i16
-    }
-
     pub fn project(&self, point: Point) -> Vec2 {
         let (east, north) =
             (f64::from(point.x) - self.share.west, f64::from(point.y) - self.share.south);
@@ -143,5 +135,18 @@ impl Projection {
             }
         };
         Vec2 { x: self.rect.left + east * self.pixels_per_unit.x, y }
+    }
+}
+
+/// How many times as many pixels a metre takes eastward as northward.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stretch(f64);
+
+impl Stretch {
+    /// The slope in the picture, in whole degrees anticlockwise from level, of text that runs
+    /// `bearing` degrees clockwise from north on the ground, or the other way if that reads better.
+    pub fn slope_of(self, bearing: u16) -> i16 {
+        let (sin, cos) = libm::sincos(f64::from(bearing % 180).to_radians());
+        libm::atan2(cos, sin * self.0).to_degrees().round() as i16
     }
 }
