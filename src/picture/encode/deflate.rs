@@ -1,6 +1,7 @@
 //! Writes the matcher's tokens as the dynamic blocks of RFC 1951.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd_macros::simd;
 
 use super::huffman::{Codeword, HuffmanCode};
 use super::matcher::{MAX_LENGTH, Matcher, Tokens};
@@ -135,19 +136,29 @@ impl DeflateBlock<'_> {
         // Block type 2 has its codes in its header.
         bits.put((u64::from(is_last) | 2 << 1, 3));
         write_code_lengths(&mut bits, &code, &distance_code);
-        // Newer processors shift by a variable in one step.
-        self.written_bits = dispatch!(Level::new(), _simd => {
-            let mut bits = bits;
-            for &[first, distance] in &self.tokens {
-                let (first, distance) = (first.bits(&code), distance.bits(&distance_code));
-                bits.put((first.0 | distance.0 << first.1, first.1 + distance.1));
-            }
-            bits.put(Symbol::plain(END_OF_BLOCK).bits(&code));
-            bits.position
-        });
+        self.written_bits = dispatch!(Level::new(), simd => write_tokens(simd, bits, &self.tokens, &code, &distance_code));
         self.out.truncate(self.written_bits.div_ceil(8));
         self.tokens.clear();
     }
+}
+
+/// Ends the block, and returns the position after it. Newer processors shift by a variable in one step.
+#[simd]
+#[inline(never)]
+fn write_tokens<S: Simd, const N: usize, const M: usize>(
+    _: S,
+    bits: BitWriter<'_>,
+    tokens: &[Token],
+    code: &HuffmanCode<N>,
+    distance_code: &HuffmanCode<M>,
+) -> usize {
+    let mut bits = bits;
+    for &[first, distance] in tokens {
+        let (first, distance) = (first.bits(code), distance.bits(distance_code));
+        bits.put((first.0 | distance.0 << first.1, first.1 + distance.1));
+    }
+    bits.put(Symbol::plain(END_OF_BLOCK).bits(code));
+    bits.position
 }
 
 /// The header of a dynamic block: the lengths of both codes' words, in a code of their own.

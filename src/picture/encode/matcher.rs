@@ -6,6 +6,7 @@
 use std::hint::select_unpredictable;
 
 use fearless_simd::{prelude::*, u8x32, u8x64};
+use fearless_simd_macros::simd;
 
 /// Deflate's bounds on a repeat.
 pub const MAX_LENGTH: usize = 258;
@@ -36,7 +37,8 @@ impl Default for Matcher {
 
 impl Matcher {
     /// With `HASHED`, also finds the short patterns that anti-aliased edges repeat elsewhere.
-    #[inline(always)]
+    #[simd]
+    #[inline(never)]
     pub fn run<S: Simd, const PIXEL_LEN: usize, const HASHED: bool>(
         &mut self,
         simd: S,

@@ -3,6 +3,7 @@
 //! Lines are not filtered. A map is flat colour, which compresses better as it is.
 
 use fearless_simd::{Level, dispatch, prelude::*, u8x16, u8x64, u32x16};
+use fearless_simd_macros::simd;
 use png::ColorType;
 
 use super::palette::Palette;
@@ -104,7 +105,8 @@ impl Scanlines {
     }
 
     /// Each line starts as a copy of the one above, and only the pixels that differ are looked up.
-    #[inline(always)]
+    #[simd]
+    #[inline(never)]
     fn index<S: Simd>(&mut self, simd: S, band: Band<'_>) -> Option<()> {
         self.start(band.width, band.height, ColorType::Indexed, 8);
         let line_len = self.line_len();
@@ -146,15 +148,7 @@ impl Scanlines {
         let line_len = self.line_len();
         let lines = self.bytes[band.top * line_len..].chunks_mut(strip_rows * line_len);
         threads.map(lines.zip(strips()).collect(), |(lines, strip)| {
-            let rows = strip.chunks_exact(band.width as usize);
-            dispatch!(Level::new(), simd => for (line, row) in lines.chunks_exact_mut(line_len).zip(rows) {
-                line[0] = NO_FILTER;
-                if is_rgb {
-                    drop_alpha(simd, row, &mut line[1..]);
-                } else {
-                    line[1..].copy_from_slice(row.as_flattened());
-                }
-            });
+            dispatch!(Level::new(), simd => copy_rows(simd, strip, band.width as usize, lines, line_len));
         });
     }
 
@@ -164,7 +158,22 @@ impl Scanlines {
     }
 }
 
-#[inline(always)]
+/// Lines that have no room for the alpha get RGB.
+#[simd]
+#[inline(never)]
+fn copy_rows<S: Simd>(simd: S, pixels: &[Rgba], width: usize, lines: &mut [u8], line_len: usize) {
+    for (line, row) in lines.chunks_exact_mut(line_len).zip(pixels.chunks_exact(width)) {
+        line[0] = NO_FILTER;
+        if line_len > size_of_val(row) {
+            line[1..].copy_from_slice(row.as_flattened());
+        } else {
+            drop_alpha(simd, row, &mut line[1..]);
+        }
+    }
+}
+
+#[simd]
+#[inline(never)]
 fn is_opaque<S: Simd>(_: S, pixels: &[Rgba]) -> bool {
     pixels.iter().fold(u32::MAX, |all, &one| all & u32::from_le_bytes(one)) >> 24 == 255
 }

@@ -1,6 +1,7 @@
 //! Rasterizes a glyph once, with its halo, into a coverage mask that is then stamped many times.
 
 use fearless_simd::{prelude::*, u8x16, u32x8};
+use fearless_simd_macros::simd;
 use tiny_skia::{FillRule, Mask, Path, Transform};
 
 use super::brush::{Brush, FULL, LANES};
@@ -115,7 +116,8 @@ impl PlacedGlyph<'_> {
 
 /// Blends the union of `glyphs`, so that overlaps are no darker than the rest. `union` is a scratch
 /// buffer, which is all zeros before and after.
-#[inline(always)]
+#[simd]
+#[inline(never)]
 pub fn blend<S: Simd>(simd: S, glyphs: &[PlacedGlyph], mut brush: Brush, union: &mut Vec<u8>) {
     let (window, alpha) = (brush.window, std::mem::replace(&mut brush.color[3], u8::MAX));
     union.resize(union.len().max(window.area() + STEP), 0);

@@ -3,7 +3,8 @@
 //! compare each of them with a supersampled reference.
 //!
 //! The SIMD instructions are chosen at run time. Only exactly rounded operations are used, so every
-//! processor gives the same bytes.
+//! processor gives the same bytes. Each kernel is `#[simd]` and never inlined, so that a profile shows it
+//! under its own name.
 
 mod ends;
 mod lanes;
@@ -61,10 +62,6 @@ impl Quick {
 
     /// Fills `path`, or returns `None` if it has to be left to tiny-skia.
     pub fn try_fill_path(&mut self, path: &tiny_skia::Path, brush: &mut Brush) -> Option<()> {
-        dispatch!(self.level(), simd => {
-            self.spans.scan(path, brush.window)?;
-            self.spans.paint(simd, brush.color, brush.pixels);
-            Some(())
-        })
+        dispatch!(self.level(), simd => self.spans.fill(simd, path, brush))
     }
 }

@@ -5,6 +5,7 @@
 //! coverage, provided that the rings do not overlap.
 
 use fearless_simd::{f32x8, prelude::*};
+use fearless_simd_macros::simd;
 
 use super::lanes::{Lanes, lane_numbers, relative, whole};
 use crate::render::raster::brush::{Brush, LANES};
@@ -25,7 +26,8 @@ pub fn narrow_box(rings: &Polylines, window: Window) -> Option<Window> {
     (width <= MAX_WIDTH).then_some(Window { left: left.max(window.left), width, ..part })
 }
 
-#[inline(always)]
+#[simd]
+#[inline(never)]
 pub fn fill<S: Simd>(simd: S, rings: &Polylines, coverage: &mut Vec<Lanes>, mut brush: Brush) {
     let window = brush.window;
     let Some(area) = narrow_box(rings, window) else { return };

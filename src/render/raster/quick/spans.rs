@@ -15,9 +15,11 @@ use std::mem::{replace, take};
 use std::ops::Range;
 
 use fearless_simd::{prelude::*, u8x64, u32x16};
+use fearless_simd_macros::simd;
 use tiny_skia::{Path, PathSegment, Point};
 
 use crate::picture::Rgba;
+use crate::render::raster::brush::Brush;
 use crate::render::raster::plane::Window;
 
 const SAMPLES: usize = 4;
@@ -93,7 +95,16 @@ struct Run {
 }
 
 impl Spans {
-    /// Computes the runs of `path`, or returns `None` if it has to be left to tiny-skia.
+    /// Returns `None` if the path has to be left to tiny-skia.
+    #[simd]
+    #[inline(never)]
+    pub fn fill<S: Simd>(&mut self, simd: S, path: &Path, brush: &mut Brush) -> Option<()> {
+        self.scan(path, brush.window)?;
+        self.paint(simd, brush.color, brush.pixels);
+        Some(())
+    }
+
+    /// Computes the runs of `path`.
     #[inline(always)]
     pub fn scan(&mut self, path: &Path, window: Window) -> Option<()> {
         let bounds = path.bounds();

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use fearless_simd::{f32x8, prelude::*};
+use fearless_simd_macros::simd;
 
 use super::ends::Meeting;
 use super::lanes::{Lanes, clamp, lane_numbers, relative, whole};
@@ -38,7 +39,8 @@ pub struct Distances {
 }
 
 impl Distances {
-    #[inline(always)]
+    #[simd]
+    #[inline(never)]
     pub fn stroke<S: Simd>(
         &mut self,
         simd: S,
