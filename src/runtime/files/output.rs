@@ -63,6 +63,11 @@ impl OutputFile {
         Ok(Self { path: path.to_owned(), target, found })
     }
 
+    /// For a path inside a folder that this run has made, where looking would only cost time.
+    pub(crate) fn in_a_new_folder(path: PathBuf) -> Self {
+        Self { target: path.clone(), path, found: Found::Nothing }
+    }
+
     /// As it was given.
     pub fn path(&self) -> &Path {
         &self.path

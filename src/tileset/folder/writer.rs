@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::reader::tiles_in;
 use super::{FolderReader, page};
-use crate::base::geo::Tile;
+use crate::base::geo::{MAX_ZOOM, Tile};
 use crate::runtime::files::{self, FileKind, Lock, OutputFile, SharedLock};
 use crate::runtime::{Context, Result, bail, ensure};
 use crate::tileset::job_list::JobList;
@@ -26,6 +26,8 @@ pub struct FolderWriter<'a> {
     run: SetRun<'a>,
     folder: FolderReader,
     pub had_damaged_tiles: bool,
+    /// Whether the run has found no zoom's folder, so that no file can be in a tile's way.
+    was_bare: bool,
     writers: SharedLock,
 }
 
@@ -60,7 +62,9 @@ impl<'a> FolderWriter<'a> {
         }
         whole.begin(&run.state);
         write_tilejson(run.output, &run.metadata, &whole)?;
-        Ok(Self { run, folder, had_damaged_tiles: whole.is_damaged(), writers })
+        let is_missing = |zoom: u8| root.join(zoom.to_string()).symlink_metadata().is_err();
+        let was_bare = (0..=MAX_ZOOM).all(is_missing);
+        Ok(Self { run, folder, was_bare, had_damaged_tiles: whole.is_damaged(), writers })
     }
 
     pub fn has(&self, tile: Tile) -> bool {
@@ -69,7 +73,11 @@ impl<'a> FolderWriter<'a> {
     }
 
     pub fn put(&self, tile: Tile, png: &[u8]) -> Result<()> {
-        OutputFile::claim(&self.path_of(tile), FileKind::PICTURE)?.write_one_of_many(png)
+        let file = match self.was_bare {
+            true => OutputFile::in_a_new_folder(self.path_of(tile)),
+            false => OutputFile::claim(&self.path_of(tile), FileKind::PICTURE)?,
+        };
+        file.write_one_of_many(png)
     }
 
     /// Says so in the stored state at once, so that it survives a kill.
