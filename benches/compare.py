@@ -12,6 +12,7 @@ import continent
 import costs
 import disc_diff
 import names
+import pictures
 import validation
 import viewer
 import whole_disc
@@ -46,6 +47,8 @@ def main() -> None:
         parts["viewer"] = partial(viewer.measure, rounds, DISCS)
         parts["released"] = partial(whole_disc.against_released, rounds, DISCS, scratch)
         parts["commands"] = partial(whole_disc.every_command, DISCS)
+        parts["pictures"] = partial(pictures.cores, rounds, DISCS, scratch)
+        parts["atlas"] = partial(pictures.atlas, rounds, DISCS, scratch)
         parts["labels"] = partial(names.labels, rounds, DISCS, scratch)
         parts["find"] = partial(names.namesakes, rounds, scratch)
         parts["validate"] = partial(validation.measure, rounds, DISCS, scratch)

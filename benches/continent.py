@@ -113,22 +113,43 @@ def wander(chance: random.Random, side: int, step: int) -> list[Point]:
     return points if chance.random() < 0.5 else [(y, x) for x, y in points]
 
 
+def multilink(road_type: int, nodes: list[Point]) -> bytes:
+    count = len(nodes)
+    header = words(8 + 7 * count, 8, count, 3 * count, 0, 0, 0, road_type << 12)
+    return header + b"".join(words(0) + position(node) for node in nodes) + bytes(8 * count)
+
+
+def road_label(start: Point, end: Point, text: str) -> bytes:
+    (ax, ay), (bx, by) = start, end
+    bearing = round(math.degrees(math.atan2((bx - ax) * 1.35, by - ay))) % 180
+    fields = words(0) + position(((ax + bx) // 2, (ay + by) // 2)) + words(0x1600 | bearing)
+    return name(ALL_SCALES | 0x520, 0x210, fields, text)
+
+
 def rural(chance: random.Random, side: int) -> list[bytes]:
     ways = [wander(chance, side, side // 16) for _ in range(2)]
     roads, labels = b"", b""
     for road_type, nodes in zip([2, 9], ways, strict=True):
-        shape = b"".join(words(0) + position(node) for node in nodes)
-        count = len(nodes)
-        roads += words(8 + 7 * count, 8, count, 3 * count, 0, 0, 0, road_type << 12)
-        roads += shape + bytes(8 * count)
-        (ax, ay), (bx, by) = nodes[7:9]
-        bearing = round(math.degrees(math.atan2((bx - ax) * 1.35, by - ay))) % 180
-        fields = words(0) + position(((ax + bx) // 2, (ay + by) // 2)) + words(0x1600 | bearing)
-        labels += name(ALL_SCALES | 0x520, 0x210, fields, f"LOT {chance.randrange(99_999)} ROAD")
+        roads += multilink(road_type, nodes)
+        labels += road_label(nodes[7], nodes[8], f"LOT {chance.randrange(99_999)} ROAD")
     return [
         words(6, 0xFFFF, 0x0100, 0, 6, 2, ALL_SCALES) + roads,
         background(1, [record(0x123, ALL_SCALES, wander(chance, side, side // 64))]),
         words(3, 3, 2) + labels,
+    ]
+
+
+def labelled_streets(chance: random.Random, side: int) -> list[bytes]:
+    """As in a pressed frame, a dozen named roads with about a hundred labels, and a river."""
+    roads, labels = b"", []
+    for _ in range(12):
+        nodes, text = wander(chance, side, side // 32), f"LOT {chance.randrange(999)} ROAD"
+        roads += multilink(9, nodes)
+        labels += [road_label(nodes[at], nodes[at + 1], text) for at in range(2, 32, 4)]
+    return [
+        words(6, 0xFFFF, 0x0100, 0, 6, 12, ALL_SCALES) + roads,
+        background(1, [record(0x123, ALL_SCALES, wander(chance, side, side // 64))]),
+        words(3, 3, len(labels)) + b"".join(labels),
     ]
 
 

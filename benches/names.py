@@ -20,10 +20,23 @@ def picture(layers: str, disc: Path, flags: str) -> Runner:
     )
 
 
+def write_labelled(path: Path) -> None:
+    """Sixteen degrees square, which repeat a few frames that have many labels."""
+    chance = random.Random(1)
+    kinds = [continent.labelled_streets(chance, 16_384) for _ in range(16)]
+
+    def parcel(level: Level, column: int, row: int) -> bytes:
+        return continent.map_frame(continent.place_of(level, column, row), chance.choice(kinds))
+
+    continent.write_disc(path, [Level(0, range(1120, 1632), range(800, 1568))], parcel)
+
+
 def labels(rounds: int, discs: Path, scratch: Path) -> None:
     style = scratch / "repeat.toml"
     style.write_text('extends = "day"\n[[name]]\nrepeat = 2048\n')
+    write_labelled(discs / "labelled")
     cases = [
+        ("A hundred labels a frame", "labelled", "--bbox 132,-26,134,-24 --level 0", 410),
         ("The continent at level 0", "continent", "--bbox 130,-30,135,-25 --level 0", 1024),
         ("The continent at level 0", "continent", "--bbox 130,-30,140,-20 --level 0", 2048),
         *(

@@ -1,13 +1,14 @@
 """What a disc of a pressed one's size costs."""
 
+import os
 import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from measuring import Result, Runner, alternate, table, tiles, timed
+from measuring import Result, Run, Runner, alternate, table, tiles, timed
 
-from workloads import AGAINST_MAPNIK, AGAINST_RELEASED, BGRENDER, RELEASED
+from workloads import AGAINST_MAPNIK, AGAINST_RELEASED, BGRENDER, RELEASED, Workload
 
 # The middle of the continent, and a box around it.
 PLACE, BOX = "134,-25.5", "133,-26,135,-25"
@@ -15,10 +16,18 @@ BACKGROUND_ALONE = ("--layers", "background", "--no-borders")
 ALL = ("--layers", "all")
 
 
+def tiles_of(discs: Path, workload: Workload, output: Path, build: Path = BGRENDER) -> Run:
+    if workload.is_cold:
+        with (discs / workload.disc).open("rb") as disc:
+            os.fsync(disc.fileno())
+            os.posix_fadvise(disc.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    return tiles(discs, workload, [], "tiles.pmtiles", output, build)
+
+
 def against_released(rounds: int, discs: Path, scratch: Path) -> None:
     rows = []
     for workload in AGAINST_MAPNIK + AGAINST_RELEASED:
-        run = partial(tiles, discs, workload, [], "tiles.pmtiles")
+        run = partial(tiles_of, discs, workload)
         runners: dict[str, Runner] = {"now": run, "released": partial(run, build=RELEASED)}
         now, released = alternate(runners, rounds, scratch).values()
         times = [f"{result.seconds():.2f} s" for result in (now, released)]

@@ -17,6 +17,8 @@ class Workload:
     bbox: str
     style: str | None = None
     has_streets: bool = False
+    # Whether the disc is dropped from the page cache before each run.
+    is_cold: bool = False
 
     def selection(self) -> list[str]:
         return ["--zoom", self.zooms, "--bbox", self.bbox]
@@ -35,4 +37,5 @@ AGAINST_MAPNIK = [
 AGAINST_RELEASED = [
     Workload("sea", "continent", "17", "156,-50,165,-43"),
     Workload("coast", "continent", "0-17", "152.5,-27,155.5,-24"),
+    Workload("coast, from the drive", "continent", "0-17", "152.5,-27,155.5,-24", is_cold=True),
 ]

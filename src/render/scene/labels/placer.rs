@@ -7,6 +7,8 @@
 //!
 //! The search is one of an AND/OR tree. To prove a label shown, all of its rivals must be proved hidden,
 //! so the first that cannot be ends the attempt. To prove it hidden, one rival that is shown is enough.
+//! The order in which rivals are tried changes no answer. Those nearest the window come first, since a
+//! search that strays has to decode all the parcels where it goes.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -67,6 +69,8 @@ pub struct Placer<'a> {
     /// Where the corner of bucket (0, 0) lies, on a whole pixel.
     origin: Vec2,
     load: &'a dyn Fn(BucketId, Rect) -> Arc<LabelBucket>,
+    /// The middle of the window that is being visited.
+    home: Vec2,
     buckets: FxHashMap<BucketId, Arc<LabelBucket>>,
 }
 
@@ -76,11 +80,12 @@ impl<'a> Placer<'a> {
         origin: Vec2,
         load: &'a dyn Fn(BucketId, Rect) -> Arc<LabelBucket>,
     ) -> Self {
-        Self { labeller, origin, load, buckets: FxHashMap::default() }
+        Self { labeller, origin, load, home: origin, buckets: FxHashMap::default() }
     }
 
     /// Visits each label that would reach into `view`, with whether it is shown.
     pub fn visit(&mut self, view: Rect, mut visit: impl FnMut(&Label, bool)) {
+        self.home = Vec2 { x: view.left.midpoint(view.right), y: view.top.midpoint(view.bottom) };
         for id in self.ids_in(view.grown(self.labeller.reach)) {
             let bucket = self.bucket(id);
             for index in bucket.meeting(view) {
@@ -126,21 +131,31 @@ impl<'a> Placer<'a> {
     ) -> Option<Verdict> {
         let (reach, repeat) = (self.labeller.reach, self.labeller.repeat.max(label.look.repeat));
         let overlapping = self.ids_in(label.bounds.grown(reach)).map(|id| (id, Clash::Overlap));
-        let repeating =
-            self.ids_in(Rect::around(&[label.anchor]).grown(repeat)).map(|id| (id, Clash::Repeat));
+        let mut repeating =
+            Vec::from_iter(self.ids_in(Rect::around(&[label.anchor]).grown(repeat)));
+        repeating.sort_by_key(|&id| self.remoteness(self.on_diagonal(id, 0.5)));
+        let repeating = repeating.into_iter().map(|id| (id, Clash::Repeat));
         // Labels of equal precedence have the same anchor and so the same bucket, whose order then
         // decides.
         let own = (label.precedence(), index);
         let mut needed = Some(1);
         for (id, clash) in repeating.chain(overlapping) {
             let bucket = self.bucket(id);
-            let suspects = match clash {
+            let mut suspects = match clash {
                 Clash::Overlap => bucket.meeting(label.bounds.grown(1.0)),
                 Clash::Repeat => bucket.with_text(label.text_hash),
             };
-            let ahead =
-                suspects.into_iter().take_while(|&at| (bucket.labels[at].precedence(), at) < own);
-            for at in ahead.filter(|&at| label.clashes(&bucket.labels[at])) {
+            suspects.truncate(
+                suspects.partition_point(|&at| (bucket.labels[at].precedence(), at) < own),
+            );
+            let clashes = |at: &usize| label.clashes(&bucket.labels[*at]);
+            if let (Clash::Repeat, Goal::Shown) = (clash, goal) {
+                let remoteness = |at: &&usize| self.remoteness(bucket.labels[**at].anchor);
+                let nearest =
+                    suspects.iter().filter(|at| clashes(at)).min_by_key(remoteness).copied();
+                suspects.splice(..0, nearest);
+            }
+            for at in suspects.into_iter().filter(clashes) {
                 match self.settle(&bucket, at, goal.for_rivals(), depth - 1) {
                     Some(Verdict { is_shown: true, depth }) => {
                         return Some(Verdict { is_shown: false, depth: depth + 1 });
@@ -152,6 +167,16 @@ impl<'a> Placer<'a> {
             }
         }
         needed.map(|depth| Verdict { is_shown: true, depth })
+    }
+
+    /// Grows with the distance from the window.
+    fn remoteness(&self, point: Vec2) -> i64 {
+        (point - self.home).dot(point - self.home) as i64
+    }
+
+    /// The point that lies `share` of the way along a bucket's diagonal.
+    fn on_diagonal(&self, [column, row]: BucketId, share: f64) -> Vec2 {
+        self.origin + Vec2 { x: column as f64 + share, y: row as f64 + share } * self.side()
     }
 
     fn side(&self) -> f64 {
@@ -166,10 +191,7 @@ impl<'a> Placer<'a> {
     }
 
     fn bucket(&mut self, id: BucketId) -> Arc<LabelBucket> {
-        let corner = |step: i64| {
-            self.origin + Vec2 { x: (id[0] + step) as f64, y: (id[1] + step) as f64 } * self.side()
-        };
-        let rect = Rect::around(&[corner(0), corner(1)]);
+        let rect = Rect::around(&[self.on_diagonal(id, 0.0), self.on_diagonal(id, 1.0)]);
         Arc::clone(self.buckets.entry(id).or_insert_with(|| (self.load)(id, rect)))
     }
 }
