@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::kiwi::Layers;
-use crate::kiwi::disc::Fingerprint;
+use crate::kiwi::disc::{Fingerprint, WholeChecksums};
 use crate::picture::encode::Compression;
 use crate::render::MapRenderer;
 
@@ -39,9 +39,14 @@ impl MapIdentity {
             disc: format!("{:032x}", fingerprint.headers),
             settings: format!("{identity:032x}-{}-{lenient}{encoding}", compression as u8),
             files: in_hex(&fingerprint.files),
-            whole: in_hex(&fingerprint.whole),
+            whole: BTreeMap::new(),
             mixed: false,
         }
+    }
+
+    /// A set must have these before it is compared with another, or can be resumed.
+    pub fn learn_whole(&mut self, checksums: &WholeChecksums) {
+        self.whole.extend(in_hex(checksums));
     }
 
     /// Learns the checksums that only the tiles of `other`, which are of this map, have needed.

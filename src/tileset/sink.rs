@@ -11,6 +11,7 @@ use super::mbtiles;
 use super::output::{Output, OutputKind};
 use super::pmtiles::PmtilesWriter;
 use crate::base::mutex::locked;
+use crate::kiwi::disc::WholeChecksums;
 use crate::runtime::files::Lock;
 use crate::runtime::{
     JobErrorKind, Monitor, Remedy, Result, WarningKind, counted, ensure, stop_if_asked,
@@ -126,6 +127,13 @@ impl<'m> Sink<'m> {
         }
         *is_noted = true;
         Ok(())
+    }
+
+    /// For an archive that was begun before the checksums of its whole disc were known.
+    pub fn learn_whole(&self, checksums: &WholeChecksums) {
+        if let Writer::Archive { archive, .. } = &self.writer {
+            locked(archive).state().map.learn_whole(checksums);
+        }
     }
 
     /// Whether storing a run of equal tiles costs no more than storing one.

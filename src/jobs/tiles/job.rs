@@ -230,7 +230,11 @@ impl TileJob {
         }
 
         let watch = &DiscWatch::begin(plan)?;
-        let map = MapIdentity::of(plan.renderer, &watch.fingerprint, self.compression);
+        let mut map = MapIdentity::of(plan.renderer, &watch.fingerprint, self.compression);
+        // A set that can be resumed must know its disc before it holds a tile. PMTiles needs it only at the end.
+        if self.output.kind() != OutputKind::Pmtiles || !watch.can_read_whole_later() {
+            map.learn_whole(watch.whole()?);
+        }
         monitor.begin(&|| plan.counts().iter().sum());
         let JobShard { scope, number } = plan.job_shard(self.skips_empty);
         let run = SetRun {
@@ -243,7 +247,9 @@ impl TileJob {
         Sink::write(run, |sink, counts| {
             let Self { compression, skips_empty, .. } = *self;
             let splitter = Splitter { plan, sink, skips_empty };
-            Pipeline { splitter, watch, compression, monitor }.run(counts)?;
+            let pipeline = Pipeline { splitter, watch, compression, monitor };
+            sink.learn_whole(watch.read_whole_during(|| pipeline.run(counts))?);
+            watch.check_at_end()?;
             if counts.kept > 0 && sink.had_damaged_tiles() && !plan.diagnostics.has_errors() {
                 let message = format!(
                     "{} has tiles in which an earlier run drew a damaged parcel as bare ground, \

@@ -60,8 +60,7 @@ impl<'a, 'm> Pipeline<'a, 'm> {
             || TileMaker::new(self.compression),
             |maker, task| self.work(task, maker),
             |outcomes| self.collect(outcomes?, counts),
-        )?;
-        self.watch.check_at_end()
+        )
     }
 
     /// Runs on a worker's thread.

@@ -27,14 +27,37 @@ const SAMPLES: u64 = 64;
 /// Threads hash a whole file in pieces of this length.
 const PIECE_LEN: u64 = 1 << 20;
 
-#[derive(Debug, PartialEq, Eq)]
+/// The quick checksums of a disc.
 pub struct Fingerprint {
-    /// The quick checksum of ALLDATA.KWI and the index together.
+    /// Of ALLDATA.KWI and the index together.
     pub headers: u128,
-    /// The quick checksum of each further file, by its name.
+    /// Of each further file, by its name.
     pub files: BTreeMap<String, u128>,
-    /// The full checksum of each large file, by its name.
-    pub whole: BTreeMap<String, u128>,
+    /// The files that those only sample, by their names.
+    large: Vec<(String, Arc<DiscFile>)>,
+    lenient: bool,
+}
+
+/// The full checksum of each large file, by its name.
+pub type WholeChecksums = BTreeMap<String, u128>;
+
+impl Fingerprint {
+    /// Whether the quick checksums have covered every byte that can be read in good time.
+    pub fn is_complete(&self) -> bool {
+        self.large.is_empty()
+    }
+
+    /// Reads all of the large files. Once `is_wanted` is false it ends early, with a wrong result.
+    pub fn whole(&self, is_wanted: &(dyn Fn() -> bool + Sync)) -> Result<WholeChecksums, Fault> {
+        let read = |file: &DiscFile, offset, len| match is_wanted() {
+            true => read(file, offset, len, self.lenient),
+            false => Ok(Vec::new()),
+        };
+        self.large
+            .iter()
+            .map(|(name, file)| Ok((name.clone(), full_checksum(file, read)?)))
+            .collect()
+    }
 }
 
 impl Disc {
@@ -45,28 +68,18 @@ impl Disc {
         areas: impl Iterator<Item = (&'d Level, Option<Bounds>)>,
         lenient: bool,
     ) -> Result<Fingerprint, Fault> {
-        let read = |file: &DiscFile, offset: u64, len: u64| match file.read(offset, len as usize) {
-            Err(_) if lenient => Ok(Vec::new()),
-            bytes => bytes,
-        };
-        let headers = self.header_files();
-        let mut fingerprint = Fingerprint {
-            headers: quick_checksum(&headers, read)?,
-            files: BTreeMap::new(),
-            whole: BTreeMap::new(),
-        };
-        let further = self.further_files(areas);
-        for (name, file) in &further {
-            fingerprint.files.insert(name.clone(), quick_checksum(&[file], read)?);
-        }
+        let read = |file: &DiscFile, offset, len| read(file, offset, len, lenient);
+        let (headers, further) = (self.header_files(), self.further_files(areas));
+        let files =
+            further.iter().map(|(name, file)| Ok((name.clone(), quick_checksum(&[file], read)?)));
+        let (quick, files) =
+            (quick_checksum(&headers, read)?, files.collect::<Result<_, Fault>>()?);
         // The main file has a fixed name here, since users rename it.
-        let named = ["main", "index"].into_iter().zip(headers);
-        for (name, file) in named.chain(further.iter().map(|(name, file)| (&**name, file))) {
-            if is_sampled(file) && !file.medium.is_drive() {
-                fingerprint.whole.insert(name.to_owned(), full_checksum(file, read)?);
-            }
-        }
-        Ok(fingerprint)
+        let named =
+            ["main", "index"].map(String::from).into_iter().zip(headers.into_iter().cloned());
+        let large =
+            named.chain(further).filter(|(_, file)| is_sampled(file) && !file.medium.is_drive());
+        Ok(Fingerprint { headers: quick, files, large: large.collect(), lenient })
     }
 
     /// A checksum of what each further record of the management table leads to, by the record's number.
@@ -124,6 +137,11 @@ impl Disc {
         let (main, index) = (&self.headers.main_file, &self.headers.index_file);
         if Arc::ptr_eq(main, index) { vec![main] } else { vec![main, index] }
     }
+}
+
+fn read(file: &DiscFile, offset: u64, len: u64, lenient: bool) -> Result<Vec<u8>, Fault> {
+    file.read(offset, len as usize)
+        .or_else(|fault| if lenient { Ok(Vec::new()) } else { Err(fault) })
 }
 
 fn is_sampled(file: &DiscFile) -> bool {

@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::block::Block;
 use self::directory::{BlockRecord, Directory};
-pub use self::fingerprint::Fingerprint;
+pub use self::fingerprint::{Fingerprint, WholeChecksums};
 pub use self::frame::{DiscParcel, FrameRef, KeptFrameRef};
 pub use self::grid::CellRange;
 use self::headers::Headers;
