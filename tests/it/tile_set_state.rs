@@ -369,10 +369,14 @@ fn one_changed_byte_of_a_large_disc_is_another_disc() {
     sandbox.ok("tiles large.kwi --zoom 0 -o out");
     sandbox.write("renamed.kwi", &disc);
     sandbox.ok("tiles renamed.kwi --zoom 0 -o out --resume").prints("1 already there");
+    sandbox.ok("tiles large.kwi --zoom 1 -o first.pmtiles");
+    sandbox.ok("merge out first.pmtiles -o both.pmtiles");
     // The samples are the first 64 KiB of each 512 KiB.
     disc[(20 << 20) + 100_000] = 1;
     sandbox.write("large.kwi", &disc);
     sandbox.refuses("tiles large.kwi --zoom 0 -o out --resume", "another disc");
+    sandbox.ok("tiles large.kwi --zoom 0 -o second.pmtiles");
+    sandbox.refuses("merge first.pmtiles second.pmtiles -o mixed.pmtiles", "another disc");
 }
 
 #[test]
