@@ -15,6 +15,7 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::time::timeout;
+use tokio_io_timeout::TimeoutStream;
 
 use anyhow::Result;
 use bgrender::Viewer;
@@ -25,8 +26,9 @@ const TICK: Duration = Duration::from_millis(50);
 /// How long requests under way get to finish.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// A client is disconnected if its next request is not complete after this long.
-const REQUEST_TIMEOUT: Duration = Duration::from_millis(if cfg!(test) { 50 } else { 15_000 });
+/// A client is disconnected if its next request is not complete after this long, or if it reads
+/// nothing of an answer for as long.
+const CLIENT_TIMEOUT: Duration = Duration::from_millis(if cfg!(test) { 50 } else { 15_000 });
 
 /// Serves until it `is_stopped`.
 pub fn run(
@@ -62,6 +64,8 @@ async fn accept(
 ) {
     while let Ok((stream, _)) = listener.accept().await {
         stream.set_nodelay(true).ok();
+        let mut stream = TimeoutStream::new(stream);
+        stream.set_write_timeout(Some(CLIENT_TIMEOUT));
         let (viewer, access) = (Arc::clone(viewer), Arc::clone(access));
         let service = service_fn(move |request| {
             let (request, _) = request.into_parts();
@@ -73,8 +77,8 @@ async fn accept(
         });
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
-            .header_read_timeout(REQUEST_TIMEOUT)
-            .serve_connection(TokioIo::new(stream), service);
+            .header_read_timeout(CLIENT_TIMEOUT)
+            .serve_connection(TokioIo::new(Box::pin(stream)), service);
         tokio::spawn(connections.watch(connection));
     }
     // Most likely no socket is left. Trying again before the next tick would only spin.
@@ -83,20 +87,36 @@ async fn accept(
 
 #[cfg(test)]
 mod tests {
-    use std::io::{Read, Write};
-    use std::net::TcpStream;
+    use std::io::{ErrorKind, Read, Write};
+    use std::net::{SocketAddr, TcpStream};
 
     use bgrender::ViewerSetup;
 
     use super::*;
 
-    #[test]
-    fn a_client_without_a_complete_request_is_disconnected() {
+    fn start() -> SocketAddr {
         let viewer = Viewer::open(ViewerSetup::new("tests/data/sample.kwi", Vec::new()), ());
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap();
         let access = Access { is_loopback: true, public_host: None, origins: Vec::new() };
         std::thread::spawn(|| run(viewer.unwrap().into(), listener, access, || false));
+        address
+    }
+
+    #[test]
+    fn a_client_that_stops_reading_is_disconnected() {
+        let mut client = TcpStream::connect(start()).unwrap();
+        client.set_write_timeout(Some(Duration::from_secs(120))).unwrap();
+        // The answers fill the buffers of both sides, and then so do the requests.
+        let requests = "GET /viewer/web/map.js HTTP/1.1\r\nHost: localhost\r\n\r\n".repeat(1000);
+        let error =
+            std::iter::repeat_with(|| client.write_all(requests.as_bytes())).find_map(Result::err);
+        assert!(!matches!(error.unwrap().kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut));
+    }
+
+    #[test]
+    fn a_client_without_a_complete_request_is_disconnected() {
+        let address = start();
         for sent in ["", "GET / HT", "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"] {
             let mut client = TcpStream::connect(address).unwrap();
             client.write_all(sent.as_bytes()).unwrap();
