@@ -203,3 +203,12 @@ fn only_the_row_of_a_guess_is_marked_as_approximate() {
     let marks: Vec<bool> = out.lines().map(|line| line.ends_with("approximate")).collect();
     assert_eq!(marks, [false, true], "{out}");
 }
+
+#[test]
+fn a_road_is_found_by_its_names_as_they_are_printed() {
+    let sandbox = Sandbox::new().with_streets();
+    assert_eq!(
+        names_found(&sandbox, "streets.kwi", "E12; MANNERHEIMINTIE")[0],
+        "MANNERHEIMINTIE KESKUSTA,HELSINKI"
+    );
+}

@@ -111,6 +111,9 @@ impl Search {
     ) -> Result<SearchResults> {
         self.selection.check([input])?;
         let results = self.look_for(&self.query, input, diagnostics, monitor)?;
+        if let Some(name) = self.query.longest_of_several().filter(|_| results.matches.is_empty()) {
+            return self.look_for(&name, input, diagnostics, monitor);
+        }
         let Some(street) = self.query.without_house_number().filter(|_| results.matches.is_empty())
         else {
             return Ok(results);

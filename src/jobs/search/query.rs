@@ -111,6 +111,12 @@ impl Query {
         })
     }
 
+    /// Of several names that are joined as a road's are printed, the longest: a street's and not its number.
+    pub fn longest_of_several(&self) -> Option<Self> {
+        let names = self.exact.contains(';').then(|| self.exact.split(';'))?;
+        names.map(str::trim).max_by_key(|name| name.len())?.parse().ok()
+    }
+
     /// The same without words such as `12`, `12a` or `12 B`, if it has one of those and others too.
     pub fn without_house_number(&self) -> Option<Self> {
         let (mut kept, mut follows_number) = (Vec::new(), false);
