@@ -53,12 +53,36 @@ def serve():
         yield start
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "chromium_only: it needs what only Chromium offers here")
+
+
+def pytest_generate_tests(metafunc):
+    if "browser" in metafunc.fixturenames:
+        is_special = metafunc.definition.get_closest_marker("chromium_only")
+        metafunc.parametrize(
+            "browser", ["chromium", "firefox"][: 1 if is_special else 2], indirect=True
+        )
+
+
 @pytest.fixture(scope="session")
-def browser():
+def browsers():
     with sync_playwright() as playwright:
         # MapLibre needs WebGL, here without a graphics card.
         software = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=software)
+        yield {
+            "chromium": playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=software
+            ),
+            "firefox": playwright.firefox.launch(
+                channel="moz-firefox", executable_path=shutil.which("firefox-esr")
+            ),
+        }
+
+
+@pytest.fixture
+def browser(request, browsers):
+    return browsers[request.param]
 
 
 @pytest.fixture
@@ -74,7 +98,8 @@ def page(browser):
     )
     yield page
     page.close()
-    assert problems == []
+    # Firefox also reports what a policy has blocked, such as the style that a screenshot adds.
+    assert [problem for problem in problems if "settings blocked" not in problem] == []
 
 
 @pytest.fixture(params=[1200, 390])

@@ -101,6 +101,7 @@ def test_failed_requests_say_so_and_tiles_are_tried_again(serve, page):
     expect(page.locator("#failed")).to_be_hidden()
 
 
+@pytest.mark.chromium_only
 def test_tiles_that_have_left_the_view_are_cancelled(serve, page):
     address, _ = serve("streets.kwi")
     held = []
