@@ -190,6 +190,17 @@ impl Tile {
     pub fn new(zoom: u8, x: u32, y: u32) -> Option<Self> {
         (zoom <= MAX_ZOOM && x >> zoom == 0 && y >> zoom == 0).then_some(Self { zoom, x, y })
     }
+
+    pub fn at(place: LonLat, zoom: u8) -> Self {
+        let count = 1_u32 << zoom;
+        let number = |share: f64| ((share * f64::from(count)) as u32).min(count - 1);
+        Self { zoom, x: number(mercator_x(place.lon)), y: number(mercator_y(place.lat)) }
+    }
+
+    pub fn centre(self) -> LonLat {
+        let share = |number: u32| (f64::from(number) + 0.5) / f64::from(1_u32 << self.zoom);
+        LonLat { lon: longitude_at(share(self.x)), lat: latitude_at(share(self.y)) }
+    }
 }
 
 impl fmt::Display for Tile {

@@ -18,6 +18,11 @@ export class TileLoader {
   ending = ".png";
   /** How many requests may be under way at once. */
   maxRequests = Infinity;
+  /**
+   * Whether a failed tile is tried again by itself. `rank` is its place among those that are wanted.
+   * @type {(rank: number, failures: number) => boolean}
+   */
+  retries = () => true;
 
   /** By name, such as 4/9/5. @type {Map<string, Tile>} */
   #tiles = new Map();
@@ -56,11 +61,14 @@ export class TileLoader {
       image.src = "";
     }
     const now = performance.now();
-    for (const tile of wanted) {
+    const awaited = wanted.filter(
+      ({ dueAt, failures }, rank) => !dueAt || this.retries(rank, failures),
+    );
+    for (const tile of awaited) {
       const isDue = tile.dueAt <= now && !this.#requests.has(tile.src);
       if (isDue && this.#requests.size < this.maxRequests) this.#request(tile);
     }
-    const nextRetry = Math.min(...wanted.map(({ dueAt }) => (dueAt > now ? dueAt : Infinity)));
+    const nextRetry = Math.min(...awaited.map(({ dueAt }) => (dueAt > now ? dueAt : Infinity)));
     clearTimeout(this.#retrying);
     if (nextRetry < Infinity) this.#retrying = setTimeout(this.onChange, nextRetry - now);
     // A Map keeps its order of insertion, so the first tiles have been unused for longest.

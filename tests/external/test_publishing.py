@@ -41,6 +41,7 @@ def show_in_maplibre(page, site, tilejson):
     return page.title()
 
 
+@pytest.mark.chromium_only
 def test_stock_maplibre_draws_from_serve_only_with_cors(serve, site, page):
     closed, _ = serve("streets.kwi")
     assert show_in_maplibre(page, site, f"{closed}tiles.json") == "refused"
@@ -49,12 +50,14 @@ def test_stock_maplibre_draws_from_serve_only_with_cors(serve, site, page):
     wait_until(page, lambda: PARK in colors(page))
 
 
+@pytest.mark.chromium_only
 def test_stock_maplibre_draws_from_a_folder_with_a_public_url(sh, site, page):
     sh(f"bgrender tiles streets.kwi --zoom 16 -o tiles --public-url {site}/tiles")
     assert show_in_maplibre(page, site, f"{site}/tiles/tiles.json") == "drawn"
     wait_until(page, lambda: PARK in colors(page))
 
 
+@pytest.mark.chromium_only
 def test_in_stock_maplibre_tiles_of_ratio_2_are_sharper_and_not_larger(serve, site, page):
     def asked_for(ratio):
         address, _ = serve("streets.kwi", "--pixel-ratio", ratio, "--cors", site)
@@ -96,6 +99,20 @@ def test_a_folders_page_says_that_a_tile_is_missing_and_tries_again(sh, page, wi
     Path("away").rename("tiles/15")
     wait_until(page, lambda: PARK in colors(page))
     expect(page.locator("#notice")).to_be_hidden()
+
+
+@pytest.mark.parametrize("flags", ["--zoom 16", "--zoom 9-16 --shard 2/3"])
+def test_an_extended_folder_opens_on_tiles_and_then_is_quiet(sh, site, page, flags):
+    sh("bgrender tiles streets.kwi --zoom 9-11 --bbox 24.1,60.3,24.2,60.4 -o tiles")
+    sh(f"bgrender tiles streets.kwi {flags} --bbox 24.94,60.17,24.95,60.175 -o tiles")
+    answers = []
+    page.on("response", lambda response: answers.append(response))
+    page.goto(f"{site}/tiles/")
+    wait_until(page, lambda: {200, 404} <= {one.status for one in answers if ".png" in one.url})
+    page.wait_for_timeout(3500)
+    expect(page.locator("#notice")).to_be_hidden()
+    asked = [answer.url for answer in answers]
+    assert len(asked) == len(set(asked))
 
 
 def test_only_plain_links_in_an_attribution_become_links(sh, page):

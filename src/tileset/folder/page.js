@@ -4,9 +4,11 @@ import { Gestures } from "../../web/gestures.js";
 import { SlippyMap, toDegrees, toWorld } from "../../web/map.js";
 
 const SETTLE_MS = 120;
+/** How often a missing tile in the middle is asked for. Others are asked for once. */
+const MAX_TRIES = 4;
 /** An anchor with only a web address and text, or a web address that stands alone. */
 const PLAIN_LINK =
-  /<a href=(["'])(https?:\/\/[^\s"'<>]+)\1(?: (?:target|rel)=["'][\w ]*["'])*>([^<>]+)<\/a>|(?<=^|[\s(])https?:\/\/[^\s"'<>]*[\w/]/gi;
+  /<a href=(["'])(https?:\/\/[^\s"'<>]+)\1(?: (?:target|rel)=["'][\w ]*["'])*>([^<>]+)<\/a>|(^|[\s(])(https?:\/\/[^\s"'<>]*[\w/])/gi;
 
 /** @type {(selector: string) => HTMLButtonElement} */
 const find = (selector) => /** @type {HTMLButtonElement} */ (document.querySelector(selector));
@@ -35,9 +37,13 @@ function withLinks(credit) {
   const parts = [];
   let end = 0;
   for (const match of credit.matchAll(PLAIN_LINK)) {
-    const [whole, , href = whole, textContent = whole] = match;
+    const [whole, , target, label, before = "", alone] = match;
+    const [href, textContent] = [target ?? alone, label ?? alone];
     const link = { href: href.replaceAll("&amp;", "&"), textContent, rel: "noopener" };
-    parts.push(credit.slice(end, match.index), Object.assign(document.createElement("a"), link));
+    parts.push(
+      credit.slice(end, match.index) + before,
+      Object.assign(document.createElement("a"), link),
+    );
     end = match.index + whole.length;
   }
   return [...parts, credit.slice(end)];
@@ -55,8 +61,12 @@ map.onMove = () => {
   find("#in").disabled = map.tileZoom === map.zooms.at(-1);
   find("#out").disabled = map.tileZoom === map.zooms[0];
 };
+map.tiles.retries = (rank, failures) => rank === 0 && failures < MAX_TRIES;
 map.onDraw = () => {
-  find("#notice").hidden = !map.tiles.hasFailed(map.tilesInView[0]);
+  const isMissing = map.tiles.hasFailed(map.tilesInView[0]);
+  // What has kept the middle from loading may have kept the tiles around it too.
+  if (!isMissing && !find("#notice").hidden) map.tiles.retryNow();
+  find("#notice").hidden = !isMissing;
   find("#reason").textContent =
     `No tile is stored here at zoom ${map.tileZoom}, or it cannot be loaded.`;
 };

@@ -38,6 +38,18 @@ impl FolderReader {
         (0..=MAX_ZOOM).flat_map(|zoom| self.columns_of(zoom)).collect()
     }
 
+    /// A stored tile near `wanted`: in the nearest column that has any, the nearest row.
+    pub fn nearest_tile(&self, wanted: Tile) -> Option<Tile> {
+        let number = |path: &Path| path.file_stem()?.to_str()?.parse::<u32>().ok();
+        let columns = self.columns_of(wanted.zoom).filter_map(|path| Some((number(&path)?, path)));
+        let mut columns = Vec::from_iter(columns);
+        columns.sort_by_key(|(x, _)| (x.abs_diff(wanted.x), *x));
+        columns.into_iter().find_map(|(x, column)| {
+            let rows = tiles_in(&column).filter_map(|path| number(&path));
+            Tile::new(wanted.zoom, x, rows.min_by_key(|y| (y.abs_diff(wanted.y), *y))?)
+        })
+    }
+
     fn columns_of(&self, zoom: u8) -> impl Iterator<Item = PathBuf> + use<> {
         numbered_in(&self.0.join(zoom.to_string()), "")
     }

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::reader::tiles_in;
 use super::{FolderReader, page};
-use crate::base::geo::{MAX_ZOOM, Tile};
+use crate::base::geo::{LonLat, MAX_ZOOM, Tile};
 use crate::runtime::files::{self, FileKind, Lock, OutputFile, SharedLock};
 use crate::runtime::{Context, Result, bail, ensure};
 use crate::tileset::job_list::JobList;
@@ -99,6 +99,7 @@ impl<'a> FolderWriter<'a> {
         if let (Some(&first), Some(&last)) = (zooms.first(), zooms.last()) {
             metadata.zooms = first..=last;
         }
+        open_on_a_tile(&mut metadata, &self.folder, &zooms);
         if let Some((done, count)) = done.zip(count) {
             whole.end(done, count);
         }
@@ -174,6 +175,22 @@ fn keep_description(fields: &Value, folder: &FolderReader, metadata: &mut TileSe
     }
     metadata.attribution = metadata.attribution.take().or(stored.attribution);
     metadata.url = metadata.url.take().or(stored.url);
+}
+
+/// Jobs of other boxes and zooms may have left no tile where the map would open. It then opens at the
+/// nearest of `zooms` that has one there, or else at the nearest tile.
+fn open_on_a_tile(metadata: &mut TileSetMetadata, folder: &FolderReader, zooms: &[u8]) {
+    let (centre, mut zooms) = (metadata.centre, zooms.to_vec());
+    zooms.sort_by_key(|zoom| zoom.abs_diff(metadata.centre_zoom()));
+    let is_stored = |tile: &Tile| folder.0.join(format!("{tile}.png")).exists();
+    let mut at_centre = zooms.iter().map(|&zoom| Tile::at(centre, zoom));
+    if let Some(tile) = at_centre.clone().find(is_stored) {
+        metadata.centre_zoom = tile.zoom;
+    } else if let Some(tile) = at_centre.find_map(|wanted| folder.nearest_tile(wanted)) {
+        let ([west, south, east, north], LonLat { lon, lat }) = (metadata.bounds, tile.centre());
+        metadata.centre = LonLat { lon: lon.max(west).min(east), lat: lat.max(south).min(north) };
+        metadata.centre_zoom = tile.zoom;
+    }
 }
 
 fn lock_tilejson(root: &Path) -> Result<Lock> {
