@@ -14,14 +14,18 @@ import { byId, connectPanes, element, showLines, showPictures } from "./panes.js
  */
 
 const PAGE_LENGTH = 200;
+/** Safari throws if the address changes over 100 times in 30 seconds. */
+const SETTLE_MS = 320;
 
 /** @type {Entry[]} */
 const entries = JSON.parse(byId("data").textContent ?? "");
 let matching = entries;
 let selected = 0;
+let [settling, addressedAt] = [0, -Infinity];
 
 /** Only one page of the list and one entry's pictures exist at a time. @param {number} index */
 function select(index) {
+  clearTimeout(settling);
   selected = Math.max(0, Math.min(index, matching.length - 1));
   listPage();
   const entry = matching.at(selected);
@@ -61,7 +65,15 @@ function listPage() {
 /** Unlike a click on a link, this adds no step to the browser's history. @param {number} index */
 function moveTo(index) {
   select(index);
-  if (matching.length) history.replaceState(null, "", `#${matching[selected].link}`);
+  if (!matching.length) return;
+  const address = `#${matching[selected].link}`;
+  const write = () => {
+    history.replaceState(null, "", address);
+    addressedAt = performance.now();
+  };
+  const wait = addressedAt + SETTLE_MS - performance.now();
+  if (wait > 0) settling = setTimeout(write, wait);
+  else write();
 }
 
 function readAddress() {
