@@ -19,9 +19,11 @@ use crate::runtime::{Diagnostics, Result};
 use crate::tileset::store::{Store, side_by_side};
 use crate::tileset::{SetState, TileSetMetadata, id};
 use crate::{
-    Disc, DiscDiff, Input, JobError, Layers, Monitor, Parcel, RenderOptions, Style, TileJob,
-    Validation,
+    Disc, DiscDiff, GoldenCheck, Input, JobError, Layers, Monitor, Parcel, RenderOptions, Style,
+    TileJob, Validation,
 };
+
+const TEST_DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests");
 
 /// Decodes, validates and exports a frame, whatever it looks like.
 pub fn frame(bytes: &[u8], is_map_frame: bool) {
@@ -137,7 +139,28 @@ pub fn disc(bytes: &[u8]) {
     }
 }
 
-/// Checks the borders of a disc's first blocks.
+/// As the baseline of a small disc that has findings, which is then updated and must open again.
+pub fn baseline(bytes: &[u8]) -> Result<()> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, bytes)?;
+    let validation = Validation::new([Path::new(TEST_DATA).join("faults/border-blot.kwi")]);
+    validation.clone().baseline(file.path()).update(true).run(&(), |_| {})?;
+    let again = validation.baseline(file.path()).run(&(), |_| {});
+    assert!(again.is_ok(), "{:?}", again.err());
+    Ok(())
+}
+
+/// As the file in which a golden folder has its flags.
+pub fn golden_flags(bytes: &[u8]) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("bgrender.toml"), bytes)?;
+    let check = GoldenCheck::new([Path::new(TEST_DATA).join("cases/hole.bin")], folder.path());
+    // The size is given, since a large one would only take long.
+    check.options(&RenderOptions::new().size(8, 8)).update(true).run(&Patience::default())?;
+    Ok(())
+}
+
+/// Holds a disc's first blocks to every rule of `validate`.
 pub fn borders(bytes: &[u8]) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, bytes)?;
