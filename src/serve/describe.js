@@ -39,7 +39,9 @@ export function describe({ layer, type_code, road_type, type_name, links, nodes,
   // A label is known by its text, and anything else by its type.
   const [heading, own] =
     layer === "names" && rest.name ? [rest.name, { name: null, type }] : [type];
-  const fields = { ...rest, ...own, links: links && sumUp(links), nodes: nodes?.length };
+  // A phone has room for only the first lines, and a builder looks for these.
+  const first = { name: rest.name, offset: rest.offset, parcel: rest.parcel };
+  const fields = { ...first, ...rest, ...own, links: links && sumUp(links), nodes: nodes?.length };
   const list = document.createElement("dl");
   for (const [key, value] of Object.entries(fields)) {
     if ((value ?? false) === false) continue;

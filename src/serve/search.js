@@ -1,5 +1,6 @@
-// The search box, which takes a name, a position, or a parcel's name.
+// The search box, which takes a name, a position, or the name of a parcel or a tile.
 
+import { toDegrees } from "../web/map.js";
 import { byId, text } from "./dom.js";
 import { Latest } from "./requests.js";
 
@@ -7,6 +8,7 @@ import { Latest } from "./requests.js";
  * @typedef {object} Destination
  * @property {number[]} at Longitude and latitude.
  * @property {number | null} level The level to show it at.
+ * @property {number} [zoom] That of a tile.
  * @property {string} [kind] That of a name; `parcel` if only a parcel was asked for.
  * @property {import("./overlay.js").Outline | null} [parcel]
  * @typedef {Destination & {name: string, district: string | null, approximate: boolean}} Match
@@ -15,8 +17,11 @@ import { Latest } from "./requests.js";
 /** These are found anywhere in the text, so that a whole line of a command's output can be pasted. */
 const PARCEL = /level-?\d+[/\\]\d+_\d+(_part\d+_\d+)?/i;
 const POSITION = /(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)/;
-/** Whole degrees count only if they stand alone, since a name may hold numbers too. */
-const BARE_POSITION = /^\s*([-+]?\d+(?:\.\d+)?)\s*,\s*([-+]?\d+(?:\.\d+)?)\s*$/;
+const TILE = /(?:^|[\s/\\])(1?\d|2[0-4])[/\\](\d+)[/\\](\d+)\b/;
+/** Whole degrees, or two numbers without a comma, count only if they stand alone: a name may hold numbers too. */
+const BARE_POSITION = /^\s*([-+]?\d+(?:\.\d+)?)[\s,;]+([-+]?\d+(?:\.\d+)?)\s*$/;
+
+const DAMAGE = "A part of the disc cannot be read, so names may be missing.";
 
 const [field, list, requests] = [byId("text"), byId("matches"), new Latest()];
 
@@ -38,11 +43,18 @@ export function closeResults() {
   show();
 }
 
+/** @param {string} typed @returns {{at: number[], zoom: number} | null} */
+function tileIn(typed) {
+  const [zoom, ...cell] = typed.match(TILE)?.slice(1).map(Number) ?? [];
+  const [x, y] = cell.map((number) => (number + 0.5) / 2 ** zoom);
+  return x < 1 && y < 1 ? { at: toDegrees([x, y]), zoom } : null;
+}
+
 /** @param {string} typed @returns {Record<string, string>} Empty, if it names no place. */
 function placeIn(typed) {
   const parcel = typed.match(PARCEL)?.[0].toLowerCase().replace("\\", "/");
-  const position = typed.match(BARE_POSITION) ?? typed.match(POSITION);
-  return { ...(parcel && { parcel }), ...(position && { at: String(position.slice(1)) }) };
+  const at = (typed.match(BARE_POSITION) ?? typed.match(POSITION))?.slice(1) ?? tileIn(typed)?.at;
+  return { ...(parcel && { parcel }), ...(at && { at: String(at) }) };
 }
 
 /** @param {string} name @returns {HTMLElement} */
@@ -68,11 +80,13 @@ function findName(goTo) {
     };
     return button;
   };
-  /** @type {(answer: {count: number, matches: Match[], nearest: string[]}) => void} */
-  const onAnswer = ({ count, matches, nearest }) => {
-    if (!count) return show(text("p", "No name matches."), ...nearest.map(suggestion));
+  /** @type {(answer: {count: number, matches: Match[], nearest: string[], is_damaged: boolean}) => void} */
+  const onAnswer = ({ count, matches, nearest, is_damaged }) => {
+    const damage = is_damaged ? [text("p", DAMAGE, "failure")] : [];
+    const none = is_damaged ? "No name matches in the rest." : "No name matches.";
+    if (!count) return show(...damage, text("p", none), ...nearest.map(suggestion));
     const more = count > matches.length ? [text("p", `And ${count - matches.length} more.`)] : [];
-    show(...matches.map(row), ...more);
+    show(...damage, ...matches.map(row), ...more);
     goTo(matches[0]);
   };
   requests.ask("find", { text: field.value }, onAnswer, onFailure);
@@ -97,12 +111,12 @@ export function connectSearch(onStart, goTo) {
     if (!field.value.trim()) return closeResults();
     onStart();
     show(text("p", "Searching the disc…"));
-    const place = placeIn(field.value);
+    const [place, zoom] = [placeIn(field.value), tileIn(field.value)?.zoom];
     if (!place.at && !place.parcel) return findName(goTo);
     /** @type {(destination: Destination) => void} */
     const onAnswer = (destination) => {
       show();
-      goTo({ ...destination, kind: place.at ? "position" : "parcel" });
+      goTo({ ...destination, zoom, kind: place.at ? "position" : "parcel" });
       byId("map").focus();
     };
     requests.ask("locate", place, onAnswer, onFailure);

@@ -4,7 +4,7 @@ import { Gestures } from "../web/gestures.js";
 import { SlippyMap, toDegrees, toWorld } from "../web/map.js";
 import { formatView, LAYERS, parseView } from "./address.js";
 import { byId, say, text } from "./dom.js";
-import { drawOverlay, overlay } from "./overlay.js";
+import { drawOverlay, overlay, uncoverMark } from "./overlay.js";
 import { closePanel, isPanelOpen, openPanel } from "./panel.js";
 import { ask, Latest } from "./requests.js";
 import { closeResults, connectSearch, hasResults } from "./search.js";
@@ -98,9 +98,9 @@ function outlineParcel(name) {
   parcelRequests.ask("locate", { parcel: name }, show, () => show({}));
 }
 
-/** @param {number[]} place */
-function listRecords(place) {
-  openPanel(place, { ...look(), zoom: String(map.tileZoom) });
+/** @param {number[]} place @param {() => void} onFilled */
+function listRecords(place, onFilled = () => {}) {
+  openPanel(place, { ...look(), zoom: String(map.tileZoom) }, onFilled);
 }
 
 /** Once the view has been still for a moment, all that depends on it is brought up to date. */
@@ -145,18 +145,22 @@ function applyLook() {
   changed();
 }
 
-/** A zoom that shows the destination's level, and all of a parcel. @param {Destination} to */
-function zoomFor({ level, kind, parcel }) {
-  let deepest = kind === "place" ? TOWN_ZOOM : STREET_ZOOM;
+/** A zoom that shows the destination's level, and the outline of a parcel. @param {Destination} to */
+function zoomFor({ level, kind, parcel, zoom }) {
+  const showing = map.zooms.filter((zoom) => state.layers[zoom].level === level);
+  /** @type {(zoom: number) => number} */
+  const ofLevel = (zoom) => Math.max(showing[0] ?? 0, Math.min(zoom, showing.at(-1) ?? zoom));
   if (parcel && kind === "parcel") {
     const [west, south, east, north] = parcel.bounds;
     const [[left, top], [right, bottom]] = [toWorld(west, north), toWorld(east, south)];
-    const room = 2 * Math.min(map.middle[0] / (right - left), map.middle[1] / (bottom - top));
-    deepest = Math.floor(map.zoom + Math.log2(room / map.size));
+    const rooms = [map.middle[0] / (right - left), map.middle[1] / (bottom - top)];
+    const fitting = rooms.map((room) => Math.floor(map.zoom + Math.log2((2 * room) / map.size)));
+    const whole = Math.max(Math.min(...fitting), 0);
+    // The level is given up only for a parcel whose every side would lie far out of view.
+    return ofLevel(whole) > Math.max(...fitting) + 1 ? whole : ofLevel(whole);
   }
-  const showing = map.zooms.filter((zoom) => state.layers[zoom].level === level);
-  if (!showing.length) return level === null ? map.tileZoom : deepest;
-  return Math.max(showing[0], Math.min(deepest, showing[showing.length - 1]));
+  if (level === null) return zoom ?? map.tileZoom;
+  return zoom ?? ofLevel(kind === "place" ? TOWN_ZOOM : STREET_ZOOM);
 }
 
 /** Moves the map in a step that the browser's Back undoes. @param {() => void} move */
@@ -238,11 +242,11 @@ function start() {
     const hasFailed = map.tilesInView.some((name) => map.tiles.hasFailed(name));
     say("failed", hasFailed ? "Some tiles have failed, and are being tried again." : null);
   };
-  new Gestures(map).onClick = (position) => {
+  new Gestures(map).onClick = (position, isByKey) => {
     const place = toDegrees(position);
     setMark(place);
-    listRecords(place);
-    if (byId("map").matches(":focus-visible")) byId("panel").focus();
+    listRecords(place, () => uncoverMark(map));
+    if (isByKey) byId("panel").focus();
   };
   connectSearch(closePanel, (destination) =>
     jump(() => {

@@ -7,21 +7,26 @@ const DOUBLE_CLICK_MS = 300;
 /** The pixels that an arrow key pans by, and with Shift. */
 const [KEY_STEP, FINE_KEY_STEP] = [96, 4];
 /** Pixels of scrolling for one zoom. */
-const WHEEL_STEP = 100;
-/** These need the keys for themselves. */
-const OWN_KEYS = "select, [type=search], aside";
+const WHEEL_STEP = 50;
+/** Scrolling makes at most one zoom in this time, and a pause as long ends it. */
+const WHEEL_MS = 180;
+/** A trackpad goes on scrolling after a flick, ever more slowly. Below this share of its speed, it does not count. */
+const COASTING = 0.8;
+/** These need all keys for themselves, and a list its arrow keys. */
+const [OWN_KEYS, OWN_ARROWS] = ["select, [type=search]", "aside"];
 
 export class Gestures {
   /**
    * Gets the position that was clicked, or the middle for the Enter key.
-   * @type {(position: import("./map.js").Pair) => void}
+   * @type {(position: import("./map.js").Pair, isByKey: boolean) => void}
    */
   onClick = () => {};
 
   /** @type {Map<number, [number, number]>} */
   #pointers = new Map();
   #travel = 0;
-  #scrolled = 0;
+  /** The scrolling that is under way. Its times are those of its last event and its last zoom. */
+  #wheel = { pixels: 0, fastest: 0, lastAt: -Infinity, zoomedAt: -Infinity };
   #clicking = 0;
 
   /** @param {import("./map.js").SlippyMap} map */
@@ -68,16 +73,22 @@ export class Gestures {
     map.zoomTo(map.tileZoom);
     if (type !== "pointerup" || this.#travel >= CLICK_SLOP) return;
     const position = map.positionAt([clientX, clientY]);
-    this.#clicking = setTimeout(() => this.onClick(position), DOUBLE_CLICK_MS);
+    this.#clicking = setTimeout(() => this.onClick(position, false), DOUBLE_CLICK_MS);
   }
 
   /** @param {WheelEvent} event */
   #scroll(event) {
     event.preventDefault();
-    this.#scrolled += event.deltaMode ? Math.sign(event.deltaY) * WHEEL_STEP : event.deltaY;
-    if (Math.abs(this.#scrolled) < WHEEL_STEP / 2) return;
-    this.map.stepZoom(-Math.sign(this.#scrolled), [event.clientX, event.clientY]);
-    this.#scrolled = 0;
+    const [wheel, now] = [this.#wheel, event.timeStamp];
+    const pixels = event.deltaMode ? Math.sign(event.deltaY) * WHEEL_STEP : event.deltaY;
+    // A pinch on a trackpad comes with the Control key, and does not coast.
+    if (now - wheel.lastAt > WHEEL_MS || event.ctrlKey) wheel.fastest = 0;
+    Object.assign(wheel, { fastest: Math.max(wheel.fastest, Math.abs(pixels)), lastAt: now });
+    if (now - wheel.zoomedAt < WHEEL_MS || Math.abs(pixels) < COASTING * wheel.fastest) return;
+    wheel.pixels += pixels;
+    if (Math.abs(wheel.pixels) < WHEEL_STEP) return;
+    this.map.stepZoom(-Math.sign(wheel.pixels), [event.clientX, event.clientY]);
+    Object.assign(wheel, { pixels: 0, zoomedAt: now });
   }
 
   /** @param {KeyboardEvent} event */
@@ -93,10 +104,11 @@ export class Gestures {
       "+": () => map.stepZoom(1),
       "=": () => map.stepZoom(1),
       "-": () => map.stepZoom(-1),
-      Enter: event.target === map.canvas ? () => this.onClick(map.centre) : undefined,
+      Enter: event.target === map.canvas ? () => this.onClick(map.centre, true) : undefined,
     };
     const action = actions[event.key];
-    const isTaken = event.target instanceof Element && event.target.closest(OWN_KEYS);
+    const owners = event.key.startsWith("Arrow") ? `${OWN_KEYS}, ${OWN_ARROWS}` : OWN_KEYS;
+    const isTaken = event.target instanceof Element && event.target.closest(owners);
     if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();

@@ -92,7 +92,9 @@ def test_the_manuals_line_gives_a_gis_one_table_for_each_layer(sh):
     sh("bgrender export streets.kwi -o city.geojson")
     line = re.search(r"^for layer in .*$", (ROOT / "docs/json.md").read_text(), re.MULTILINE)
     assert sh(f"({line.group()}) 2>&1") == ""
-    exported = [one["properties"] for one in json.loads(Path("city.geojson").read_text())["features"]]
+    exported = [
+        one["properties"] for one in json.loads(Path("city.geojson").read_text())["features"]
+    ]
     for layer in ["background", "roads", "names"]:
         count = sum(one["layer"] == layer for one in exported)
         assert f"Feature Count: {count}\n" in sh(f"ogrinfo -so city.gpkg {layer}")

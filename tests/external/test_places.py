@@ -2,6 +2,7 @@
 
 import io
 import re
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -34,6 +35,8 @@ def test_what_a_command_prints_can_be_pasted(sh, serve, page, width, mistakes, s
         (change.strip(), [24.94925, 60.16979], 0),
         ("level2/457_720", [25.1875, 60.041667], 2),
         ("good/level0/1822_2888-s1.png", [24.953125, 60.177083], 0),
+        ("24.94925 60.16979", [24.94925, 60.16979], 0),
+        ("differs  tiles/12/2331/1185.png", [24.916992, 60.174306], 4),
         ("25, 61", [25, 61], None),
     ]:
         search(page, text)
@@ -103,6 +106,8 @@ def test_the_mark_survives_crossing_the_antimeridian(serve, page):
     wait_until(page, lambda: shows_mark(page, offset=-96))
 
 
+# The driver of Firefox sends two single clicks.
+@pytest.mark.chromium_only
 def test_a_double_click_zooms_and_opens_no_panel(serve, page, width):
     address, _ = serve("sample.kwi")
     page.goto(f"{address}#15/60.17/24.944")
@@ -136,3 +141,57 @@ def test_a_label_is_found_and_inspected_by_keyboard(serve, page, width):
     assert mark_of(page)
     page.keyboard.press("Escape")
     wait_until(page, lambda: not mark_of(page))
+
+
+def marked_pixels(page):
+    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    return sum(count for count, color in picture.getcolors(1 << 24) if color == MARK)
+
+
+def test_a_large_parcel_shows_its_outline_and_a_part_must_exist(serve, page, width):
+    address, _ = serve("streets.kwi")
+    page.goto(address)
+    for parcel, zoom in [("level0/1820_2884", 12), ("level0/1822_2889", 15)]:
+        search(page, parcel)
+        expect(page).to_have_url(re.compile(f"#{zoom}/.*{parcel}"))
+        wait_until(page, lambda: marked_pixels(page) > 500)
+    search(page, "level0/1822_2888_part7_7")
+    expect(page.locator("#matches")).to_contain_text("level0/1822_2888 has no part 7_7")
+    search(page, "E12; MANNERHEIMINTIE")
+    expect(page.locator("#matches button").first).to_contain_text("MANNERHEIMINTIE")
+
+
+def test_the_panel_never_covers_the_mark(serve, page, width, screenshots):
+    address, _ = serve("streets.kwi")
+    page.goto(f"{address}#17/60.1705/24.9445")
+    expect(page).to_have_url(re.compile("/day$"))
+    page.mouse.click(*((1100, 60) if width > 800 else (200, 540)))
+    offset = page.locator("#records dt", has_text="byte offset").first
+    expect(offset).to_be_visible()
+    wait_until(page, lambda: marked_pixels(page) > 80)
+    line, panel = offset.bounding_box(), page.locator("#panel").bounding_box()
+    assert line["y"] + line["height"] <= panel["y"] + panel["height"]
+    page.screenshot(path=screenshots / f"uncovered-{width}.png")
+
+
+def test_plus_zooms_after_a_paste_and_a_click(serve, page):
+    address, _ = serve("streets.kwi")
+    page.goto(address)
+    search(page, "24.94925,60.16979")
+    expect(page).to_have_url(re.compile("#17/"))
+    page.mouse.click(500, 400)
+    expect(page.locator("#records h3").first).to_be_visible()
+    page.keyboard.press("+")
+    expect(page).to_have_url(re.compile("#18/"))
+
+
+def test_a_search_and_a_click_say_that_a_part_cannot_be_read(serve, page):
+    whole = Path("streets.kwi").read_bytes()
+    Path("cut.kwi").write_bytes(whole[: whole.index(b"FABIANINKATU")])
+    address, _ = serve("cut.kwi")
+    page.goto(f"{address}#17/60.1705/24.9495")
+    search(page, "lonnrotinkatu")
+    expect(page.locator("#matches")).to_contain_text("cannot be read")
+    page.locator("#map").press("Enter")
+    expect(page.locator("#records")).to_contain_text("This part of the disc cannot be read")
+    expect(page.locator("#records")).not_to_contain_text("No record")

@@ -1,4 +1,4 @@
-"""The viewer in headless Chromium."""
+"""The viewer in headless browsers."""
 
 import io
 import re
@@ -48,7 +48,7 @@ def test_it_opens_on_the_data(serve, page):
     wait_until(page, lambda: WATER in colors(page))
 
 
-def test_drag_wheel_keys_and_touch_move_the_map(serve, page):
+def test_drag_wheel_and_keys_move_the_map(serve, page):
     address, _ = serve("sample.kwi")
     page.goto(f"{address}#16/60.172/24.944")
     expect(page).to_have_url(re.compile("/day$"))
@@ -67,6 +67,25 @@ def test_drag_wheel_keys_and_touch_move_the_map(serve, page):
     assert after(page, lambda: page.keyboard.press("ArrowUp"))[1] > 60.172
     assert after(page, lambda: page.keyboard.press("-"))[0] == 16
 
+
+def test_a_flick_on_a_trackpad_is_a_zoom_or_two(serve, page):
+    address, _ = serve("sample.kwi")
+    page.goto(f"{address}#17/60.172/24.944")
+    expect(page).to_have_url(re.compile("/day$"))
+    # It speeds up for 100 ms and coasts for a second. The events carry their own times.
+    flick = """() => { for (let frame = 0; frame < 70; frame++) {
+        const deltaY = frame < 6 ? 20 * frame : 120 * 0.95 ** (frame - 6);
+        const event = new WheelEvent("wheel", { deltaY, clientX: 600, clientY: 360 });
+        Object.defineProperty(event, "timeStamp", { value: 16 * frame });
+        document.querySelector("canvas").dispatchEvent(event); } }"""
+    assert after(page, lambda: page.evaluate(flick))[0] in (15, 16)
+
+
+@pytest.mark.chromium_only
+def test_a_pinch_zooms(serve, page):
+    address, _ = serve("sample.kwi")
+    page.goto(f"{address}#16/60.172/24.944")
+    expect(page).to_have_url(re.compile("/day$"))
     touch = page.context.new_cdp_session(page)
 
     def pinch():
@@ -86,7 +105,7 @@ def test_a_click_lists_the_records_and_the_grid_shows_parcels(serve, page, scree
     record = page.locator("#records section").first
     expect(record.locator("h3")).to_have_text("0x141 park")
     expect(record).to_contain_text(
-        re.compile(r"element2.*scales1, 2, 3.*byte offset\d+.*parcellevel0/")
+        re.compile(r"byte offset\d+parcellevel0/.*element2.*scales1, 2, 3")
     )
     plain = page.locator("#map").screenshot()
     with page.expect_response(re.compile("parcels.json")):

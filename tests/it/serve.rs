@@ -380,6 +380,11 @@ fn a_parcel_s_name_or_a_position_is_located() {
     let bounds = |name: &str| locate(&format!("parcel={name}"))["parcel"]["bounds"].take();
     assert_eq!(bounds("level0/1_5"), json!([11.0, 45.0, 14.0, 47.0]));
     assert_eq!(bounds("level0/5_6_part1_0"), json!([15.5, 46.0, 16.0, 46.5]));
+    assert_eq!(bounds("level0/5_6_part0_1"), json!([15.0, 46.5, 15.5, 47.0]));
+    assert_eq!(bounds("level0/5_6_part7_7&at=15.2,46.2"), json!([15.0, 46.0, 16.0, 47.0]));
+    for no_part in ["level0/5_6_part2_0", "level0/1_5_part0_0", "level0/1_0_part0_0"] {
+        assert_eq!(server.get(&format!("/viewer/locate.json?parcel={no_part}")).status, 400);
+    }
     // A parcel that is missing has its cell.
     assert_eq!(bounds("level0/1_0"), json!([11.0, 40.0, 12.0, 41.0]));
     assert_eq!(locate("parcel=level0/1_5&at=11.25,45.5")["at"], json!([11.25, 45.5]));

@@ -140,7 +140,10 @@ impl Edition {
         let SearchResults { matches, nearest, .. } =
             search.run_with(&self.input, &self.diagnostics, &WhileWanted(is_wanted))?;
         let listed = &matches[..matches.len().min(MAX_MATCHES)];
-        Ok(json!({ "count": matches.len(), "matches": listed, "nearest": nearest }))
+        let is_damaged = self.diagnostics.has_errors() || self.diagnostics.has_skipped_damage();
+        Ok(
+            json!({ "count": matches.len(), "matches": listed, "nearest": nearest, "is_damaged": is_damaged }),
+        )
     }
 }
 

@@ -32,7 +32,14 @@ pub fn locate(disc: &Disc, parcel_id: Option<ParcelId>, place: Option<LonLat>) -
         let finest = disc.levels().iter().rfind(|level| has_frame_at(disc, level, place));
         return Ok(json!({ "at": place.to_array(), "level": finest.map(|level| level.number.0) }));
     };
-    let bounds = bounds_of(disc, parcel_id)?;
+    // A line of `diff` may name a part that only the other disc has, and its position still holds.
+    let (parcel_id, bounds) = match bounds_of(disc, parcel_id) {
+        Err(_) if place.is_some() => {
+            let whole = ParcelId { part: None, ..parcel_id };
+            (whole, bounds_of(disc, whole)?)
+        }
+        bounds => (parcel_id, bounds?),
+    };
     Ok(json!({
         "at": place.unwrap_or(bounds.centre()).to_array(),
         "level": parcel_id.level.0,
@@ -40,7 +47,7 @@ pub fn locate(disc: &Disc, parcel_id: Option<ParcelId>, place: Option<LonLat>) -
     }))
 }
 
-/// A parcel that is missing has the bounds of its cell, since that is where a builder must look.
+/// A parcel or a part that is missing has the bounds of its place, since that is where a builder must look.
 fn bounds_of(disc: &Disc, parcel_id: ParcelId) -> Result<Bounds> {
     let level =
         disc.level(parcel_id.level).map_err(|message| JobErrorKind::Options.because(message))?;
@@ -53,11 +60,15 @@ fn bounds_of(disc: &Disc, parcel_id: ParcelId) -> Result<Bounds> {
         all.rows.end
     );
     let cell = CellRange::at(column, row, Cells::ONE);
-    let Some(Ok(parcel)) = disc.parcels_in(level, cell.clone()).next() else {
-        return Ok(level.grid.bounds(&cell));
+    let parcel = disc.parcels_in(level, cell.clone()).next().and_then(Result::ok);
+    let Some((column, row)) = parcel_id.part else {
+        return Ok(level.grid.bounds(parcel.as_ref().map_or(&cell, |parcel| &parcel.cells)));
     };
-    let part = parcel.frame_refs(level).find(|frame_ref| frame_ref.parcel_id() == parcel_id);
-    Ok(part.map_or(level.grid.bounds(&parcel.cells), |part| part.bounds()))
+    let part = parcel.and_then(|parcel| {
+        parcel.frame_refs(level).next()?.bounds_of_part(column.into(), row.into())
+    });
+    let whole = ParcelId { part: None, ..parcel_id };
+    part.ok_or_else(|| JobErrorKind::Options.because(format!("{whole} has no part {column}_{row}")))
 }
 
 /// The items under a click.
@@ -75,7 +86,17 @@ pub fn records(renderer: &MapRenderer, place: LonLat, zoom: u8) -> Result<Value>
     });
     records.sort_by_key(|record| record["drawn"] != true);
     let coverage = coverage(renderer, &view, place);
-    Ok(json!({ "records": records, "unlisted": unlisted, "coverage": coverage }))
+    let damage = damage(renderer, &view, place);
+    Ok(json!({ "records": records, "unlisted": unlisted, "coverage": coverage, "damage": damage }))
+}
+
+/// The first error in what the view shows at a place.
+fn damage(renderer: &MapRenderer, view: &MapView<'_>, place: LonLat) -> Option<String> {
+    let mut levels = renderer.with_fallback_levels(view);
+    let shown = levels.find(|view| has_frame_at(&renderer.disc, view.detail.level, place))?;
+    let mut first = None;
+    renderer.examine(&shown, &mut |notice| first = first.take().or_else(|| notice.first_error()));
+    first.map(|fault| fault.to_string())
 }
 
 /// Which level shows a place, and why the map around it is blank, if the disc does not mean it to be.

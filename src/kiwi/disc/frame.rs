@@ -126,7 +126,16 @@ impl<'a> FrameRef<'a> {
     }
 
     pub fn bounds(&self) -> Bounds {
-        let share = self.share();
+        self.bounds_of(self.share())
+    }
+
+    /// Of another part of its parcel, whether or not that is stored. `None` if the parcel has no such part.
+    pub fn bounds_of_part(&self, column: u32, row: u32) -> Option<Bounds> {
+        let division = self.division().filter(|all| column < all.columns && row < all.rows)?;
+        Some(self.bounds_of(Extent::of_part(column, row, division)))
+    }
+
+    fn bounds_of(&self, share: Extent) -> Bounds {
         Bounds {
             west: self.lon(share.west),
             south: self.lat(share.south),
