@@ -88,6 +88,8 @@ fn an_update_keeps_comments_and_what_a_narrowed_run_has_not_seen() {
     let edited =
         text(&sandbox).replacen("clockwise-ring", "# A pond, as surveyed.\nclockwise-ring", 1)
             + "# The end.\n";
+    sandbox.write("accepted.txt", edited.replace('\n', "\r"));
+    sandbox.ok(VALIDATE);
     sandbox.write("accepted.txt", format!("\u{feff}{}", edited.replace('\n', "\r\n")));
     sandbox.ok(VALIDATE);
     for flags in ["", "--layers roads", "--bbox 10.1,40.1,10.2,40.2 --fail-on error"] {

@@ -109,7 +109,9 @@ impl Baseline {
             MAX_LEN >> 20
         );
         let [heading, comments] = &mut self.frame;
-        for (line, number) in encoding_rs::UTF_8.decode(&bytes).0.lines().zip(1..) {
+        let text = encoding_rs::UTF_8.decode(&bytes).0;
+        // With lines that end in CR alone, the whole file would pass for its first comment.
+        for (line, number) in text.lines().flat_map(|line| line.split('\r')).zip(1..) {
             let fields = line.split('#').next().unwrap_or_default().trim();
             *comments += &format!("{}\n", line.trim_end());
             if !fields.is_empty() {
