@@ -55,6 +55,11 @@ impl<K: Eq + Hash + Clone, V: Weigh + Clone> Cache<K, V> {
         self.0.get(key)
     }
 
+    /// Unlike [`get`](Self::get), it does not count as a use.
+    pub fn has(&self, key: &K) -> bool {
+        self.0.contains_key(key)
+    }
+
     /// Threads that ask for one missing key wait for the first to make its value.
     pub fn get_or_make(&self, key: &K, make: impl FnOnce() -> V) -> V {
         #[cfg(test)]

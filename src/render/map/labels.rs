@@ -34,7 +34,7 @@ impl MapRenderer {
                 }))
             };
             // The cache locks a key while its value is made, and threads that share work hold no lock.
-            let is_made_first = self.threads == Threads::All && self.buckets.get(&key).is_none();
+            let is_made_first = self.threads == Threads::All && !self.buckets.has(&key);
             let made = is_made_first.then(make);
             self.buckets.get_or_make(&key, || made.unwrap_or_else(make))
         };

@@ -155,7 +155,7 @@ impl MapRenderer {
         view: &MapView<'_>,
         part: FramePart,
     ) -> bool {
-        self.frames.get(&self.key(frame, view, Some(part))).is_some()
+        self.frames.has(&self.key(frame, view, Some(part)))
     }
 
     /// The frame's labels for `view`, from the cache if they are there.

@@ -36,7 +36,7 @@ struct Foreseen {
 
 impl Supply<'_> {
     pub fn lend(&self, paint: impl FnOnce(&FrameSupply<'_>)) {
-        if self.renderer.threads == Threads::One {
+        if self.renderer.threads == Threads::One || rayon::current_num_threads() == 1 {
             return paint(&|number, part| self.get(number, part));
         }
         rayon::in_place_scope_fifo(|scope| {
@@ -81,7 +81,10 @@ impl Supply<'_> {
             if bytes > MAX_BATCH_BYTES {
                 break;
             }
-            if number >= end && parts.contains(&part) {
+            let is_needed = || {
+                parts.contains(&part) && !self.renderer.is_prepared(frame.get(), self.view, part)
+            };
+            if number >= end && is_needed() {
                 scope.spawn_fifo(move |_| drop(self.get(number, part)));
                 end = number + 1;
             }

@@ -71,9 +71,15 @@ impl SceneBuilder {
         part: Option<FramePart>,
     ) -> ProjectedFrame {
         let styled = || {
-            parcel.records().iter().filter_map(|record| {
-                let (rule, look) = self.look(parcel, record, context)?;
-                Some(StyledRecord { record, rule, look, is_needed: true })
+            // Records lie in long runs of one kind, and the rules are searched once for each run.
+            let kind = |record: &Record<'_>| {
+                let flags = (record.scales, record.is_underground(), record.is_deleted());
+                (record.element(), record.shape(), record.type_code(), flags)
+            };
+            let runs = parcel.records().chunk_by(move |a, b| kind(a) == kind(b));
+            let runs = runs.filter_map(|run| Some((run, self.look(parcel, &run[0], context)?)));
+            runs.flat_map(|(run, (rule, look))| {
+                run.iter().map(move |record| StyledRecord { record, rule, look, is_needed: true })
             })
         };
         let is_in_part = |record: &Record<'_>| {
