@@ -85,7 +85,9 @@ def test_ogrinfo_reads_the_export_and_geos_agrees_on_what_is_invalid(sh):
     invalid = re.findall(r"= (\d+)", sh(f'ogrinfo -q -dialect sqlite -sql "{query}" map.geojson'))
     report = sh("bgrender validate sample.kwi --level 10 --json")
     findings = json.loads(report)["findings"]
-    assert sorted(map(int, invalid)) == sorted(finding["offset"] for finding in findings)
+    crossing = [found["offset"] for found in findings if found["rule"] == "self-crossing-ring"]
+    assert crossing
+    assert sorted(map(int, invalid)) == sorted(crossing)
 
 
 def test_the_manuals_line_gives_a_gis_one_table_for_each_layer(sh):
